@@ -1,0 +1,8 @@
+//! A language for fractals that proves what it prints and draws.
+
+// Removed once the front end reaches every layer.
+#![allow(dead_code, unused_imports)]
+
+mod budget;
+
+mod diagnostic;

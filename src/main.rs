@@ -1,0 +1,3 @@
+//! The `frac` command.
+
+fn main() {}
