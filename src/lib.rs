@@ -6,3 +6,9 @@
 mod budget;
 
 mod diagnostic;
+
+mod limits;
+
+mod automata;
+
+mod import;

@@ -1,0 +1,52 @@
+//! Other programs' files, turned into scripts.
+//!
+//! `fractint` reads a library of iterated function systems, and `script` writes its entries as frac source. Numbers
+//! stay text throughout, so the script holds exactly the decimals of the file.
+
+mod fractint;
+mod script;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use fractint::Library;
+
+/// What a file should hold, for messages about one that does not.
+const EXPECTED: &str = "expected a Fractint library: entries such as `fern { a b c d e f p }`, with a line of 6 or 7 \
+                        numbers for each map, or 12 or 13 in an entry marked `(3D)`";
+
+/// Why a file could not be imported.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub(crate) enum ImportError {
+    #[error("this file is not text")]
+    Binary,
+    #[error("this file has no maps")]
+    Empty,
+    #[error("line {line}: `{text}` is not a number")]
+    NotANumber { line: usize, text: String },
+    #[error(
+        "line {line} has {count} numbers, but a map in {dimension}D needs {needed}, or one more for its probability"
+    )]
+    Count { line: usize, count: usize, dimension: usize, needed: usize },
+    #[error("line {line}: the entry `{name}` has no closing `}}`")]
+    Unclosed { line: usize, name: String },
+    #[error("line {line}: the entry `{name}` has no maps")]
+    EmptyEntry { line: usize, name: String },
+    #[error("line {line}: these numbers are in no entry")]
+    Stray { line: usize },
+    #[error("this library has no entry `{name}`")]
+    NoSuchEntry { name: String, entries: Vec<String> },
+    #[error("this library has {} entries", entries.len())]
+    SeveralEntries { entries: Vec<String> },
+}
+
+impl ImportError {
+    /// What to do about it.
+    pub fn help(&self) -> String {
+        match self {
+            Self::NoSuchEntry { entries, .. } | Self::SeveralEntries { entries } => {
+                format!("choose one with `--entry NAME`: {}", entries.join(", "))
+            }
+            _ => EXPECTED.to_owned(),
+        }
+    }
+}

@@ -1,0 +1,93 @@
+//! A library's entries as frac source.
+
+use rustc_hash::FxHashSet;
+
+use super::fractint::{Entry, Map};
+use super::{ImportError, Library};
+
+/// Names that an entry may not take: reserved words, the coordinates, and what the script itself uses.
+const TAKEN: [&str; 14] =
+    ["if", "then", "else", "for", "in", "with", "shuffle", "any", "x", "y", "z", "affine", "ifs", "show"];
+
+impl Library {
+    /// A script that defines every sound entry and shows the first.
+    pub fn script(&self) -> String {
+        let named = || self.entries.iter().zip(self.identifiers());
+        let mut script = String::new();
+        for (entry, identifier) in named() {
+            script += &definition(entry, &identifier).unwrap_or_else(|error| format!("# Left out, {error}\n"));
+            script.push('\n');
+        }
+        if let Some((_, first)) = named().find(|(entry, _)| entry.maps.is_ok()) {
+            script += &format!("show {first}\n");
+        }
+        script
+    }
+
+    /// The faults of the entries that [`script`](Self::script) leaves out.
+    pub fn faults(&self) -> impl Iterator<Item = &ImportError> {
+        self.entries.iter().filter_map(|entry| entry.maps.as_ref().err())
+    }
+
+    /// A script that shows one entry. `name` may be in any letter case, and left out if there is no choice.
+    pub fn entry_script(&self, name: Option<&str>) -> Result<String, ImportError> {
+        let identifiers = self.identifiers();
+        let names = || self.entries.iter().map(|entry| entry.name.clone());
+        let index = match name {
+            None if self.entries.len() == 1 => 0,
+            None => return Err(ImportError::SeveralEntries { entries: names().collect() }),
+            Some(name) => {
+                let lowercase = name.to_lowercase();
+                let bare = lowercase.trim().trim_end_matches("(3d)").trim_end();
+                (names().position(|own| own == name))
+                    .or_else(|| names().position(|own| own.to_lowercase() == bare))
+                    .or_else(|| identifiers.iter().position(|identifier| identifier == name))
+                    .ok_or_else(|| ImportError::NoSuchEntry { name: name.to_owned(), entries: names().collect() })?
+            }
+        };
+        let identifier = &identifiers[index];
+        Ok(format!("{}\nshow {identifier}\n", definition(&self.entries[index], identifier)?))
+    }
+
+    /// A distinct, valid name for each entry.
+    fn identifiers(&self) -> Vec<String> {
+        let mut taken: FxHashSet<String> = TAKEN.map(String::from).into_iter().collect();
+        let identifier = |(number, entry): (usize, &Entry)| {
+            let words = entry.name.split(|character: char| !character.is_ascii_alphanumeric());
+            let mut name = words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join("_");
+            if !name.starts_with(|character: char| character.is_ascii_alphabetic()) {
+                name.insert_str(0, "ifs_");
+            }
+            while !taken.insert(name.clone()) {
+                name += &format!("_{}", number + 1);
+            }
+            name
+        };
+        self.entries.iter().enumerate().map(identifier).collect()
+    }
+}
+
+fn definition(entry: &Entry, identifier: &str) -> Result<String, ImportError> {
+    let maps = entry.maps.as_ref().map_err(Clone::clone)?;
+    let probabilities = || maps.iter().map(|map| map.probability.as_deref());
+    let is_weighted = probabilities().all(|probability| probability.is_some_and(|text| !text.starts_with('-')))
+        && probabilities().any(|probability| probability != Some("0"));
+    let mut text = if entry.name == identifier { String::new() } else { format!("# {}\n", entry.name) };
+    if !is_weighted && probabilities().any(|probability| probability.is_some()) {
+        text += "# The file's probabilities are incomplete or not positive, so frac chooses the weights.\n";
+    }
+    text += &format!("ifs {identifier} {{\n");
+    for map in maps {
+        let weight = map.probability.as_ref().filter(|_| is_weighted).map(|weight| format!(" with weight = {weight}"));
+        text += &format!("  {}{}\n", affine(map), weight.unwrap_or_default());
+    }
+    Ok(text + "}\n")
+}
+
+fn affine(map: &Map) -> String {
+    let groups: Vec<String> = map.coefficients.chunks(3).map(|group| group.join(", ")).collect();
+    match &groups[..] {
+        [first, second, third, translation] => format!("affine([[{first}], [{second}], [{third}]], ({translation}))"),
+        plane => format!("affine({})", plane.join(", ")),
+    }
+}

@@ -1,0 +1,69 @@
+use super::*;
+
+const PAIR: &str = "ifs pair {
+  affine(0.5, 0, 0, -0.25, 1, 0) with weight = 0.4
+  affine(0.5, 0, 0, 0.5, 0, 1.5) with weight = 0.6
+}
+
+show pair
+";
+
+fn import(file: impl AsRef<[u8]>, entry: Option<&str>) -> Result<String, ImportError> {
+    Library::read(file.as_ref(), "pair")?.entry_script(entry)
+}
+
+#[test]
+fn every_way_to_save_a_file_gives_one_script() {
+    let plain = "pair { ; é\n .5 0 0 -.25 1 0 .4\n .5 0 0 .5 0 1.5 .6\n}\n";
+    let files: [&[u8]; 11] = [
+        plain.as_bytes(),
+        &[0xff, 0xfe].into_iter().chain(plain.encode_utf16().flat_map(u16::to_le_bytes)).collect::<Vec<_>>(),
+        b"; caf\xe9\r\npair{\r\n0.50\t-0.0\t0\t-.25\t1.\t0\t.4 ; one\r\n+.5,0,0,.5,0,1.5,.6}\r\n\x1a\0junk",
+        b"\xef\xbb\xbfpair\r{\r.5 0 0 -.25 1 0 .4\r\r.5 0 0 .5 0 1.5 .6\r}",
+        b".5 0 0 -.25 1 0 .4\n.5 0 0 .5 0 1.5 .6\n\n\x1a",
+        b"pair { .5 0 0 -.25 1 0 .4 .5 0 0 .5 0 1.5 .6 }",
+        b"pair {\n.5 0 0 -.25\n1 0 .4\n.5 0 0 .5\n0 1.5 .6\n}",
+        b"0,5 0 0 -0,25 1 0 0,4\n0,5 0 0 0,5 0 1,5 0,6",
+        b"0.5, 0, 0, -0.25, 1, 0, 0.4,\n0.5, 0, 0, 0.5, 0, 1.5E+00, 0.6",
+        b"Some prose.\ncomment {\nby me\n}\npair {\n.5 0 0 -.25 1 0 .4\n.5 0 0 .5 0 1.5 .6\n}",
+        b"# a b c d e f p\n.5 0 0 -.25 1 0 .4\n.5 0 0 .5 0 1.5 .6",
+    ];
+    for file in files {
+        assert_eq!(import(file, None).as_deref(), Ok(PAIR), "{}", String::from_utf8_lossy(file));
+    }
+}
+
+#[test]
+fn unusable_probabilities_are_dropped() {
+    for last in ["", "-.5"] {
+        let script = import(format!(".5 0 0 .5 0 0 .5\n.5 0 0 .5 1 0 {last}"), None).unwrap();
+        assert!(script.contains("affine(0.5, 0, 0, 0.5, 1, 0)\n") && !script.contains("with"), "{script}");
+    }
+}
+
+#[test]
+fn entries_get_valid_names_and_are_found_by_their_own() {
+    let file = "3d-Fern?(3D) {\n1 2 3 4 5 6 7 8 9 10 11 12\n}\nif {\n1 2 3 4 5 6\n}\nbad {\n1 2 3\n}";
+    let script = import(file, Some("3D-fern?")).unwrap();
+    assert!(script.contains("ifs ifs_3d_Fern {\n  affine([[1, 2, 3], [4, 5, 6], [7, 8, 9]], (10, 11, 12))\n"));
+    assert!(import(file, Some("if")).unwrap().ends_with("show if_2\n"));
+    assert_eq!(import(file, Some("bad")), Err(ImportError::Count { line: 8, count: 3, dimension: 2, needed: 6 }));
+    assert!(import(file, None).unwrap_err().help().ends_with("3d-Fern?, if, bad"));
+}
+
+#[test]
+fn other_files_are_refused() {
+    let not_a_number = |line, text: &str| ImportError::NotANumber { line, text: text.to_owned() };
+    let cases: [(&[u8], ImportError); 7] = [
+        (b"", ImportError::Empty),
+        (b"{\"maps\": [1, 2]}", ImportError::Empty),
+        (b"\x04\0\0\0IFS\0\x01", ImportError::Binary),
+        (b"<flames>", not_a_number(1, "<flames>")),
+        (b"mandel {\nz = 0\n}", not_a_number(2, "z")),
+        (b"a {\n1 2 3 4 5 6", ImportError::Unclosed { line: 1, name: "a".to_owned() }),
+        (b"1 2 3 4 5 6\n1 2 3 4 5 6 7 8", ImportError::Count { line: 2, count: 8, dimension: 2, needed: 6 }),
+    ];
+    for (file, error) in cases {
+        assert_eq!(import(file, None), Err(error));
+    }
+}

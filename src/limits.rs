@@ -1,0 +1,8 @@
+//! Every limit on the size of an input or the length of a computation. The error for reaching one names it.
+
+/// States of an automaton, at any stage of its construction.
+pub(crate) const MAX_AUTOMATON_STATES: usize = 100_000;
+/// Steps to build the automaton of one operation on languages.
+pub(crate) const MAX_AUTOMATON_STEPS: u64 = 200_000_000;
+/// Additions of machine words to count the words of a language.
+pub(crate) const MAX_WORD_COUNT_STEPS: u64 = 2_000_000_000;
