@@ -12,3 +12,5 @@ mod limits;
 mod automata;
 
 mod import;
+
+mod num;

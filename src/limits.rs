@@ -6,3 +6,10 @@ pub(crate) const MAX_AUTOMATON_STATES: usize = 100_000;
 pub(crate) const MAX_AUTOMATON_STEPS: u64 = 200_000_000;
 /// Additions of machine words to count the words of a language.
 pub(crate) const MAX_WORD_COUNT_STEPS: u64 = 2_000_000_000;
+
+/// The longest numerator or denominator that is kept exact, in bits. Longer numbers become intervals.
+pub const EXACT_BITS: usize = 1 << 16;
+/// The largest exponent of a decimal number such as `1e-300`.
+pub const DECIMAL_EXPONENT: i64 = 10_000;
+/// The most digits in a decimal number.
+pub const DECIMAL_DIGITS: usize = 100_000;

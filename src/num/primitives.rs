@@ -1,0 +1,44 @@
+//! What an interval type must supply for `ranges` to derive every operation on it.
+
+use std::ops::Neg;
+
+use super::{Real, Unary};
+
+/// An end of an interval: a binary floating-point number or an infinity. All of these operations are exact.
+pub(super) trait End: Clone + PartialOrd + Neg<Output = Self> + From<f64> {
+    fn is_finite(&self) -> bool;
+    fn floor(&self) -> Self;
+    /// The nearest integer, with ties away from 0.
+    fn round(&self) -> Self;
+    /// Whether it is an odd integer.
+    fn is_odd(&self) -> bool;
+
+    fn ceil(&self) -> Self {
+        -(-self.clone()).floor()
+    }
+}
+
+/// Outward-rounded arithmetic, and the elementary functions at one point. At an infinite point, or at the edge of its
+/// domain, a function gives its limit, and an infinite limit is enclosed by an interval with that end.
+pub(super) trait Primitives: Real {
+    type End: End;
+
+    /// The reals from `lo` to `hi`, which may be none.
+    fn between(lo: Self::End, hi: Self::End) -> Self;
+    /// Both ends, which are +∞ and −∞ if it is empty.
+    fn bounds(&self) -> (Self::End, Self::End);
+
+    fn sum(&self, other: &Self, bits: usize) -> Self;
+    fn product(&self, other: &Self, bits: usize) -> Self;
+    fn quotient(&self, other: &Self, bits: usize) -> Self;
+    fn root(&self, bits: usize) -> Self;
+
+    /// One of the functions from `Exp` to `Tanh`, other than `Sin` and `Cos`.
+    fn function_at(op: Unary, x: &Self::End, bits: usize) -> Self;
+    /// The sine and cosine of a finite number. Neither has members of both signs; `None` if that cannot be reached.
+    fn sin_cos_at(x: &Self::End, bits: usize) -> Option<(Self, Self)>;
+    /// A power of a non-negative base.
+    fn pow_at(base: &Self::End, exponent: &Self::End, bits: usize) -> Self;
+    /// The angle of a point other than the origin.
+    fn atan2_at(y: &Self::End, x: &Self::End, bits: usize) -> Self;
+}

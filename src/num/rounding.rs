@@ -1,0 +1,77 @@
+//! Directed rounding of `f64` arithmetic, bit-equal to IEEE 754, without changing the processor's rounding mode.
+//!
+//! Each function rounds to nearest, finds on which side of the true value it fell, and steps once if that is the wrong
+//! side. `_rd` rounds down and `_ru` up. As in IEEE 754, 0·∞ and ∞ − ∞ are NaN.
+
+/// Which way to round.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Direction {
+    /// Towards −∞.
+    Down,
+    /// Towards +∞.
+    Up,
+}
+
+impl Direction {
+    /// The other direction.
+    pub fn opposite(self) -> Self {
+        match self {
+            Self::Down => Self::Up,
+            Self::Up => Self::Down,
+        }
+    }
+}
+
+/// Whether the exact value of a fused residual is negative. One that underflows keeps its sign, an exact zero is +0,
+/// and NaN arises only from infinite operands, whose results are exact.
+#[inline]
+fn is_negative(residual: f64) -> bool {
+    residual.is_sign_negative() && !residual.is_nan()
+}
+
+#[inline]
+pub(crate) fn add_ru(a: f64, b: f64) -> f64 {
+    let sum = a + b;
+    // Subtracting the larger operand is exact. The other test cannot mislead, because rounding is monotone.
+    if sum - a < b || sum - b < a { sum.next_up() } else { sum }
+}
+
+#[inline]
+pub(crate) fn add_rd(a: f64, b: f64) -> f64 {
+    -add_ru(-a, -b)
+}
+
+#[inline]
+pub(crate) fn mul_ru(a: f64, b: f64) -> f64 {
+    let product = a * b;
+    if is_negative((-a).mul_add(b, product)) { product.next_up() } else { product }
+}
+
+#[inline]
+pub(crate) fn mul_rd(a: f64, b: f64) -> f64 {
+    -mul_ru(-a, b)
+}
+
+#[inline]
+pub(crate) fn div_ru(a: f64, b: f64) -> f64 {
+    let (a, b) = if b.is_sign_negative() { (-a, -b) } else { (a, b) };
+    let quotient = a / b;
+    if is_negative(quotient.mul_add(b, -a)) { quotient.next_up() } else { quotient }
+}
+
+#[inline]
+pub(crate) fn div_rd(a: f64, b: f64) -> f64 {
+    -div_ru(-a, b)
+}
+
+#[inline]
+pub(crate) fn sqrt_ru(a: f64) -> f64 {
+    let root = a.sqrt();
+    if is_negative(root.mul_add(root, -a)) { root.next_up() } else { root }
+}
+
+#[inline]
+pub(crate) fn sqrt_rd(a: f64) -> f64 {
+    let root = a.sqrt();
+    if a > 0.0 && is_negative((-root).mul_add(root, a)) { root.next_down() } else { root }
+}
