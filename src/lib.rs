@@ -7,6 +7,8 @@ mod budget;
 
 mod diagnostic;
 
+mod syntax;
+
 mod limits;
 
 mod automata;

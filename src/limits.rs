@@ -1,5 +1,12 @@
 //! Every limit on the size of an input or the length of a computation. The error for reaching one names it.
 
+/// Bytes in one script.
+pub const SOURCE_BYTES: usize = 16 << 20;
+/// Levels of brackets, prefixes, powers and calls in one expression.
+pub const NESTING: usize = 256;
+/// Errors reported in one run.
+pub const ERRORS: usize = 20;
+
 /// States of an automaton, at any stage of its construction.
 pub(crate) const MAX_AUTOMATON_STATES: usize = 100_000;
 /// Steps to build the automaton of one operation on languages.

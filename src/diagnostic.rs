@@ -1,1 +1,0 @@
-//! Spans and errors as data.

@@ -1,0 +1,161 @@
+//! Source text to a tree.
+//!
+//! [`tokens`] and `layout` cut the text into statements. The pest grammar parses each one alone, and `statements`,
+//! `expressions` and `operators` turn its pairs into the [`ast`]. When a piece does not parse, `mistakes` says why.
+//!
+//! No tree is deeper than [`NESTING`](crate::limits::NESTING), so later passes may recurse on it.
+
+pub(crate) mod ast;
+mod expressions;
+mod layout;
+mod mistakes;
+mod operators;
+mod statements;
+#[cfg(test)]
+mod tests;
+pub(crate) mod tokens;
+
+use std::ops::Range;
+
+use pest::Parser as _;
+use pest::iterators::Pairs;
+
+use crate::diagnostic::{Diagnostic, FileId, Span};
+use crate::limits;
+use ast::{Block, Expression, Name, Statement, StatementKind};
+use expressions::Builder;
+use grammar::{Grammar, Rule};
+use layout::Word;
+pub(crate) use mistakes::missing_times;
+use tokens::TokenKind;
+
+mod grammar {
+    #[derive(pest_derive::Parser)]
+    #[grammar = "../grammar/frac.pest"]
+    pub struct Grammar;
+}
+
+type Result<T> = std::result::Result<T, Diagnostic>;
+
+/// The statements of a script, and an error for each piece that did not parse.
+#[derive(Debug)]
+pub(crate) struct Parsed {
+    pub statements: Vec<Statement>,
+    pub errors: Vec<Diagnostic>,
+}
+
+/// Parses a script. A faulty statement becomes [`StatementKind::Broken`], and parsing goes on after it.
+pub(crate) fn parse(file: FileId, text: &str) -> Parsed {
+    let words = layout::words(text);
+    let mut parser = Parser { file, text, errors: Vec::new() };
+    let mut statements = Vec::new();
+    for piece in layout::pieces(text, &words) {
+        let kind = parser.statement(piece).unwrap_or_else(|| StatementKind::Broken(parser.defined_name(piece)));
+        statements.push(Statement { kind, span: parser.span(piece) });
+        if parser.errors.len() >= limits::ERRORS {
+            break;
+        }
+    }
+    Parsed { statements, errors: parser.errors }
+}
+
+/// Parses a text that is one expression, on any number of lines.
+pub(crate) fn parse_expression(file: FileId, text: &str) -> Result<Expression> {
+    let words = layout::words(text);
+    if words.is_empty() {
+        return Err(Diagnostic::error("the expression is empty").help("write one, such as `1 + 2`"));
+    }
+    let parser = Parser { file, text, errors: Vec::new() };
+    parser.piece(Rule::lone_expression, &words, |builder, mut pairs| builder.next_expression(&mut pairs))
+}
+
+/// Whether the last statement asks for another line: a bracket is open, or it ends in an operator or the like.
+/// Wrong input that no further line can mend is not unfinished.
+pub(crate) fn is_unfinished(text: &str) -> bool {
+    let words = layout::words(text);
+    let last = layout::pieces(text, &words).last();
+    last.is_some_and(|piece| layout::is_unfinished(piece) && range(piece).end == range(&words).end)
+}
+
+/// The bytes of each statement, whether or not it parses.
+pub(crate) fn statement_ranges(text: &str) -> Vec<Range<usize>> {
+    layout::pieces(text, &layout::words(text)).map(range).collect()
+}
+
+fn range(piece: &[Word]) -> Range<usize> {
+    piece[0].start..piece[piece.len() - 1].end()
+}
+
+struct Parser<'a> {
+    file: FileId,
+    text: &'a str,
+    errors: Vec<Diagnostic>,
+}
+
+impl<'a> Parser<'a> {
+    fn statement(&mut self, piece: &[Word]) -> Option<StatementKind> {
+        if !layout::is_block(piece) {
+            let statement = self.piece(Rule::statement, piece, Builder::statement);
+            return self.report(statement);
+        }
+        match piece[0].text {
+            "ifs" => self.block(piece, Rule::ifs_entry, Builder::ifs_entry).map(StatementKind::Ifs),
+            "bcifs" => self.block(piece, Rule::bcifs_entry, Builder::bcifs_entry).map(StatementKind::Bcifs),
+            _ => self.block(piece, Rule::automaton_entry, Builder::automaton_entry).map(StatementKind::Automaton),
+        }
+    }
+
+    fn block<E>(
+        &mut self,
+        piece: &[Word],
+        rule: Rule,
+        build: fn(&mut Builder, Pairs<Rule>) -> Result<E>,
+    ) -> Option<Block<E>> {
+        let header = self.piece(Rule::statement, &piece[..3], |_, _| Ok(()));
+        self.report(header.and_then(|()| mistakes::check_block_end(self.file, piece)))?;
+        let (mut entries, earlier_errors) = (Vec::new(), self.errors.len());
+        for entry in layout::pieces(self.text, &piece[3..piece.len() - 1]) {
+            let built = self.piece(rule, entry, build);
+            entries.extend(self.report(built).map(|built| (built, self.span(entry))));
+            if self.errors.len() >= limits::ERRORS {
+                break;
+            }
+        }
+        (self.errors.len() == earlier_errors).then_some(Block { name: self.defined_name(piece)?, entries })
+    }
+
+    /// Parses one piece by `rule`, and builds its tree.
+    fn piece<T>(
+        &self,
+        rule: Rule,
+        piece: &[Word],
+        build: impl FnOnce(&mut Builder, Pairs<'a, Rule>) -> Result<T>,
+    ) -> Result<T> {
+        mistakes::check_nesting(self.file, piece)?;
+        let range = range(piece);
+        match Grammar::parse(rule, &self.text[range.clone()]) {
+            Ok(pairs) => build(&mut Builder::new(self.file, range.start), pairs),
+            Err(error) => Err(mistakes::explain(self.file, self.text, piece, rule, &error)),
+        }
+    }
+
+    fn report<T>(&mut self, result: Result<T>) -> Option<T> {
+        result.map_err(|error| self.errors.push(error)).ok()
+    }
+
+    /// The name that a piece sets out to define: `let a …`, and also the faulty `a = …` and `f(t) = …`.
+    fn defined_name(&self, piece: &[Word]) -> Option<Name> {
+        let name = match piece {
+            [first, name, ..] if first.kind == TokenKind::Name && name.kind == TokenKind::Name => {
+                (!matches!(first.text, "print" | "assert" | "view" | "show" | "use")).then_some(name)?
+            }
+            [name, ..] if name.kind == TokenKind::Name && piece.iter().any(|word| word.text == "=") => name,
+            _ => return None,
+        };
+        Some(Name { text: name.text.into(), span: Span::new(self.file, name.range()) })
+    }
+
+    fn span(&self, piece: &[Word]) -> Span {
+        Span::new(self.file, range(piece))
+    }
+}
