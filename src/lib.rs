@@ -5,6 +5,8 @@
 
 mod budget;
 
+mod dag;
+
 mod diagnostic;
 
 mod syntax;

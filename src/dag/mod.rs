@@ -1,0 +1,35 @@
+//! The expression graph that every script becomes.
+//!
+//! A [`Node`] is a handle to an immutable, hash-consed expression: a number or a condition, which may depend on the
+//! coordinates. Equal expressions are one node, so `==` compares pointers and a pass that remembers nodes does shared
+//! work once.
+//!
+//! - `build` has the constructors. They fold exact constants, and never define what was undefined.
+//! - `binder` builds folds and iterations from [`Node::variable`]s, stores them with de Bruijn indices and opens them
+//!   again; `rewrite` substitutes.
+//! - `family` has the traits through which attractors, Julia sets and lattices join the graph.
+//! - `print` gives stable text and Graphviz.
+//!
+//! Graphs may be as deep as they are large, so every pass here is a loop. Only binders nest the call stack.
+
+mod affine;
+mod binder;
+mod build;
+mod envelope;
+mod family;
+mod node;
+mod op;
+mod print;
+mod rewrite;
+mod simplify;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use affine::AffineForm;
+pub(crate) use binder::{Fold, Iterate};
+pub(crate) use envelope::Envelope;
+pub(crate) use family::{BLOCK_CELLS, Block, Boxes, Cell, Function, Set, Verdict, set_bits};
+pub(crate) use node::Node;
+pub(crate) use op::{FoldKind, Op, Relation, StatementId};
+pub(crate) use print::{to_dot, to_text};
+pub(crate) use rewrite::{postorder, postorder_within};
