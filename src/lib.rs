@@ -18,3 +18,5 @@ mod automata;
 mod import;
 
 mod num;
+
+mod geometry;

@@ -20,3 +20,14 @@ pub const EXACT_BITS: usize = 1 << 16;
 pub const DECIMAL_EXPONENT: i64 = 10_000;
 /// The most digits in a decimal number.
 pub const DECIMAL_DIGITS: usize = 100_000;
+
+/// The most dimensions of a lattice.
+pub const LATTICE_DIMENSION: usize = 24;
+/// The most exchanges of basis vectors while reducing a lattice.
+pub const LATTICE_SWAPS: usize = 20_000;
+/// The most branches in the search for the lattice point nearest to a point.
+pub const LATTICE_POINT_STEPS: u64 = 1_000_000;
+/// The most branches in the search for the lattice points nearest to a box.
+pub const LATTICE_BOX_STEPS: u64 = 500;
+/// The most shifted rectangular lattices in the closed formula for a lattice's distance.
+pub const LATTICE_COSETS: usize = 32;

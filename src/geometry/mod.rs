@@ -1,0 +1,12 @@
+//! Linear geometry on exact and enclosed numbers: matrices, affine maps, norms and lattices.
+
+mod affine;
+mod lattice;
+mod matrix;
+mod norm;
+mod spectral;
+
+pub(crate) use affine::Affine;
+pub(crate) use lattice::{Cosets, Lattice, LatticeError};
+pub(crate) use matrix::{Entry, Matrix};
+pub(crate) use norm::Norm;
