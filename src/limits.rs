@@ -16,6 +16,10 @@ pub(crate) const MAX_WORD_COUNT_STEPS: u64 = 2_000_000_000;
 
 /// The longest numerator or denominator that is kept exact, in bits. Longer numbers become intervals.
 pub const EXACT_BITS: usize = 1 << 16;
+/// Numbers beyond 2 to this power, or its reciprocal, are rounded outward to it when printed or made rational.
+pub const PRINTED_EXPONENT: i64 = 1 << 20;
+/// The most extra bits spent on reducing an angle. The sine of a larger one is only known to lie in -1..1.
+pub const ANGLE_BITS: usize = 1 << 16;
 /// The largest exponent of a decimal number such as `1e-300`.
 pub const DECIMAL_EXPONENT: i64 = 10_000;
 /// The most digits in a decimal number.

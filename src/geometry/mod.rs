@@ -5,6 +5,8 @@ mod lattice;
 mod matrix;
 mod norm;
 mod spectral;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use affine::Affine;
 pub(crate) use lattice::{Cosets, Lattice, LatticeError};

@@ -5,6 +5,7 @@
 //! [`Scalar`] stays a [`Rational`] while it can, and becomes such an interval when it must.
 
 mod arithmetic;
+mod big;
 mod decimal;
 mod elementary;
 mod interval;
@@ -15,7 +16,12 @@ mod rational;
 mod real;
 pub(crate) mod rounding;
 mod scalar;
+#[cfg(test)]
+mod tests;
+#[cfg(test)]
+pub(crate) mod vectors;
 
+pub(crate) use big::BigInterval;
 pub(crate) use decimal::DecimalError;
 pub(crate) use interval::Interval;
 pub(crate) use operation::{Binary, Unary};

@@ -151,12 +151,12 @@ impl Search<'_> {
         };
         let layer = &self.frame.layers[index];
         let level = Level { index, difference, fixed, centre: dot(difference, layer) };
+        let nearest = level.centre.mid().round();
+        self.branch(&level, Interval::point(nearest));
         if level.centre.width() > WIDE_LAYERS || level.centre.mag() > LARGEST_STEP {
             self.skipped = self.skipped.min(self.bound(&level, Interval::ENTIRE));
             return;
         }
-        let nearest = level.centre.mid().round();
-        self.branch(&level, Interval::point(nearest));
         // A difference d within reach is d·layer steps from the centre.
         let radius = self.norm.dual().of(layer.iter().copied()) * Interval::new(-self.reach, self.reach);
         let possible = level.centre + radius;
