@@ -8,11 +8,11 @@ pub const NESTING: usize = 256;
 pub const ERRORS: usize = 20;
 
 /// States of an automaton, at any stage of its construction.
-pub(crate) const MAX_AUTOMATON_STATES: usize = 100_000;
+pub(crate) const AUTOMATON_STATES: usize = 100_000;
 /// Steps to build the automaton of one operation on languages.
-pub(crate) const MAX_AUTOMATON_STEPS: u64 = 200_000_000;
+pub(crate) const AUTOMATON_STEPS: u64 = 200_000_000;
 /// Additions of machine words to count the words of a language.
-pub(crate) const MAX_WORD_COUNT_STEPS: u64 = 2_000_000_000;
+pub(crate) const WORD_COUNT_STEPS: u64 = 2_000_000_000;
 
 /// The longest numerator or denominator that is kept exact, in bits. Longer numbers become intervals.
 pub const EXACT_BITS: usize = 1 << 16;

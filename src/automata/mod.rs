@@ -14,7 +14,7 @@ use dashu_base::BitTest;
 use dashu_int::UBig;
 
 use crate::budget::Budget;
-use crate::limits::{MAX_AUTOMATON_STATES, MAX_AUTOMATON_STEPS, MAX_WORD_COUNT_STEPS};
+use crate::limits::{AUTOMATON_STATES, AUTOMATON_STEPS, WORD_COUNT_STEPS};
 
 pub(crate) use nfa::Nfa;
 
@@ -25,14 +25,14 @@ pub(crate) struct Letter(pub u32);
 /// A limit that an operation on languages reached.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub(crate) enum LanguageError {
-    #[error("the automaton needs more than the limit of {MAX_AUTOMATON_STATES} states")]
+    #[error("the automaton needs more than the limit of {AUTOMATON_STATES} states")]
     States,
     #[error(
-        "the automaton is too large: building it passed the limit of {MAX_AUTOMATON_STEPS} steps \
-         (the limit on states is {MAX_AUTOMATON_STATES})"
+        "the automaton is too large: building it passed the limit of {AUTOMATON_STEPS} steps \
+         (the limit on states is {AUTOMATON_STATES})"
     )]
     Steps,
-    #[error("counting words of this length passed the limit of {MAX_WORD_COUNT_STEPS} steps")]
+    #[error("counting words of this length passed the limit of {WORD_COUNT_STEPS} steps")]
     WordCount,
 }
 
@@ -59,7 +59,7 @@ impl Language {
 
     /// The exact number of words of `length` letters.
     pub fn count_words(&self, length: u64) -> Result<UBig, LanguageError> {
-        let mut budget = Budget::new(MAX_WORD_COUNT_STEPS);
+        let mut budget = Budget::new(WORD_COUNT_STEPS);
         // counts[q] is the number of words, of the length reached so far, that state q accepts.
         let mut counts: Vec<UBig> = self.states.iter().map(|state| UBig::from(u8::from(state.is_final))).collect();
         for _ in 0..length {

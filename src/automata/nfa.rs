@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::minimize::minimize;
 use super::{Language, LanguageError, Letter, State};
 use crate::budget::Budget;
-use crate::limits::{MAX_AUTOMATON_STATES, MAX_AUTOMATON_STEPS};
+use crate::limits::{AUTOMATON_STATES, AUTOMATON_STEPS};
 
 /// The cost of a stored transition, in steps. It keeps memory in check as well as time.
 const TRANSITION_STEPS: u64 = 32;
@@ -29,7 +29,7 @@ struct NfaState {
 
 impl Nfa {
     pub fn add_state(&mut self, is_final: bool) -> Result<usize, LanguageError> {
-        if self.states.len() >= MAX_AUTOMATON_STATES {
+        if self.states.len() >= AUTOMATON_STATES {
             return Err(LanguageError::States);
         }
         self.states.push(NfaState { is_final, ..NfaState::default() });
@@ -42,7 +42,7 @@ impl Nfa {
 
     pub fn add_transition(&mut self, from: usize, letter: Letter, to: usize) -> Result<(), LanguageError> {
         self.transition_count += 1;
-        if self.transition_count * TRANSITION_STEPS > MAX_AUTOMATON_STEPS {
+        if self.transition_count * TRANSITION_STEPS > AUTOMATON_STEPS {
             return Err(LanguageError::Steps);
         }
         self.states[from].transitions.push((letter, to));
@@ -127,7 +127,7 @@ pub(super) fn explore<Key: Clone + Eq + Hash>(
     start: Key,
     mut visit: impl FnMut(&Key, &mut Budget) -> (bool, Vec<(Letter, Key)>),
 ) -> Result<Language, LanguageError> {
-    let mut budget = Budget::new(MAX_AUTOMATON_STEPS);
+    let mut budget = Budget::new(AUTOMATON_STEPS);
     let mut numbers = FxHashMap::from_iter([(start.clone(), 0)]);
     let mut pending = std::collections::VecDeque::from([start]);
     let mut states = Vec::new();
@@ -146,7 +146,7 @@ pub(super) fn explore<Key: Clone + Eq + Hash>(
             });
             transitions.push((letter, *number));
         }
-        if numbers.len() > MAX_AUTOMATON_STATES {
+        if numbers.len() > AUTOMATON_STATES {
             return Err(LanguageError::States);
         }
         states.push(State { is_final, transitions });
