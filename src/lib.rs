@@ -9,6 +9,10 @@ mod dag;
 
 mod diagnostic;
 
+mod eval;
+
+mod series;
+
 mod syntax;
 
 mod limits;

@@ -35,3 +35,14 @@ pub const LATTICE_POINT_STEPS: u64 = 1_000_000;
 pub const LATTICE_BOX_STEPS: u64 = 500;
 /// The most shifted rectangular lattices in the closed formula for a lattice's distance.
 pub const LATTICE_COSETS: usize = 32;
+
+/// Series and iterated maps inside one another.
+pub(crate) const SERIES_NESTING: usize = 12;
+/// Terms of one infinite series at a point.
+pub(crate) const SERIES_TERMS: u64 = 100_000;
+/// Terms of a series that is folded exactly because they repeat.
+pub(crate) const PERIODIC_TERMS: u64 = 4_096;
+/// Steps of one evaluation, where an operation on floats is one. Infinite series stop taking terms halfway there.
+pub(crate) const EVALUATION_STEPS: u64 = 30_000_000;
+/// The precision, in bits, up to which a comparison is retried.
+pub(crate) const DECISION_BITS: usize = 8_192;

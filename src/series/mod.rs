@@ -1,0 +1,23 @@
+//! Tail bounds for infinite series, derived from the term alone.
+//!
+//! `analysis` interprets the term abstractly: it encloses each node, for all i ≥ n, by a sum of C·iᵖ·rⁱ (a `growth`).
+//! `tail` turns the term's growth into a node in n that encloses the fold of all terms from n on, and reports a series
+//! for which that is no bound. `extent` runs the same analysis along rays, to prove that a shape is bounded.
+//!
+//! The parts of a growth are nodes, so they may depend on the coordinates and are enclosed again for each box and
+//! precision. They also carry the term's decorations: each operation that may be undefined or jump appears in some C,
+//! applied to all the arguments that it may meet.
+
+mod analysis;
+mod elementary;
+mod extent;
+mod growth;
+mod nested;
+mod power;
+mod probe;
+mod tail;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use extent::bounding_box;
+pub(crate) use tail::{NoTailBound, infinite, stated};
