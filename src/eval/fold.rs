@@ -105,7 +105,8 @@ impl<N: Real> Machine<N> {
         let head = self.finite(fold, from, &[last.clone(), last.clone()])?.expect("the range holds `last`");
         let next = last + Rational::one();
         // Inner series are summed once for each outer term, so they get fewer.
-        let max_terms = self.max_terms.min([u64::MAX, 4096, 256][self.open_series.min(3) - 1].max(2 * self.bits as u64));
+        let max_terms =
+            self.max_terms.min([u64::MAX, 4096, 256][self.open_series.min(3) - 1].max(2 * self.bits as u64));
         match (fold.kind.binary(), head) {
             (Some(op), Value::Number(head)) => self.series(fold, op, tail, head, next, max_terms).map(Value::Number),
             (_, head) => self.search(fold, tail, head.truth(), next, max_terms.min(1024)).map(Value::Truth),
@@ -217,7 +218,8 @@ impl Progress {
         }
         let is_cheap = taken < CHEAP_TERMS;
         let is_float = self.bits <= f64::MANTISSA_DIGITS as usize;
-        let goal = self.scale.unwrap_or(0.0) + if is_float && !is_cheap { 1e-13_f64.log2() } else { -(self.bits as f64) - 3.0 };
+        let goal = self.scale.unwrap_or(0.0)
+            + if is_float && !is_cheap { 1e-13_f64.log2() } else { -(self.bits as f64) - 3.0 };
         let doubt = log2_width(if self.op == Binary::Add { rest } else { total });
         if doubt < goal {
             return true;

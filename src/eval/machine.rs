@@ -5,9 +5,9 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::EvalError;
 use super::program::{Body, IterateLoop, Program, Slot, Step, Work};
 use super::value::{self, Truth, Value, anything};
-use super::EvalError;
 use crate::budget::Cancel;
 use crate::dag::{Node, Op};
 use crate::limits;

@@ -49,7 +49,9 @@ impl<N: Real> Machine<N> {
         };
         let count = &start - from + Rational::from((period * u64::from(degree + 1)) as i64);
         let shrink = Binary::Pow.exact(&ratio, &(period as i64).into());
-        let Some(shrink) = shrink.filter(|_| converges && count <= (PERIODIC_TERMS as i64).into()) else { return Ok(None) };
+        let Some(shrink) = shrink.filter(|_| converges && count <= (PERIODIC_TERMS as i64).into()) else {
+            return Ok(None);
+        };
 
         let mut between = |first: &Rational, count: &Rational| {
             let last = first + count - Rational::one();
@@ -81,7 +83,8 @@ impl<N: Real> Machine<N> {
             return Some(only.number().binary(Binary::Mul, &geometric.into(), self.bits));
         }
         // Differences would magnify the widths of inexact blocks. Entry m is Rᵐ⁺ᵏ·Δᵏq(m) in round k.
-        let mut differences: Vec<Rational> = blocks.iter().map(|block| block.number().exact().cloned()).collect::<Option<_>>()?;
+        let mut differences: Vec<Rational> =
+            blocks.iter().map(|block| block.number().exact().cloned()).collect::<Option<_>>()?;
         let (mut sum, mut weight) = (Rational::zero(), geometric.clone());
         while let Some(first) = differences.first() {
             sum = sum + first * &weight;
@@ -95,15 +98,17 @@ impl<N: Real> Machine<N> {
         let index = Monomial { factor: Rational::one(), power: 1, base: Rational::one() };
         let mut patterns: FxHashMap<Slot, Pattern> = FxHashMap::default();
         patterns.insert(fold.term.variables[0], Pattern::of_monomial(index));
-        let pattern_of = |patterns: &FxHashMap<Slot, Pattern>, slot: Slot| match (patterns.get(&slot), &self.values[slot]) {
-            _ if self.program.vague[slot] => None,
-            (Some(pattern), _) => Some(pattern.clone()),
-            (None, Value::Number(Scalar::Exact(value))) => Some(Pattern::constant(value)),
-            (None, _) => Some(Pattern::periodic(&[])),
-        };
+        let pattern_of =
+            |patterns: &FxHashMap<Slot, Pattern>, slot: Slot| match (patterns.get(&slot), &self.values[slot]) {
+                _ if self.program.vague[slot] => None,
+                (Some(pattern), _) => Some(pattern.clone()),
+                (None, Value::Number(Scalar::Exact(value))) => Some(Pattern::constant(value)),
+                (None, _) => Some(Pattern::periodic(&[])),
+            };
         for step in &fold.term.steps {
             let Work::Apply(op, slots) = &step.work else { return None };
-            let operands: Vec<Pattern> = slots.iter().map(|slot| pattern_of(&patterns, *slot)).collect::<Option<_>>()?;
+            let operands: Vec<Pattern> =
+                slots.iter().map(|slot| pattern_of(&patterns, *slot)).collect::<Option<_>>()?;
             let pattern = Pattern::of_op(op, &operands).filter(|pattern| pattern.period <= PERIODIC_TERMS)?;
             patterns.insert(step.out, pattern);
         }
@@ -157,12 +162,16 @@ impl Pattern {
             }
             (Op::Unary(Unary::Sqrt), [Self { scaling: Some((ratio, 0)), .. }]) => scaled((ratio.root(2)?, 0)),
             (Op::Binary(Binary::Add), [left, right]) => left.plus(right),
-            (Op::Binary(Binary::Sub), [left, right]) => left.plus(&Self::of_op(&Op::Unary(Unary::Neg), std::slice::from_ref(right))?),
+            (Op::Binary(Binary::Sub), [left, right]) => {
+                left.plus(&Self::of_op(&Op::Unary(Unary::Neg), std::slice::from_ref(right))?)
+            }
             (Op::Binary(Binary::Mul), [left, right]) => left.times(right),
             (Op::Binary(Binary::Div), [left, right]) => right.reciprocal().and_then(|inverse| left.times(&inverse)),
             (Op::Binary(Binary::Pow), [left, right]) => left.power(right),
             (Op::Binary(Binary::Mod), [left, right]) => right.as_constant().and_then(|modulus| left.reduced(modulus)),
-            (Op::Unary(Unary::Abs) | Op::Binary(Binary::Min | Binary::Max), _) => common_ratio(operands).and_then(|ratio| scaled((ratio, 0))),
+            (Op::Unary(Unary::Abs) | Op::Binary(Binary::Min | Binary::Max), _) => {
+                common_ratio(operands).and_then(|ratio| scaled((ratio, 0)))
+            }
             (Op::Compare(_), _) => common_ratio(operands).map(|_| base.clone()),
             (Op::Select, [condition, branches @ ..]) if condition.is_periodic() => {
                 common_ratio(branches).and_then(|ratio| scaled((ratio, 0)))
@@ -181,7 +190,8 @@ impl Pattern {
             (Some((ratio, left)), Some((same, right))) if ratio == same => Some((ratio.clone(), *left.max(right))),
             _ => None,
         };
-        let monomials = self.monomials.as_ref().zip(other.monomials.as_ref()).map(|(left, right)| [&left[..], right].concat());
+        let monomials =
+            self.monomials.as_ref().zip(other.monomials.as_ref()).map(|(left, right)| [&left[..], right].concat());
         Self::combined([self, other], scaling, monomials)
     }
 
@@ -189,12 +199,15 @@ impl Pattern {
         let scaling = self.scaling.as_ref().zip(other.scaling.as_ref());
         let scaling = scaling.and_then(|(left, right)| Some((Binary::Mul.exact(&left.0, &right.0)?, left.1 + right.1)));
         // A periodic rest stays periodic only under a constant factor.
-        let distributes = (self.is_pure && other.is_pure) || self.as_constant().is_some() || other.as_constant().is_some();
+        let distributes =
+            (self.is_pure && other.is_pure) || self.as_constant().is_some() || other.as_constant().is_some();
         let monomials = self.monomials.as_ref().zip(other.monomials.as_ref()).filter(|_| distributes);
         let monomials = monomials.and_then(|(left, right)| {
             let product = |(left, right): (&Monomial, &Monomial)| {
-                let (factor, base) = (Binary::Mul.exact(&left.factor, &right.factor)?, Binary::Mul.exact(&left.base, &right.base)?);
-                Some(Monomial { factor, power: left.power + right.power, base }).filter(|product| product.power <= MAX_DEGREE)
+                let (factor, base) =
+                    (Binary::Mul.exact(&left.factor, &right.factor)?, Binary::Mul.exact(&left.base, &right.base)?);
+                Some(Monomial { factor, power: left.power + right.power, base })
+                    .filter(|product| product.power <= MAX_DEGREE)
             };
             left.iter().flat_map(|left| right.iter().map(move |right| (left, right))).map(product).collect()
         });
@@ -205,7 +218,12 @@ impl Pattern {
         let scaling = scaling.filter(|(_, degree)| *degree <= MAX_DEGREE);
         let monomials = monomials.filter(|monomials| monomials.len() <= MAX_MONOMIALS);
         let is_pure = parts.iter().all(|part| part.is_pure);
-        (scaling.is_some() || monomials.is_some()).then(|| Self { scaling, monomials, is_pure, ..Self::periodic(&parts.map(Self::clone)) })
+        (scaling.is_some() || monomials.is_some()).then(|| Self {
+            scaling,
+            monomials,
+            is_pure,
+            ..Self::periodic(&parts.map(Self::clone))
+        })
     }
 
     fn reciprocal(&self) -> Option<Self> {
@@ -218,7 +236,9 @@ impl Pattern {
 
     fn power(&self, exponent: &Self) -> Option<Self> {
         if let Some(count) = exponent.as_constant() {
-            let count = count.to_i64().filter(|whole| count.is_integer() && (1..=MAX_DEGREE.into()).contains(&whole.unsigned_abs()))?;
+            let count = count
+                .to_i64()
+                .filter(|whole| count.is_integer() && (1..=MAX_DEGREE.into()).contains(&whole.unsigned_abs()))?;
             let factor = if count < 0 { self.reciprocal()? } else { self.clone() };
             return (1..count.abs()).try_fold(factor.clone(), |product, _| product.times(&factor));
         }
@@ -256,7 +276,10 @@ impl Pattern {
 
 /// The ratio of sequences that all scale alike and have degree 0. The constant 0 scales with anything.
 fn common_ratio(patterns: &[Pattern]) -> Option<Rational> {
-    let mut scalings = patterns.iter().filter(|pattern| !pattern.as_constant().is_some_and(Rational::is_zero)).map(|pattern| &pattern.scaling);
+    let mut scalings = patterns
+        .iter()
+        .filter(|pattern| !pattern.as_constant().is_some_and(Rational::is_zero))
+        .map(|pattern| &pattern.scaling);
     let first = scalings.next()?;
     let Some((ratio, 0)) = first else { return None };
     scalings.all(|scaling| scaling == first).then(|| ratio.clone())

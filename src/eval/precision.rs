@@ -6,7 +6,7 @@ use super::{EvalError, Evaluator};
 use crate::budget::Cancel;
 use crate::dag::Node;
 use crate::limits;
-use crate::num::{Decoration, BigInterval, Interval, Rational, Real, Scalar};
+use crate::num::{BigInterval, Decoration, Interval, Rational, Real, Scalar};
 
 const FLOAT_BITS: usize = f64::MANTISSA_DIGITS as usize;
 

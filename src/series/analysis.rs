@@ -30,7 +30,8 @@ enum Fact {
 
 impl Analysis {
     pub fn new(index: &Node, is_discrete: bool) -> Self {
-        let facts = [(index.clone(), Fact::Number(Growth::new(int(1), Rate::polynomial(int(1)))))].into_iter().collect();
+        let facts =
+            [(index.clone(), Fact::Number(Growth::new(int(1), Rate::polynomial(int(1)))))].into_iter().collect();
         Self { index: index.clone(), n: index.max(&int(1)), is_discrete, facts }
     }
 
@@ -56,7 +57,8 @@ impl Analysis {
 
     /// Whether the node depends on nothing but i, so that its jumps are none of the term's.
     pub fn is_index_only(&self, node: &Node) -> bool {
-        node.dimension() == 0 && !node.substitute(std::slice::from_ref(&self.index), &[int(1).hull(&int(2))]).has_variables()
+        node.dimension() == 0
+            && !node.substitute(std::slice::from_ref(&self.index), &[int(1).hull(&int(2))]).has_variables()
     }
 
     fn fact(&mut self, root: &Node) -> Fact {
@@ -64,7 +66,11 @@ impl Analysis {
         while let Some(&node) = stack.last() {
             if node.has_variables() && !self.facts.contains_key(node) {
                 let waiting = stack.len();
-                stack.extend(node.operands().iter().filter(|operand| operand.has_variables() && !self.facts.contains_key(operand)));
+                stack.extend(
+                    node.operands()
+                        .iter()
+                        .filter(|operand| operand.has_variables() && !self.facts.contains_key(operand)),
+                );
                 if stack.len() > waiting {
                     continue;
                 }
@@ -98,7 +104,8 @@ impl Analysis {
         match (node.op(), node.children()) {
             (Op::Compare(relation), [left, right]) => {
                 // A positive rate does not change the sign, and leaving it out keeps a limit of 0 out of the hull.
-                let difference = self.growth(&(left - right)).collapse(&self.n).coefficient;
+                let Monomial { coefficient, rate } = self.growth(&(left - right)).collapse(&self.n);
+                let difference = coefficient.guarded(Decoration::Defined, &[rate.power, rate.ratio]);
                 let zero = int(0);
                 // A sign change of the hull is no point of any one term, so no equality may remain to find one.
                 match relation {
@@ -120,7 +127,9 @@ impl Analysis {
         match (node.op(), node.children()) {
             (Op::Unary(op), [operand]) => self.unary(*op, operand),
             (Op::Binary(Binary::Add), [left, right]) => self.growth(left).plus(&self.growth(right), &n),
-            (Op::Binary(Binary::Sub), [left, right]) => self.growth(left).plus(&self.growth(right).map(|part| -part), &n),
+            (Op::Binary(Binary::Sub), [left, right]) => {
+                self.growth(left).plus(&self.growth(right).map(|part| -part), &n)
+            }
             (Op::Binary(Binary::Mul), [left, right]) => self.growth(left).times(&self.growth(right), &n),
             (Op::Binary(Binary::Div), [left, right]) => self.growth(left).times(&self.reciprocal(right, 8), &n),
             (Op::Binary(Binary::Pow), [base, exponent]) => self.power(base, exponent),
@@ -152,17 +161,26 @@ impl Analysis {
             (Op::Binary(Binary::Mul), [left, right]) if depth > 0 => {
                 return self.reciprocal(left, depth - 1).times(&self.reciprocal(right, depth - 1), &n);
             }
-            (Op::Unary(Unary::Neg), [operand]) if depth > 0 => return self.reciprocal(operand, depth - 1).map(|part| -part),
+            (Op::Unary(Unary::Neg), [operand]) if depth > 0 => {
+                return self.reciprocal(operand, depth - 1).map(|part| -part);
+            }
             // 1/0ᵉ and 0⁻ᵉ differ only in that the latter may be defined.
             (Op::Binary(Binary::Pow), [base, exponent]) if self.is_fixed(base) => {
                 let inverse = self.power(base, &-exponent);
-                return if base.range().contains_zero() { inverse.map(|part| unless_zero(part, base)) } else { inverse };
+                return if base.range().contains_zero() {
+                    inverse.map(|part| unless_zero(part, base))
+                } else {
+                    inverse
+                };
             }
             _ => {}
         }
         let growth = self.growth(divisor);
         let (Monomial { coefficient, rate }, hull) = (growth.collapse(&n), growth.hull(&n));
-        if growth.may_grow() && probe::range(&coefficient, &self.index).contains_zero() && !probe::range(&hull, &self.index).contains_zero() {
+        if growth.may_grow()
+            && probe::range(&coefficient, &self.index).contains_zero()
+            && !probe::range(&hull, &self.index).contains_zero()
+        {
             return Growth::constant(int(1) / hull);
         }
         Growth::new(int(1) / coefficient, Rate::constant().over(&rate))
@@ -200,7 +218,11 @@ impl Analysis {
         self.growth(then).zip(&self.growth(otherwise), |then, otherwise| {
             // Where the index alone picks, an undecided test is no jump. A test that gets decided keeps its use.
             let is_regular = is_index_only && then.is_defined_everywhere() && otherwise.is_defined_everywhere();
-            if is_regular && !probe::is_decided(&test, &self.index) { then.hull(otherwise) } else { test.select(then, otherwise) }
+            if is_regular && !probe::is_decided(&test, &self.index) {
+                then.hull(otherwise)
+            } else {
+                test.select(then, otherwise)
+            }
         })
     }
 }

@@ -116,7 +116,8 @@ impl Rate {
             return self.first(n) * self.step(n).envelope(Envelope::Geometric);
         }
         // For p < −1, iᵖ is convex: the trapezoid rule overestimates its integral and the midpoint rule underestimates.
-        let integral = |from: &Node| from.pow(&(&self.power + int(1))) * (&self.power + int(2)).envelope(Envelope::Geometric);
+        let integral =
+            |from: &Node| from.pow(&(&self.power + int(1))) * (&self.power + int(2)).envelope(Envelope::Geometric);
         (integral(n) + self.first(n) / int(2)).hull(&integral(&(n - Node::ratio(1, 2))))
     }
 }
@@ -143,7 +144,8 @@ impl Growth {
                 None => merged.push(monomial),
             }
         }
-        merged.retain(|monomial| !monomial.coefficient.is_zero());
+        let is_defined = |rate: &Rate| rate.power.is_defined_everywhere() && rate.ratio.is_defined_everywhere();
+        merged.retain(|monomial| !monomial.coefficient.is_zero() || !is_defined(&monomial.rate));
         if merged.is_empty() { Self::constant(int(0)) } else { Self(merged) }
     }
 
@@ -154,7 +156,12 @@ impl Growth {
 
     /// Changes each coefficient, as a linear operation does.
     pub fn map(&self, change: impl Fn(&Node) -> Node) -> Self {
-        Self::of(self.0.iter().map(|Monomial { coefficient, rate }| Monomial { coefficient: change(coefficient), rate: rate.clone() }))
+        Self::of(
+            self.0.iter().map(|Monomial { coefficient, rate }| Monomial {
+                coefficient: change(coefficient),
+                rate: rate.clone(),
+            }),
+        )
     }
 
     /// Pairs the coefficients of each rate, as an operation that picks or mixes two values does.
@@ -166,7 +173,9 @@ impl Growth {
             Monomial { coefficient: mix(&ours.coefficient, theirs), rate: ours.rate.clone() }
         });
         let unpaired = other.0.iter().filter(|theirs| partner(theirs, self).is_none());
-        Self::of(ours.chain(unpaired.map(|theirs| Monomial { coefficient: mix(&zero, &theirs.coefficient), rate: theirs.rate.clone() })))
+        Self::of(ours.chain(
+            unpaired.map(|theirs| Monomial { coefficient: mix(&zero, &theirs.coefficient), rate: theirs.rate.clone() }),
+        ))
     }
 
     pub fn plus(&self, other: &Self, n: &Node) -> Self {
@@ -178,7 +187,8 @@ impl Growth {
             coefficient: &left.coefficient * &right.coefficient,
             rate: left.rate.times(&right.rate),
         };
-        Self::of(self.0.iter().flat_map(|left| other.0.iter().map(move |right| (left, right))).map(product)).shortened(n)
+        Self::of(self.0.iter().flat_map(|left| other.0.iter().map(move |right| (left, right))).map(product))
+            .shortened(n)
     }
 
     fn shortened(self, n: &Node) -> Self {
@@ -214,7 +224,10 @@ impl Growth {
 
     /// Encloses the values of this sequence over `rate`.
     pub fn relative_to(&self, rate: &Rate, n: &Node) -> Node {
-        let divide = |monomial: &Monomial| Monomial { coefficient: monomial.coefficient.clone(), rate: monomial.rate.over(rate) };
+        let divide = |monomial: &Monomial| Monomial {
+            coefficient: monomial.coefficient.clone(),
+            rate: monomial.rate.over(rate),
+        };
         Self::of(self.0.iter().map(divide)).hull(n)
     }
 

@@ -28,7 +28,8 @@ impl Analysis {
             head = Some(head.map_or(term.clone(), |head| fold.kind.join(&head, &term)));
             next = next + int(1);
             let tail = fold.tail(&next);
-            let is_useful = || tail.is_condition() || fold.kind != FoldKind::Sum || probe::range(&tail, &self.index).is_bounded();
+            let is_useful =
+                || tail.is_condition() || fold.kind != FoldKind::Sum || probe::range(&tail, &self.index).is_bounded();
             if next.range().hi() >= 1.0 && is_useful() {
                 break;
             }
@@ -44,10 +45,13 @@ impl Analysis {
             Some(map) => {
                 let stretch = upper(map.matrix.spectral_norm());
                 match map.fixed_point() {
-                    Some(fixed) => Node::enclosed(fixed[position]) + between(-1, 1) * distance(start, &fixed) * stretch.pow(count),
+                    Some(fixed) => {
+                        Node::enclosed(fixed[position]) + between(-1, 1) * distance(start, &fixed) * stretch.pow(count)
+                    }
                     None => {
                         let origin = vec![Interval::ZERO; start.len()];
-                        let reach = distance(start, &origin) + count * distance(&vec![int(0); start.len()], &map.offset);
+                        let reach =
+                            distance(start, &origin) + count * distance(&vec![int(0); start.len()], &map.offset);
                         between(-1, 1) * reach * stretch.max(&int(1)).pow(count)
                     }
                 }
@@ -59,7 +63,11 @@ impl Analysis {
                 int(1).at_most(count).select(&after, &anything())
             }
         };
-        let limit = if self.is_integer(count) && self.is_index_only(count) { Decoration::Continuous } else { Decoration::Partial };
+        let limit = if self.is_integer(count) && self.is_index_only(count) {
+            Decoration::Continuous
+        } else {
+            Decoration::Partial
+        };
         int(0).at_most(count).select(&enclosure.guarded(limit, &[]), &anything())
     }
 }
@@ -73,19 +81,25 @@ pub(super) fn confine(condition: &Node, index: &Node, depth: u32) -> Node {
         return condition.and(&ball);
     }
     match condition.op() {
-        Op::Not | Op::And | Op::Or if depth > 0 => {
-            Node::build(condition.op().clone(), condition.children().iter().map(|part| confine(part, index, depth - 1)).collect())
-        }
+        Op::Not | Op::And | Op::Or if depth > 0 => Node::build(
+            condition.op().clone(),
+            condition.children().iter().map(|part| confine(part, index, depth - 1)).collect(),
+        ),
         _ => condition.clone(),
     }
 }
 
 fn confining_ball(condition: &Node, index: &Node) -> Option<Node> {
-    let nodes = postorder_within(std::slice::from_ref(condition), |node| if node.has_variables() { node.children() } else { &[] });
+    let nodes =
+        postorder_within(
+            std::slice::from_ref(condition),
+            |node| if node.has_variables() { node.children() } else { &[] },
+        );
     let node = nodes.iter().rfind(|node| node.as_iterate().is_some_and(|iterate| iterate.count.depends_on(index)))?;
     let iterate = node.as_iterate().filter(|iterate| iterate.start.len() <= 3)?;
     let dimension = iterate.start.len();
-    let components: Vec<Node> = (0..dimension).map(|axis| Node::build(Op::Component(axis), [node.clone()][..].into())).collect();
+    let components: Vec<Node> =
+        (0..dimension).map(|axis| Node::build(Op::Component(axis), [node.clone()][..].into())).collect();
     let placeholders: Vec<Node> = (0..dimension).map(|_| Node::variable()).collect();
     let open = condition.substitute(&components, &placeholders);
     let shape = open.substitute(&placeholders, &Node::coordinates(dimension));
@@ -104,7 +118,8 @@ fn confining_ball(condition: &Node, index: &Node) -> Option<Node> {
 /// The map of an iteration, if it is affine with plain constant coefficients.
 fn affine_map(iterate: &Iterate<'_>) -> Option<Affine> {
     let state: Vec<Node> = iterate.start.iter().map(|_| Node::variable()).collect();
-    let plain = |node: &Node| (node.is_closed() && !node.is_vague() && node.is_defined_everywhere()).then(|| node.range());
+    let plain =
+        |node: &Node| (node.is_closed() && !node.is_vague() && node.is_defined_everywhere()).then(|| node.range());
     let (mut rows, mut offset) = (Vec::new(), Vec::new());
     for part in iterate.step(&state) {
         let form = part.affine_form(&state)?;

@@ -50,8 +50,12 @@ impl Analysis {
                 Op::Variable(_) => self.is_discrete && node == self.index,
                 Op::Unary(Unary::Floor | Unary::Ceil | Unary::Round) => true,
                 Op::Unary(Unary::Neg | Unary::Abs | Unary::Square) => of_integers,
-                Op::Binary(Binary::Add | Binary::Sub | Binary::Mul | Binary::Mod | Binary::Min | Binary::Max) => of_integers,
-                Op::Binary(Binary::Pow) => of_integers && (node.children()[1] == self.index || node.children()[1].range().lo() >= 0.0),
+                Op::Binary(Binary::Add | Binary::Sub | Binary::Mul | Binary::Mod | Binary::Min | Binary::Max) => {
+                    of_integers
+                }
+                Op::Binary(Binary::Pow) => {
+                    of_integers && (node.children()[1] == self.index || node.children()[1].range().lo() >= 0.0)
+                }
                 _ => false,
             };
             if is_integer {

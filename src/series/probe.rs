@@ -6,7 +6,8 @@ use crate::limits;
 use crate::num::{Interval, Rational, Scalar};
 
 /// Coordinates in thousandths, and the value of any outer index.
-const POINTS: [([i64; 3], i64); 4] = [([371, 613, 227], 2), ([-293, -419, -557], 3), ([37_100, 2_300, 5_900], 7), ([0, 0, 0], 1)];
+const POINTS: [([i64; 3], i64); 4] =
+    [([371, 613, 227], 2), ([-293, -419, -557], 3), ([37_100, 2_300, 5_900], 7), ([0, 0, 0], 1)];
 
 /// The node's enclosures at each typical point, with `index` at `at`.
 fn samples(node: &Node, index: &Node, at: i64, count: usize) -> Vec<Interval> {
@@ -16,7 +17,11 @@ fn samples(node: &Node, index: &Node, at: i64, count: usize) -> Vec<Interval> {
     let Ok(evaluator) = Evaluator::<Interval>::new(nodes, &inputs) else { return vec![Interval::ENTIRE] };
     let mut evaluator = evaluator.with_max_terms(32);
     let sample = |(point, outer): &([i64; 3], i64)| {
-        let values = point.iter().map(|part| Rational::ratio(*part, 1000)).chain([at.into()]).chain(std::iter::repeat((*outer).into()));
+        let values = point
+            .iter()
+            .map(|part| Rational::ratio(*part, 1000))
+            .chain([at.into()])
+            .chain(std::iter::repeat((*outer).into()));
         let values: Vec<Scalar> = values.take(inputs.len()).map(Scalar::Exact).collect();
         evaluator.numbers(&values).map_or(Interval::ENTIRE, |results| results[0].to_interval())
     };

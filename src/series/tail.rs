@@ -13,7 +13,9 @@ pub(crate) enum NoTailBound {
     Diverges(Pace),
     #[error("the sum may diverge: as far as frac can prove, its terms {0}")]
     TooSlow(Pace),
-    #[error("the term has a factor with no bound, such as a tangent, a divisor that may come near 0, or an iterated map")]
+    #[error(
+        "the term has a factor with no bound, such as a tangent, a divisor that may come near 0, or an iterated map"
+    )]
     UnboundedFactor,
     #[error("the terms have no {0} bound that frac can prove")]
     UnboundedSide(&'static str),
@@ -47,7 +49,15 @@ pub(crate) fn infinite(kind: FoldKind, index: &Node, from: &Node, term: &Node) -
 }
 
 /// Like [`infinite`], on the user's word that the fold of the terms from `index` on lies between `lo` and `hi`.
-pub(crate) fn stated(kind: FoldKind, index: &Node, from: &Node, term: &Node, lo: &Node, hi: &Node, id: StatementId) -> Node {
+pub(crate) fn stated(
+    kind: FoldKind,
+    index: &Node,
+    from: &Node,
+    term: &Node,
+    lo: &Node,
+    hi: &Node,
+    id: StatementId,
+) -> Node {
     // The statement says nothing of continuity.
     let tail = lo.hull(hi).guarded(Decoration::Defined, &[]);
     Node::infinite_fold(kind, index, from, [term.clone(), tail], Some(id))
@@ -100,9 +110,13 @@ fn pace(rate: &Rate, index: &Node) -> Pace {
 
 fn extremum_tail(kind: FoldKind, growth: &Growth, analysis: &Analysis) -> Result<Node, NoTailBound> {
     let hull = growth.hull(&analysis.n);
-    let (side, far_side) = if kind == FoldKind::Max { ("upper", hull.max(&int(0))) } else { ("lower", hull.min(&int(0))) };
+    let (side, far_side) =
+        if kind == FoldKind::Max { ("upper", hull.max(&int(0))) } else { ("lower", hull.min(&int(0))) };
     let is_open = |size: &Interval| !size.is_empty() && !size.is_bounded();
-    let has_fixed_rates = growth.monomials().iter().all(|part| analysis.is_index_only(&part.rate.ratio) && analysis.is_index_only(&part.rate.power));
+    let has_fixed_rates = growth
+        .monomials()
+        .iter()
+        .all(|part| analysis.is_index_only(&part.rate.ratio) && analysis.is_index_only(&part.rate.power));
     if has_fixed_rates && probe::finally(&far_side, &analysis.index).iter().take(3).all(is_open) {
         return Err(NoTailBound::UnboundedSide(side));
     }
@@ -117,5 +131,9 @@ fn extremum_tail(kind: FoldKind, growth: &Growth, analysis: &Analysis) -> Result
 
 /// True where the enclosure of `bound` is bounded, and never false where it is defined.
 fn is_finite(bound: &Node) -> Node {
-    if bound.range().is_bounded() { Node::truth(true) } else { bound.abs().less(&Node::infinity()).or(&Node::undecided()) }
+    if bound.range().is_bounded() {
+        Node::truth(true)
+    } else {
+        bound.abs().less(&Node::infinity()).or(&Node::undecided())
+    }
 }

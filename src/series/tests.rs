@@ -74,7 +74,9 @@ fn repeating_terms_fold_exactly() {
     assert_exact(&staircase(&Node::ratio(-1, 2)), -4, 3);
     assert_exact(&sum(0, |i| i.square() / int(-2).pow(i)), -2, 27);
     assert_exact(&sum(-3, |i| int(2).pow(&-i)), 16, 1);
-    let cantor = |t: Node| fold(FoldKind::Max, 0, |i| ((int(3).pow(i) * &t).unary(Unary::DZ) - Node::ratio(1, 3)) / int(3).pow(i));
+    let cantor = |t: Node| {
+        fold(FoldKind::Max, 0, |i| ((int(3).pow(i) * &t).unary(Unary::DZ) - Node::ratio(1, 3)) / int(3).pow(i))
+    };
     assert_exact(&cantor(Node::ratio(1, 7)).unwrap(), 2, 63);
     assert_exact(&cantor(Node::ratio(1, 4)).unwrap(), 0, 1);
 }
@@ -162,8 +164,14 @@ fn random_terms_stay_within_their_tails() {
         for later in (start..start + 6).chain([40, 101]) {
             let value = eval::number(&at(&term, later), &Cancel::new()).unwrap();
             let is_within = !value.to_interval().intersect(hull.to_interval()).is_empty();
-            assert!(value.decoration() == Decoration::Partial || is_within, "{value:?} at {later}, {hull:?} from {start}\n{term:?}");
-            assert!(!value.is_undefined() || hull.decoration() == Decoration::Partial, "undefined at {later}\n{term:?}");
+            assert!(
+                value.decoration() == Decoration::Partial || is_within,
+                "{value:?} at {later}, {hull:?} from {start}\n{term:?}"
+            );
+            assert!(
+                !value.is_undefined() || hull.decoration() == Decoration::Partial,
+                "undefined at {later}\n{term:?}"
+            );
         }
     }
     assert!(bounded > 500, "only {bounded} hulls said anything");
