@@ -24,6 +24,10 @@ impl Budget {
         enough
     }
 
+    pub fn left(&self) -> u64 {
+        self.left
+    }
+
     pub fn is_exhausted(&self) -> bool {
         self.left == 0
     }

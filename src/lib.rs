@@ -19,6 +19,8 @@ mod limits;
 
 mod automata;
 
+mod ifs;
+
 mod import;
 
 mod num;

@@ -14,6 +14,31 @@ pub(crate) const AUTOMATON_STEPS: u64 = 200_000_000;
 /// Additions of machine words to count the words of a language.
 pub(crate) const WORD_COUNT_STEPS: u64 = 2_000_000_000;
 
+/// Coordinates of a state of an iterated function system.
+pub(crate) const STATE_DIMENSION: usize = 64;
+/// Coordinates of an attractor that is measured without being projected.
+pub(crate) const ATTRACTOR_DIMENSION: usize = 16;
+/// The size of a map's coefficients and of an attractor's coordinates.
+pub(crate) const ATTRACTOR_MAGNITUDE: f64 = 1e100;
+/// Multiplications of numbers in the proof that a system's cycles contract.
+pub(crate) const CONTRACTION_STEPS: u64 = 10_000_000;
+/// Transitions of a system in which some map is not affine.
+pub(crate) const CURVED_TRANSITIONS: usize = 4096;
+/// Transitions of the unrolled system that an approximation of an attractor is.
+pub(crate) const APPROXIMATION_TRANSITIONS: usize = 200_000;
+/// Pieces into which an attractor is cut for colouring.
+pub(crate) const ATTRACTOR_PARTS: usize = 1 << 17;
+/// Splits of an attractor's pieces for one cell.
+pub(crate) const ATTRACTOR_CELL_SPLITS: u64 = 4096;
+/// Splits of an attractor's pieces for all the hard cells of one block.
+pub(crate) const ATTRACTOR_BLOCK_SPLITS: u64 = 8192;
+/// Splits of an attractor's pieces for one distance or bound.
+pub(crate) const ATTRACTOR_QUERY_SPLITS: u64 = 500_000;
+/// Exact preimages to try in deciding whether a point is in an attractor.
+pub(crate) const MEMBERSHIP_STEPS: u64 = 20_000;
+/// Steps to find the pieces of an attractor in a magnified view.
+pub(crate) const ZOOM_STEPS: u64 = 20_000_000;
+
 /// The longest numerator or denominator that is kept exact, in bits. Longer numbers become intervals.
 pub const EXACT_BITS: usize = 1 << 16;
 /// Numbers beyond 2 to this power, or its reciprocal, are rounded outward to it when printed or made rational.

@@ -11,6 +11,7 @@ use smallvec::SmallVec;
 
 use super::Node;
 use crate::budget::Cancel;
+use crate::geometry::Matrix;
 use crate::num::{Interval, Rational};
 
 /// The cells in a block: 8 rows of 8. Cell `8 * row + column` is that bit of a mask.
@@ -53,6 +54,11 @@ pub(crate) trait Set: Any + Send + Sync {
     /// (set − centre) / radius, which needs to be right only within [−1, 1] on each axis. A view too narrow for
     /// floats draws this in place of the set.
     fn magnify(&self, _centre: &[Rational], _radius: &Rational) -> Option<Arc<dyn Set>> {
+        None
+    }
+
+    /// The image by p ↦ `matrix` · p + `offset`, which may be singular or change the number of coordinates.
+    fn image(&self, _matrix: &Matrix<Node>, _offset: &[Node]) -> Option<Arc<dyn Set>> {
         None
     }
 

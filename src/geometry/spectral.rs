@@ -27,6 +27,25 @@ impl Matrix<Interval> {
         let least = add_rd(1.0, -defect);
         if least > 0.0 { mul_ru(sqrt_ru(div_ru(greatest, least)), scale).min(crude) } else { crude }
     }
+
+    /// Encloses the singular values of every member, greatest first.
+    pub fn singular_values(&self) -> Vec<Interval> {
+        if let [entry] = self.entries() {
+            return vec![entry.abs()];
+        }
+        let size = self.columns();
+        let vectors = eigenvectors((&self.transpose() * self).mid()).enclose();
+        let image = self * &vectors;
+        let gram = &image.transpose() * &image;
+        // By Weyl's inequality each eigenvalue is within the norm of the rest from a diagonal entry, in sorted order.
+        let diagonal = Self::from_fn(size, size, |i, j| Interval::point(if i == j { gram[(i, i)].mid() } else { 0.0 }));
+        let rest = (&gram - &diagonal).row_sum_norm();
+        let defect = (&(&vectors.transpose() * &vectors) - &Matrix::identity(size)).row_sum_norm();
+        let (blur, scale) = (Interval::new(-rest, rest), Interval::ONE + Interval::new(-defect, defect));
+        let mut squares: Vec<Interval> = (0..size).map(|i| diagonal[(i, i)]).collect();
+        squares.sort_by(|a, b| b.lo().total_cmp(&a.lo()));
+        squares.into_iter().take(self.rows()).map(|square| ((square + blur) / scale).sqrt()).collect()
+    }
 }
 
 /// Estimates the eigenvectors of a symmetric matrix, as columns, by Jacobi rotations.

@@ -1,0 +1,319 @@
+//! The attractor of a system, as the rest of the crate sees it.
+
+use std::sync::{Arc, OnceLock};
+
+use rustc_hash::FxHashMap;
+
+use super::chaos::{FRAMING_POINTS, FloatMap, Game};
+use super::curved::CurvedTree;
+use super::graph::{Graph, State, StateKind, Transition};
+use super::linear::{AnyWidth, Branches, Coefficients, LinearTree};
+use super::set::{Scope, Whole};
+use super::system::{Proof, System};
+use super::{Error, ExactAffine, Map, dimension, membership, zoom};
+use crate::dag::{Node, Set};
+use crate::geometry::Affine;
+use crate::limits::{APPROXIMATION_TRANSITIONS, ATTRACTOR_DIMENSION, ATTRACTOR_MAGNITUDE, ATTRACTOR_PARTS};
+use crate::num::{Interval, Rational};
+
+/// The image, by an affine map, of a system's attractor or of some of its pieces. Cloning is cheap.
+///
+/// Nothing is proved until a certified answer is asked for, so the chaos game can draw a system that does not contract.
+#[derive(Clone)]
+pub(crate) struct Attractor {
+    system: Arc<System>,
+    /// It is the union of the pieces at the ends of these paths from the start. The whole has one empty path.
+    paths: Arc<[Vec<usize>]>,
+    /// From the free coordinates of the start.
+    map: Arc<ExactAffine>,
+    /// Kept so that every use is one node of the graph. A set's own copy has none, which would be a cycle.
+    set: Arc<OnceLock<Arc<dyn Set>>>,
+}
+
+/// How to cut an attractor into parts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Partition {
+    /// By the last map of each word. At depth 1 that is the first map.
+    ByMap,
+    /// By the state at which each word ends.
+    ByState,
+}
+
+impl Attractor {
+    /// The union of the attractors of `starts`, of which there must be at least one, all in the same space.
+    pub fn new(graph: &Graph, starts: &[usize]) -> Result<Self, Error> {
+        let system = System::new(graph, starts)?;
+        Ok(Self::of(Arc::new(system), [Vec::new()].into(), graph.states[starts[0]].embedding()))
+    }
+
+    fn of(system: Arc<System>, paths: Arc<[Vec<usize>]>, map: ExactAffine) -> Self {
+        Self { system, paths, map: Arc::new(map), set: Arc::default() }
+    }
+
+    /// Whether no infinite path and no condensation set can be reached.
+    pub fn is_empty(&self) -> bool {
+        self.system.states().is_empty()
+    }
+
+    pub fn has_condensation(&self) -> bool {
+        self.system.states().iter().any(State::is_shape)
+    }
+
+    /// The number of coordinates of its points.
+    pub fn ambient_dimension(&self) -> usize {
+        self.map.offset.len()
+    }
+
+    /// Its image by any affine map, singular or not, with as many columns as it has coordinates.
+    pub fn transformed(&self, map: &ExactAffine) -> Result<Self, Error> {
+        assert_eq!(map.matrix.columns(), self.ambient_dimension(), "sizes differ");
+        let map = map.compose(&self.map);
+        map.enclose().ok_or(Error::Coefficient { transition: None })?;
+        Ok(Self::of(self.system.clone(), self.paths.clone(), map))
+    }
+
+    /// The certified set, unless it [is empty](Self::is_empty).
+    pub fn set(&self) -> Result<Option<Arc<dyn Set>>, Error> {
+        if self.is_empty() || self.set.get().is_some() {
+            return Ok(self.set.get().cloned());
+        }
+        let (map, dimension) = (self.placement(), self.ambient_dimension());
+        if dimension > ATTRACTOR_DIMENSION {
+            return Err(Error::AmbientDimension { dimension });
+        }
+        let set = match self.system.proof()? {
+            Proof::Linear(branches) => {
+                let root = |path: &Vec<usize>| {
+                    let state = self.system.end_of(path);
+                    let composed =
+                        path.iter().fold(map.clone(), |outer, &step| outer.compose(self.system.affine(step)));
+                    (state, composed.compose(&branches.out_of_cube(state)))
+                };
+                self.linear_set(branches, &self.paths.iter().map(root).collect::<Vec<_>>(), Scope::Entire)
+            }
+            Proof::Curved(regions) => match dimension {
+                0..=2 => self.curved_set(CurvedTree::<2>::new(regions.clone(), map)),
+                3 => self.curved_set(CurvedTree::<3>::new(regions.clone(), map)),
+                _ => self.curved_set(CurvedTree::<ATTRACTOR_DIMENSION>::new(regions.clone(), map)),
+            },
+        };
+        if !set.extent().iter().all(|side| side.mag() <= ATTRACTOR_MAGNITUDE) {
+            return Err(Error::Magnitude);
+        }
+        Ok(Some(self.set.get_or_init(|| set).clone()))
+    }
+
+    /// The certified set as a condition on the coordinates, of which it may have at most three.
+    pub fn shape(&self) -> Result<Node, Error> {
+        match self.ambient_dimension() {
+            dimension @ 4.. => Err(Error::NotAShape { dimension }),
+            dimension => Ok(self.set()?.map_or(Node::truth(false), |set| Node::shape(set, dimension))),
+        }
+    }
+
+    /// Encloses the affinity dimension of its maps, which for similarities is the similarity dimension.
+    pub fn dimension(&self) -> Result<Interval, Error> {
+        match self.system.enclosures.iter().position(Option::is_none) {
+            Some(curved) => Err(Error::CurvedDimension { transition: self.system.origins[curved] }),
+            None if self.is_empty() => Ok(Interval::ZERO),
+            None => self.system.proof().map(|_| dimension::affinity_dimension(&self.system)),
+        }
+    }
+
+    /// The `depth`-th approximation: each word of that length applied to `primitive`, which lies within `bounds`.
+    pub fn approximation(&self, depth: usize, primitive: &Node, bounds: &[Interval]) -> Result<Self, Error> {
+        let system = &self.system;
+        let (mut graph, mut origins) = (Graph::default(), Vec::new());
+        // Each new state is an old one at some level. Shapes end every path, so their level does not matter.
+        let mut members = if self.is_empty() { Vec::new() } else { vec![(0, 0)] };
+        let mut numbers = FxHashMap::default();
+        while let Some(&(state, level)) = members.get(graph.states.len()) {
+            let (from, old) = (graph.states.len(), &system.states()[state]);
+            graph.states.push(if level == depth && !old.is_shape() {
+                primitive_in(old, primitive, bounds)?
+            } else {
+                old.clone()
+            });
+            for number in system.outgoing(state).filter(|_| level < depth) {
+                let transition = &system.transitions()[number];
+                let member = (transition.to, if system.states()[transition.to].is_shape() { depth } else { level + 1 });
+                let to = *numbers.entry(member).or_insert_with(|| {
+                    members.push(member);
+                    members.len() - 1
+                });
+                graph.transitions.push(Transition { from, to, ..transition.clone() });
+                origins.push(system.origins[number]);
+            }
+            if origins.len() > APPROXIMATION_TRANSITIONS {
+                return Err(Error::ApproximationDepth);
+            }
+        }
+        Ok(Self::of(Arc::new(System::from_reduced(graph, origins)?), [Vec::new()].into(), (*self.map).clone()))
+    }
+
+    /// If it is a union of at most `most` affine images of shapes: each shape, with its map.
+    pub fn copies(&self, most: usize) -> Option<Vec<(ExactAffine, Node)>> {
+        let (mut pending, mut copies) = (vec![((*self.map).clone(), 0)], Vec::new());
+        for _ in 0..4 * most {
+            let Some((outer, state)) = pending.pop().filter(|_| !self.is_empty()) else { return Some(copies) };
+            if let StateKind::Shape(shape, _) = &self.system.states()[state].kind {
+                copies.push((outer.clone(), shape.clone()));
+            }
+            for transition in &self.system.transitions()[self.system.outgoing(state)] {
+                let Map::Affine(inner) = &transition.map else { return None };
+                if copies.len() + pending.len() >= most {
+                    return None;
+                }
+                pending.push((outer.compose(inner), transition.to));
+            }
+        }
+        None
+    }
+
+    /// Its pieces after `depth` maps, gathered into parts, each with the name of its map or state.
+    pub fn parts(&self, partition: Partition, depth: usize) -> Result<Vec<(Arc<str>, Self)>, Error> {
+        let system = &self.system;
+        let mut paths = if self.is_empty() { Vec::new() } else { self.paths.to_vec() };
+        let mut steps = 0;
+        for _ in 0..depth {
+            let mut longer = Vec::new();
+            for path in paths {
+                let next = system.outgoing(system.end_of(&path));
+                steps += next.len().max(1) * (1 + path.len() / 8);
+                if steps > ATTRACTOR_PARTS {
+                    return Err(Error::TooManyParts);
+                }
+                longer.extend(next.clone().map(|step| [&path[..], &[step]].concat()));
+                longer.extend(next.is_empty().then_some(path));
+            }
+            paths = longer;
+        }
+        let name = |path: &[usize]| match (partition, path.last()) {
+            (Partition::ByMap, Some(&last)) => system.transitions()[last].name.clone(),
+            _ => system.states()[system.end_of(path)].name.clone(),
+        };
+        let (mut groups, mut numbers) = (Vec::new(), FxHashMap::default());
+        for path in paths {
+            let number = *numbers.entry(name(&path)).or_insert_with_key(|name| {
+                groups.push((name.clone(), Vec::new()));
+                groups.len() - 1
+            });
+            groups[number].1.push(path);
+        }
+        Ok(groups
+            .into_iter()
+            .map(|(name, paths)| (name, Self::of(system.clone(), paths.into(), (*self.map).clone())))
+            .collect())
+    }
+
+    /// The union of some of the [`parts`](Self::parts) of one attractor, of which there must be at least one.
+    pub fn joined(parts: &[Self]) -> Self {
+        let paths = parts.iter().flat_map(|part| part.paths.iter().cloned()).collect();
+        Self::of(parts[0].system.clone(), paths, (*parts[0].map).clone())
+    }
+
+    /// Plays the chaos game for about `steps` maps, and shows each finite point to `visit`. Nothing is proved.
+    pub fn sample(&self, steps: usize, seed: u64, mut visit: impl FnMut(&[f64])) -> Result<(), Error> {
+        if self.is_empty() {
+            return Ok(());
+        }
+        let (mut game, map) = (Game::new(&self.system, seed)?, FloatMap::affine(&self.placement()));
+        let cost = game.steps_per_point() * if self.system.is_affine() { 1 } else { 4 };
+        let (mut point, mut placed) = (Vec::new(), Vec::new());
+        for path in self.paths.iter().cycle().take(steps / cost) {
+            game.next(path, &mut point);
+            map.apply(&point, &mut placed);
+            if placed.iter().all(|at| at.is_finite()) {
+                visit(&placed);
+            }
+        }
+        Ok(())
+    }
+
+    /// An estimate of its bounds from the chaos game, without the few points that stray far. It is empty if all do.
+    pub fn sampled_bounds(&self) -> Result<Vec<Interval>, Error> {
+        let mut coordinates = vec![Vec::new(); self.ambient_dimension()];
+        self.sample(FRAMING_POINTS, 0, |point| {
+            coordinates.iter_mut().zip(point).for_each(|(list, &at)| list.push(at))
+        })?;
+        let side = |mut list: Vec<f64>| {
+            list.sort_unstable_by(f64::total_cmp);
+            let without = |count: usize| {
+                list.get(count).map_or(Interval::EMPTY, |&lo| Interval::new(lo, list[list.len() - 1 - count]))
+            };
+            let bulk = without(list.len() / 200);
+            without(0).intersect(bulk + Interval::new(-bulk.width(), bulk.width()))
+        };
+        Ok(coordinates.into_iter().map(side).collect())
+    }
+
+    pub(super) fn describe(&self) -> String {
+        let is_whole = self.paths.iter().all(Vec::is_empty);
+        let pieces = if is_whole { String::new() } else { format!("\n{} of its pieces", self.paths.len()) };
+        let is_placed = *self.map != ExactAffine::identity(self.ambient_dimension());
+        let placement = if is_placed { format!("\nplaced by {}", self.map.describe()) } else { String::new() };
+        format!("attractor{}{pieces}{placement}", self.system.describe())
+    }
+
+    pub(super) fn contains(&self, point: &[Rational]) -> Option<bool> {
+        let Ok(Proof::Linear(branches)) = self.system.proof() else { return None };
+        self.paths
+            .iter()
+            .all(Vec::is_empty)
+            .then(|| membership::contains(&self.system, branches, &self.map, point))
+            .flatten()
+    }
+
+    pub(super) fn magnified(&self, centre: &[Rational], radius: &Rational) -> Option<Arc<dyn Set>> {
+        let Ok(Proof::Linear(branches)) = self.system.proof() else { return None };
+        let (roots, scope) = zoom::pieces_in_view(&self.system, branches, &self.map, &self.paths, centre, radius)?;
+        Some(self.linear_set(branches, &roots, scope))
+    }
+
+    fn placement(&self) -> Affine {
+        self.map.enclose().expect("the map was checked when it was set")
+    }
+
+    fn without_set(&self) -> Self {
+        Self { set: Arc::default(), ..self.clone() }
+    }
+
+    /// The set whose `roots` are states, each with a map from its cube.
+    fn linear_set(&self, branches: &Arc<Branches>, roots: &[(usize, Affine)], scope: Scope) -> Arc<dyn Set> {
+        let build = match (self.ambient_dimension(), branches.width()) {
+            (0..=2, 2) => Self::sized_set::<2, [f64; 2]>,
+            (0..=2, 3) => Self::sized_set::<2, [f64; 3]>,
+            (0..=2, _) => Self::sized_set::<2, AnyWidth>,
+            (3, 3) => Self::sized_set::<3, [f64; 3]>,
+            (3, _) => Self::sized_set::<3, AnyWidth>,
+            _ => Self::sized_set::<ATTRACTOR_DIMENSION, AnyWidth>,
+        };
+        build(self, branches, roots, scope)
+    }
+
+    fn sized_set<const N: usize, C: Coefficients>(
+        &self,
+        branches: &Arc<Branches>,
+        roots: &[(usize, Affine)],
+        scope: Scope,
+    ) -> Arc<dyn Set> {
+        let tree = LinearTree::<N, C>::new(branches.clone());
+        let roots = roots.iter().map(|(state, map)| tree.piece_of_cube(*state, map)).collect();
+        Whole { attractor: self.without_set(), tree, roots, scope }.into_set()
+    }
+
+    fn curved_set<const N: usize>(&self, tree: CurvedTree<N>) -> Arc<dyn Set> {
+        let roots = self.paths.iter().map(|path| tree.piece(path, self.system.end_of(path))).collect();
+        Whole { attractor: self.without_set(), tree, roots, scope: Scope::Entire }.into_set()
+    }
+}
+
+/// The state that stands for `primitive` in the space of `state`.
+fn primitive_in(state: &State, primitive: &Node, bounds: &[Interval]) -> Result<State, Error> {
+    if bounds.len() != state.dimension {
+        return Err(Error::Primitive { given: bounds.len(), needed: state.dimension });
+    }
+    let dimension = state.free_dimension();
+    let shape = primitive.at(&state.embedding().apply(&Node::coordinates(dimension)));
+    Ok(State { name: state.name.clone(), dimension, kind: StateKind::Shape(shape, bounds[..dimension].to_vec()) })
+}

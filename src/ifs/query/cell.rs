@@ -1,0 +1,85 @@
+//! Whether an attractor meets one box.
+//!
+//! The search goes depth first, into the child that the box lies deepest in, and stops at a witness in the box. Where
+//! pieces overlap heavily that finds one after a few splits, though the box meets countless pieces.
+
+use std::cmp::Ordering;
+
+use crate::budget::Budget;
+use crate::dag::Verdict;
+use crate::ifs::tree::{Extent, Tree, lanes};
+
+/// Classifies the cell that lies between `inner` and `outer`. Pieces within `resolution` are not split further.
+pub(in crate::ifs) fn classify<const N: usize, T: Tree<N>>(
+    tree: &T,
+    pieces: &[T::Piece],
+    outer: &Extent<N>,
+    inner: Option<&Extent<N>>,
+    resolution: &[f64; N],
+    budget: &mut Budget,
+) -> Verdict<bool> {
+    if tree.has_shapes() && filled(tree, pieces, 1, outer, &|_| *outer, &mut budget.clone()) == 1 {
+        return Verdict::INSIDE;
+    }
+    let target = inner.unwrap_or(outer);
+    // The siblings at each level are sorted, with the most promising last.
+    let mut pending: Vec<(f64, T::Piece)> = Vec::new();
+    let add = |pending: &mut Vec<(f64, T::Piece)>, siblings: &mut dyn Iterator<Item = T::Piece>| {
+        let first = pending.len();
+        let scored = siblings.map(|piece| (tree.clearance(&piece, outer), piece));
+        pending.extend(scored.filter(|(clearance, _)| clearance.partial_cmp(&0.0) != Some(Ordering::Greater)));
+        pending[first..].sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
+    };
+    add(&mut pending, &mut pieces.iter().filter(|piece| tree.extent(piece).meets(outer)).cloned());
+    // Pieces that were too small to split, and yet not ruled out.
+    let mut doubts = 0;
+    while let Some((_, piece)) = pending.pop() {
+        if !budget.spend(1) {
+            return Verdict::UNKNOWN;
+        }
+        let children = tree.children(&piece);
+        if children.witnessed & children.witnesses.within(target, 0) != 0 {
+            return Verdict { some_in: inner.is_some(), ..Verdict::UNKNOWN };
+        }
+        let meeting = children.present & children.extents.meeting(outer, 0);
+        if meeting != 0 && (tree.is_spent(&piece) || tree.extent(&piece).fits(resolution)) {
+            doubts += 1;
+            if inner.is_none() || doubts > 8 {
+                return Verdict::UNKNOWN;
+            }
+            continue;
+        }
+        add(&mut pending, &mut lanes(meeting).map(|lane| tree.child(&piece, lane)));
+    }
+    Verdict { all_out: doubts == 0, ..Verdict::UNKNOWN }
+}
+
+/// Those of `cells`, all within `region`, that lie within one copy of a condensation set.
+pub(super) fn filled<const N: usize, T: Tree<N>>(
+    tree: &T,
+    pieces: &[T::Piece],
+    cells: u64,
+    region: &Extent<N>,
+    box_of: &dyn Fn(usize) -> Extent<N>,
+    budget: &mut Budget,
+) -> u64 {
+    let size = box_of(cells.trailing_zeros() as usize);
+    let may_hold =
+        |extent: &Extent<N>| extent.meets(region) && (0..N).all(|axis| extent.width(axis) > size.width(axis));
+    let mut pending: std::collections::VecDeque<_> =
+        pieces.iter().filter(|piece| may_hold(&tree.extent(piece))).cloned().collect();
+    let mut filled = 0;
+    while let Some(piece) = pending.pop_front().filter(|_| filled != cells && budget.spend(1)) {
+        if tree.is_shape(&piece) {
+            let extent = tree.extent(&piece);
+            let held = crate::dag::set_bits(cells & !filled).filter(|&index| extent.contains(&box_of(index)));
+            let held = held.fold(0, |mask, index| mask | 1 << index);
+            filled |= if held == 0 { 0 } else { tree.filled(&piece, held, box_of) };
+        } else if !tree.is_spent(&piece) {
+            let children = tree.children(&piece);
+            let large = lanes(children.present).filter(|&lane| may_hold(&children.extents.get(lane)));
+            pending.extend(large.map(|lane| tree.child(&piece, lane)));
+        }
+    }
+    filled
+}

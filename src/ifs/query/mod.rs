@@ -1,0 +1,75 @@
+//! The questions that can be put to any [tree of pieces](super::tree::Tree).
+//!
+//! Each starts from a list of pieces that together hold the part of the attractor that matters. Each has a budget of
+//! splits, and answers less exactly when that ends.
+
+mod bounds;
+mod cell;
+mod distance;
+mod grid;
+mod raster;
+
+use std::collections::VecDeque;
+
+pub(super) use bounds::extremes;
+pub(super) use cell::classify;
+pub(super) use distance::{distance, pieces_near};
+pub(super) use raster::classify_grid;
+
+use super::tree::{Extent, Tree, lanes};
+
+/// Pieces are split for a region until they are this share of it, or this many.
+const SHARE_OF_REGION: f64 = 0.5;
+const MOST_INHERITED: usize = 96;
+
+/// Pieces that hold all of the attractor that lies in `region`.
+pub(super) fn pieces_within<const N: usize, T: Tree<N>>(
+    tree: &T,
+    pieces: &[T::Piece],
+    region: &Extent<N>,
+) -> Vec<T::Piece> {
+    let resolution = region.resolution(SHARE_OF_REGION);
+    let mut pending: VecDeque<_> = pieces.iter().filter(|piece| tree.extent(piece).meets(region)).cloned().collect();
+    let mut kept = Vec::new();
+    for _ in 0..16 * MOST_INHERITED {
+        let Some(piece) = (kept.len() + pending.len() < MOST_INHERITED).then(|| pending.pop_front()).flatten() else {
+            break;
+        };
+        if tree.extent(&piece).fits(&resolution) || tree.is_spent(&piece) || tree.is_shape(&piece) {
+            kept.push(piece);
+        } else {
+            let children = tree.children(&piece);
+            pending.extend(
+                lanes(children.present & children.extents.meeting(region, 0)).map(|lane| tree.child(&piece, lane)),
+            );
+        }
+    }
+    kept.extend(pending);
+    kept
+}
+
+/// An entry of a heap that gives the greatest `rank` first.
+struct Ranked<T> {
+    rank: [f64; 2],
+    item: T,
+}
+
+impl<T> Ord for Ranked<T> {
+    fn cmp(&self, other: &Self) -> std::cmp::Ordering {
+        self.rank[0].total_cmp(&other.rank[0]).then(self.rank[1].total_cmp(&other.rank[1]))
+    }
+}
+
+impl<T> PartialOrd for Ranked<T> {
+    fn partial_cmp(&self, other: &Self) -> Option<std::cmp::Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl<T> PartialEq for Ranked<T> {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl<T> Eq for Ranked<T> {}

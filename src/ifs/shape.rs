@@ -1,0 +1,179 @@
+//! A condensation set as a tree of cells, which all its copies share.
+//!
+//! The shape lies in the image of the cube [−1, 1]ᴰ. Each cell is a subcube, and is classified when first asked for.
+
+use std::collections::VecDeque;
+use std::sync::{PoisonError, RwLock};
+
+use rustc_hash::FxHashMap;
+
+use super::tree::lanes;
+use crate::dag::Node;
+use crate::eval::Evaluator;
+use crate::geometry::{Affine, Matrix};
+use crate::num::{Decoration, Interval, Scalar};
+
+/// The point of a cube that is tried as a witness. It is off centre, to stay off the edges of pixels.
+pub(super) const PROBE: [Interval; 3] = [Interval::point(0.0731), Interval::point(-0.0457), Interval::point(0.0293)];
+
+/// Cells to remember, and cells to try in the search for one point.
+const REMEMBERED_CELLS: usize = 1 << 20;
+const SEARCHED_CELLS: usize = 512;
+
+/// The way from the whole cube to a cell: a one, then three bits for each lane taken.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Address(u128);
+
+/// What is proved of the subcubes of a cell, as masks of lanes.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Cells {
+    /// Not proved to miss the shape.
+    pub possible: u8,
+    /// Wholly in the shape.
+    pub solid: u8,
+    /// Its probe is in the shape.
+    pub probed: u8,
+    /// Some point of it is in the shape.
+    pub occupied: u8,
+}
+
+pub(super) struct Shape {
+    /// Absent if the shape cannot be evaluated, so that nothing is proved of it.
+    evaluator: Option<Evaluator>,
+    out_of_cube: Affine,
+    cells: RwLock<FxHashMap<Address, Cells>>,
+}
+
+impl Address {
+    pub const WHOLE: Self = Self(1);
+
+    #[inline(always)]
+    pub fn child(self, lane: usize) -> Self {
+        Self(self.0 << 3 | lane as u128)
+    }
+
+    /// Whether there is room for no more than the address of a child.
+    #[inline(always)]
+    pub fn is_deepest(self) -> bool {
+        self.0 >> 120 != 0
+    }
+
+    /// The map from the cube onto this cell.
+    pub fn placement(self, dimension: usize) -> Affine {
+        let levels = self.0.ilog2() / 3;
+        let half = 0.5f64.powi(levels as i32);
+        let centre = |axis: usize| {
+            let index =
+                (0..levels).rev().fold(0, |index, level| 2 * index + (self.0 >> (3 * level) >> axis & 1) as u64);
+            Interval::point((2 * index + 1) as f64 * half - 1.0)
+        };
+        let matrix = Matrix::from_fn(dimension, dimension, |i, j| Interval::point(if i == j { half } else { 0.0 }));
+        Affine::new(matrix, (0..dimension).map(centre).collect())
+    }
+}
+
+/// The map from the cube onto its subcube in `lane`.
+pub(super) fn subcube(lane: usize, dimension: usize) -> Affine {
+    Address::WHOLE.child(lane).placement(dimension)
+}
+
+impl Shape {
+    /// `out_of_cube` must only scale and shift each coordinate.
+    pub fn new(shape: &Node, out_of_cube: Affine) -> Self {
+        let evaluator = Evaluator::new(std::slice::from_ref(shape), &Node::coordinates(out_of_cube.offset.len())).ok();
+        Self { evaluator, out_of_cube, cells: RwLock::default() }
+    }
+
+    pub fn dimension(&self) -> usize {
+        self.out_of_cube.offset.len()
+    }
+
+    /// A box of the cube, within the cell at `address`, in the shape's own coordinates.
+    pub fn place(&self, address: Address, part: &[Interval]) -> Vec<Interval> {
+        self.out_of_cube.apply(&address.placement(self.dimension()).apply(part))
+    }
+
+    pub fn cube(&self) -> Vec<Interval> {
+        vec![Interval::new(-1.0, 1.0); self.dimension()]
+    }
+
+    #[inline(never)]
+    pub fn cells(&self, address: Address) -> Cells {
+        if let Some(&cells) = self.cells.read().unwrap_or_else(PoisonError::into_inner).get(&address) {
+            return cells;
+        }
+        let cells = self.classify(address);
+        let mut remembered = self.cells.write().unwrap_or_else(PoisonError::into_inner);
+        if remembered.len() >= REMEMBERED_CELLS {
+            remembered.clear();
+        }
+        remembered.insert(address, cells);
+        cells
+    }
+
+    /// A test of whether a box, in the cube's coordinates, is proved to lie in the shape.
+    pub fn holder(&self) -> impl FnMut(&[Interval]) -> bool {
+        let mut truth = self.truth();
+        move |cell| cell.iter().all(|side| side.mag() <= 1.0) && truth(&self.out_of_cube.apply(cell)) == Some(true)
+    }
+
+    /// A small box, in the cube's coordinates, that holds a point of the shape.
+    pub fn witness(&self) -> Option<Vec<Interval>> {
+        let mut pending = VecDeque::from([Address::WHOLE]);
+        let mut occupied = None;
+        for _ in 0..SEARCHED_CELLS {
+            let Some(address) = pending.pop_front().filter(|address| !address.is_deepest()) else { break };
+            let cells = self.cells(address);
+            if let Some(lane) = lanes(cells.probed).next() {
+                return Some(address.child(lane).placement(self.dimension()).apply(&PROBE[..self.dimension()]));
+            }
+            if let Some(lane) = lanes(cells.occupied).next() {
+                occupied = Some(address.child(lane));
+                pending.clear();
+                pending.extend(lanes(cells.occupied).map(|lane| address.child(lane)));
+            } else {
+                pending.extend(lanes(cells.possible).map(|lane| address.child(lane)));
+            }
+        }
+        occupied.map(|address| address.placement(self.dimension()).apply(&self.cube()))
+    }
+
+    /// Cells that cover the shape, of which those on its edge are fine enough to sample from.
+    pub fn cover(&self) -> Vec<Address> {
+        let (mut pending, mut cover) = (VecDeque::from([Address::WHOLE]), Vec::new());
+        while let Some(address) = pending.pop_front() {
+            if address.is_deepest() || pending.len() >= 8 * SEARCHED_CELLS {
+                cover.push(address);
+                break;
+            }
+            let cells = self.cells(address);
+            cover.extend(lanes(cells.solid).map(|lane| address.child(lane)));
+            pending.extend(lanes(cells.possible & !cells.solid).map(|lane| address.child(lane)));
+        }
+        cover.extend(pending);
+        cover
+    }
+
+    fn truth(&self) -> impl FnMut(&[Interval]) -> Option<bool> + use<> {
+        let mut evaluator = self.evaluator.clone();
+        move |cell| {
+            let inputs: Vec<Scalar> = cell.iter().map(|&side| Scalar::new(side, Decoration::Continuous)).collect();
+            evaluator.as_mut()?.truth(&inputs).ok()?.value
+        }
+    }
+
+    fn classify(&self, address: Address) -> Cells {
+        let (mut cells, mut truth) = (Cells::default(), self.truth());
+        // The two halves across a flat side are the same points.
+        let is_flat = |axis: usize| self.out_of_cube.matrix[(axis, axis)] == Interval::ZERO;
+        let flat = (0..self.dimension()).fold(0, |mask, axis| mask | usize::from(is_flat(axis)) << axis);
+        for lane in (0..1 << self.dimension()).filter(|lane| lane & flat == 0) {
+            let whole = truth(&self.place(address.child(lane), &self.cube()));
+            let probe = whole.or_else(|| truth(&self.place(address.child(lane), &PROBE[..self.dimension()])));
+            cells.possible |= u8::from(whole != Some(false)) << lane;
+            cells.solid |= u8::from(whole == Some(true) && flat == 0) << lane;
+            cells.probed |= u8::from(probe == Some(true)) << lane;
+        }
+        cells
+    }
+}
