@@ -26,3 +26,5 @@ mod import;
 mod num;
 
 mod geometry;
+
+mod measure;

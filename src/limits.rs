@@ -50,6 +50,25 @@ pub const DECIMAL_EXPONENT: i64 = 10_000;
 /// The most digits in a decimal number.
 pub const DECIMAL_DIGITS: usize = 100_000;
 
+/// Steps of evaluation in the search for one bound of a shape, or for its distance from one point.
+pub const SEARCH_STEPS: u64 = 20_000_000;
+/// The same for each side of an automatic frame.
+pub const FRAMING_STEPS: u64 = 1_000_000;
+/// Steps of evaluation in the last pass that measures a shape by cutting cells with planes.
+pub const SLICING_STEPS: u64 = 150_000_000;
+/// Steps of the lanes in the last pass that measures a shape by counting cells.
+pub const COUNTING_STEPS: u64 = 60_000_000;
+/// Steps of evaluation for each end of the true range of a number that holds ranges.
+pub const RANGE_STEPS: u64 = 4_000_000;
+/// The most ranges in one number that are subdivided.
+pub const SUBDIVIDED_RANGES: usize = 12;
+/// The most terms of unions and intersections that a search tests one by one.
+pub const OPENED_CONDITIONS: i64 = 4_096;
+/// The most blocks of a shape's cover that are kept for its distance field. Others are computed again.
+pub const COVER_BRANCHES: usize = 200_000;
+/// The most cells of a shape's cover that are split for the distances from one block.
+pub const DISTANCE_SPLITS: usize = 1_500;
+
 /// The most dimensions of a lattice.
 pub const LATTICE_DIMENSION: usize = 24;
 /// The most exchanges of basis vectors while reducing a lattice.

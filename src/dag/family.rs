@@ -107,6 +107,11 @@ pub(crate) trait Function: Any + Send + Sync {
     fn restrict(&self, _region: &[Interval]) -> Option<Arc<dyn Function>> {
         None
     }
+
+    /// The nodes that it was made from, whose assumptions it shares.
+    fn sources(&self) -> &[Node] {
+        &[]
+    }
 }
 
 /// One piece of space, which lies between two boxes.

@@ -63,8 +63,7 @@ pub(super) fn rewrite(roots: &[Node], visit: impl Fn(&Node, u32) -> Visit) -> Ve
 }
 
 impl Node {
-    /// Replaces each of `targets` by its partner in `values`, all at once. A target is a coordinate, a variable, or
-    /// any node that holds one.
+    /// Replaces each of `targets` by its partner in `values`, all at once. A target may be any node.
     pub fn substitute(&self, targets: &[Node], values: &[Node]) -> Node {
         Node::substitute_all(std::slice::from_ref(self), targets, values).remove(0)
     }
@@ -74,8 +73,10 @@ impl Node {
         assert_eq!(targets.len(), values.len(), "each target needs a value");
         let variables = targets.iter().any(Node::has_variables);
         let coordinates = targets.iter().any(|target| target.dimension() > 0);
+        let constants = targets.iter().any(Node::is_closed);
         rewrite(nodes, |node, _| match targets.iter().position(|target| target == node) {
             Some(position) => Visit::Replace(values[position].clone()),
+            None if constants => Visit::Descend,
             None if (variables && node.has_variables()) || (coordinates && node.dimension() > 0) => Visit::Descend,
             None => Visit::Keep,
         })
@@ -98,8 +99,12 @@ impl Node {
 
     /// The stated tails that this node rests on.
     pub fn assumptions(&self) -> Vec<StatementId> {
-        let stated = |node: &Node| if let Op::Fold(_, statement) = node.op() { *statement } else { None };
-        let mut statements: Vec<_> = postorder(std::slice::from_ref(self)).iter().filter_map(stated).collect();
+        let stated = |node: &Node| match node.op() {
+            Op::Fold(_, statement) => Vec::from_iter(*statement),
+            Op::Call(function) => function.sources().iter().flat_map(Node::assumptions).collect(),
+            _ => Vec::new(),
+        };
+        let mut statements: Vec<_> = postorder(std::slice::from_ref(self)).iter().flat_map(stated).collect();
         statements.sort_unstable();
         statements.dedup();
         statements

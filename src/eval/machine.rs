@@ -76,6 +76,11 @@ impl<N: Real> Evaluator<N> {
         Ok(self.machine.values[self.program.outputs[0]].truth())
     }
 
+    /// The steps that the last evaluation took.
+    pub fn spent(&self) -> u64 {
+        self.machine.spent
+    }
+
     /// Whether the last evaluation cut a series short for lack of steps, so that more precision would not help.
     pub(super) fn was_hurried(&self) -> bool {
         self.machine.is_hurried()

@@ -1,0 +1,194 @@
+//! The distance to any shape, as a node of the graph.
+
+use std::any::Any;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use rustc_hash::FxHashMap;
+
+use super::MeasureError;
+use super::bounds::rough_box;
+use super::probe::Probe;
+use super::search::{Effort, Goal, Search};
+use super::sieve::{Cube, Sieve};
+use super::slopes::Sides;
+use super::tree::{Front, Tree};
+use crate::budget::Cancel;
+use crate::dag::{Block, Boxes, Function, Node, Op, Relation, set_bits, to_text};
+use crate::num::{Interval, Rational};
+
+/// The cover of an unbounded shape is kept within this distance of the origin.
+const HORIZON: f64 = (1u64 << 23) as f64;
+/// A box no wider than this share of its distance from the origin is a point, for which the search is worth its time.
+const POINT_WIDTH: f64 = 1e-13;
+/// At most this many distances from points are remembered.
+const REMEMBERED_POINTS: usize = 1024;
+
+/// The distance from the coordinates to a shape, aiming at a width of `tolerance` at a point.
+pub(crate) fn distance(shape: &Node, tolerance: f64, cancel: &Cancel) -> Result<Node, MeasureError> {
+    if let Some((core, _)) = as_thickened(shape) {
+        return Ok((distance(core, tolerance, cancel)? - &shape.children()[1]).max(&Node::integer(0)));
+    }
+    let own = shape.as_set().and_then(|set| set.clone().distance(tolerance));
+    let (method, dimension): (Arc<dyn Function>, _) = match own {
+        Some(own) => (own, shape.dimension()),
+        None => {
+            let dimension = shape.dimension().max(2);
+            (Arc::new(ByCover::new(shape, dimension, tolerance, cancel)?), dimension)
+        }
+    };
+    let argument = |axis| if shape.uses_coordinate(axis) { Node::coordinate(axis) } else { Node::integer(0) };
+    let arguments: Vec<Node> = (0..dimension).map(argument).collect();
+    Ok(Node::call(Arc::new(Distance { shape: shape.clone(), method }), &arguments))
+}
+
+/// The points within `radius` of a shape.
+pub(crate) fn thicken(shape: &Node, radius: &Node, tolerance: f64, cancel: &Cancel) -> Result<Node, MeasureError> {
+    match distance(shape, tolerance, cancel) {
+        Err(MeasureError::Empty) => Ok(shape.clone()),
+        distance => Ok(distance?.at_most(radius)),
+    }
+}
+
+/// The shape and the radius, if this is one shape thickened by a constant.
+pub(super) fn as_thickened(shape: &Node) -> Option<(&Node, Interval)> {
+    let (Op::Compare(Relation::LessEqual), [call, radius]) = (shape.op(), shape.children()) else { return None };
+    let Op::Call(function) = call.op() else { return None };
+    let core = &(function.as_ref() as &dyn Any).downcast_ref::<Distance>()?.shape;
+    let is_unmoved = |axis| !core.uses_coordinate(axis) || call.children()[axis] == Node::coordinate(axis);
+    let is_constant = radius.is_closed() && radius.is_defined_everywhere() && radius.range().lo() >= 0.0;
+    (is_constant && (0..core.dimension()).all(is_unmoved)).then(|| (core, radius.range()))
+}
+
+/// Remembers which shape a distance is to.
+struct Distance {
+    shape: Node,
+    method: Arc<dyn Function>,
+}
+
+impl Function for Distance {
+    fn describe(&self) -> String {
+        format!("distance\n{}", to_text(&[("to", self.shape.clone())]).trim_end())
+    }
+
+    fn codomain(&self) -> Interval {
+        self.method.codomain()
+    }
+
+    fn range(&self, arguments: &[Interval]) -> Interval {
+        self.method.range(arguments)
+    }
+
+    fn range_block(&self, block: &Block<'_>, ranges: &mut Boxes) {
+        self.method.range_block(block, ranges);
+    }
+
+    fn precise_range(&self, arguments: &[[Rational; 2]], bits: usize) -> Option<[Rational; 2]> {
+        self.method.precise_range(arguments, bits)
+    }
+
+    fn formula(&self, arguments: &[Node]) -> Option<Node> {
+        self.method.formula(arguments)
+    }
+
+    fn restrict(&self, region: &[Interval]) -> Option<Arc<dyn Function>> {
+        self.method.restrict(region)
+    }
+
+    fn sources(&self) -> &[Node] {
+        std::slice::from_ref(&self.shape)
+    }
+}
+
+/// From a box it uses the cover's tree, and from a point a search.
+struct ByCover {
+    tree: Tree,
+    /// Holds the shape. It has no length along an axis that the shape ignores.
+    extent: Sides,
+    probe: Probe,
+    tolerance: f64,
+    cancel: Cancel,
+    points: Mutex<FxHashMap<Sides, Interval>>,
+}
+
+fn longest_side(cell: &[Interval]) -> f64 {
+    cell.iter().map(|side| side.width()).fold(0.0, f64::max)
+}
+
+impl ByCover {
+    fn new(shape: &Node, dimension: usize, tolerance: f64, cancel: &Cancel) -> Result<Self, MeasureError> {
+        let probe = Probe::new(shape, dimension, cancel)?;
+        let mut extent: Sides = match rough_box(shape, dimension, cancel) {
+            Err(MeasureError::Unbounded) => vec![Interval::ENTIRE; dimension].into(),
+            extent => extent?.into(),
+        };
+        let around = Cube::around(&extent, 0).filter(|_| extent.iter().all(|side| side.is_bounded()));
+        let corner = std::array::from_fn(|axis| if axis < dimension { -HORIZON } else { 0.0 });
+        let cube = around.unwrap_or(Cube { corner, side: 2.0 * HORIZON, dimension });
+        let tree = Tree::new(Sieve::new(shape, &cube.sides(), cancel)?, cube, around.is_none());
+        for axis in (0..dimension).filter(|&axis| !shape.uses_coordinate(axis)) {
+            extent[axis] = Interval::ZERO;
+        }
+        Ok(Self { tree, extent, probe, tolerance, cancel: cancel.clone(), points: Mutex::default() })
+    }
+
+    fn search_from(&self, point: &[Interval]) -> Interval {
+        let points = || self.points.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(&known) = points().get(point) {
+            return known;
+        }
+        let effort = Effort::careful(self.tolerance);
+        let found = Search::new(&mut self.probe.clone(), Goal::Distance(point), effort).run(&self.extent, &self.cancel);
+        let Ok(found) = found else { return Interval::NON_NEGATIVE };
+        let mut range = Interval::new(found.lower.clamp(0.0, f64::MAX), found.upper);
+        if range.width() > 2.0 * self.tolerance {
+            range = range.intersect(self.tree.range(&self.front(point, self.tolerance), point));
+        }
+        let mut points = points();
+        if points.len() < REMEMBERED_POINTS {
+            points.insert(point.into(), range);
+        }
+        range
+    }
+
+    fn front(&self, region: &[Interval], size: f64) -> Front {
+        self.tree.narrow(&self.tree.whole(), region, size)
+    }
+}
+
+impl Function for ByCover {
+    fn describe(&self) -> String {
+        "distance".into()
+    }
+
+    fn codomain(&self) -> Interval {
+        Interval::NON_NEGATIVE
+    }
+
+    fn range(&self, cell: &[Interval]) -> Interval {
+        let size = longest_side(cell);
+        if size.is_finite() && size <= POINT_WIDTH * cell.iter().map(|side| side.mag()).fold(0.0, f64::max) {
+            self.search_from(cell)
+        } else {
+            self.tree.range(&self.front(cell, size / 2.0), cell)
+        }
+    }
+
+    fn range_block(&self, block: &Block<'_>, ranges: &mut Boxes) {
+        let mut region: Sides = self.extent.iter().map(|_| Interval::EMPTY).collect();
+        let mut size = 0.0f64;
+        for cell in set_bits(block.wanted).map(|index| Boxes::cell(block.outer, index)) {
+            region.iter_mut().zip(&cell).for_each(|(side, own)| *side = side.hull(*own));
+            size = size.max(longest_side(&cell));
+        }
+        // Cells that are far apart share no pieces. Points get the accuracy of the cells between them.
+        let spread = longest_side(&region);
+        let is_scattered = !block.is_grid && spread > 32.0 * size;
+        let size = size.max(spread / if is_scattered { 1024.0 } else { 32.0 }).max(self.tolerance);
+        let shared = self.front(&region, size.max(if is_scattered { spread } else { 0.0 }));
+        for index in set_bits(block.wanted) {
+            let cell = Boxes::cell(block.outer, index);
+            let own = is_scattered.then(|| self.tree.narrow(&shared, &cell, size));
+            ranges.set(index, self.tree.range(own.as_ref().unwrap_or(&shared), &cell));
+        }
+    }
+}

@@ -1,0 +1,119 @@
+//! The true range of a number that is built from ranges, such as `t * (1 - t)` for `t = 0..1`, by subdividing them.
+
+use std::collections::BinaryHeap;
+
+use super::search::{Descent, Waiting, split_along};
+use super::slopes::{Sides, Slopes, centre, scalars};
+use crate::budget::Cancel;
+use crate::dag::{Node, Op, postorder};
+use crate::eval::{self, EvalError, Evaluator};
+use crate::limits;
+use crate::num::{Decoration, Interval};
+
+/// The width to aim for at each end, as a share of the range's size.
+const TOLERANCE: f64 = 1e-12;
+/// An unknown narrower than this share of its size is a measured constant, which subdividing would not sharpen.
+const NARROW: f64 = 1e-14;
+
+/// A closed node as a function of variables, which stand for its ranges.
+struct Parametrised {
+    node: Node,
+    variables: Vec<Node>,
+    domain: Sides,
+}
+
+fn parametrise(node: &Node, cancel: &Cancel) -> Result<Option<Parametrised>, EvalError> {
+    let (mut unknowns, mut domain) = (Vec::new(), Sides::new());
+    for part in postorder(std::slice::from_ref(node)) {
+        if matches!(part.op(), Op::Unknown(_)) && part.is_closed() && unknowns.len() < limits::SUBDIVIDED_RANGES {
+            let value = eval::number(&part, cancel)?;
+            let side = value.to_interval();
+            if value.decoration() == Decoration::Continuous && side.width() > NARROW * side.mig() {
+                unknowns.push(part);
+                domain.push(side);
+            }
+        }
+    }
+    let variables: Vec<Node> = unknowns.iter().map(|_| Node::variable()).collect();
+    Ok((!unknowns.is_empty()).then(|| Parametrised { node: node.substitute(&unknowns, &variables), variables, domain }))
+}
+
+/// Encloses the values of a closed number, and tells whether it is proved defined. `None` if it holds no range.
+pub(crate) fn true_range(number: &Node, cancel: &Cancel) -> Result<Option<(Interval, bool)>, EvalError> {
+    let Some(Parametrised { node, variables, domain }) = parametrise(number, cancel)? else { return Ok(None) };
+    let least = |number: &Node| least(&mut Slopes::new(number, &variables, cancel)?, &domain, cancel);
+    let ((lo, is_defined), (negated, _)) = (least(&node)?, least(&-&node)?);
+    Ok(Some((Interval::new(lo, -negated), is_defined)))
+}
+
+/// The axis along which a cell is the largest share of the domain.
+fn coarsest_axis(cell: &[Interval], domain: &[Interval]) -> usize {
+    let share = |axis: usize| match (cell[axis].is_bounded(), domain[axis].is_bounded()) {
+        (true, true) => cell[axis].width() / domain[axis].width(),
+        (true, false) => cell[axis].width() / cell[axis].mag().max(1.0),
+        _ => 1.0 / cell[axis].mig().max(2.0).log2(),
+    };
+    (0..cell.len()).max_by(|&a, &b| share(a).total_cmp(&share(b))).unwrap_or(0)
+}
+
+/// A lower bound of the number, and whether it was proved defined in every cell.
+fn least(number: &mut Slopes, domain: &[Interval], cancel: &Cancel) -> Result<(f64, bool), EvalError> {
+    let (mut spent, mut lower, mut seen, mut is_defined) = (0, f64::INFINITY, Interval::EMPTY, true);
+    let mut upper = f64::INFINITY;
+    let mut waiting =
+        BinaryHeap::from([Waiting::new(f64::NEG_INFINITY, 0.0, Descent::default(), domain.into(), false)]);
+    while let Some(next) = waiting.pop() {
+        if cancel.should_stop() {
+            return Err(EvalError::Cancelled);
+        }
+        let is_settled = seen.is_bounded() && upper - next.lower <= TOLERANCE * seen.mag();
+        let is_open = !is_settled && spent < limits::RANGE_STEPS;
+        let Some(parts) = split_along(&next.cell, coarsest_axis(&next.cell, domain)).filter(|_| is_open) else {
+            (lower, is_defined) = (lower.min(next.lower), is_defined && next.data);
+            continue;
+        };
+        for mut part in parts {
+            let (mut jet, _) = number.centred(&part, &mut spent)?;
+            let is_defined_here = jet.decoration >= Decoration::Defined;
+            // Along an axis where the number is monotone, its least value is on one face.
+            let whole = part.clone();
+            for (side, slope) in part.iter_mut().zip(&jet.slopes).filter(|_| jet.decoration == Decoration::Continuous) {
+                let end = if slope.lo() >= 0.0 { side.lo() } else { side.hi() };
+                if (slope.lo() >= 0.0 || slope.hi() <= 0.0) && end.is_finite() {
+                    *side = Interval::point(end);
+                }
+            }
+            if part != whole {
+                jet.range = jet.range.intersect(number.centred(&part, &mut spent)?.0.range);
+            }
+            let sample = number.plain(&centre(&part), &mut spent)?;
+            if sample.decoration >= Decoration::Defined && sample.range.mag() < f64::MAX / 2.0 {
+                (upper, seen) = (upper.min(sample.range.hi()), seen.hull(sample.range));
+            }
+            spent += limits::RANGE_STEPS >> 16;
+            waiting.push(Waiting::new(jet.range.lo().max(next.lower), 0.0, next.descent, part, is_defined_here));
+        }
+    }
+    Ok((lower, is_defined))
+}
+
+/// Whether a closed condition is proved true and defined for every choice in its ranges, or proved false for every one.
+pub(crate) fn decide_over_ranges(condition: &Node, cancel: &Cancel) -> Result<Option<bool>, EvalError> {
+    let Some(Parametrised { node, variables, domain }) = parametrise(condition, cancel)? else { return Ok(None) };
+    let mut evaluator = Evaluator::new(&[node], &variables)?.with_cancel(cancel);
+    let mut cells = std::collections::VecDeque::from([domain.clone()]);
+    let (mut spent, mut verdict) = (0, None);
+    while let Some(cell) = cells.pop_front() {
+        let truth = evaluator.truth(&scalars(&cell))?;
+        spent += evaluator.spent() + (limits::RANGE_STEPS >> 16);
+        match truth.value.filter(|&holds| truth.defined || !holds) {
+            Some(holds) if *verdict.get_or_insert(holds) != holds => return Ok(None),
+            Some(_) => {}
+            None => match split_along(&cell, coarsest_axis(&cell, &domain)) {
+                Some(parts) if spent < limits::RANGE_STEPS => cells.extend(parts),
+                _ => return Ok(None),
+            },
+        }
+    }
+    Ok(verdict)
+}
