@@ -6,6 +6,7 @@ use super::MeasureError;
 use super::distance::as_thickened;
 use super::probe::Probe;
 use super::search::{Effort, Goal, Least, Search};
+use super::slopes::longest_side;
 use crate::budget::Cancel;
 use crate::dag::{Node, Op, postorder_within};
 use crate::limits;
@@ -106,10 +107,6 @@ fn own_bounds(
         }
         width = longest_side(&bounds.outer());
     }
-}
-
-fn longest_side(cell: &[Interval]) -> f64 {
-    cell.iter().map(|side| side.width()).fold(0.0, f64::max)
 }
 
 fn is_point(cell: &[Interval]) -> bool {

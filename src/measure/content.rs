@@ -49,7 +49,7 @@ pub(crate) fn content(
     };
     let probe = Probe::new(shape, dimension, cancel)?;
     let mut best = Interval::new(0.0, volume(&region).hi());
-    if probe.is_elementary() {
+    if probe.is_elementary {
         best = refine(best, tolerance, limits::SLICING_STEPS, |pass| by_planes(&probe, &region, pass, cancel))?;
     }
     if best.width() > tolerance {

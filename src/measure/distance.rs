@@ -10,7 +10,7 @@ use super::bounds::rough_box;
 use super::probe::Probe;
 use super::search::{Effort, Goal, Search};
 use super::sieve::{Cube, Sieve};
-use super::slopes::Sides;
+use super::slopes::{Sides, longest_side};
 use super::tree::{Front, Tree};
 use crate::budget::Cancel;
 use crate::dag::{Block, Boxes, Function, Node, Op, Relation, set_bits, to_text};
@@ -108,10 +108,6 @@ struct ByCover {
     tolerance: f64,
     cancel: Cancel,
     points: Mutex<FxHashMap<Sides, Interval>>,
-}
-
-fn longest_side(cell: &[Interval]) -> f64 {
-    cell.iter().map(|side| side.width()).fold(0.0, f64::max)
 }
 
 impl ByCover {

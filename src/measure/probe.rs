@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::slopes::{Jet, Sides, Slopes, scalars};
+use super::slopes::{Detail, Jet, Sides, Slopes, scalars};
 use crate::budget::Cancel;
 use crate::dag::{Node, Op, Relation, Set, postorder};
 use crate::eval::{self, EvalError, Evaluator};
@@ -51,7 +51,8 @@ pub(super) enum Answer {
 pub(super) struct Tangent {
     pub test: usize,
     pub relation: Relation,
-    pub at_centre: Interval,
+    /// The number lies in `base` + `slopes` · (p − centre).
+    pub base: Interval,
     pub slopes: Sides,
 }
 
@@ -63,6 +64,8 @@ pub(super) struct Probe {
     pub exact: Evaluator,
     /// The integers whose powers the shape's series scale by.
     pub bases: Vec<i64>,
+    /// Whether every test is a formula without series or calls.
+    pub is_elementary: bool,
     /// The steps of evaluation so far.
     pub spent: u64,
 }
@@ -103,12 +106,8 @@ impl Probe {
             places.insert(node, gates.len() - 1);
         }
         let exact = Evaluator::new(std::slice::from_ref(shape), &inputs)?.with_cancel(cancel).folding_exactly();
-        Ok(Self { tests, whole: gates[..=places[shape]].into(), exact, bases: bases(shape), spent: 0 })
-    }
-
-    /// Whether every test is a formula with slopes.
-    pub fn is_elementary(&self) -> bool {
-        self.tests.iter().all(|test| matches!(test, Test::Sign(number, _) if number.is_elementary()))
+        let is_elementary = tests.iter().all(|test| matches!(test, Test::Sign(number, _) if number.is_elementary()));
+        Ok(Self { tests, is_elementary, whole: gates[..=places[shape]].into(), exact, bases: bases(shape), spent: 0 })
     }
 
     /// Decides what it can over a box. Where `tangents` is given it uses slopes, and lists those that it finds.
@@ -164,19 +163,19 @@ impl Probe {
                 return Ok(truth.value);
             }
         };
-        let verdict = |jet: &Jet| relation.decide(jet.range.sign()).filter(|&holds| !holds || is_defined(jet));
-        let Some(tangents) = tangents else { return Ok(verdict(&number.plain(cell, &mut self.spent)?)) };
-        let (jet, at_centre) = number.centred(cell, &mut self.spent)?;
-        let verdict = verdict(&jet);
-        if let (None, Some(at_centre)) = (verdict, at_centre) {
-            tangents.push(Tangent { test, relation, at_centre, slopes: jet.slopes });
+        let Jet { range, decoration, base, slopes, .. } =
+            number.over(cell, if tangents.is_some() { Detail::Form } else { Detail::Range }, &mut self.spent)?;
+        let is_defined = decoration >= Decoration::Defined;
+        let verdict = relation.decide(range.sign()).filter(|&holds| is_defined || !holds);
+        if let Some(tangents) = tangents
+            && verdict.is_none()
+            && is_defined
+            && slopes.iter().any(|&slope| slope != Interval::ZERO)
+        {
+            tangents.push(Tangent { test, relation, base, slopes });
         }
         Ok(verdict)
     }
-}
-
-fn is_defined(jet: &Jet) -> bool {
-    jet.decoration >= Decoration::Defined
 }
 
 /// Drops the gates that the last does not depend on.

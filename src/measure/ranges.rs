@@ -3,7 +3,7 @@
 use std::collections::BinaryHeap;
 
 use super::search::{Descent, Waiting, split_along};
-use super::slopes::{Sides, Slopes, centre, scalars};
+use super::slopes::{Detail, Sides, Slopes, centre, scalars};
 use crate::budget::Cancel;
 use crate::dag::{Node, Op, postorder};
 use crate::eval::{self, EvalError, Evaluator};
@@ -73,20 +73,20 @@ fn least(number: &mut Slopes, domain: &[Interval], cancel: &Cancel) -> Result<(f
             continue;
         };
         for mut part in parts {
-            let (mut jet, _) = number.centred(&part, &mut spent)?;
+            let mut jet = number.over(&part, Detail::Form, &mut spent)?;
             let is_defined_here = jet.decoration >= Decoration::Defined;
             // Along an axis where the number is monotone, its least value is on one face.
             let whole = part.clone();
-            for (side, slope) in part.iter_mut().zip(&jet.slopes).filter(|_| jet.decoration == Decoration::Continuous) {
+            for (side, slope) in part.iter_mut().zip(&jet.slopes).filter(|_| jet.is_derivative) {
                 let end = if slope.lo() >= 0.0 { side.lo() } else { side.hi() };
                 if (slope.lo() >= 0.0 || slope.hi() <= 0.0) && end.is_finite() {
                     *side = Interval::point(end);
                 }
             }
             if part != whole {
-                jet.range = jet.range.intersect(number.centred(&part, &mut spent)?.0.range);
+                jet.range = jet.range.intersect(number.over(&part, Detail::Form, &mut spent)?.range);
             }
-            let sample = number.plain(&centre(&part), &mut spent)?;
+            let sample = number.over(&centre(&part), Detail::Range, &mut spent)?;
             if sample.decoration >= Decoration::Defined && sample.range.mag() < f64::MAX / 2.0 {
                 (upper, seen) = (upper.min(sample.range.hi()), seen.hull(sample.range));
             }

@@ -21,7 +21,7 @@ const FINEST: f64 = 1.0 / 1024.0;
 const COMBINED_CONSTRAINTS: usize = 6;
 /// A dive yields to others after this many cuts without a witness.
 const PATIENCE: u32 = 6;
-/// A cell without slopes is shaved once in this many cuts.
+/// Where there are series or sets, a cell is shaved once in this many cuts.
 const SHAVING_PERIOD: u32 = 3;
 /// What the bookkeeping for a cell costs, in steps of evaluation.
 const CELL_STEPS: u64 = 20;
@@ -242,7 +242,7 @@ impl<'a> Search<'a> {
         if cell.iter().all(|side| side.is_bounded()) {
             let constraints = constraints(&circuit, &tangents);
             lower = lower.max(dual_bound(self.goal, &cell, &constraints));
-            if constraints.is_empty() && descent.depth.is_multiple_of(SHAVING_PERIOD) {
+            if !self.probe.is_elementary && descent.depth.is_multiple_of(SHAVING_PERIOD) {
                 self.shave(&circuit, &mut cell)?;
                 lower = lower.max(self.goal.over(&cell).lo());
             }
@@ -333,7 +333,7 @@ fn dual_bound(goal: Goal, cell: &[Interval], constraints: &[(&Tangent, Interval)
                 multiples.iter().map(|(factor, (tangent, _))| Interval::point(*factor) * part(tangent)).sum()
             };
             let change = |axis: usize| (slopes[axis] + sum(&|t| t.slopes[axis])) * (cell[axis] - centre[axis]);
-            let total = value + sum(&|t| t.at_centre) + (0..cell.len()).map(change).sum();
+            let total = value + sum(&|t| t.base) + (0..cell.len()).map(change).sum();
             if !total.is_empty() {
                 best = best.max(total.lo());
             }

@@ -34,7 +34,7 @@ fn share_of_test(tangent: &Tangent, cell: &[Interval]) -> Interval {
         return ANY_SHARE;
     }
     // The number is `base` + Σ rises[i] · uᵢ, where u is uniform in the unit cube.
-    let (mut base, mut rises) = (tangent.at_centre, Sides::new());
+    let (mut base, mut rises) = (tangent.base, Sides::new());
     for (axis, side) in cell.iter().enumerate() {
         let (slope, centre) = (tangent.slopes[axis], Interval::point(side.mid()));
         let plane = Interval::point(if rise(axis) > FLAT * steepest { slope.mid() } else { 0.0 });

@@ -1,32 +1,62 @@
-//! Ranges of numbers over a box, with enclosures of their slopes.
+//! Ranges of numbers over a box, with the planes that they lie near.
 //!
 //! Plain interval arithmetic overestimates in proportion to the box's size, so a search would need a crowd of boxes
-//! around each smooth optimum. The mean value form f(c) + slopes · (box − c) errs only by the square of the size.
+//! around each smooth optimum. A form `base` + `slopes` · (p − centre) errs only by the square of the size. Each step
+//! gets its form from its operands' by the mean value theorem. One that is too rough for that keeps just its range, so
+//! in a series the coarse terms cancel as planes and only the fine ones add up as noise.
+
+use std::slice;
 
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use crate::budget::Cancel;
-use crate::dag::{Node, Op, postorder, postorder_within};
-use crate::eval::{EvalError, Evaluator};
+use crate::dag::{FoldKind, Node, Op, postorder_within};
+use crate::eval::{self, EvalError, Evaluator};
 use crate::num::{Binary, Decoration, Interval, Real, Scalar, Unary};
+
+/// A sum is written out if at most this many terms leave a negligible tail.
+const WRITTEN_TERMS: i64 = 128;
+const NEGLIGIBLE_TAIL: f64 = 1e-14;
 
 /// One interval for each axis.
 pub(super) type Sides = SmallVec<[Interval; 3]>;
+
+/// What an evaluation should find beside the range.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Detail {
+    Range,
+    /// The tightest form.
+    Form,
+    /// A form whose slopes hold between any two points, however loose that makes it.
+    Derivative,
+}
 
 /// A number over a box.
 #[derive(Clone, Debug)]
 pub(super) struct Jet {
     pub range: Interval,
     pub decoration: Decoration,
-    /// For any two points of the box, f(p) − f(q) lies in `slopes` · (p − q). Empty if they were not asked for.
+    /// Where the number is defined at p, it lies in `base` + `slopes` · (p − centre).
+    pub base: Interval,
     pub slopes: Sides,
+    /// Whether also f(p) − f(q) lies in `slopes` · (p − q).
+    pub is_derivative: bool,
 }
 
 impl Jet {
-    /// Whether the slopes say anything.
-    pub fn is_lipschitz(&self) -> bool {
-        self.decoration == Decoration::Continuous && self.slopes.iter().all(|slope| slope.is_bounded())
+    /// The form without slopes.
+    fn flat((range, decoration): (Interval, Decoration), axes: usize, is_derivative: bool) -> Self {
+        Self { range, decoration, base: range, slopes: smallvec![Interval::ZERO; axes], is_derivative }
+    }
+
+    pub fn is_flat(&self) -> bool {
+        self.slopes.iter().all(|&slope| slope == Interval::ZERO)
+    }
+
+    /// A point of the range to expand about.
+    fn anchor(&self) -> Interval {
+        Interval::point(self.base.mid().max(self.range.lo()).min(self.range.hi()))
     }
 }
 
@@ -36,8 +66,8 @@ enum Step {
     Constant(Interval, Decoration),
     Unary(Unary, usize),
     Binary(Binary, usize, usize),
-    /// An output of the general evaluator, and whether it depends on each input.
-    Opaque(usize, Vec<bool>),
+    /// An output of the general evaluator.
+    Opaque(usize),
 }
 
 /// A number, compiled for evaluation over many boxes.
@@ -46,6 +76,7 @@ pub(super) struct Slopes {
     steps: Vec<Step>,
     /// Evaluates series, calls and whatever else has no rule for its slopes.
     opaque: Option<Evaluator>,
+    is_elementary: bool,
     jets: Vec<Jet>,
 }
 
@@ -53,103 +84,143 @@ pub(super) fn centre(cell: &[Interval]) -> Sides {
     cell.iter().map(|side| Interval::point(side.mid())).collect()
 }
 
+pub(super) fn longest_side(cell: &[Interval]) -> f64 {
+    cell.iter().map(|side| side.width()).fold(0.0, f64::max)
+}
+
 pub(super) fn scalars(cell: &[Interval]) -> SmallVec<[Scalar; 3]> {
     cell.iter().map(|&side| Scalar::Enclosed(side, Decoration::Continuous)).collect()
 }
 
+/// The nodes that get a step, operands first.
+fn steps_of(number: &Node) -> Vec<Node> {
+    let is_plain = |node: &Node| !node.is_closed() && matches!(node.op(), Op::Unary(_) | Op::Binary(_));
+    postorder_within(slice::from_ref(number), |node| if is_plain(node) { node.children() } else { &[] })
+}
+
+/// A short or quickly converging sum, as its terms and its tail.
+fn written_out(node: &Node) -> Option<Node> {
+    let fold = node.as_fold().filter(|fold| fold.kind == FoldKind::Sum && fold.statement.is_none())?;
+    let from = fold.from.as_constant()?.to_i64().filter(|from| from.abs() < 1 << 32 && !node.is_closed())?;
+    let (end, tail) = match fold.to {
+        Some(to) => (to.as_constant()?.to_i64().filter(|&to| to < from + WRITTEN_TERMS)? + 1, None),
+        None => (from.max(0) + 8..=from + WRITTEN_TERMS).step_by(8).find_map(|end| {
+            let tail = fold.tail(&Node::integer(end));
+            (tail.range().width() < NEGLIGIBLE_TAIL).then_some((end, Some(tail)))
+        })?,
+    };
+    Some(Node::sum(tail.into_iter().chain((from..end).rev().map(|index| fold.term(&Node::integer(index))))))
+}
+
 impl Slopes {
     pub fn new(number: &Node, inputs: &[Node], cancel: &Cancel) -> Result<Self, EvalError> {
-        let is_plain = |node: &Node| !node.is_closed() && matches!(node.op(), Op::Unary(_) | Op::Binary(_));
-        let order = postorder_within(std::slice::from_ref(number), |n| if is_plain(n) { n.children() } else { &[] });
+        let written = |node: Node| written_out(&node).map(|terms| (node, terms));
+        let (sums, terms): (Vec<Node>, Vec<Node>) = steps_of(number).into_iter().filter_map(written).unzip();
+        let order = steps_of(&number.substitute(&sums, &terms));
         let places: FxHashMap<&Node, usize> = order.iter().zip(0..).collect();
         let (mut steps, mut opaque) = (Vec::new(), Vec::new());
         for node in &order {
             steps.push(match (node.op(), node.children(), inputs.iter().position(|input| input == node)) {
                 (.., Some(axis)) => Step::Input(axis),
                 _ if node.is_closed() => {
-                    let value = crate::eval::number(node, cancel)?;
+                    let value = eval::number(node, cancel)?;
                     Step::Constant(value.to_interval(), value.decoration())
                 }
                 (Op::Unary(op), [a], _) => Step::Unary(*op, places[a]),
                 (Op::Binary(op), [a, b], _) => Step::Binary(*op, places[a], places[b]),
                 _ => {
-                    let parts = postorder(std::slice::from_ref(node));
                     opaque.push(node.clone());
-                    Step::Opaque(opaque.len() - 1, inputs.iter().map(|input| parts.contains(input)).collect())
+                    Step::Opaque(opaque.len() - 1)
                 }
             });
         }
+        let is_elementary = opaque.is_empty() && sums.is_empty();
         let opaque = (!opaque.is_empty()).then(|| Evaluator::new(&opaque, inputs)).transpose()?;
-        Ok(Self { steps, opaque: opaque.map(|evaluator| evaluator.with_cancel(cancel)), jets: Vec::new() })
+        Ok(Self {
+            steps,
+            opaque: opaque.map(|evaluator| evaluator.with_cancel(cancel)),
+            is_elementary,
+            jets: Vec::new(),
+        })
     }
 
+    /// Whether it is a formula without series or calls.
     pub fn is_elementary(&self) -> bool {
-        self.opaque.is_none()
+        self.is_elementary
     }
 
-    /// The range by plain interval arithmetic. Adds the steps taken to `spent`.
-    pub fn plain(&mut self, cell: &[Interval], spent: &mut u64) -> Result<Jet, EvalError> {
-        self.run(cell, 0, spent)
-    }
-
-    /// The range narrowed by the mean value form, with the value at the centre if that form applies.
-    pub fn centred(&mut self, cell: &[Interval], spent: &mut u64) -> Result<(Jet, Option<Interval>), EvalError> {
-        let mut jet = self.run(cell, cell.len(), spent)?;
-        if !jet.is_lipschitz() || !cell.iter().all(|side| side.is_bounded()) {
-            return Ok((jet, None));
-        }
-        let centre = centre(cell);
-        let value = self.plain(&centre, spent)?.range;
-        let change: Interval = (0..cell.len()).map(|axis| jet.slopes[axis] * (cell[axis] - centre[axis])).sum();
-        jet.range = jet.range.intersect(value + change);
-        Ok((jet, Some(value)))
-    }
-
-    fn run(&mut self, cell: &[Interval], axes: usize, spent: &mut u64) -> Result<Jet, EvalError> {
+    /// The number over a box. An unbounded box gets no slopes. Adds the steps taken to `spent`.
+    pub fn over(&mut self, cell: &[Interval], detail: Detail, spent: &mut u64) -> Result<Jet, EvalError> {
         let mut opaque = Vec::new();
         if let Some(evaluator) = &mut self.opaque {
             opaque = evaluator.numbers(&scalars(cell))?;
             *spent += evaluator.spent();
         }
-        *spent += self.steps.len() as u64;
+        let axes = if detail != Detail::Range && cell.iter().all(|side| side.is_bounded()) { cell.len() } else { 0 };
+        *spent += self.steps.len() as u64 * if axes == 0 { 1 } else { 3 };
+        let offsets: Sides = cell[..axes].iter().map(|&side| side - Interval::point(side.mid())).collect();
         let jets = &mut self.jets;
         jets.clear();
         for step in &self.steps {
-            let mut slopes: Sides = smallvec![Interval::ZERO; axes];
-            let mut chain = |operand: &Jet, factor: &dyn Fn() -> Interval| {
-                if operand.slopes.iter().any(|&slope| slope != Interval::ZERO) {
-                    let factor = Some(factor()).filter(|factor| !factor.is_empty()).unwrap_or(Interval::ENTIRE);
-                    slopes.iter_mut().zip(&operand.slopes).for_each(|(slope, &inner)| *slope += factor * inner);
-                }
-            };
-            let (range, decoration) = match *step {
-                Step::Constant(range, decoration) => (range, decoration),
+            let jet = match *step {
+                Step::Constant(range, decoration) => Jet::flat((range, decoration), axes, axes > 0),
+                Step::Opaque(k) => Jet::flat((opaque[k].to_interval(), opaque[k].decoration()), axes, false),
                 Step::Input(axis) => {
-                    slopes.get_mut(axis).into_iter().for_each(|slope| *slope = Interval::ONE);
-                    (cell[axis], Decoration::Continuous)
-                }
-                Step::Opaque(output, ref uses) => {
-                    slopes.iter_mut().zip(uses).filter(|(_, used)| **used).for_each(|(s, _)| *s = Interval::ENTIRE);
-                    (opaque[output].to_interval(), opaque[output].decoration())
+                    let mut jet = Jet::flat((cell[axis], Decoration::Continuous), axes, axes > 0);
+                    if axes > 0 {
+                        (jet.base, jet.slopes[axis]) = (Interval::point(cell[axis].mid()), Interval::ONE);
+                    }
+                    jet
                 }
                 Step::Unary(op, a) => {
                     let a = &jets[a];
-                    let (range, decoration) = a.range.unary(op, 0);
-                    chain(a, &|| derivative(op, a.range, range));
-                    (range, decoration.min(a.decoration))
+                    let apply = |[x]: [Interval; 1]| x.unary(op, 0);
+                    chain([a], apply, |_, y| derivative(op, a.range, y), &offsets, detail)
                 }
                 Step::Binary(op, a, b) => {
                     let (a, b) = (&jets[a], &jets[b]);
-                    let (range, decoration) = a.range.binary(op, &b.range, 0);
-                    chain(a, &|| by_left(op, a.range, b.range));
-                    chain(b, &|| by_right(op, a.range, b.range, range));
-                    (range, decoration.min(a.decoration).min(b.decoration))
+                    let apply = |[x, y]: [Interval; 2]| x.binary(op, &y, 0);
+                    let slope =
+                        |k, y| if k == 0 { by_left(op, a.range, b.range) } else { by_right(op, a.range, b.range, y) };
+                    chain([a, b], apply, slope, &offsets, detail)
                 }
             };
-            jets.push(Jet { range, decoration, slopes });
+            jets.push(jet);
         }
         Ok(jets.pop().expect("the number itself is the last step"))
     }
+}
+
+/// Applies an operation, whose slopes in operand k are `slope(k, its range)` wherever it is continuous.
+fn chain<const COUNT: usize>(
+    operands: [&Jet; COUNT],
+    apply: impl Fn([Interval; COUNT]) -> (Interval, Decoration),
+    slope: impl Fn(usize, Interval) -> Interval,
+    offsets: &[Interval],
+    detail: Detail,
+) -> Jet {
+    let (range, own) = apply(operands.map(|operand| operand.range));
+    let decoration = operands.iter().map(|operand| operand.decoration).fold(own, Ord::min);
+    let is_derivative = own == Decoration::Continuous && operands.iter().all(|operand| operand.is_derivative);
+    let mut jet = Jet::flat((range, decoration), offsets.len(), is_derivative);
+    if own != Decoration::Continuous || operands.iter().all(|operand| operand.is_flat()) {
+        return jet;
+    }
+    // An operand without slopes is kept whole, as a parameter.
+    let anchors = operands.map(|operand| if operand.is_flat() { operand.range } else { operand.anchor() });
+    jet.base = apply(anchors).0;
+    for (k, operand) in operands.iter().enumerate().filter(|(_, operand)| !operand.is_flat()) {
+        let factor = slope(k, range);
+        jet.base += factor * (operand.base - anchors[k]);
+        jet.slopes.iter_mut().zip(&operand.slopes).for_each(|(slope, &inner)| *slope += factor * inner);
+    }
+    let sides = || jet.slopes.iter().zip(offsets);
+    let whole = jet.base + sides().map(|(&slope, &offset)| slope * offset).sum();
+    let error = jet.base.width() + sides().map(|(slope, offset)| slope.width() * offset.mag()).sum::<f64>();
+    if !whole.is_bounded() || (detail == Detail::Form && error > range.width()) {
+        return Jet::flat((range, decoration), offsets.len(), false);
+    }
+    Jet { range: range.intersect(whole), ..jet }
 }
 
 const EITHER_WAY: Interval = Interval::new(-1.0, 1.0);

@@ -180,6 +180,39 @@ fn a_lattice_formula_agrees_with_the_search() {
 }
 
 #[test]
+fn forms_hold_the_values_of_random_formulas() {
+    use super::slopes::{Detail, Slopes, centre};
+    let (mut rng, cancel, inputs) = (fastrand::Rng::with_seed(3), Cancel::new(), Node::coordinates(2));
+    for _ in 0..1500 {
+        let mut nodes = [&inputs[..], &[n(0.3), n(2.0), n(-3.0)]].concat();
+        for _ in 0..5 {
+            let (a, b) = (&nodes[nodes.len().saturating_sub(rng.usize(1..6))], rng.choice(&nodes).unwrap());
+            let (unary, binary) = (rng.choice(Unary::ALL).unwrap(), rng.choice(crate::num::Binary::ALL).unwrap());
+            nodes.push(if rng.bool() { a.unary(unary) } else { a.binary(binary, b) });
+        }
+        let number = nodes.pop().unwrap();
+        let mut slopes = Slopes::new(&number, &inputs, &cancel).unwrap();
+        let mut over = |cell: &[Interval], detail| slopes.over(cell, detail, &mut 0).unwrap();
+        for detail in [Detail::Form, Detail::Derivative].repeat(4) {
+            let lows = [0; 2].map(|_| f64::from(rng.i8(-16..16)) / 8.0);
+            let cell = lows.map(|lo| Interval::new(lo, lo + 0.5f64.powi(rng.i32(0..8))));
+            let mut sample =
+                || cell.map(|side| Interval::point(side.lo() + side.width() * f64::from(rng.u8(..=4)) / 4.0));
+            let (p, q, jet) = (sample(), sample(), over(&cell, detail));
+            let rise = |from: &[Interval]| (0..2).map(|axis| jet.slopes[axis] * (p[axis] - from[axis])).sum();
+            let (at_p, at_q) = (over(&p, Detail::Range), over(&q, Detail::Range));
+            if at_p.decoration >= crate::num::Decoration::Defined {
+                let mut known = at_p.range.intersect(jet.range).intersect(jet.base + rise(&centre(&cell)));
+                if jet.is_derivative {
+                    known = known.intersect(at_q.range + rise(&q));
+                }
+                assert!(!known.is_empty(), "{number:?} over {cell:?} is {jet:?}");
+            }
+        }
+    }
+}
+
+#[test]
 fn subdividing_finds_the_true_range() {
     let cancel = Cancel::new();
     let (s, t) = (Node::unknown(&n(0.0), &n(1.0)), Node::unknown(&n(-1.0), &n(3.0)));
@@ -195,6 +228,8 @@ fn subdividing_finds_the_true_range() {
         assert_near(Interval::new(hi - 1e-15, found.hi()), hi, 1e-9);
         assert!(is_defined);
     }
+    let curve = takagi().children().iter().find(|side| side.as_fold().is_some()).unwrap().at(&[s]);
+    assert_near(Interval::new(2.0 / 3.0, range(curve).0.hi()), 2.0 / 3.0, 1e-4);
     assert!(!range(t.sqrt()).1);
     assert_eq!(decide_over_ranges(&hump.less(&n(0.26)), &cancel), Ok(Some(true)));
     assert_eq!(decide_over_ranges(&hump.less(&n(0.24)), &cancel), Ok(None));

@@ -1,7 +1,7 @@
 //! Proving that a shape has a point near a box. Each method returns a box that holds such a point.
 
 use super::probe::{Answer, Gate, Image, Probe, Tangent, Test, required_tests};
-use super::slopes::{Sides, centre};
+use super::slopes::{Detail, Sides, centre};
 use crate::dag::{Cell, Relation};
 use crate::eval::EvalError;
 use crate::geometry::Matrix;
@@ -75,7 +75,7 @@ impl Probe {
             if worth(&line(side)) == Worth::Nothing {
                 continue;
             }
-            let mut on = |side: Interval| number.plain(&line(side), &mut self.spent);
+            let mut on = |side: Interval| number.over(&line(side), Detail::Range, &mut self.spent);
             let (start, end) = (on(Interval::point(side.lo()))?.range, on(Interval::point(side.hi()))?.range);
             if (start * end).hi() > 0.0 || on(side)?.decoration != Decoration::Continuous {
                 continue;
@@ -119,8 +119,11 @@ impl Probe {
         let (mut values, mut rows) = (Vec::new(), Vec::new());
         for &test in equations {
             let Test::Sign(number, _) = &mut self.tests[test] else { return Ok(None) };
-            let (jet, Some(value)) = number.centred(&place, &mut self.spent)? else { return Ok(None) };
-            values.push(value);
+            let jet = number.over(&place, Detail::Derivative, &mut self.spent)?;
+            if !jet.is_derivative || jet.decoration != Decoration::Continuous {
+                return Ok(None);
+            }
+            values.push(jet.base);
             rows.push(axes.iter().map(|&axis| jet.slopes[axis]).collect());
         }
         let offsets: Vec<Interval> = axes.iter().map(|&axis| place[axis] - middle[axis]).collect();
