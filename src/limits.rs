@@ -14,6 +14,10 @@ pub(crate) const AUTOMATON_STEPS: u64 = 200_000_000;
 /// Additions of machine words to count the words of a language.
 pub(crate) const WORD_COUNT_STEPS: u64 = 2_000_000_000;
 
+/// Maps in one `ifs` or `automaton`.
+pub(crate) const BLOCK_MAPS: usize = 1 << 18;
+/// Iterations of the chaos game for one attractor.
+pub(crate) const CHAOS_ITERATIONS: usize = 2_000_000_000;
 /// Coordinates of a state of an iterated function system.
 pub(crate) const STATE_DIMENSION: usize = 64;
 /// Coordinates of an attractor that is measured without being projected.

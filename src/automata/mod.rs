@@ -20,7 +20,7 @@ pub(crate) use nfa::Nfa;
 
 /// A letter of the alphabet. What it stands for is the caller's business.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Letter(pub u32);
+pub(crate) struct Letter(pub u64);
 
 /// A limit that an operation on languages reached.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]

@@ -4,11 +4,11 @@ use std::collections::BTreeSet;
 
 use super::*;
 
-const LETTERS: u32 = 3;
+const LETTERS: u64 = 3;
 const LONGEST: usize = 5;
 
 /// All of a language's words of at most `LONGEST` letters.
-type Words = BTreeSet<Vec<u32>>;
+type Words = BTreeSet<Vec<u64>>;
 
 fn words_of(language: &Language) -> Words {
     let mut words = Words::new();
@@ -24,20 +24,20 @@ fn words_of(language: &Language) -> Words {
     words
 }
 
-fn combine(left: &Words, right: &Words, join: fn(&[u32], &[u32]) -> Vec<Vec<u32>>) -> Words {
+fn combine(left: &Words, right: &Words, join: fn(&[u64], &[u64]) -> Vec<Vec<u64>>) -> Words {
     let pairs = left.iter().flat_map(|u| right.iter().map(move |v| (u, v)));
     pairs.filter(|(u, v)| u.len() + v.len() <= LONGEST).flat_map(|(u, v)| join(u, v)).collect()
 }
 
-fn joined(u: &[u32], v: &[u32]) -> Vec<Vec<u32>> {
+fn joined(u: &[u64], v: &[u64]) -> Vec<Vec<u64>> {
     vec![[u, v].concat()]
 }
 
-fn interleavings(u: &[u32], v: &[u32]) -> Vec<Vec<u32>> {
+fn interleavings(u: &[u64], v: &[u64]) -> Vec<Vec<u64>> {
     if u.is_empty() || v.is_empty() {
         return joined(u, v);
     }
-    let lead = |u: &[u32], v: &[u32]| interleavings(&u[1..], v).iter().map(|rest| [&u[..1], rest].concat()).collect();
+    let lead = |u: &[u64], v: &[u64]| interleavings(&u[1..], v).iter().map(|rest| [&u[..1], rest].concat()).collect();
     let (first, second): (Vec<_>, Vec<_>) = (lead(u, v), lead(v, u));
     [first, second].concat()
 }
@@ -47,7 +47,7 @@ fn random_language(random: &mut fastrand::Rng, depth: u32) -> (Language, Words) 
         if random.u8(..8) == 0 {
             return (Language::empty_word(), Words::from([Vec::new()]));
         }
-        let letters: Vec<u32> = (0..random.u8(1..3)).map(|_| random.u32(..LETTERS)).collect();
+        let letters: Vec<u64> = (0..random.u8(1..3)).map(|_| random.u64(..LETTERS)).collect();
         return (Language::one_of(letters.iter().map(|&a| Letter(a))), letters.iter().map(|&a| vec![a]).collect());
     }
     let (a, a_words) = random_language(random, depth - 1);

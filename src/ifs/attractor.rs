@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::chaos::{FRAMING_POINTS, FloatMap, Game};
 use super::curved::CurvedTree;
-use super::graph::{Graph, State, StateKind, Transition};
+use super::graph::{Condensation, Graph, State, StateKind, Transition};
 use super::linear::{AnyWidth, Branches, Coefficients, LinearTree};
 use super::set::{Scope, Whole};
 use super::system::{Proof, System};
@@ -120,8 +120,8 @@ impl Attractor {
         }
     }
 
-    /// The `depth`-th approximation: each word of that length applied to `primitive`, which lies within `bounds`.
-    pub fn approximation(&self, depth: usize, primitive: &Node, bounds: &[Interval]) -> Result<Self, Error> {
+    /// The `depth`-th approximation: each word of that length applied to `primitive`.
+    pub fn approximation(&self, depth: usize, primitive: &Condensation) -> Result<Self, Error> {
         let system = &self.system;
         let (mut graph, mut origins) = (Graph::default(), Vec::new());
         // Each new state is an old one at some level. Shapes end every path, so their level does not matter.
@@ -130,7 +130,7 @@ impl Attractor {
         while let Some(&(state, level)) = members.get(graph.states.len()) {
             let (from, old) = (graph.states.len(), &system.states()[state]);
             graph.states.push(if level == depth && !old.is_shape() {
-                primitive_in(old, primitive, bounds)?
+                primitive_in(old, primitive)?
             } else {
                 old.clone()
             });
@@ -152,11 +152,11 @@ impl Attractor {
     }
 
     /// If it is a union of at most `most` affine images of shapes: each shape, with its map.
-    pub fn copies(&self, most: usize) -> Option<Vec<(ExactAffine, Node)>> {
+    pub fn copies(&self, most: usize) -> Option<Vec<(ExactAffine, Condensation)>> {
         let (mut pending, mut copies) = (vec![((*self.map).clone(), 0)], Vec::new());
         for _ in 0..4 * most {
             let Some((outer, state)) = pending.pop().filter(|_| !self.is_empty()) else { return Some(copies) };
-            if let StateKind::Shape(shape, _) = &self.system.states()[state].kind {
+            if let StateKind::Shape(shape) = &self.system.states()[state].kind {
                 copies.push((outer.clone(), shape.clone()));
             }
             for transition in &self.system.transitions()[self.system.outgoing(state)] {
@@ -309,11 +309,43 @@ impl Attractor {
 }
 
 /// The state that stands for `primitive` in the space of `state`.
-fn primitive_in(state: &State, primitive: &Node, bounds: &[Interval]) -> Result<State, Error> {
-    if bounds.len() != state.dimension {
-        return Err(Error::Primitive { given: bounds.len(), needed: state.dimension });
+fn primitive_in(state: &State, primitive: &Condensation) -> Result<State, Error> {
+    if primitive.bounds.len() != state.dimension {
+        return Err(Error::Primitive { given: primitive.bounds.len(), needed: state.dimension });
     }
     let dimension = state.free_dimension();
-    let shape = primitive.at(&state.embedding().apply(&Node::coordinates(dimension)));
-    Ok(State { name: state.name.clone(), dimension, kind: StateKind::Shape(shape, bounds[..dimension].to_vec()) })
+    let shape = primitive.shape.at(&state.embedding().apply(&Node::coordinates(dimension)));
+    let distance = primitive.distance.clone().filter(|_| !state.is_barycentric());
+    let kind = StateKind::Shape(Condensation { shape, distance, bounds: primitive.bounds[..dimension].to_vec() });
+    Ok(State { name: state.name.clone(), dimension, kind })
+}
+
+impl Graph {
+    /// Says that the attractor of `state` contains another attractor, whose states join the graph.
+    pub fn add_attractor(&mut self, state: usize, name: &str, other: &Attractor) {
+        let (system, first) = (&other.system, self.states.len());
+        self.states.extend(system.states().iter().cloned());
+        for path in other.paths.iter().filter(|_| !other.is_empty()) {
+            let end = system.end_of(path);
+            let placed = path
+                .iter()
+                .fold(Map::Affine((*other.map).clone()), |outer, &step| outer.compose(&system.transitions()[step].map));
+            self.add_transition(
+                state,
+                first + end,
+                name,
+                placed.compose(&Map::Affine(system.states()[end].projection())),
+            );
+        }
+        for transition in system.transitions() {
+            let [from, to] = [transition.from, transition.to].map(|state| &system.states()[state]);
+            let map = Map::Affine(from.embedding()).compose(&transition.map).compose(&Map::Affine(to.projection()));
+            self.transitions.push(Transition {
+                from: first + transition.from,
+                to: first + transition.to,
+                map,
+                ..transition.clone()
+            });
+        }
+    }
 }

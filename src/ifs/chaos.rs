@@ -175,8 +175,8 @@ fn cumulative(weights: Vec<f64>) -> Vec<f64> {
 }
 
 fn cover(kind: &StateKind) -> Vec<(f64, Vec<Interval>)> {
-    let StateKind::Shape(shape, bounds) = kind else { return Vec::new() };
-    let shape = Shape::new(shape, out_of_cube(bounds));
+    let StateKind::Shape(shape) = kind else { return Vec::new() };
+    let shape = Shape::new(shape, out_of_cube(&shape.bounds));
     let boxes: Vec<Vec<Interval>> =
         shape.cover().into_iter().map(|address| shape.place(address, &shape.cube())).collect();
     let volume = |sides: &Vec<Interval>| sides.iter().map(|side| side.width()).filter(|&width| width > 0.0).product();

@@ -26,8 +26,18 @@ pub(crate) enum StateKind {
     Plain,
     /// Its points' coordinates sum to 1.
     Barycentric,
-    /// It has no transitions, and stands for this shape, which lies within this box: a condensation set.
-    Shape(Node, Vec<Interval>),
+    /// It has no transitions, and stands for this set.
+    Shape(Condensation),
+}
+
+/// A shape that a system copies.
+#[derive(Clone, Debug)]
+pub(crate) struct Condensation {
+    pub shape: Node,
+    /// The distance to the shape, if a formula for it is known. It finds the points of a shape that has no inside.
+    pub distance: Option<Node>,
+    /// A box around it.
+    pub bounds: Vec<Interval>,
 }
 
 #[derive(Clone, Debug)]
@@ -54,32 +64,47 @@ impl Graph {
         self.transitions.push(Transition { from, to, map, name: name.into(), weight: None });
     }
 
-    /// Says that the attractor of `state` contains `shape`, which lies within `bounds`.
-    pub fn add_condensation(&mut self, state: usize, name: &str, shape: Node, bounds: Vec<Interval>) {
-        let dimension = bounds.len();
-        let leaf = self.add_state(name, dimension, StateKind::Shape(shape, bounds));
-        self.add_transition(state, leaf, name, Map::Affine(ExactAffine::identity(dimension)));
+    /// Says that the attractor of `state` contains a bounded shape.
+    pub fn add_condensation(&mut self, state: usize, name: &str, condensation: Condensation) {
+        let dimension = condensation.bounds.len();
+        if !condensation.bounds.iter().any(|side| side.is_empty()) {
+            let leaf = self.add_state(name, dimension, StateKind::Shape(condensation));
+            self.add_transition(state, leaf, name, Map::Affine(ExactAffine::identity(dimension)));
+        }
     }
 
-    /// Marks the states whose attractor is not plainly empty: those with a path to a cycle, or to a state that `is_kept`.
+    /// Marks the states that have a path to a cycle, or to a state that `is_kept`.
     pub(super) fn live_states(&self, is_kept: impl Fn(usize) -> bool) -> Vec<bool> {
-        let mut sources = vec![Vec::new(); self.states.len()];
-        let mut exits: Vec<usize> = (0..self.states.len()).map(|state| usize::from(is_kept(state))).collect();
-        for transition in &self.transitions {
-            sources[transition.to].push(transition.from);
-            exits[transition.from] += 1;
-        }
-        let mut dead: Vec<usize> = (0..exits.len()).filter(|&state| exits[state] == 0).collect();
-        while let Some(state) = dead.pop() {
-            for &source in &sources[state] {
-                exits[source] -= 1;
-                if exits[source] == 0 {
-                    dead.push(source);
-                }
+        live_vertices(
+            self.states.len(),
+            self.transitions.iter().map(|transition| (transition.from, transition.to)),
+            is_kept,
+        )
+    }
+}
+
+/// Marks the vertices that are left when dead ends are removed until there is none. One that `is_kept` is no dead end.
+pub(crate) fn live_vertices(
+    count: usize,
+    edges: impl Iterator<Item = (usize, usize)>,
+    is_kept: impl Fn(usize) -> bool,
+) -> Vec<bool> {
+    let mut sources = vec![Vec::new(); count];
+    let mut exits: Vec<usize> = (0..count).map(|vertex| usize::from(is_kept(vertex))).collect();
+    for (from, to) in edges {
+        sources[to].push(from);
+        exits[from] += 1;
+    }
+    let mut dead: Vec<usize> = (0..count).filter(|&vertex| exits[vertex] == 0).collect();
+    while let Some(vertex) = dead.pop() {
+        for &source in &sources[vertex] {
+            exits[source] -= 1;
+            if exits[source] == 0 {
+                dead.push(source);
             }
         }
-        exits.into_iter().map(|count| count > 0).collect()
     }
+    exits.into_iter().map(|count| count > 0).collect()
 }
 
 impl State {
@@ -94,6 +119,11 @@ impl State {
     /// The number of coordinates that a point needs: a barycentric one can do without its last.
     pub(super) fn free_dimension(&self) -> usize {
         self.dimension - usize::from(self.is_barycentric())
+    }
+
+    /// The map from all coordinates to the free ones.
+    pub(super) fn projection(&self) -> ExactAffine {
+        ExactAffine::first_coordinates(self.free_dimension(), self.dimension)
     }
 
     /// The map from the free coordinates to all of them.

@@ -18,14 +18,6 @@ pub(crate) enum Map {
 }
 
 impl Map {
-    /// The map with these formulas, as an affine one if their structure shows that it is.
-    pub fn from_formulas(inputs: Vec<Node>, outputs: Vec<Node>) -> Self {
-        let forms: Option<Vec<_>> = outputs.iter().map(|output| output.affine_form(&inputs)).collect();
-        let Some(forms) = forms else { return Self::Curved { inputs, outputs } };
-        let matrix = Matrix::from_fn(forms.len(), inputs.len(), |i, j| forms[i].coefficients[j].clone());
-        Self::Affine(ExactAffine { matrix, offset: forms.into_iter().map(|form| form.constant).collect() })
-    }
-
     pub fn input_dimension(&self) -> usize {
         match self {
             Self::Affine(map) => map.matrix.columns(),

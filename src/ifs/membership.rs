@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::graph::StateKind;
+use super::graph::{Condensation, StateKind};
 use super::linear::Branches;
 use super::{ExactAffine, Map, system::System};
 use crate::budget::Budget;
@@ -34,7 +34,7 @@ pub(super) fn contains(
     let mut is_on_path: FxHashMap<Claim, bool> = FxHashMap::from_iter([((0, first.clone()), true)]);
     let mut path = vec![((0, first), system.outgoing(0))];
     while let Some(((state, point), transitions)) = path.last_mut() {
-        if let StateKind::Shape(shape, _) = &system.states()[*state].kind {
+        if let StateKind::Shape(Condensation { shape, .. }) = &system.states()[*state].kind {
             match shape.at(&point.iter().cloned().map(Node::constant).collect::<Vec<_>>()).as_truth() {
                 Some(true) => return Some(true),
                 truth => is_exhaustive &= truth.is_some(),

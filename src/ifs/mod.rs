@@ -29,7 +29,7 @@ mod zoom;
 use std::sync::Arc;
 
 pub(crate) use attractor::{Attractor, Partition};
-pub(crate) use graph::{Graph, StateKind, Transition};
+pub(crate) use graph::{Condensation, Graph, StateKind, Transition, live_vertices};
 pub(crate) use map::{ExactAffine, Map};
 
 use crate::limits;

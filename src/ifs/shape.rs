@@ -7,6 +7,7 @@ use std::sync::{PoisonError, RwLock};
 
 use rustc_hash::FxHashMap;
 
+use super::graph::Condensation;
 use super::tree::lanes;
 use crate::dag::Node;
 use crate::eval::Evaluator;
@@ -40,6 +41,7 @@ pub(super) struct Cells {
 pub(super) struct Shape {
     /// Absent if the shape cannot be evaluated, so that nothing is proved of it.
     evaluator: Option<Evaluator>,
+    distance: Option<Evaluator>,
     out_of_cube: Affine,
     cells: RwLock<FxHashMap<Address, Cells>>,
 }
@@ -79,9 +81,11 @@ pub(super) fn subcube(lane: usize, dimension: usize) -> Affine {
 
 impl Shape {
     /// `out_of_cube` must only scale and shift each coordinate.
-    pub fn new(shape: &Node, out_of_cube: Affine) -> Self {
-        let evaluator = Evaluator::new(std::slice::from_ref(shape), &Node::coordinates(out_of_cube.offset.len())).ok();
-        Self { evaluator, out_of_cube, cells: RwLock::default() }
+    pub fn new(condensation: &Condensation, out_of_cube: Affine) -> Self {
+        let compile =
+            |node: &Node| Evaluator::new(std::slice::from_ref(node), &Node::coordinates(out_of_cube.offset.len())).ok();
+        let (evaluator, distance) = (compile(&condensation.shape), condensation.distance.as_ref().and_then(compile));
+        Self { evaluator, distance, out_of_cube, cells: RwLock::default() }
     }
 
     pub fn dimension(&self) -> usize {
@@ -156,10 +160,19 @@ impl Shape {
 
     fn truth(&self) -> impl FnMut(&[Interval]) -> Option<bool> + use<> {
         let mut evaluator = self.evaluator.clone();
-        move |cell| {
-            let inputs: Vec<Scalar> = cell.iter().map(|&side| Scalar::new(side, Decoration::Continuous)).collect();
-            evaluator.as_mut()?.truth(&inputs).ok()?.value
-        }
+        move |cell| evaluator.as_mut()?.truth(&inputs(cell)).ok()?.value
+    }
+
+    /// Whether the shape is proved to come nearer to the middle of a box than the box's sides do, flat ones aside.
+    fn comes_within(&self, cell: &[Interval]) -> bool {
+        let middle: Vec<Interval> = cell.iter().map(|side| Interval::point(side.mid())).collect();
+        let room = cell.iter().filter(|side| !side.is_point()).map(|side| 0.49 * side.width()).fold(f64::MAX, f64::min);
+        let distance = self.distance.clone().and_then(|mut distance| distance.numbers(&inputs(&middle)).ok()?.pop());
+        let is_wide = cell.iter().all(|side| side.is_point() || side.width() > 1e-12 * side.mag());
+        is_wide
+            && distance.is_some_and(|distance| {
+                distance.decoration() >= Decoration::Defined && distance.to_interval().hi() <= room
+            })
     }
 
     fn classify(&self, address: Address) -> Cells {
@@ -173,7 +186,14 @@ impl Shape {
             cells.possible |= u8::from(whole != Some(false)) << lane;
             cells.solid |= u8::from(whole == Some(true) && flat == 0) << lane;
             cells.probed |= u8::from(probe == Some(true)) << lane;
+            if whole.is_none() && probe != Some(true) {
+                cells.occupied |= u8::from(self.comes_within(&self.place(address.child(lane), &self.cube()))) << lane;
+            }
         }
         cells
     }
+}
+
+fn inputs(cell: &[Interval]) -> Vec<Scalar> {
+    cell.iter().map(|&side| Scalar::new(side, Decoration::Continuous)).collect()
 }

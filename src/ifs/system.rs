@@ -162,7 +162,7 @@ fn in_free_coordinates(graph: &Graph, transition: &Transition, origin: usize) ->
         if !matches!(&map, Map::Affine(map) if lands_on_barycentric_plane(map)) {
             return Err(Error::NotBarycentric { transition: origin, state: from.name.clone() });
         }
-        map = Map::Affine(ExactAffine::first_coordinates(from.free_dimension(), from.dimension)).compose(&map);
+        map = Map::Affine(from.projection()).compose(&map);
     }
     Ok(map)
 }

@@ -170,7 +170,7 @@ fn hard_systems_are_proved_and_tight() {
 fn maps_that_are_not_affine_lose_no_orbit_point() {
     let formula = |formulas: fn(&Node, &Node) -> [Node; 2]| {
         let (x, y) = (Node::variable(), Node::variable());
-        Map::from_formulas(vec![x.clone(), y.clone()], formulas(&x, &y).into())
+        Map::Curved { outputs: formulas(&x, &y).into(), inputs: vec![x, y] }
     };
     let attractor = attractor_of([
         formula(|x, y| [x * exact(0.4) + y.square() * exact(0.125), y * exact(0.4)]),

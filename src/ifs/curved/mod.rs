@@ -60,7 +60,7 @@ impl Regions {
         let mut failure = None;
         for (margin, is_round) in MARGINS.into_iter().flat_map(|margin| [(margin, false), (margin, true)]) {
             let around = |(state, sides): (&super::graph::State, &Vec<Interval>)| match &state.kind {
-                StateKind::Shape(_, bounds) => Region { sides: bounds.clone(), ball: None },
+                StateKind::Shape(shape) => Region { sides: shape.bounds.clone(), ball: None },
                 _ => region_around(sides, margin, is_round),
             };
             match Self::prove_from(system, system.states().iter().zip(&visited).map(around).collect()) {
@@ -101,7 +101,7 @@ impl Regions {
     fn with_balls(system: &System, regions: Vec<Region>, steps: Vec<CurvedStep>) -> Self {
         let state = |(number, region): (usize, Region)| {
             let shape = match &system.states()[number].kind {
-                StateKind::Shape(shape, bounds) => Some(Shape::new(shape, out_of_cube(bounds))),
+                StateKind::Shape(shape) => Some(Shape::new(shape, out_of_cube(&shape.bounds))),
                 _ => None,
             };
             let witness =

@@ -34,7 +34,7 @@ pub(super) fn first_boxes(system: &System) -> Result<Vec<Vec<Interval>>, Error> 
         owners.extend((0..state.free_dimension()).map(|axis| (number, axis)));
         // Until a coordinate is solved its side is 0, so applying a map leaves it out.
         boxes.push(match &state.kind {
-            StateKind::Shape(_, bounds) => bounds.clone(),
+            StateKind::Shape(shape) => shape.bounds.clone(),
             _ => vec![Interval::ZERO; state.free_dimension()],
         });
     }

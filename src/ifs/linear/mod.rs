@@ -38,7 +38,7 @@ impl Branches {
     pub(super) fn prove(system: &System) -> Result<Arc<Self>, Error> {
         let frames: Vec<Frame> = boxes::first_boxes(system)?.into_iter().map(Frame::aligned).collect();
         let shape = |(state, frame): (&super::graph::State, &Frame)| match &state.kind {
-            StateKind::Shape(shape, _) => Some(Arc::new(Shape::new(shape, frame.out_of_cube()))),
+            StateKind::Shape(shape) => Some(Arc::new(Shape::new(shape, frame.out_of_cube()))),
             _ => None,
         };
         let mut shapes: Vec<_> = system.states().iter().zip(&frames).map(shape).collect();
