@@ -11,6 +11,8 @@ mod diagnostic;
 
 mod eval;
 
+mod lanes;
+
 mod series;
 
 mod syntax;

@@ -1,0 +1,203 @@
+//! Lanes as two AVX2 registers. Directed rounding works as in `num::rounding`: round to nearest, then step if a
+//! residual shows that this fell on the wrong side.
+#![expect(unsafe_code, reason = "intrinsics; docs/performance.md measures the gain")]
+
+use std::arch::x86_64::*;
+
+use super::{Kernel, LANES, Lanes, operators};
+
+pub(super) fn is_available() -> bool {
+    is_x86_feature_detected!("avx2")
+        && is_x86_feature_detected!("fma")
+        && is_x86_feature_detected!("bmi1")
+        && is_x86_feature_detected!("bmi2")
+        && is_x86_feature_detected!("popcnt")
+}
+
+#[target_feature(enable = "avx2,fma,bmi1,bmi2,popcnt")]
+pub(super) fn run<K: Kernel>(kernel: K) -> K::Output {
+    kernel.run::<Pair>()
+}
+
+/// Private, so that only a kernel called by `run` can name it. As a mask, each lane is all ones or all zeros.
+#[derive(Clone, Copy)]
+struct Pair(__m256d, __m256d);
+
+macro_rules! intrinsic {
+    ($call:expr) => {
+        // SAFETY: this code is reached only through `run`, whose caller has checked for the instructions. The only
+        // pointers are to the halves of arrays of eight floats.
+        unsafe { $call }
+    };
+}
+
+macro_rules! halves {
+    ($function:expr; $($operand:expr),*) => {{
+        let (low, high) = (($($operand.0,)*), ($($operand.1,)*));
+        halves!(@call $function, low, high; $($operand),*)
+    }};
+    (@call $function:expr, $low:ident, $high:ident; $a:expr) => {
+        intrinsic!(Pair($function($low.0), $function($high.0)))
+    };
+    (@call $function:expr, $low:ident, $high:ident; $a:expr, $b:expr) => {
+        intrinsic!(Pair($function($low.0, $low.1), $function($high.0, $high.1)))
+    };
+    (@call $function:expr, $low:ident, $high:ident; $a:expr, $b:expr, $c:expr) => {
+        intrinsic!(Pair($function($low.0, $low.1, $low.2), $function($high.0, $high.1, $high.2)))
+    };
+}
+
+operators!(Pair, left, right:
+    Add add => halves!(_mm256_add_pd; left, right),
+    Sub sub => halves!(_mm256_sub_pd; left, right),
+    Mul mul => halves!(_mm256_mul_pd; left, right),
+    Div div => halves!(_mm256_div_pd; left, right),
+    BitAnd bitand => halves!(_mm256_and_pd; left, right),
+    BitOr bitor => halves!(_mm256_or_pd; left, right),
+    BitXor bitxor => halves!(_mm256_xor_pd; left, right),
+);
+
+impl std::ops::Neg for Pair {
+    type Output = Self;
+    #[inline(always)]
+    fn neg(self) -> Self {
+        self ^ Self::splat(-0.0)
+    }
+}
+
+impl std::ops::Not for Pair {
+    type Output = Self;
+    #[inline(always)]
+    fn not(self) -> Self {
+        self ^ Self::splat(f64::from_bits(u64::MAX))
+    }
+}
+
+/// All ones where the sign bit is set.
+#[inline(always)]
+fn sign_of(half: __m256d) -> __m256i {
+    intrinsic!(_mm256_cmpgt_epi64(_mm256_setzero_si256(), _mm256_castpd_si256(half)))
+}
+
+/// The next float up where `mask` is set: the bits of a negative float count down, those of a positive one up.
+#[inline(always)]
+fn step_up(half: __m256d, mask: __m256d) -> __m256d {
+    let sign = sign_of(half);
+    intrinsic!({
+        let step = _mm256_and_si256(_mm256_or_si256(sign, _mm256_set1_epi64x(1)), _mm256_castpd_si256(mask));
+        _mm256_castsi256_pd(_mm256_add_epi64(_mm256_castpd_si256(half), step))
+    })
+}
+
+impl Pair {
+    #[inline(always)]
+    fn up_where(self, mask: Self) -> Self {
+        Self(step_up(self.0, mask.0), step_up(self.1, mask.1))
+    }
+
+    /// Whether the exact value of a fused residual is negative. One that underflows keeps its sign.
+    #[inline(always)]
+    fn is_negative(self) -> Self {
+        let (low, high) = (sign_of(self.0), sign_of(self.1));
+        intrinsic!(Self(_mm256_castsi256_pd(low), _mm256_castsi256_pd(high))) & self.eq(self)
+    }
+}
+
+macro_rules! direct {
+    (unary: $($unary:ident => $one:expr),*; binary: $($binary:ident => $two:expr),*) => {
+        $(#[inline(always)] fn $unary(self) -> Self { halves!($one; self) })*
+        $(#[inline(always)] fn $binary(self, other: Self) -> Self { halves!($two; self, other) })*
+    };
+}
+
+impl Lanes for Pair {
+    type Mask = Self;
+
+    direct! {
+        unary: sqrt => _mm256_sqrt_pd, floor => _mm256_floor_pd,
+            round_ties_even => _mm256_round_pd::<{ _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC }>;
+        binary: min => _mm256_min_pd, max => _mm256_max_pd,
+            lt => _mm256_cmp_pd::<_CMP_LT_OQ>, le => _mm256_cmp_pd::<_CMP_LE_OQ>, eq => _mm256_cmp_pd::<_CMP_EQ_OQ>
+    }
+
+    #[inline(always)]
+    fn splat(value: f64) -> Self {
+        intrinsic!(Self(_mm256_set1_pd(value), _mm256_set1_pd(value)))
+    }
+
+    #[inline(always)]
+    fn load(values: &[f64; LANES]) -> Self {
+        intrinsic!(Self(_mm256_loadu_pd(values.as_ptr()), _mm256_loadu_pd(values[4..].as_ptr())))
+    }
+
+    #[inline(always)]
+    fn store(self) -> [f64; LANES] {
+        let mut values = [0.0; LANES];
+        intrinsic!(_mm256_storeu_pd(values.as_mut_ptr(), self.0));
+        intrinsic!(_mm256_storeu_pd(values[4..].as_mut_ptr(), self.1));
+        values
+    }
+
+    #[inline(always)]
+    fn mul_add(self, factor: Self, addend: Self) -> Self {
+        halves!(_mm256_fmadd_pd; self, factor, addend)
+    }
+
+    #[inline(always)]
+    fn abs(self) -> Self {
+        self & !Self::splat(-0.0)
+    }
+
+    #[inline(always)]
+    fn add_ru(self, other: Self) -> Self {
+        let sum = self + other;
+        sum.up_where((sum - self).lt(other) | (sum - other).lt(self))
+    }
+
+    #[inline(always)]
+    fn mul_ru(self, other: Self) -> Self {
+        let product = self * other;
+        product.up_where((-self).mul_add(other, product).is_negative())
+    }
+
+    #[inline(always)]
+    fn div_ru(self, other: Self) -> Self {
+        let (dividend, divisor) = (self ^ (other & Self::splat(-0.0)), other.abs());
+        let quotient = dividend / divisor;
+        quotient.up_where(quotient.mul_add(divisor, -dividend).is_negative())
+    }
+
+    #[inline(always)]
+    fn sqrt_ru(self) -> Self {
+        let root = self.sqrt();
+        root.up_where(root.mul_add(root, -self).is_negative())
+    }
+
+    #[inline(always)]
+    fn sqrt_rd(self) -> Self {
+        let root = self.sqrt();
+        -(-root).up_where(Self::splat(0.0).lt(self) & (-root).mul_add(root, self).is_negative())
+    }
+
+    #[inline(always)]
+    fn select(mask: Self, then: Self, otherwise: Self) -> Self {
+        halves!(_mm256_blendv_pd; otherwise, then, mask)
+    }
+
+    #[inline(always)]
+    fn bits(mask: Self) -> u8 {
+        intrinsic!(_mm256_movemask_pd(mask.0) | _mm256_movemask_pd(mask.1) << 4) as u8
+    }
+
+    #[inline(always)]
+    fn mask(bits: u8) -> Self {
+        intrinsic!({
+            let (all, low, high) =
+                (_mm256_set1_epi64x(bits.into()), _mm256_setr_epi64x(1, 2, 4, 8), _mm256_setr_epi64x(16, 32, 64, 128));
+            Self(
+                _mm256_castsi256_pd(_mm256_cmpeq_epi64(_mm256_and_si256(all, low), low)),
+                _mm256_castsi256_pd(_mm256_cmpeq_epi64(_mm256_and_si256(all, high), high)),
+            )
+        })
+    }
+}

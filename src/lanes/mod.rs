@@ -1,0 +1,165 @@
+//! Eight floats at a time, on the widest instructions that this processor has.
+//!
+//! Code is written once against [`Lanes`], as a [`Kernel`], and [`dispatch`] runs it. Every implementation gives the
+//! same bits for every operation, apart from the sign of a zero and the payload of a NaN, so results never depend on
+//! the processor. `range` builds interval arithmetic on top.
+//!
+//! Whatever a kernel calls with lanes must be `#[inline(always)]`, closures included. Otherwise it is compiled without
+//! the wide instructions, and is right but slow.
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
+mod portable;
+mod range;
+#[cfg(test)]
+mod tests;
+
+use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
+use std::sync::LazyLock;
+
+pub(crate) use range::{Range, Ranges};
+
+pub(crate) const LANES: usize = 8;
+
+/// Eight floats. The operators round to nearest, `_ru` rounds up and `_rd` down.
+pub(crate) trait Lanes:
+    Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self> + Neg<Output = Self>
+{
+    /// A truth value for each lane.
+    type Mask: Copy + BitAnd<Output = Self::Mask> + BitOr<Output = Self::Mask> + Not<Output = Self::Mask>;
+
+    fn splat(value: f64) -> Self;
+    fn load(values: &[f64; LANES]) -> Self;
+    fn store(self) -> [f64; LANES];
+
+    /// self · factor + addend, rounded once.
+    fn mul_add(self, factor: Self, addend: Self) -> Self;
+    fn sqrt(self) -> Self;
+    fn abs(self) -> Self;
+    fn floor(self) -> Self;
+    fn round_ties_even(self) -> Self;
+    /// `other` unless `self` is less, so also where either is NaN.
+    fn min(self, other: Self) -> Self;
+    /// `other` unless `self` is greater, so also where either is NaN.
+    fn max(self, other: Self) -> Self;
+
+    fn add_ru(self, other: Self) -> Self;
+    fn mul_ru(self, other: Self) -> Self;
+    fn div_ru(self, other: Self) -> Self;
+    fn sqrt_ru(self) -> Self;
+    fn sqrt_rd(self) -> Self;
+    #[inline(always)]
+    fn add_rd(self, other: Self) -> Self {
+        -(-self).add_ru(-other)
+    }
+    #[inline(always)]
+    fn mul_rd(self, other: Self) -> Self {
+        -(-self).mul_ru(other)
+    }
+    #[inline(always)]
+    fn div_rd(self, other: Self) -> Self {
+        -(-self).div_ru(other)
+    }
+
+    /// Comparisons are false where either side is NaN.
+    fn lt(self, other: Self) -> Self::Mask;
+    fn le(self, other: Self) -> Self::Mask;
+    fn eq(self, other: Self) -> Self::Mask;
+    fn select(mask: Self::Mask, then: Self, otherwise: Self) -> Self;
+    /// Lane `k` is bit `k`.
+    fn bits(mask: Self::Mask) -> u8;
+    fn mask(bits: u8) -> Self::Mask;
+}
+
+/// Work that can run on any lanes. Mark `run` as `#[inline(always)]`.
+pub(crate) trait Kernel {
+    type Output;
+    fn run<L: Lanes>(self) -> Self::Output;
+}
+
+/// A set of instructions that this processor is known to have.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Width(Instructions);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Instructions {
+    Portable,
+    #[cfg(target_arch = "x86_64")]
+    Avx2,
+    #[cfg(target_arch = "x86_64")]
+    Avx512,
+}
+
+impl Width {
+    /// All that this processor has, narrowest first.
+    pub fn available() -> Vec<Self> {
+        let mut widths = vec![Self(Instructions::Portable)];
+        #[cfg(target_arch = "x86_64")]
+        widths.extend(
+            [(avx2::is_available(), Instructions::Avx2), (avx512::is_available(), Instructions::Avx512)]
+                .into_iter()
+                .filter_map(|(is_available, instructions)| is_available.then_some(Self(instructions))),
+        );
+        widths
+    }
+
+    pub fn name(self) -> &'static str {
+        match self.0 {
+            Instructions::Portable => "portable",
+            #[cfg(target_arch = "x86_64")]
+            Instructions::Avx2 => "avx2",
+            #[cfg(target_arch = "x86_64")]
+            Instructions::Avx512 => "avx512",
+        }
+    }
+
+    #[inline]
+    #[cfg_attr(target_arch = "x86_64", expect(unsafe_code))]
+    pub fn run<K: Kernel>(self, kernel: K) -> K::Output {
+        match self.0 {
+            Instructions::Portable => portable::run(kernel),
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: only `available` makes this width, after it has detected the instructions.
+            Instructions::Avx2 => unsafe { avx2::run(kernel) },
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: as above.
+            Instructions::Avx512 => unsafe { avx512::run(kernel) },
+        }
+    }
+}
+
+/// The widest, unless the environment variable `FRAC_LANES` names another that is available.
+impl Default for Width {
+    fn default() -> Self {
+        static CHOSEN: LazyLock<Width> = LazyLock::new(|| {
+            let widths = Width::available();
+            let named =
+                std::env::var("FRAC_LANES").ok().and_then(|name| widths.iter().find(|width| width.name() == name));
+            *named.unwrap_or(&widths[widths.len() - 1])
+        });
+        *CHOSEN
+    }
+}
+
+/// Runs a kernel at the default width.
+#[inline]
+pub(crate) fn dispatch<K: Kernel>(kernel: K) -> K::Output {
+    Width::default().run(kernel)
+}
+
+/// Implements binary operators for a lane type, each by an expression in the two operands.
+macro_rules! operators {
+    ($type:ty, $left:ident, $right:ident: $($name:ident $method:ident => $body:expr),* $(,)?) => {$(
+        impl std::ops::$name for $type {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, $right: Self) -> Self {
+                let $left = self;
+                $body
+            }
+        }
+    )*};
+}
+use operators;
