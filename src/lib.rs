@@ -5,11 +5,15 @@
 
 mod budget;
 
+mod cover;
+
 mod dag;
 
 mod diagnostic;
 
 mod eval;
+
+mod tape;
 
 mod lanes;
 

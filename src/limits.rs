@@ -94,3 +94,12 @@ pub(crate) const PERIODIC_TERMS: u64 = 4_096;
 pub(crate) const EVALUATION_STEPS: u64 = 30_000_000;
 /// The precision, in bits, up to which a comparison is retried.
 pub(crate) const DECISION_BITS: usize = 8_192;
+
+/// Operations in the tape of one shape, with its series and iterations unrolled.
+pub(crate) const TAPE_OPERATIONS: usize = 4_000_000;
+/// Terms of one infinite series in a picture. A deep zoom adds four for each halving of the view.
+pub(crate) const TAPE_TERMS: i64 = 1_024;
+/// Halvings of a pixel.
+pub(crate) const REFINE_LEVELS: u32 = 24;
+/// Blocks of 8×8 cells that one pixel may examine below its own subcells.
+pub(crate) const REFINE_BLOCKS: u64 = 512;

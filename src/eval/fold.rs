@@ -179,7 +179,7 @@ impl<N: Real> Machine<N> {
             let mut batch: Option<Scalar<N>> = None;
             for _ in 0..count {
                 let term = self.at(&fold.term, &index)?.number().clone();
-                progress.term_width = log2_width(&term);
+                progress.term_width = term.log2_width();
                 batch = Some(batch.map_or(term.clone(), |batch| self.shortened(&batch.binary(op, &term, bits))));
                 index = index + Rational::one();
             }
@@ -220,29 +220,18 @@ impl Progress {
         let is_float = self.bits <= f64::MANTISSA_DIGITS as usize;
         let goal = self.scale.unwrap_or(0.0)
             + if is_float && !is_cheap { 1e-13_f64.log2() } else { -(self.bits as f64) - 3.0 };
-        let doubt = log2_width(if self.op == Binary::Add { rest } else { total });
+        let doubt = if self.op == Binary::Add { rest } else { total }.log2_width();
         if doubt < goal {
             return true;
         }
         if self.op == Binary::Add {
             // Over a box the head has a width of its own, beside which the tail soon stops mattering.
-            let own = log2_width(head);
+            let own = head.log2_width();
             return (own == f64::INFINITY && taken > 8) || doubt < own - if is_cheap { 30.0 } else { 10.0 };
         }
-        let is_blurred = self.term_width + 2.0 >= doubt.min(log2_width(rest)) || log2_width(rest) < goal;
+        let is_blurred = self.term_width + 2.0 >= doubt.min(rest.log2_width()) || rest.log2_width() < goal;
         self.blurred = if is_blurred { self.blurred + 1 } else { 0 };
         self.blurred >= PATIENCE
-    }
-}
-
-fn log2_width<N: Real>(number: &Scalar<N>) -> f64 {
-    let width = number.width();
-    match number {
-        Scalar::Enclosed(range, _) if width < 1e-300 => match range.ends() {
-            Some((Some(lo), Some(hi))) if lo < hi => (hi - lo).log2_estimate() as f64,
-            _ => width.log2(),
-        },
-        _ => width.log2(),
     }
 }
 

@@ -105,6 +105,21 @@ impl<N: Real> Scalar<N> {
         }
     }
 
+    /// About the base-2 logarithm of the width, also where that is too small for a float.
+    pub fn log2_width(&self) -> f64 {
+        match self {
+            Self::Enclosed(range, _) if range.width() < 1e-300 => match range.ends() {
+                Some((Some(lo), Some(hi))) if lo < hi => {
+                    let width = hi - lo;
+                    let exponent = width.log2_estimate();
+                    exponent as f64 + (width * Rational::power_of_two(-exponent)).to_f64().log2()
+                }
+                _ => range.width().log2(),
+            },
+            _ => self.width().log2(),
+        }
+    }
+
     pub fn sign(&self) -> Signs {
         match self {
             Self::Exact(x) => Signs { negative: x.is_negative(), zero: x.is_zero(), positive: x.is_positive() },

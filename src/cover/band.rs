@@ -1,0 +1,189 @@
+//! The classes of some rows of pixels, stored tile by tile as bit masks.
+
+use std::ops::Range;
+
+use super::{TILE, bitboard};
+
+/// What is proved about a pixel's closed rectangle. The values are those of the mask.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[repr(u8)]
+pub(crate) enum Class {
+    Inside = 0,
+    Hit = 85,
+    Unknown = 170,
+    Outside = 255,
+}
+
+/// How many pixels there are of each class.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Counts {
+    pub inside: u64,
+    pub hit: u64,
+    pub unknown: u64,
+    pub outside: u64,
+}
+
+pub(super) enum Tile {
+    Uniform(Class),
+    Mixed(Box<Pixels>, Option<Box<Subcells>>),
+}
+
+/// Two bits for each pixel, in 8×8 blocks. Inside has both, hit and outside one each, and unknown none.
+pub(super) struct Pixels {
+    /// Proved to meet the shape.
+    pub met: [u64; 64],
+    /// Proved to be wholly in it or wholly out of it.
+    pub whole: [u64; 64],
+}
+
+/// The subcells of some undecided pixels, block by block.
+pub(super) struct Subcells {
+    pub present: [u64; 64],
+    pub starts: [u16; 64],
+    /// Proved inside, and not proved outside.
+    pub boards: Vec<[u64; 2]>,
+}
+
+pub(crate) struct Band {
+    width: u32,
+    rows: Range<u32>,
+    tiles: Vec<Tile>,
+    is_complete: bool,
+}
+
+/// The classes of four pixels, by their bits in `met` and then in `whole`.
+const CLASSES: [[Class; 4]; 256] = {
+    let mut table = [[Class::Unknown; 4]; 256];
+    let mut entry = 0;
+    while entry < 1024 {
+        let (bits, pixel) = (entry / 4, entry % 4);
+        table[bits][pixel] = [[Class::Unknown, Class::Outside], [Class::Hit, Class::Inside]][bits >> pixel & 1][bits >> (4 + pixel) & 1];
+        entry += 1;
+    }
+    table
+};
+
+impl Band {
+    pub(super) fn new(width: u32, rows: Range<u32>) -> Self {
+        let count = width.div_ceil(TILE) as usize * rows.len().div_ceil(TILE as usize);
+        Self { width, rows, tiles: (0..count).map(|_| Tile::Uniform(Class::Unknown)).collect(), is_complete: true }
+    }
+
+    pub fn rows(&self) -> Range<u32> {
+        self.rows.clone()
+    }
+
+    /// False if it was cancelled, so that some pixels are unknown for lack of time.
+    pub fn is_complete(&self) -> bool {
+        self.is_complete
+    }
+
+    fn index(&self, [x, y]: [u32; 2]) -> usize {
+        ((y - self.rows.start) / TILE * self.width.div_ceil(TILE) + x / TILE) as usize
+    }
+
+    pub(super) fn put(&mut self, position: [u32; 2], tile: Tile, is_complete: bool) {
+        let index = self.index(position);
+        self.tiles[index] = tile;
+        self.is_complete &= is_complete;
+    }
+
+    /// Gives one class to the part of a square of whole tiles that lies in the band.
+    pub(super) fn fill(&mut self, [left, top]: [u32; 2], side: u32, class: Class) {
+        for y in (top.max(self.rows.start)..(top + side).min(self.rows.end)).step_by(TILE as usize) {
+            for x in (left..(left + side).min(self.width)).step_by(TILE as usize) {
+                self.put([x, y], Tile::Uniform(class), true);
+            }
+        }
+    }
+
+    /// The class of all pixels of a tile, if subdivision decided it at once. Tile rows count from the grid's top.
+    pub fn uniform(&self, tile_column: u32, tile_row: u32) -> Option<Class> {
+        match self.tiles[self.index([tile_column * TILE, tile_row * TILE])] {
+            Tile::Uniform(class) => Some(class),
+            Tile::Mixed(..) => None,
+        }
+    }
+
+    /// The tiles along a row of the grid, the first of its blocks in each, and where its byte is in their masks.
+    fn line(&self, row: u32) -> (&[Tile], usize, u32) {
+        (&self.tiles[self.index([0, row])..][..self.width.div_ceil(TILE) as usize], (row % TILE / 8 * 8) as usize, row % 8 * 8)
+    }
+
+    /// Writes the classes of one row of the grid.
+    pub fn classes(&self, row: u32, classes: &mut [Class]) {
+        let (tiles, first, shift) = self.line(row);
+        for (tile, classes) in tiles.iter().zip(classes.chunks_mut(TILE as usize)) {
+            let pixels = match tile {
+                Tile::Uniform(class) => {
+                    classes.fill(*class);
+                    continue;
+                }
+                Tile::Mixed(pixels, _) => pixels,
+            };
+            let line: [[Class; 4]; 16] = std::array::from_fn(|half| {
+                let nibble = |masks: &[u64; 64]| (masks[first + half / 2] >> (shift + half as u32 % 2 * 4) & 0xf) as usize;
+                CLASSES[nibble(&pixels.met) | nibble(&pixels.whole) << 4]
+            });
+            classes.copy_from_slice(&line.as_flattened()[..classes.len()]);
+        }
+    }
+
+    /// Writes, for each pixel of a row, which of its 8×8 subcells are proved inside and which are not proved outside.
+    pub fn subcells(&self, row: u32, inside: &mut [u64], maybe: &mut [u64]) {
+        let (tiles, first, shift) = self.line(row);
+        let all_if = |bit: u64| (bit & 1).wrapping_neg();
+        for ((tile, inside), maybe) in tiles.iter().zip(inside.chunks_mut(TILE as usize)).zip(maybe.chunks_mut(TILE as usize)) {
+            let (pixels, subcells) = match tile {
+                Tile::Uniform(class) => {
+                    inside.fill(all_if((*class == Class::Inside).into()));
+                    maybe.fill(all_if((*class != Class::Outside).into()));
+                    continue;
+                }
+                Tile::Mixed(pixels, subcells) => (pixels, subcells),
+            };
+            for (block, (inside, maybe)) in (first..).zip(inside.chunks_mut(8).zip(maybe.chunks_mut(8))) {
+                let (met, whole) = (pixels.met[block] >> shift, pixels.whole[block] >> shift);
+                for (column, (inside, maybe)) in inside.iter_mut().zip(maybe.iter_mut()).enumerate() {
+                    (*inside, *maybe) = (all_if((met & whole) >> column), all_if((met | !whole) >> column));
+                }
+                let Some(subcells) = subcells else { continue };
+                let present = subcells.present[block];
+                let start = usize::from(subcells.starts[block]) + (present & ((1 << shift) - 1)).count_ones() as usize;
+                for (column, boards) in crate::dag::set_bits(present >> shift & 0xff).zip(&subcells.boards[start..]) {
+                    [inside[column], maybe[column]] = *boards;
+                }
+            }
+        }
+    }
+
+    pub fn counts(&self) -> Counts {
+        let mut counts = Counts::default();
+        let corners = self.rows().step_by(TILE as usize).flat_map(|y| (0..self.width).step_by(TILE as usize).map(move |x| (x, y)));
+        for (tile, (x, y)) in self.tiles.iter().zip(corners) {
+            let (width, height) = ((self.width - x).min(TILE), (self.rows.end - y).min(TILE));
+            match tile {
+                Tile::Uniform(class) => *counts.of(*class) += u64::from(width * height),
+                Tile::Mixed(pixels, _) => {
+                    for (block, (met, whole)) in (0..).zip(pixels.met.iter().zip(&pixels.whole)) {
+                        let within = bitboard::rectangle(0..width.saturating_sub(block % 8 * 8), 0..height.saturating_sub(block / 8 * 8));
+                        let classes = [(Class::Inside, met & whole), (Class::Hit, met & !whole), (Class::Unknown, !met & !whole), (Class::Outside, !met & whole)];
+                        classes.into_iter().for_each(|(class, mask)| *counts.of(class) += u64::from((mask & within).count_ones()));
+                    }
+                }
+            }
+        }
+        counts
+    }
+}
+
+impl Counts {
+    fn of(&mut self, class: Class) -> &mut u64 {
+        match class {
+            Class::Inside => &mut self.inside,
+            Class::Hit => &mut self.hit,
+            Class::Unknown => &mut self.unknown,
+            Class::Outside => &mut self.outside,
+        }
+    }
+}

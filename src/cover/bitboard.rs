@@ -1,0 +1,31 @@
+//! Masks of 8×8 cells, in which cell `8 * row + column` is that bit.
+
+use std::ops::Range;
+
+const LEFT_COLUMN: u64 = 0x0101_0101_0101_0101;
+const RIGHT_COLUMN: u64 = LEFT_COLUMN << 7;
+
+/// The cells in these columns and rows, which may reach past the board.
+pub(super) fn rectangle(columns: Range<u32>, rows: Range<u32>) -> u64 {
+    let below = |bit: u32| if bit >= 64 { u64::MAX } else { (1 << bit) - 1 };
+    let span = |range: Range<u32>, unit: u32| below(range.end.min(8) * unit) & !below(range.start.min(8) * unit);
+    (span(columns, 1) * LEFT_COLUMN) & span(rows, 8)
+}
+
+/// The cells of a sheet of 8×8 boards that are set or touch one that is, at an edge or a corner.
+pub(super) fn spread(boards: &[u64; 64]) -> [u64; 64] {
+    // One board of padding on each side, and then one row above and below.
+    let mut padded = [0; 66];
+    padded[1..65].copy_from_slice(boards);
+    let mut wide = [0; 80];
+    for (block, wide) in wide[8..72].iter_mut().enumerate() {
+        let own = padded[block + 1];
+        let from_left = if block % 8 == 0 { 0 } else { padded[block] >> 7 & LEFT_COLUMN };
+        let from_right = if block % 8 == 7 { 0 } else { padded[block + 2] << 7 & RIGHT_COLUMN };
+        *wide = own | (own << 1 & !LEFT_COLUMN) | (own >> 1 & !RIGHT_COLUMN) | from_left | from_right;
+    }
+    std::array::from_fn(|block| {
+        let own = wide[block + 8];
+        own | own << 8 | own >> 8 | wide[block] >> 56 | wide[block + 16] << 56
+    })
+}

@@ -1,0 +1,116 @@
+//! The instructions that ask a set or a function.
+
+use super::Hits;
+use super::conditions::{ALL_IN, ALL_OUT, SOME_IN, SOME_OUT};
+use super::kernel::Run;
+use super::plan::Source;
+use crate::dag::{Block, Boxes, Verdict, set_bits};
+use crate::lanes::{Lanes, Range};
+use crate::num::Interval;
+use crate::tape::instruction::PLANE;
+use crate::tape::site::{Inner, Placement, Site, Target};
+
+impl Run<'_> {
+    #[inline(never)]
+    pub fn call(&mut self, out: Source, index: u32, need: u64) {
+        let site = &self.tape.sites[index as usize];
+        let Target::Function(function) = &site.target else { unreachable!("a call has a function") };
+        let is_grid = out.axes == PLANE && site.placement.as_ref().is_some_and(|placement| placement.is_grid);
+        let mut units_left = out.units(need);
+        for block in set_bits(need) {
+            // Along one axis, the first row or column of one block answers for the whole line.
+            let (unit, wanted, cell_of): (usize, u64, fn(usize) -> usize) = match out.axes {
+                0 => (0, 1, |_| 0),
+                1 => (block % 8, 0xff, |lane| lane),
+                2 => (block / 8, 0x0101_0101_0101_0101, |lane| 8 * lane),
+                _ => (block, self.wanted[block], |cell| cell),
+            };
+            if units_left >> unit & 1 == 0 {
+                continue;
+            }
+            units_left &= !(1 << unit);
+            self.gather(site, index, block);
+            let mut ranges = Boxes::ENTIRE;
+            function.range_block(&Block { outer: &self.memory.outer, inner: None, wanted, is_grid }, &mut ranges);
+            let start = out.of_block(block).start;
+            for position in 0..if out.axes == PLANE { 64 } else { 8 } {
+                self.memory.numbers[start + position / 8].set(position % 8, ranges.get(cell_of(position)));
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn member<L: Lanes>(&mut self, out: usize, index: u32, need: u64) {
+        let site = &self.tape.sites[index as usize];
+        let Target::Set(set) = &site.target else { unreachable!("a membership has a set") };
+        let placement = site.placement.as_deref();
+        let witnessed = placement.filter(|placement| self.has_hits && !matches!(placement.inner, Inner::Empty));
+        let is_grid = placement.is_some_and(|placement| placement.is_grid);
+        // At a corner a set would repeat its work on the cell, and its witnesses do better.
+        let is_corner = self.point.is_some() && self.pass.hits == Hits::Corners;
+        for block in set_bits(need) {
+            let mut verdict = Verdict::default();
+            if !is_corner {
+                self.gather(site, index, block);
+                if let Some(placement) = witnessed {
+                    self.inscribe::<L>(placement, block);
+                }
+                let inner = witnessed.map(|_| &self.memory.inner[..]);
+                verdict = set.classify_block(&Block { outer: &self.memory.outer, inner, wanted: self.wanted[block], is_grid });
+            }
+            let Verdict { all_in, all_out, some_in, some_out } = verdict;
+            let (wanted, with_inner) = (self.wanted[block], if witnessed.is_some() { self.wanted[block] } else { 0 });
+            for (plane, mask) in [(ALL_IN, all_in & wanted), (ALL_OUT, all_out & wanted), (SOME_IN, some_in & with_inner), (SOME_OUT, some_out & with_inner)] {
+                self.memory.conditions[out][plane].0[block / 8][block % 8] = mask;
+            }
+        }
+    }
+
+    /// Puts a site's arguments on one block into `outer`.
+    #[inline(always)]
+    fn gather(&mut self, site: &Site, index: u32, block: usize) {
+        self.memory.outer.resize(site.arguments.len(), Boxes::ENTIRE);
+        for (position, argument) in site.arguments.iter().enumerate() {
+            self.source(*argument).gather(&self.memory.numbers, block, &mut self.memory.outer[position]);
+        }
+        if let Some(trace) = &mut self.record {
+            trace.arguments[index as usize].clone_from(&self.memory.outer);
+        }
+    }
+
+    /// Puts into `inner` a box within the image of each cell of a block.
+    #[inline(always)]
+    fn inscribe<L: Lanes>(&mut self, placement: &Placement, block: usize) {
+        let (columns, rows, depth) = (self.edges::<L>(0, block % 8), self.edges::<L>(1, block / 8).store(), self.pass.depth);
+        let side = if depth.is_point() { self.side() } else { self.side().min(depth.hi() - depth.lo()) };
+        self.memory.inner.resize(placement.rows.len(), Boxes::ENTIRE);
+        for (argument, (factors, boxes)) in placement.rows.iter().zip(&mut self.memory.inner).enumerate() {
+            for row in 0..8 {
+                let cell = [columns, splat(rows.get(row)), splat(depth)];
+                let mut images = [splat::<L>(factors[3]); 2];
+                for (input, edges) in cell.into_iter().enumerate().filter(|(input, _)| factors[*input] != Interval::ZERO) {
+                    let middle = (edges.lo + edges.hi) * L::splat(0.5);
+                    let points = if matches!(placement.inner, Inner::Aligned) { [edges.lo, edges.hi] } else { [middle; 2] };
+                    for (image, at) in images.iter_mut().zip(points) {
+                        *image = image.plus(Range { lo: at, hi: at }.times(splat(factors[input])));
+                    }
+                }
+                // A flat pass has no cube to inscribe a box in, if the set's arguments depend on w.
+                let reach = match &placement.inner {
+                    Inner::Inscribed(_) if depth.is_point() && factors[2] != Interval::ZERO => f64::NEG_INFINITY,
+                    Inner::Inscribed(half_widths) => crate::num::mul_rd(half_widths[argument], side),
+                    _ => 0.0,
+                };
+                let lo = images[0].hi.min(images[1].hi).add_ru(L::splat(-reach));
+                let hi = images[0].lo.max(images[1].lo).add_rd(L::splat(reach));
+                boxes.lo[8 * row..][..8].copy_from_slice(&lo.store());
+                boxes.hi[8 * row..][..8].copy_from_slice(&hi.store());
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn splat<L: Lanes>(value: Interval) -> Range<L> {
+    Range::splat(value.lo(), value.hi())
+}

@@ -1,0 +1,80 @@
+//! The loop over a plan's instructions.
+
+use super::plan::{Plan, Source};
+use super::{Memory, Pass, Trace};
+use crate::lanes::{Kernel, Lanes, Range};
+use crate::tape::{Register, Tape};
+
+/// One run of a plan.
+pub(super) struct Run<'a> {
+    pub tape: &'a Tape,
+    pub plan: &'a Plan,
+    pub memory: &'a mut Memory,
+    pub pass: &'a Pass,
+    /// For each block, the cells to answer for. Cheap instructions answer for all.
+    pub wanted: &'a [u64],
+    /// What was decided when each block was a cell.
+    pub known: Option<&'a Trace>,
+    pub record: Option<&'a mut Trace>,
+    /// If present, each cell shrinks to this point, given in fractions of its sides.
+    pub point: Option<[f64; 3]>,
+    /// Whether conditions fill the planes for "some in" and "some out".
+    pub has_hits: bool,
+}
+
+impl Kernel for Run<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<L: Lanes>(mut self) {
+        let mut equalities = 0;
+        for &register in self.plan.order.iter().rev() {
+            let instruction = &self.tape.instructions[register as usize];
+            let need = self.plan.needs[register as usize];
+            if instruction.code.is_condition() {
+                self.condition::<L>(register, instruction, need, &mut equalities);
+            } else {
+                self.number::<L>(register, instruction, need);
+            }
+        }
+    }
+}
+
+impl Run<'_> {
+    #[inline(always)]
+    pub fn source(&self, register: Register) -> Source {
+        self.plan.source(self.tape, register)
+    }
+
+    #[inline(always)]
+    pub fn choices(&self, register: Register) -> [u64; 2] {
+        match self.known {
+            Some(trace) => trace.choices[register as usize],
+            None => [0; 2],
+        }
+    }
+
+    #[inline(always)]
+    pub fn takes_short(&self, exponent: i32) -> bool {
+        self.pass.exponent + self.pass.merged as i32 >= exponent
+    }
+
+    /// The side of the cells that are classified.
+    #[inline(always)]
+    pub fn side(&self) -> f64 {
+        self.pass.side() * f64::from(1_u32 << self.pass.merged)
+    }
+
+    /// The ends along u or v of the cells in one column or row of blocks. No step here rounds.
+    #[inline(always)]
+    pub fn edges<L: Lanes>(&self, axis: usize, line: usize) -> Range<L> {
+        const STEPS: [[f64; 8]; 3] = [
+            [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0],
+            [0.0, 0.0, 2.0, 2.0, 4.0, 4.0, 6.0, 6.0],
+            [0.0, 0.0, 0.0, 0.0, 4.0, 4.0, 4.0, 4.0],
+        ];
+        let steps = L::load(&STEPS[self.pass.merged as usize]) + L::splat((8 * line) as f64);
+        let lo = steps * L::splat(self.pass.side()) + L::splat(self.pass.origin[axis]);
+        Range { lo, hi: lo + L::splat(self.side()) }
+    }
+}
