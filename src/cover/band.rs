@@ -57,7 +57,8 @@ const CLASSES: [[Class; 4]; 256] = {
     let mut entry = 0;
     while entry < 1024 {
         let (bits, pixel) = (entry / 4, entry % 4);
-        table[bits][pixel] = [[Class::Unknown, Class::Outside], [Class::Hit, Class::Inside]][bits >> pixel & 1][bits >> (4 + pixel) & 1];
+        table[bits][pixel] =
+            [[Class::Unknown, Class::Outside], [Class::Hit, Class::Inside]][bits >> pixel & 1][bits >> (4 + pixel) & 1];
         entry += 1;
     }
     table
@@ -107,7 +108,11 @@ impl Band {
 
     /// The tiles along a row of the grid, the first of its blocks in each, and where its byte is in their masks.
     fn line(&self, row: u32) -> (&[Tile], usize, u32) {
-        (&self.tiles[self.index([0, row])..][..self.width.div_ceil(TILE) as usize], (row % TILE / 8 * 8) as usize, row % 8 * 8)
+        (
+            &self.tiles[self.index([0, row])..][..self.width.div_ceil(TILE) as usize],
+            (row % TILE / 8 * 8) as usize,
+            row % 8 * 8,
+        )
     }
 
     /// Writes the classes of one row of the grid.
@@ -122,7 +127,8 @@ impl Band {
                 Tile::Mixed(pixels, _) => pixels,
             };
             let line: [[Class; 4]; 16] = std::array::from_fn(|half| {
-                let nibble = |masks: &[u64; 64]| (masks[first + half / 2] >> (shift + half as u32 % 2 * 4) & 0xf) as usize;
+                let nibble =
+                    |masks: &[u64; 64]| (masks[first + half / 2] >> (shift + half as u32 % 2 * 4) & 0xf) as usize;
                 CLASSES[nibble(&pixels.met) | nibble(&pixels.whole) << 4]
             });
             classes.copy_from_slice(&line.as_flattened()[..classes.len()]);
@@ -133,7 +139,9 @@ impl Band {
     pub fn subcells(&self, row: u32, inside: &mut [u64], maybe: &mut [u64]) {
         let (tiles, first, shift) = self.line(row);
         let all_if = |bit: u64| (bit & 1).wrapping_neg();
-        for ((tile, inside), maybe) in tiles.iter().zip(inside.chunks_mut(TILE as usize)).zip(maybe.chunks_mut(TILE as usize)) {
+        for ((tile, inside), maybe) in
+            tiles.iter().zip(inside.chunks_mut(TILE as usize)).zip(maybe.chunks_mut(TILE as usize))
+        {
             let (pixels, subcells) = match tile {
                 Tile::Uniform(class) => {
                     inside.fill(all_if((*class == Class::Inside).into()));
@@ -159,16 +167,29 @@ impl Band {
 
     pub fn counts(&self) -> Counts {
         let mut counts = Counts::default();
-        let corners = self.rows().step_by(TILE as usize).flat_map(|y| (0..self.width).step_by(TILE as usize).map(move |x| (x, y)));
+        let corners = self
+            .rows()
+            .step_by(TILE as usize)
+            .flat_map(|y| (0..self.width).step_by(TILE as usize).map(move |x| (x, y)));
         for (tile, (x, y)) in self.tiles.iter().zip(corners) {
             let (width, height) = ((self.width - x).min(TILE), (self.rows.end - y).min(TILE));
             match tile {
                 Tile::Uniform(class) => *counts.of(*class) += u64::from(width * height),
                 Tile::Mixed(pixels, _) => {
                     for (block, (met, whole)) in (0..).zip(pixels.met.iter().zip(&pixels.whole)) {
-                        let within = bitboard::rectangle(0..width.saturating_sub(block % 8 * 8), 0..height.saturating_sub(block / 8 * 8));
-                        let classes = [(Class::Inside, met & whole), (Class::Hit, met & !whole), (Class::Unknown, !met & !whole), (Class::Outside, !met & whole)];
-                        classes.into_iter().for_each(|(class, mask)| *counts.of(class) += u64::from((mask & within).count_ones()));
+                        let within = bitboard::rectangle(
+                            0..width.saturating_sub(block % 8 * 8),
+                            0..height.saturating_sub(block / 8 * 8),
+                        );
+                        let classes = [
+                            (Class::Inside, met & whole),
+                            (Class::Hit, met & !whole),
+                            (Class::Unknown, !met & !whole),
+                            (Class::Outside, !met & whole),
+                        ];
+                        classes
+                            .into_iter()
+                            .for_each(|(class, mask)| *counts.of(class) += u64::from((mask & within).count_ones()));
                     }
                 }
             }

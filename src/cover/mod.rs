@@ -107,8 +107,11 @@ impl Cover {
         let classify = |Job { position, parent, cell }: &Job| {
             Worker::with(self.settings, |worker| worker.tile(&parent.0, &parent.1, *cell, *position, self.size, cancel))
         };
-        let tiles: Vec<(Tile, bool)> =
-            if rayon::current_num_threads() > 1 { jobs.par_iter().map(classify).collect() } else { jobs.iter().map(classify).collect() };
+        let tiles: Vec<(Tile, bool)> = if rayon::current_num_threads() > 1 {
+            jobs.par_iter().map(classify).collect()
+        } else {
+            jobs.iter().map(classify).collect()
+        };
         for (job, (tile, is_complete)) in jobs.iter().zip(tiles) {
             band.put(job.position, tile, is_complete);
         }
@@ -116,10 +119,20 @@ impl Cover {
     }
 
     /// Splits the square at `corner` into cells of side 2^exponent, and goes on down to tiles.
-    fn descend(&self, worker: &mut Worker, tape: Tape, corner: [u32; 2], exponent: i32, band: &mut Band, jobs: &mut Vec<Job>) {
+    fn descend(
+        &self,
+        worker: &mut Worker,
+        tape: Tape,
+        corner: [u32; 2],
+        exponent: i32,
+        band: &mut Band,
+        jobs: &mut Vec<Job>,
+    ) {
         let side = 1 << exponent;
         let rows = band.rows();
-        let cells = |corner: u32, range: Range<u32>| range.start.saturating_sub(corner) / side..(range.end - corner).div_ceil(side);
+        let cells = |corner: u32, range: Range<u32>| {
+            range.start.saturating_sub(corner) / side..(range.end - corner).div_ceil(side)
+        };
         let wanted = bitboard::rectangle(cells(corner[0], 0..self.size[0]), cells(corner[1], rows));
         let mut trace = Trace::default();
         let verdict = worker.machine.block(&tape, &Pass::new(corner.map(f64::from), exponent), wanted, &mut trace);

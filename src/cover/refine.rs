@@ -48,10 +48,12 @@ impl Refiner<'_> {
         let mut unknown = open & !(met | refined.met | refined.whole);
         if unknown != 0 && hits_for(tape) == Hits::Corners {
             let sheet = self.machine.sheet(tape, &Pass { hits: Hits::Corners, ..parts }, trace, &whole_pixels(unknown));
-            refined.met |= set_bits(unknown).fold(0, |met, pixel| met | u64::from(sheet.block(pixel).some_in != 0) << pixel);
+            refined.met |=
+                set_bits(unknown).fold(0, |met, pixel| met | u64::from(sheet.block(pixel).some_in != 0) << pixel);
             unknown &= !refined.met;
         }
-        for pixel in set_bits(unknown).take_while(|_| self.levels > 3 && !self.cancel.should_stop()).collect::<Vec<_>>() {
+        for pixel in set_bits(unknown).take_while(|_| self.levels > 3 && !self.cancel.should_stop()).collect::<Vec<_>>()
+        {
             tape.specialise_into(trace, pixel, &mut finer[0].tape, self.scratch);
             let class = self.search(finer, pass.within(pixel), self.levels, &mut Budget::new(limits::REFINE_BLOCKS));
             refined.met |= u64::from(class == Class::Hit) << pixel;

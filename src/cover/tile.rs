@@ -45,7 +45,15 @@ impl Worker {
 
     /// Classifies the tile at `position`, which is `cell` of a block that `parent` left undecided. Also tells whether it
     /// was finished.
-    pub fn tile(&mut self, parent: &Tape, above: &Trace, cell: usize, position: [u32; 2], size: [u32; 2], cancel: &Cancel) -> (Tile, bool) {
+    pub fn tile(
+        &mut self,
+        parent: &Tape,
+        above: &Trace,
+        cell: usize,
+        position: [u32; 2],
+        size: [u32; 2],
+        cancel: &Cancel,
+    ) -> (Tile, bool) {
         if cancel.should_stop() {
             return (Tile::Uniform(Class::Unknown), false);
         }
@@ -64,10 +72,16 @@ impl Worker {
         let mut wanted: [u64; 64] = from_fn(|block| all_if(blocks & !decided, block));
         if width < TILE || height < TILE {
             for (block, wanted) in (0..).zip(&mut wanted) {
-                *wanted &= bitboard::rectangle(0..width.saturating_sub(block % 8 * 8), 0..height.saturating_sub(block / 8 * 8));
+                *wanted &= bitboard::rectangle(
+                    0..width.saturating_sub(block % 8 * 8),
+                    0..height.saturating_sub(block / 8 * 8),
+                );
             }
         }
-        let mut pixels = Box::new(Pixels { met: from_fn(|block| all_if(coarse.all_in, block)), whole: from_fn(|block| all_if(decided, block)) });
+        let mut pixels = Box::new(Pixels {
+            met: from_fn(|block| all_if(coarse.all_in, block)),
+            whole: from_fn(|block| all_if(decided, block)),
+        });
         if decided != blocks {
             let hits = if tape.has_equality() { Hits::Corners } else { Hits::Witnesses };
             let sheet = machine.sheet(tape, &Pass { exponent: 0, hits, ..pass }, trace, &wanted);
@@ -91,12 +105,17 @@ impl Worker {
         // The parts of a hit pixel matter only if they may all be inside, or for shading. A set is asked cell by cell,
         // which is too slow to spend on pixels that lie deep within its cover.
         let refines_hits = settings.subcells || tape.may_be_inside();
-        let fringe = if tape.has_sets() { bitboard::spread(&from_fn(|block| !pixels.met[block] | pixels.whole[block])) } else { [u64::MAX; 64] };
+        let fringe = if tape.has_sets() {
+            bitboard::spread(&from_fn(|block| !pixels.met[block] | pixels.whole[block]))
+        } else {
+            [u64::MAX; 64]
+        };
         let open: [u64; 64] = from_fn(|block| {
             let worthwhile = !pixels.met[block] | if refines_hits { fringe[block] } else { 0 };
             wanted[block] & !pixels.whole[block] & worthwhile
         });
-        let mut subcells = settings.subcells.then(|| Box::new(Subcells { present: [0; 64], starts: [0; 64], boards: Vec::new() }));
+        let mut subcells =
+            settings.subcells.then(|| Box::new(Subcells { present: [0; 64], starts: [0; 64], boards: Vec::new() }));
         let mut refiner = Refiner { machine, scratch, levels: settings.refine, cancel };
         finer.resize_with(finer.len().max(settings.refine.div_ceil(3) as usize + 1), Level::default);
         for block in set_bits(blocks).filter(|block| open[*block] != 0) {
@@ -108,7 +127,8 @@ impl Worker {
             pixels.met[block] |= refined.met;
             pixels.whole[block] |= refined.whole;
             if let Some(subcells) = &mut subcells {
-                (subcells.present[block], subcells.starts[block]) = (open[block] & !refined.whole, subcells.boards.len() as u16);
+                (subcells.present[block], subcells.starts[block]) =
+                    (open[block] & !refined.whole, subcells.boards.len() as u16);
                 subcells.boards.extend(set_bits(subcells.present[block]).map(|pixel| refined.boards[pixel]));
             }
         }

@@ -35,7 +35,9 @@ impl Frame {
         let exact = |value: f64| Rational::from_f64(value).expect("a frame's size is finite");
         std::array::from_fn(|axis| {
             let (mut lo, mut hi) = (self.origin[axis].clone(), self.origin[axis].clone());
-            for (input, step) in self.axes.iter().map(|steps| &steps[axis]).enumerate().filter(|(_, step)| !step.is_zero()) {
+            for (input, step) in
+                self.axes.iter().map(|steps| &steps[axis]).enumerate().filter(|(_, step)| !step.is_zero())
+            {
                 let (start, length) = (step * &exact(corner[input]), step * &exact(sides[input]));
                 lo = lo + &start + length.clone().min(Rational::zero());
                 hi = hi + &start + length.max(Rational::zero());
@@ -46,7 +48,8 @@ impl Frame {
 
     /// The base-2 logarithm of the shortest step that a unit makes in space.
     pub(super) fn log2_unit(&self) -> i64 {
-        let length = |steps: &[Rational; 3]| steps.iter().filter(|step| !step.is_zero()).map(Rational::log2_estimate).max();
+        let length =
+            |steps: &[Rational; 3]| steps.iter().filter(|step| !step.is_zero()).map(Rational::log2_estimate).max();
         self.axes.iter().filter_map(length).min().unwrap_or(0)
     }
 

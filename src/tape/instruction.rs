@@ -28,7 +28,11 @@ pub(super) enum Code {
     Constant(Interval),
     Input(u8),
     /// ±operand · factor + offset, where the factor's ends are positive and finite.
-    Affine { negate: bool, factor: Interval, offset: Interval },
+    Affine {
+        negate: bool,
+        factor: Interval,
+        offset: Interval,
+    },
     Add,
     Mul,
     Reciprocal,

@@ -18,8 +18,8 @@ mod specialise;
 mod tests;
 
 pub(crate) use frame::Frame;
-pub(crate) use specialise::Scratch;
 pub(crate) use machine::{Hits, Machine, Pass, Sheet, Trace};
+pub(crate) use specialise::Scratch;
 
 use instruction::{Code, Instruction, NONE, Register};
 use site::Site;

@@ -56,28 +56,37 @@ pub(super) enum Inner {
 
 impl Placement {
     pub fn new(rows: Vec<[Interval; 4]>) -> Self {
-        let uses = |row: &[Interval; 4]| (0..3).fold(0_u8, |mask, input| mask | u8::from(row[input] != Interval::ZERO) << input);
+        let uses = |row: &[Interval; 4]| {
+            (0..3).fold(0_u8, |mask, input| mask | u8::from(row[input] != Interval::ZERO) << input)
+        };
         let masks: Vec<u8> = rows.iter().map(uses).collect();
         let used = masks.iter().fold(0, |all, mask| all | mask).count_ones();
-        let is_aligned = masks.iter().all(|mask| mask.count_ones() <= 1) && masks.iter().map(|mask| mask.count_ones()).sum::<u32>() == used;
+        let is_aligned = masks.iter().all(|mask| mask.count_ones() <= 1)
+            && masks.iter().map(|mask| mask.count_ones()).sum::<u32>() == used;
         let is_grid = matches!(masks[..], [0b001, 0b010, ..])
             && rows[0][0].lo() > 0.0
             && rows[1][1].hi() < 0.0
             && masks[2..].iter().all(|mask| mask & 0b011 == 0);
-        let inner = if is_aligned { Inner::Aligned } else { inscribe(&rows, &masks).map_or(Inner::Empty, Inner::Inscribed) };
+        let inner =
+            if is_aligned { Inner::Aligned } else { inscribe(&rows, &masks).map_or(Inner::Empty, Inner::Inscribed) };
         Self { rows, inner, is_grid }
     }
 }
 
 /// Shrinks the image's bounding box until a right inverse takes it into the cube.
 fn inscribe(rows: &[[Interval; 4]], masks: &[u8]) -> Option<Vec<f64>> {
-    let moving: Vec<Vec<Interval>> = rows.iter().zip(masks).filter(|(_, mask)| **mask != 0).map(|(row, _)| row[..3].to_vec()).collect();
+    let moving: Vec<Vec<Interval>> =
+        rows.iter().zip(masks).filter(|(_, mask)| **mask != 0).map(|(row, _)| row[..3].to_vec()).collect();
     let matrix = Matrix::from_rows(moving);
     let inverse = &matrix.transpose() * &(&matrix * &matrix.transpose()).inverse()?;
     let spread = |row: &[Interval]| row.iter().map(|entry| entry.mag()).sum::<f64>();
     let reach = |input: usize| {
-        (0..matrix.rows()).map(|row| inverse[(input, row)].abs() * Interval::point(spread(matrix.row(row)))).sum::<Interval>().hi()
+        (0..matrix.rows())
+            .map(|row| inverse[(input, row)].abs() * Interval::point(spread(matrix.row(row))))
+            .sum::<Interval>()
+            .hi()
     };
     let overshoot = (0..3).map(reach).fold(0.0, f64::max);
-    (overshoot > 0.0 && overshoot.is_finite()).then(|| rows.iter().map(|row| div_rd(spread(&row[..3]), 2.0 * overshoot)).collect())
+    (overshoot > 0.0 && overshoot.is_finite())
+        .then(|| rows.iter().map(|row| div_rd(spread(&row[..3]), 2.0 * overshoot)).collect())
 }

@@ -77,7 +77,9 @@ impl Tape {
                 Fate::Dropped => continue,
                 Fate::Becomes(survivor) => renamed[survivor as usize],
                 Fate::Kept => {
-                    let mut operands = instruction.operands.map(|operand| if operand == NONE { NONE } else { renamed[operand as usize] });
+                    let mut operands = instruction
+                        .operands
+                        .map(|operand| if operand == NONE { NONE } else { renamed[operand as usize] });
                     let third = instruction.operands[2];
                     let code = match instruction.code {
                         Code::Call(site) => Code::Call(child.inherit(self, site, trace, cell, renamed)),
@@ -92,7 +94,10 @@ impl Tape {
                     let mut kept = Instruction { code, operands, axes: instruction.axes };
                     // What is left may depend on fewer axes.
                     if !matches!(code, Code::Input(_) | Code::Select) && !code.is_condition() {
-                        kept.axes = child.operands(&kept).iter().fold(0, |axes, operand| axes | child.instructions[*operand as usize].axes);
+                        kept.axes = child
+                            .operands(&kept)
+                            .iter()
+                            .fold(0, |axes, operand| axes | child.instructions[*operand as usize].axes);
                     }
                     child.push(kept)
                 }

@@ -3,9 +3,9 @@
 use rustc_hash::FxHashMap;
 
 use crate::num::{Interval, Real, Unary};
+use crate::tape::Tape;
 use crate::tape::instruction::{Axes, Code, Instruction, NONE, PLANE, Register};
 use crate::tape::site::{Site, Target};
-use crate::tape::Tape;
 
 /// A condition, which may already be decided for the whole view.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,7 +41,8 @@ impl Builder {
     fn push(&mut self, code: Code, operands: &[Register], own_axes: Axes, range: Interval) -> Register {
         let axes = operands.iter().fold(own_axes, |axes, operand| axes | self.axes(*operand));
         let is_site = matches!(code, Code::Call(_) | Code::Member(_));
-        let inline = std::array::from_fn(|position| operands.get(position).copied().filter(|_| !is_site).unwrap_or(NONE));
+        let inline =
+            std::array::from_fn(|position| operands.get(position).copied().filter(|_| !is_site).unwrap_or(NONE));
         let instruction = Instruction { code, operands: inline, axes };
         *self.known.entry(instruction).or_insert_with(|| {
             self.depths.push(operands.iter().map(|operand| self.depths[*operand as usize] + 1).max().unwrap_or(0));
@@ -138,12 +139,23 @@ impl Builder {
     pub fn connect(&mut self, code: Code, left: Flag, right: Flag) -> Flag {
         match (left, right) {
             (Flag::Known(value), other) | (other, Flag::Known(value)) => {
-                if value == (code == Code::Or) { Flag::Known(value) } else { other }
+                if value == (code == Code::Or) {
+                    Flag::Known(value)
+                } else {
+                    other
+                }
             }
             (Flag::At(first), Flag::At(second)) => {
                 // Two equalities or memberships may share a register and still be hit at different points.
-                let may_hit = !matches!(self.tape.instructions[first as usize].code, Code::Known(_) | Code::Less | Code::LessEqual | Code::Flat);
-                if first == second && !may_hit { left } else { self.condition(code, &[first.min(second), first.max(second)]) }
+                let may_hit = !matches!(
+                    self.tape.instructions[first as usize].code,
+                    Code::Known(_) | Code::Less | Code::LessEqual | Code::Flat
+                );
+                if first == second && !may_hit {
+                    left
+                } else {
+                    self.condition(code, &[first.min(second), first.max(second)])
+                }
             }
         }
     }
@@ -151,7 +163,9 @@ impl Builder {
     /// Two versions of one condition, of which either may decide it.
     pub fn level(&mut self, exponent: i32, short: Flag, long: Flag) -> Flag {
         match (short, long) {
-            (Flag::At(short), Flag::At(long)) if short != long => self.condition(Code::LevelOfConditions(exponent), &[short, long]),
+            (Flag::At(short), Flag::At(long)) if short != long => {
+                self.condition(Code::LevelOfConditions(exponent), &[short, long])
+            }
             (Flag::Known(_), _) => short,
             _ => long,
         }
@@ -174,9 +188,14 @@ impl Builder {
             if let Code::Call(index) | Code::Member(index) = &mut code {
                 let site = &self.tape.sites[*index as usize];
                 *index = tape.sites.len() as u32;
-                tape.sites.push(Site { arguments: site.arguments.iter().copied().map(rename).collect(), ..site.clone() });
+                tape.sites
+                    .push(Site { arguments: site.arguments.iter().copied().map(rename).collect(), ..site.clone() });
             }
-            tape.instructions.push(Instruction { code, operands: instruction.operands.map(rename), axes: instruction.axes });
+            tape.instructions.push(Instruction {
+                code,
+                operands: instruction.operands.map(rename),
+                axes: instruction.axes,
+            });
             renamed[register as usize] = tape.len() as Register - 1;
             stack.pop();
         }

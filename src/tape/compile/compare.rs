@@ -84,15 +84,26 @@ impl Compiler<'_> {
             let ask = |part: &Form| Task::Ask(self.shifted(signed(part), &question.offset));
             let split = match &atom.parts {
                 _ if atom.answers.len() >= MAX_QUESTIONS => None,
-                Some(Parts::Max(first, second)) => Some((if question.is_negated { Code::Or } else { Code::And }, first, second)),
-                Some(Parts::Min(first, second)) => Some((if question.is_negated { Code::And } else { Code::Or }, first, second)),
+                Some(Parts::Max(first, second)) => {
+                    Some((if question.is_negated { Code::Or } else { Code::And }, first, second))
+                }
+                Some(Parts::Min(first, second)) => {
+                    Some((if question.is_negated { Code::And } else { Code::Or }, first, second))
+                }
                 Some(Parts::Level(exponent, short, long)) => Some((Code::LevelOfConditions(*exponent), short, long)),
                 Some(Parts::Sqrt(square)) => {
                     // The root is compared with t = ∓offset. If t is positive, squaring both keeps the order.
-                    let bound = if question.is_negated { question.offset.clone() } else { question.offset.unary(Unary::Neg, self.bits) };
+                    let bound = if question.is_negated {
+                        question.offset.clone()
+                    } else {
+                        question.offset.unary(Unary::Neg, self.bits)
+                    };
                     let signs = bound.sign();
                     if !signs.negative && !signs.zero {
-                        let excess = self.shifted(square.clone(), &bound.unary(Unary::Square, self.bits).unary(Unary::Neg, self.bits));
+                        let excess = self.shifted(
+                            square.clone(),
+                            &bound.unary(Unary::Square, self.bits).unary(Unary::Neg, self.bits),
+                        );
                         tasks.push(Task::Ask(signed(&excess)));
                         return None;
                     }
@@ -119,7 +130,11 @@ impl Compiler<'_> {
             return None;
         }
         let size = coefficient.unary(Unary::Abs, self.bits);
-        let offset = if form.constant.exact().is_some_and(|value| value.is_zero()) { exact(0) } else { form.constant.binary(Binary::Div, &size, self.bits) };
+        let offset = if form.constant.exact().is_some_and(|value| value.is_zero()) {
+            exact(0)
+        } else {
+            form.constant.binary(Binary::Div, &size, self.bits)
+        };
         Some((*atom, Question { is_negated: signs.negative, offset, is_strict }))
     }
 
@@ -129,10 +144,14 @@ impl Compiler<'_> {
         let (lead, coefficient) = form.terms.iter().max_by_key(|(atom, _)| rank(atom)).expect("a constant is decided");
         let (lead_rank, signs) = (rank(lead), coefficient.sign());
         // Dividing by the leading coefficient saves its multiplication.
-        let is_plain = !signs.zero && coefficient.to_interval().is_bounded() && (form.terms.len() == 1 || coefficient.exact().is_some());
+        let is_plain = !signs.zero
+            && coefficient.to_interval().is_bounded()
+            && (form.terms.len() == 1 || coefficient.exact().is_some());
         let form = match self.is_deep || !is_plain {
             true => self.normalised(form).0,
-            false => self.scaled(form, &exact(1).binary(Binary::Div, &coefficient.unary(Unary::Abs, self.bits), self.bits)),
+            false => {
+                self.scaled(form, &exact(1).binary(Binary::Div, &coefficient.unary(Unary::Abs, self.bits), self.bits))
+            }
         };
         let has_v = form.terms.iter().any(|(atom, _)| rank(atom) == 1);
         let is_near = |atom: &AtomId| rank(atom) == lead_rank || (rank(atom) == 2 && has_v);

@@ -30,7 +30,8 @@ impl Compiler<'_> {
     /// The arguments' values, and a field with their joint flags.
     fn arguments(&mut self, arguments: &[Node]) -> (Vec<Form>, Field) {
         let fields: Vec<_> = arguments.iter().map(|argument| self.field(argument)).collect();
-        let flags = self.within(Form::constant(exact(0)).into(), &fields.iter().map(|field| &**field).collect::<Vec<_>>());
+        let flags =
+            self.within(Form::constant(exact(0)).into(), &fields.iter().map(|field| &**field).collect::<Vec<_>>());
         (fields.iter().map(|field| field.form.clone()).collect(), flags)
     }
 
@@ -53,10 +54,17 @@ impl Compiler<'_> {
             return None;
         }
         let centre: Vec<Rational> = point.iter().map(|form| self.middle(form)).collect();
-        let offsets: Vec<Form> = point.iter().zip(&centre).map(|(form, centre)| self.shifted(form.clone(), &exact(-centre))).collect();
+        let offsets: Vec<Form> =
+            point.iter().zip(&centre).map(|(form, centre)| self.shifted(form.clone(), &exact(-centre))).collect();
         let rough = offsets.iter().filter_map(|offset| self.log2_size(offset)).max()?;
-        let shrunk = |exponent: i64| offsets.iter().map(|offset| self.scaled(offset, &exact(Rational::power_of_two(-exponent)))).collect::<Vec<_>>();
-        let exponent = (rough - 2..rough + 8).find(|exponent| shrunk(*exponent).iter().all(|offset| self.range(offset).mag() < 1.0))?;
+        let shrunk = |exponent: i64| {
+            offsets
+                .iter()
+                .map(|offset| self.scaled(offset, &exact(Rational::power_of_two(-exponent))))
+                .collect::<Vec<_>>()
+        };
+        let exponent = (rough - 2..rough + 8)
+            .find(|exponent| shrunk(*exponent).iter().all(|offset| self.range(offset).mag() < 1.0))?;
         Some((set.magnify(&centre, &Rational::power_of_two(exponent))?, shrunk(exponent)))
     }
 

@@ -119,13 +119,17 @@ impl Compiler<'_> {
     pub fn scaled(&self, form: &Form, factor: &Number) -> Form {
         let scale = |part: &Number| self.arithmetic(part, Binary::Mul, factor);
         let is_zero = factor.exact().is_some_and(Rational::is_zero);
-        let terms = form.terms.iter().filter(|_| !is_zero).map(|(atom, coefficient)| (*atom, scale(coefficient))).collect();
+        let terms =
+            form.terms.iter().filter(|_| !is_zero).map(|(atom, coefficient)| (*atom, scale(coefficient))).collect();
         Form { terms, constant: scale(&form.constant) }
     }
 
     pub fn negated(&self, form: &Form) -> Form {
         let negate = |part: &Number| part.unary(Unary::Neg, self.bits);
-        Form { terms: form.terms.iter().map(|(atom, part)| (*atom, negate(part))).collect(), constant: negate(&form.constant) }
+        Form {
+            terms: form.terms.iter().map(|(atom, part)| (*atom, negate(part))).collect(),
+            constant: negate(&form.constant),
+        }
     }
 
     pub fn shifted(&self, mut form: Form, offset: &Number) -> Form {
@@ -154,7 +158,9 @@ impl Compiler<'_> {
         let (mut terms, mut rest): (Vec<_>, Vec<_>) = form.terms.into_iter().partition(|(atom, _)| atom.0 < 3);
         while let Some(axes) = rest.first().map(|(atom, _)| self.axes_of(*atom)) {
             let group: Vec<_> = rest.extract_if(.., |(atom, _)| self.axes_of(*atom) == axes).collect();
-            let is_vague = group.iter().any(|(atom, part)| self.atoms[atom.0].is_vague || (self.is_vague && part.exact().is_none()));
+            let is_vague = group
+                .iter()
+                .any(|(atom, part)| self.atoms[atom.0].is_vague || (self.is_vague && part.exact().is_none()));
             if group.len() == 1 {
                 terms.extend(group);
                 continue;
@@ -172,7 +178,8 @@ impl Compiler<'_> {
 
     /// Emits the form, adding like axes first so that as little as possible is done for every cell.
     pub fn register(&mut self, form: &Form) -> Register {
-        let mut terms: Vec<(Register, Interval)> = form.terms.iter().map(|(atom, part)| (self.atoms[atom.0].register, part.to_interval())).collect();
+        let mut terms: Vec<(Register, Interval)> =
+            form.terms.iter().map(|(atom, part)| (self.atoms[atom.0].register, part.to_interval())).collect();
         terms.sort_by_key(|(register, _)| (self.builder.axes(*register) & 0b11, *register));
         let mut offset = form.constant.to_interval();
         let mut groups: [Option<Register>; 4] = [None; 4];
@@ -189,7 +196,8 @@ impl Compiler<'_> {
 
     /// The values over the view, in floats.
     pub fn range(&self, form: &Form) -> Interval {
-        let term = |(atom, part): &(AtomId, Number)| part.to_interval() * self.builder.range(self.atoms[atom.0].register);
+        let term =
+            |(atom, part): &(AtomId, Number)| part.to_interval() * self.builder.range(self.atoms[atom.0].register);
         form.terms.iter().map(term).fold(form.constant.to_interval(), |sum, term| sum + term)
     }
 
@@ -220,6 +228,8 @@ impl Compiler<'_> {
     /// Whether floats would lose the form's variation beside its constant.
     pub fn is_narrow(&self, form: &Form) -> bool {
         let sizes = || self.log2_size(&form.variation()).zip(log2_size(&form.constant));
-        self.is_deep && self.range(form).is_bounded() && sizes().is_some_and(|(variation, constant)| variation < constant - 20)
+        self.is_deep
+            && self.range(form).is_bounded()
+            && sizes().is_some_and(|(variation, constant)| variation < constant - 20)
     }
 }

@@ -33,7 +33,9 @@ impl Compiler<'_> {
         let (domain, smooth) = (flag(Decoration::Defined), flag(Decoration::Continuous));
         match value {
             _ if value.is_undefined() => Field { form: Form::constant(exact(0)), domain: Flag::Known(false), smooth },
-            Scalar::Enclosed(range, _) => Field { form: Form::constant(Scalar::new(range, Decoration::Continuous)), domain, smooth },
+            Scalar::Enclosed(range, _) => {
+                Field { form: Form::constant(Scalar::new(range, Decoration::Continuous)), domain, smooth }
+            }
             exact => Form::constant(exact).into(),
         }
     }
@@ -59,8 +61,12 @@ impl Compiler<'_> {
                 Field { form: self.negated(&floor.form), ..floor }
             }
             // Away from ties to the left of 0, rounding is a shifted floor.
-            Unary::Round if !self.sign(form).negative => self.floor(&self.shifted(form.clone(), &exact(Rational::ratio(1, 2)))),
-            Unary::Round if !self.sign(form).positive => self.unary(Unary::Ceil, &self.shifted(form.clone(), &exact(Rational::ratio(-1, 2)))),
+            Unary::Round if !self.sign(form).negative => {
+                self.floor(&self.shifted(form.clone(), &exact(Rational::ratio(1, 2))))
+            }
+            Unary::Round if !self.sign(form).positive => {
+                self.unary(Unary::Ceil, &self.shifted(form.clone(), &exact(Rational::ratio(-1, 2))))
+            }
             _ => self.linearised(op, form).map_or_else(|| self.elementary(op, form), Field::from),
         }
     }
@@ -71,18 +77,34 @@ impl Compiler<'_> {
         match op {
             Unary::Sqrt => {
                 let root = self.apply(Code::Sqrt, &[&unit], Some(Parts::Sqrt(unit.clone())));
-                Field { form: self.scaled(&root, &scale.unary(op, self.bits)), domain: self.below(self.negated(form), false), smooth: TRUE }
+                Field {
+                    form: self.scaled(&root, &scale.unary(op, self.bits)),
+                    domain: self.below(self.negated(form), false),
+                    smooth: TRUE,
+                }
             }
             Unary::Ln => {
                 let logarithm = self.apply(scalar, &[&unit], None);
-                Field { form: self.shifted(logarithm, &scale.unary(op, self.bits)), domain: self.below(self.negated(form), true), smooth: TRUE }
+                Field {
+                    form: self.shifted(logarithm, &scale.unary(op, self.bits)),
+                    domain: self.below(self.negated(form), true),
+                    smooth: TRUE,
+                }
             }
             Unary::Asin | Unary::Acos => {
                 let size = self.abs(form);
-                Field { form: self.apply(scalar, &[form], None), domain: self.below(self.shifted(size, &exact(-1)), false), smooth: TRUE }
+                Field {
+                    form: self.apply(scalar, &[form], None),
+                    domain: self.below(self.shifted(size, &exact(-1)), false),
+                    smooth: TRUE,
+                }
             }
             Unary::Sin | Unary::Cos | Unary::Tan => {
-                let turn = Scalar::Enclosed(BigInterval::pi(self.bits), Decoration::Continuous).binary(Binary::Mul, &exact(2), self.bits);
+                let turn = Scalar::Enclosed(BigInterval::pi(self.bits), Decoration::Continuous).binary(
+                    Binary::Mul,
+                    &exact(2),
+                    self.bits,
+                );
                 let reduced = self.reduced(form, &turn);
                 self.lanewise(ScalarOp::Unary(op), &[&reduced])
             }
@@ -93,8 +115,11 @@ impl Compiler<'_> {
     /// An operation of the scalar evaluator, with the decorations that it finds for each cell.
     pub fn lanewise(&mut self, op: ScalarOp, operands: &[&Form]) -> Field {
         let registers: Vec<Register> = operands.iter().map(|operand| self.register(operand)).collect();
-        let (_, everywhere) = op.apply(self.builder.range(registers[0]), self.builder.range(registers[registers.len() - 1]));
-        let mut flag = |least: Decoration| if everywhere >= least { TRUE } else { self.builder.condition(Code::Regular(op, least), &registers) };
+        let (_, everywhere) =
+            op.apply(self.builder.range(registers[0]), self.builder.range(registers[registers.len() - 1]));
+        let mut flag = |least: Decoration| {
+            if everywhere >= least { TRUE } else { self.builder.condition(Code::Regular(op, least), &registers) }
+        };
         let (domain, smooth) = (flag(Decoration::Defined), flag(Decoration::Continuous));
         Field { form: self.apply(Code::Scalar(op), operands, None), domain, smooth }
     }
@@ -132,7 +157,10 @@ impl Compiler<'_> {
     /// Encloses the form's constant and all its values over the view.
     fn precise_range(&self, form: &Form) -> Number {
         let (unit, scale) = self.normalised(&form.variation());
-        let variation = Scalar::Enclosed(BigInterval::from_interval(self.range(&unit).hull(Interval::ZERO)), Decoration::Continuous);
+        let variation = Scalar::Enclosed(
+            BigInterval::from_interval(self.range(&unit).hull(Interval::ZERO)),
+            Decoration::Continuous,
+        );
         form.constant.binary(Binary::Add, &variation.binary(Binary::Mul, &scale, self.bits), self.bits)
     }
 
@@ -173,7 +201,9 @@ impl Compiler<'_> {
                 return self.scaled(second, factor);
             }
         }
-        if let Some((first, second)) = [(left, right), (right, left)].into_iter().find(|(first, _)| self.is_narrow(first)) {
+        if let Some((first, second)) =
+            [(left, right), (right, left)].into_iter().find(|(first, _)| self.is_narrow(first))
+        {
             let rest = self.product(second, &first.variation());
             return self.sum(self.scaled(second, &first.constant), &rest);
         }
@@ -202,12 +232,18 @@ impl Compiler<'_> {
     fn distance_to_integers(&mut self, form: &Form) -> Form {
         let form = self.reduced(form, &exact(1));
         let range = self.range(&form);
-        if range.width() <= 1.0 && let Some(halves) = Rational::from_f64((2.0 * range.mid()).round()) {
+        if range.width() <= 1.0
+            && let Some(halves) = Rational::from_f64((2.0 * range.mid()).round())
+        {
             let offset = self.shifted(form.clone(), &exact(-(&halves * &Rational::ratio(1, 2))));
             let signs = self.sign(&offset);
             if self.range(&offset).mag() <= 0.5 && (self.is_deep || !signs.negative || !signs.positive) {
                 let size = self.abs(&offset);
-                return if halves.is_odd() { self.shifted(self.negated(&size), &exact(Rational::ratio(1, 2))) } else { size };
+                return if halves.is_odd() {
+                    self.shifted(self.negated(&size), &exact(Rational::ratio(1, 2)))
+                } else {
+                    size
+                };
             }
         }
         self.apply(Code::DistanceToIntegers, &[&form], None)
@@ -274,7 +310,11 @@ impl Compiler<'_> {
     }
 
     fn power(&mut self, base: &Form, exponent: &Form) -> Field {
-        let count = exponent.as_constant().and_then(Scalar::exact).filter(|count| count.is_integer()).and_then(Rational::to_i64);
+        let count = exponent
+            .as_constant()
+            .and_then(Scalar::exact)
+            .filter(|count| count.is_integer())
+            .and_then(Rational::to_i64);
         if let Some(count) = count.filter(|count| count.unsigned_abs() <= MAX_UNROLLED_POWER.unsigned_abs()) {
             let mut power = Form::constant(exact(1));
             for bit in (0..i64::BITS - count.abs().leading_zeros()).rev() {

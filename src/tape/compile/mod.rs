@@ -47,7 +47,8 @@ impl Tape {
         let mut root = compiler.register(&field.form);
         if field.domain != TRUE {
             let builder = &mut compiler.builder;
-            let operands = [root, builder.number(Code::Constant(Interval::ENTIRE), &[]), builder.register(field.domain)];
+            let operands =
+                [root, builder.number(Code::Constant(Interval::ENTIRE), &[]), builder.register(field.domain)];
             root = builder.number(Code::Select, &operands);
         }
         Ok(compiler.builder.finish(root))
@@ -139,7 +140,9 @@ impl<'a> Compiler<'a> {
                 let compiled = match unrolled.as_deref() {
                     Some(Unrolled::Same(same)) => self.done[same].clone(),
                     Some(Unrolled::Value(value)) => Compiled::Number(self.constant(value.clone()).into()),
-                    Some(Unrolled::Series { kind, parts, exponents }) => Compiled::Number(self.series(*kind, parts, exponents).into()),
+                    Some(Unrolled::Series { kind, parts, exponents }) => {
+                        Compiled::Number(self.series(*kind, parts, exponents).into())
+                    }
                     None if node.is_condition() => Compiled::Condition(self.condition(&node)),
                     None => Compiled::Number(self.number(&node).into()),
                 };
@@ -200,7 +203,9 @@ impl<'a> Compiler<'a> {
                 let (left, right) = (self.field(left), self.field(right));
                 let hull = match (left.form.as_constant(), right.form.as_constant()) {
                     (Some(left), Some(right)) => Form::constant(left.hull(right, self.bits)),
-                    _ => self.either(&left.form, &right.form, |this, left, right| this.apply(Code::Hull, &[&left, &right], None)),
+                    _ => self.either(&left.form, &right.form, |this, left, right| {
+                        this.apply(Code::Hull, &[&left, &right], None)
+                    }),
                 };
                 self.within(hull.into(), &[&left, &right])
             }
@@ -212,7 +217,9 @@ impl<'a> Compiler<'a> {
                 };
                 self.within(result, &[&ratio])
             }
-            (Op::Select, [condition, then, otherwise]) => self.select(self.flag(condition), &self.field(then), &self.field(otherwise)),
+            (Op::Select, [condition, then, otherwise]) => {
+                self.select(self.flag(condition), &self.field(then), &self.field(otherwise))
+            }
             (Op::Guarded(limit), [value, guards @ ..]) => self.guarded(*limit, value, guards),
             (Op::Call(function), arguments) => self.call(function, arguments),
             _ => continuous(BigInterval::from_interval(node.range())),
@@ -224,7 +231,8 @@ impl<'a> Compiler<'a> {
         let mut result = self.within(own, &[left, right]);
         // An extremum is also continuous where a continuous operand wins throughout.
         if matches!(op, Binary::Min | Binary::Max) && (left.smooth == TRUE) != (right.smooth == TRUE) {
-            let (winner, loser) = if (left.smooth == TRUE) == (op == Binary::Min) { (left, right) } else { (right, left) };
+            let (winner, loser) =
+                if (left.smooth == TRUE) == (op == Binary::Min) { (left, right) } else { (right, left) };
             let margin = self.difference(&winner.form, &loser.form);
             let wins = self.below(margin, false);
             result.smooth = self.builder.or(result.smooth, wins);
@@ -244,7 +252,11 @@ impl<'a> Compiler<'a> {
                 None => Field::clone(&short),
                 Some(long) => Field {
                     form: self.either(&short.form, &long.form, |this, short, long| {
-                        this.apply(Code::Level(*exponent), &[&short, &long], Some(Parts::Level(*exponent, short.clone(), long.clone())))
+                        this.apply(
+                            Code::Level(*exponent),
+                            &[&short, &long],
+                            Some(Parts::Level(*exponent, short.clone(), long.clone())),
+                        )
                     }),
                     domain: self.builder.level(*exponent, short.domain, long.domain),
                     smooth: self.builder.level(*exponent, short.smooth, long.smooth),

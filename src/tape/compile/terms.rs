@@ -13,7 +13,8 @@ use crate::num::{Decoration, Interval, Rational, Real, Scalar};
 use crate::tape::Frame;
 
 /// Where the sample cells lie, in fractions of the view, with no simple ratio between them.
-const SAMPLES: [[f64; 3]; 4] = [[0.3819, 0.7071, 0.5772], [0.8415, 0.2679, 0.1416], [0.1353, 0.4343, 0.9093], [0.6180, 0.9163, 0.3010]];
+const SAMPLES: [[f64; 3]; 4] =
+    [[0.3819, 0.7071, 0.5772], [0.8415, 0.2679, 0.1416], [0.1353, 0.4343, 0.9093], [0.6180, 0.9163, 0.3010]];
 
 /// A union whose tail stays undecided on a large part of the view takes this many terms.
 const DEFAULT_TERMS: i64 = 64;
@@ -39,8 +40,16 @@ impl<'a> Probe<'a> {
     pub fn stops<N: Real>(&self, bits: usize) -> Result<Vec<(i32, i64)>, EvalError> {
         let index = Node::variable();
         let inputs = [&Node::coordinates(3)[..], slice::from_ref(&index)].concat();
-        let evaluator = |node: Node| Evaluator::<N>::new(&[node], &inputs).map(|made| made.with_bits(bits).with_max_terms(bits as u64).with_cancel(self.cancel));
-        let mut gauge = Gauge { probe: self, bits, term: evaluator(self.fold.term(&index))?, tail: evaluator(self.fold.tail(&index))? };
+        let evaluator = |node: Node| {
+            Evaluator::<N>::new(&[node], &inputs)
+                .map(|made| made.with_bits(bits).with_max_terms(bits as u64).with_cancel(self.cancel))
+        };
+        let mut gauge = Gauge {
+            probe: self,
+            bits,
+            term: evaluator(self.fold.term(&index))?,
+            tail: evaluator(self.fold.tail(&index))?,
+        };
         let finest = self.frame.finest;
         if self.fold.kind.binary().is_none() {
             let stop = self.search(self.first, bits, |index| gauge.is_decided_or_blurred(finest, index))?;
@@ -64,7 +73,12 @@ impl<'a> Probe<'a> {
     }
 
     /// The first index from `from` on that passes a test which, on the whole, later ones pass too.
-    fn search(&self, from: i64, bits: usize, mut passes: impl FnMut(i64) -> Result<bool, EvalError>) -> Result<Option<i64>, EvalError> {
+    fn search(
+        &self,
+        from: i64,
+        bits: usize,
+        mut passes: impl FnMut(i64) -> Result<bool, EvalError>,
+    ) -> Result<Option<i64>, EvalError> {
         let (mut failed, mut passed) = (from - 1, from);
         while !passes(passed)? {
             if passed == self.last(bits) {
@@ -84,7 +98,9 @@ impl<'a> Probe<'a> {
         let series = Evaluator::<Interval>::new(slice::from_ref(self.node), &Node::coordinates(3))?;
         let mut series = series.with_max_terms(64).with_cancel(self.cancel);
         for position in 0..16 {
-            let corner = std::array::from_fn(|axis| (SAMPLES[position % 4][axis] + [position % 4, position / 4, position % 3][axis] as f64) / 4.0);
+            let corner = std::array::from_fn(|axis| {
+                (SAMPLES[position % 4][axis] + [position % 4, position / 4, position % 3][axis] as f64) / 4.0
+            });
             series.numbers(&cell(self.frame, in_view(self.frame, corner), [0.0; 3], 0))?;
         }
         Ok(())
@@ -123,15 +139,23 @@ impl<N: Real> Gauge<'_, N> {
             tail = if tail.to_interval().is_bounded() { tail } else { tail.binary(op, &at_point, self.bits) };
         }
         let own = at_point.log2_width();
-        let mut gain = |inputs: &Point<N>| Ok::<_, EvalError>(self.term.numbers(inputs)?[0].log2_width()).map(|width| width + (1.0 - (own - width).exp2()).log2());
+        let mut gain = |inputs: &Point<N>| {
+            Ok::<_, EvalError>(self.term.numbers(inputs)?[0].log2_width())
+                .map(|width| width + (1.0 - (own - width).exp2()).log2())
+        };
         Ok(Widths { cell: gain(&cell)?, larger: gain(&larger)?, tail: tail.log2_width() })
     }
 
     fn is_enough(&mut self, exponent: i32, index: i64) -> Result<bool, EvalError> {
-        let all = |this: &mut Self, index: i64| SAMPLES.iter().map(|sample| this.widths(*sample, exponent, index)).collect::<Result<Vec<_>, _>>();
-        let is_saturated = |all: &[Widths]| all.iter().all(|widths| widths.cell.is_finite() && widths.cell >= widths.larger - 0.15);
+        let all = |this: &mut Self, index: i64| {
+            SAMPLES.iter().map(|sample| this.widths(*sample, exponent, index)).collect::<Result<Vec<_>, _>>()
+        };
+        let is_saturated =
+            |all: &[Widths]| all.iter().all(|widths| widths.cell.is_finite() && widths.cell >= widths.larger - 0.15);
         let here = all(self, index)?;
-        let most = |width: fn(&Widths) -> f64| here.iter().map(width).filter(|width| width.is_finite()).fold(f64::NEG_INFINITY, f64::max);
+        let most = |width: fn(&Widths) -> f64| {
+            here.iter().map(width).filter(|width| width.is_finite()).fold(f64::NEG_INFINITY, f64::max)
+        };
         if here.iter().all(|widths| widths.tail == f64::INFINITY) {
             return Ok(false);
         }
@@ -167,11 +191,17 @@ impl<N: Real> Gauge<'_, N> {
             let mut next = Vec::new();
             for corner in open {
                 if self.tail.truth(&self.inputs(corner, side, index))?.value.is_none() {
-                    let child = |choice: usize| axes.iter().enumerate().fold(corner, |mut child, (bit, axis)| {
-                        child[*axis] += (choice >> bit & 1) as f64 * side / 2.0;
-                        child
-                    });
-                    next.extend((0..1 << axes.len()).map(child).filter(|child| axes.iter().all(|axis| child[*axis] < frame.size[*axis])));
+                    let child = |choice: usize| {
+                        axes.iter().enumerate().fold(corner, |mut child, (bit, axis)| {
+                            child[*axis] += (choice >> bit & 1) as f64 * side / 2.0;
+                            child
+                        })
+                    };
+                    next.extend(
+                        (0..1 << axes.len())
+                            .map(child)
+                            .filter(|child| axes.iter().all(|axis| child[*axis] < frame.size[*axis])),
+                    );
                 }
             }
             if next.len() > 4_usize.pow(axes.len() as u32) << axes.len() {
@@ -189,7 +219,9 @@ fn in_view(frame: &Frame, fractions: [f64; 3]) -> [f64; 3] {
 
 /// The coordinates over a box of the frame.
 fn cell<N: Real>(frame: &Frame, corner: [f64; 3], sides: [f64; 3], bits: usize) -> Point<N> {
-    let side = |[lo, hi]: [Rational; 2]| Scalar::Enclosed(N::from_rational(&lo, bits).hull(&N::from_rational(&hi, bits)), Decoration::Continuous);
+    let side = |[lo, hi]: [Rational; 2]| {
+        Scalar::Enclosed(N::from_rational(&lo, bits).hull(&N::from_rational(&hi, bits)), Decoration::Continuous)
+    };
     frame.enclose(corner, sides).map(side).into()
 }
 

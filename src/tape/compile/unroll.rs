@@ -16,7 +16,11 @@ pub(super) enum Unrolled {
     Same(Node),
     Value(Number),
     /// Runs of terms, each followed by the tail after it and the least exponent of the cells that it is enough for.
-    Series { kind: FoldKind, parts: Vec<Node>, exponents: Vec<i32> },
+    Series {
+        kind: FoldKind,
+        parts: Vec<Node>,
+        exponents: Vec<i32>,
+    },
 }
 
 impl Unrolled {
@@ -59,7 +63,8 @@ impl Compiler<'_> {
         Ok(if node.is_condition() {
             Unrolled::Same(floats.truth(&[])?.value.map_or_else(Node::undecided, Node::truth))
         } else if self.is_deep {
-            let mut precise = Evaluator::new(nodes, &[])?.with_bits(self.bits).with_cancel(self.cancel).folding_exactly();
+            let mut precise =
+                Evaluator::new(nodes, &[])?.with_bits(self.bits).with_cancel(self.cancel).folding_exactly();
             Unrolled::Value(precise.numbers(&[])?.remove(0))
         } else {
             Unrolled::Value(match floats.numbers(&[])?.remove(0) {
@@ -90,7 +95,9 @@ impl Compiler<'_> {
         while (orbit.len() as i64) <= most {
             orbit.push(iterate.step(&orbit[orbit.len() - 1]));
         }
-        let pick = |rest: Node, count: i64| iterate.count.equals(&Node::integer(count)).select(&orbit[count as usize][position], &rest);
+        let pick = |rest: Node, count: i64| {
+            iterate.count.equals(&Node::integer(count)).select(&orbit[count as usize][position], &rest)
+        };
         let picked = (least.max(0)..=most).fold(Node::undefined(), pick);
         self.orbits.insert(key, orbit);
         Ok(picked)
@@ -100,14 +107,20 @@ impl Compiler<'_> {
         let [first, surely] = self.span(fold.from)?;
         let Some(to) = fold.to else {
             let probe = Probe::new(node, fold, surely.max(0) + 1, self.frame, self.cancel);
-            let stops = if self.is_deep { probe.stops::<BigInterval>(self.bits)? } else { probe.stops::<Interval>(f64::MANTISSA_DIGITS as usize)? };
+            let stops = if self.is_deep {
+                probe.stops::<BigInterval>(self.bits)?
+            } else {
+                probe.stops::<Interval>(f64::MANTISSA_DIGITS as usize)?
+            };
             let (mut parts, mut next) = (Vec::new(), first);
             for (_, stop) in &stops {
                 parts.extend([self.terms(fold, next, stop - 1)?, fold.tail(&Node::integer(*stop))]);
                 next = *stop;
             }
             return Ok(match fold.kind.binary() {
-                Some(_) => Unrolled::Series { kind: fold.kind, parts, exponents: stops.iter().map(|stop| stop.0).collect() },
+                Some(_) => {
+                    Unrolled::Series { kind: fold.kind, parts, exponents: stops.iter().map(|stop| stop.0).collect() }
+                }
                 None => Unrolled::Same(fold.kind.join(&parts[0], &parts[1])),
             });
         };

@@ -22,7 +22,13 @@ pub(super) const SOME_OUT: usize = 3;
 
 impl Run<'_> {
     #[inline(always)]
-    pub fn condition<L: Lanes>(&mut self, register: Register, instruction: &Instruction, need: u64, equalities: &mut usize) {
+    pub fn condition<L: Lanes>(
+        &mut self,
+        register: Register,
+        instruction: &Instruction,
+        need: u64,
+        equalities: &mut usize,
+    ) {
         let out = self.plan.places[register as usize] as usize;
         let [first, second, third] = instruction.operands;
         let is_connective = matches!(instruction.code, Code::Not | Code::And | Code::Or | Code::LevelOfConditions(_));
@@ -31,12 +37,23 @@ impl Run<'_> {
         }
         macro_rules! test {
             ($second:expr, $target:expr, $left:ident, $right:pat_param => $masks:expr) => {
-                self.test::<L>([first, $second], need, $target, #[inline(always)] |$left, $right| $masks)
+                self.test::<L>(
+                    [first, $second],
+                    need,
+                    $target,
+                    #[inline(always)]
+                    |$left, $right| $masks,
+                )
             };
         }
         let result = Target::Result(out);
         match instruction.code {
-            Code::Known(value) => self.fill(out, ALL_IN, need, [value == Some(true), value == Some(false)].map(|is| if is { u64::MAX } else { 0 })),
+            Code::Known(value) => self.fill(
+                out,
+                ALL_IN,
+                need,
+                [value == Some(true), value == Some(false)].map(|is| if is { u64::MAX } else { 0 }),
+            ),
             Code::Less => test!(second, result, left, right => [left.hi.lt(right.lo), right.hi.le(left.lo)]),
             Code::LessEqual => test!(second, result, left, right => [left.hi.le(right.lo), right.hi.lt(left.lo)]),
             Code::Flat => test!(first, result, value, _ => [value.lo.eq(value.hi), L::mask(0)]),
@@ -51,9 +68,13 @@ impl Run<'_> {
                     *equalities += 1;
                 }
             }
-            Code::Regular(op, least) => self.regular(out, op, least, [first, if second == NONE { first } else { second }], need),
+            Code::Regular(op, least) => {
+                self.regular(out, op, least, [first, if second == NONE { first } else { second }], need)
+            }
             Code::Not => self.pass_on(out, first, 1, need),
-            Code::LevelOfConditions(exponent) => self.pass_on(out, if self.takes_short(exponent) { first } else { second }, 0, need),
+            Code::LevelOfConditions(exponent) => {
+                self.pass_on(out, if self.takes_short(exponent) { first } else { second }, 0, need)
+            }
             Code::And => self.both(out, [first, second], 0, need),
             Code::Or => self.both(out, [first, second], 1, need),
             Code::Member(site) => self.member::<L>(out, site, need),
@@ -88,7 +109,10 @@ impl Run<'_> {
         let Some(trace) = self.known else { return *computed };
         let choices = trace.choices[operand as usize];
         let (decided, set) = ((choices[0] | choices[1]) >> (8 * row), choices[plane % 2] >> (8 * row));
-        from_fn(#[inline(always)] |column| (computed[column] & (decided >> column & 1).wrapping_sub(1)) | (set >> column & 1).wrapping_neg())
+        from_fn(
+            #[inline(always)]
+            |column| (computed[column] & (decided >> column & 1).wrapping_sub(1)) | (set >> column & 1).wrapping_neg(),
+        )
     }
 
     #[inline(always)]
@@ -109,7 +133,10 @@ impl Run<'_> {
             self.memory.conditions[out][ALL_IN ^ flip].0[row] = and(left_in, right_in);
             self.memory.conditions[out][ALL_OUT ^ flip].0[row] = all_out;
             if self.has_hits {
-                let some_in = or(and(self.read(left, SOME_IN ^ flip, row), right_in), and(left_in, self.read(right, SOME_IN ^ flip, row)));
+                let some_in = or(
+                    and(self.read(left, SOME_IN ^ flip, row), right_in),
+                    and(left_in, self.read(right, SOME_IN ^ flip, row)),
+                );
                 let some_out = or(self.read(left, SOME_OUT ^ flip, row), self.read(right, SOME_OUT ^ flip, row));
                 self.memory.conditions[out][SOME_IN ^ flip].0[row] = some_in;
                 self.memory.conditions[out][SOME_OUT ^ flip].0[row] = some_out;
@@ -129,7 +156,13 @@ impl Run<'_> {
 
     /// Makes two masks from two numbers, on each block in `need`.
     #[inline(always)]
-    fn test<L: Lanes>(&mut self, operands: [Register; 2], need: u64, target: Target, test: impl Fn(Range<L>, Range<L>) -> [L::Mask; 2]) {
+    fn test<L: Lanes>(
+        &mut self,
+        operands: [Register; 2],
+        need: u64,
+        target: Target,
+        test: impl Fn(Range<L>, Range<L>) -> [L::Mask; 2],
+    ) {
         let (left, right) = (self.source(operands[0]), self.source(operands[1]));
         let mut layout = left;
         layout.axes |= right.axes;
@@ -147,8 +180,10 @@ impl Run<'_> {
         let mut lines = [[0; 8]; 2];
         for line in set_bits(layout.units(need)) {
             let numbers = &self.memory.numbers;
-            let [first, second] = test(Range::load(&numbers[left.of_line(line)]), Range::load(&numbers[right.of_line(line)]));
-            (lines[0][line], lines[1][line]) = (spread(L::bits(first), layout.axes), spread(L::bits(second), layout.axes));
+            let [first, second] =
+                test(Range::load(&numbers[left.of_line(line)]), Range::load(&numbers[right.of_line(line)]));
+            (lines[0][line], lines[1][line]) =
+                (spread(L::bits(first), layout.axes), spread(L::bits(second), layout.axes));
         }
         for (plane, lines) in self.target(target).iter_mut().zip(&lines) {
             for row in set_bits(rows(need)) {
@@ -163,7 +198,12 @@ impl Run<'_> {
     }
 
     #[inline(always)]
-    pub fn test_block<L: Lanes>(&self, operands: [Register; 2], block: usize, test: impl Fn(Range<L>, Range<L>) -> [L::Mask; 2]) -> [u64; 2] {
+    pub fn test_block<L: Lanes>(
+        &self,
+        operands: [Register; 2],
+        block: usize,
+        test: impl Fn(Range<L>, Range<L>) -> [L::Mask; 2],
+    ) -> [u64; 2] {
         let (left, right) = (self.source(operands[0]).of_block(block), self.source(operands[1]).of_block(block));
         let mut masks = [0; 2];
         for row in 0..8 {
@@ -191,7 +231,9 @@ impl Run<'_> {
                 self.source(*operand).gather(&self.memory.numbers, block, boxes);
             }
             // One cell of each column or row answers for all of it.
-            let (cells, repeat) = [(1, u64::MAX), (0xff, 0x0101_0101_0101_0101), (0x0101_0101_0101_0101, 0xff), (self.wanted[block], 1)][usize::from(axes)];
+            let (cells, repeat) =
+                [(1, u64::MAX), (0xff, 0x0101_0101_0101_0101), (0x0101_0101_0101_0101, 0xff), (self.wanted[block], 1)]
+                    [usize::from(axes)];
             let mut masks = [0_u64; 2];
             for cell in set_bits(cells) {
                 let (range, decoration) = op.apply(boxes[0].get(cell), boxes[1].get(cell));
@@ -233,12 +275,18 @@ fn spread(bits: u8, axes: u8) -> u64 {
 
 #[inline(always)]
 fn and(left: Row, right: Row) -> Row {
-    from_fn(#[inline(always)] |column| left[column] & right[column])
+    from_fn(
+        #[inline(always)]
+        |column| left[column] & right[column],
+    )
 }
 
 #[inline(always)]
 fn or(left: Row, right: Row) -> Row {
-    from_fn(#[inline(always)] |column| left[column] | right[column])
+    from_fn(
+        #[inline(always)]
+        |column| left[column] | right[column],
+    )
 }
 
 /// Decides the connectives that a block skipped, as far as their operands do. Specialising relies on this.

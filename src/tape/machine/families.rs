@@ -56,11 +56,21 @@ impl Run<'_> {
                     self.inscribe::<L>(placement, block);
                 }
                 let inner = witnessed.map(|_| &self.memory.inner[..]);
-                verdict = set.classify_block(&Block { outer: &self.memory.outer, inner, wanted: self.wanted[block], is_grid });
+                verdict = set.classify_block(&Block {
+                    outer: &self.memory.outer,
+                    inner,
+                    wanted: self.wanted[block],
+                    is_grid,
+                });
             }
             let Verdict { all_in, all_out, some_in, some_out } = verdict;
             let (wanted, with_inner) = (self.wanted[block], if witnessed.is_some() { self.wanted[block] } else { 0 });
-            for (plane, mask) in [(ALL_IN, all_in & wanted), (ALL_OUT, all_out & wanted), (SOME_IN, some_in & with_inner), (SOME_OUT, some_out & with_inner)] {
+            for (plane, mask) in [
+                (ALL_IN, all_in & wanted),
+                (ALL_OUT, all_out & wanted),
+                (SOME_IN, some_in & with_inner),
+                (SOME_OUT, some_out & with_inner),
+            ] {
                 self.memory.conditions[out][plane].0[block / 8][block % 8] = mask;
             }
         }
@@ -81,16 +91,20 @@ impl Run<'_> {
     /// Puts into `inner` a box within the image of each cell of a block.
     #[inline(always)]
     fn inscribe<L: Lanes>(&mut self, placement: &Placement, block: usize) {
-        let (columns, rows, depth) = (self.edges::<L>(0, block % 8), self.edges::<L>(1, block / 8).store(), self.pass.depth);
+        let (columns, rows, depth) =
+            (self.edges::<L>(0, block % 8), self.edges::<L>(1, block / 8).store(), self.pass.depth);
         let side = if depth.is_point() { self.side() } else { self.side().min(depth.hi() - depth.lo()) };
         self.memory.inner.resize(placement.rows.len(), Boxes::ENTIRE);
         for (argument, (factors, boxes)) in placement.rows.iter().zip(&mut self.memory.inner).enumerate() {
             for row in 0..8 {
                 let cell = [columns, splat(rows.get(row)), splat(depth)];
                 let mut images = [splat::<L>(factors[3]); 2];
-                for (input, edges) in cell.into_iter().enumerate().filter(|(input, _)| factors[*input] != Interval::ZERO) {
+                for (input, edges) in
+                    cell.into_iter().enumerate().filter(|(input, _)| factors[*input] != Interval::ZERO)
+                {
                     let middle = (edges.lo + edges.hi) * L::splat(0.5);
-                    let points = if matches!(placement.inner, Inner::Aligned) { [edges.lo, edges.hi] } else { [middle; 2] };
+                    let points =
+                        if matches!(placement.inner, Inner::Aligned) { [edges.lo, edges.hi] } else { [middle; 2] };
                     for (image, at) in images.iter_mut().zip(points) {
                         *image = image.plus(Range { lo: at, hi: at }.times(splat(factors[input])));
                     }

@@ -55,7 +55,8 @@ impl Pass {
 
     /// The pass that splits one of this block's cells into 8×8.
     pub fn within(&self, cell: usize) -> Self {
-        let origin = [self.origin[0] + (cell % 8) as f64 * self.side(), self.origin[1] + (cell / 8) as f64 * self.side()];
+        let origin =
+            [self.origin[0] + (cell % 8) as f64 * self.side(), self.origin[1] + (cell / 8) as f64 * self.side()];
         Self { origin, exponent: self.exponent - 3, merged: 0, ..*self }
     }
 }
@@ -134,7 +135,12 @@ impl Machine {
         let verdict = self.classify(tape, pass, &[wanted], None, Some(trace)).block(0);
         conditions::complete(tape, trace);
         let keep = |mask: u64| mask & wanted;
-        Verdict { all_in: keep(verdict.all_in), all_out: keep(verdict.all_out), some_in: keep(verdict.some_in), some_out: keep(verdict.some_out) }
+        Verdict {
+            all_in: keep(verdict.all_in),
+            all_out: keep(verdict.all_out),
+            some_in: keep(verdict.some_in),
+            some_out: keep(verdict.some_out),
+        }
     }
 
     /// Splits the cells of a block into blocks of their own, and classifies the `wanted` cells of each.
@@ -148,7 +154,14 @@ impl Machine {
 
     /// Like [`sheet`](Self::sheet), but for one point of each cell, given in fractions of its sides. Only `all_in` and
     /// `all_out` are set. The trace may be absent, and then the tape need not be one that it came from.
-    pub fn points(&mut self, tape: &Tape, pass: &Pass, trace: Option<&Trace>, wanted: &[u64; 64], point: [f64; 3]) -> Sheet<'_> {
+    pub fn points(
+        &mut self,
+        tape: &Tape,
+        pass: &Pass,
+        trace: Option<&Trace>,
+        wanted: &[u64; 64],
+        point: [f64; 3],
+    ) -> Sheet<'_> {
         let pass = Pass { hits: Hits::None, ..*pass };
         self.plan.make(tape, &pass, nonzero(wanted), trace, &mut self.memory);
         self.run(tape, &pass, wanted, trace, None, Some(point));
@@ -156,7 +169,14 @@ impl Machine {
     }
 
     /// Encloses a field on the wanted blocks of a sheet, over each cell or at one point of it.
-    pub fn values(&mut self, tape: &Tape, pass: &Pass, blocks: u64, point: Option<[f64; 3]>, mut visit: impl FnMut(usize, &Boxes)) {
+    pub fn values(
+        &mut self,
+        tape: &Tape,
+        pass: &Pass,
+        blocks: u64,
+        point: Option<[f64; 3]>,
+        mut visit: impl FnMut(usize, &Boxes),
+    ) {
         self.plan.make(tape, pass, blocks, None, &mut self.memory);
         self.run(tape, pass, &[u64::MAX; 64], None, None, point);
         let mut boxes = Boxes::ENTIRE;
@@ -166,7 +186,14 @@ impl Machine {
         }
     }
 
-    fn classify(&mut self, tape: &Tape, pass: &Pass, wanted: &[u64], known: Option<&Trace>, record: Option<&mut Trace>) -> Sheet<'_> {
+    fn classify(
+        &mut self,
+        tape: &Tape,
+        pass: &Pass,
+        wanted: &[u64],
+        known: Option<&Trace>,
+        record: Option<&mut Trace>,
+    ) -> Sheet<'_> {
         let result = self.plan.result();
         if pass.hits == Hits::Corners {
             self.memory.signs.fill(Default::default());
@@ -186,9 +213,28 @@ impl Machine {
     }
 
     /// Returns whether the planes for hits were written.
-    fn run(&mut self, tape: &Tape, pass: &Pass, wanted: &[u64], known: Option<&Trace>, record: Option<&mut Trace>, point: Option<[f64; 3]>) -> bool {
-        let has_hits = point.is_none() && (pass.hits == Hits::Corners || (pass.hits == Hits::Witnesses && tape.has_sets()));
-        self.width.run(Run { tape, plan: &self.plan, memory: &mut self.memory, pass, wanted, known, record, point, has_hits });
+    fn run(
+        &mut self,
+        tape: &Tape,
+        pass: &Pass,
+        wanted: &[u64],
+        known: Option<&Trace>,
+        record: Option<&mut Trace>,
+        point: Option<[f64; 3]>,
+    ) -> bool {
+        let has_hits =
+            point.is_none() && (pass.hits == Hits::Corners || (pass.hits == Hits::Witnesses && tape.has_sets()));
+        self.width.run(Run {
+            tape,
+            plan: &self.plan,
+            memory: &mut self.memory,
+            pass,
+            wanted,
+            known,
+            record,
+            point,
+            has_hits,
+        });
         has_hits
     }
 }

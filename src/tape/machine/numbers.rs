@@ -15,12 +15,24 @@ impl Run<'_> {
         let [first, second, third] = instruction.operands;
         macro_rules! map {
             ($operand:ident => $result:expr) => {
-                self.map::<L>(out, first, need, #[inline(always)] |$operand| $result)
+                self.map::<L>(
+                    out,
+                    first,
+                    need,
+                    #[inline(always)]
+                    |$operand| $result,
+                )
             };
         }
         macro_rules! zip {
             ($need:expr, $method:ident) => {
-                self.zip::<L>(out, [first, second], out.units($need), #[inline(always)] |left, right| left.$method(right))
+                self.zip::<L>(
+                    out,
+                    [first, second],
+                    out.units($need),
+                    #[inline(always)]
+                    |left, right| left.$method(right),
+                )
             };
         }
         match instruction.code {
@@ -44,10 +56,21 @@ impl Run<'_> {
             Code::Min | Code::Max => {
                 let is_min = instruction.code == Code::Min;
                 let both = self.copy_winners::<L>(out, [first, second], need, self.choices(register));
-                self.zip::<L>(out, [first, second], both, #[inline(always)] |left, right| if is_min { left.min(right) } else { left.max(right) });
+                self.zip::<L>(
+                    out,
+                    [first, second],
+                    both,
+                    #[inline(always)]
+                    |left, right| if is_min { left.min(right) } else { left.max(right) },
+                );
                 if self.record.is_some() {
                     let pair = if is_min { [first, second] } else { [second, first] };
-                    let wins = self.test_block::<L>(pair, 0, #[inline(always)] |left, right| [left.hi.le(right.lo), right.hi.le(left.lo)]);
+                    let wins = self.test_block::<L>(
+                        pair,
+                        0,
+                        #[inline(always)]
+                        |left, right| [left.hi.le(right.lo), right.hi.le(left.lo)],
+                    );
                     self.note(register, wins);
                 }
             }
@@ -55,7 +78,9 @@ impl Run<'_> {
                 let both = self.copy_winners::<L>(out, [first, second], need, self.choices(third));
                 self.select::<L>(out, [first, second, third], both);
             }
-            Code::Level(exponent) => self.copy::<L>(out, if self.takes_short(exponent) { first } else { second }, out.units(need)),
+            Code::Level(exponent) => {
+                self.copy::<L>(out, if self.takes_short(exponent) { first } else { second }, out.units(need))
+            }
             Code::Scalar(op) => self.scalar::<L>(out, op, [first, if second == NONE { first } else { second }], need),
             Code::Call(site) => self.call(out, site, need),
             _ => unreachable!("conditions have their own loop"),
@@ -97,12 +122,19 @@ impl Run<'_> {
     }
 
     #[inline(always)]
-    fn zip<L: Lanes>(&mut self, out: Source, operands: [Register; 2], units: u64, op: impl Fn(Range<L>, Range<L>) -> Range<L>) {
+    fn zip<L: Lanes>(
+        &mut self,
+        out: Source,
+        operands: [Register; 2],
+        units: u64,
+        op: impl Fn(Range<L>, Range<L>) -> Range<L>,
+    ) {
         let (left, right) = (self.source(operands[0]), self.source(operands[1]));
         let numbers = &mut self.memory.numbers[..];
         if out.axes != PLANE {
             for line in set_bits(units) {
-                let (left, right) = (Range::load(&numbers[left.of_line(line)]), Range::load(&numbers[right.of_line(line)]));
+                let (left, right) =
+                    (Range::load(&numbers[left.of_line(line)]), Range::load(&numbers[right.of_line(line)]));
                 numbers[out.of_line(line)] = op(left, right).store();
             }
             return;
@@ -117,12 +149,24 @@ impl Run<'_> {
 
     #[inline(always)]
     fn copy<L: Lanes>(&mut self, out: Source, operand: Register, units: u64) {
-        self.zip::<L>(out, [operand; 2], units, #[inline(always)] |value, _| value);
+        self.zip::<L>(
+            out,
+            [operand; 2],
+            units,
+            #[inline(always)]
+            |value, _| value,
+        );
     }
 
     /// Copies an operand to the units that need only it, and returns those that need both.
     #[inline(always)]
-    fn copy_winners<L: Lanes>(&mut self, out: Source, operands: [Register; 2], need: u64, [only_first, only_second]: [u64; 2]) -> u64 {
+    fn copy_winners<L: Lanes>(
+        &mut self,
+        out: Source,
+        operands: [Register; 2],
+        need: u64,
+        [only_first, only_second]: [u64; 2],
+    ) -> u64 {
         let units = [out.units(need & (only_first | !only_second)), out.units(need & !only_first)];
         for side in 0..2 {
             self.copy::<L>(out, operands[side], units[side] & !units[1 - side]);
@@ -136,7 +180,8 @@ impl Run<'_> {
         let planes = &self.memory.conditions[self.plan.places[condition as usize] as usize];
         let numbers = &mut self.memory.numbers[..];
         for block in set_bits(blocks) {
-            let (holds, fails) = (planes[0].0[block / 8][block % 8].to_le_bytes(), planes[1].0[block / 8][block % 8].to_le_bytes());
+            let (holds, fails) =
+                (planes[0].0[block / 8][block % 8].to_le_bytes(), planes[1].0[block / 8][block % 8].to_le_bytes());
             let (then, otherwise, start) = (then.of_block(block), otherwise.of_block(block), out.of_block(block).start);
             for row in 0..8 {
                 let (then, otherwise) = (then.read::<L>(numbers, row), otherwise.read(numbers, row));
@@ -155,7 +200,8 @@ impl Run<'_> {
             if out.axes != PLANE {
                 let lanes = if out.axes == 0 { 1 } else { u8::MAX };
                 let result = lanewise(op, &numbers[left.of_line(unit)], &numbers[right.of_line(unit)], lanes);
-                numbers[out.of_line(unit)] = if out.axes == 0 { Range::<L>::splat(result.lo[0], result.hi[0]).store() } else { result };
+                numbers[out.of_line(unit)] =
+                    if out.axes == 0 { Range::<L>::splat(result.lo[0], result.hi[0]).store() } else { result };
                 continue;
             }
             let (left, right, start) = (left.of_block(unit), right.of_block(unit), out.of_block(unit).start);
@@ -171,7 +217,10 @@ impl Run<'_> {
 fn lanewise(op: ScalarOp, left: &Ranges, right: &Ranges, lanes: u8) -> Ranges {
     let mut result = Ranges::default();
     for lane in 0..8 {
-        result.set(lane, if lanes >> lane & 1 == 1 { op.apply(left.get(lane), right.get(lane)).0 } else { Interval::ENTIRE });
+        result.set(
+            lane,
+            if lanes >> lane & 1 == 1 { op.apply(left.get(lane), right.get(lane)).0 } else { Interval::ENTIRE },
+        );
     }
     result
 }

@@ -43,20 +43,21 @@ impl Plan {
         // Place 0 of the conditions is read, and masked out, for an operand that no block needs.
         let mut ends = [0, 1];
         let mut equalities = 0;
-        let mut require = |needs: &mut [u64], places: &mut [u32], free: &mut [Vec<u32>; 5], register: Register, mut blocks: u64| {
-            let pool = pool(register as usize);
-            if pool == CONDITIONS {
-                blocks &= !(choices(register)[0] | choices(register)[1]);
-            }
-            if blocks != 0 && needs[register as usize] == 0 {
-                places[register as usize] = free[pool].pop().unwrap_or_else(|| {
-                    let end = &mut ends[usize::from(pool == CONDITIONS)];
-                    *end += sizes[pool];
-                    *end - sizes[pool]
-                });
-            }
-            needs[register as usize] |= blocks;
-        };
+        let mut require =
+            |needs: &mut [u64], places: &mut [u32], free: &mut [Vec<u32>; 5], register: Register, mut blocks: u64| {
+                let pool = pool(register as usize);
+                if pool == CONDITIONS {
+                    blocks &= !(choices(register)[0] | choices(register)[1]);
+                }
+                if blocks != 0 && needs[register as usize] == 0 {
+                    places[register as usize] = free[pool].pop().unwrap_or_else(|| {
+                        let end = &mut ends[usize::from(pool == CONDITIONS)];
+                        *end += sizes[pool];
+                        *end - sizes[pool]
+                    });
+                }
+                needs[register as usize] |= blocks;
+            };
         require(needs, places, free, tape.len() as Register - 1, blocks);
 
         for (register, instruction) in tape.instructions.iter().enumerate().rev() {
