@@ -43,6 +43,11 @@ impl BigInterval {
         Self::between(self.lo.rounded(bits, Down), self.hi.rounded(bits, Up))
     }
 
+    /// The least member alone, or nothing if there is no least member.
+    pub fn lower_end(&self) -> Self {
+        Self::point(self.lo.clone())
+    }
+
     /// The product with 2^`exponent`.
     fn scaled(&self, exponent: i64) -> Self {
         Self::between(self.lo.scaled(exponent, Down), self.hi.scaled(exponent, Up))

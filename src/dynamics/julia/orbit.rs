@@ -1,0 +1,155 @@
+//! Iterating discs until their fate is known.
+
+use super::System;
+use crate::dag::set_bits;
+use crate::dynamics::complex::Complex;
+use crate::dynamics::disc::{DOWN, Disc, UP};
+use crate::dynamics::float::{Float, filled_lanes};
+use crate::dynamics::polynomial::Polynomial;
+use crate::lanes::{self, Kernel, LANES, Lanes};
+
+/// An inner disc is compared with the landmarks once it is this share of the escape radius.
+const SEARCH_SIZE: f64 = 1.0 / 100.0;
+/// The steps for which it is then followed.
+const SEARCH_STEPS: usize = 48;
+
+/// From which side a disc bounds the image of a cell.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Side {
+    Outer,
+    Inner,
+}
+
+impl Side {
+    #[inline(always)]
+    pub fn image<T: Float>(self, map: &Polynomial, disc: Disc<T>) -> Disc<T> {
+        match self {
+            Self::Outer => map.outer(disc),
+            Self::Inner => map.inner(disc),
+        }
+    }
+}
+
+/// Why an orbit was left. The first two speak of the whole of an outer disc, and of the centre of an inner one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Fate {
+    Escaped,
+    /// In the interior of the filled Julia set.
+    Trapped,
+    /// An outer disc grew too large to be of use; an inner one grew large enough, or vanished.
+    Spread,
+    /// Out of steps.
+    Stalled,
+}
+
+/// Leaves each disc where its fate was found.
+pub(super) fn follow(system: &System, discs: &mut [Disc], side: Side, steps: usize) -> Vec<Fate> {
+    let mut fates = vec![Fate::Stalled; discs.len()];
+    lanes::dispatch(Follow { system, discs, fates: &mut fates, side, steps });
+    fates
+}
+
+struct Follow<'a> {
+    system: &'a System,
+    discs: &'a mut [Disc],
+    fates: &'a mut [Fate],
+    side: Side,
+    steps: usize,
+}
+
+impl Kernel for Follow<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<L: Lanes>(self) {
+        for (discs, fates) in self.discs.chunks_mut(LANES).zip(self.fates.chunks_mut(LANES)) {
+            // Each arm is compiled for its own side.
+            match self.side {
+                Side::Outer => follow_lanes::<L>(self.system, discs, fates, Side::Outer, self.steps),
+                Side::Inner => follow_lanes::<L>(self.system, discs, fates, Side::Inner, self.steps),
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn follow_lanes<L: Lanes>(system: &System, discs: &mut [Disc], fates: &mut [Fate], side: Side, steps: usize) {
+    let attractors = system.attractors();
+    let (zero, up) = (L::splat(0.0), L::splat(UP));
+    let escape_radius = L::splat(system.escape_radius);
+    let largest = escape_radius * L::splat(if side == Side::Outer { 1.0 } else { SEARCH_SIZE });
+    let mut disc = Disc::<L>::gather(discs);
+    // Lanes that are done go on computing, and may overflow; they are never looked at again.
+    let mut active = filled_lanes(discs.len());
+    for step in 0..steps {
+        let margin = if side == Side::Outer { disc.radius } else { zero };
+        let is_sized = if side == Side::Outer { disc.radius.le(largest) } else { disc.radius.le(largest) & zero.lt(disc.radius) };
+        let beyond = (escape_radius + margin) * up;
+        let escaped = L::bits((beyond * beyond).lt(disc.centre.norm()));
+        let mut trapped = 0;
+        for trap in &attractors.traps {
+            let room = (L::splat(trap.radius) - margin) * L::splat(DOWN);
+            trapped |= L::bits((disc.centre - Complex::splat(trap.centre)).norm().lt(room * room) & zero.lt(room));
+        }
+        for basin in &attractors.basins {
+            if step % basin.stride == 0 {
+                for lane in set_bits(active.into()) {
+                    trapped |= u8::from(basin.holds(Disc { radius: margin, ..disc }.lane(lane))) << lane;
+                }
+            }
+        }
+        let done = (escaped | trapped | !L::bits(is_sized)) & active;
+        if done != 0 {
+            for lane in set_bits(done.into()) {
+                discs[lane] = disc.lane(lane);
+                fates[lane] = match (escaped >> lane & 1, trapped >> lane & 1) {
+                    (1, _) => Fate::Escaped,
+                    (_, 1) => Fate::Trapped,
+                    _ => Fate::Spread,
+                };
+            }
+            active &= !done;
+            if active == 0 {
+                return;
+            }
+        }
+        disc = side.image(&system.map, disc);
+    }
+    for lane in set_bits(active.into()) {
+        discs[lane] = Disc::default();
+    }
+}
+
+/// The kinds of point that a cell is proved to have.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Found {
+    pub escaping: bool,
+    pub trapped: bool,
+    /// A point of the Julia set.
+    pub boundary: bool,
+}
+
+/// Looks for known points in the images of an inner disc. With `is_real`, map and centre are real and only real points
+/// count: the one preimage of a real point is then real too.
+pub(super) fn search(system: &System, mut disc: Disc, is_real: bool) -> Found {
+    let (attractors, landmarks) = (system.attractors(), system.landmarks(is_real));
+    let mut found = Found::default();
+    for _ in 0..SEARCH_STEPS {
+        if disc.radius <= 0.0 || !disc.centre.is_finite() {
+            break;
+        }
+        let modulus = disc.centre.modulus_below();
+        // Between a real point and a trap that meets its disc, the real axis may lie outside the trap.
+        let probe = if is_real { Disc::point(disc.centre) } else { disc };
+        found.escaping |= (modulus + disc.radius) * DOWN > system.escape_radius;
+        found.trapped |= attractors.traps.iter().any(|trap| trap.meets(probe))
+            || attractors.basins.iter().any(|basin| basin.holds(Disc::point(disc.centre)));
+        // The cell is connected, so it meets the Julia set on the way from one kind of point to the other.
+        found.boundary = found.escaping && found.trapped || landmarks.has_one_in(disc);
+        if found.boundary || modulus > system.escape_radius || attractors.traps.iter().any(|trap| trap.holds(disc)) {
+            break;
+        }
+        disc = system.map.widest_inner(Disc { radius: disc.radius.min(system.escape_radius), ..disc });
+    }
+    found
+}
