@@ -11,6 +11,8 @@ mod dag;
 
 mod diagnostic;
 
+mod dynamics;
+
 mod eval;
 
 mod tape;

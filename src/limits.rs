@@ -103,3 +103,31 @@ pub(crate) const TAPE_TERMS: i64 = 1_024;
 pub(crate) const REFINE_LEVELS: u32 = 24;
 /// Blocks of 8×8 cells that one pixel may examine below its own subcells.
 pub(crate) const REFINE_BLOCKS: u64 = 512;
+/// The highest degree of the polynomial of a Julia set.
+pub(crate) const POLYNOMIAL_DEGREE: usize = 32;
+/// Products of monomials while a polynomial is multiplied out.
+pub(crate) const EXPANSION_STEPS: u64 = 3_000_000;
+/// Steps of the orbit of one cell of a Julia or Mandelbrot set. Larger cells get fewer.
+pub(crate) const ORBIT_STEPS: usize = 250_000;
+/// Steps of the critical orbits in the search for attracting cycles, times the square of the degree.
+pub(crate) const CRITICAL_ORBIT_STEPS: usize = 1 << 17;
+/// Steps to prove a region around a slowly attracting cycle, times the degree.
+pub(crate) const BASIN_STEPS: u64 = 100_000_000;
+/// Steps of an orbit in exact arithmetic, in the search for a repeat.
+pub(crate) const EXACT_ORBIT_STEPS: usize = 64;
+/// The bits of the numbers in such an orbit.
+pub(crate) const EXACT_ORBIT_BITS: usize = 4_096;
+/// Julia and Mandelbrot sets zoom to a width of 2 to minus this power.
+pub(crate) const PERTURBATION_BITS: i64 = 900;
+/// The most `iterations` of a classical method.
+pub(crate) const METHOD_ITERATIONS: u32 = 10_000_000;
+/// Points of one picture by inverse iteration.
+pub(crate) const INVERSE_POINTS: usize = 100_000_000;
+/// How often the box of a recurrent set is halved.
+pub(crate) const RECURRENT_DEPTH: usize = 30;
+/// Cells that are tested for one level of a recurrent set. The cover stops at the level before.
+pub(crate) const RECURRENT_CELLS: usize = 1 << 21;
+/// Operations on intervals for one such level.
+pub(crate) const RECURRENT_STEPS: usize = 60_000_000;
+/// Edges between the cells of one such level.
+pub(crate) const RECURRENT_EDGES: usize = 150_000_000;
