@@ -27,7 +27,10 @@ impl Patch {
 }
 
 /// Classifies the wanted cells of a block all at once, with `classify` filling in a verdict for each.
-pub(super) fn classify_together(block: &Block<'_>, classify: impl FnOnce(&[Patch], &mut [Verdict<bool>])) -> Verdict<u64> {
+pub(super) fn classify_together(
+    block: &Block<'_>,
+    classify: impl FnOnce(&[Patch], &mut [Verdict<bool>]),
+) -> Verdict<u64> {
     let sides = |boxes: &[Boxes], index| [boxes[0].get(index), boxes[1].get(index)];
     let patch = |index| Patch { outer: sides(block.outer, index), inner: block.inner.map(|inner| sides(inner, index)) };
     let patches: Vec<Patch> = set_bits(block.wanted).map(patch).collect();

@@ -50,8 +50,10 @@ impl Approach {
         let coefficients: Vec<_> = system.formula.coefficients.iter().map(constant).collect::<Option<_>>()?;
         let (scale, shift) = (constant(&system.formula.scale)?, constant(&system.formula.shift)?);
         // The value at the reference point, then the higher coefficients of the offset.
-        let mut expansion =
-            vec![scale.clone() * centre.map(|part| Precise::new(part, bits)) + shift, scale.scaled(Precise::new(radius, bits))];
+        let mut expansion = vec![
+            scale.clone() * centre.map(|part| Precise::new(part, bits)) + shift,
+            scale.scaled(Precise::new(radius, bits)),
+        ];
         let mut stages = Vec::new();
         for _ in 0..steps_for(radius.to_f64()) / coefficients.len() {
             let (point, excess) = expansion[0].split();
@@ -99,7 +101,8 @@ fn shortened(mut stages: Vec<Stage>) -> Option<Vec<Stage>> {
     }
     if let Some(last) = shortcut.steps.checked_sub(1) {
         let error = Interval::new(-shortcut.error, shortcut.error);
-        stages[last].map = Polynomial::new(&[Complex::new(error, error), shortcut.slope.map(|&part| Interval::point(part))])?;
+        stages[last].map =
+            Polynomial::new(&[Complex::new(error, error), shortcut.slope.map(|&part| Interval::point(part))])?;
         stages.drain(..last);
     }
     Some(stages)

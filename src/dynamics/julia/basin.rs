@@ -91,7 +91,8 @@ impl Basin {
                 continue;
             }
             seen[row] |= 1 << column;
-            let orbit = std::iter::successors(Some(self.point(column as f64 + 0.5, row as f64 + 0.5)), |&z| Some(map.value(z)));
+            let orbit =
+                std::iter::successors(Some(self.point(column as f64 + 0.5, row as f64 + 0.5)), |&z| Some(map.value(z)));
             if orbit.take(SAMPLE_STEPS).all(|z| z.norm() <= escape_radius * escape_radius) {
                 self.rows[row] |= 1 << column;
                 pending.extend([(column - 1, row), (column + 1, row), (column, row - 1), (column, row + 1)]);
@@ -114,7 +115,9 @@ impl Basin {
                     ((column, above), [column, right, above, above]),
                 ] {
                     let is_exposed = self.has(column, row) && !self.has(neighbour.0, neighbour.1);
-                    if !is_exposed || landings.get(&edge).is_some_and(|spans| spans.iter().all(|&span| self.has_all(span))) {
+                    if !is_exposed
+                        || landings.get(&edge).is_some_and(|spans| spans.iter().all(|&span| self.has_all(span)))
+                    {
                         continue;
                     }
                     match self.land(map, escape_radius, edge, budget) {

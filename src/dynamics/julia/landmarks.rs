@@ -67,8 +67,10 @@ impl Landmarks {
         for (cell, direction) in (0..cells).map(|cell| (cell, -1)).chain((0..cells).rev().map(|cell| (cell, 1))) {
             let here = Complex::new(middle(cell % SIDE), middle(cell / SIDE));
             let neighbours = [0, 1, SIDE - 1, SIDE, SIDE + 1].into_iter();
-            let numbers = neighbours.filter_map(|step| self.nearest.get(cell.checked_add_signed(direction * step as isize)?));
-            let distances = numbers.filter_map(|&number| Some(((self.discs.get(usize::from(number))?.centre - here).norm(), number)));
+            let numbers =
+                neighbours.filter_map(|step| self.nearest.get(cell.checked_add_signed(direction * step as isize)?));
+            let distances = numbers
+                .filter_map(|&number| Some(((self.discs.get(usize::from(number))?.centre - here).norm(), number)));
             self.nearest[cell] = distances.min_by(|left, right| left.0.total_cmp(&right.0)).map_or(NONE, |best| best.1);
         }
     }

@@ -144,7 +144,8 @@ impl Set for Julia {
         }
         let z = Complex::new(point[0].clone(), point[1].clone());
         let mut disc = [Disc::around(z.re.enclose(), z.im.enclose())?];
-        if !(self.approach.extent.re.contains(disc[0].centre.re) && self.approach.extent.im.contains(disc[0].centre.im)) {
+        if !(self.approach.extent.re.contains(disc[0].centre.re) && self.approach.extent.im.contains(disc[0].centre.im))
+        {
             return None;
         }
         let fate = self.follow(&mut disc, Side::Outer)[0];

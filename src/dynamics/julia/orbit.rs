@@ -83,7 +83,8 @@ fn follow_lanes<L: Lanes>(system: &System, discs: &mut [Disc], fates: &mut [Fate
     let mut active = filled_lanes(discs.len());
     for step in 0..steps {
         let margin = if side == Side::Outer { disc.radius } else { zero };
-        let is_sized = if side == Side::Outer { disc.radius.le(largest) } else { disc.radius.le(largest) & zero.lt(disc.radius) };
+        let is_sized =
+            if side == Side::Outer { disc.radius.le(largest) } else { disc.radius.le(largest) & zero.lt(disc.radius) };
         let beyond = (escape_radius + margin) * up;
         let escaped = L::bits((beyond * beyond).lt(disc.centre.norm()));
         let mut trapped = 0;

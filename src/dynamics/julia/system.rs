@@ -39,7 +39,15 @@ impl System {
             Some((Polynomial::new(&[shift, scale])?, map, escape_radius, extent))
         };
         let (frame, map, escape_radius, extent) = build().ok_or(Error::OutOfRange)?;
-        Ok(Self { formula, frame, map, escape_radius, extent, attractors: OnceLock::new(), landmarks: Default::default() })
+        Ok(Self {
+            formula,
+            frame,
+            map,
+            escape_radius,
+            extent,
+            attractors: OnceLock::new(),
+            landmarks: Default::default(),
+        })
     }
 
     pub(super) fn attractors(&self) -> &Attractors {

@@ -34,7 +34,8 @@ impl Attractors {
             match Self::follow(map, escape_radius, critical) {
                 Destiny::Escapes => {}
                 Destiny::Unclear => found.may_stall = true,
-                Destiny::Settles { trap, .. } if found.traps.iter().any(|known| known.holds(Disc::point(trap.centre))) => {}
+                Destiny::Settles { trap, .. }
+                    if found.traps.iter().any(|known| known.holds(Disc::point(trap.centre))) => {}
                 Destiny::Settles { trap, period, multiplier } => {
                     found.traps.push(trap);
                     if pxfm::f_pow(multiplier, PATIENCE / period as f64) > 0.5 {

@@ -15,7 +15,8 @@ pub(super) fn classify([x, y]: [Interval; 2], inner: Option<[Interval; 2]>) -> V
     if x.intersect(EXTENT[0]).is_empty() || y.intersect(EXTENT[1]).is_empty() {
         return Verdict::OUTSIDE;
     }
-    let is_in_bulbs = |x: Interval, y: Interval| x.is_subset(BULBS[0]) && y.is_subset(BULBS[1]) && excess(x, y).hi() <= 0.0;
+    let is_in_bulbs =
+        |x: Interval, y: Interval| x.is_subset(BULBS[0]) && y.is_subset(BULBS[1]) && excess(x, y).hi() <= 0.0;
     let has_member = |[x, y]: [Interval; 2]| {
         y.contains_zero() && !x.intersect(SEGMENT).is_empty()
             || x.is_bounded() && y.is_bounded() && is_in_bulbs(Interval::point(x.mid()), Interval::point(y.mid()))

@@ -66,7 +66,8 @@ impl Mandelbrot {
             *verdict = Verdict { some_in, some_out, ..outcome.verdict };
             if !(verdict.all_in || verdict.all_out || some_in || outcome.is_stalled)
                 && let Some(inner) = patches[number].inner.filter(|sides| sides.iter().all(|side| side.is_bounded()))
-                && let Some(centre) = self.parameters(&Patch { outer: inner.map(|side| Interval::point(side.mid())), inner: None })
+                && let Some(centre) =
+                    self.parameters(&Patch { outer: inner.map(|side| Interval::point(side.mid())), inner: None })
             {
                 doubtful.push(number);
                 centres.push(centre);

@@ -63,7 +63,12 @@ impl Kernel for Follow<'_> {
             for (lane, outcome) in outcomes.iter_mut().enumerate() {
                 let has = |bits: u8| bits >> lane & 1 == 1;
                 let Verdict { all_in, all_out, some_in, some_out } = proved.0;
-                let verdict = Verdict { all_in: has(all_in), all_out: has(all_out), some_in: has(some_in), some_out: has(some_out) };
+                let verdict = Verdict {
+                    all_in: has(all_in),
+                    all_out: has(all_out),
+                    some_in: has(some_in),
+                    some_out: has(some_out),
+                };
                 *outcome = Outcome { verdict, is_stalled: has(proved.1) };
             }
         }
@@ -136,7 +141,8 @@ fn size<L: Lanes>(z: Complex<L>) -> (L, L) {
     let (re, im) = (z.re.abs(), z.im.abs());
     let (long, short) = (re.max(im), re.min(im));
     // Each of these is the length of z along a unit vector, and one of the two is within π/16 of z.
-    let along = (long * L::splat(0.980_785) + short * L::splat(0.195_090)).max(long * L::splat(0.831_469) + short * L::splat(0.555_570));
+    let along = (long * L::splat(0.980_785) + short * L::splat(0.195_090))
+        .max(long * L::splat(0.831_469) + short * L::splat(0.555_570));
     (along, along * L::splat(1.019_6))
 }
 
@@ -146,10 +152,16 @@ fn follow_lanes<L: Lanes>(parameters: &[Parameters], reference: Option<&Referenc
     let (up, slack, two) = (L::splat(UP), L::splat(SLACK), L::splat(2.0));
     let c = Complex::<L>::gather(parameters, |each| each.disc.centre);
     let spread: L = gather(parameters, |each| each.disc.radius);
-    let share: L = gather(parameters, |each| if each.inner_radius > 0.0 { each.inner_radius / each.disc.radius * DOWN } else { 0.0 });
-    let drift = (c.taxicab() + spread) * slack + L::splat(reference.map_or(UNDERFLOW, |reference| reference.defect + UNDERFLOW));
+    let share: L =
+        gather(
+            parameters,
+            |each| if each.inner_radius > 0.0 { each.inner_radius / each.disc.radius * DOWN } else { 0.0 },
+        );
+    let drift = (c.taxicab() + spread) * slack
+        + L::splat(reference.map_or(UNDERFLOW, |reference| reference.defect + UNDERFLOW));
     let starts: [Start; LANES] = std::array::from_fn(|lane| {
-        reference.map_or_else(Start::default, |reference| reference.start(parameters[lane.min(parameters.len() - 1)].disc))
+        reference
+            .map_or_else(Start::default, |reference| reference.start(parameters[lane.min(parameters.len() - 1)].disc))
     });
     let mut indices = starts.map(|start| start.index);
     let mut offset = Complex::<L>::gather(&starts, |start| start.offset);
@@ -186,7 +198,8 @@ fn follow_lanes<L: Lanes>(parameters: &[Parameters], reference: Option<&Referenc
         let trapped = ((moved + turned.1 + watch.trap + blur) * up).lt(watch.room);
         let has_centre = ((modulus + form.error) * up).lt(least * share);
         let has_repeat = ((moved + form.error + watch.saved.error) * up).lt(turned.0 * share);
-        let has_escape = ((two + form.error + L::splat(1e-100)) * up).lt(modulus + least * share) & L::splat(0.0).lt(share);
+        let has_escape =
+            ((two + form.error + L::splat(1e-100)) * up).lt(modulus + least * share) & L::splat(0.0).lt(share);
         proved.all_out |= L::bits(escaped) & active;
         proved.all_in |= L::bits(trapped) & active;
         proved.some_in |= L::bits(has_centre | has_repeat) & active;

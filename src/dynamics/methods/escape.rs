@@ -66,7 +66,11 @@ impl<'a> Escape<'a> {
     pub fn radius(&self, detail: Detail) -> f64 {
         let least = self.system.map_or(2.0, |system| system.escape_radius.max(2.0));
         // One step beyond the radius must not overflow.
-        if detail == Detail::Time { least } else { (least * FAR).min(pxfm::f_pow(1e145, self.degree().recip())).max(least) }
+        if detail == Detail::Time {
+            least
+        } else {
+            (least * FAR).min(pxfm::f_pow(1e145, self.degree().recip())).max(least)
+        }
     }
 
     /// log|a| / (d − 1) for the leading coefficient a. Added to log|z|, it gives what a step multiplies by d.
@@ -75,7 +79,12 @@ impl<'a> Escape<'a> {
     }
 
     /// Follows the orbit of each point, and makes something of its end.
-    pub fn run<T: Copy + Default + Send>(&self, points: &[Complex], detail: Detail, finish: impl Fn(Exit) -> T + Sync) -> Vec<T> {
+    pub fn run<T: Copy + Default + Send>(
+        &self,
+        points: &[Complex],
+        detail: Detail,
+        finish: impl Fn(Exit) -> T + Sync,
+    ) -> Vec<T> {
         let mut results = vec![T::default(); points.len()];
         let radius = self.radius(detail);
         results.par_chunks_mut(TASK).zip(points.par_chunks(TASK)).for_each(|(results, points)| {
@@ -99,7 +108,8 @@ impl<'a> Escape<'a> {
         finish: impl Fn(Exit) -> T + Sync,
     ) -> Vec<T> {
         let row = |row: usize| {
-            let points: Vec<_> = (0..width as u32).map(|column| raster.point(f64::from(column) + inset, row as f64 + inset)).collect();
+            let points: Vec<_> =
+                (0..width as u32).map(|column| raster.point(f64::from(column) + inset, row as f64 + inset)).collect();
             self.run(&points, detail, &finish)
         };
         rows.into_par_iter().map(row).collect::<Vec<_>>().concat()
@@ -150,7 +160,9 @@ impl Group<'_> {
     fn start<L: Lanes>(&self, vector: usize) -> Orbits<L> {
         let point = Complex::<L>::gather(&self.points[(vector * LANES).min(self.points.len() - 1)..], |&point| point);
         let ((z, slope), c) = match self.escape.system {
-            Some(system) => (system.frame.value_and_slope(point), Complex::splat(system.map.square_constant().unwrap_or_default())),
+            Some(system) => {
+                (system.frame.value_and_slope(point), Complex::splat(system.map.square_constant().unwrap_or_default()))
+            }
             None => ((point, Complex::splat(Complex::ONE)), point),
         };
         Orbits { z, slope, c, steps: L::splat(0.0), norm: z.norm(), slope_norm: slope.norm() }

@@ -21,9 +21,14 @@ pub(super) fn draw(drawing: &Drawing, escape: &Escape<'_>, raster: Raster, rows:
     match drawing.method {
         Method::LevelSets if drawing.has_borders => {
             let levels = |rows| escape.run_rows(raster, centres(rows), Detail::Time, level);
-            by_neighbours(raster, rows, levels, |here, [_, right, _, below]| {
-                if here != right || here != below { Mark::Ink } else { Mark::Empty }
-            })
+            by_neighbours(
+                raster,
+                rows,
+                levels,
+                |here, [_, right, _, below]| {
+                    if here != right || here != below { Mark::Ink } else { Mark::Empty }
+                },
+            )
         }
         Method::LevelSets => escape.run_rows(raster, centres(rows), Detail::Time, level),
         Method::ContinuousPotential => escape.run_rows(raster, centres(rows), Detail::Position, |exit| {
@@ -78,7 +83,8 @@ fn by_neighbours<T: Copy>(
 ) -> Vec<Mark> {
     let known = rows.start.saturating_sub(1)..(rows.end + 1).min(raster.height);
     let values = values(known.clone());
-    let line = |row: usize| &values[(row.clamp(known.start, known.end - 1) - known.start) * raster.width..][..raster.width];
+    let line =
+        |row: usize| &values[(row.clamp(known.start, known.end - 1) - known.start) * raster.width..][..raster.width];
     let mut marks = Vec::with_capacity(rows.len() * raster.width);
     for row in rows {
         let (above, here, below) = (line(row.saturating_sub(1)), line(row), line(row + 1));

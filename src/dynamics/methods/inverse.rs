@@ -26,7 +26,12 @@ const OUTER_CELLS: f64 = 1024.0;
 /// The most repelling fixed point. A polynomial has one that is repelling or parabolic, and both are in its Julia set.
 fn root(system: &System) -> Complex {
     let stretch = |point: &Complex| system.map.value_and_slope(*point).1.norm();
-    system.map.fixed_points().into_iter().max_by(|left, right| stretch(left).total_cmp(&stretch(right))).unwrap_or_default()
+    system
+        .map
+        .fixed_points()
+        .into_iter()
+        .max_by(|left, right| stretch(left).total_cmp(&stretch(right)))
+        .unwrap_or_default()
 }
 
 /// The function from the map's coordinate to the plane of the script.
@@ -48,7 +53,8 @@ pub(super) fn first_preimages(system: &System, depth: u32) -> Vec<Complex> {
 /// IIM: random walks of `depth` steps from the root.
 pub(super) fn walk(system: &System, raster: Raster, depth: u32, cancel: &Cancel) -> Bitmap {
     let (ink, root, to_plane) = (Bitmap::new(raster.width, raster.height), root(system), to_plane(system));
-    let points = (raster.width * raster.height * POINTS_PER_PIXEL * 4 / system.map.degree().pow(2)).min(limits::INVERSE_POINTS);
+    let points =
+        (raster.width * raster.height * POINTS_PER_PIXEL * 4 / system.map.degree().pow(2)).min(limits::INVERSE_POINTS);
     (0..points.div_ceil(TASK)).into_par_iter().for_each(|task| {
         if cancel.should_stop() {
             return;

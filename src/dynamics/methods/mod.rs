@@ -106,12 +106,18 @@ impl Drawing {
     pub fn prepare<'a>(&'a self, raster: Raster, cancel: &'a Cancel) -> Rows<'a> {
         let escape = Escape::new(&self.subject, self.iterations, cancel);
         let bitmap = match (&self.subject, self.method) {
-            (Subject::Julia(julia), Method::InverseIteration) => inverse::walk(&julia.system, raster, self.iterations, cancel),
+            (Subject::Julia(julia), Method::InverseIteration) => {
+                inverse::walk(&julia.system, raster, self.iterations, cancel)
+            }
             (Subject::Julia(julia), Method::ModifiedInverseIteration) => {
                 inverse::prune(&julia.system, raster, self.iterations, cancel)
             }
-            (Subject::Julia(julia), Method::ModifiedBoundaryScanning) => boundary::trace(&julia.system, &escape, raster, cancel),
-            (_, Method::BoundaryScanning) => return Box::new(move |rows| boundary::scan(&escape, raster, rows, self.is_filled())),
+            (Subject::Julia(julia), Method::ModifiedBoundaryScanning) => {
+                boundary::trace(&julia.system, &escape, raster, cancel)
+            }
+            (_, Method::BoundaryScanning) => {
+                return Box::new(move |rows| boundary::scan(&escape, raster, rows, self.is_filled()));
+            }
             _ => return Box::new(move |rows| exterior::draw(self, &escape, raster, rows)),
         };
         Box::new(move |rows| bitmap.marks(rows))

@@ -57,7 +57,8 @@ impl Bitmap {
     /// Sets a bit, and returns whether it was clear.
     pub fn insert(&self, place @ [column, row]: [usize; 2]) -> bool {
         let index = row * self.width + column;
-        !self.get(place) && self.words[index / 64].fetch_or(1 << (index % 64), Ordering::Relaxed) >> (index % 64) & 1 == 0
+        !self.get(place)
+            && self.words[index / 64].fetch_or(1 << (index % 64), Ordering::Relaxed) >> (index % 64) & 1 == 0
     }
 
     pub fn marks(&self, rows: Range<usize>) -> Vec<Mark> {

@@ -60,7 +60,13 @@ impl Graph {
                 if let Some(vertex) = arrival.take() {
                     time += 1;
                     earliest[vertex as usize] = time;
-                    path.push(Visit { vertex, run: self.starts[vertex as usize], done: 0, is_root: true, has_loop: false });
+                    path.push(Visit {
+                        vertex,
+                        run: self.starts[vertex as usize],
+                        done: 0,
+                        is_root: true,
+                        has_loop: false,
+                    });
                 }
                 let Some(visit) = path.last_mut() else { break };
                 let vertex = visit.vertex as usize;
