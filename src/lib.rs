@@ -31,6 +31,10 @@ mod ifs;
 
 mod import;
 
+mod render;
+
+mod export;
+
 mod num;
 
 mod geometry;

@@ -42,6 +42,22 @@ pub(crate) const ATTRACTOR_QUERY_SPLITS: u64 = 500_000;
 pub(crate) const MEMBERSHIP_STEPS: u64 = 20_000;
 /// Steps to find the pieces of an attractor in a magnified view.
 pub(crate) const ZOOM_STEPS: u64 = 20_000_000;
+/// Pixels along a side of a picture.
+pub const PICTURE_SIDE: u32 = 65_535;
+/// Pixels in a picture.
+pub const PICTURE_PIXELS: u64 = 1 << 30;
+/// Pixels that are held in memory: in a GIF, a frame of an animation, or all the layers of a vector drawing.
+pub const HELD_PIXELS: u64 = 1 << 26;
+/// The width of thin sets, in pixels.
+pub const STROKE_WIDTH: f64 = 100.0;
+/// Frames in an animation.
+pub const FRAMES: usize = 10_000;
+/// Threads that draw a picture.
+pub const THREADS: usize = 1024;
+/// Bytes in a palette file.
+pub const PALETTE_BYTES: u64 = 1 << 20;
+/// Bytes of text that are read back from a PNG.
+pub const PNG_TEXT: usize = 4 * SOURCE_BYTES;
 
 /// The longest numerator or denominator that is kept exact, in bits. Longer numbers become intervals.
 pub const EXACT_BITS: usize = 1 << 16;

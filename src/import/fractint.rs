@@ -48,7 +48,7 @@ impl Library {
 }
 
 /// The text of a file in UTF-8, UTF-16 or Latin-1, up to the Ctrl-Z with which DOS ended it.
-fn decode(bytes: &[u8]) -> Result<String, ImportError> {
+pub(super) fn decode(bytes: &[u8]) -> Result<String, ImportError> {
     let wide = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
         String::from_utf16_lossy(&bytes.chunks_exact(2).map(|pair| unit([pair[0], pair[1]])).collect::<Vec<_>>())
     };

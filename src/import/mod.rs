@@ -4,6 +4,7 @@
 //! stay text throughout, so the script holds exactly the decimals of the file.
 
 mod fractint;
+pub(crate) mod palette;
 mod script;
 #[cfg(test)]
 mod tests;

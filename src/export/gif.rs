@@ -1,0 +1,48 @@
+//! GIF, through `image`, which reduces each frame to 256 colours.
+
+use std::io::{self, Write};
+
+use image::codecs::gif::{GifEncoder, Repeat};
+use image::{Delay, Frame, ImageError, RgbaImage};
+
+use super::animation::FRAMES_A_SECOND;
+
+/// The quantiser learns from one pixel in this many.
+const SAMPLING: i32 = 10;
+
+/// Writes frames. The file ends when this is dropped.
+pub(super) struct GifWriter<W: Write> {
+    encoder: GifEncoder<W>,
+    size: [u32; 2],
+}
+
+impl<W: Write> GifWriter<W> {
+    pub fn new(out: W, size: [u32; 2], looping: bool) -> io::Result<Self> {
+        let mut encoder = GifEncoder::new_with_speed(out, SAMPLING);
+        if looping {
+            encoder.set_repeat(Repeat::Infinite).map_err(io_error)?;
+        }
+        Ok(Self { encoder, size })
+    }
+
+    pub fn push(&mut self, mut rgba: Vec<u8>) -> io::Result<()> {
+        // A GIF pixel is opaque or clear. Were every touched pixel opaque, shapes would grow a ragged fringe.
+        for pixel in rgba.as_chunks_mut::<4>().0 {
+            *pixel = if pixel[3] < 96 { [0; 4] } else { [pixel[0], pixel[1], pixel[2], 255] };
+        }
+        let image = RgbaImage::from_raw(self.size[0], self.size[1], rgba).ok_or(io::ErrorKind::InvalidInput)?;
+        let delay = Delay::from_numer_denom_ms(1000, FRAMES_A_SECOND.into());
+        self.encoder.encode_frame(Frame::from_parts(image, 0, 0, delay)).map_err(io_error)
+    }
+}
+
+pub(super) fn write_still(out: impl Write, size: [u32; 2], rgba: Vec<u8>) -> io::Result<()> {
+    GifWriter::new(out, size, false)?.push(rgba)
+}
+
+fn io_error(error: ImageError) -> io::Error {
+    match error {
+        ImageError::IoError(error) => error,
+        other => io::Error::other(other),
+    }
+}

@@ -1,0 +1,110 @@
+//! Fractint's `.map` palettes: a row of red, green and blue for each colour.
+//!
+//! Whatever follows a row's third number is a comment, and so is a line that does not start with a number.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use super::fractint::decode;
+use crate::diagnostic::abbreviate;
+use crate::limits::PALETTE_BYTES;
+use crate::render::{Color, Error, Palette};
+
+const EXPECTED: &str =
+    "a .map palette has a line for each colour: red, green and blue from 0 to 255, as in `255 128 0`";
+/// Fractint reads no further, so in its files anything may follow this many rows.
+const FRACTINT_ROWS: usize = 256;
+
+pub(crate) fn read(path: &Path) -> Result<Palette, Error> {
+    let name = path.display();
+    let mut bytes = Vec::new();
+    File::open(path).and_then(|file| file.take(PALETTE_BYTES + 1).read_to_end(&mut bytes)).map_err(|error| {
+        Error::invalid(format!("cannot read the palette {name}: {error}"), "a palette's path is relative to the script")
+    })?;
+    if bytes.len() as u64 > PALETTE_BYTES {
+        let message = format!("the palette {name} passes the limit on palette size, {PALETTE_BYTES} bytes");
+        return Err(Error::invalid(message, EXPECTED));
+    }
+    Palette::from_table(
+        parse(&bytes).map_err(|cause| Error::invalid(format!("in the palette {name}, {cause}"), EXPECTED))?,
+    )
+}
+
+fn parse(bytes: &[u8]) -> Result<Vec<Color>, String> {
+    let text = decode(bytes).map_err(|_| "there is no text".to_owned())?.replace("\r\n", "\n");
+    let mut colors = Vec::new();
+    for (number, line) in (1..).zip(text.split(['\n', '\r'])) {
+        match row(line) {
+            Ok(color) => colors.extend(color),
+            Err(_) if colors.len() >= FRACTINT_ROWS => break,
+            Err(cause) => return Err(format!("line {number} (`{}`) {cause}", abbreviate(line.trim()))),
+        }
+    }
+    if colors.is_empty() {
+        return Err("there are no colours".to_owned());
+    }
+    Ok(colors)
+}
+
+/// The colour on a line, or none on a comment's.
+fn row(line: &str) -> Result<Option<Color>, String> {
+    let is_separator = |character: char| character.is_whitespace() || matches!(character, ',' | ';' | '"');
+    if line.trim_start().starts_with([';', '#']) {
+        return Ok(None);
+    }
+    let words: Vec<&str> = line.split(is_separator).filter(|word| !word.is_empty()).take(3).collect();
+    let is_number =
+        |word: &&str| word.trim_start_matches(['-', '−', '+', '.']).starts_with(|first: char| first.is_ascii_digit());
+    // Two numbers after a word are a damaged row. Skipping it would shift every later colour.
+    let is_row = words.first().is_some_and(is_number) || (words.len() == 3 && words[1..].iter().all(is_number));
+    if !is_row {
+        return Ok(None);
+    }
+    let [red, green, blue] = words[..] else { return Err("has fewer than three numbers".to_owned()) };
+    // A comment can follow the last number without a space.
+    let end = blue.find(|character: char| !character.is_ascii_digit() && !matches!(character, '.' | '-' | '+'));
+    let blue = &blue[..end.filter(|&end| end > 0).unwrap_or(blue.len())];
+    Ok(Some(Color::rgb(channel(red)?, channel(green)?, channel(blue)?)))
+}
+
+fn channel(word: &str) -> Result<u8, String> {
+    match word.parse::<u16>() {
+        // Some editors scaled to 256.
+        Ok(value @ 0..=256) => Ok(value.min(255) as u8),
+        _ => Err(format!("has `{}`, which is not a whole number from 0 to 255", abbreviate(word))),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn reads_palettes_as_people_saved_them() {
+        let expected = vec![Color::rgb(0, 8, 16), Color::rgb(255, 0, 7)];
+        for text in [
+            "0 8 16\n255 0 7",
+            "  0   8  16\tmy 2 colours\r\n256 0 7 by 1 2 3\r\n\x1a9 9 9",
+            "\u{feff}Sunset, for the 8 screens\n; 1 2 3\n0,8,16;dark\n\n255;0;7<pink>\n\n  The end!\n\x7f\n",
+            "0 8 16\r255 0 7\r",
+        ] {
+            assert_eq!(parse(text.as_bytes()), Ok(expected.clone()), "{text:?}");
+        }
+    }
+
+    #[test]
+    fn keeps_rows_past_the_256th_and_ignores_notes_there() {
+        assert_eq!(parse(("1 2 3\n".repeat(300) + "1991 edition\n").as_bytes()).unwrap().len(), 300);
+    }
+
+    #[test]
+    fn a_broken_row_is_named() {
+        let cause = |text: &str| parse(text.as_bytes()).unwrap_err();
+        assert_eq!(cause("0 0 0\n1 2\n"), "line 2 (`1 2`) has fewer than three numbers");
+        for (text, word) in [("0 300 0", "300"), ("-1 0 0", "-1"), ("0 0 0.5", "0.5"), ("1 2 x", "x"), ("O 8 8", "O")] {
+            assert!(cause(text).contains(&format!("has `{word}`")), "{text}");
+        }
+        assert_eq!(cause("just words\n"), "there are no colours");
+    }
+}

@@ -1,0 +1,38 @@
+//! From proved cells to pictures.
+//!
+//! A [`Scene`] and [`Options`] give a `layout`: the pixel grid and the `axes`. `sheet` has each layer classified band
+//! by band, and `paint` lays the layers over each other, a strip of rows on each thread. `ink` decides how much of a
+//! pixel a shape covers, widening thin sets with `stroke`. Finished rows go to a sink, so no whole picture is ever held
+//! unless the sink keeps it, as [`picture`] does.
+
+mod axes;
+mod cells;
+mod color;
+mod draw;
+mod error;
+mod field;
+mod font;
+mod ink;
+mod layout;
+mod options;
+mod paint;
+mod palette;
+mod report;
+mod sampler;
+mod scene;
+mod sheet;
+mod stroke;
+#[cfg(test)]
+pub(crate) mod tests;
+mod ticks;
+
+pub(crate) use axes::{Anchor, Axes};
+pub(crate) use color::Color;
+pub(crate) use draw::{Picture, Rows, draw, picture, picture_in, silhouettes};
+pub(crate) use error::Error;
+pub(crate) use layout::Layout;
+pub(crate) use options::{Options, Progress, Size};
+pub(crate) use palette::Palette;
+pub(crate) use report::{Pixels, Report, Seconds, timed};
+pub(crate) use sampler::{Sample, SampleRows, Sampler};
+pub(crate) use scene::{Layer, Paint, Scene, Source, Style, View};
