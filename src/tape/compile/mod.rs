@@ -53,6 +53,15 @@ impl Tape {
         }
         Ok(compiler.builder.finish(root))
     }
+
+    /// Like [`of_field`](Self::of_field), but it encloses the values where they are defined.
+    #[cfg(test)]
+    pub fn of_number(number: &Node, frame: &Frame, cancel: &Cancel) -> Self {
+        let mut compiler = Compiler::new(frame, cancel);
+        compiler.compile(number).unwrap();
+        let root = compiler.register(&compiler.field(number).form);
+        compiler.builder.finish(root)
+    }
 }
 
 #[derive(Clone)]
