@@ -118,7 +118,9 @@ pub(crate) const TAPE_TERMS: i64 = 1_024;
 /// Halvings of a pixel.
 pub(crate) const REFINE_LEVELS: u32 = 24;
 /// Blocks of 8×8 cells that one pixel may examine below its own subcells.
-pub(crate) const REFINE_BLOCKS: u64 = 512;
+pub(crate) const REFINE_BLOCKS_IN_PIXEL: u64 = 512;
+/// The same, for all pixels of a tile of 64×64 together.
+pub(crate) const REFINE_BLOCKS_IN_TILE: u64 = 16_384;
 /// The highest degree of the polynomial of a Julia set.
 pub(crate) const POLYNOMIAL_DEGREE: usize = 32;
 /// Products of monomials while a polynomial is multiplied out.

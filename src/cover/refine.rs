@@ -15,6 +15,8 @@ pub(super) struct Refiner<'a> {
     /// How often a pixel may be halved.
     pub levels: u32,
     pub cancel: &'a Cancel,
+    /// Blocks that this tile may still examine below its pixels' subcells.
+    pub budget: Budget,
 }
 
 /// What was proved of a block's pixels, as in `Pixels`, with each one's subcells: proved inside, not proved outside.
@@ -52,10 +54,13 @@ impl Refiner<'_> {
                 set_bits(unknown).fold(0, |met, pixel| met | u64::from(sheet.block(pixel).some_in != 0) << pixel);
             unknown &= !refined.met;
         }
-        for pixel in set_bits(unknown).take_while(|_| self.levels > 3 && !self.cancel.should_stop()).collect::<Vec<_>>()
-        {
+        for pixel in set_bits(unknown) {
+            if self.levels <= 3 || self.budget.is_exhausted() || self.cancel.should_stop() {
+                break;
+            }
             tape.specialise_into(trace, pixel, &mut finer[0].tape, self.scratch);
-            let class = self.search(finer, pass.within(pixel), self.levels, &mut Budget::new(limits::REFINE_BLOCKS));
+            let class =
+                self.search(finer, pass.within(pixel), self.levels, &mut Budget::new(limits::REFINE_BLOCKS_IN_PIXEL));
             refined.met |= u64::from(class == Class::Hit) << pixel;
             refined.whole |= u64::from(class == Class::Outside) << pixel;
         }
@@ -76,7 +81,7 @@ impl Refiner<'_> {
         let mut class = Class::Outside;
         // A stride that visits all 64 cells spreads the first tries over the whole block.
         for cell in (0..64).map(|step| (27 + 37 * step) % 64).filter(|cell| verdict.all_out >> cell & 1 == 0) {
-            if !budget.spend(1) || self.cancel.is_cancelled() {
+            if !budget.spend(1) || !self.budget.spend(1) || self.cancel.is_cancelled() {
                 return Class::Unknown;
             }
             tape.specialise_into(trace, cell, &mut finer[0].tape, self.scratch);

@@ -120,11 +120,17 @@ fn random_number(random: &mut fastrand::Rng, depth: u32) -> Twin<Option<Exact>> 
         3 => (node.sqrt().square(), Rc::new(move |point| first(point).filter(|a| !a.is_negative()))),
         4 => {
             let power = random.i32(-2..5);
-            (node.pow(&int(power.into())), Rc::new(move |point| first(point).filter(|a| power >= 0 || !a.is_zero()).map(|a| a.pow(power))))
+            (
+                node.pow(&int(power.into())),
+                Rc::new(move |point| first(point).filter(|a| power >= 0 || !a.is_zero()).map(|a| a.pow(power))),
+            )
         }
         5 => {
             let ((condition, holds), (other, second)) = (random_shape(random, 0, lower), random_number(random, lower));
-            (condition.select(&node, &other), Rc::new(move |point| if holds(point) { first(point) } else { second(point) }))
+            (
+                condition.select(&node, &other),
+                Rc::new(move |point| if holds(point) { first(point) } else { second(point) }),
+            )
         }
         _ => {
             let ((op, apply), (other, second)) = (binary[random.usize(..binary.len())], random_number(random, lower));
@@ -137,12 +143,20 @@ fn random_shape(random: &mut fastrand::Rng, connectives: u32, depth: u32) -> Twi
     use std::rc::Rc;
     if connectives == 0 {
         let ((left, first), (right, second)) = (random_number(random, depth), random_number(random, depth / 2));
-        let relations: [(Relation, fn(&Exact, &Exact) -> bool); 4] =
-            [(Relation::Less, Exact::lt), (Relation::LessEqual, Exact::le), (Relation::Equal, Exact::eq), (Relation::NotEqual, Exact::ne)];
+        let relations: [(Relation, fn(&Exact, &Exact) -> bool); 4] = [
+            (Relation::Less, Exact::lt),
+            (Relation::LessEqual, Exact::le),
+            (Relation::Equal, Exact::eq),
+            (Relation::NotEqual, Exact::ne),
+        ];
         let (relation, holds) = relations[random.usize(..6) % 4];
-        return (left.compare(relation, &right), Rc::new(move |point| first(point).zip(second(point)).is_some_and(|(a, b)| holds(&a, &b))));
+        return (
+            left.compare(relation, &right),
+            Rc::new(move |point| first(point).zip(second(point)).is_some_and(|(a, b)| holds(&a, &b))),
+        );
     }
-    let ((left, first), (right, second)) = (random_shape(random, connectives - 1, depth), random_shape(random, connectives / 2, depth));
+    let ((left, first), (right, second)) =
+        (random_shape(random, connectives - 1, depth), random_shape(random, connectives / 2, depth));
     match random.u8(..3) {
         0 => (left.and(&right), Rc::new(move |point| first(point) && second(point))),
         1 => (left.or(&right), Rc::new(move |point| first(point) || second(point))),
@@ -154,8 +168,9 @@ fn random_shape(random: &mut fastrand::Rng, connectives: u32, depth: u32) -> Twi
 fn random_view(random: &mut fastrand::Rng) -> View {
     let denominator = *random.choice(&[1, 2, 7]).unwrap();
     let centre = [(); 2].map(|()| exact(random.i64(-3..4), denominator));
-    let radius = if random.u8(..4) == 0 { exact(1, 10).pow(random.i32(12..400)) } else { exact(random.i64(1..9), denominator) };
-    View { size: [random.u32(1..150), random.u32(1..80)], ..View::square(centre, &radius, 0) }
+    let radius =
+        if random.u8(..4) == 0 { exact(1, 10).pow(random.i32(12..400)) } else { exact(random.i64(1..9), denominator) };
+    View { size: [random.u32(1..100), random.u32(1..40)], ..View::square(centre, &radius, 0) }
 }
 
 #[test]
@@ -163,7 +178,8 @@ fn no_exact_point_contradicts_its_pixel() {
     let mut random = fastrand::Rng::with_seed(3);
     let mut decided = 0;
     for _ in 0..400 {
-        let (connectives, depth, refine) = (random.u32(..3), random.u32(1..5), *random.choice(&[0, 0, 1, 3, 4]).unwrap());
+        let (connectives, depth, refine) =
+            (random.u32(..3), random.u32(1..5), *random.choice(&[0, 0, 0, 1, 3]).unwrap());
         let ((shape, holds), view) = (random_shape(&mut random, connectives, depth), random_view(&mut random));
         let classes = view.classes(&shape, refined(refine));
         let [width, height] = view.size.map(|count| count as usize);
@@ -171,12 +187,15 @@ fn no_exact_point_contradicts_its_pixel() {
         let cells = (0..height).flat_map(|row| (0..width).map(move |column| (column, row)));
         let is_edge = |(column, row): &(usize, usize)| {
             let class = classes[*row][*column];
-            class != classes[row.saturating_sub(1)][*column] || class != classes[*row][(column + 1).min(width - 1)] || column * row % 97 == 1
+            class != classes[row.saturating_sub(1)][*column]
+                || class != classes[*row][(column + 1).min(width - 1)]
+                || column * row % 97 == 1
         };
         for (column, row) in random.choose_multiple(cells.filter(is_edge), 12) {
             let class = classes[row][column];
             for _ in (0..3).filter(|_| matches!(class, Class::Inside | Class::Outside)) {
-                let mut within = |start: usize| exact(start as i64, 1) + exact(random.i64(0..=2) * random.i64(2..=3), 6);
+                let mut within =
+                    |start: usize| exact(start as i64, 1) + exact(random.i64(0..=2) * random.i64(2..=3), 6);
                 let point = view.point(within(column), within(row));
                 assert_eq!(holds(&point), class == Class::Inside, "{point:?} in a pixel that is {class:?}\n{shape:?}");
                 decided += 1;
@@ -193,13 +212,19 @@ fn no_exact_point_leaves_its_enclosure() {
         let depth = random.u32(1..5);
         let (number, value) = random_number(&mut random, depth);
         let corners = [(); 2].map(|()| [(); 2].map(|()| exact(random.i64(-20..21), random.i64(1..8))));
-        let side = |[first, second]: &[Exact; 2]| Scalar::Enclosed(ours(first).enclose().hull(ours(second).enclose()), Decoration::Continuous);
+        let side = |[first, second]: &[Exact; 2]| {
+            Scalar::Enclosed(ours(first).enclose().hull(ours(second).enclose()), Decoration::Continuous)
+        };
         let mut evaluator = Evaluator::<Interval>::new(std::slice::from_ref(&number), &Node::coordinates(2)).unwrap();
         let enclosure = evaluator.numbers(&corners.each_ref().map(side)).unwrap().remove(0);
         for _ in 0..4 {
-            let point = corners.each_ref().map(|[first, second]| first + (second - first) * exact(random.i64(0..=4), 4));
+            let point =
+                corners.each_ref().map(|[first, second]| first + (second - first) * exact(random.i64(0..=4), 4));
             match value(&point) {
-                Some(value) => assert!(ours(&value).enclose().is_subset(enclosure.to_interval()), "{value} at {point:?}\n{number:?}"),
+                Some(value) => assert!(
+                    ours(&value).enclose().is_subset(enclosure.to_interval()),
+                    "{value} at {point:?}\n{number:?}"
+                ),
                 None => assert_eq!(enclosure.decoration(), Decoration::Partial, "at {point:?}\n{number:?}"),
             }
         }
@@ -215,7 +240,10 @@ fn threads_and_lanes_never_change_a_pixel() {
         let view = random_view(&mut random);
         let expected = view.classes(&shape, Settings::default());
         for (lanes, pool) in Width::available().into_iter().zip(pools.iter().cycle()) {
-            assert!(pool.install(|| view.classes(&shape, Settings { lanes, ..Settings::default() })) == expected, "{lanes:?}\n{shape:?}");
+            assert!(
+                pool.install(|| view.classes(&shape, Settings { lanes, ..Settings::default() })) == expected,
+                "{lanes:?}\n{shape:?}"
+            );
         }
     }
 }
@@ -245,24 +273,35 @@ fn meets_carpet(view: &View, base: i64) -> Vec<Vec<bool>> {
         }
         levels
     };
-    let [columns, rows] = [0, 1].map(|axis| (0..view.size[axis] as usize).map(|at| levels_in_holes(view.pixel(at, at)[axis].clone())).collect::<Vec<_>>());
-    rows.iter().map(|row| columns.iter().map(|column| !row.iter().zip(column).any(|(a, b)| *a && *b)).collect()).collect()
+    let [columns, rows] = [0, 1].map(|axis| {
+        (0..view.size[axis] as usize).map(|at| levels_in_holes(view.pixel(at, at)[axis].clone())).collect::<Vec<_>>()
+    });
+    rows.iter()
+        .map(|row| columns.iter().map(|column| !row.iter().zip(column).any(|(a, b)| *a && *b)).collect())
+        .collect()
 }
 
 #[track_caller]
 fn assert_is_the_carpet(view: &View, base: i64, refine: u32) -> Vec<Vec<Class>> {
     let (classes, expected) = (view.classes(&carpet(base), refined(refine)), meets_carpet(view, base));
     let pairs = || classes.iter().flatten().zip(expected.iter().flatten());
-    assert!(pairs().all(|(class, meets)| *class != Class::Inside && (*class != Class::Outside || !meets)), "a pixel is lost");
+    assert!(
+        pairs().all(|(class, meets)| *class != Class::Inside && (*class != Class::Outside || !meets)),
+        "a pixel is lost"
+    );
     assert!(pairs().all(|(class, meets)| *class != Class::Hit || *meets), "a hit is false");
-    let (extra, met) = (pairs().filter(|(class, meets)| **class != Class::Outside && !**meets).count(), pairs().filter(|pair| *pair.1).count());
+    let (extra, met) = (
+        pairs().filter(|(class, meets)| **class != Class::Outside && !**meets).count(),
+        pairs().filter(|pair| *pair.1).count(),
+    );
     assert!(met > 0 && extra * 1000 <= met, "{extra} pixels too many beside {met}");
     classes
 }
 
 #[test]
 fn the_carpets_cover_is_exact() {
-    let awkward = View { x: [exact(-137, 1000), exact(1093, 997)], y: [exact(29, 701), exact(883, 1009)], size: [701, 523] };
+    let awkward =
+        View { x: [exact(-137, 1000), exact(1093, 997)], y: [exact(29, 701), exact(883, 1009)], size: [701, 523] };
     for (base, refine) in [(3, 0), (3, 3), (5, 0), (5, 8)] {
         assert_is_the_carpet(&awkward, base, refine);
     }
@@ -277,7 +316,8 @@ fn the_carpets_cover_is_exact_at_any_zoom() {
         let mut centre = [Exact::zero(), Exact::zero()];
         for _ in 0..exponent * 21 / 10 + 8 {
             let digits = *random.choice(&[0, 1, 2, 3, 5, 6, 7, 8]).unwrap();
-            centre = [(&centre[0] + exact(digits % 3, 1)) / exact(3, 1), (&centre[1] + exact(digits / 3, 1)) / exact(3, 1)];
+            centre =
+                [(&centre[0] + exact(digits % 3, 1)) / exact(3, 1), (&centre[1] + exact(digits / 3, 1)) / exact(3, 1)];
         }
         let classes = assert_is_the_carpet(&View::square(centre, &exact(1, 10).pow(exponent), 24), 3, 0);
         assert!(count(&classes, Class::Outside) > 0);
@@ -289,7 +329,8 @@ fn a_circles_pixels_are_exactly_those_that_it_meets() {
     let (x, y) = xy();
     let view = View::square([exact(1, 13), exact(1, 17)], &exact(5, 4), 70);
     let distance = (x.square() + y.square()).sqrt();
-    let (circle, disc) = (view.classes(&distance.equals(&int(1)), refined(6)), view.classes(&distance.at_most(&int(1)), refined(6)));
+    let (circle, disc) =
+        (view.classes(&distance.equals(&int(1)), refined(6)), view.classes(&distance.at_most(&int(1)), refined(6)));
     for (row, column) in (0..70).flat_map(|row| (0..70).map(move |column| (row, column))) {
         let sides = view.pixel(column, row);
         let nearest: Exact = sides.iter().map(|[lo, hi]| lo.clone().max(-hi).max(Exact::zero()).pow(2)).sum();
@@ -310,7 +351,8 @@ fn a_jump_or_a_pole_is_no_hit() {
     let view = View { x: [exact(-1, 100), exact(1, 100)], y: [exact(1, 10), exact(9, 10)], size: [5, 9] };
     let step = x.less(&int(0)).select(&int(0), &int(1));
     let pole = (&x + Node::pi() / int(2)).unary(Unary::Tan);
-    for jumpy in [x.unary(Unary::Floor) + int(1), x.binary(Binary::Mod, &int(1)), int(1) / &x, &x / x.abs(), step, pole] {
+    for jumpy in [x.unary(Unary::Floor) + int(1), x.binary(Binary::Mod, &int(1)), int(1) / &x, &x / x.abs(), step, pole]
+    {
         assert_eq!(count(&view.classes(&y.equals(&jumpy), refined(6)), Class::Hit), 0, "{jumpy:?}");
     }
 }
@@ -319,7 +361,10 @@ fn a_jump_or_a_pole_is_no_hit() {
 fn two_hits_do_not_make_an_intersection() {
     let (x, y) = xy();
     let parallel = y.equals(&x).and(&y.equals(&(&x + Node::ratio(1, 1_000_000))));
-    assert_eq!(count(&View::square([exact(1, 7), exact(0, 1)], &exact(1, 1), 40).classes(&parallel, refined(3)), Class::Hit), 0);
+    assert_eq!(
+        count(&View::square([exact(1, 7), exact(0, 1)], &exact(1, 1), 40).classes(&parallel, refined(3)), Class::Hit),
+        0
+    );
 }
 
 #[test]

@@ -6,8 +6,9 @@ use std::cell::Cell;
 use super::band::{Pixels, Subcells, Tile};
 use super::refine::Refiner;
 use super::{Class, Settings, TILE, bitboard};
-use crate::budget::Cancel;
+use crate::budget::{Budget, Cancel};
 use crate::dag::set_bits;
+use crate::limits;
 use crate::tape::{Hits, Machine, Pass, Scratch, Tape, Trace};
 
 /// A tape for one cell, and what it decided in the 8×8 parts of that cell.
@@ -116,7 +117,13 @@ impl Worker {
         });
         let mut subcells =
             settings.subcells.then(|| Box::new(Subcells { present: [0; 64], starts: [0; 64], boards: Vec::new() }));
-        let mut refiner = Refiner { machine, scratch, levels: settings.refine, cancel };
+        let mut refiner = Refiner {
+            machine,
+            scratch,
+            levels: settings.refine,
+            cancel,
+            budget: Budget::new(limits::REFINE_BLOCKS_IN_TILE),
+        };
         finer.resize_with(finer.len().max(settings.refine.div_ceil(3) as usize + 1), Level::default);
         for block in set_bits(blocks).filter(|block| open[*block] != 0) {
             if cancel.should_stop() {

@@ -19,6 +19,12 @@ pub(super) fn run<K: Kernel>(kernel: K) -> K::Output {
     kernel.run::<Pair>()
 }
 
+#[inline(never)]
+#[target_feature(enable = "avx2,fma,bmi1,bmi2,popcnt")]
+fn outlined<T>(work: impl FnOnce() -> T) -> T {
+    work()
+}
+
 /// Private, so that only a kernel called by `run` can name it. As a mask, each lane is all ones or all zeros.
 #[derive(Clone, Copy)]
 struct Pair(__m256d, __m256d);
@@ -118,6 +124,11 @@ impl Lanes for Pair {
             round_ties_even => _mm256_round_pd::<{ _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC }>;
         binary: min => _mm256_min_pd, max => _mm256_max_pd,
             lt => _mm256_cmp_pd::<_CMP_LT_OQ>, le => _mm256_cmp_pd::<_CMP_LE_OQ>, eq => _mm256_cmp_pd::<_CMP_EQ_OQ>
+    }
+
+    #[inline(always)]
+    fn outlined<T>(work: impl FnOnce() -> T) -> T {
+        intrinsic!(outlined(work))
     }
 
     #[inline(always)]

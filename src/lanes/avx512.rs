@@ -18,6 +18,12 @@ pub(super) fn run<K: Kernel>(kernel: K) -> K::Output {
     kernel.run::<Wide>()
 }
 
+#[inline(never)]
+#[target_feature(enable = "avx512f,avx512dq,avx512bw,avx512vl,avx2,fma,bmi1,bmi2,popcnt")]
+fn outlined<T>(work: impl FnOnce() -> T) -> T {
+    work()
+}
+
 /// Private, so that only a kernel called by `run` can name it.
 #[derive(Clone, Copy)]
 struct Wide(__m512d);
@@ -69,6 +75,11 @@ impl Lanes for Wide {
             mul_ru => _mm512_mul_round_pd::<UP>, mul_rd => _mm512_mul_round_pd::<DOWN>,
             div_ru => _mm512_div_round_pd::<UP>, div_rd => _mm512_div_round_pd::<DOWN>;
         tests: lt => _CMP_LT_OQ, le => _CMP_LE_OQ, eq => _CMP_EQ_OQ
+    }
+
+    #[inline(always)]
+    fn outlined<T>(work: impl FnOnce() -> T) -> T {
+        intrinsic!(outlined(work))
     }
 
     #[inline(always)]

@@ -30,6 +30,9 @@ pub(crate) trait Lanes:
     /// A truth value for each lane.
     type Mask: Copy + BitAnd<Output = Self::Mask> + BitOr<Output = Self::Mask> + Not<Output = Self::Mask>;
 
+    /// Runs `work` as a function of its own. A kernel that is inlined into one huge function compiles for minutes.
+    fn outlined<T>(work: impl FnOnce() -> T) -> T;
+
     fn splat(value: f64) -> Self;
     fn load(values: &[f64; LANES]) -> Self;
     fn store(self) -> [f64; LANES];

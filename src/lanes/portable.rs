@@ -1,4 +1,5 @@
-//! Lanes as plain arrays, for any processor. The compiler vectorises what it can.
+//! Lanes as plain arrays, for any processor. The compiler vectorises what it can. The longer operations are not inlined,
+//! since their scalar copies would multiply the time that frac takes to build.
 
 use std::array::from_fn;
 
@@ -42,9 +43,9 @@ impl std::ops::Neg for Array {
 
 macro_rules! lanewise {
     (unary: $($unary:ident => $one:expr),*; binary: $($binary:ident => $two:expr),*; tests: $($test:ident),*) => {
-        $(#[inline] fn $unary(self) -> Self { Self(self.0.map($one)) })*
-        $(#[inline] fn $binary(self, other: Self) -> Self { self.zip(other, $two) })*
-        $(#[inline] fn $test(self, other: Self) -> u8 { self.test(other, f64::$test) })*
+        $(#[inline(never)] fn $unary(self) -> Self { Self(self.0.map($one)) })*
+        $(#[inline(never)] fn $binary(self, other: Self) -> Self { self.zip(other, $two) })*
+        $(#[inline(never)] fn $test(self, other: Self) -> u8 { self.test(other, f64::$test) })*
     };
 }
 
@@ -57,6 +58,11 @@ impl Lanes for Array {
         binary: min => |a, b| if a < b { a } else { b }, max => |a, b| if a > b { a } else { b },
             add_ru => num::add_ru, mul_ru => num::mul_ru, div_ru => num::div_ru;
         tests: lt, le, eq
+    }
+
+    #[inline(never)]
+    fn outlined<T>(work: impl FnOnce() -> T) -> T {
+        work()
     }
 
     #[inline]
@@ -74,12 +80,12 @@ impl Lanes for Array {
         self.0
     }
 
-    #[inline]
+    #[inline(never)]
     fn mul_add(self, factor: Self, addend: Self) -> Self {
         Self(from_fn(|lane| self.0[lane].mul_add(factor.0[lane], addend.0[lane])))
     }
 
-    #[inline]
+    #[inline(never)]
     fn select(mask: u8, then: Self, otherwise: Self) -> Self {
         Self(from_fn(|lane| if mask >> lane & 1 == 1 { then.0[lane] } else { otherwise.0[lane] }))
     }

@@ -28,7 +28,12 @@ fn the_ieee_1788_vectors_are_enclosed_in_the_lanes() {
             let mut machine = Machine::default();
             machine.set_width(width);
             machine.values(&tape, &Pass::new([0.0; 2], 0), 1, None, |_, values| {
-                assert!(case.expected.is_subset(values.get(0)), "{width:?} gives {:?} for {}", values.get(0), case.line);
+                assert!(
+                    case.expected.is_subset(values.get(0)),
+                    "{width:?} gives {:?} for {}",
+                    values.get(0),
+                    case.line
+                );
                 checked += 1;
             });
         }

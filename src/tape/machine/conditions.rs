@@ -163,38 +163,43 @@ impl Run<'_> {
         target: Target,
         test: impl Fn(Range<L>, Range<L>) -> [L::Mask; 2],
     ) {
-        let (left, right) = (self.source(operands[0]), self.source(operands[1]));
-        let mut layout = left;
-        layout.axes |= right.axes;
-        if layout.axes == PLANE {
-            for block in set_bits(need) {
-                let masks = self.test_block::<L>(operands, block, &test);
-                let [first, second] = self.target(target);
-                let keep = target.keep();
-                let (row, column) = (block / 8, block % 8);
-                first.0[row][column] = first.0[row][column] & keep | masks[0];
-                second.0[row][column] = second.0[row][column] & keep | masks[1];
-            }
-            return;
-        }
-        let mut lines = [[0; 8]; 2];
-        for line in set_bits(layout.units(need)) {
-            let numbers = &self.memory.numbers;
-            let [first, second] =
-                test(Range::load(&numbers[left.of_line(line)]), Range::load(&numbers[right.of_line(line)]));
-            (lines[0][line], lines[1][line]) =
-                (spread(L::bits(first), layout.axes), spread(L::bits(second), layout.axes));
-        }
-        for (plane, lines) in self.target(target).iter_mut().zip(&lines) {
-            for row in set_bits(rows(need)) {
-                let masks = match layout.axes {
-                    0 => [lines[0]; 8],
-                    1 => *lines,
-                    _ => [lines[row]; 8],
-                };
-                plane.0[row] = or(and(plane.0[row], [target.keep(); 8]), masks);
-            }
-        }
+        L::outlined(
+            #[inline(always)]
+            || {
+                let (left, right) = (self.source(operands[0]), self.source(operands[1]));
+                let mut layout = left;
+                layout.axes |= right.axes;
+                if layout.axes == PLANE {
+                    for block in set_bits(need) {
+                        let masks = self.test_block::<L>(operands, block, &test);
+                        let [first, second] = self.target(target);
+                        let keep = target.keep();
+                        let (row, column) = (block / 8, block % 8);
+                        first.0[row][column] = first.0[row][column] & keep | masks[0];
+                        second.0[row][column] = second.0[row][column] & keep | masks[1];
+                    }
+                    return;
+                }
+                let mut lines = [[0; 8]; 2];
+                for line in set_bits(layout.units(need)) {
+                    let numbers = &self.memory.numbers;
+                    let [first, second] =
+                        test(Range::load(&numbers[left.of_line(line)]), Range::load(&numbers[right.of_line(line)]));
+                    (lines[0][line], lines[1][line]) =
+                        (spread(L::bits(first), layout.axes), spread(L::bits(second), layout.axes));
+                }
+                for (plane, lines) in self.target(target).iter_mut().zip(&lines) {
+                    for row in set_bits(rows(need)) {
+                        let masks = match layout.axes {
+                            0 => [lines[0]; 8],
+                            1 => *lines,
+                            _ => [lines[row]; 8],
+                        };
+                        plane.0[row] = or(and(plane.0[row], [target.keep(); 8]), masks);
+                    }
+                }
+            },
+        )
     }
 
     #[inline(always)]

@@ -41,39 +41,45 @@ impl Run<'_> {
 
     #[inline(always)]
     pub fn member<L: Lanes>(&mut self, out: usize, index: u32, need: u64) {
-        let site = &self.tape.sites[index as usize];
-        let Target::Set(set) = &site.target else { unreachable!("a membership has a set") };
-        let placement = site.placement.as_deref();
-        let witnessed = placement.filter(|placement| self.has_hits && !matches!(placement.inner, Inner::Empty));
-        let is_grid = placement.is_some_and(|placement| placement.is_grid);
-        // At a corner a set would repeat its work on the cell, and its witnesses do better.
-        let is_corner = self.point.is_some() && self.pass.hits == Hits::Corners;
-        for block in set_bits(need) {
-            let mut verdict = Verdict::default();
-            if !is_corner {
-                self.gather(site, index, block);
-                if let Some(placement) = witnessed {
-                    self.inscribe::<L>(placement, block);
+        L::outlined(
+            #[inline(always)]
+            || {
+                let site = &self.tape.sites[index as usize];
+                let Target::Set(set) = &site.target else { unreachable!("a membership has a set") };
+                let placement = site.placement.as_deref();
+                let witnessed = placement.filter(|placement| self.has_hits && !matches!(placement.inner, Inner::Empty));
+                let is_grid = placement.is_some_and(|placement| placement.is_grid);
+                // At a corner a set would repeat its work on the cell, and its witnesses do better.
+                let is_corner = self.point.is_some() && self.pass.hits == Hits::Corners;
+                for block in set_bits(need) {
+                    let mut verdict = Verdict::default();
+                    if !is_corner {
+                        self.gather(site, index, block);
+                        if let Some(placement) = witnessed {
+                            self.inscribe::<L>(placement, block);
+                        }
+                        let inner = witnessed.map(|_| &self.memory.inner[..]);
+                        verdict = set.classify_block(&Block {
+                            outer: &self.memory.outer,
+                            inner,
+                            wanted: self.wanted[block],
+                            is_grid,
+                        });
+                    }
+                    let Verdict { all_in, all_out, some_in, some_out } = verdict;
+                    let (wanted, with_inner) =
+                        (self.wanted[block], if witnessed.is_some() { self.wanted[block] } else { 0 });
+                    for (plane, mask) in [
+                        (ALL_IN, all_in & wanted),
+                        (ALL_OUT, all_out & wanted),
+                        (SOME_IN, some_in & with_inner),
+                        (SOME_OUT, some_out & with_inner),
+                    ] {
+                        self.memory.conditions[out][plane].0[block / 8][block % 8] = mask;
+                    }
                 }
-                let inner = witnessed.map(|_| &self.memory.inner[..]);
-                verdict = set.classify_block(&Block {
-                    outer: &self.memory.outer,
-                    inner,
-                    wanted: self.wanted[block],
-                    is_grid,
-                });
-            }
-            let Verdict { all_in, all_out, some_in, some_out } = verdict;
-            let (wanted, with_inner) = (self.wanted[block], if witnessed.is_some() { self.wanted[block] } else { 0 });
-            for (plane, mask) in [
-                (ALL_IN, all_in & wanted),
-                (ALL_OUT, all_out & wanted),
-                (SOME_IN, some_in & with_inner),
-                (SOME_OUT, some_out & with_inner),
-            ] {
-                self.memory.conditions[out][plane].0[block / 8][block % 8] = mask;
-            }
-        }
+            },
+        )
     }
 
     /// Puts a site's arguments on one block into `outer`.

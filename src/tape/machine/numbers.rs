@@ -105,20 +105,25 @@ impl Run<'_> {
 
     #[inline(always)]
     fn map<L: Lanes>(&mut self, out: Source, operand: Register, need: u64, op: impl Fn(Range<L>) -> Range<L>) {
-        let source = self.source(operand);
-        let numbers = &mut self.memory.numbers[..];
-        if out.axes != PLANE {
-            for line in set_bits(out.units(need)) {
-                numbers[out.of_line(line)] = op(Range::load(&numbers[source.of_line(line)])).store();
-            }
-            return;
-        }
-        for block in set_bits(need) {
-            let (cursor, start) = (source.of_block(block), out.of_block(block).start);
-            for row in 0..8 {
-                numbers[start + row] = op(cursor.read(numbers, row)).store();
-            }
-        }
+        L::outlined(
+            #[inline(always)]
+            || {
+                let source = self.source(operand);
+                let numbers = &mut self.memory.numbers[..];
+                if out.axes != PLANE {
+                    for line in set_bits(out.units(need)) {
+                        numbers[out.of_line(line)] = op(Range::load(&numbers[source.of_line(line)])).store();
+                    }
+                    return;
+                }
+                for block in set_bits(need) {
+                    let (cursor, start) = (source.of_block(block), out.of_block(block).start);
+                    for row in 0..8 {
+                        numbers[start + row] = op(cursor.read(numbers, row)).store();
+                    }
+                }
+            },
+        )
     }
 
     #[inline(always)]
@@ -129,22 +134,27 @@ impl Run<'_> {
         units: u64,
         op: impl Fn(Range<L>, Range<L>) -> Range<L>,
     ) {
-        let (left, right) = (self.source(operands[0]), self.source(operands[1]));
-        let numbers = &mut self.memory.numbers[..];
-        if out.axes != PLANE {
-            for line in set_bits(units) {
-                let (left, right) =
-                    (Range::load(&numbers[left.of_line(line)]), Range::load(&numbers[right.of_line(line)]));
-                numbers[out.of_line(line)] = op(left, right).store();
-            }
-            return;
-        }
-        for block in set_bits(units) {
-            let (left, right, start) = (left.of_block(block), right.of_block(block), out.of_block(block).start);
-            for row in 0..8 {
-                numbers[start + row] = op(left.read(numbers, row), right.read(numbers, row)).store();
-            }
-        }
+        L::outlined(
+            #[inline(always)]
+            || {
+                let (left, right) = (self.source(operands[0]), self.source(operands[1]));
+                let numbers = &mut self.memory.numbers[..];
+                if out.axes != PLANE {
+                    for line in set_bits(units) {
+                        let (left, right) =
+                            (Range::load(&numbers[left.of_line(line)]), Range::load(&numbers[right.of_line(line)]));
+                        numbers[out.of_line(line)] = op(left, right).store();
+                    }
+                    return;
+                }
+                for block in set_bits(units) {
+                    let (left, right, start) = (left.of_block(block), right.of_block(block), out.of_block(block).start);
+                    for row in 0..8 {
+                        numbers[start + row] = op(left.read(numbers, row), right.read(numbers, row)).store();
+                    }
+                }
+            },
+        )
     }
 
     #[inline(always)]
@@ -168,7 +178,7 @@ impl Run<'_> {
         [only_first, only_second]: [u64; 2],
     ) -> u64 {
         let units = [out.units(need & (only_first | !only_second)), out.units(need & !only_first)];
-        for side in 0..2 {
+        for side in (0..2).filter(|side| units[*side] & !units[1 - *side] != 0) {
             self.copy::<L>(out, operands[side], units[side] & !units[1 - side]);
         }
         units[0] & units[1]
@@ -176,40 +186,54 @@ impl Run<'_> {
 
     #[inline(always)]
     fn select<L: Lanes>(&mut self, out: Source, [then, otherwise, condition]: [Register; 3], blocks: u64) {
-        let (then, otherwise) = (self.source(then), self.source(otherwise));
-        let planes = &self.memory.conditions[self.plan.places[condition as usize] as usize];
-        let numbers = &mut self.memory.numbers[..];
-        for block in set_bits(blocks) {
-            let (holds, fails) =
-                (planes[0].0[block / 8][block % 8].to_le_bytes(), planes[1].0[block / 8][block % 8].to_le_bytes());
-            let (then, otherwise, start) = (then.of_block(block), otherwise.of_block(block), out.of_block(block).start);
-            for row in 0..8 {
-                let (then, otherwise) = (then.read::<L>(numbers, row), otherwise.read(numbers, row));
-                let unless_true = Range::select(L::mask(fails[row]), otherwise, then.hull(otherwise));
-                numbers[start + row] = Range::select(L::mask(holds[row]), then, unless_true).store();
-            }
-        }
+        L::outlined(
+            #[inline(always)]
+            || {
+                let (then, otherwise) = (self.source(then), self.source(otherwise));
+                let planes = &self.memory.conditions[self.plan.places[condition as usize] as usize];
+                let numbers = &mut self.memory.numbers[..];
+                for block in set_bits(blocks) {
+                    let (holds, fails) = (
+                        planes[0].0[block / 8][block % 8].to_le_bytes(),
+                        planes[1].0[block / 8][block % 8].to_le_bytes(),
+                    );
+                    let (then, otherwise, start) =
+                        (then.of_block(block), otherwise.of_block(block), out.of_block(block).start);
+                    for row in 0..8 {
+                        let (then, otherwise) = (then.read::<L>(numbers, row), otherwise.read(numbers, row));
+                        let unless_true = Range::select(L::mask(fails[row]), otherwise, then.hull(otherwise));
+                        numbers[start + row] = Range::select(L::mask(holds[row]), then, unless_true).store();
+                    }
+                }
+            },
+        )
     }
 
     /// These are slow, so they skip the cells that nobody wants.
     #[inline(always)]
     fn scalar<L: Lanes>(&mut self, out: Source, op: ScalarOp, operands: [Register; 2], need: u64) {
-        let (left, right) = (self.source(operands[0]), self.source(operands[1]));
-        let numbers = &mut self.memory.numbers[..];
-        for unit in set_bits(out.units(need)) {
-            if out.axes != PLANE {
-                let lanes = if out.axes == 0 { 1 } else { u8::MAX };
-                let result = lanewise(op, &numbers[left.of_line(unit)], &numbers[right.of_line(unit)], lanes);
-                numbers[out.of_line(unit)] =
-                    if out.axes == 0 { Range::<L>::splat(result.lo[0], result.hi[0]).store() } else { result };
-                continue;
-            }
-            let (left, right, start) = (left.of_block(unit), right.of_block(unit), out.of_block(unit).start);
-            for (row, lanes) in self.wanted[unit].to_le_bytes().into_iter().enumerate() {
-                let (left, right) = (left.read::<L>(numbers, row).store(), right.read::<L>(numbers, row).store());
-                numbers[start + row] = lanewise(op, &left, &right, lanes);
-            }
-        }
+        L::outlined(
+            #[inline(always)]
+            || {
+                let (left, right) = (self.source(operands[0]), self.source(operands[1]));
+                let numbers = &mut self.memory.numbers[..];
+                for unit in set_bits(out.units(need)) {
+                    if out.axes != PLANE {
+                        let lanes = if out.axes == 0 { 1 } else { u8::MAX };
+                        let result = lanewise(op, &numbers[left.of_line(unit)], &numbers[right.of_line(unit)], lanes);
+                        numbers[out.of_line(unit)] =
+                            if out.axes == 0 { Range::<L>::splat(result.lo[0], result.hi[0]).store() } else { result };
+                        continue;
+                    }
+                    let (left, right, start) = (left.of_block(unit), right.of_block(unit), out.of_block(unit).start);
+                    for (row, lanes) in self.wanted[unit].to_le_bytes().into_iter().enumerate() {
+                        let (left, right) =
+                            (left.read::<L>(numbers, row).store(), right.read::<L>(numbers, row).store());
+                        numbers[start + row] = lanewise(op, &left, &right, lanes);
+                    }
+                }
+            },
+        )
     }
 }
 
