@@ -1,4 +1,28 @@
 //! A language for fractals that proves what it prints and draws.
+//!
+//! An [`Interpreter`] runs [`Script`]s, evaluates expressions among their definitions, and draws what they show.
+//!
+//! ```
+//! use frac::{Answer, Interpreter, RenderOptions, Script};
+//!
+//! let mut interpreter = Interpreter::new();
+//! interpreter.run(&Script::new(
+//!     "let takagi(t) = sum(dZ(2^i * t) / 2^i for i in 0..inf)
+//!      view x = 0..1, y = 0..1
+//!      show y <= takagi(x)",
+//! ))?;
+//!
+//! let Answer::Number(peak) = interpreter.eval("takagi(1/3)", 4)? else { unreachable!() };
+//! assert_eq!((&*peak.lo, &*peak.hi), ("0.6666", "0.6667"));
+//!
+//! # let folder = tempfile::tempdir()?;
+//! let mut options = RenderOptions::default();
+//! options.output = Some(folder.path().join("takagi.png"));
+//! options.size = Some("256".into());
+//! let picture = interpreter.render(&options)?;
+//! assert!(picture.is_certified() && picture.pixels().inside > 30_000);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 // Removed once the front end reaches every layer.
 #![allow(dead_code, unused_imports)]
@@ -40,3 +64,17 @@ mod num;
 mod geometry;
 
 mod measure;
+mod polygon;
+
+mod lower;
+
+mod interpreter;
+
+mod cli;
+
+pub use budget::Cancel;
+#[doc(hidden)]
+pub use cli::main as command_line;
+pub use interpreter::{Error, Interpreter, RenderOptions, Rendered, Script};
+pub use lower::{Answer, Enclosure};
+pub use render::Pixels;

@@ -4,6 +4,20 @@
 pub const SOURCE_BYTES: usize = 16 << 20;
 /// Levels of brackets, prefixes, powers and calls in one expression.
 pub const NESTING: usize = 256;
+/// Bytes in any one file that is read.
+pub const INPUT_BYTES: usize = 64 << 20;
+/// Files that `use` one another in a row.
+pub const USE_DEPTH: usize = 64;
+/// Expressions lowered in one run, counting each call and each round of an unrolled loop.
+pub const LOWERING_STEPS: u64 = 10_000_000;
+/// Expressions under way at once, counting those in the functions being called.
+pub const LOWERING_DEPTH: usize = 20_000;
+/// Items in a list, counting those of the lists in it.
+pub const LIST_ITEMS: usize = 2_000_000;
+/// Levels of lists within lists, and of functions that use earlier functions.
+pub const VALUE_DEPTH: usize = 4_000;
+/// Significant digits that may be asked for.
+pub const DIGITS: usize = 10_000;
 /// Errors reported in one run.
 pub const ERRORS: usize = 20;
 

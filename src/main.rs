@@ -1,3 +1,5 @@
 //! The `frac` command.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    frac::command_line()
+}

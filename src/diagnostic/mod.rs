@@ -15,6 +15,8 @@ pub(crate) use wording::{abbreviate, count, did_you_mean, nearest, one_of, print
 pub(crate) enum Severity {
     Error,
     Warning,
+    /// Something that the user should know about a sound result.
+    Note,
 }
 
 /// A remark on a piece of source.
@@ -44,6 +46,10 @@ impl Diagnostic {
 
     pub fn warning(message: impl Into<String>) -> Self {
         Self { severity: Severity::Warning, ..Self::error(message) }
+    }
+
+    pub fn note(message: impl Into<String>) -> Self {
+        Self { severity: Severity::Note, ..Self::error(message) }
     }
 
     /// Points at `span`, with a remark.
@@ -95,6 +101,7 @@ impl fmt::Display for Severity {
         formatter.write_str(match self {
             Self::Error => "error",
             Self::Warning => "warning",
+ Self::Note => "note",
         })
     }
 }

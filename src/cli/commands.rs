@@ -1,0 +1,54 @@
+//! `run`, `eval`, `check` and `dag`.
+
+use super::arguments::{Check, Dag, Eval, Run};
+use super::input::Input;
+use super::{Failure, console, report};
+use crate::lower::PRINTED_DIGITS;
+
+const JSON_DIGITS: usize = 20;
+
+pub(super) fn run(arguments: &Run) -> Result<(), Failure> {
+    Input::open(Some(&arguments.file))?.run(&arguments.settings, Some(&mut console::print))?;
+    Ok(())
+}
+
+pub(super) fn eval(arguments: &Eval) -> Result<(), Failure> {
+    let mut interpreter = Input::open(arguments.file.as_deref())?.run(&arguments.settings, None)?;
+    let digits = arguments.digits.map_or(if arguments.json { JSON_DIGITS } else { PRINTED_DIGITS }, |digits| digits as usize);
+    for expression in &arguments.expressions {
+        let (answer, assumptions) = interpreter.eval_with_assumptions(expression, digits)?;
+        if arguments.json {
+            let mut json = answer.to_json();
+            if let Some(object) = json.as_object_mut().filter(|_| !assumptions.is_empty()) {
+                object.insert("assumptions".into(), assumptions.into());
+            }
+            console::print(&json.to_string());
+        } else {
+            console::print(&answer.to_string());
+        }
+        report::warnings(&mut interpreter);
+    }
+    Ok(())
+}
+
+pub(super) fn check(arguments: &Check) -> Result<(), Failure> {
+    let mut outcome = Ok(());
+    for file in &arguments.files {
+        // What is printed is still computed, since that can fail.
+        match Input::open(Some(file)).and_then(|input| input.run(&arguments.settings, Some(&mut |_| ()))) {
+            Ok(_) => {}
+            Err(error) if error.is_interrupted() => return Err(error.into()),
+            Err(error) => {
+                report::error(&error);
+                outcome = Err(Failure::Reported);
+            }
+        }
+    }
+    outcome
+}
+
+pub(super) fn dag(arguments: &Dag) -> Result<(), Failure> {
+    let mut interpreter = Input::open(arguments.file.as_deref())?.run(&arguments.settings, None)?;
+    console::print(interpreter.dag(arguments.expression.as_deref(), arguments.dot)?.trim_end());
+    Ok(())
+}

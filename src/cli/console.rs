@@ -1,0 +1,81 @@
+//! Standard output and error, Ctrl-C, and the progress bar.
+
+use std::io::{self, IsTerminal, Write};
+use std::sync::{Arc, OnceLock};
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+
+use super::{Failure, INTERRUPTED};
+use crate::budget::Cancel;
+use crate::diagnostic::{Diagnostic, printable};
+use crate::render::Progress;
+
+/// Work that is done sooner than this shows no progress bar.
+const PATIENCE: Duration = Duration::from_millis(400);
+/// How long work has to notice Ctrl-C and tidy up, before the process ends without it.
+const GRACE: Duration = Duration::from_secs(3);
+
+/// The first failure to write a result.
+static WRITE_ERROR: OnceLock<io::Error> = OnceLock::new();
+
+/// Writes a line of results. Control characters are replaced, since the text may come from a script.
+pub(crate) fn print(line: &str) {
+    if WRITE_ERROR.get().is_none()
+        && let Err(error) = writeln!(io::stdout().lock(), "{}", printable(line))
+    {
+        WRITE_ERROR.get_or_init(|| error);
+    }
+}
+
+/// Writes a line to standard error. If that fails, there is nowhere left to say so.
+pub(crate) fn say(line: &str) {
+    _ = writeln!(io::stderr().lock(), "{}", printable(line));
+}
+
+/// Fails if results were lost. A reader that closed the pipe did not want them.
+pub(super) fn finish() -> Result<(), Failure> {
+    match WRITE_ERROR.get().filter(|error| error.kind() != io::ErrorKind::BrokenPipe) {
+        Some(error) => Err(Diagnostic::error(format!("cannot write the results: {error}")).into()),
+        None => Ok(()),
+    }
+}
+
+/// Whether standard error may be coloured.
+pub(crate) fn has_color() -> bool {
+    let is_set = |name, test: fn(&str) -> bool| std::env::var(name).is_ok_and(|value| test(&value));
+    io::stderr().is_terminal() && !is_set("NO_COLOR", |value| !value.is_empty()) && !is_set("TERM", |value| value == "dumb")
+}
+
+/// The handle that Ctrl-C cancels from now on. Until this is first called, Ctrl-C ends the process at once.
+pub(super) fn interruption() -> Cancel {
+    static CANCEL: OnceLock<Cancel> = OnceLock::new();
+    let install = || {
+        let cancel = Cancel::new();
+        let handle = cancel.clone();
+        // If no handler can be installed, the default one still ends the process.
+        _ = ctrlc::set_handler(move || {
+            handle.cancel();
+            std::thread::sleep(GRACE);
+            std::process::exit(INTERRUPTED.into());
+        });
+        cancel
+    };
+    CANCEL.get_or_init(install).clone()
+}
+
+/// A progress bar on a terminal, which appears once the work proves long, and vanishes with its last clone.
+pub(crate) fn progress() -> Option<Progress> {
+    const STEPS: f64 = 1000.0;
+    let (start, bar) = (Instant::now(), OnceLock::new());
+    let show = || {
+        let style = ProgressStyle::with_template("drawing {bar:40} {percent:>3}%").unwrap_or(ProgressStyle::default_bar());
+        ProgressBar::with_draw_target(Some(STEPS as u64), ProgressDrawTarget::stderr()).with_style(style)
+    };
+    let update = move |done: f64| {
+        if start.elapsed() >= PATIENCE {
+            bar.get_or_init(show).set_position((done * STEPS) as u64);
+        }
+    };
+    io::stderr().is_terminal().then(|| Arc::new(update) as Progress)
+}

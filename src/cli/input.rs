@@ -1,0 +1,44 @@
+//! From a FILE argument to an interpreter that has run it.
+
+use std::path::Path;
+
+use super::arguments::Settings;
+use super::{console, report};
+use crate::interpreter::{Error, Interpreter, Recipe, RenderOptions, Script};
+use crate::lower::{Printer, Role};
+
+/// A script that is ready to run.
+pub(super) struct Input {
+    pub interpreter: Interpreter,
+    pub script: Script,
+    role: Role,
+    /// The options that a picture was drawn with.
+    pub options: RenderOptions,
+}
+
+impl Input {
+    /// Reads a script, standard input for `-`, or what a PNG carries. Without a file the script is empty.
+    pub fn open(file: Option<&Path>) -> Result<Self, Error> {
+        let script = match file {
+            None => Script::new(""),
+            Some(file) if file == Path::new("-") => Script::read("<stdin>", std::io::stdin().lock())?,
+            Some(file) if file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png")) => {
+                let recipe = Recipe::read(file)?;
+                let mut interpreter = recipe.interpreter()?;
+                interpreter.environment.files.paths.push(file.to_owned());
+                return Ok(Self { interpreter, script: recipe.script, role: recipe.role, options: recipe.options });
+            }
+            Some(file) => Script::open(file)?,
+        };
+        Ok(Self { interpreter: Interpreter::new(), script, role: Role::Script, options: RenderOptions::default() })
+    }
+
+    /// Runs the script, and shows its warnings.
+    pub fn run(mut self, settings: &Settings, printer: Option<Printer>) -> Result<Interpreter, Error> {
+        self.interpreter.cancel = console::interruption();
+        settings.set.iter().try_for_each(|(name, value)| self.interpreter.set(name, value))?;
+        self.interpreter.run_as(self.role, &self.script, printer)?;
+        report::warnings(&mut self.interpreter);
+        Ok(self.interpreter)
+    }
+}

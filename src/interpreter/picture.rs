@@ -1,0 +1,127 @@
+//! Drawing what has been shown into files.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use super::{Error, Interpreter, Recipe};
+use crate::diagnostic::Diagnostic;
+use crate::export::{self, Targets};
+use crate::render::{Options, Pixels, Progress, Report};
+
+/// What to write, and how. The texts are spelled as on the command line.
+#[derive(Clone, Default)]
+#[non_exhaustive]
+pub struct RenderOptions {
+    /// The picture. Its extension picks the format.
+    pub output: Option<PathBuf>,
+    /// A grey `.png` or `.pgm` of each pixel's class.
+    pub mask: Option<PathBuf>,
+    /// `W` or `WxH`, in pixels.
+    pub size: Option<String>,
+    /// `x0..x1,y0..y1`, in place of the script's window.
+    pub view: Option<String>,
+    /// An expression to draw in place of the script's layers.
+    pub shape: Option<String>,
+    /// `fill`, `outline`, `cover` or `cells`, for every layer.
+    pub style: Option<String>,
+    /// Levels of subdivision below a pixel.
+    pub refine: Option<u32>,
+    /// The longest side of a drawing or mesh.
+    pub millimetres: Option<f64>,
+    /// The number of threads, if not one for each core.
+    pub threads: Option<usize>,
+    /// After this long, what is left stays unknown and the picture is written as it is.
+    pub timeout: Option<Duration>,
+    pub(crate) progress: Option<Progress>,
+}
+
+/// The facts about a picture that has been written.
+#[derive(Clone, Debug)]
+pub struct Rendered {
+    pub(crate) report: Report,
+    assumptions: Vec<String>,
+}
+
+impl Rendered {
+    /// The width and the height, in pixels.
+    pub fn size(&self) -> (u32, u32) {
+        (self.report.width, self.report.height)
+    }
+
+    /// How many pixels fall in each class.
+    pub fn pixels(&self) -> Pixels {
+        self.report.pixels
+    }
+
+    /// Whether every layer was drawn from proofs, not by sampling.
+    pub fn is_certified(&self) -> bool {
+        self.report.certified
+    }
+
+    /// Whether the work ended before the timeout.
+    pub fn is_complete(&self) -> bool {
+        self.report.complete
+    }
+
+    /// The stated tails that the proofs rest on.
+    pub fn assumptions(&self) -> &[String] {
+        &self.assumptions
+    }
+}
+
+impl Interpreter {
+    /// Draws what has been shown. A PNG carries the scripts, so that it can be drawn again. If this fails, files that
+    /// are already at the output paths stay as they were.
+    pub fn render(&mut self, options: &RenderOptions) -> Result<Rendered, Error> {
+        // The options' shape and view hold for this picture only.
+        let mut drawing = Self { warnings: Vec::new(), ..self.clone() };
+        let rendered = drawing.render_once(options)?;
+        self.environment.sources = drawing.environment.sources;
+        self.warnings.extend(drawing.warnings);
+        Ok(rendered)
+    }
+
+    fn render_once(&mut self, options: &RenderOptions) -> Result<Rendered, Error> {
+        let engine = Options {
+            size: options.size.as_deref().map(str::parse).transpose()?.unwrap_or_default(),
+            style: options.style.as_deref().map(str::parse).transpose()?,
+            refine: options.refine,
+            threads: options.threads,
+            timeout: options.timeout,
+            cancel: self.cancel.clone(),
+            progress: options.progress.clone(),
+        };
+        options.shape.iter().try_for_each(|shape| self.show_only(shape))?;
+        options.view.iter().try_for_each(|view| self.set_window(view))?;
+        self.check_targets(options)?;
+        let scene = self.scene()?;
+        let text = Recipe::of(self, options).to_chunks().unwrap_or_else(|warning| {
+            self.warnings.push(warning);
+            Vec::new()
+        });
+        let (picture, mask) = (options.output.as_deref(), options.mask.as_deref());
+        let mut report = export::write(&scene, &engine, &Targets { picture, mask, text: &text, millimetres: options.millimetres })?;
+        report.seconds.compile += self.seconds;
+        Ok(Rendered { report, assumptions: self.environment.describe_assumptions(&self.environment.drawn_nodes()) })
+    }
+
+    fn check_targets(&self, options: &RenderOptions) -> Result<(), Diagnostic> {
+        let inputs: Vec<PathBuf> = self.environment.files.paths.iter().map(|input| resolve(input)).collect();
+        if let Some(target) = options.output.iter().chain(&options.mask).find(|target| inputs.contains(&resolve(target))) {
+            let message = format!("`{}` is an input, so it will not be overwritten", target.display());
+            return Err(Diagnostic::error(message).help("choose another name for the output"));
+        }
+        match (&options.output, &options.mask) {
+            (Some(output), Some(mask)) if resolve(output) == resolve(mask) => {
+                Err(Diagnostic::error("the picture and the mask have the same path").help("give each a name of its own"))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+/// The path without links, whether or not the file exists.
+pub(crate) fn resolve(path: &Path) -> PathBuf {
+    let in_folder = || Some(Path::new(".").join(path.parent()?).canonicalize().ok()?.join(path.file_name()?));
+    path.canonicalize().ok().or_else(in_folder).unwrap_or_else(|| path.to_owned())
+}

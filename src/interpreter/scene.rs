@@ -1,0 +1,83 @@
+//! What has been shown, as a scene: the layers, in the script's window or in one that frames them.
+
+use super::{Error, Interpreter, Script, operand};
+use crate::dag::Node;
+use crate::diagnostic::Diagnostic;
+use crate::lower::{self, Lowerer, Role};
+use crate::num::{Interval, Rational};
+use crate::render::{Color, Scene, View};
+use crate::series;
+
+impl Interpreter {
+    /// Replaces the layers by `shape`, which may have options after `with`.
+    pub(crate) fn show_only(&mut self, shape: &str) -> Result<(), Error> {
+        self.attempt(None, |lowerer| {
+            let file = lowerer.environment.sources.add(Script::named("--shape", &format!("show {shape}")).source()?);
+            lowerer.environment.shown.clear();
+            lowerer.run(file, Role::Script);
+            Ok(())
+        })
+    }
+
+    /// Replaces the window by one written as `x0..x1,y0..y1`, with a third range in 3D.
+    pub(crate) fn set_window(&mut self, ranges: &str) -> Result<(), Error> {
+        self.attempt(None, |lowerer| {
+            let help = "write a range for each axis: `--view 0..1,0..1`";
+            let list = operand(lowerer, "--view", &format!("[{ranges}]")).map_err(|error| error.help(help))?;
+            let ranges = list.items()?;
+            if !(2..=3).contains(&ranges.len()) {
+                return Err(Diagnostic::error("a view needs 2 or 3 ranges").at(list.span).help(help));
+            }
+            for (axis, range) in ranges.iter().enumerate() {
+                lowerer.environment.view.window[axis] = Some(lowerer.edges(range)?);
+            }
+            Ok(())
+        })
+    }
+
+    pub(crate) fn scene(&mut self) -> Result<Scene, Error> {
+        self.attempt(None, |lowerer| {
+            let shapes: Vec<Node> = lowerer.environment.shown.iter().map(|shown| shown.shape.clone()).collect();
+            if shapes.is_empty() {
+                let help = "add a line such as `show disk(1)`, or name a shape with `--shape`";
+                return Err(Diagnostic::error("there is nothing to draw").help(help));
+            }
+            lowerer.check_method()?;
+            lowerer.note_assumptions(&lowerer.environment.drawn_nodes());
+            let (window, fitted) = window(lowerer, &shapes)?;
+            let settings = &lowerer.environment.view;
+            let view = View {
+                z: window.get(2).cloned(),
+                fitted,
+                axes: settings.axes,
+                background: settings.background.unwrap_or(Color::WHITE),
+                from: settings.from,
+                ..View::new(window[0].clone(), window[1].clone())
+            };
+            Ok(Scene { layers: lowerer.environment.shown.iter().map(|shown| shown.layer.clone()).collect(), view })
+        })
+    }
+}
+
+/// The range of each axis, and whether frac chose any.
+fn window(lowerer: &mut Lowerer, shapes: &[Node]) -> lower::Result<(Vec<[Rational; 2]>, bool)> {
+    let dimension = shapes.iter().map(Node::dimension).fold(2, usize::max);
+    let given = &lowerer.environment.view.window[..dimension];
+    if let Some(window) = given.iter().cloned().collect() {
+        return Ok((window, false));
+    }
+    let within = |(axis, range): (usize, &Option<[Rational; 2]>)| {
+        let ([low, high], at) = (range.clone()?.map(Node::from), Node::coordinate(axis));
+        Some(low.at_most(&at).and(&at.at_most(&high)))
+    };
+    let union = shapes.iter().fold(Node::truth(false), |union, shape| union.or(shape));
+    let visible = given.iter().enumerate().filter_map(within).fold(union, |shape, slab| shape.and(&slab));
+    let extent = series::bounding_box(&visible, dimension);
+    let side = |axis: usize| extent.as_ref().map_or(Interval::new(-2.0, 2.0), |extent| extent[axis]);
+    let edges = |axis: usize| [side(axis).lo(), side(axis).hi()].map(|end| Rational::from_f64(end).unwrap_or(Rational::zero()));
+    let window = (0..dimension).map(|axis| given[axis].clone().unwrap_or_else(|| edges(axis))).collect();
+    if extent.is_none() {
+        lowerer.warn(Diagnostic::note("the shape is not proved bounded, so the view is -2..2").help("choose one with `view x = 0..1, y = 0..1`"));
+    }
+    Ok((window, true))
+}

@@ -1,0 +1,254 @@
+//! Trees to values: names, functions, built-ins and statements.
+//!
+//! Lowering is evaluation with graph nodes for numbers. Every call is inlined and every short loop unrolled, so what
+//! is left of a script is nodes, held in [`Value`]s. An [`Environment`] keeps what the statements so far have defined
+//! and shown; a [`Lowerer`] is one run that adds to it.
+//!
+//! - `statement`, `expression` and `fold` walk the tree, with `scope` and `capture` for names.
+//! - `arithmetic`, `compare`, `complex`, `function`, `map` and `shape` give the operators their meaning.
+//! - `builtins` declares each built-in once. An [`Operand`] converts an argument, or says why it cannot.
+//! - A family joins as an [`Object`], with its built-ins and its block.
+//! - `answer` turns a value into numbers to print.
+
+mod affine;
+mod answer;
+mod arithmetic;
+mod assertion;
+pub(crate) mod builtins;
+mod capture;
+mod compare;
+mod complex;
+mod expression;
+mod files;
+mod fold;
+mod function;
+mod map;
+mod object;
+mod operand;
+mod scope;
+mod shape;
+mod show;
+mod statement;
+mod value;
+mod view;
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use crate::budget::{Budget, Cancel};
+use crate::dag::{Node, StatementId};
+use crate::diagnostic::{Diagnostic, Sources, Span};
+use crate::limits;
+use crate::render::Paint;
+use crate::syntax::ast::Expression;
+pub(crate) use affine::AffineMap;
+pub use answer::{Answer, Enclosure};
+pub(crate) use answer::PRINTED_DIGITS;
+pub(crate) use files::{Files, check_source_size, decode_script, read_bounded};
+pub(crate) use function::Function;
+pub(crate) use object::Object;
+pub(crate) use operand::Operand;
+pub(crate) use scope::{Binding, Globals};
+pub(crate) use shape::Shape;
+pub(crate) use show::Shown;
+pub(crate) use statement::{Parameter, Role};
+pub(crate) use value::Value;
+pub(crate) use view::ViewSettings;
+
+pub(crate) type Result<T> = std::result::Result<T, Diagnostic>;
+
+/// What the statements so far have defined and shown. A clone shares the values.
+#[derive(Clone)]
+pub(crate) struct Environment {
+    pub sources: Sources,
+    pub files: Files,
+    pub globals: Globals,
+    pub parameters: Vec<Parameter>,
+    pub shown: Vec<Shown>,
+    pub view: ViewSettings,
+    /// Whether a layer is drawn by the method in the [`Overrides`].
+    has_taken_method: bool,
+    /// Each `tail = …`, by its place.
+    tails: FxHashMap<Span, StatementId>,
+    /// The stated tails behind numbers and choices that lowering has already settled. Any later result may rest on them.
+    assumed: BTreeSet<StatementId>,
+}
+
+impl Default for Environment {
+    fn default() -> Self {
+        Self {
+            sources: builtins::sources(),
+            files: Files::default(),
+            globals: Globals::default(),
+            parameters: Vec::new(),
+            shown: Vec::new(),
+            view: ViewSettings::default(),
+            has_taken_method: false, tails: FxHashMap::default(),
+            assumed: BTreeSet::new(),
+        }
+    }
+}
+
+/// What the caller changes about a script without editing it.
+#[derive(Clone, Default)]
+pub(crate) struct Overrides {
+    /// New values for `param`s.
+    pub parameters: Vec<(String, Arc<Expression>)>,
+    /// The method for every layer that has a choice of them.
+    pub method: Option<String>,
+}
+
+/// Takes each line that `print` makes.
+pub(crate) type Printer<'a> = &'a mut (dyn FnMut(&str) + Send);
+
+/// One run of statements or expressions.
+pub(crate) struct Lowerer<'a> {
+    pub environment: Environment,
+    /// The errors, warnings and notes so far.
+    pub diagnostics: Vec<Diagnostic>,
+    pub cancel: &'a Cancel,
+    pub overrides: &'a Overrides,
+    /// Absent when nobody reads what is printed, which then is not computed.
+    printer: Option<Printer<'a>>,
+    scope: scope::Scope,
+    loops: fold::Loops,
+    calls: function::Memo,
+    modules: files::Modules,
+    /// The comparisons of the assertion being lowered.
+    compared: Option<Vec<assertion::Compared>>,
+    steps: Budget,
+    depth: usize,
+    /// What is special about the error on its way up, if anything.
+    fault: Option<Fault>,
+}
+
+enum Fault {
+    /// The run ends with it.
+    Fatal,
+    /// It follows from an error that was reported already.
+    Consequence,
+    UnknownName(Arc<str>),
+}
+
+impl<'a> Lowerer<'a> {
+    pub fn new(
+        environment: Environment,
+        overrides: &'a Overrides,
+        cancel: &'a Cancel,
+        printer: Option<Printer<'a>>,
+    ) -> Self {
+        Self {
+            environment,
+            diagnostics: Vec::new(),
+            cancel,
+            overrides,
+            printer,
+            scope: scope::Scope::default(),
+            loops: fold::Loops::default(),
+            calls: function::Memo::default(),
+            modules: files::Modules::default(),
+            compared: None,
+            steps: Budget::new(limits::LOWERING_STEPS),
+            depth: 0,
+            fault: None,
+        }
+    }
+
+    pub fn has_failed(&self) -> bool {
+        self.diagnostics.iter().any(Diagnostic::is_error)
+    }
+
+    /// Adds a warning or a note, unless it was given before.
+    pub fn warn(&mut self, warning: Diagnostic) {
+        if self.diagnostics.len() < limits::ERRORS && !self.diagnostics.contains(&warning) {
+            self.diagnostics.push(warning);
+        }
+    }
+
+    /// Accounts for work, and fails once the run has done too much or is cancelled.
+    pub fn spend(&mut self, steps: usize, span: Span) -> Result<()> {
+        if self.cancel.is_cancelled() {
+            return Err(self.interrupted());
+        }
+        if self.steps.spend(steps as u64) {
+            return Ok(());
+        }
+        self.fault = Some(Fault::Fatal);
+        Err(Diagnostic::error(format!("the script is past the limit on inlining, {} steps", limits::LOWERING_STEPS))
+            .at(span)
+            .help("use fewer or shorter loops; a fold over a range, and `f^k`, need no unrolling"))
+    }
+
+    pub fn interrupted(&mut self) -> Diagnostic {
+        self.fault = Some(Fault::Fatal);
+        Diagnostic::error("interrupted")
+    }
+
+    /// Runs `work` one level deeper in the call stack.
+    fn deeper<T>(&mut self, span: Span, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        self.spend(1, span)?;
+        if self.depth >= limits::LOWERING_DEPTH {
+            self.fault = Some(Fault::Fatal);
+            let message = format!("calls are past the limit on their depth, {} levels", limits::LOWERING_DEPTH);
+            return Err(Diagnostic::error(message).at(span).help("to repeat a function, write `f^k`"));
+        }
+        self.depth += 1;
+        let result = work(self);
+        self.depth -= 1;
+        result
+    }
+
+    /// Tries `second` if `first` fails in a way that another reading could avoid. If both fail, the first error stands.
+    fn either<T>(
+        &mut self,
+        first: impl FnOnce(&mut Self) -> Result<T>,
+        second: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        match first(self) {
+            Err(error) if self.fault.is_none() => second(self).map_err(|_| error),
+            result => result,
+        }
+    }
+
+    /// Records that later results may rest on the tails stated in `node`. Call it when a node is replaced by a number.
+    pub fn assume(&mut self, node: &Node) {
+        if !self.environment.tails.is_empty() {
+            self.environment.assumed.extend(node.assumptions());
+        }
+    }
+
+    /// The source of `span`, short enough to quote.
+    pub fn quote(&self, span: Span) -> String {
+        crate::diagnostic::abbreviate(self.environment.sources.text(span))
+    }
+}
+
+impl Environment {
+    /// The places of the stated tails that `nodes` may rest on.
+    pub fn assumptions(&self, nodes: &[Node]) -> Vec<Span> {
+        if self.tails.is_empty() {
+            return Vec::new();
+        }
+        let used: BTreeSet<_> = nodes.iter().flat_map(Node::assumptions).chain(self.assumed.iter().copied()).collect();
+        let mut spans: Vec<_> = self.tails.iter().filter(|(_, id)| used.contains(id)).map(|(span, _)| *span).collect();
+        spans.sort_unstable();
+        spans
+    }
+
+    /// Each of the [`assumptions`](Self::assumptions) on one line: its place and its text.
+    pub fn describe_assumptions(&self, nodes: &[Node]) -> Vec<String> {
+        let describe = |tail| {
+            let words: Vec<&str> = self.sources.text(tail).split_whitespace().collect();
+            format!("{}: {}", self.sources.place(tail), words.join(" "))
+        };
+        self.assumptions(nodes).into_iter().map(describe).collect()
+    }
+
+    /// The shapes of the layers, and the fields that colour them.
+    pub fn drawn_nodes(&self) -> Vec<Node> {
+        let field = |shown: &Shown| if let Paint::Field(field) = &shown.layer.color { Some(field.clone()) } else { None };
+        self.shown.iter().map(|shown| shown.shape.clone()).chain(self.shown.iter().filter_map(field)).collect()
+    }
+}

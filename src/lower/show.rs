@@ -1,0 +1,147 @@
+//! `show`: layers and their options.
+
+use super::builtins::{Named, unknown_option};
+use super::{Fault, Lowerer, Operand, Result, Value};
+use crate::dag::Node;
+use crate::diagnostic::{Diagnostic, abbreviate};
+use crate::render::{self, Color, Layer, Paint, Palette, Source};
+use crate::syntax::ast::{Expression, ExpressionKind, Name};
+use crate::{import, limits};
+
+/// The options of `show`. The last two belong to the shapes that have methods.
+pub(crate) const OPTIONS: [&str; 7] = ["color", "opacity", "width", "style", "palette", "method", "iterations"];
+
+const METHODS: &str = "methods draw a Julia set, the Mandelbrot set or an attractor by itself; other shapes are always certified";
+
+/// One layer of the picture.
+#[derive(Clone)]
+pub(crate) struct Shown {
+    pub layer: Layer,
+    /// The shape that the layer draws. For a method that only samples, a shape that frames it will do.
+    pub shape: Node,
+}
+
+impl Shown {
+    pub fn certified(shape: Node) -> Self {
+        Self { layer: Layer::new(Source::Shape(shape.clone())), shape }
+    }
+}
+
+impl Lowerer<'_> {
+    /// The value of an option. An unknown name there is most likely a word that lacks its quotes.
+    pub(super) fn option_value(&mut self, expression: &Expression) -> Result<Operand> {
+        self.operand(expression).map_err(|mut error| {
+            if let (ExpressionKind::Name(word), Some(Fault::UnknownName(_))) = (&expression.kind, &self.fault)
+                && (word.parse::<Color>().is_ok() || word.parse::<render::Style>().is_ok() || Palette::named(word).is_ok())
+            {
+                error.help = vec![format!("put it in quotes: `\"{word}\"`")];
+            }
+            error
+        })
+    }
+
+    pub fn show(&mut self, shape: &Operand, mut options: Named) -> Result<()> {
+        let mut layers = None;
+        if let Value::Object(object) = &shape.value {
+            if let Some(method) = &self.overrides.method {
+                options.set(Name { text: "method".into(), span: shape.span }, Value::String(method.as_str().into()).at(shape.span));
+            }
+            layers = object.clone().layers(self, &mut options, shape.span)?;
+            if self.overrides.method.is_some() {
+                self.environment.has_taken_method |= options.take("method").is_none();
+            }
+        }
+        let mut layers = match layers {
+            Some(layers) => layers,
+            None => vec![Shown::certified(self.drawable(shape)?)],
+        };
+        let name = Some(self.quote(shape.span));
+        for shown in layers.iter_mut().filter(|shown| shown.layer.name.is_none()) {
+            shown.layer.name.clone_from(&name);
+        }
+        for (name, operand) in options {
+            let change = self.option(&name, &operand)?;
+            layers.iter_mut().for_each(|shown| change(&mut shown.layer));
+        }
+        self.environment.shown.extend(layers);
+        Ok(())
+    }
+
+    /// Fails if the caller asked for a method that no layer has.
+    pub fn check_method(&self) -> Result<()> {
+        match &self.overrides.method {
+            Some(method) if !self.environment.has_taken_method => {
+                Err(Diagnostic::error(format!("no layer can be drawn by the method `{}`", abbreviate(method))).help(METHODS))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn drawable(&mut self, shape: &Operand) -> Result<Node> {
+        let text = self.quote(shape.span);
+        let help = match &shape.value {
+            Value::Number(field) if field.dimension() == 1 => format!("write `show y == {text}` for its graph, or `show {text} <= 0` for a region"),
+            Value::Number(_) => format!("write `show {text} <= 0` for a region, or `show {text} == 0` for its edge; a graph is `y == f(x)`"),
+            Value::Function(_) => format!("write `show y == {text}(x)` for its graph, or `show {text}(x, y) <= 0` for a region"),
+            _ => return Ok(self.shape(shape)?.node),
+        };
+        let kind = shape.value.kind();
+        Err(Diagnostic::error(format!("`show` draws shapes, but this is {kind}")).at(shape.span).help(help))
+    }
+
+    /// What a common option does to a layer.
+    fn option(&mut self, name: &Name, operand: &Operand) -> Result<Box<dyn Fn(&mut Layer)>> {
+        let locate = |error: render::Error| Diagnostic::from(error).at(operand.span);
+        Ok(match &*name.text {
+            "color" => {
+                let paint = match &operand.value {
+                    Value::String(color) => Paint::Solid(color.parse().map_err(locate)?),
+                    Value::Number(field) => Paint::Field(field.clone()),
+                    _ => return Err(operand.mismatch("a colour or a field").help("write a name such as `\"teal\"`, or `\"#rrggbb\"`")),
+                };
+                Box::new(move |layer| layer.color = paint.clone())
+            }
+            "opacity" => {
+                let opacity = self.estimate_within(operand, "the opacity", 1.0)?;
+                Box::new(move |layer| layer.opacity = opacity)
+            }
+            "width" => {
+                let width = self.estimate_within(operand, "the width in pixels", limits::STROKE_WIDTH)?;
+                Box::new(move |layer| layer.width = Some(width))
+            }
+            "style" => {
+                let style = operand.string()?.parse().map_err(locate)?;
+                Box::new(move |layer| layer.style = Some(style))
+            }
+            "palette" => {
+                let palette = self.palette(operand)?;
+                Box::new(move |layer| layer.palette = Some(palette.clone()))
+            }
+            "method" | "iterations" => {
+                return Err(Diagnostic::error(format!("`{}` does not apply to this layer", name.text))
+                    .at(name.span)
+                    .help(METHODS));
+            }
+            _ => return Err(unknown_option("`show`", name, &OPTIONS)),
+        })
+    }
+
+    fn estimate_within(&mut self, operand: &Operand, what: &str, most: f64) -> Result<f64> {
+        let number = self.estimate(operand)?;
+        if (0.0..=most).contains(&number) { Ok(number) } else { Err(Diagnostic::error(format!("{what} must lie between 0 and {most}")).at(operand.span)) }
+    }
+
+    /// A palette's name, the path of a `.map` file, or a list of colours.
+    pub fn palette(&mut self, operand: &Operand) -> Result<Palette> {
+        let locate = |error: render::Error| Diagnostic::from(error).at(operand.span);
+        match &operand.value {
+            Value::String(path) if path.contains('.') => import::palette::read(&abbreviate(path), &self.read_file(path, operand.span)?.bytes).map_err(locate),
+            Value::String(name) => Palette::named(name).map_err(locate),
+            Value::List(_) => {
+                let colors = operand.items()?.into_iter().map(|color| color.string()?.parse().map_err(locate));
+                Palette::from_colors(colors.collect::<Result<_>>()?).map_err(locate)
+            }
+            _ => Err(operand.mismatch("a palette").help("write a name such as `\"viridis\"`, a `.map` file, or a list of colours")),
+        }
+    }
+}

@@ -1,0 +1,183 @@
+//! Running a script, statement by statement.
+//!
+//! An error does not end the run. The names that the faulty statement would have defined are marked instead, and an
+//! error that only follows from such a name is not reported.
+
+use std::sync::Arc;
+
+use super::operand::require_closed;
+use super::scope::unpack;
+use super::{Binding, Fault, Lowerer, Result, Value};
+use crate::dag::Node;
+use crate::diagnostic::{Diagnostic, FileId};
+use crate::syntax::ast::{Expression, Name, Statement, StatementKind};
+use crate::{limits, syntax};
+
+/// A `param`, with the value in force.
+#[derive(Clone)]
+pub(crate) struct Parameter {
+    pub name: Arc<str>,
+    pub value: Value,
+    pub range: Option<[Node; 2]>,
+}
+
+/// What a text is read as.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Role {
+    Script,
+    /// A used file: only its definitions and assertions count.
+    Library,
+    /// Lines from the REPL, which may also be expressions.
+    Interactive,
+}
+
+impl Lowerer<'_> {
+    /// Runs a text. Its errors join the `diagnostics`. Returns the value of each bare expression.
+    pub fn run(&mut self, file: FileId, role: Role) -> Vec<super::Operand> {
+        let source = self.environment.sources.get(file).clone();
+        let syntax::Parsed { statements, errors } = syntax::parse(file, &source.text);
+        // Nothing is printed from a script with a syntax error, but each error is reported in its place.
+        if !errors.is_empty() {
+            self.printer = None;
+        }
+        let mut errors = errors.into_iter().peekable();
+        let mut values = Vec::new();
+        for (index, statement) in statements.iter().enumerate() {
+            let is_due = |error: &Diagnostic| error.span().is_none_or(|span| span.start() < statement.span.end());
+            self.diagnostics.extend(std::iter::from_fn(|| errors.next_if(is_due)));
+            let result = match (&statement.kind, role) {
+                (StatementKind::Expression(expression), Role::Interactive) => self.operand(expression).map(|operand| {
+                    self.define(&Name { text: "ans".into(), span: operand.span }, operand.value.clone());
+                    values.push(operand);
+                }),
+                (StatementKind::Print(_) | StatementKind::Show { .. } | StatementKind::View(_), Role::Library) => Ok(()),
+                _ => self.statement(statement),
+            };
+            if let Err(error) = result {
+                self.report(error.or_at(statement.span), &statements[index..]);
+            }
+            if self.is_stopped() {
+                break;
+            }
+        }
+        values
+    }
+
+    /// Whether the run must end.
+    pub(super) fn is_stopped(&self) -> bool {
+        matches!(self.fault, Some(Fault::Fatal)) || self.diagnostics.iter().filter(|one| one.is_error()).count() >= limits::ERRORS
+    }
+
+    /// Reports the error of the first of `statements`, and marks the names that it fails to define.
+    fn report(&mut self, mut error: Diagnostic, statements: &[Statement]) {
+        self.printer = None;
+        for name in defined_names(&statements[0]) {
+            self.environment.globals.insert(name.text.clone(), Binding { value: None, span: name.span });
+        }
+        match self.fault.take() {
+            Some(Fault::Consequence) => return,
+            Some(Fault::Fatal) => self.fault = Some(Fault::Fatal),
+            Some(Fault::UnknownName(_)) if self.modules.is_incomplete => return,
+            Some(Fault::UnknownName(unknown)) => {
+                if let Some(later) = statements.iter().flat_map(defined_names).find(|name| name.text == unknown) {
+                    error.help.clear();
+                    error = match statements[0].span.contains(later.span) {
+                        true => error.help("a definition cannot use itself; to repeat a function, write `f^k` or a series"),
+                        false => error.label(later.span, "it is defined later").help("only earlier names are seen, so move the definition up"),
+                    };
+                }
+            }
+            None => {}
+        }
+        // A faulty function fails in the same place at each call.
+        if !self.diagnostics.iter().any(|earlier| earlier.message == error.message && earlier.labels == error.labels) {
+            self.diagnostics.push(error);
+        }
+    }
+
+    fn statement(&mut self, statement: &Statement) -> Result<()> {
+        match &statement.kind {
+            StatementKind::Let(pattern, value) => {
+                let values = unpack(pattern, self.operand(value)?)?;
+                pattern.names().iter().zip(values).for_each(|(name, value)| self.define(name, value));
+                Ok(())
+            }
+            StatementKind::Function(name, lambda) => self.closure(Some(name), lambda).map(|value| self.define(name, value)),
+            StatementKind::Param { name, value, range } => self.parameter(name, value, range.as_ref()),
+            StatementKind::Use { path, span } => self.use_file(path, *span),
+            StatementKind::Print(expressions) => self.print(expressions),
+            StatementKind::Assert(condition) => self.assert(condition),
+            StatementKind::View(settings) => self.view(settings),
+            StatementKind::Show { shape, options } => {
+                let (shape, options) = (self.operand(shape)?, self.named(options)?);
+                self.show(&shape, options)
+            }
+            StatementKind::Ifs(_) | StatementKind::Automaton(_) | StatementKind::Lang(_) => {
+                Err(Diagnostic::error("this build of frac has no attractors"))
+            }
+            StatementKind::Bcifs(_) => Err(Diagnostic::error("this build of frac has no boundary-controlled systems")),
+            StatementKind::Expression(expression) => {
+                let value = self.value(expression)?;
+                let is_drawable = matches!(value, Value::Object(_)) || matches!(&value, Value::Shape(shape) if shape.node.dimension() > 0);
+                let word = if is_drawable { "show" } else { "print" };
+                Err(Diagnostic::error("this value is not used")
+                    .at(expression.span)
+                    .help(format!("write `{word} {}`", self.quote(expression.span)))
+                    .maybe_help(self.quote(expression.span).starts_with('-').then_some("to go on from the line above, put a space after the `-`")))
+            }
+            StatementKind::Broken(_) => {
+                self.fault = Some(Fault::Consequence);
+                Err(Diagnostic::error("this statement has a syntax error"))
+            }
+        }
+    }
+
+    fn parameter(&mut self, name: &Name, default: &Expression, range: Option<&Expression>) -> Result<()> {
+        let overrides = self.overrides;
+        let set = overrides.parameters.iter().rfind(|(set, _)| **set == *name.text).map(|(_, value)| &**value);
+        // It is listed first, so that a setting for it is not also reported as unknown if it has an error.
+        self.environment.parameters.retain(|earlier| earlier.name != name.text);
+        self.environment.parameters.push(Parameter { name: name.text.clone(), value: Value::Blank, range: None });
+        let mut constant = |expression| {
+            let operand = self.operand(expression)?;
+            operand.complex()?;
+            operand.value.nodes().iter().try_for_each(|node| require_closed(node, operand.span))?;
+            Ok(operand.value)
+        };
+        let default = constant(default)?;
+        let value = set.map_or(Ok(default), constant)?;
+        let ends = |range: &Expression| {
+            let ends = self.operand(range)?.interval()?;
+            ends.iter().try_for_each(|end| self.estimate(&Value::Number(end.clone()).at(range.span)).map(drop)).map(|()| ends)
+        };
+        let range = range.map(ends).transpose()?;
+        self.environment.parameters.pop();
+        self.environment.parameters.push(Parameter { name: name.text.clone(), value: value.clone(), range });
+        self.define(name, value);
+        Ok(())
+    }
+
+    fn print(&mut self, expressions: &[Expression]) -> Result<()> {
+        let operands = expressions.iter().map(|expression| self.operand(expression)).collect::<Result<Vec<_>>>()?;
+        if self.printer.is_none() {
+            return Ok(());
+        }
+        let texts = operands.iter().map(|operand| Ok(self.answer(operand, super::PRINTED_DIGITS)?.to_string())).collect::<Result<Vec<_>>>()?;
+        if let Some(printer) = &mut self.printer {
+            printer(&texts.join(" "));
+        }
+        Ok(())
+    }
+}
+
+fn defined_names(statement: &Statement) -> &[Name] {
+    std::slice::from_ref(match &statement.kind {
+        StatementKind::Let(pattern, _) => return pattern.names(),
+        StatementKind::Function(name, _) | StatementKind::Param { name, .. } | StatementKind::Broken(Some(name)) => name,
+        StatementKind::Ifs(block) => &block.name,
+        StatementKind::Automaton(block) => &block.name,
+        StatementKind::Bcifs(block) => &block.name,
+        StatementKind::Lang(lang) => &lang.name,
+        _ => return &[],
+    })
+}
