@@ -55,6 +55,8 @@ mod ifs;
 
 mod import;
 
+mod cover;
+
 mod render;
 
 mod export;
