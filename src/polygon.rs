@@ -45,8 +45,10 @@ impl Edge {
         if !overlaps(0) || !overlaps(1) || !cell.iter().all(|side| side.is_bounded()) {
             return false;
         }
-        let corners = [cell[0].lo(), cell[0].hi()].map(|x| [cell[1].lo(), cell[1].hi()].map(|y| self.side([x, y].map(Interval::point))));
-        corners.as_flattened().iter().any(|side| side.lo() >= 0.0) && corners.as_flattened().iter().any(|side| side.hi() <= 0.0)
+        let corners = [cell[0].lo(), cell[0].hi()]
+            .map(|x| [cell[1].lo(), cell[1].hi()].map(|y| self.side([x, y].map(Interval::point))));
+        corners.as_flattened().iter().any(|side| side.lo() >= 0.0)
+            && corners.as_flattened().iter().any(|side| side.hi() <= 0.0)
     }
 
     /// Whether the ray to the right of a point off the edge crosses it. An end at the ray's height counts as below.
@@ -68,7 +70,8 @@ impl Polygon {
     /// From the corners in order, and an enclosure of each.
     pub fn new(corners: Vec<Vec<Node>>, enclosures: Vec<Point>) -> Self {
         let edges = enclosures.iter().zip(enclosures.iter().cycle().skip(1)).map(|(&start, &end)| Edge { start, end });
-        let extent = [0, 1].map(|axis| enclosures.iter().fold(Interval::EMPTY, |extent, corner| extent.hull(corner[axis])));
+        let extent =
+            [0, 1].map(|axis| enclosures.iter().fold(Interval::EMPTY, |extent, corner| extent.hull(corner[axis])));
         Self { corners: corners.into(), extent, edges: edges.collect() }
     }
 
@@ -83,7 +86,8 @@ impl Polygon {
 
 impl Set for Polygon {
     fn describe(&self) -> String {
-        let number = |node: &Node| node.as_constant().map_or_else(|| format!("{:?}", node.range()), Rational::to_string);
+        let number =
+            |node: &Node| node.as_constant().map_or_else(|| format!("{:?}", node.range()), Rational::to_string);
         let corners = self.corners.iter().map(|corner| format!("\n({}, {})", number(&corner[0]), number(&corner[1])));
         corners.fold("polygon".to_owned(), |text, corner| text + &corner)
     }
@@ -115,7 +119,8 @@ impl Set for Polygon {
         let (x, y) = (&point[0], &point[1]);
         let mut is_inside = false;
         for (start, end) in self.corners.iter().zip(self.corners.iter().cycle().skip(1)) {
-            let [x0, y0, x1, y1] = [start[0].as_constant()?, start[1].as_constant()?, end[0].as_constant()?, end[1].as_constant()?];
+            let [x0, y0, x1, y1] =
+                [start[0].as_constant()?, start[1].as_constant()?, end[0].as_constant()?, end[1].as_constant()?];
             let side = (x1 - x0) * (y - y0) - (y1 - y0) * (x - x0);
             if side.is_zero() && (x0.min(x1)..=x0.max(x1)).contains(&x) && (y0.min(y1)..=y0.max(y1)).contains(&y) {
                 return Some(true);
@@ -133,7 +138,8 @@ impl Set for Polygon {
         });
         let matters = |edge: &&Edge| edge.span(0).hi() >= xs.lo() && !edge.span(1).intersect(ys).is_empty();
         let edges: Vec<Edge> = self.edges.iter().filter(matters).copied().collect();
-        (edges.len() < self.edges.len()).then(|| Arc::new(Self { corners: self.corners.clone(), extent: self.extent, edges }) as _)
+        (edges.len() < self.edges.len())
+            .then(|| Arc::new(Self { corners: self.corners.clone(), extent: self.extent, edges }) as _)
     }
 }
 
@@ -149,7 +155,8 @@ mod tests {
             let mut third = || Rational::ratio(random.i64(0..24), 3);
             let corners: Vec<[Rational; 2]> = (0..6).map(|_| [third(), third()]).collect();
             let nodes = corners.iter().map(|corner| corner.iter().cloned().map(Node::from).collect()).collect();
-            let polygon = Polygon::new(nodes, corners.iter().map(|corner| corner.each_ref().map(Rational::enclose)).collect());
+            let polygon =
+                Polygon::new(nodes, corners.iter().map(|corner| corner.each_ref().map(Rational::enclose)).collect());
             for _ in 0..50 {
                 let low = [random.i64(-2..34), random.i64(-2..34)];
                 let outer = low.map(|quarter| Interval::new(quarter as f64 / 4.0, (quarter + 1) as f64 / 4.0));

@@ -167,10 +167,14 @@ fn size(text: &str) -> Result<String, &'static str> {
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let seconds = text.parse::<f64>().ok().filter(|seconds| *seconds >= 0.0).ok_or("write a number of seconds, such as 2.5")?;
+    let seconds =
+        text.parse::<f64>().ok().filter(|seconds| *seconds >= 0.0).ok_or("write a number of seconds, such as 2.5")?;
     Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
 }
 
 fn length(text: &str) -> Result<f64, &'static str> {
-    text.parse::<f64>().ok().filter(|length| length.is_finite() && *length > 0.0).ok_or("write a length above 0, such as 60")
+    text.parse::<f64>()
+        .ok()
+        .filter(|length| length.is_finite() && *length > 0.0)
+        .ok_or("write a length above 0, such as 60")
 }

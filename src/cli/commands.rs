@@ -14,7 +14,8 @@ pub(super) fn run(arguments: &Run) -> Result<(), Failure> {
 
 pub(super) fn eval(arguments: &Eval) -> Result<(), Failure> {
     let mut interpreter = Input::open(arguments.file.as_deref())?.run(&arguments.settings, None)?;
-    let digits = arguments.digits.map_or(if arguments.json { JSON_DIGITS } else { PRINTED_DIGITS }, |digits| digits as usize);
+    let digits =
+        arguments.digits.map_or(if arguments.json { JSON_DIGITS } else { PRINTED_DIGITS }, |digits| digits as usize);
     for expression in &arguments.expressions {
         let (answer, assumptions) = interpreter.eval_with_assumptions(expression, digits)?;
         if arguments.json {

@@ -44,7 +44,9 @@ pub(super) fn finish() -> Result<(), Failure> {
 /// Whether standard error may be coloured.
 pub(crate) fn has_color() -> bool {
     let is_set = |name, test: fn(&str) -> bool| std::env::var(name).is_ok_and(|value| test(&value));
-    io::stderr().is_terminal() && !is_set("NO_COLOR", |value| !value.is_empty()) && !is_set("TERM", |value| value == "dumb")
+    io::stderr().is_terminal()
+        && !is_set("NO_COLOR", |value| !value.is_empty())
+        && !is_set("TERM", |value| value == "dumb")
 }
 
 /// The handle that Ctrl-C cancels from now on. Until this is first called, Ctrl-C ends the process at once.
@@ -69,7 +71,8 @@ pub(crate) fn progress() -> Option<Progress> {
     const STEPS: f64 = 1000.0;
     let (start, bar) = (Instant::now(), OnceLock::new());
     let show = || {
-        let style = ProgressStyle::with_template("drawing {bar:40} {percent:>3}%").unwrap_or(ProgressStyle::default_bar());
+        let style =
+            ProgressStyle::with_template("drawing {bar:40} {percent:>3}%").unwrap_or(ProgressStyle::default_bar());
         ProgressBar::with_draw_target(Some(STEPS as u64), ProgressDrawTarget::stderr()).with_style(style)
     };
     let update = move |done: f64| {

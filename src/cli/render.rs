@@ -75,7 +75,8 @@ fn cautions(rendered: &Rendered) -> Vec<Diagnostic> {
 }
 
 fn summary(options: &RenderOptions, rendered: &Rendered) -> String {
-    let files: Vec<String> = options.output.iter().chain(&options.mask).map(|path| path.display().to_string()).collect();
+    let files: Vec<String> =
+        options.output.iter().chain(&options.mask).map(|path| path.display().to_string()).collect();
     let (width, height) = rendered.size();
     format!("wrote {} ({width}x{height})", files.join(" and "))
 }

@@ -55,7 +55,9 @@ pub(crate) fn to_text(diagnostic: &Diagnostic, sources: &Sources, color: bool) -
     let mut excerpts = Excerpts { sources, lines: Vec::new() };
     let labels: Vec<_> = diagnostic.labels.iter().chain(calls).map(|label| excerpts.place(label)).collect();
     let first = labels.first().map_or((0, 0..0), |(place, _)| place.clone());
-    let mut report = Report::build(kind, first).with_config(Config::new().with_color(color)).with_message(clean(&diagnostic.message));
+    let mut report = Report::build(kind, first)
+        .with_config(Config::new().with_color(color))
+        .with_message(clean(&diagnostic.message));
     for (index, (place, text)) in labels.into_iter().enumerate() {
         let label = ariadne::Label::new(place).with_message(text);
         report.add_label(if color { label.with_color(if index == 0 { tint } else { Color::Blue }) } else { label });
@@ -72,7 +74,10 @@ pub(crate) fn to_text(diagnostic: &Diagnostic, sources: &Sources, color: bool) -
     // Ariadne leaves out the help of a report that points at no source.
     let text = String::from_utf8_lossy(&bytes);
     let text = text.strip_prefix("Advice").map_or_else(|| text.to_string(), |rest| format!("Note{rest}"));
-    text.lines().map(|line| format!("{}\n", line.trim_end())).chain(help.iter().map(|help| format!("  Help: {help}\n"))).collect()
+    text.lines()
+        .map(|line| format!("{}\n", line.trim_end()))
+        .chain(help.iter().map(|help| format!("  Help: {help}\n")))
+        .collect()
 }
 
 fn clean(text: &str) -> String {
@@ -102,14 +107,24 @@ impl Excerpts<'_> {
         let known = self.lines.iter().position(|excerpt| excerpt.file == file && excerpt.bytes.contains(&start));
         let index = known.unwrap_or_else(|| {
             let whole = source.line_around(start);
-            let boundary = |offset: usize| (0..=offset).rfind(|&offset| source.text.is_char_boundary(offset)).unwrap_or(0);
-            let from = if start - whole.start > EXCERPT_BYTES * 3 / 4 && whole.len() > EXCERPT_BYTES { boundary(start - EXCERPT_BYTES / 4) } else { whole.start };
+            let boundary =
+                |offset: usize| (0..=offset).rfind(|&offset| source.text.is_char_boundary(offset)).unwrap_or(0);
+            let from = if start - whole.start > EXCERPT_BYTES * 3 / 4 && whole.len() > EXCERPT_BYTES {
+                boundary(start - EXCERPT_BYTES / 4)
+            } else {
+                whole.start
+            };
             let to = boundary(whole.end.min(from + EXCERPT_BYTES));
             let mark = |is_cut| if is_cut { "…" } else { "" };
             let shown = source.text[from..to].trim_start_matches('\u{feff}');
             let text = format!("{}{}{} ", mark(from > whole.start), printable(shown), mark(to < whole.end));
             let source = ariadne::Source::from(text).with_display_line_offset(line - 1);
-            self.lines.push(Excerpt { file, bytes: (to - shown.len()).min(start)..to, lead: usize::from(from > whole.start), source });
+            self.lines.push(Excerpt {
+                file,
+                bytes: (to - shown.len()).min(start)..to,
+                lead: usize::from(from > whole.start),
+                source,
+            });
             self.lines.len() - 1
         });
         let Excerpt { bytes, lead, .. } = &self.lines[index];

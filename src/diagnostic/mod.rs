@@ -101,7 +101,7 @@ impl fmt::Display for Severity {
         formatter.write_str(match self {
             Self::Error => "error",
             Self::Warning => "warning",
- Self::Note => "note",
+            Self::Note => "note",
         })
     }
 }

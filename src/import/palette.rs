@@ -2,10 +2,6 @@
 //!
 //! Whatever follows a row's third number is a comment, and so is a line that does not start with a number.
 
-use std::fs::File;
-use std::io::Read;
-use std::path::Path;
-
 use super::fractint::decode;
 use crate::diagnostic::abbreviate;
 use crate::limits::PALETTE_BYTES;
@@ -16,18 +12,14 @@ const EXPECTED: &str =
 /// Fractint reads no further, so in its files anything may follow this many rows.
 const FRACTINT_ROWS: usize = 256;
 
-pub(crate) fn read(path: &Path) -> Result<Palette, Error> {
-    let name = path.display();
-    let mut bytes = Vec::new();
-    File::open(path).and_then(|file| file.take(PALETTE_BYTES + 1).read_to_end(&mut bytes)).map_err(|error| {
-        Error::invalid(format!("cannot read the palette {name}: {error}"), "a palette's path is relative to the script")
-    })?;
+/// The palette in the bytes of the file called `name`.
+pub(crate) fn read(name: &str, bytes: &[u8]) -> Result<Palette, Error> {
     if bytes.len() as u64 > PALETTE_BYTES {
         let message = format!("the palette {name} passes the limit on palette size, {PALETTE_BYTES} bytes");
         return Err(Error::invalid(message, EXPECTED));
     }
     Palette::from_table(
-        parse(&bytes).map_err(|cause| Error::invalid(format!("in the palette {name}, {cause}"), EXPECTED))?,
+        parse(bytes).map_err(|cause| Error::invalid(format!("in the palette {name}, {cause}"), EXPECTED))?,
     )
 }
 

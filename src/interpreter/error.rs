@@ -20,7 +20,12 @@ pub struct Error {
 
 impl Error {
     pub(super) fn new(diagnostics: Vec<Diagnostic>, environment: &Environment, is_interrupted: bool) -> Self {
-        Self { diagnostics, sources: environment.sources.clone(), paths: environment.files.paths.clone(), is_interrupted }
+        Self {
+            diagnostics,
+            sources: environment.sources.clone(),
+            paths: environment.files.paths.clone(),
+            is_interrupted,
+        }
     }
 
     /// Whether the request was stopped through its [`Cancel`](crate::Cancel).
@@ -46,14 +51,24 @@ impl From<render::Error> for Error {
 /// A diagnostic as plain text, without its source lines.
 pub(super) fn summary(diagnostic: &Diagnostic, sources: &Sources) -> String {
     let place = diagnostic.span().map(|span| format!("{}: ", sources.place(span))).unwrap_or_default();
-    let remarks = diagnostic.labels.iter().filter(|label| label.text != "here").map(|label| format!("\n  {}: {}", sources.place(label.span), label.text));
+    let remarks = diagnostic
+        .labels
+        .iter()
+        .filter(|label| label.text != "here")
+        .map(|label| format!("\n  {}: {}", sources.place(label.span), label.text));
     let help = diagnostic.help.iter().map(|help| format!("\n  help: {help}"));
-    printable(&format!("{place}{}: {}{}", diagnostic.severity, diagnostic.message, remarks.chain(help).collect::<String>()))
+    printable(&format!(
+        "{place}{}: {}{}",
+        diagnostic.severity,
+        diagnostic.message,
+        remarks.chain(help).collect::<String>()
+    ))
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        let summaries: Vec<String> = self.diagnostics.iter().map(|diagnostic| summary(diagnostic, &self.sources)).collect();
+        let summaries: Vec<String> =
+            self.diagnostics.iter().map(|diagnostic| summary(diagnostic, &self.sources)).collect();
         formatter.write_str(&summaries.join("\n"))
     }
 }

@@ -19,8 +19,8 @@ use crate::lower::{self, Answer, Environment, Lowerer, Operand, Overrides, PRINT
 use crate::render::{Paint, timed};
 use crate::{limits, syntax};
 pub use error::Error;
-pub use picture::{RenderOptions, Rendered};
 pub(crate) use picture::resolve;
+pub use picture::{RenderOptions, Rendered};
 pub(crate) use recipe::Recipe;
 pub use script::Script;
 
@@ -71,7 +71,12 @@ impl Interpreter {
 
     /// Runs a script, and hands over each printed line as it comes. Returns the value of each bare expression, which
     /// only [`Role::Interactive`] allows.
-    pub(crate) fn run_as(&mut self, role: Role, script: &Script, printer: Option<Printer>) -> Result<Vec<Operand>, Error> {
+    pub(crate) fn run_as(
+        &mut self,
+        role: Role,
+        script: &Script,
+        printer: Option<Printer>,
+    ) -> Result<Vec<Operand>, Error> {
         let (file, values) = self.attempt(printer, |lowerer| {
             let file = lowerer.environment.sources.add(script.source()?);
             lowerer.environment.files.paths.extend(script.path.clone());
@@ -90,10 +95,17 @@ impl Interpreter {
         self.eval_with_assumptions(expression, digits).map(|(answer, _)| answer)
     }
 
-    pub(crate) fn eval_with_assumptions(&mut self, expression: &str, digits: usize) -> Result<(Answer, Vec<String>), Error> {
+    pub(crate) fn eval_with_assumptions(
+        &mut self,
+        expression: &str,
+        digits: usize,
+    ) -> Result<(Answer, Vec<String>), Error> {
         self.attempt(None, |lowerer| {
             if !(1..=limits::DIGITS).contains(&digits) {
-                return Err(Diagnostic::error(format!("{digits} is not between 1 and the limit on digits, {}", limits::DIGITS)));
+                return Err(Diagnostic::error(format!(
+                    "{digits} is not between 1 and the limit on digits, {}",
+                    limits::DIGITS
+                )));
             }
             let operand = operand(lowerer, "<expression>", expression)?;
             Ok((lowerer.answer(&operand, digits)?, lowerer.environment.describe_assumptions(&operand.value.nodes())))
@@ -109,7 +121,9 @@ impl Interpreter {
     pub fn dag(&mut self, expression: Option<&str>, dot: bool) -> Result<String, Error> {
         self.attempt(None, |lowerer| {
             let print = if dot { dag::to_dot } else { dag::to_text };
-            let Some(expression) = expression else { return shown_nodes(&lowerer.environment).map(|roots| print(&roots)) };
+            let Some(expression) = expression else {
+                return shown_nodes(&lowerer.environment).map(|roots| print(&roots));
+            };
             let operand = operand(lowerer, "<expression>", expression)?;
             if let Value::Object(object) = &operand.value
                 && let Some(graph) = object.graph(dot)
@@ -138,7 +152,9 @@ impl Interpreter {
             (result.filter(|_| !lowerer.has_failed()), lowerer.environment, lowerer.diagnostics)
         };
         let (result, environment, diagnostics) = timed(&mut self.seconds, || with_large_stack(run))?;
-        let Some(result) = result else { return Err(Error::new(diagnostics, &environment, self.cancel.is_cancelled())) };
+        let Some(result) = result else {
+            return Err(Error::new(diagnostics, &environment, self.cancel.is_cancelled()));
+        };
         self.environment = environment;
         self.warnings.extend(diagnostics);
         Ok(result)
@@ -168,11 +184,14 @@ pub(crate) fn operand(lowerer: &mut Lowerer, name: &str, text: &str) -> lower::R
 /// Fails if a setting names no `param`.
 fn check_settings(lowerer: &Lowerer) -> lower::Result<()> {
     let known = || lowerer.environment.parameters.iter().map(|parameter| &*parameter.name);
-    let Some((name, _)) = lowerer.overrides.parameters.iter().find(|(name, _)| !known().any(|known| known == name)) else {
+    let Some((name, _)) = lowerer.overrides.parameters.iter().find(|(name, _)| !known().any(|known| known == name))
+    else {
         return Ok(());
     };
     let help = did_you_mean(name, known()).unwrap_or_else(|| match known().next() {
-        Some(_) if !lowerer.environment.globals.contains_key(name.as_str()) => format!("set {}", one_of(known().take(12))),
+        Some(_) if !lowerer.environment.globals.contains_key(name.as_str()) => {
+            format!("set {}", one_of(known().take(12)))
+        }
         _ => format!("declare it in the script with `param {} = …`", abbreviate(name)),
     });
     Err(Diagnostic::error(format!("the script has no parameter `{}`", abbreviate(name))).help(help))
@@ -187,7 +206,9 @@ fn shown_nodes(environment: &Environment) -> lower::Result<Vec<(&'static str, No
         }
     }
     if roots.is_empty() {
-        return Err(Diagnostic::error("the script shows nothing, so it has no graph").help("name an expression with `-e`"));
+        return Err(
+            Diagnostic::error("the script shows nothing, so it has no graph").help("name an expression with `-e`")
+        );
     }
     Ok(roots)
 }
@@ -201,7 +222,11 @@ fn nodes_of(lowerer: &mut Lowerer, operand: &Operand) -> lower::Result<Vec<Node>
             let coordinates = Node::coordinates(function.inputs().unwrap_or(own).min(3));
             let arguments = coordinates.into_iter().map(|axis| Value::Number(axis).at(operand.span)).collect();
             let image = lowerer.apply(operand, arguments, operand.span)?;
-            if image.nodes().is_empty() { Err(image.at(operand.span).mismatch("a number or a shape")) } else { Ok(image.nodes()) }
+            if image.nodes().is_empty() {
+                Err(image.at(operand.span).mismatch("a number or a shape"))
+            } else {
+                Ok(image.nodes())
+            }
         }
         Value::String(_) | Value::Blank => Err(operand.mismatch("a number or a shape")),
         other => Ok(other.nodes()),

@@ -100,20 +100,24 @@ impl Interpreter {
             Vec::new()
         });
         let (picture, mask) = (options.output.as_deref(), options.mask.as_deref());
-        let mut report = export::write(&scene, &engine, &Targets { picture, mask, text: &text, millimetres: options.millimetres })?;
+        let mut report =
+            export::write(&scene, &engine, &Targets { picture, mask, text: &text, millimetres: options.millimetres })?;
         report.seconds.compile += self.seconds;
         Ok(Rendered { report, assumptions: self.environment.describe_assumptions(&self.environment.drawn_nodes()) })
     }
 
     fn check_targets(&self, options: &RenderOptions) -> Result<(), Diagnostic> {
         let inputs: Vec<PathBuf> = self.environment.files.paths.iter().map(|input| resolve(input)).collect();
-        if let Some(target) = options.output.iter().chain(&options.mask).find(|target| inputs.contains(&resolve(target))) {
+        if let Some(target) =
+            options.output.iter().chain(&options.mask).find(|target| inputs.contains(&resolve(target)))
+        {
             let message = format!("`{}` is an input, so it will not be overwritten", target.display());
             return Err(Diagnostic::error(message).help("choose another name for the output"));
         }
         match (&options.output, &options.mask) {
             (Some(output), Some(mask)) if resolve(output) == resolve(mask) => {
-                Err(Diagnostic::error("the picture and the mask have the same path").help("give each a name of its own"))
+                Err(Diagnostic::error("the picture and the mask have the same path")
+                    .help("give each a name of its own"))
             }
             _ => Ok(()),
         }

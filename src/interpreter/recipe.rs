@@ -37,7 +37,11 @@ impl Recipe {
         let texts: Vec<&str> = sources.iter().map(|source| source.text.as_str()).collect();
         Self {
             script: Script::named(&name.to_string_lossy(), &texts.join("\n;")),
-            role: if history.iter().any(|(_, role)| *role == Role::Interactive) { Role::Interactive } else { Role::Script },
+            role: if history.iter().any(|(_, role)| *role == Role::Interactive) {
+                Role::Interactive
+            } else {
+                Role::Script
+            },
             settings: interpreter.settings.clone(),
             method: interpreter.overrides.method.clone(),
             options: options.clone(),
@@ -64,7 +68,9 @@ impl Recipe {
         .to_string();
         if recipe.len() + self.script.text.len() > limits::PNG_TEXT {
             let limit = limits::PNG_TEXT >> 20;
-            return Err(Diagnostic::warning(format!("the script and its files pass the limit on text in a PNG, {limit} MiB, so no picture carries them")));
+            return Err(Diagnostic::warning(format!(
+                "the script and its files pass the limit on text in a PNG, {limit} MiB, so no picture carries them"
+            )));
         }
         Ok(vec![(SCRIPT_CHUNK.into(), self.script.text.clone()), (RECIPE_CHUNK.into(), recipe)])
     }
@@ -72,14 +78,19 @@ impl Recipe {
     pub fn read(picture: &Path) -> Result<Self, Error> {
         let chunks = export::png_text(picture)?;
         let chunk = |keyword| chunks.iter().find(|(own, _)| own == keyword).map(|(_, text)| text);
-        let fail = |fault: &str, help: &str| Diagnostic::error(format!("`{}` {fault}", picture.display())).help(help).into();
+        let fail =
+            |fault: &str, help: &str| Diagnostic::error(format!("`{}` {fault}", picture.display())).help(help).into();
         let (Some(script), Some(recipe)) = (chunk(SCRIPT_CHUNK), chunk(RECIPE_CHUNK)) else {
-            return Err(fail("carries no script", "only a picture that frac wrote has one, and image editors may remove it"));
+            return Err(fail(
+                "carries no script",
+                "only a picture that frac wrote has one, and image editors may remove it",
+            ));
         };
         let recipe: Json = serde_json::from_str(recipe).unwrap_or_default();
         match recipe["format"].as_u64() {
             Some(format) if format > FORMAT => Err(fail("was written by a newer frac", "update frac to draw it again")),
-            _ => Self::from_json(script, &recipe).ok_or_else(|| fail("carries a damaged script", "draw it again from the original script")),
+            _ => Self::from_json(script, &recipe)
+                .ok_or_else(|| fail("carries a damaged script", "draw it again from the original script")),
         }
     }
 
@@ -93,7 +104,11 @@ impl Recipe {
         Some(Self {
             script: Script::named(recipe["name"].as_str()?, script),
             role: if recipe["interactive"].as_bool()? { Role::Interactive } else { Role::Script },
-            settings: recipe["set"].as_array()?.iter().map(|pair| text(&pair[0]).zip(text(&pair[1]))).collect::<Option<_>>()?,
+            settings: recipe["set"]
+                .as_array()?
+                .iter()
+                .map(|pair| text(&pair[0]).zip(text(&pair[1])))
+                .collect::<Option<_>>()?,
             method: text(&options["method"]),
             options: RenderOptions {
                 size: text(&options["size"]),
@@ -103,7 +118,11 @@ impl Recipe {
                 refine: options["refine"].as_u64().and_then(|refine| refine.try_into().ok()),
                 ..RenderOptions::default()
             },
-            files: recipe["files"].as_object()?.iter().map(|(key, file)| Some((key.clone(), content(file)?))).collect::<Option<_>>()?,
+            files: recipe["files"]
+                .as_object()?
+                .iter()
+                .map(|(key, file)| Some((key.clone(), content(file)?)))
+                .collect::<Option<_>>()?,
         })
     }
 

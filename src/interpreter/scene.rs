@@ -74,10 +74,14 @@ fn window(lowerer: &mut Lowerer, shapes: &[Node]) -> lower::Result<(Vec<[Rationa
     let visible = given.iter().enumerate().filter_map(within).fold(union, |shape, slab| shape.and(&slab));
     let extent = series::bounding_box(&visible, dimension);
     let side = |axis: usize| extent.as_ref().map_or(Interval::new(-2.0, 2.0), |extent| extent[axis]);
-    let edges = |axis: usize| [side(axis).lo(), side(axis).hi()].map(|end| Rational::from_f64(end).unwrap_or(Rational::zero()));
+    let edges =
+        |axis: usize| [side(axis).lo(), side(axis).hi()].map(|end| Rational::from_f64(end).unwrap_or(Rational::zero()));
     let window = (0..dimension).map(|axis| given[axis].clone().unwrap_or_else(|| edges(axis))).collect();
     if extent.is_none() {
-        lowerer.warn(Diagnostic::note("the shape is not proved bounded, so the view is -2..2").help("choose one with `view x = 0..1, y = 0..1`"));
+        lowerer.warn(
+            Diagnostic::note("the shape is not proved bounded, so the view is -2..2")
+                .help("choose one with `view x = 0..1, y = 0..1`"),
+        );
     }
     Ok((window, true))
 }

@@ -36,7 +36,8 @@ impl AffineMap {
 
     pub fn scale(factor: &Node, dimension: usize) -> Self {
         let zero = Node::integer(0);
-        let matrix = Matrix::from_fn(dimension, dimension, |row, column| if row == column { factor } else { &zero }.clone());
+        let matrix =
+            Matrix::from_fn(dimension, dimension, |row, column| if row == column { factor } else { &zero }.clone());
         Self { matrix, offset: vec![zero; dimension], ratio: Some(factor.abs()) }
     }
 
@@ -63,7 +64,9 @@ impl AffineMap {
     /// This map after `inner`, whose outputs must be its inputs.
     pub fn compose(&self, inner: &Self) -> Self {
         let columns = inner.matrix.transpose();
-        let matrix = Matrix::from_fn(self.outputs(), inner.inputs(), |row, column| dot(self.matrix.row(row), columns.row(column)));
+        let matrix = Matrix::from_fn(self.outputs(), inner.inputs(), |row, column| {
+            dot(self.matrix.row(row), columns.row(column))
+        });
         let ratio = self.ratio.as_ref().zip(inner.ratio.as_ref()).map(|(outer, inner)| outer * inner);
         Self { ratio: ratio.or_else(|| similarity_ratio(&matrix)), matrix, offset: self.apply(&inner.offset) }
     }
@@ -73,7 +76,8 @@ impl AffineMap {
         match count {
             0 => {
                 // The identity, but only where this map is defined.
-                let doubtful: Vec<Node> = self.entries().filter(|entry| !entry.is_defined_everywhere()).cloned().collect();
+                let doubtful: Vec<Node> =
+                    self.entries().filter(|entry| !entry.is_defined_everywhere()).cloned().collect();
                 Self::scale(&Node::integer(1).guarded(crate::num::Decoration::Continuous, &doubtful), self.inputs())
             }
             1 => self.clone(),
@@ -96,7 +100,11 @@ impl AffineMap {
             false => Node::integer((row == column).into()),
         };
         let offset = (0..dimension).map(|axis| self.offset.get(axis).cloned().unwrap_or_else(|| Node::integer(0)));
-        Self { matrix: Matrix::from_fn(dimension, dimension, entry), offset: offset.collect(), ratio: self.ratio.clone().filter(Node::is_one) }
+        Self {
+            matrix: Matrix::from_fn(dimension, dimension, entry),
+            offset: offset.collect(),
+            ratio: self.ratio.clone().filter(Node::is_one),
+        }
     }
 
     /// The inverse, and a number that is 0 exactly if there is none. Above 3 dimensions it needs rational entries.
@@ -144,7 +152,8 @@ fn determinant(matrix: &Matrix<Node>) -> Node {
 
 fn cofactor(matrix: &Matrix<Node>, row: usize, column: usize) -> Node {
     let size = matrix.rows() - 1;
-    let minor = Matrix::from_fn(size, size, |i, j| matrix[(i + usize::from(i >= row), j + usize::from(j >= column))].clone());
+    let minor =
+        Matrix::from_fn(size, size, |i, j| matrix[(i + usize::from(i >= row), j + usize::from(j >= column))].clone());
     if (row + column).is_multiple_of(2) { determinant(&minor) } else { -determinant(&minor) }
 }
 
@@ -159,7 +168,8 @@ fn similarity_ratio(matrix: &Matrix<Node>) -> Option<Node> {
     let columns = matrix.transpose();
     let square = squared_length(columns.row(0));
     let fits = |first: usize| {
-        squared_length(columns.row(first)) == square && (0..first).all(|second| dot(columns.row(first), columns.row(second)).is_zero())
+        squared_length(columns.row(first)) == square
+            && (0..first).all(|second| dot(columns.row(first), columns.row(second)).is_zero())
     };
     let is_similarity = match matrix.entries() {
         [a, b, c, d] if (a == d && *b == -c) || (*a == -d && b == c) => true,

@@ -77,8 +77,13 @@ impl fmt::Display for Answer {
             Self::Complex(parts) => {
                 let [re, im] = parts.each_ref().map(Self::to_string);
                 let re = if re.contains("..") { format!("({re})") } else { re };
-                let (sign, size) = im.strip_prefix('-').filter(|_| !im.contains("..")).map_or(('+', &*im), |size| ('-', size));
-                if size.bytes().all(|digit| digit.is_ascii_digit()) { write!(formatter, "{re} {sign} {size}i") } else { write!(formatter, "{re} {sign} ({size}) * 1i") }
+                let (sign, size) =
+                    im.strip_prefix('-').filter(|_| !im.contains("..")).map_or(('+', &*im), |size| ('-', size));
+                if size.bytes().all(|digit| digit.is_ascii_digit()) {
+                    write!(formatter, "{re} {sign} {size}i")
+                } else {
+                    write!(formatter, "{re} {sign} ({size}) * 1i")
+                }
             }
             Self::Tuple(items) if items.len() == 1 => write!(formatter, "({},)", items[0]),
             Self::Tuple(items) => write!(formatter, "({})", listed(items)),
@@ -98,17 +103,20 @@ impl Lowerer<'_> {
     }
 
     fn answer_for(&mut self, value: &Value, digits: usize, span: Span) -> Result<Answer> {
-        let mut each = |items: &[Value]| items.iter().map(|item| self.answer_for(item, digits, span)).collect::<Result<_>>();
+        let mut each =
+            |items: &[Value]| items.iter().map(|item| self.answer_for(item, digits, span)).collect::<Result<_>>();
         Ok(match value {
             Value::Tuple(items) => Answer::Tuple(each(items)?),
             Value::List(items) => Answer::List(each(items)?),
             _ if value.nodes().iter().any(|node| node.dimension() > 0) => Answer::Description(describe_in_space(value)),
             Value::Number(number) => self.number_answer(number, digits, span)?,
             Value::Range(range) => self.number_answer(&range.number, digits, span)?,
-            Value::Complex(z) => match [self.number_answer(&z.re, digits, span)?, self.number_answer(&z.im, digits, span)?] {
-                [Answer::Undefined, _] | [_, Answer::Undefined] => Answer::Undefined,
-                parts => Answer::Complex(Box::new(parts)),
-            },
+            Value::Complex(z) => {
+                match [self.number_answer(&z.re, digits, span)?, self.number_answer(&z.im, digits, span)?] {
+                    [Answer::Undefined, _] | [_, Answer::Undefined] => Answer::Undefined,
+                    parts => Answer::Complex(Box::new(parts)),
+                }
+            }
             Value::Shape(condition) => Answer::Truth(self.decision(&condition.node, span)?.truth),
             Value::String(text) => Answer::Text(text.to_string()),
             Value::Function(function) => Answer::Description(self.describe_function(function, digits, span)?),
@@ -143,7 +151,9 @@ impl Lowerer<'_> {
             Function::Closure(closure) => format!("the function {}", closure.signature()),
             Function::Builtin(builtin) => format!("the function {}", builtin.signature),
             Function::Scale(factor) if factor.is_one() => "identity".into(),
-            Function::Scale(factor) => format!("scale({})", self.answer_for(&Value::Number(factor.clone()), digits, span)?),
+            Function::Scale(factor) => {
+                format!("scale({})", self.answer_for(&Value::Number(factor.clone()), digits, span)?)
+            }
             Function::Affine(map) => {
                 let matrix = self.answer_for(&Value::matrix(&map.matrix)?, digits, span)?;
                 format!("affine({matrix}, {})", self.answer_for(&Value::point(map.offset.clone()), digits, span)?)
@@ -156,7 +166,10 @@ impl Lowerer<'_> {
 /// "a field of x and y"
 fn describe_in_space(value: &Value) -> String {
     let nodes = value.nodes();
-    let used: Vec<&str> = (0..3).filter(|&axis| nodes.iter().any(|node| node.uses_coordinate(axis))).map(|axis| ["x", "y", "z"][axis]).collect();
+    let used: Vec<&str> = (0..3)
+        .filter(|&axis| nodes.iter().any(|node| node.uses_coordinate(axis)))
+        .map(|axis| ["x", "y", "z"][axis])
+        .collect();
     let coordinates = if used.len() == 3 { "x, y and z".into() } else { used.join(" and ") };
     match value {
         Value::Shape(_) => format!("a shape in {coordinates}"),

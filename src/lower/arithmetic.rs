@@ -14,10 +14,13 @@ impl Lowerer<'_> {
             Operator::Subtract if is_set(left) && is_set(right) => {
                 Ok(Value::condition(self.shape(left)?.node.and(&self.shape(right)?.node.not())))
             }
-            Operator::Multiply if is_map(&left.value) && right.value.as_number().is_none() => self.map_times(left, right),
+            Operator::Multiply if is_map(&left.value) && right.value.as_number().is_none() => {
+                self.map_times(left, right)
+            }
             _ => {
                 self.spend(left.value.size().max(right.value.size()) - 1, left.span)?;
-                componentwise(operator, &left.value, &right.value).ok_or_else(|| no_such_operation(operator, left, right))
+                componentwise(operator, &left.value, &right.value)
+                    .ok_or_else(|| no_such_operation(operator, left, right))
             }
         }
     }
@@ -26,8 +29,11 @@ impl Lowerer<'_> {
         self.spend(operand.value.size() - 1, operand.span)?;
         match &operand.value {
             Value::Number(number) => Ok(Value::Number(-number)),
-            Value::Shape(_) => Err(Diagnostic::error("a shape has no negative").at(operand.span).help("its complement is `!shape`")),
-            other => componentwise(Operator::Multiply, &Value::integer(-1), other).ok_or_else(|| operand.mismatch("a number")),
+            Value::Shape(_) => {
+                Err(Diagnostic::error("a shape has no negative").at(operand.span).help("its complement is `!shape`"))
+            }
+            other => componentwise(Operator::Multiply, &Value::integer(-1), other)
+                .ok_or_else(|| operand.mismatch("a number")),
         }
     }
 
@@ -94,17 +100,27 @@ fn no_such_operation(operator: Operator, left: &Operand, right: &Operand) -> Dia
         (Operator::Subtract, Number(_), Shape(_) | Object(_)) => {
             "`-` binds tighter than a comparison; put the comparison in brackets: `(f <= 0) - b`"
         }
-        (Operator::Add | Operator::Subtract, Shape(_) | Object(_), Tuple(_)) => "move a shape with `translate(a, b) * shape`",
+        (Operator::Add | Operator::Subtract, Shape(_) | Object(_), Tuple(_)) => {
+            "move a shape with `translate(a, b) * shape`"
+        }
         (Operator::Add | Operator::Subtract, Shape(_) | Object(_), _) | (Operator::Add, _, Shape(_) | Object(_)) => {
             "grow a shape with `thicken(shape, r)`, or move it with `translate(a, b) * shape`"
         }
         (_, Shape(_) | Object(_), _) | (_, _, Shape(_) | Object(_)) => "resize a shape with `scale(s) * shape`",
-        (_, Function(_), _) | (_, _, Function(_)) => "call the function first, as in `f(x)`; maps compose with `*`, as in `scale(2) * f`",
-        (Operator::Multiply, Tuple(_) | List(_), Tuple(_) | List(_)) => "write `dot(p, q)`, or put a matrix on the left",
-        (Operator::Add | Operator::Subtract, Tuple(_) | List(_), _) | (Operator::Add | Operator::Subtract, _, Tuple(_) | List(_)) => {
+        (_, Function(_), _) | (_, _, Function(_)) => {
+            "call the function first, as in `f(x)`; maps compose with `*`, as in `scale(2) * f`"
+        }
+        (Operator::Multiply, Tuple(_) | List(_), Tuple(_) | List(_)) => {
+            "write `dot(p, q)`, or put a matrix on the left"
+        }
+        (Operator::Add | Operator::Subtract, Tuple(_) | List(_), _)
+        | (Operator::Add | Operator::Subtract, _, Tuple(_) | List(_)) => {
             "tuples and lists add item by item, so both sides need the same length"
         }
         _ => "arithmetic takes numbers; tuples and lists of them also add and scale",
     };
-    Diagnostic::error(message).label(left.span, format!("this is {one}")).label(right.span, format!("this is {other}")).help(help)
+    Diagnostic::error(message)
+        .label(left.span, format!("this is {one}"))
+        .label(right.span, format!("this is {other}"))
+        .help(help)
 }

@@ -14,7 +14,8 @@ pub(super) struct Compared {
 
 impl Lowerer<'_> {
     pub(super) fn note_comparison(&mut self, condition: &Node, left: &Operand, right: &Operand) {
-        if let Some(compared) = self.compared.as_mut().filter(|_| condition.is_closed() && !self.scope.is_in_function()) {
+        if let Some(compared) = self.compared.as_mut().filter(|_| condition.is_closed() && !self.scope.is_in_function())
+        {
             compared.push(Compared { condition: condition.clone(), sides: [left.clone(), right.clone()] });
         }
     }
@@ -37,7 +38,9 @@ impl Lowerer<'_> {
                 return Ok(());
             }
             (Some(false), true) => ("the assertion is false", None),
-            (Some(false), false) => ("the assertion is false", Some("it compares something that is not proved defined")),
+            (Some(false), false) => {
+                ("the assertion is false", Some("it compares something that is not proved defined"))
+            }
             (Some(true), false) => (
                 "the assertion is undecided: it compares something that is not proved defined",
                 Some("look for a division by 0, or a root or logarithm of a negative number"),

@@ -13,7 +13,11 @@ use crate::syntax::ast::{Clause, Expression, ExpressionKind, Name};
 
 impl Lowerer<'_> {
     /// The value of each name in `expression`, other than `parameters` and those that it binds itself.
-    pub(super) fn capture(&mut self, parameters: &[Name], expression: &Expression) -> Result<FxHashMap<Arc<str>, Value>> {
+    pub(super) fn capture(
+        &mut self,
+        parameters: &[Name],
+        expression: &Expression,
+    ) -> Result<FxHashMap<Arc<str>, Value>> {
         let mut names = FreeNames { bound: parameters.iter().collect(), free: Vec::new() };
         names.visit(expression);
         self.spend(names.free.len(), expression.span)?;
@@ -40,14 +44,24 @@ impl<'a> FreeNames<'a> {
         use ExpressionKind as Kind;
         let outer = self.bound.len();
         match &expression.kind {
-            Kind::Name(name) if !self.bound.iter().any(|bound| bound.text == *name) => self.free.push((name, expression.span)),
+            Kind::Name(name) if !self.bound.iter().any(|bound| bound.text == *name) => {
+                self.free.push((name, expression.span))
+            }
             Kind::Name(_) | Kind::Number(..) | Kind::String(_) | Kind::Blank => {}
-            Kind::Group(inner) | Kind::Negate(inner) | Kind::Not(inner) | Kind::Degrees(inner) | Kind::Member(inner, _) => {
+            Kind::Group(inner)
+            | Kind::Negate(inner)
+            | Kind::Not(inner)
+            | Kind::Degrees(inner)
+            | Kind::Member(inner, _) => {
                 self.visit(inner);
             }
             Kind::Tuple(items) | Kind::List(items) => self.visit_all(items),
-            Kind::Range(left, right) | Kind::Power(left, right) | Kind::Index(left, right) => self.visit_all([&**left, right]),
-            Kind::Chain(first, links) => self.visit_all([&**first].into_iter().chain(links.iter().map(|link| &link.operand))),
+            Kind::Range(left, right) | Kind::Power(left, right) | Kind::Index(left, right) => {
+                self.visit_all([&**left, right])
+            }
+            Kind::Chain(first, links) => {
+                self.visit_all([&**first].into_iter().chain(links.iter().map(|link| &link.operand)))
+            }
             Kind::Comparison(first, links) => {
                 self.visit_all([&**first].into_iter().chain(links.iter().map(|link| &link.operand)));
             }

@@ -108,7 +108,8 @@ fn equality(equal: bool, left: &Operand, right: &Operand) -> Result<Node> {
     match (&left.value, &right.value) {
         (Value::String(left), Value::String(right)) => return Ok(Node::truth((left == right) == equal)),
         (Value::Shape(left), Value::Shape(right)) => {
-            let (yes, no) = if equal { (right.node.clone(), right.node.not()) } else { (right.node.not(), right.node.clone()) };
+            let (yes, no) =
+                if equal { (right.node.clone(), right.node.not()) } else { (right.node.not(), right.node.clone()) };
             return Ok(left.node.select(&yes, &no));
         }
         _ => {}
@@ -117,7 +118,8 @@ fn equality(equal: bool, left: &Operand, right: &Operand) -> Result<Node> {
     if equal {
         return Ok(all(pairs.iter().map(|(left, right)| left.equals(right)).collect()));
     }
-    let mut conditions = vec![any(pairs.iter().map(|(left, right)| left.compare(dag::Relation::NotEqual, right)).collect())];
+    let mut conditions =
+        vec![any(pairs.iter().map(|(left, right)| left.compare(dag::Relation::NotEqual, right)).collect())];
     if pairs.len() > 1 {
         // One differing component must not hide another that is undefined.
         let numbers = pairs.iter().flat_map(|(left, right)| [left, right]);

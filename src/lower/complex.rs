@@ -43,7 +43,8 @@ impl Complex {
 
     /// `part`, wherever the whole number is defined.
     pub fn guard(&self, part: &Node) -> Node {
-        let doubtful = [&self.re, &self.im].into_iter().filter(|other| *other != part && !other.is_defined_everywhere());
+        let doubtful =
+            [&self.re, &self.im].into_iter().filter(|other| *other != part && !other.is_defined_everywhere());
         part.guarded(Decoration::Continuous, &doubtful.cloned().collect::<Vec<_>>())
     }
 

@@ -102,7 +102,9 @@ impl Lowerer<'_> {
         };
         if is_reversed {
             let (low, high) = (self.quote(low_end.span), self.quote(high_end.span));
-            return Err(Diagnostic::error("this range is reversed").at(span).help(format!("put the lower end first: `{high}..{low}`")));
+            return Err(Diagnostic::error("this range is reversed")
+                .at(span)
+                .help(format!("put the lower end first: `{high}..{low}`")));
         }
         self.calls.note_unknown();
         // Each round of a series or an iteration makes its own choice, which one unknown could not stand for.
@@ -127,10 +129,12 @@ impl Lowerer<'_> {
         let last = self.operand(last)?;
         let merge = |otherwise: Operand, (condition, then): &(Node, Operand)| {
             select(condition, &then.value, &otherwise.value).map(|value| value.at(then.span)).ok_or_else(|| {
-                Diagnostic::error("the branches of an `if` that is not decided at once must be numbers or shapes of one form")
-                    .label(then.span, format!("this is {}", then.value.kind()))
-                    .label(otherwise.span, format!("this is {}", otherwise.value.kind()))
-                    .help("move the `if` inside, to the numbers that differ")
+                Diagnostic::error(
+                    "the branches of an `if` that is not decided at once must be numbers or shapes of one form",
+                )
+                .label(then.span, format!("this is {}", then.value.kind()))
+                .label(otherwise.span, format!("this is {}", otherwise.value.kind()))
+                .help("move the `if` inside, to the numbers that differ")
             })
         };
         Ok(undecided.iter().rev().try_fold(last, merge)?.value)
@@ -145,10 +149,13 @@ impl Lowerer<'_> {
         let (list, index) = (self.operand(list)?, self.operand(index)?);
         let Some(items) = list.value.as_items() else { return Err(list.mismatch("a list or a tuple")) };
         if items.is_empty() {
-            return Err(Diagnostic::error("an empty list has no items").at(list.span).help("check its length first, with `len`"));
+            return Err(Diagnostic::error("an empty list has no items")
+                .at(list.span)
+                .help("check its length first, with `len`"));
         }
         let position = self.integer(&index, "the index", 0..=items.len() as i64 - 1);
-        let help = |error: Diagnostic| error.help(format!("indices start at 0, and this has {}", count(items.len(), "item")));
+        let help =
+            |error: Diagnostic| error.help(format!("indices start at 0, and this has {}", count(items.len(), "item")));
         Ok(items[position.map_err(help)? as usize].clone())
     }
 
@@ -202,6 +209,10 @@ fn select(condition: &Node, then: &Value, otherwise: &Value) -> Option<Value> {
     if let (Value::Shape(then), Value::Shape(otherwise)) = (then, otherwise) {
         return Some(Value::condition(condition.select(&then.node, &otherwise.node)));
     }
-    let (items, others) = then.as_items().zip(otherwise.as_items()).filter(|(items, others)| items.len() == others.len())?;
-    then.with_items(items.iter().zip(others).map(|(item, other)| select(condition, item, other)).collect::<Option<_>>()?).ok()
+    let (items, others) =
+        then.as_items().zip(otherwise.as_items()).filter(|(items, others)| items.len() == others.len())?;
+    then.with_items(
+        items.iter().zip(others).map(|(item, other)| select(condition, item, other)).collect::<Option<_>>()?,
+    )
+    .ok()
 }

@@ -52,7 +52,10 @@ pub(crate) fn read_bounded(reader: impl Read) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     reader.take(limits::INPUT_BYTES as u64 + 1).read_to_end(&mut bytes)?;
     if bytes.len() > limits::INPUT_BYTES {
-        return Err(io::Error::other(format!("it is past the limit on input files, {} MiB", limits::INPUT_BYTES >> 20)));
+        return Err(io::Error::other(format!(
+            "it is past the limit on input files, {} MiB",
+            limits::INPUT_BYTES >> 20
+        )));
     }
     Ok(bytes)
 }
@@ -70,7 +73,10 @@ pub(crate) fn decode_script(name: &str, bytes: &[u8]) -> Result<String> {
     check_source_size(name, bytes.len())?;
     let utf16 = |unit: fn([u8; 2]) -> u16| {
         let (units, rest) = bytes.as_chunks();
-        String::from_utf16(&units.iter().copied().map(unit).collect::<Vec<_>>()).ok().filter(|_| rest.is_empty()).ok_or(0)
+        String::from_utf16(&units.iter().copied().map(unit).collect::<Vec<_>>())
+            .ok()
+            .filter(|_| rest.is_empty())
+            .ok_or(0)
     };
     let text = match bytes {
         [0xff, 0xfe, ..] => utf16(u16::from_le_bytes),
@@ -81,9 +87,13 @@ pub(crate) fn decode_script(name: &str, bytes: &[u8]) -> Result<String> {
         Ok(text) if !text.contains('\0') => Ok(text),
         Err(valid) if !bytes.contains(&0) => {
             let line = bytes[..valid].iter().filter(|&&byte| byte == b'\n').count() + 1;
-            Err(Diagnostic::error(format!("line {line} of `{name}` is not UTF-8")).help("save the file again, with UTF-8 as its encoding"))
+            Err(Diagnostic::error(format!("line {line} of `{name}` is not UTF-8"))
+                .help("save the file again, with UTF-8 as its encoding"))
         }
-        _ => Err(Diagnostic::error(format!("`{name}` is not a text file")).help("a script is plain text, saved as UTF-8")),
+        _ => {
+            Err(Diagnostic::error(format!("`{name}` is not a text file"))
+                .help("a script is plain text, saved as UTF-8"))
+        }
     }
 }
 
@@ -115,7 +125,9 @@ impl Lowerer<'_> {
         let written = written.replace('\\', "/");
         let files = &mut self.environment.files;
         let key = key(files.keys.get(&span.file).map_or("", String::as_str), &written);
-        let fail = |cause: &dyn std::fmt::Display| Diagnostic::error(format!("cannot read `{}`: {cause}", abbreviate(&written))).at(span);
+        let fail = |cause: &dyn std::fmt::Display| {
+            Diagnostic::error(format!("cannot read `{}`: {cause}", abbreviate(&written))).at(span)
+        };
         if files.is_sealed {
             let bytes = files.contents.get(&key).cloned().ok_or_else(|| fail(&"the picture does not carry it"))?;
             return Ok(File { path: PathBuf::from(&key), bytes, key });
@@ -127,10 +139,12 @@ impl Lowerer<'_> {
         }
         let bytes: Arc<[u8]> = read_regular_file(&path)
             .map_err(|error| match error.kind() {
-                io::ErrorKind::NotFound => fail(&"there is no such file").help(match path.with_extension("frac").is_file() {
-                    true => format!("did you mean `{}`?", Path::new(&written).with_extension("frac").display()),
-                    false => "paths are relative to the script that names them".to_owned(),
-                }),
+                io::ErrorKind::NotFound => {
+                    fail(&"there is no such file").help(match path.with_extension("frac").is_file() {
+                        true => format!("did you mean `{}`?", Path::new(&written).with_extension("frac").display()),
+                        false => "paths are relative to the script that names them".to_owned(),
+                    })
+                }
                 _ => fail(&error),
             })?
             .into();
@@ -148,7 +162,8 @@ impl Lowerer<'_> {
     fn module(&mut self, written: &str, span: Span) -> Result<Globals> {
         let File { path, bytes, key } = self.read_file(written, span)?;
         let is_sealed = self.environment.files.is_sealed;
-        let canonical = |path: &Path| path.canonicalize().ok().filter(|_| !is_sealed).unwrap_or_else(|| path.to_owned());
+        let canonical =
+            |path: &Path| path.canonicalize().ok().filter(|_| !is_sealed).unwrap_or_else(|| path.to_owned());
         let identity = canonical(&path);
         if let Some(definitions) = self.modules.finished.get(&identity) {
             return Ok(definitions.clone());
@@ -162,7 +177,9 @@ impl Lowerer<'_> {
         }
         if outer >= limits::USE_DEPTH {
             let message = format!("`use` is past the limit on its depth, {} files", limits::USE_DEPTH);
-            return Err(Diagnostic::error(message).at(span).help("use the files from the main script, one after another"));
+            return Err(Diagnostic::error(message)
+                .at(span)
+                .help("use the files from the main script, one after another"));
         }
         let name = path.display().to_string();
         let text = decode_script(&name, &bytes)?;

@@ -77,7 +77,9 @@ impl Lowerer<'_> {
             Some((Clause::For(pattern, expression), rest)) => {
                 let source = self.source(expression)?;
                 self.items(source, expression.span)?.into_iter().try_for_each(|item| {
-                    self.deeper(item.span, |lowerer| lowerer.with_pattern(pattern, item, |lowerer| lowerer.for_each(rest, body)))
+                    self.deeper(item.span, |lowerer| {
+                        lowerer.with_pattern(pattern, item, |lowerer| lowerer.for_each(rest, body))
+                    })
                 })
             }
         }
@@ -102,11 +104,14 @@ impl Lowerer<'_> {
                 range @ Operand { value: Value::Range(_), .. } => range.interval()?,
                 other => {
                     let help = "write `for k in 0..9` or `for p in [a, b, c]`";
-                    return other.items().map(Source::Items).map_err(|_| other.mismatch("a range or a list").help(help));
+                    return other
+                        .items()
+                        .map(Source::Items)
+                        .map_err(|_| other.mismatch("a range or a list").help(help));
                 }
             },
         };
-        let mut round = |end: Node, direction| {
+        let mut round = |end: Node, direction| -> Result<Node> {
             let rounded = if infinite_sign(&end).is_some() { return Ok(end) } else { end.unary(direction) };
             if !rounded.is_closed() {
                 return Ok(end);
@@ -159,7 +164,8 @@ impl Lowerer<'_> {
         match kind {
             FoldKind::Union | FoldKind::Intersect => self.shape(term).map(Value::Shape),
             FoldKind::Sum if term.value.as_number().is_none() => {
-                componentwise(Operator::Multiply, &Value::integer(1), &term.value).ok_or_else(|| term.mismatch("a number"))
+                componentwise(Operator::Multiply, &Value::integer(1), &term.value)
+                    .ok_or_else(|| term.mismatch("a number"))
             }
             _ => term.number().map(Value::Number),
         }
@@ -184,7 +190,11 @@ impl Lowerer<'_> {
             let items = lowerer.items(source, expression.span)?;
             let outer = lowerer.loops.repeats;
             lowerer.loops.repeats = (outer + 1).saturating_mul(items.len()).min(UNROLLED_TERMS).saturating_sub(1);
-            let term = |item| lowerer.deeper(expression.span, |lowerer| lowerer.with_pattern(pattern, item, |lowerer| lowerer.fold_clauses(inner, rest)));
+            let term = |item| {
+                lowerer.deeper(expression.span, |lowerer| {
+                    lowerer.with_pattern(pattern, item, |lowerer| lowerer.fold_clauses(inner, rest))
+                })
+            };
             let terms: Result<Vec<_>> = items.into_iter().map(term).collect();
             lowerer.loops.repeats = outer;
             join_all(folding.kind, terms?.into_iter().flatten().map(|term| term.at(folding.term.span)).collect())
@@ -196,9 +206,12 @@ impl Lowerer<'_> {
         let unrolled = |lowerer: &mut Self| unroll(lowerer, Source::Integers(first.clone(), last.clone()));
         let symbolic = |lowerer: &mut Self| lowerer.fold_range(folding, pattern, [&first, &last], rest);
         // A filtered-out term of a minimum has no neutral number to stand for it.
-        let needs_gaps = matches!(folding.kind, FoldKind::Min | FoldKind::Max) && rest.iter().any(|clause| matches!(clause, Clause::If(_)));
+        let needs_gaps = matches!(folding.kind, FoldKind::Min | FoldKind::Max)
+            && rest.iter().any(|clause| matches!(clause, Clause::If(_)));
         match length(&first, &last) {
-            Some(length) if length.saturating_mul(self.loops.repeats + 1) <= UNROLLED_TERMS || length <= 4 => unrolled(self),
+            Some(length) if length.saturating_mul(self.loops.repeats + 1) <= UNROLLED_TERMS || length <= 4 => {
+                unrolled(self)
+            }
             Some(length) if length <= limits::LIST_ITEMS && needs_gaps => unrolled(self),
             // A term that needs its index as a constant, as `p[k]` does, can still be unrolled.
             Some(length) if length <= limits::LIST_ITEMS => match symbolic(self) {
@@ -210,19 +223,30 @@ impl Lowerer<'_> {
     }
 
     /// One node for the fold over the integers between `ends`.
-    fn fold_range(&mut self, folding: Folding, pattern: &Pattern, ends: [&Node; 2], rest: &[Clause]) -> Result<Option<Value>> {
+    fn fold_range(
+        &mut self,
+        folding: Folding,
+        pattern: &Pattern,
+        ends: [&Node; 2],
+        rest: &[Clause],
+    ) -> Result<Option<Value>> {
         let [first, last] = ends;
         let (zero, one) = (Node::integer(0), Node::integer(1));
         match (infinite_sign(first), infinite_sign(last)) {
             (Some(true), _) | (_, Some(false)) => Ok(None),
             (None, upper) => self.fold_upward(folding, pattern, &one, (first, upper.is_none().then_some(last)), rest),
-            (Some(false), _) if folding.tail.is_some() => Err(Diagnostic::error("a stated tail needs a range with a first index")
-                .help("split the series, and let each index count up")),
+            (Some(false), _) if folding.tail.is_some() => {
+                Err(Diagnostic::error("a stated tail needs a range with a first index")
+                    .help("split the series, and let each index count up"))
+            }
             (Some(false), None) => self.fold_upward(folding, pattern, &-one, (&-last, None), rest),
             (Some(false), Some(true)) => {
                 let upward = self.fold_upward(folding, pattern, &one, (&zero, None), rest)?;
                 let downward = self.fold_upward(folding, pattern, &-&one, (&one, None), rest)?;
-                join_all(folding.kind, upward.into_iter().chain(downward).map(|half| half.at(folding.term.span)).collect())
+                join_all(
+                    folding.kind,
+                    upward.into_iter().chain(downward).map(|half| half.at(folding.term.span)).collect(),
+                )
             }
         }
     }
@@ -239,7 +263,8 @@ impl Lowerer<'_> {
         let (Folding { kind, tail, .. }, span, index) = (folding, folding.term.span, Node::variable());
         let body = |lowerer: &mut Self| {
             let term = lowerer.fold_clauses(Folding { tail: None, is_inner: true, ..folding }, rest)?;
-            let tail = tail.filter(|_| last.is_none()).map(|tail| lowerer.stated_tail(tail, term.as_ref())).transpose()?;
+            let tail =
+                tail.filter(|_| last.is_none()).map(|tail| lowerer.stated_tail(tail, term.as_ref())).transpose()?;
             Ok(term.map(|term| (term, tail)))
         };
         let lowered = self.symbolically(Some((index.clone(), first.clone())), |lowerer| {
@@ -248,24 +273,36 @@ impl Lowerer<'_> {
         let Some((term, tail)) = lowered? else { return Ok(None) };
         let fold = |part: &Node| match (last, &tail) {
             (Some(last), _) => Ok(Node::finite_fold(kind, &index, first, last, part)),
-            (None, Some((statement, [low, high]))) => Ok(series::stated(kind, &index, first, part, low, high, *statement)),
-            (None, None) => series::infinite(kind, &index, first, part).map_err(|reason| no_tail_bound(kind, &reason, span)),
+            (None, Some((statement, [low, high]))) => {
+                Ok(series::stated(kind, &index, first, part, low, high, *statement))
+            }
+            (None, None) => {
+                series::infinite(kind, &index, first, part).map_err(|reason| no_tail_bound(kind, &reason, span))
+            }
         };
         let folded = term.with_nodes(&mut term.nodes().iter().map(fold).collect::<Result<Vec<_>>>()?.into_iter());
         // An inner minimum without terms must not make the outer one undefined.
         let may_be_empty = |last: &&Node| self.loops.least(&(*last - first)).is_none_or(|least| least.is_negative());
-        Ok(Some(match last.filter(|_| folding.is_inner && matches!(kind, FoldKind::Min | FoldKind::Max)).filter(may_be_empty) {
-            Some(last) => only_where(kind, &first.unary(Unary::Ceil).at_most(last), &folded),
-            None => folded,
-        }))
+        Ok(Some(
+            match last
+                .filter(|_| folding.is_inner && matches!(kind, FoldKind::Min | FoldKind::Max))
+                .filter(may_be_empty)
+            {
+                Some(last) => only_where(kind, &first.unary(Unary::Ceil).at_most(last), &folded),
+                None => folded,
+            },
+        ))
     }
 
     fn stated_tail(&mut self, tail: &Setting, term: Option<&Value>) -> Result<(StatementId, [Node; 2])> {
         let span = tail.name.span.to(tail.value.span);
         if let Some(other) = term.filter(|term| term.as_number().is_none()) {
-            return Err(Diagnostic::error(format!("a tail can be stated for real numbers only, but the term is {}", other.kind()))
-                .at(span)
-                .help("write one series for each component"));
+            return Err(Diagnostic::error(format!(
+                "a tail can be stated for real numbers only, but the term is {}",
+                other.kind()
+            ))
+            .at(span)
+            .help("write one series for each component"));
         }
         let ends = self.operand(&tail.value)?.interval()?;
         Ok((*self.environment.tails.entry(span).or_insert_with(StatementId::fresh), ends))

@@ -109,7 +109,10 @@ impl Lowerer<'_> {
         if let Some(setting) = call.named.first() {
             return Err(Diagnostic::error(format!("{} takes no named arguments", callee.value.kind()))
                 .at(setting.name.span)
-                .help(format!("remove `{} =` and give the arguments in order; a comparison is `==`", setting.name.text)));
+                .help(format!(
+                    "remove `{} =` and give the arguments in order; a comparison is `==`",
+                    setting.name.text
+                )));
         }
         if is_product(call, &callee.value, &arguments) {
             let brackets = Span::new(span.file, callee.span.end()..span.end());
@@ -129,7 +132,9 @@ impl Lowerer<'_> {
                     self.substitute(&shape.at(callee.span), &arguments, span)
                 }
             },
-            Value::List(_) if callee.value.is_matrix() && callee.value.nodes().iter().all(|entry| entry.dimension() == 0) => {
+            Value::List(_)
+                if callee.value.is_matrix() && callee.value.nodes().iter().all(|entry| entry.dimension() == 0) =>
+            {
                 let map = self.function(callee)?;
                 self.apply_function(&map, arguments, span)
             }
@@ -192,9 +197,13 @@ impl Lowerer<'_> {
         let dimension = nodes.iter().map(Node::dimension).max().unwrap_or(0);
         if !(dimension.max(1)..=3).contains(&point.len()) {
             let needed = ["`x`", "`x`", "`x` and `y`", "`x`, `y` and `z`"][dimension];
-            return Err(Diagnostic::error(format!("{} is called with {}", callee.value.kind(), count(point.len(), "coordinate")))
-                .at(span)
-                .help(format!("give {needed}; there are at most three")));
+            return Err(Diagnostic::error(format!(
+                "{} is called with {}",
+                callee.value.kind(),
+                count(point.len(), "coordinate")
+            ))
+            .at(span)
+            .help(format!("give {needed}; there are at most three")));
         }
         Ok(callee.value.with_nodes(&mut self.at_point(&nodes, &point, span)?.into_iter()))
     }
@@ -243,7 +252,9 @@ pub(super) fn fit(arguments: Vec<Operand>, wanted: usize) -> std::result::Result
     for argument in arguments {
         let parts = match &argument.value {
             Value::Tuple(items) => items.to_vec(),
-            Value::Complex(complex) if given == 1 => vec![Value::Number(complex.re.clone()), Value::Number(complex.im.clone())],
+            Value::Complex(complex) if given == 1 => {
+                vec![Value::Number(complex.re.clone()), Value::Number(complex.im.clone())]
+            }
             _ => Vec::new(),
         };
         if (2..=missing + 1).contains(&parts.len()) {

@@ -39,7 +39,8 @@ pub(crate) struct Map {
 impl Map {
     /// The map as an affine one, if its structure shows that it is.
     pub fn affine(&self) -> Option<AffineMap> {
-        let forms = self.outputs.iter().map(|output| output.affine_form(&self.variables)).collect::<Option<Vec<_>>>()?;
+        let forms =
+            self.outputs.iter().map(|output| output.affine_form(&self.variables)).collect::<Option<Vec<_>>>()?;
         let (rows, offset) = forms.into_iter().map(|form| (form.coefficients, form.constant)).unzip();
         Some(AffineMap::new(Matrix::from_rows(rows), offset))
     }
@@ -88,7 +89,8 @@ impl Lowerer<'_> {
     /// parameter is given a complex number.
     pub fn map(&mut self, function: &Function, dimension: usize, span: Span) -> Result<Map> {
         let variables: Vec<Node> = (0..function.inputs().unwrap_or(dimension)).map(|_| Node::variable()).collect();
-        let on_tuple = |lowerer: &mut Self| lowerer.map_point(function, Value::point(variables.clone()), span)?.at(span).point();
+        let on_tuple =
+            |lowerer: &mut Self| lowerer.map_point(function, Value::point(variables.clone()), span)?.at(span).point();
         let outputs = self.symbolically(None, |lowerer| match &variables[..] {
             [re, im] => {
                 let on_complex = |lowerer: &mut Self| {
@@ -143,22 +145,43 @@ impl Lowerer<'_> {
     fn compose(&mut self, outer: Function, inner: Function, span: Span) -> Result<Function> {
         let product = match (&outer, &inner) {
             (Function::Scale(outer), Function::Scale(inner)) => return Ok(Function::Scale(outer * inner)),
-            (Function::Scale(factor), Function::Affine(inner)) => AffineMap::scale(factor, inner.outputs()).compose(inner),
-            (Function::Affine(outer), Function::Scale(factor)) => outer.compose(&AffineMap::scale(factor, outer.inputs())),
+            (Function::Scale(factor), Function::Affine(inner)) => {
+                AffineMap::scale(factor, inner.outputs()).compose(inner)
+            }
+            (Function::Affine(outer), Function::Scale(factor)) => {
+                outer.compose(&AffineMap::scale(factor, outer.inputs()))
+            }
             (Function::Affine(outer), Function::Affine(inner)) if outer.inputs() == inner.outputs() => {
                 self.spend(outer.outputs() * outer.inputs() * inner.inputs(), span)?;
                 outer.compose(inner)
             }
             (Function::Affine(outer), Function::Affine(inner)) => {
                 let size = |map: &AffineMap| format!("{}x{}", map.outputs(), map.inputs());
-                return Err(Diagnostic::error(format!("cannot compose a {} map with a {} one", size(outer), size(inner)))
-                    .label(span, format!("the left takes {}, but the right gives {}", count(outer.inputs(), "coordinate"), inner.outputs()))
-                    .help("in space, write `translate(a, b, c)`, `scale(sx, sy, sz)` and `rotate_z(t)`"));
+                return Err(Diagnostic::error(format!(
+                    "cannot compose a {} map with a {} one",
+                    size(outer),
+                    size(inner)
+                ))
+                .label(
+                    span,
+                    format!(
+                        "the left takes {}, but the right gives {}",
+                        count(outer.inputs(), "coordinate"),
+                        inner.outputs()
+                    ),
+                )
+                .help("in space, write `translate(a, b, c)`, `scale(sx, sy, sz)` and `rotate_z(t)`"));
             }
             _ => {
                 let (depth, inputs) = (Function::depth_around(&[&outer, &inner])?, inner.inputs().or(outer.inputs()));
                 let has_symbolic_power = outer.has_symbolic_power() || inner.has_symbolic_power();
-                return Ok(Function::Composition(Arc::new(Composition { outer, inner, inputs, has_symbolic_power, depth })));
+                return Ok(Function::Composition(Arc::new(Composition {
+                    outer,
+                    inner,
+                    inputs,
+                    has_symbolic_power,
+                    depth,
+                })));
             }
         };
         Ok(Function::Affine(Arc::new(product)))
@@ -170,7 +193,11 @@ impl Lowerer<'_> {
         let mut count = exponent.number()?;
         if count.is_closed() {
             let integer = self.integer(exponent, "the number of rounds", -i64::MAX..=i64::MAX);
-            let fail = |_| Diagnostic::error("a map is repeated a whole number of times").at(exponent.span).help("to raise its values to a power, write `f(x)^p`");
+            let fail = |_| {
+                Diagnostic::error("a map is repeated a whole number of times")
+                    .at(exponent.span)
+                    .help("to raise its values to a power, write `f(x)^p`")
+            };
             count = Node::integer(if self.cancel.is_cancelled() { integer? } else { integer.map_err(fail)? });
         }
         let power = self.function_power(function, count, span)?;
@@ -198,7 +225,11 @@ impl Lowerer<'_> {
         if is_falling || count.as_constant().is_some_and(|count| count.is_negative()) {
             let inverse = match self.affine(&base, 2, span)? {
                 Some(map) => self.inverse(&map, span)?,
-                None => return Err(Diagnostic::error("only an affine map has negative powers").at(span).help("write its inverse as a function")),
+                None => {
+                    return Err(Diagnostic::error("only an affine map has negative powers")
+                        .at(span)
+                        .help("write its inverse as a function"));
+                }
             };
             return self.function_power(Function::Affine(Arc::new(inverse)), -count, span);
         }
@@ -236,14 +267,17 @@ impl Lowerer<'_> {
                 None => message = "this map cannot be proved to have an inverse",
             }
         }
-        Err(Diagnostic::error(message).at(span).help("only an attractor may be flattened or projected; look for a scale of 0"))
+        Err(Diagnostic::error(message)
+            .at(span)
+            .help("only an attractor may be flattened or projected; look for a scale of 0"))
     }
 
     /// The image of one point, which keeps its form if it can: a number, a complex number, a tuple or a list.
     pub(super) fn map_point(&mut self, function: &Function, point: Value, span: Span) -> Result<Value> {
         self.deeper(span, |lowerer| match function {
             Function::Closure(_) | Function::Builtin(_) => {
-                let call = |lowerer: &mut Self, point: Value| lowerer.apply_function(function, vec![point.at(span)], span);
+                let call =
+                    |lowerer: &mut Self, point: Value| lowerer.apply_function(function, vec![point.at(span)], span);
                 match (point.as_point().as_deref(), &point) {
                     (Some([re, im]), Value::Tuple(_)) if function.inputs().is_none() => {
                         let z = Value::Complex(Complex { re: re.clone(), im: im.clone() });
@@ -266,7 +300,8 @@ impl Lowerer<'_> {
     fn apply_affine(&mut self, map: &AffineMap, point: Operand) -> Result<Value> {
         let coordinates = point.point()?;
         if coordinates.len() != map.inputs() {
-            let message = format!("this map takes {}, but is given {}", count(map.inputs(), "coordinate"), coordinates.len());
+            let message =
+                format!("this map takes {}, but is given {}", count(map.inputs(), "coordinate"), coordinates.len());
             return Err(Diagnostic::error(message).at(point.span).help("give it a point of its own dimension"));
         }
         self.spend(map.matrix.entries().len(), point.span)?;
@@ -281,7 +316,9 @@ impl Lowerer<'_> {
         if let Function::Scale(factor) = base {
             return self.map_point(&Function::Scale(factor.pow(count)), start, span);
         }
-        if let Some(rounds) = count.as_constant().and_then(|count| count.to_i64()).filter(|&rounds| rounds <= INLINED_ROUNDS) {
+        if let Some(rounds) =
+            count.as_constant().and_then(|count| count.to_i64()).filter(|&rounds| rounds <= INLINED_ROUNDS)
+        {
             return (0..rounds).try_fold(start, |point, _| self.map_point(base, point, span));
         }
         let state = start.clone().at(span).point()?;

@@ -44,8 +44,8 @@ use crate::limits;
 use crate::render::Paint;
 use crate::syntax::ast::Expression;
 pub(crate) use affine::AffineMap;
-pub use answer::{Answer, Enclosure};
 pub(crate) use answer::PRINTED_DIGITS;
+pub use answer::{Answer, Enclosure};
 pub(crate) use files::{Files, check_source_size, decode_script, read_bounded};
 pub(crate) use function::Function;
 pub(crate) use object::Object;
@@ -85,7 +85,8 @@ impl Default for Environment {
             parameters: Vec::new(),
             shown: Vec::new(),
             view: ViewSettings::default(),
-            has_taken_method: false, tails: FxHashMap::default(),
+            has_taken_method: false,
+            tails: FxHashMap::default(),
             assumed: BTreeSet::new(),
         }
     }
@@ -248,7 +249,8 @@ impl Environment {
 
     /// The shapes of the layers, and the fields that colour them.
     pub fn drawn_nodes(&self) -> Vec<Node> {
-        let field = |shown: &Shown| if let Paint::Field(field) = &shown.layer.color { Some(field.clone()) } else { None };
+        let field =
+            |shown: &Shown| if let Paint::Field(field) = &shown.layer.color { Some(field.clone()) } else { None };
         self.shown.iter().map(|shown| shown.shape.clone()).chain(self.shown.iter().filter_map(field)).collect()
     }
 }

@@ -51,7 +51,12 @@ pub(crate) trait Object: Any + Send + Sync {
 
     /// The layers of `show object`. It takes the options that are its own, such as `method`; the common ones that it
     /// leaves apply to each layer. Without it, the object's shape is shown.
-    fn layers(self: Arc<Self>, _lowerer: &mut Lowerer, _options: &mut Named, _span: Span) -> Result<Option<Vec<Shown>>> {
+    fn layers(
+        self: Arc<Self>,
+        _lowerer: &mut Lowerer,
+        _options: &mut Named,
+        _span: Span,
+    ) -> Result<Option<Vec<Shown>>> {
         Ok(None)
     }
 

@@ -29,12 +29,18 @@ impl Operand {
     pub fn mismatch(&self, wanted: &str) -> Diagnostic {
         let kind = self.value.kind();
         let help = match (&self.value, wanted) {
-            (Value::Shape(_), "a number") => Some("`if c then 1 else 0` makes a number of a condition, and `dist`, `field` and `area` of a shape"),
+            (Value::Shape(_), "a number") => {
+                Some("`if c then 1 else 0` makes a number of a condition, and `dist`, `field` and `area` of a shape")
+            }
             (Value::Function(_), "a number") => Some("call it with its arguments: `f(x)`"),
             (Value::Complex(_), "a number") => Some("take `re(…)`, `im(…)` or `abs(…)` of it"),
-            (Value::Tuple(_) | Value::List(_), "a number") => Some("take one item with `[0]`, or its length with `norm(…)`"),
+            (Value::Tuple(_) | Value::List(_), "a number") => {
+                Some("take one item with `[0]`, or its length with `norm(…)`")
+            }
             (Value::String(_), "a number") => Some("remove the quotes"),
-            (Value::Number(_), "a shape" | "a condition") => Some("compare it: `f <= 0` is a region, and `y == f` a curve"),
+            (Value::Number(_), "a shape" | "a condition") => {
+                Some("compare it: `f <= 0` is a region, and `y == f` a curve")
+            }
             (Value::Function(_), "a shape") => Some("call it: `f(x, y) <= 0` is a region, and `y == f(x)` a curve"),
             (Value::List(_), "a shape") => Some("join a list of shapes with `union(…)`"),
             (Value::Range(_), "a shape") => Some("say which coordinate lies in it: `x in 0..1`"),
@@ -47,7 +53,9 @@ impl Operand {
             (_, "a map") => Some("write one such as `scale(1/2)` or `(x, y) -> (y, x)`"),
             _ => None,
         };
-        Diagnostic::error(format!("expected {wanted}, but found {kind}")).label(self.span, format!("this is {kind}")).maybe_help(help)
+        Diagnostic::error(format!("expected {wanted}, but found {kind}"))
+            .label(self.span, format!("this is {kind}"))
+            .maybe_help(help)
     }
 
     pub fn number(&self) -> Result<Node> {
@@ -104,7 +112,11 @@ impl Operand {
         };
         let message = match odd {
             0 => "the rows of this matrix are empty".to_owned(),
-            _ => format!("row {odd} of this matrix has {}, but row 0 has {}", count(rows[odd].len(), "number"), rows[0].len()),
+            _ => format!(
+                "row {odd} of this matrix has {}, but row 0 has {}",
+                count(rows[odd].len(), "number"),
+                rows[0].len()
+            ),
         };
         Err(Diagnostic::error(message).at(self.span).help("give each row one number for each column"))
     }
@@ -146,8 +158,11 @@ impl Lowerer<'_> {
     pub fn enclose(&mut self, node: &Node, span: Span) -> Result<Interval> {
         let value = self.evaluate(node, span)?;
         if value.decoration() < crate::num::Decoration::Defined {
-            let message = if value.is_undefined() { "this number is undefined" } else { "this number may be undefined" };
-            return Err(Diagnostic::error(message).at(span).help("look for a division by 0, or a root or logarithm of a negative number"));
+            let message =
+                if value.is_undefined() { "this number is undefined" } else { "this number may be undefined" };
+            return Err(Diagnostic::error(message)
+                .at(span)
+                .help("look for a division by 0, or a root or logarithm of a negative number"));
         }
         Ok(value.to_interval())
     }
@@ -164,7 +179,9 @@ impl Lowerer<'_> {
     pub fn exact(&mut self, operand: &Operand) -> Result<Rational> {
         let value = self.evaluate(&operand.number()?, operand.span)?;
         value.exact().cloned().ok_or_else(|| {
-            Diagnostic::error("an exact rational number is needed").at(operand.span).help("write a fraction or a decimal")
+            Diagnostic::error("an exact rational number is needed")
+                .at(operand.span)
+                .help("write a fraction or a decimal")
         })
     }
 
@@ -215,7 +232,8 @@ impl Lowerer<'_> {
         match &error {
             EvalError::Cancelled => self.interrupted(),
             EvalError::Contradicted { statement, index } => {
-                let tail = self.environment.tails.iter().find(|(_, id)| *id == statement).map_or(span, |(span, _)| *span);
+                let tail =
+                    self.environment.tails.iter().find(|(_, id)| *id == statement).map_or(span, |(span, _)| *span);
                 Diagnostic::error("the terms of a series contradict its stated tail")
                     .label(tail, format!("this fails from index {index} on"))
                     .label(span, "found while computing this")

@@ -88,8 +88,11 @@ impl Lowerer<'_> {
     /// The inverse of `map`, in a space that holds `shape`.
     fn inverse_for(&mut self, map: &AffineMap, shape: &Shape, span: Span) -> Result<AffineMap> {
         if map.inputs() != map.outputs() || map.inputs() > 3 {
-            let message = format!("a map from {} to {} cannot move this shape", count(map.inputs(), "coordinate"), map.outputs());
-            return Err(Diagnostic::error(message).at(span).help("only an attractor may be projected; other shapes need an invertible map of the plane or of space"));
+            let message =
+                format!("a map from {} to {} cannot move this shape", count(map.inputs(), "coordinate"), map.outputs());
+            return Err(Diagnostic::error(message).at(span).help(
+                "only an attractor may be projected; other shapes need an invertible map of the plane or of space",
+            ));
         }
         self.inverse(&map.extend(shape.node.dimension()), span)
     }

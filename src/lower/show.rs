@@ -11,7 +11,8 @@ use crate::{import, limits};
 /// The options of `show`. The last two belong to the shapes that have methods.
 pub(crate) const OPTIONS: [&str; 7] = ["color", "opacity", "width", "style", "palette", "method", "iterations"];
 
-const METHODS: &str = "methods draw a Julia set, the Mandelbrot set or an attractor by itself; other shapes are always certified";
+const METHODS: &str =
+    "methods draw a Julia set, the Mandelbrot set or an attractor by itself; other shapes are always certified";
 
 /// One layer of the picture.
 #[derive(Clone)]
@@ -32,7 +33,9 @@ impl Lowerer<'_> {
     pub(super) fn option_value(&mut self, expression: &Expression) -> Result<Operand> {
         self.operand(expression).map_err(|mut error| {
             if let (ExpressionKind::Name(word), Some(Fault::UnknownName(_))) = (&expression.kind, &self.fault)
-                && (word.parse::<Color>().is_ok() || word.parse::<render::Style>().is_ok() || Palette::named(word).is_ok())
+                && (word.parse::<Color>().is_ok()
+                    || word.parse::<render::Style>().is_ok()
+                    || Palette::named(word).is_ok())
             {
                 error.help = vec![format!("put it in quotes: `\"{word}\"`")];
             }
@@ -44,7 +47,10 @@ impl Lowerer<'_> {
         let mut layers = None;
         if let Value::Object(object) = &shape.value {
             if let Some(method) = &self.overrides.method {
-                options.set(Name { text: "method".into(), span: shape.span }, Value::String(method.as_str().into()).at(shape.span));
+                options.set(
+                    Name { text: "method".into(), span: shape.span },
+                    Value::String(method.as_str().into()).at(shape.span),
+                );
             }
             layers = object.clone().layers(self, &mut options, shape.span)?;
             if self.overrides.method.is_some() {
@@ -71,7 +77,8 @@ impl Lowerer<'_> {
     pub fn check_method(&self) -> Result<()> {
         match &self.overrides.method {
             Some(method) if !self.environment.has_taken_method => {
-                Err(Diagnostic::error(format!("no layer can be drawn by the method `{}`", abbreviate(method))).help(METHODS))
+                Err(Diagnostic::error(format!("no layer can be drawn by the method `{}`", abbreviate(method)))
+                    .help(METHODS))
             }
             _ => Ok(()),
         }
@@ -80,9 +87,15 @@ impl Lowerer<'_> {
     fn drawable(&mut self, shape: &Operand) -> Result<Node> {
         let text = self.quote(shape.span);
         let help = match &shape.value {
-            Value::Number(field) if field.dimension() == 1 => format!("write `show y == {text}` for its graph, or `show {text} <= 0` for a region"),
-            Value::Number(_) => format!("write `show {text} <= 0` for a region, or `show {text} == 0` for its edge; a graph is `y == f(x)`"),
-            Value::Function(_) => format!("write `show y == {text}(x)` for its graph, or `show {text}(x, y) <= 0` for a region"),
+            Value::Number(field) if field.dimension() == 1 => {
+                format!("write `show y == {text}` for its graph, or `show {text} <= 0` for a region")
+            }
+            Value::Number(_) => format!(
+                "write `show {text} <= 0` for a region, or `show {text} == 0` for its edge; a graph is `y == f(x)`"
+            ),
+            Value::Function(_) => {
+                format!("write `show y == {text}(x)` for its graph, or `show {text}(x, y) <= 0` for a region")
+            }
             _ => return Ok(self.shape(shape)?.node),
         };
         let kind = shape.value.kind();
@@ -97,7 +110,11 @@ impl Lowerer<'_> {
                 let paint = match &operand.value {
                     Value::String(color) => Paint::Solid(color.parse().map_err(locate)?),
                     Value::Number(field) => Paint::Field(field.clone()),
-                    _ => return Err(operand.mismatch("a colour or a field").help("write a name such as `\"teal\"`, or `\"#rrggbb\"`")),
+                    _ => {
+                        return Err(operand
+                            .mismatch("a colour or a field")
+                            .help("write a name such as `\"teal\"`, or `\"#rrggbb\"`"));
+                    }
                 };
                 Box::new(move |layer| layer.color = paint.clone())
             }
@@ -128,20 +145,28 @@ impl Lowerer<'_> {
 
     fn estimate_within(&mut self, operand: &Operand, what: &str, most: f64) -> Result<f64> {
         let number = self.estimate(operand)?;
-        if (0.0..=most).contains(&number) { Ok(number) } else { Err(Diagnostic::error(format!("{what} must lie between 0 and {most}")).at(operand.span)) }
+        if (0.0..=most).contains(&number) {
+            Ok(number)
+        } else {
+            Err(Diagnostic::error(format!("{what} must lie between 0 and {most}")).at(operand.span))
+        }
     }
 
     /// A palette's name, the path of a `.map` file, or a list of colours.
     pub fn palette(&mut self, operand: &Operand) -> Result<Palette> {
         let locate = |error: render::Error| Diagnostic::from(error).at(operand.span);
         match &operand.value {
-            Value::String(path) if path.contains('.') => import::palette::read(&abbreviate(path), &self.read_file(path, operand.span)?.bytes).map_err(locate),
+            Value::String(path) if path.contains('.') => {
+                import::palette::read(&abbreviate(path), &self.read_file(path, operand.span)?.bytes).map_err(locate)
+            }
             Value::String(name) => Palette::named(name).map_err(locate),
             Value::List(_) => {
                 let colors = operand.items()?.into_iter().map(|color| color.string()?.parse().map_err(locate));
                 Palette::from_colors(colors.collect::<Result<_>>()?).map_err(locate)
             }
-            _ => Err(operand.mismatch("a palette").help("write a name such as `\"viridis\"`, a `.map` file, or a list of colours")),
+            _ => Err(operand
+                .mismatch("a palette")
+                .help("write a name such as `\"viridis\"`, a `.map` file, or a list of colours")),
         }
     }
 }

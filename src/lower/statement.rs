@@ -50,7 +50,9 @@ impl Lowerer<'_> {
                     self.define(&Name { text: "ans".into(), span: operand.span }, operand.value.clone());
                     values.push(operand);
                 }),
-                (StatementKind::Print(_) | StatementKind::Show { .. } | StatementKind::View(_), Role::Library) => Ok(()),
+                (StatementKind::Print(_) | StatementKind::Show { .. } | StatementKind::View(_), Role::Library) => {
+                    Ok(())
+                }
                 _ => self.statement(statement),
             };
             if let Err(error) = result {
@@ -65,7 +67,8 @@ impl Lowerer<'_> {
 
     /// Whether the run must end.
     pub(super) fn is_stopped(&self) -> bool {
-        matches!(self.fault, Some(Fault::Fatal)) || self.diagnostics.iter().filter(|one| one.is_error()).count() >= limits::ERRORS
+        matches!(self.fault, Some(Fault::Fatal))
+            || self.diagnostics.iter().filter(|one| one.is_error()).count() >= limits::ERRORS
     }
 
     /// Reports the error of the first of `statements`, and marks the names that it fails to define.
@@ -82,8 +85,12 @@ impl Lowerer<'_> {
                 if let Some(later) = statements.iter().flat_map(defined_names).find(|name| name.text == unknown) {
                     error.help.clear();
                     error = match statements[0].span.contains(later.span) {
-                        true => error.help("a definition cannot use itself; to repeat a function, write `f^k` or a series"),
-                        false => error.label(later.span, "it is defined later").help("only earlier names are seen, so move the definition up"),
+                        true => {
+                            error.help("a definition cannot use itself; to repeat a function, write `f^k` or a series")
+                        }
+                        false => error
+                            .label(later.span, "it is defined later")
+                            .help("only earlier names are seen, so move the definition up"),
                     };
                 }
             }
@@ -102,7 +109,9 @@ impl Lowerer<'_> {
                 pattern.names().iter().zip(values).for_each(|(name, value)| self.define(name, value));
                 Ok(())
             }
-            StatementKind::Function(name, lambda) => self.closure(Some(name), lambda).map(|value| self.define(name, value)),
+            StatementKind::Function(name, lambda) => {
+                self.closure(Some(name), lambda).map(|value| self.define(name, value))
+            }
             StatementKind::Param { name, value, range } => self.parameter(name, value, range.as_ref()),
             StatementKind::Use { path, span } => self.use_file(path, *span),
             StatementKind::Print(expressions) => self.print(expressions),
@@ -118,12 +127,17 @@ impl Lowerer<'_> {
             StatementKind::Bcifs(_) => Err(Diagnostic::error("this build of frac has no boundary-controlled systems")),
             StatementKind::Expression(expression) => {
                 let value = self.value(expression)?;
-                let is_drawable = matches!(value, Value::Object(_)) || matches!(&value, Value::Shape(shape) if shape.node.dimension() > 0);
+                let is_drawable = matches!(value, Value::Object(_))
+                    || matches!(&value, Value::Shape(shape) if shape.node.dimension() > 0);
                 let word = if is_drawable { "show" } else { "print" };
                 Err(Diagnostic::error("this value is not used")
                     .at(expression.span)
                     .help(format!("write `{word} {}`", self.quote(expression.span)))
-                    .maybe_help(self.quote(expression.span).starts_with('-').then_some("to go on from the line above, put a space after the `-`")))
+                    .maybe_help(
+                        self.quote(expression.span)
+                            .starts_with('-')
+                            .then_some("to go on from the line above, put a space after the `-`"),
+                    ))
             }
             StatementKind::Broken(_) => {
                 self.fault = Some(Fault::Consequence);
@@ -138,7 +152,7 @@ impl Lowerer<'_> {
         // It is listed first, so that a setting for it is not also reported as unknown if it has an error.
         self.environment.parameters.retain(|earlier| earlier.name != name.text);
         self.environment.parameters.push(Parameter { name: name.text.clone(), value: Value::Blank, range: None });
-        let mut constant = |expression| {
+        let mut constant = |expression| -> Result<Value> {
             let operand = self.operand(expression)?;
             operand.complex()?;
             operand.value.nodes().iter().try_for_each(|node| require_closed(node, operand.span))?;
@@ -148,7 +162,9 @@ impl Lowerer<'_> {
         let value = set.map_or(Ok(default), constant)?;
         let ends = |range: &Expression| {
             let ends = self.operand(range)?.interval()?;
-            ends.iter().try_for_each(|end| self.estimate(&Value::Number(end.clone()).at(range.span)).map(drop)).map(|()| ends)
+            ends.iter()
+                .try_for_each(|end| self.estimate(&Value::Number(end.clone()).at(range.span)).map(drop))
+                .map(|()| ends)
         };
         let range = range.map(ends).transpose()?;
         self.environment.parameters.pop();
@@ -162,7 +178,10 @@ impl Lowerer<'_> {
         if self.printer.is_none() {
             return Ok(());
         }
-        let texts = operands.iter().map(|operand| Ok(self.answer(operand, super::PRINTED_DIGITS)?.to_string())).collect::<Result<Vec<_>>>()?;
+        let texts = operands
+            .iter()
+            .map(|operand| Ok(self.answer(operand, super::PRINTED_DIGITS)?.to_string()))
+            .collect::<Result<Vec<_>>>()?;
         if let Some(printer) = &mut self.printer {
             printer(&texts.join(" "));
         }
@@ -173,7 +192,9 @@ impl Lowerer<'_> {
 fn defined_names(statement: &Statement) -> &[Name] {
     std::slice::from_ref(match &statement.kind {
         StatementKind::Let(pattern, _) => return pattern.names(),
-        StatementKind::Function(name, _) | StatementKind::Param { name, .. } | StatementKind::Broken(Some(name)) => name,
+        StatementKind::Function(name, _) | StatementKind::Param { name, .. } | StatementKind::Broken(Some(name)) => {
+            name
+        }
         StatementKind::Ifs(block) => &block.name,
         StatementKind::Automaton(block) => &block.name,
         StatementKind::Bcifs(block) => &block.name,

@@ -73,7 +73,8 @@ pub(super) fn too_long() -> Diagnostic {
 pub(super) fn depth_around<'a>(parts: impl Iterator<Item = &'a Value>) -> Result<u32> {
     let depth = parts.map(Value::depth).max().unwrap_or(0) + 1;
     if depth as usize > limits::VALUE_DEPTH {
-        let message = format!("lists and functions are past the limit on their nesting, {} levels", limits::VALUE_DEPTH);
+        let message =
+            format!("lists and functions are past the limit on their nesting, {} levels", limits::VALUE_DEPTH);
         return Err(Diagnostic::error(message).help("to repeat a function, write `f^k`"));
     }
     Ok(depth)

@@ -34,11 +34,20 @@ impl Lowerer<'_> {
             match OPTIONS[position] {
                 "axes" => self.environment.view.axes = self.operand(value).and_then(|axes| self.truth(&axes))?,
                 "background" => {
-                    let color = self.option_value(value)?.string()?.parse::<Color>().map_err(|error| Diagnostic::from(error).at(value.span))?;
+                    let color = self
+                        .option_value(value)?
+                        .string()?
+                        .parse::<Color>()
+                        .map_err(|error| Diagnostic::from(error).at(value.span))?;
                     self.environment.view.background = Some(color);
                 }
-                "from" => self.environment.view.from = Some(self.operand(value).and_then(|from| self.direction(&from))?),
-                _ => self.environment.view.window[position] = Some(self.operand(value).and_then(|range| self.edges(&range))?),
+                "from" => {
+                    self.environment.view.from = Some(self.operand(value).and_then(|from| self.direction(&from))?)
+                }
+                _ => {
+                    self.environment.view.window[position] =
+                        Some(self.operand(value).and_then(|range| self.edges(&range))?)
+                }
             }
         }
         Ok(())
@@ -46,9 +55,12 @@ impl Lowerer<'_> {
 
     fn direction(&mut self, operand: &Operand) -> Result<[f64; 3]> {
         let parts = operand.point()?.into_iter().map(|part| self.estimate(&Value::Number(part).at(operand.span)));
-        let direction = <[f64; 3]>::try_from(parts.collect::<Result<Vec<_>>>()?).ok().filter(|direction| *direction != [0.0; 3]);
+        let direction =
+            <[f64; 3]>::try_from(parts.collect::<Result<Vec<_>>>()?).ok().filter(|direction| *direction != [0.0; 3]);
         direction.ok_or_else(|| {
-            Diagnostic::error("`from` needs three numbers that are not all 0").at(operand.span).help("write `from = (1, 1, 1)`")
+            Diagnostic::error("`from` needs three numbers that are not all 0")
+                .at(operand.span)
+                .help("write `from = (1, 1, 1)`")
         })
     }
 

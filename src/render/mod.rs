@@ -33,6 +33,7 @@ pub(crate) use error::Error;
 pub(crate) use layout::Layout;
 pub(crate) use options::{Options, Progress, Size};
 pub(crate) use palette::Palette;
-pub(crate) use report::{Pixels, Report, Seconds, timed};
+pub use report::Pixels;
+pub(crate) use report::{Report, Seconds, timed};
 pub(crate) use sampler::{Sample, SampleRows, Sampler};
 pub(crate) use scene::{Layer, Paint, Scene, Source, Style, View};

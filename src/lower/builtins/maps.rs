@@ -68,7 +68,8 @@ pub(super) const TABLE: &[Builtin] = &[
 
 /// The arguments as the components of one vector.
 fn vector(lowerer: &mut Lowerer, arguments: &Arguments) -> Result<Vec<Node>> {
-    let vector = arguments.positional.iter().map(|part| part.value.as_point().map_or_else(|| Ok(vec![part.number()?]), Ok));
+    let vector =
+        arguments.positional.iter().map(|part| part.value.as_point().map_or_else(|| Ok(vec![part.number()?]), Ok));
     let vector = vector.collect::<Result<Vec<_>>>()?.concat();
     lowerer.spend(vector.len().saturating_pow(2), arguments.span)?;
     Ok(vector)
@@ -115,7 +116,11 @@ fn affine(lowerer: &mut Lowerer, mut arguments: Arguments) -> Result<Value> {
         let (matrix, offset) = (matrix.matrix()?, shift.point()?);
         lowerer.spend(matrix.entries().len(), arguments.span)?;
         if offset.len() != matrix.rows() {
-            let message = format!("the matrix has {}, but the vector has {}", count(matrix.rows(), "row"), count(offset.len(), "number"));
+            let message = format!(
+                "the matrix has {}, but the vector has {}",
+                count(matrix.rows(), "row"),
+                count(offset.len(), "number")
+            );
             return Err(Diagnostic::error(message).at(shift.span).help("give the vector one number for each row"));
         }
         return Ok(AffineMap::new(matrix, offset).into());

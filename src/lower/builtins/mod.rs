@@ -56,7 +56,8 @@ pub(crate) fn all() -> impl Iterator<Item = &'static Builtin> {
 }
 
 pub(crate) fn find(name: &str) -> Option<&'static Builtin> {
-    static BY_NAME: LazyLock<FxHashMap<&str, &Builtin>> = LazyLock::new(|| all().map(|builtin| (builtin.name, builtin)).collect());
+    static BY_NAME: LazyLock<FxHashMap<&str, &Builtin>> =
+        LazyLock::new(|| all().map(|builtin| (builtin.name, builtin)).collect());
     let name = match name {
         "π" => "pi",
         "∞" => "inf",
@@ -97,7 +98,13 @@ impl Builtin {
 }
 
 impl Lowerer<'_> {
-    pub(super) fn call_builtin(&mut self, builtin: &'static Builtin, positional: Vec<Operand>, named: Named, span: Span) -> Result<Value> {
+    pub(super) fn call_builtin(
+        &mut self,
+        builtin: &'static Builtin,
+        positional: Vec<Operand>,
+        named: Named,
+        span: Span,
+    ) -> Result<Value> {
         let arguments = Arguments { builtin, span, positional, named };
         match builtin.definition {
             Definition::Constant(_) => unreachable!("a constant is looked up as its value"),

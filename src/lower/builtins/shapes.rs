@@ -108,7 +108,8 @@ fn round(lowerer: &mut Lowerer, dimension: usize, mut arguments: Arguments) -> R
 }
 
 fn cuboid(_: &mut Lowerer, mut arguments: Arguments) -> Result<Value> {
-    let sides = if arguments.positional.len() == 1 { arguments.spread() } else { std::mem::take(&mut arguments.positional) };
+    let sides =
+        if arguments.positional.len() == 1 { arguments.spread() } else { std::mem::take(&mut arguments.positional) };
     if !(2..=3).contains(&sides.len()) {
         return Err(arguments.wrong_count("2 or 3 ranges", sides.len()));
     }
@@ -148,7 +149,10 @@ fn segment(lowerer: &mut Lowerer, mut arguments: Arguments) -> Result<Value> {
     let planes: &[[usize; 2]] = match start.len() {
         2 => &[[0, 1]],
         3 => &[[0, 1], [1, 2], [2, 0]],
-        _ => return Err(Diagnostic::error("the ends of a segment need 2 or 3 coordinates").help("write `segment((0, 0), (1, 2))`")),
+        _ => {
+            return Err(Diagnostic::error("the ends of a segment need 2 or 3 coordinates")
+                .help("write `segment((0, 0), (1, 2))`"));
+        }
     };
     // The line, cut by the ball that has the segment as a diameter. Unlike a box, that has an inside along any line.
     let middle: Vec<Node> = start.iter().zip(end).map(|(start, end)| (start + end) / Node::integer(2)).collect();
@@ -170,26 +174,34 @@ fn distance_to_edges(corners: &[Vec<Node>]) -> Node {
 fn polygon(lowerer: &mut Lowerer, arguments: Arguments) -> Result<Value> {
     let (corners, span) = (points_of_one_dimension(lowerer, &listed_points(&arguments)?)?, arguments.span);
     if corners.len() < 3 || corners[0].len() != 2 {
-        return Err(Diagnostic::error("a polygon needs at least 3 points of the plane").help("write `polygon([(0, 0), (1, 0), (0, 1)])`"));
+        return Err(Diagnostic::error("a polygon needs at least 3 points of the plane")
+            .help("write `polygon([(0, 0), (1, 0), (0, 1)])`"));
     }
     lowerer.spend(20 * corners.len(), span)?;
     let zero = Node::integer(0);
     let node = if corners.len() == 3 {
         let sides: Vec<Node> = edges(&corners).map(|(start, end)| side(start, end, [0, 1])).collect();
-        let (left, right) = (all(sides.iter().map(|side| zero.at_most(side)).collect()), all(sides.iter().map(|side| side.at_most(&zero)).collect()));
+        let (left, right) = (
+            all(sides.iter().map(|side| zero.at_most(side)).collect()),
+            all(sides.iter().map(|side| side.at_most(&zero)).collect()),
+        );
         let turn = sides[0].at(&corners[2]);
         match (lowerer.decide(&zero.less(&turn), span)?, lowerer.decide(&turn.less(&zero), span)?) {
             (Some(true), _) => left,
             (_, Some(true)) => right,
             // The sides of a flat triangle cut out a whole line.
             _ => {
-                let extreme = |axis: usize, pick: fn(&Node, &Node) -> Node| pick(&pick(&corners[0][axis], &corners[1][axis]), &corners[2][axis]);
-                let extent = |axis| within(&Node::coordinate(axis), &extreme(axis, Node::min), &extreme(axis, Node::max));
+                let extreme = |axis: usize, pick: fn(&Node, &Node) -> Node| {
+                    pick(&pick(&corners[0][axis], &corners[1][axis]), &corners[2][axis])
+                };
+                let extent =
+                    |axis| within(&Node::coordinate(axis), &extreme(axis, Node::min), &extreme(axis, Node::max));
                 all(vec![left.or(&right), extent(0), extent(1)])
             }
         }
     } else {
-        let mut enclose = |corner: &Vec<Node>| Ok([lowerer.enclose(&corner[0], span)?, lowerer.enclose(&corner[1], span)?]);
+        let mut enclose =
+            |corner: &Vec<Node>| Ok([lowerer.enclose(&corner[0], span)?, lowerer.enclose(&corner[1], span)?]);
         let enclosures = corners.iter().map(&mut enclose).collect::<Result<_>>()?;
         Node::shape(Arc::new(Polygon::new(corners.clone(), enclosures)), 2)
     };
@@ -210,7 +222,11 @@ impl Lowerer<'_> {
     fn distance_field(&mut self, operand: &Operand) -> Result<Node> {
         let shape = self.shape(operand)?;
         let of_set = || Some(Node::call(shape.node.as_set()?.clone().distance(1e-9)?, shape.node.children()));
-        shape.distance.clone().or_else(of_set).ok_or_else(|| Diagnostic::error("the distance to this shape is not known").at(operand.span))
+        shape
+            .distance
+            .clone()
+            .or_else(of_set)
+            .ok_or_else(|| Diagnostic::error("the distance to this shape is not known").at(operand.span))
     }
 }
 
@@ -223,7 +239,9 @@ fn field(lowerer: &mut Lowerer, mut arguments: Arguments) -> Result<Value> {
 fn rvachev(lowerer: &mut Lowerer, shape: &Node, span: Span) -> Result<Node> {
     let mut fields: FxHashMap<Node, Node> = FxHashMap::default();
     let is_connective = |node: &Node| matches!(node.op(), Op::Not | Op::And | Op::Or);
-    for node in postorder_within(std::slice::from_ref(shape), |node| if is_connective(node) { node.children() } else { &[] }) {
+    for node in
+        postorder_within(std::slice::from_ref(shape), |node| if is_connective(node) { node.children() } else { &[] })
+    {
         lowerer.spend(1, span)?;
         let field = match (node.op(), node.children()) {
             (Op::Truth(holds), _) => Node::integer(if *holds { -1 } else { 1 }),
@@ -257,7 +275,10 @@ fn rvachev_of_fold(lowerer: &mut Lowerer, shape: &Node, span: Span) -> Result<No
     let term = lowerer.deeper(span, |lowerer| rvachev(lowerer, &fold.term(&index), span))?;
     match fold.to {
         Some(to) => Ok(Node::finite_fold(kind, &index, fold.from, to, &term)),
-        None => series::infinite(kind, &index, fold.from, &term)
-            .map_err(|reason| no_field(reason.to_string()).help("write the field as a series whose terms shrink: `min(f(3^i * x, 3^i * y) / 3^i for i in 0..inf)`")),
+        None => series::infinite(kind, &index, fold.from, &term).map_err(|reason| {
+            no_field(reason.to_string()).help(
+                "write the field as a series whose terms shrink: `min(f(3^i * x, 3^i * y) / 3^i for i in 0..inf)`",
+            )
+        }),
     }
 }

@@ -1,9 +1,9 @@
 //! Tuples, lists and matrices.
 
 use super::{Arguments, Builtin, Definition};
+use crate::dag::Node;
 use crate::diagnostic::{Diagnostic, count};
 use crate::geometry::Matrix;
-use crate::dag::Node;
 use crate::lower::affine::{dot, squared_length};
 use crate::lower::{Lowerer, Operand, Result, Value};
 
@@ -69,7 +69,9 @@ fn columns(lowerer: &mut Lowerer, arguments: Arguments) -> Result<Value> {
 /// Points that are given one by one, or as one list.
 pub(crate) fn listed_points(arguments: &Arguments) -> Result<Vec<Operand>> {
     match &arguments.positional[..] {
-        [list] if list.value.as_items().is_some_and(|items| items.iter().all(|item| item.as_number().is_none())) => list.items(),
+        [list] if list.value.as_items().is_some_and(|items| items.iter().all(|item| item.as_number().is_none())) => {
+            list.items()
+        }
         points => Ok(points.to_vec()),
     }
 }
@@ -80,8 +82,11 @@ pub(crate) fn points_of_one_dimension(lowerer: &mut Lowerer, operands: &[Operand
         let point = operand.point()?;
         lowerer.spend(point.len(), operand.span)?;
         if let Some(first) = points.first().filter(|first| first.len() != point.len()) {
-            let message = format!("point {index} has {}, but point 0 has {}", count(point.len(), "coordinate"), first.len());
-            return Err(Diagnostic::error(message).at(operand.span).help("give all the points the same number of coordinates"));
+            let message =
+                format!("point {index} has {}, but point 0 has {}", count(point.len(), "coordinate"), first.len());
+            return Err(Diagnostic::error(message)
+                .at(operand.span)
+                .help("give all the points the same number of coordinates"));
         }
         points.push(point);
     }
