@@ -20,6 +20,8 @@ const EXCERPT_BYTES: usize = 200;
 const MESSAGE_LENGTH: usize = 2000;
 /// The most calls of a chain that are shown.
 const CALLS: usize = 6;
+/// Past this line, only the heading of an excerpt has its true number.
+const NUMBERED_LINES: usize = 999_998;
 
 /// Shows an error on standard error.
 pub(crate) fn error(error: &Error) {
@@ -93,8 +95,9 @@ struct Excerpts<'a> {
 struct Excerpt {
     file: FileId,
     bytes: Range<usize>,
-    /// The characters before those bytes: an ellipsis, if the line's start is cut off.
+    /// The characters before those bytes: empty lines, and an ellipsis if the line's start is cut off.
     lead: usize,
+    is_cut: bool,
     source: ariadne::Source,
 }
 
@@ -118,18 +121,21 @@ impl Excerpts<'_> {
             let mark = |is_cut| if is_cut { "…" } else { "" };
             let shown = source.text[from..to].trim_start_matches('\u{feff}');
             let text = format!("{}{}{} ", mark(from > whole.start), printable(shown), mark(to < whole.end));
-            let source = ariadne::Source::from(text).with_display_line_offset(line - 1);
+            // Ariadne numbers the margin by counting lines, whatever the offset.
+            let above = (line - 1).min(NUMBERED_LINES);
+            let source = ariadne::Source::from("\n".repeat(above) + &text).with_display_line_offset(line - 1 - above);
             self.lines.push(Excerpt {
                 file,
                 bytes: (to - shown.len()).min(start)..to,
-                lead: usize::from(from > whole.start),
+                lead: above + usize::from(from > whole.start),
+                is_cut: from > whole.start,
                 source,
             });
             self.lines.len() - 1
         });
-        let Excerpt { bytes, lead, .. } = &self.lines[index];
+        let Excerpt { bytes, lead, is_cut, .. } = &self.lines[index];
         let character = |offset: usize| lead + source.text[bytes.start..offset.min(bytes.end)].chars().count();
-        let text = if *lead > 0 { format!("{} (column {column})", label.text) } else { label.text.clone() };
+        let text = if *is_cut { format!("{} (column {column})", label.text) } else { label.text.clone() };
         ((index, character(start)..character(label.span.end())), clean(&text))
     }
 }

@@ -33,6 +33,11 @@ impl Script {
         Ok(Self { path: Some(path.to_owned()), ..Self::read(&name, file)? })
     }
 
+    /// The same script, as if it were the file `path`: the paths in it are relative to that file's folder.
+    pub fn beside(self, path: impl Into<PathBuf>) -> Self {
+        Self { path: Some(path.into()), ..self }
+    }
+
     /// A script that messages call `name`.
     pub(crate) fn named(name: &str, text: &str) -> Self {
         Self { name: name.to_owned(), path: None, text: text.to_owned() }

@@ -10,7 +10,7 @@ use super::value::depth_around;
 use super::{AffineMap, Lowerer, Operand, Result, Value};
 use crate::dag::{Node, Op, postorder_within};
 use crate::diagnostic::{Diagnostic, Span, count};
-use crate::syntax::ast::{Call, ExpressionKind, Lambda, Name, Operator};
+use crate::syntax::ast::{Call, Expression, ExpressionKind, Lambda, Name, Operator};
 use crate::syntax::missing_times;
 
 /// Something to call. Any of them may serve as a map.
@@ -114,7 +114,7 @@ impl Lowerer<'_> {
                     setting.name.text
                 )));
         }
-        if is_product(call, &callee.value, &arguments) {
+        if is_product(call, &callee.value, &arguments, |name| self.scope.is_local(name)) {
             let brackets = Span::new(span.file, callee.span.end()..span.end());
             return Err(missing_times(span, &self.quote(callee.span), &self.quote(brackets)));
         }
@@ -217,7 +217,7 @@ impl Lowerer<'_> {
 }
 
 /// Whether a call is surely a product without its `*`, like `a(1 - x)`, `x(1 - x)` or `(x + 1)(x - 1)`.
-fn is_product(call: &Call, callee: &Value, arguments: &[Operand]) -> bool {
+fn is_product(call: &Call, callee: &Value, arguments: &[Operand], is_local: impl Fn(&str) -> bool) -> bool {
     let ([argument], Some(factor)) = (arguments, callee.as_complex()) else { return false };
     let Some(other) = argument.value.as_number() else { return false };
     let is_sum = matches!(&call.arguments[0].kind, ExpressionKind::Chain(_, links)
@@ -226,7 +226,11 @@ fn is_product(call: &Call, callee: &Value, arguments: &[Operand]) -> bool {
         _ if factor.re.dimension() + factor.im.dimension() == 0 => true,
         ExpressionKind::Group(_) => other.dimension() > 0 || is_sum,
         ExpressionKind::Name(ref name) => {
-            matches!(factor.re.op(), Op::Coordinate(_)) && (other.dimension() > 0 || matches!(&**name, "x" | "y" | "z"))
+            let is_coordinate = matches!(factor.re.op(), Op::Coordinate(_)) && matches!(&**name, "x" | "y" | "z");
+            let is_itself = |part: &Expression| matches!(&part.kind, ExpressionKind::Name(own) if own == name);
+            let holds_itself = matches!(&call.arguments[0].kind, ExpressionKind::Chain(first, links)
+                if is_itself(first) || links.iter().any(|link| is_itself(&link.operand)));
+            is_coordinate || (holds_itself && is_local(name))
         }
         _ => false,
     }

@@ -113,6 +113,8 @@ pub(crate) struct Lowerer<'a> {
     pub overrides: &'a Overrides,
     /// Absent when nobody reads what is printed, which then is not computed.
     printer: Option<Printer<'a>>,
+    /// After an error nothing more is printed, though it is still computed, to find further errors.
+    is_muted: bool,
     scope: scope::Scope,
     loops: fold::Loops,
     calls: function::Memo,
@@ -146,6 +148,7 @@ impl<'a> Lowerer<'a> {
             cancel,
             overrides,
             printer,
+            is_muted: false,
             scope: scope::Scope::default(),
             loops: fold::Loops::default(),
             calls: function::Memo::default(),

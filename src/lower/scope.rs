@@ -36,6 +36,10 @@ impl Scope {
         self.function.is_some()
     }
 
+    pub fn is_local(&self, name: &str) -> bool {
+        self.locals[self.base..].iter().any(|(local, _)| **local == *name)
+    }
+
     pub fn is_top_level(&self) -> bool {
         self.function.is_none() && self.locals.is_empty()
     }
@@ -61,8 +65,7 @@ impl Lowerer<'_> {
 
     /// The place of the script's definition that `name` means here, if it means one.
     pub fn definition(&self, name: &str) -> Option<Span> {
-        let is_local = self.scope.locals.iter().any(|(local, _)| **local == *name);
-        self.environment.globals.get(name).filter(|_| !is_local).map(|binding| binding.span)
+        self.environment.globals.get(name).filter(|_| !self.scope.is_local(name)).map(|binding| binding.span)
     }
 
     /// Adds a definition to the script.

@@ -37,9 +37,7 @@ impl Lowerer<'_> {
         let source = self.environment.sources.get(file).clone();
         let syntax::Parsed { statements, errors } = syntax::parse(file, &source.text);
         // Nothing is printed from a script with a syntax error, but each error is reported in its place.
-        if !errors.is_empty() {
-            self.printer = None;
-        }
+        self.is_muted |= !errors.is_empty();
         let mut errors = errors.into_iter().peekable();
         let mut values = Vec::new();
         for (index, statement) in statements.iter().enumerate() {
@@ -73,7 +71,7 @@ impl Lowerer<'_> {
 
     /// Reports the error of the first of `statements`, and marks the names that it fails to define.
     fn report(&mut self, mut error: Diagnostic, statements: &[Statement]) {
-        self.printer = None;
+        self.is_muted = true;
         for name in defined_names(&statements[0]) {
             self.environment.globals.insert(name.text.clone(), Binding { value: None, span: name.span });
         }
@@ -82,6 +80,8 @@ impl Lowerer<'_> {
             Some(Fault::Fatal) => self.fault = Some(Fault::Fatal),
             Some(Fault::UnknownName(_)) if self.modules.is_incomplete => return,
             Some(Fault::UnknownName(unknown)) => {
+                // Its further uses are the same mistake.
+                self.environment.globals.insert(unknown.clone(), Binding { value: None, span: statements[0].span });
                 if let Some(later) = statements.iter().flat_map(defined_names).find(|name| name.text == unknown) {
                     error.help.clear();
                     error = match statements[0].span.contains(later.span) {
@@ -182,7 +182,7 @@ impl Lowerer<'_> {
             .iter()
             .map(|operand| Ok(self.answer(operand, super::PRINTED_DIGITS)?.to_string()))
             .collect::<Result<Vec<_>>>()?;
-        if let Some(printer) = &mut self.printer {
+        if let Some(printer) = self.printer.as_mut().filter(|_| !self.is_muted) {
             printer(&texts.join(" "));
         }
         Ok(())

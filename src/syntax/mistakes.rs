@@ -297,7 +297,8 @@ impl Failure<'_> {
             "==" if self.expected.contains(&Rule::equals) => {
                 here("`==` compares; a value is given with `=`", "write `=`")
             }
-            _ if !after_value => None,
+            // A statement's word could also be a name, but far more likely the statement is faulty.
+            _ if !after_value || (stop == 1 && self.starts_statement()) => None,
             "=" => here("`=` gives a name its value; a comparison is `==`", "write `==`"),
             "and" => here("frac has no `and`", "write `&`"),
             "or" => here("frac has no `or`", "write `|`"),
@@ -340,6 +341,9 @@ impl Failure<'_> {
             _ if STATEMENT_WORDS.contains(&found) && stop + 1 < self.piece.len() => {
                 here("two statements share a line", "start a new line here, or put `;` between them")
             }
+            _ if self.rule == Rule::ifs_entry && starts_setting(stop) && self.expected.contains(&Rule::with_word) => {
+                here("options follow `with`", "write `scale(1/2) with weight = 1`")
+            }
             _ if starts_setting(stop) => here("a `,` is missing", &format!("write `, {} = …`", self.quote(stop, stop))),
             _ if self.expected.contains(&Rule::then_word) && !self.touches_next(before) => None,
             _ if self.is(stop, TokenKind::Name) || self.is(stop, TokenKind::Number) => Some(self.side_by_side()),
@@ -368,6 +372,10 @@ impl Failure<'_> {
         }
     }
 
+    fn starts_statement(&self) -> bool {
+        self.rule == Rule::statement && STATEMENT_WORDS.contains(&self.word(0))
+    }
+
     fn wants_value(&self) -> bool {
         self.expected
             .iter()
@@ -376,7 +384,12 @@ impl Failure<'_> {
 
     /// Names the part that the grammar needs next, and shows the form of the whole.
     fn missing_part(&self) -> Diagnostic {
-        let wanted = self.expected.iter().filter_map(|rule| describe(*rule)).min().map(|(_, wanted)| wanted);
+        // The first word might have been a name, which an operator or an arrow would follow.
+        let is_likely = |rule: &&Rule| {
+            self.stop > 1 || self.expected.len() == 1 || !matches!(rule, Rule::infix | Rule::EOI | Rule::arrow)
+        };
+        let wanted =
+            self.expected.iter().filter(is_likely).filter_map(|rule| describe(*rule)).min().map(|(_, wanted)| wanted);
         let wanted = if self.wants_value() { Some("a value") } else { wanted };
         let message = match (wanted, self.piece.get(self.stop)) {
             (Some(wanted), None) => format!("{wanted} is missing after `{}`", self.quote(usize::MAX, usize::MAX)),
@@ -437,7 +450,7 @@ fn describe(rule: Rule) -> Option<(u8, &'static str)> {
         Rule::infix | Rule::EOI => (2, "an operator"),
         Rule::arrow => (3, "`->`"),
         Rule::repeated | Rule::alternatives | Rule::letter => (4, "a letter or a language"),
-        Rule::name | Rule::setting | Rule::settings => (5, "a name"),
+        Rule::name | Rule::names | Rule::setting | Rule::settings => (5, "a name"),
         Rule::close => (6, "`,` or `)`"),
         _ => return None,
     })

@@ -115,3 +115,20 @@ impl Lowerer<'_> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::syntax::tokens::tokens;
+    use crate::{Interpreter, Script};
+
+    #[test]
+    fn each_builtin_is_declared_once_and_its_example_uses_it_and_runs() {
+        for builtin in all() {
+            let Builtin { name, signature, example, .. } = builtin;
+            assert!(std::ptr::eq(find(name).unwrap(), builtin), "`{name}` is declared twice");
+            assert!(signature.starts_with(name) && tokens(example).any(|token| token.text == *name), "{name}");
+            Interpreter::new().run(&Script::new(example)).unwrap_or_else(|error| panic!("{name}: {error}"));
+        }
+    }
+}

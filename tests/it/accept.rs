@@ -1,0 +1,15 @@
+//! The acceptance scripts run and draw as written.
+
+use crate::support::{draw, repository};
+
+const SCRIPTS: &[&str] = &["series", "sierpinski", "koch"];
+
+#[test]
+#[ignore = "needs ../shared"]
+fn acceptance_scripts_run_and_draw() {
+    for name in SCRIPTS {
+        let report = draw(&repository(&format!("../shared/accept/{name}.frac")), "256");
+        assert!(report["certified"] == true && report["complete"] == true, "{name}: {report}");
+        assert!(report["pixels"]["outside"].as_u64().unwrap() > 0, "{name}: {report}");
+    }
+}

@@ -1,0 +1,8 @@
+//! Tests of frac as its users meet it. They share one binary, which keeps the build short.
+
+mod accept;
+mod command_line;
+mod docs;
+mod limits;
+mod scripts;
+mod support;
