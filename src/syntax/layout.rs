@@ -33,6 +33,16 @@ pub(super) fn words(text: &str) -> Vec<Word<'_>> {
     tokens(text).filter_map(word).collect()
 }
 
+/// The text with a space for each byte that is in no word.
+pub(super) fn blank_gaps(words: &[Word]) -> String {
+    let mut text = String::with_capacity(words.last().map_or(0, |last| last.end()));
+    for word in words {
+        text.extend(std::iter::repeat_n(' ', word.start - text.len()));
+        text.push_str(word.text);
+    }
+    text
+}
+
 /// Cuts a script into statements, or the inside of a block into entries. No piece is empty.
 pub(super) fn pieces<'w, 'a>(text: &'a str, mut rest: &'w [Word<'a>]) -> impl Iterator<Item = &'w [Word<'a>]> {
     std::iter::from_fn(move || {

@@ -26,14 +26,18 @@ pub(crate) fn missing_times(span: Span, left: &str, right: &str) -> Diagnostic {
     ))
 }
 
-/// Refuses deep brackets before the parser recurses into them.
-pub(super) fn check_nesting(file: FileId, piece: &[Word]) -> Result<()> {
+/// Refuses deep brackets before the parser recurses into them, and an open string before it runs past its line.
+pub(super) fn check_words(file: FileId, piece: &[Word]) -> Result<()> {
     let mut depth = 0usize;
     for word in piece {
         match word.kind {
             TokenKind::Open if depth == limits::NESTING => return Err(too_deep(Span::new(file, word.range()))),
             TokenKind::Open => depth += 1,
             TokenKind::Close => depth = depth.saturating_sub(1),
+            TokenKind::Invalid if word.text.starts_with('"') => {
+                let error = Diagnostic::error("this string is never closed").at(Span::new(file, word.range()));
+                return Err(error.help("add `\"` before the line ends"));
+            }
             _ => {}
         }
     }
@@ -197,9 +201,6 @@ impl Failure<'_> {
         let span = self.span(index, index);
         let character = self.piece[index].text.chars().next().unwrap_or_default();
         let help = match character {
-            '"' => {
-                return Diagnostic::error("this string is never closed").at(span).help("add `\"` before the line ends");
-            }
             '\\' | '$' => {
                 let help = match self.word(index + 1) {
                     "frac" | "dfrac" => "write `\\frac{a}{b}` as `a / b`",

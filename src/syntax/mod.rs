@@ -47,7 +47,8 @@ pub(crate) struct Parsed {
 /// Parses a script. A faulty statement becomes [`StatementKind::Broken`], and parsing goes on after it.
 pub(crate) fn parse(file: FileId, text: &str) -> Parsed {
     let words = layout::words(text);
-    let mut parser = Parser { file, text, errors: Vec::new() };
+    let blanked = layout::blank_gaps(&words);
+    let mut parser = Parser { file, text, blanked: &blanked, errors: Vec::new() };
     let mut statements = Vec::new();
     for piece in layout::pieces(text, &words) {
         let kind = parser.statement(piece).unwrap_or_else(|| StatementKind::Broken(parser.defined_name(piece)));
@@ -65,7 +66,8 @@ pub(crate) fn parse_expression(file: FileId, text: &str) -> Result<Expression> {
     if words.is_empty() {
         return Err(Diagnostic::error("the expression is empty").help("write one, such as `1 + 2`"));
     }
-    let parser = Parser { file, text, errors: Vec::new() };
+    let blanked = layout::blank_gaps(&words);
+    let parser = Parser { file, text, blanked: &blanked, errors: Vec::new() };
     parser.piece(Rule::lone_expression, &words, |builder, mut pairs| builder.next_expression(&mut pairs))
 }
 
@@ -89,6 +91,8 @@ fn range(piece: &[Word]) -> Range<usize> {
 struct Parser<'a> {
     file: FileId,
     text: &'a str,
+    /// The text as the grammar sees it, with the same offsets.
+    blanked: &'a str,
     errors: Vec<Diagnostic>,
 }
 
@@ -131,9 +135,9 @@ impl<'a> Parser<'a> {
         piece: &[Word],
         build: impl FnOnce(&mut Builder, Pairs<'a, Rule>) -> Result<T>,
     ) -> Result<T> {
-        mistakes::check_nesting(self.file, piece)?;
+        mistakes::check_words(self.file, piece)?;
         let range = range(piece);
-        match Grammar::parse(rule, &self.text[range.clone()]) {
+        match Grammar::parse(rule, &self.blanked[range.clone()]) {
             Ok(pairs) => build(&mut Builder::new(self.file, range.start), pairs),
             Err(error) => Err(mistakes::explain(self.file, self.text, piece, rule, &error)),
         }
