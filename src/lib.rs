@@ -55,8 +55,6 @@ mod ifs;
 
 mod import;
 
-mod cover;
-
 mod render;
 
 mod export;

@@ -24,10 +24,10 @@ impl Lowerer<'_> {
     fn compare(&mut self, relation: Relation, left: &Operand, right: &Operand) -> Result<Node> {
         self.spend(left.value.size().max(right.value.size()), left.span)?;
         Ok(match relation {
-            Relation::Less => left.number()?.less(&right.number()?),
-            Relation::LessOrEqual => left.number()?.at_most(&right.number()?),
-            Relation::Greater => left.number().and_then(|left| Ok(right.number()?.less(&left)))?,
-            Relation::GreaterOrEqual => left.number().and_then(|left| Ok(right.number()?.at_most(&left)))?,
+            Relation::Less => order(dag::Relation::Less, left, right)?,
+            Relation::LessOrEqual => order(dag::Relation::LessEqual, left, right)?,
+            Relation::Greater => order(dag::Relation::Less, right, left)?,
+            Relation::GreaterOrEqual => order(dag::Relation::LessEqual, right, left)?,
             Relation::Equal => equality(true, left, right)?,
             Relation::NotEqual => equality(false, left, right)?,
             Relation::In => self.membership(left, right)?,
@@ -66,6 +66,16 @@ pub(super) fn within(number: &Node, low: &Node, high: &Node) -> Node {
         (_, Some(true)) => low.at_most(number),
         _ => low.at_most(number).and(&number.at_most(high)),
     }
+}
+
+/// `<` or `<=`. Every real number lies between `-inf` and `inf`, however large it is.
+fn order(relation: dag::Relation, low: &Operand, high: &Operand) -> Result<Node> {
+    let (low, high) = (low.number()?, high.number()?);
+    Ok(match (infinite_sign(&low), infinite_sign(&high)) {
+        (None, Some(true)) if !low.is_vague() => is_defined(&low),
+        (Some(false), None) if !high.is_vague() => is_defined(&high),
+        _ => low.compare(relation, &high),
+    })
 }
 
 fn is_defined(number: &Node) -> Node {

@@ -67,6 +67,17 @@ impl Function {
         }
     }
 
+    /// This map as a factor next to `other`. `scale(s)^i` merges with a map such as `rotate(i)` into one similarity.
+    fn beside(&self, other: &Self) -> Self {
+        if let (Self::Iteration(iteration), Self::Affine(other)) = (self, other)
+            && let Self::Scale(factor) = &iteration.base
+            && other.matrix.entries().iter().any(Node::has_variables)
+        {
+            return Self::Scale(factor.pow(&iteration.count));
+        }
+        self.clone()
+    }
+
     fn depth_around(parts: &[&Self]) -> Result<u32> {
         depth_around(parts.iter().map(|&part| Value::Function(part.clone())).collect::<Vec<_>>().iter())
     }
@@ -143,6 +154,17 @@ impl Lowerer<'_> {
     }
 
     fn compose(&mut self, outer: Function, inner: Function, span: Span) -> Result<Function> {
+        // A scale commutes with a linear map, so their powers are the powers of one similarity.
+        if let (Function::Iteration(left), Function::Iteration(right)) = (&outer, &inner)
+            && let (Function::Scale(_), Function::Affine(map)) | (Function::Affine(map), Function::Scale(_)) =
+                (&left.base, &right.base)
+            && left.count == right.count
+            && !left.count.is_vague()
+            && map.offset.iter().all(Node::is_zero)
+        {
+            return iteration(self.compose(left.base.clone(), right.base.clone(), span)?, left.count.clone());
+        }
+        let (outer, inner) = (outer.beside(&inner), inner.beside(&outer));
         let product = match (&outer, &inner) {
             (Function::Scale(outer), Function::Scale(inner)) => return Ok(Function::Scale(outer * inner)),
             (Function::Scale(factor), Function::Affine(inner)) => {

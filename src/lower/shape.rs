@@ -1,8 +1,11 @@
 //! Shapes, and their images under maps.
 
+use super::affine::{difference, squared_length};
 use super::{AffineMap, Function, Lowerer, Operand, Result, Value};
 use crate::dag::Node;
 use crate::diagnostic::{Diagnostic, Span, count};
+use crate::num::{Interval, Rational};
+use crate::series;
 
 /// A condition on the coordinates.
 #[derive(Clone)]
@@ -62,7 +65,7 @@ impl Lowerer<'_> {
             let start = Node::coordinates(variables.len());
             let source = Node::iterate(&variables, &inverse.apply(&variables), &iteration.count, &start);
             let shrink = inverse.ratio.map(|ratio| ratio.pow(&iteration.count));
-            return self.pull_back(&shape, &source, shrink, span);
+            return self.pull_back(&shape, &source, shrink, span).map(Value::Shape);
         }
         match (self.affine(map, dimension, span)?, map) {
             (Some(affine), _) if !map.has_symbolic_power() => self.affine_image(&affine, span, operand),
@@ -82,7 +85,12 @@ impl Lowerer<'_> {
         }
         let shape = self.shape(operand)?;
         let inverse = self.inverse_for(map, &shape, span)?;
-        self.pull_back(&shape, &inverse.apply(&Node::coordinates(inverse.inputs())), inverse.ratio, span)
+        let image =
+            self.pull_back(&shape, &inverse.apply(&Node::coordinates(inverse.inputs())), inverse.ratio, span)?;
+        Ok(Value::Shape(match enclosing_ball(map, &shape.node) {
+            Some(ball) => Shape { node: ball.and(&image.node), ..image },
+            None => image,
+        }))
     }
 
     /// The inverse of `map`, in a space that holds `shape`.
@@ -98,13 +106,29 @@ impl Lowerer<'_> {
     }
 
     /// The points whose `source` lies in `shape`. `shrink` is the ratio of that map, if it is a similarity.
-    fn pull_back(&mut self, shape: &Shape, source: &[Node], shrink: Option<Node>, span: Span) -> Result<Value> {
+    fn pull_back(&mut self, shape: &Shape, source: &[Node], shrink: Option<Node>, span: Span) -> Result<Shape> {
         let distance = shape.distance.clone().filter(|_| shrink.is_some());
         let nodes: Vec<Node> = [shape.node.clone()].into_iter().chain(distance).collect();
         let moved = self.at_point(&nodes, source, span)?;
         let distance = moved.get(1).zip(shrink).map(|(distance, shrink)| distance / shrink);
-        Ok(Value::Shape(Shape { node: moved[0].clone(), distance }))
+        Ok(Shape { node: moved[0].clone(), distance })
     }
+}
+
+/// A ball around the image of a fixed, bounded shape under a similarity that turns with the index of a series. It adds
+/// nothing to the set, but shows that late terms lie near the map's offset, which the turning entries hide.
+fn enclosing_ball(map: &AffineMap, shape: &Node) -> Option<Node> {
+    let dimension = map.inputs();
+    let turns = (0..dimension).any(|row| (0..row).any(|column| map.matrix[(row, column)].has_variables()));
+    if !turns || shape.has_variables() || shape.dimension() > dimension || map.entries().any(Node::is_vague) {
+        return None;
+    }
+    let ratio = map.ratio.as_ref()?;
+    // Twice the reach keeps the ball's edge away from the shape's.
+    let reach: Interval = series::bounding_box(shape, dimension)?.iter().map(|side| side.square()).sum();
+    let radius = Rational::from_f64((2.0 * reach.sqrt().hi()).ceil() + 1.0)?;
+    let offset = difference(&Node::coordinates(dimension), &map.offset);
+    Some(squared_length(&offset).at_most(&(ratio * Node::from(radius)).square()))
 }
 
 fn not_affine(span: Span) -> Diagnostic {

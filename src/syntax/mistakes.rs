@@ -187,9 +187,10 @@ impl Failure<'_> {
             (".", _) if precedes_digits && (follows(TokenKind::Name) || follows(TokenKind::Close)) => {
                 pair("an index goes in square brackets", format!("write `[{}]`", abbreviate(next)))
             }
-            (".", _) if precedes_digits && !follows(TokenKind::Number) => {
-                point(index, index + 1, format!("write `0.{}`", abbreviate(next)))
+            (".", _) if precedes_digits && follows(TokenKind::Number) => {
+                pair("a number has one decimal point at most", "remove this one; a range is written `0..1`".into())
             }
+            (".", _) if precedes_digits => point(index, index + 1, format!("write `0.{}`", abbreviate(next))),
             (".", _) if follows(TokenKind::Number) && !precedes_digits => {
                 point(before, index, format!("write `{0}` or `{0}.0`", self.quote(before, before)))
             }
