@@ -92,13 +92,13 @@ fn unless_too_large<T>(result: Result<T, EvalError>) -> Result<Option<T>, EvalEr
 }
 
 impl Precise {
-    fn of<N: Real>(number: &Scalar<N>, bits: usize) -> Self {
+    pub fn of<N: Real>(number: &Scalar<N>, bits: usize) -> Self {
         let exact = number.exact().cloned();
         let ends = if exact.is_some() { Some((exact.clone(), exact.clone())) } else { number.enclosure(bits).ends() };
         Self { ends, exact, decoration: number.decoration() }
     }
 
-    fn meet(self, other: Self) -> Self {
+    pub fn meet(self, other: Self) -> Self {
         let ends = self.ends.zip(other.ends).map(|((lo, hi), (other_lo, other_hi))| {
             (lo.into_iter().chain(other_lo).max(), hi.into_iter().chain(other_hi).min())
         });

@@ -3,10 +3,11 @@
 use super::{Error, Interpreter, Script, operand};
 use crate::dag::Node;
 use crate::diagnostic::Diagnostic;
+use crate::eval::EvalError;
 use crate::lower::{self, Lowerer, Role};
-use crate::num::{Interval, Rational};
+use crate::measure::{self, MeasureError};
+use crate::num::Rational;
 use crate::render::{Color, Scene, View};
-use crate::series;
 
 impl Interpreter {
     /// Replaces the layers by `shape`, which may have options after `with`.
@@ -70,18 +71,20 @@ fn window(lowerer: &mut Lowerer, shapes: &[Node]) -> lower::Result<(Vec<[Rationa
         let ([low, high], at) = (range.clone()?.map(Node::from), Node::coordinate(axis));
         Some(low.at_most(&at).and(&at.at_most(&high)))
     };
-    let union = shapes.iter().fold(Node::truth(false), |union, shape| union.or(shape));
-    let visible = given.iter().enumerate().filter_map(within).fold(union, |shape, slab| shape.and(&slab));
-    let extent = series::bounding_box(&visible, dimension);
-    let side = |axis: usize| extent.as_ref().map_or(Interval::new(-2.0, 2.0), |extent| extent[axis]);
-    let edges =
-        |axis: usize| [side(axis).lo(), side(axis).hi()].map(|end| Rational::from_f64(end).unwrap_or(Rational::zero()));
-    let window = (0..dimension).map(|axis| given[axis].clone().unwrap_or_else(|| edges(axis))).collect();
-    if extent.is_none() {
-        lowerer.warn(
-            Diagnostic::note("the shape is not proved bounded, so the view is -2..2")
-                .help("choose one with `view x = 0..1, y = 0..1`"),
-        );
-    }
+    let slabs = given.iter().enumerate().filter_map(within).fold(Node::truth(true), |all, slab| all.and(&slab));
+    let (given, visible) = (given.to_vec(), shapes.iter().map(|shape| shape.and(&slabs)).collect::<Vec<_>>());
+    let frame = match measure::frame(&visible, dimension, lowerer.cancel) {
+        Ok(frame) => frame,
+        Err(MeasureError::Eval(EvalError::Cancelled)) => return Err(lowerer.interrupted()),
+        Err(error) => {
+            let reason = if error == MeasureError::Empty { "empty" } else { "not proved bounded" };
+            lowerer.warn(
+                Diagnostic::note(format!("the shape is {reason}, so the view is -2..2"))
+                    .help("choose one with `view x = 0..1, y = 0..1`"),
+            );
+            vec![[Rational::from(-2), Rational::from(2)]; dimension]
+        }
+    };
+    let window = given.into_iter().zip(frame).map(|(given, framed)| given.unwrap_or(framed)).collect();
     Ok((window, true))
 }

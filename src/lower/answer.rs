@@ -9,6 +9,7 @@ use super::{Function, Lowerer, Operand, Result, Value};
 use crate::dag::Node;
 use crate::diagnostic::Span;
 use crate::eval::{self, Precise};
+use crate::measure;
 use crate::num::{Decoration, Direction, Rational};
 
 /// The significant digits of `print`.
@@ -130,7 +131,14 @@ impl Lowerer<'_> {
             let end = if is_positive { "inf" } else { "-inf" };
             return Ok(Answer::Number(Enclosure { lo: end.into(), hi: end.into(), exact: None, defined: true }));
         }
-        let Precise { ends, exact, decoration } = self.precise(number, digits, span)?;
+        let mut precise = self.precise(number, digits, span)?;
+        if precise.exact.is_none()
+            && let Some(range) =
+                measure::true_range(number, self.cancel).map_err(|error| self.evaluation_error(error, span))?
+        {
+            precise = precise.meet(Precise::of(&range, 0));
+        }
+        let Precise { ends, exact, decoration } = precise;
         let Some((low, high)) = ends else { return Ok(Answer::Undefined) };
         let decimal = |end: Option<Rational>, direction| end.map(|end| end.to_decimal(digits, direction));
         Ok(Answer::Number(Enclosure {

@@ -119,6 +119,7 @@ pub(crate) struct Lowerer<'a> {
     loops: fold::Loops,
     calls: function::Memo,
     modules: files::Modules,
+    measures: builtins::Measures,
     /// The comparisons of the assertion being lowered.
     compared: Option<Vec<assertion::Compared>>,
     steps: Budget,
@@ -153,6 +154,7 @@ impl<'a> Lowerer<'a> {
             loops: fold::Loops::default(),
             calls: function::Memo::default(),
             modules: files::Modules::default(),
+            measures: builtins::Measures::default(),
             compared: None,
             steps: Budget::new(limits::LOWERING_STEPS),
             depth: 0,

@@ -9,6 +9,7 @@ use crate::dag::Node;
 use crate::diagnostic::{Diagnostic, Span, count};
 use crate::eval::{self, Decision, EvalError};
 use crate::geometry::Matrix;
+use crate::measure;
 use crate::num::{Interval, Rational, Scalar};
 
 /// A value, and the expression that gave it.
@@ -202,7 +203,14 @@ impl Lowerer<'_> {
     pub(super) fn decision(&mut self, condition: &Node, span: Span) -> Result<Decision> {
         require_closed(condition, span)?;
         self.spend(condition.depth() as usize, span)?;
-        eval::decide(condition, self.cancel).map_err(|error| self.evaluation_error(error, span))
+        let mut decision = eval::decide(condition, self.cancel).map_err(|error| self.evaluation_error(error, span))?;
+        if decision.truth.is_none() || (decision.truth == Some(true) && !decision.defined) {
+            let subdivided = measure::decide_over_ranges(condition, self.cancel);
+            if let Some(truth) = subdivided.map_err(|error| self.evaluation_error(error, span))? {
+                decision = Decision { truth: Some(truth), defined: truth || decision.defined, ..decision };
+            }
+        }
+        Ok(decision)
     }
 
     /// The truth of a condition, if it is the same everywhere and can be proved.

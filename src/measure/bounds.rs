@@ -2,13 +2,13 @@
 
 use rayon::prelude::*;
 
-use super::MeasureError;
 use super::distance::as_thickened;
 use super::probe::Probe;
 use super::search::{Effort, Goal, Least, Search};
 use super::slopes::longest_side;
+use super::{MeasureError, by_parts};
 use crate::budget::Cancel;
-use crate::dag::{Node, Op, postorder_within};
+use crate::dag::Node;
 use crate::limits;
 use crate::num::{Interval, Rational};
 use crate::series;
@@ -47,28 +47,8 @@ pub(super) fn rough_box(shape: &Node, dimension: usize, cancel: &Cancel) -> Resu
 }
 
 fn measure(shape: &Node, dimension: usize, tolerance: Option<f64>, cancel: &Cancel) -> Result<Bounds, MeasureError> {
-    // The parts of a union are measured apart where some know their own bounds.
-    let operands = postorder_within(std::slice::from_ref(shape), |n| if is_union(n) { n.children() } else { &[] });
-    let (mut parts, mut others) = (Vec::new(), Vec::new());
-    for part in operands.into_iter().filter(|operand| !is_union(operand)) {
-        match own_bounds(&part, dimension, tolerance, cancel) {
-            Ok(Some(bounds)) => parts.push(bounds),
-            Ok(None) => others.push(part),
-            Err(MeasureError::Empty) => {}
-            Err(error) => return Err(error),
-        }
-    }
-    if let Some(rest) = others.into_iter().reduce(|a, b| a.or(&b)) {
-        match by_search(&rest, dimension, tolerance, cancel) {
-            Err(MeasureError::Empty) => {}
-            bounds => parts.push(bounds?),
-        }
-    }
-    parts.into_iter().reduce(unite).ok_or(MeasureError::Empty)
-}
-
-fn is_union(shape: &Node) -> bool {
-    matches!(shape.op(), Op::Or)
+    let own = |part: &Node| own_bounds(part, dimension, tolerance, cancel);
+    by_parts(shape, own, |rest| by_search(rest, dimension, tolerance, cancel), unite)
 }
 
 fn unite(a: Bounds, b: Bounds) -> Bounds {

@@ -5,13 +5,13 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use rustc_hash::FxHashMap;
 
-use super::MeasureError;
 use super::bounds::rough_box;
 use super::probe::Probe;
 use super::search::{Effort, Goal, Search};
 use super::sieve::{Cube, Sieve};
 use super::slopes::{Sides, longest_side};
 use super::tree::{Front, Tree};
+use super::{MeasureError, by_parts};
 use crate::budget::Cancel;
 use crate::dag::{Block, Boxes, Function, Node, Op, Relation, set_bits, to_text};
 use crate::num::{Interval, Rational};
@@ -25,28 +25,25 @@ const REMEMBERED_POINTS: usize = 1024;
 
 /// The distance from the coordinates to a shape, aiming at a width of `tolerance` at a point.
 pub(crate) fn distance(shape: &Node, tolerance: f64, cancel: &Cancel) -> Result<Node, MeasureError> {
-    if let Some((core, _)) = as_thickened(shape) {
-        return Ok((distance(core, tolerance, cancel)? - &shape.children()[1]).max(&Node::integer(0)));
-    }
-    let own = shape.as_set().and_then(|set| set.clone().distance(tolerance));
-    let (method, dimension): (Arc<dyn Function>, _) = match own {
-        Some(own) => (own, shape.dimension()),
-        None => {
-            let dimension = shape.dimension().max(2);
-            (Arc::new(ByCover::new(shape, dimension, tolerance, cancel)?), dimension)
-        }
+    let call = |shape: &Node, method: Arc<dyn Function>, dimension: usize| {
+        let argument = |axis| if shape.uses_coordinate(axis) { Node::coordinate(axis) } else { Node::integer(0) };
+        Node::call(
+            Arc::new(Distance { shape: shape.clone(), method }),
+            &(0..dimension).map(argument).collect::<Vec<_>>(),
+        )
     };
-    let argument = |axis| if shape.uses_coordinate(axis) { Node::coordinate(axis) } else { Node::integer(0) };
-    let arguments: Vec<Node> = (0..dimension).map(argument).collect();
-    Ok(Node::call(Arc::new(Distance { shape: shape.clone(), method }), &arguments))
-}
-
-/// The points within `radius` of a shape.
-pub(crate) fn thicken(shape: &Node, radius: &Node, tolerance: f64, cancel: &Cancel) -> Result<Node, MeasureError> {
-    match distance(shape, tolerance, cancel) {
-        Err(MeasureError::Empty) => Ok(shape.clone()),
-        distance => Ok(distance?.at_most(radius)),
-    }
+    let own = |part: &Node| match as_thickened(part) {
+        Some((core, _)) => Ok(Some((distance(core, tolerance, cancel)? - &part.children()[1]).max(&Node::integer(0)))),
+        None => Ok(part
+            .as_set()
+            .and_then(|set| set.clone().distance(tolerance))
+            .map(|own| call(part, own, part.dimension()))),
+    };
+    let by_cover = |rest: &Node| {
+        let dimension = rest.dimension().max(2);
+        Ok(call(rest, Arc::new(ByCover::new(rest, dimension, tolerance, cancel)?), dimension))
+    };
+    by_parts(shape, own, by_cover, |a, b| a.min(&b))
 }
 
 /// The shape and the radius, if this is one shape thickened by a constant.

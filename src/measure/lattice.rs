@@ -34,17 +34,20 @@ impl SymbolicLattice {
         Ok(Arc::new(Self { vectors, offset, base, finer: Mutex::default(), rectangular, functions: Mutex::default() }))
     }
 
-    /// The number of coordinates of its points.
-    pub fn dimension(&self) -> usize {
-        self.offset.len()
+    pub fn vectors(&self) -> &[Vec<Node>] {
+        &self.vectors
     }
 
-    /// The distance from a point with that many coordinates.
+    pub fn offset(&self) -> &[Node] {
+        &self.offset
+    }
+
+    /// The distance from a point with as many coordinates as the offset.
     pub fn distance(self: &Arc<Self>, point: &[Node], norm: Norm) -> Node {
         let mut functions = self.functions.lock().unwrap_or_else(PoisonError::into_inner);
         let known = functions.entry(norm).or_default();
         let function = known.upgrade().unwrap_or_else(|| {
-            let codomain = self.base.range(&vec![Interval::ENTIRE; self.dimension()], norm);
+            let codomain = self.base.range(&vec![Interval::ENTIRE; self.offset.len()], norm);
             Arc::new(LatticeDistance { lattice: self.clone(), norm, codomain })
         });
         *known = Arc::downgrade(&function);

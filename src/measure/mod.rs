@@ -21,12 +21,13 @@ mod tests;
 mod tree;
 mod witness;
 
-pub(crate) use bounds::{Bounds, bounds, frame};
+pub(crate) use bounds::{bounds, frame};
 pub(crate) use content::content;
-pub(crate) use distance::{distance, thicken};
+pub(crate) use distance::distance;
 pub(crate) use lattice::SymbolicLattice;
 pub(crate) use ranges::{decide_over_ranges, true_range};
 
+use crate::dag::{Node, Op, postorder_within};
 use crate::eval::EvalError;
 use crate::geometry::LatticeError;
 
@@ -41,4 +42,27 @@ pub(crate) enum MeasureError {
     Unbounded,
     #[error("this shape is empty")]
     Empty,
+}
+
+/// Measures the parts of a union that have a way of their `own` one by one, and the others together. Empty parts drop
+/// out.
+fn by_parts<T>(
+    shape: &Node,
+    own: impl Fn(&Node) -> Result<Option<T>, MeasureError>,
+    general: impl FnOnce(&Node) -> Result<T, MeasureError>,
+    unite: impl Fn(T, T) -> T,
+) -> Result<T, MeasureError> {
+    let is_union = |node: &Node| matches!(node.op(), Op::Or);
+    let nodes =
+        postorder_within(std::slice::from_ref(shape), |node| if is_union(node) { node.children() } else { &[] });
+    let (mut results, mut others) = (Vec::new(), Vec::new());
+    for part in nodes.into_iter().filter(|node| !is_union(node)) {
+        match own(&part).transpose() {
+            Some(result) => results.push(result),
+            None => others.push(part),
+        }
+    }
+    results.extend(others.into_iter().reduce(|a, b| a.or(&b)).as_ref().map(general));
+    results.retain(|result| !matches!(result, Err(MeasureError::Empty)));
+    results.into_iter().reduce(|a, b| Ok(unite(a?, b?))).unwrap_or(Err(MeasureError::Empty))
 }

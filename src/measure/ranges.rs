@@ -8,7 +8,7 @@ use crate::budget::Cancel;
 use crate::dag::{Node, Op, postorder};
 use crate::eval::{self, EvalError, Evaluator};
 use crate::limits;
-use crate::num::{Decoration, Interval};
+use crate::num::{Decoration, Interval, Scalar};
 
 /// The width to aim for at each end, as a share of the range's size.
 const TOLERANCE: f64 = 1e-12;
@@ -38,12 +38,13 @@ fn parametrise(node: &Node, cancel: &Cancel) -> Result<Option<Parametrised>, Eva
     Ok((!unknowns.is_empty()).then(|| Parametrised { node: node.substitute(&unknowns, &variables), variables, domain }))
 }
 
-/// Encloses the values of a closed number, and tells whether it is proved defined. `None` if it holds no range.
-pub(crate) fn true_range(number: &Node, cancel: &Cancel) -> Result<Option<(Interval, bool)>, EvalError> {
+/// Encloses the values of a closed number. `None` if it holds no range.
+pub(crate) fn true_range(number: &Node, cancel: &Cancel) -> Result<Option<Scalar>, EvalError> {
     let Some(Parametrised { node, variables, domain }) = parametrise(number, cancel)? else { return Ok(None) };
     let least = |number: &Node| least(&mut Slopes::new(number, &variables, cancel)?, &domain, cancel);
     let ((lo, is_defined), (negated, _)) = (least(&node)?, least(&-&node)?);
-    Ok(Some((Interval::new(lo, -negated), is_defined)))
+    let decoration = if is_defined { Decoration::Defined } else { Decoration::Partial };
+    Ok(Some(Scalar::new(Interval::new(lo, -negated), decoration)))
 }
 
 /// The axis along which a cell is the largest share of the domain.

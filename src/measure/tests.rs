@@ -4,7 +4,7 @@ use super::*;
 use crate::budget::Cancel;
 use crate::dag::{FoldKind, Node, Op};
 use crate::geometry::Norm;
-use crate::num::{Interval, Rational, Unary};
+use crate::num::{Binary, Decoration, Interval, Rational, Unary};
 use crate::{eval, series};
 
 fn n(value: f64) -> Node {
@@ -42,9 +42,9 @@ fn carpet() -> Node {
 }
 
 fn takagi() -> Node {
-    let ([x, y, _], i) = (xyz(), Node::variable());
+    let ([x, ..], i) = (xyz(), Node::variable());
     let scale = n(2.0).pow(&i);
-    y.equals(&series::infinite(FoldKind::Sum, &i, &n(0.0), &((&scale * x).unary(Unary::DZ) / &scale)).unwrap())
+    series::infinite(FoldKind::Sum, &i, &n(0.0), &((&scale * x).unary(Unary::DZ) / &scale)).unwrap()
 }
 
 #[track_caller]
@@ -87,7 +87,7 @@ fn bounds_of_thin_shapes() {
 fn bounds_of_fractals() {
     let ([x, y, _], i) = (xyz(), Node::variable());
     assert_bounds(&carpet(), &[[0.0, 1.0]; 2], 1e-9);
-    assert_bounds(&takagi().and(&within(&x, 0.0, 1.0)), &[[0.0, 1.0], [0.0, 2.0 / 3.0]], 1e-4);
+    assert_bounds(&y.equals(&takagi()).and(&within(&x, 0.0, 1.0)), &[[0.0, 1.0], [0.0, 2.0 / 3.0]], 1e-4);
     let copy = radius_squared(2).at(&[n(2.0).pow(&i) * x - n(3.0), n(2.0).pow(&i) * y]).at_most(&n(1.0));
     assert_bounds(&series::infinite(FoldKind::Union, &i, &n(0.0), &copy).unwrap(), &[[0.0, 4.0], [-1.0, 1.0]], 1e-9);
 }
@@ -122,10 +122,7 @@ fn areas_and_volumes() {
     assert_near(measure(&turned(&square()).and(&within(&z, 0.1, 0.4)), 1e-3), 0.3, 1e-3);
     assert_near(measure(&square().and(&y.at_most(&x.sqrt()).not()), 1e-6), 1.0 / 3.0, 1e-6);
     assert_near(measure(&radius_squared(2).equals(&n(1.0)), 1e-4), 0.0, 1e-4);
-    let Op::Compare(_) = takagi().op() else { panic!("the curve is a comparison") };
-    let below = takagi().children()[0].at_most(&takagi().children()[1]);
-    let below = if takagi().children()[0] == y { below } else { below.not() };
-    assert_near(measure(&below.and(&square()), 2e-2), 0.5, 2e-2);
+    assert_near(measure(&y.at_most(&takagi()).and(&square()), 1e-3), 0.5, 1e-3);
 }
 
 #[test]
@@ -142,7 +139,7 @@ fn distances_from_points() {
     assert_near(from(&turned(&square()).and(&within(&z, 0.0, 1.0)), &[1.0, 0.0, 2.0]), 1.5f64.sqrt(), 1e-9);
     assert_near(from(&within(&x, 0.0, 1.0), &[1e6]), 999_999.0, 1e-8);
     assert_near(from(&carpet(), &[0.41, 0.52]), 0.41 - 1.0 / 3.0, 1e-9);
-    let thick = thicken(&square(), &n(0.25), 1e-9, &cancel).unwrap();
+    let thick = distance(&square(), 1e-9, &cancel).unwrap().at_most(&n(0.25));
     assert_near(from(&thick, &[4.0, 5.0]), 4.75, 1e-9);
     assert_bounds(&thick, &[[-0.25, 1.25]; 2], 1e-9);
 }
@@ -187,7 +184,7 @@ fn forms_hold_the_values_of_random_formulas() {
         let mut nodes = [&inputs[..], &[n(0.3), n(2.0), n(-3.0)]].concat();
         for _ in 0..5 {
             let (a, b) = (&nodes[nodes.len().saturating_sub(rng.usize(1..6))], rng.choice(&nodes).unwrap());
-            let (unary, binary) = (rng.choice(Unary::ALL).unwrap(), rng.choice(crate::num::Binary::ALL).unwrap());
+            let (unary, binary) = (rng.choice(Unary::ALL).unwrap(), rng.choice(Binary::ALL).unwrap());
             nodes.push(if rng.bool() { a.unary(unary) } else { a.binary(binary, b) });
         }
         let number = nodes.pop().unwrap();
@@ -201,7 +198,7 @@ fn forms_hold_the_values_of_random_formulas() {
             let (p, q, jet) = (sample(), sample(), over(&cell, detail));
             let rise = |from: &[Interval]| (0..2).map(|axis| jet.slopes[axis] * (p[axis] - from[axis])).sum();
             let (at_p, at_q) = (over(&p, Detail::Range), over(&q, Detail::Range));
-            if at_p.decoration >= crate::num::Decoration::Defined {
+            if at_p.decoration >= Decoration::Defined {
                 let mut known = at_p.range.intersect(jet.range).intersect(jet.base + rise(&centre(&cell)));
                 if jet.is_derivative {
                     known = known.intersect(at_q.range + rise(&q));
@@ -216,7 +213,10 @@ fn forms_hold_the_values_of_random_formulas() {
 fn subdividing_finds_the_true_range() {
     let cancel = Cancel::new();
     let (s, t) = (Node::unknown(&n(0.0), &n(1.0)), Node::unknown(&n(-1.0), &n(3.0)));
-    let range = |number: Node| true_range(&number, &cancel).unwrap().unwrap();
+    let range = |number: Node| {
+        let range = true_range(&number, &cancel).unwrap().unwrap();
+        (range.to_interval(), range.decoration() >= Decoration::Defined)
+    };
     let hump = &s * (n(1.0) - &s);
     for (number, lo, hi) in [
         (hump.clone(), 0.0, 0.25),
@@ -228,7 +228,7 @@ fn subdividing_finds_the_true_range() {
         assert_near(Interval::new(hi - 1e-15, found.hi()), hi, 1e-9);
         assert!(is_defined);
     }
-    let curve = takagi().children().iter().find(|side| side.as_fold().is_some()).unwrap().at(&[s]);
+    let curve = takagi().at(&[s]);
     assert_near(Interval::new(2.0 / 3.0, range(curve).0.hi()), 2.0 / 3.0, 1e-4);
     assert!(!range(t.sqrt()).1);
     assert_eq!(decide_over_ranges(&hump.less(&n(0.26)), &cancel), Ok(Some(true)));

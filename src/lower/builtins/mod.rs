@@ -5,6 +5,7 @@
 
 mod arguments;
 mod maps;
+mod measures;
 mod numbers;
 mod prelude;
 mod series;
@@ -21,6 +22,7 @@ use crate::diagnostic::Span;
 use crate::num::Unary;
 use crate::syntax::ast::Name;
 pub(crate) use arguments::{Arguments, Named, unknown_option};
+pub(super) use measures::Known as Measures;
 pub(super) use prelude::{is_in_prelude, sources};
 
 /// Each topic's title and table, in the order of the reference.
@@ -30,6 +32,7 @@ pub(crate) static TOPICS: &[(&str, &[Builtin])] = &[
     ("Series", series::TABLE),
     ("Maps", maps::TABLE),
     ("Shapes", shapes::TABLE),
+    ("Distances and measures", measures::TABLE),
 ];
 
 pub(crate) struct Builtin {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::measures::LENGTH_TOLERANCE;
 use super::vectors::{listed_points, points_of_one_dimension};
 use super::{Arguments, Builtin, Definition};
 use crate::dag::{FoldKind, Node, Op, Relation, postorder_within};
@@ -212,22 +213,9 @@ fn polygon(lowerer: &mut Lowerer, arguments: Arguments) -> Result<Value> {
 fn thicken(lowerer: &mut Lowerer, mut arguments: Arguments) -> Result<Value> {
     let [shape, operand] = arguments.exactly()?;
     let (radius, is_usable) = radius(lowerer, &operand)?;
-    let distance = lowerer.distance_field(&shape)?;
+    let distance = lowerer.distance_field(&shape, LENGTH_TOLERANCE)?;
     let beyond = (&distance - &radius).max(&Node::integer(0)).where_defined(&is_usable);
     Ok(simple(distance.at_most(&radius), beyond, [&radius].into_iter()))
-}
-
-impl Lowerer<'_> {
-    /// The distance to a shape, as a field.
-    fn distance_field(&mut self, operand: &Operand) -> Result<Node> {
-        let shape = self.shape(operand)?;
-        let of_set = || Some(Node::call(shape.node.as_set()?.clone().distance(1e-9)?, shape.node.children()));
-        shape
-            .distance
-            .clone()
-            .or_else(of_set)
-            .ok_or_else(|| Diagnostic::error("the distance to this shape is not known").at(operand.span))
-    }
 }
 
 fn field(lowerer: &mut Lowerer, mut arguments: Arguments) -> Result<Value> {
@@ -258,7 +246,7 @@ fn rvachev(lowerer: &mut Lowerer, shape: &Node, span: Span) -> Result<Node> {
                 }
                 None => {
                     let whole = Value::condition(Node::shape(set.clone(), point.len())).at(span);
-                    lowerer.distance_field(&whole)?.at(point)
+                    lowerer.distance_field(&whole, LENGTH_TOLERANCE)?.at(point)
                 }
             },
             _ => rvachev_of_fold(lowerer, &node, span)?,
