@@ -99,7 +99,7 @@ pub const SUBDIVIDED_RANGES: usize = 12;
 /// The most terms of unions and intersections that a search tests one by one.
 pub const OPENED_CONDITIONS: i64 = 4_096;
 /// The most blocks of a shape's cover that are kept for its distance field. Others are computed again.
-pub const COVER_BRANCHES: usize = 200_000;
+pub const COVER_BRANCHES: usize = 60_000;
 /// The most cells of a shape's cover that are split for the distances from one block.
 pub const DISTANCE_SPLITS: usize = 1_500;
 

@@ -23,6 +23,7 @@ use crate::num::Interval;
 const TASK_CUTS: usize = 6;
 /// What cutting a cell by planes costs, in steps of evaluation.
 const SLICE_STEPS: u64 = 40;
+const LEAST_PASSES: u32 = 3;
 /// No pass is finer than this, where `f64` ends.
 const PASSES: u32 = 48;
 
@@ -50,11 +51,10 @@ pub(crate) fn content(
     let probe = Probe::new(shape, dimension, cancel)?;
     let mut best = Interval::new(0.0, volume(&region).hi());
     if probe.is_elementary {
-        best = refine(best, tolerance, limits::SLICING_STEPS, |pass| by_planes(&probe, &region, pass, cancel))?;
+        best = refine(best, tolerance, limits::SLICING_STEPS, |pass| Ok(by_planes(&probe, &region, pass, cancel)?))?;
     }
-    if best.width() > tolerance {
-        let sieve = Sieve::new(shape, &region, cancel)?;
-        best = refine(best, tolerance, limits::COUNTING_STEPS, |pass| by_cells(&sieve, &region, pass, cancel))?;
+    if best.width() > tolerance || !probe.is_elementary {
+        best = refine(best, tolerance, limits::COUNTING_STEPS, |pass| by_cells(shape, &region, pass, cancel))?;
     }
     Ok(best)
 }
@@ -63,11 +63,12 @@ fn refine(
     mut best: Interval,
     tolerance: f64,
     steps: u64,
-    run: impl Fn(u32) -> Result<Tally, EvalError>,
-) -> Result<Interval, EvalError> {
+    run: impl Fn(u32) -> Result<Tally, MeasureError>,
+) -> Result<Interval, MeasureError> {
     let mut previous = u64::MAX;
     for pass in 0..PASSES {
-        if best.width() <= tolerance {
+        // The first passes are cheap, and give a small shape some digits.
+        if best.is_point() || (best.width() <= tolerance && pass >= LEAST_PASSES) {
             break;
         }
         let Tally(found, spent) = run(pass)?;
@@ -120,10 +121,10 @@ fn slice(
 }
 
 /// Each pass halves the cells. A level divides by 8, so the first cube grows to make up the difference.
-fn by_cells(sieve: &Sieve, region: &[Interval], pass: u32, cancel: &Cancel) -> Result<Tally, EvalError> {
+fn by_cells(shape: &Node, region: &[Interval], pass: u32, cancel: &Cancel) -> Result<Tally, MeasureError> {
     let levels = pass.div_ceil(3);
     match Cube::around(region, 3 * levels - pass) {
-        Some(cube) => count(sieve, &cube, region, levels, cancel),
+        Some(cube) => Ok(count(&Sieve::new(shape, &cube, 3 * levels + 3, cancel)?, &cube, region, levels, cancel)?),
         None => Ok(Tally(Interval::NON_NEGATIVE, u64::MAX)),
     }
 }
@@ -132,19 +133,24 @@ fn count(sieve: &Sieve, cube: &Cube, region: &[Interval], levels: u32, cancel: &
     if cancel.should_stop() {
         return Err(EvalError::Cancelled);
     }
-    let (sieve, layers, steps) = sieve.sift(cube, false);
+    let sifted = sieve.sift(cube, false);
+    let steps = sieve.steps() * sifted.layers.len() as u64;
     let (mut inside, mut open, mut parts) = (0, 0, Vec::new());
-    for (layer, cells) in layers.iter().enumerate() {
+    for (layer, cells) in sifted.layers.iter().enumerate() {
         inside += cells.inside.count_ones();
         if levels == 0 || !cube.is_divisible() {
             open += cells.open().count_ones();
         } else {
-            parts.extend(set_bits(cells.open()).map(|index| cube.part(layer, index)));
+            parts.extend(set_bits(cells.open()).map(|index| (layer, index)));
         }
     }
-    parts.retain(|part| part.sides().iter().zip(region).all(|(a, b)| !a.intersect(*b).is_empty()));
+    parts.retain(|&(layer, index)| {
+        cube.part(layer, index).sides().iter().zip(region).all(|(a, b)| !a.intersect(*b).is_empty())
+    });
     let own = Tally(volume(&cube.part(0, 0).sides()) * Interval::new(inside.into(), (inside + open).into()), steps);
-    let deeper = |part: &Cube| count(&sieve, part, region, levels - 1, cancel);
+    let deeper = |&(layer, index): &(usize, usize)| {
+        count(&sifted.sieve_for(layer, index), &cube.part(layer, index), region, levels - 1, cancel)
+    };
     let parts: Vec<_> =
         if levels > 1 { parts.par_iter().map(deeper).collect() } else { parts.iter().map(deeper).collect() };
     Tally::total(parts.into_iter().chain([Ok(own)]))

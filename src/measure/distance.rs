@@ -17,7 +17,9 @@ use crate::dag::{Block, Boxes, Function, Node, Op, Relation, set_bits, to_text};
 use crate::num::{Interval, Rational};
 
 /// The cover of an unbounded shape is kept within this distance of the origin.
-const HORIZON: f64 = (1u64 << 23) as f64;
+const HORIZON: f64 = (1u64 << 17) as f64;
+/// Series get the terms for cells this many halvings below the shape's size, if a tape can hold them.
+const HALVINGS: u32 = 24;
 /// A box no wider than this share of its distance from the origin is a point, for which the search is worth its time.
 const POINT_WIDTH: f64 = 1e-13;
 /// At most this many distances from points are remembered.
@@ -116,8 +118,9 @@ impl ByCover {
         };
         let around = Cube::around(&extent, 0).filter(|_| extent.iter().all(|side| side.is_bounded()));
         let corner = std::array::from_fn(|axis| if axis < dimension { -HORIZON } else { 0.0 });
-        let cube = around.unwrap_or(Cube { corner, side: 2.0 * HORIZON, dimension });
-        let tree = Tree::new(Sieve::new(shape, &cube.sides(), cancel)?, cube, around.is_none());
+        let cube = around.unwrap_or(Cube::new(corner, 2.0 * HORIZON, dimension));
+        let sieve = |halvings| Sieve::new(shape, &cube, halvings + if around.is_none() { 15 } else { 0 }, cancel);
+        let tree = Tree::new(sieve(HALVINGS).or_else(|_| sieve(HALVINGS / 2))?, cube, around.is_none());
         for axis in (0..dimension).filter(|&axis| !shape.uses_coordinate(axis)) {
             extent[axis] = Interval::ZERO;
         }

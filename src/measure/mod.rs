@@ -7,8 +7,11 @@
 //! Every limit counts steps, so results do not depend on threads. One that ends a search leaves a wider enclosure.
 
 mod bounds;
+mod chart;
 mod content;
 mod distance;
+mod exact;
+mod expand;
 mod lattice;
 mod probe;
 mod ranges;
@@ -30,6 +33,7 @@ pub(crate) use ranges::{decide_over_ranges, true_range};
 use crate::dag::{Node, Op, postorder_within};
 use crate::eval::EvalError;
 use crate::geometry::LatticeError;
+use crate::tape::TapeError;
 
 /// Why a measurement has no answer.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -38,10 +42,18 @@ pub(crate) enum MeasureError {
     Eval(#[from] EvalError),
     #[error(transparent)]
     Lattice(#[from] LatticeError),
+    #[error(transparent)]
+    Tape(TapeError),
     #[error("this shape is not proved to be bounded")]
     Unbounded,
     #[error("this shape is empty")]
     Empty,
+}
+
+impl From<TapeError> for MeasureError {
+    fn from(error: TapeError) -> Self {
+        if let TapeError::Eval(error) = error { Self::Eval(error) } else { Self::Tape(error) }
+    }
 }
 
 /// Measures the parts of a union that have a way of their `own` one by one, and the others together. Empty parts drop

@@ -4,16 +4,19 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::chart::Chart;
+use super::exact::ExactPoints;
+use super::expand::write_out;
 use super::slopes::{Detail, Jet, Sides, Slopes, scalars};
 use crate::budget::Cancel;
-use crate::dag::{Node, Op, Relation, Set, postorder};
-use crate::eval::{self, EvalError, Evaluator};
-use crate::geometry::{Affine, Matrix};
+use crate::dag::{FoldKind, Node, Op, Relation, Set};
+use crate::eval::{EvalError, Evaluator};
+
 use crate::limits;
 use crate::num::{Binary, Decoration, Interval, Real, Unary};
 
 /// An infinite union or intersection gives this many terms tests of their own, and the rest one together.
-const OPENED_TERMS: i64 = 24;
+const OPENED_TERMS: i64 = 40;
 
 /// A condition that is not taken apart.
 #[derive(Clone)]
@@ -21,13 +24,7 @@ pub(super) enum Test {
     /// The number is defined, and so related to 0.
     Sign(Slopes, Relation),
     /// Any other. If it is the image of a set, it comes with that set and the map to it.
-    Other(Evaluator, Option<Arc<Image>>),
-}
-
-pub(super) struct Image {
-    pub set: Arc<dyn Set>,
-    pub to_set: Affine,
-    pub from_set: Affine,
+    Other(Evaluator, Option<Arc<(Arc<dyn Set>, Chart)>>),
 }
 
 /// Its operands are earlier gates.
@@ -60,10 +57,7 @@ pub(super) struct Tangent {
 pub(super) struct Probe {
     pub tests: Vec<Test>,
     pub whole: Circuit,
-    /// The whole shape, for exact points.
-    pub exact: Evaluator,
-    /// The integers whose powers the shape's series scale by.
-    pub bases: Vec<i64>,
+    pub exact: ExactPoints,
     /// Whether every test is a formula without series or calls.
     pub is_elementary: bool,
     /// The steps of evaluation so far.
@@ -105,9 +99,9 @@ impl Probe {
             gates.push(gate);
             places.insert(node, gates.len() - 1);
         }
-        let exact = Evaluator::new(std::slice::from_ref(shape), &inputs)?.with_cancel(cancel).folding_exactly();
+        let exact = ExactPoints::new(shape, &inputs, cancel)?;
         let is_elementary = tests.iter().all(|test| matches!(test, Test::Sign(number, _) if number.is_elementary()));
-        Ok(Self { tests, is_elementary, whole: gates[..=places[shape]].into(), exact, bases: bases(shape), spent: 0 })
+        Ok(Self { tests, is_elementary, whole: gates[..=places[shape]].into(), exact, spent: 0 })
     }
 
     /// Decides what it can over a box. Where `tangents` is given it uses slopes, and lists those that it finds.
@@ -238,7 +232,9 @@ fn open(node: &Node, openings: &mut i64) -> Option<Node> {
         *openings += count;
         let rest = fold.to.is_none().then(|| {
             let children = std::iter::once(Node::integer(end)).chain(node.children()[1..].iter().cloned());
-            Node::build(node.op().clone(), children.collect())
+            let (rest, tail) = (Node::build(node.op().clone(), children.collect()), fold.tail(&Node::integer(end)));
+            // Both say the same, and the tail often says it sooner.
+            if fold.kind == FoldKind::Union { rest.and(&tail) } else { rest.or(&tail) }
         });
         let terms = (from..end).map(|index| fold.term(&Node::integer(index)));
         return terms.chain(rest).reduce(|a, b| fold.kind.join(&a, &b));
@@ -262,43 +258,14 @@ fn open(node: &Node, openings: &mut i64) -> Option<Node> {
 }
 
 fn test(node: &Node, inputs: &[Node], cancel: &Cancel) -> Result<Test, EvalError> {
-    if let (Op::Compare(relation), [left, right]) = (node.op(), node.children()) {
+    // A vague number may jump over 0.
+    if let (Op::Compare(relation), [left, right]) = (node.op(), node.children())
+        && !(*relation == Relation::Equal && node.is_vague())
+    {
         return Ok(Test::Sign(Slopes::new(&(left - right), inputs, cancel)?, *relation));
     }
     let evaluator = Evaluator::new(std::slice::from_ref(node), inputs)?.with_cancel(cancel);
-    Ok(Test::Other(evaluator, image(node, inputs, cancel).map(Arc::new)))
-}
-
-fn image(node: &Node, inputs: &[Node], cancel: &Cancel) -> Option<Image> {
-    let Op::Member(set) = node.op() else { return None };
-    let value = |node: &Node| {
-        eval::number(node, cancel).ok().filter(|x| x.decoration() >= Decoration::Defined).map(|x| x.to_interval())
-    };
-    let (mut rows, mut offset) = (Vec::new(), Vec::new());
-    for argument in node.children() {
-        let form = argument.affine_form(inputs)?;
-        rows.push(form.coefficients.iter().map(value).collect::<Option<_>>()?);
-        offset.push(value(&form.constant)?);
-    }
-    // A set in fewer dimensions holds for every value of the other coordinates.
-    for axis in rows.len()..inputs.len() {
-        rows.push(Matrix::identity(inputs.len()).row(axis).to_vec());
-        offset.push(Interval::ZERO);
-    }
-    let to_set = Affine::new(Matrix::from_rows(rows), offset);
-    Some(Image { set: set.clone(), from_set: to_set.inverse()?, to_set })
-}
-
-fn bases(shape: &Node) -> Vec<i64> {
-    let base = |node: &Node| match (node.op(), node.children()) {
-        (Op::Binary(Binary::Pow), [base, exponent]) if !exponent.is_closed() => {
-            let base = base.as_constant()?.abs();
-            base.numerator().max(base.denominator()).to_i64().filter(|&base| base > 1)
-        }
-        _ => None,
-    };
-    let mut bases: Vec<i64> = postorder(std::slice::from_ref(shape)).iter().filter_map(base).collect();
-    bases.sort_unstable();
-    bases.dedup();
-    bases
+    let Op::Member(set) = node.op() else { return Ok(Test::Other(evaluator, None)) };
+    let chart = Chart::new(&write_out(node.children(), inputs), inputs, cancel);
+    Ok(Test::Other(evaluator, chart.map(|chart| Arc::new((set.clone(), chart)))))
 }

@@ -3,8 +3,6 @@
 
 use std::collections::BinaryHeap;
 
-use rustc_hash::FxHashSet;
-
 use super::probe::{Answer, Circuit, Gate, Probe, Tangent, required_tests};
 use super::slopes::{Sides, centre};
 use super::witness::Worth;
@@ -13,7 +11,7 @@ use crate::dag::Relation;
 use crate::eval::EvalError;
 use crate::geometry::Norm;
 use crate::limits;
-use crate::num::{Interval, Rational};
+use crate::num::Interval;
 
 /// Cells are split until they are this share of the tolerance, since a witness may turn up late.
 const FINEST: f64 = 1.0 / 1024.0;
@@ -173,13 +171,12 @@ pub(super) struct Search<'a> {
     waiting: BinaryHeap<Waiting<Circuit>>,
     /// The lower bound is that of the cells that no longer wait.
     found: Least,
-    tried: FxHashSet<Vec<Rational>>,
 }
 
 impl<'a> Search<'a> {
     pub fn new(probe: &'a mut Probe, goal: Goal<'a>, effort: Effort) -> Self {
         let found = Least { lower: f64::INFINITY, upper: f64::INFINITY };
-        Self { probe, goal, effort, waiting: BinaryHeap::new(), found, tried: FxHashSet::default() }
+        Self { probe, goal, effort, waiting: BinaryHeap::new(), found }
     }
 
     /// Searches the part of the shape in `region`, until the bounds are within the tolerance or the steps are spent.
@@ -296,11 +293,8 @@ impl<'a> Search<'a> {
         if !cell.iter().all(|side| side.is_bounded()) || self.found.upper <= range.hi() + range.width() {
             return Ok(());
         }
-        for point in self.probe.special_points(cell) {
-            if self.tried.insert(point.clone()) && self.probe.holds_at(&point)? {
-                self.offer(&point.iter().map(Rational::enclose).collect::<Sides>());
-                break;
-            }
+        if let Some(witness) = self.probe.exact.find(cell, &mut self.probe.spent)? {
+            self.offer(&witness);
         }
         Ok(())
     }

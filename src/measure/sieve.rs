@@ -1,12 +1,15 @@
 //! Cubes that divide exactly into eighths, and a shape's verdicts on those from the lanes.
 
+use std::cell::Cell;
+use std::sync::Arc;
+
 use smallvec::SmallVec;
 
 use super::slopes::Sides;
 use crate::budget::Cancel;
 use crate::dag::Node;
-use crate::eval::EvalError;
-use crate::num::Interval;
+use crate::num::{Interval, Rational};
+use crate::tape::{Frame, Hits, Machine, Pass, Tape, TapeError, Trace};
 
 /// A square or a cube whose side is a power of two, and whose corner is a multiple of an eighth of that.
 #[derive(Clone, Copy, Debug)]
@@ -14,16 +17,23 @@ pub(super) struct Cube {
     pub corner: [f64; 3],
     pub side: f64,
     pub dimension: usize,
+    /// Cubes down to this side have parts with exact corners, in space and on the tape.
+    least_side: f64,
 }
 
 impl Cube {
     /// A small cube that holds a region, then doubled `doublings` times, if floats can hold it.
     pub fn around(region: &[Interval], doublings: u32) -> Option<Self> {
-        let least = region.iter().map(|side| (side.width() * 1.15).max(side.mag() * 1e-13)).fold(1e-100, f64::max);
+        let least = region.iter().map(|side| (side.width() * 1.15).max(side.mag() * 1e-12)).fold(1e-100, f64::max);
         let side = f64::from_bits((2.0 * least).to_bits() & f64::INFINITY.to_bits()) * f64::from(1 << doublings);
         let step = side / 8.0;
         let corner = std::array::from_fn(|axis| region.get(axis).map_or(0.0, |s| (s.lo() / step).floor() * step));
-        (side < 1e100).then_some(Self { corner, side, dimension: region.len() })
+        (side < 1e100).then(|| Self::new(corner, side, region.len()))
+    }
+
+    pub fn new(corner: [f64; 3], side: f64, dimension: usize) -> Self {
+        let reach = corner.iter().fold(0.0, |reach, x| x.abs().max(reach)) + side;
+        Self { corner, side, dimension, least_side: reach * 16.0 * f64::EPSILON }
     }
 
     pub fn sides(&self) -> Sides {
@@ -38,7 +48,7 @@ impl Cube {
 
     /// Whether the parts of its parts still have exact corners.
     pub fn is_divisible(&self) -> bool {
-        self.side > 256.0 * f64::EPSILON * self.corner.iter().fold(1e-100, |size, x| x.abs().max(size))
+        self.side >= 8.0 * self.least_side
     }
 }
 
@@ -61,31 +71,74 @@ impl Layer {
 /// One layer for a square, and eight for a cube.
 pub(super) type Layers = SmallVec<[Layer; 1]>;
 
-/// A shape, compiled for the cubes within some region.
+/// The side of the first cube in the tape's units, as a power of two.
+const UNITS: i32 = 12;
+
+/// A shape, compiled for one cube.
 #[derive(Clone)]
-pub(super) struct Sieve(crate::eval::Evaluator);
+pub(super) struct Sieve {
+    tape: Arc<Tape>,
+    /// The cube whose coordinates the tape works in.
+    first: Cube,
+}
+
+/// The verdicts on a cube's parts, and what it takes to go on into them.
+pub(super) struct Sifted {
+    pub layers: Layers,
+    sieve: Sieve,
+    traces: Vec<Trace>,
+}
+
+thread_local! {
+    static IDLE: Cell<Option<Box<Machine>>> = const { Cell::new(None) };
+}
 
 impl Sieve {
-    pub fn new(shape: &Node, region: &[Interval], _cancel: &Cancel) -> Result<Self, EvalError> {
-        Ok(Self(crate::eval::Evaluator::new(std::slice::from_ref(shape), &Node::coordinates(region.len()))?))
+    /// Series get the terms that the cube needs when it is halved `halvings` times.
+    pub fn new(shape: &Node, cube: &Cube, halvings: u32, cancel: &Cancel) -> Result<Self, TapeError> {
+        let exact = |end: f64| Rational::from_f64(end).expect("a cube is finite");
+        let mut sides: Vec<_> = cube.sides().iter().map(|side| [side.lo(), side.hi()].map(exact)).collect();
+        sides[1].reverse();
+        let frame = Frame::aligned(&sides, &[1 << UNITS; 3], UNITS - halvings as i32);
+        Ok(Self { tape: Arc::new(Tape::of_shape(shape, &frame, cancel)?), first: *cube })
     }
 
-    /// The sieve for the cube's parts, the verdicts on them, and the steps taken.
-    pub fn sift(&self, cube: &Cube, _wants_points: bool) -> (Self, Layers, u64) {
-        let mut next = self.clone();
-        let mut layers = Layers::new();
-        let mut steps = 0;
-        for layer in 0..if cube.dimension == 3 { 8 } else { 1 } {
-            let mut cells = Layer::default();
-            for index in 0..64 {
-                let truth = next.0.truth(&super::slopes::scalars(&cube.part(layer, index).sides()));
-                let value = truth.ok().and_then(|truth| truth.value);
-                cells.inside |= u64::from(value == Some(true)) << index;
-                cells.possible |= u64::from(value != Some(false)) << index;
-                steps += next.0.spent();
-            }
-            layers.push(Layer { inhabited: cells.inside, ..cells });
-        }
-        (next, layers, steps)
+    /// The cost of one layer, in operations on 64 cells. A set answers cell by cell.
+    pub fn steps(&self) -> u64 {
+        self.tape.len() as u64 + if self.tape.has_sets() { 1024 } else { 16 }
+    }
+
+    /// Classifies the parts of the cube that this sieve is for.
+    pub fn sift(&self, cube: &Cube, wants_points: bool) -> Sifted {
+        let unit = self.first.side / f64::from(1 << UNITS);
+        let [u, v, w] = std::array::from_fn(|axis| (cube.corner[axis] - self.first.corner[axis]) / unit);
+        let (side, step) = (cube.side / unit, cube.side / unit / 8.0);
+        let exponent = (step.to_bits() >> 52) as i32 - 1023;
+        let hits = match wants_points {
+            true if self.tape.has_equality() || !self.tape.has_sets() => Hits::Corners,
+            true => Hits::Witnesses,
+            false => Hits::None,
+        };
+        let pass = Pass { hits, ..Pass::new([u, f64::from(1 << UNITS) - v - side], exponent) };
+        let is_solid = cube.dimension == 3;
+        let mut traces = vec![Trace::default(); if is_solid { 8 } else { 1 }];
+        // The shape may itself ask a sieve, which then finds no idle machine and makes its own.
+        let mut machine = IDLE.take().unwrap_or_default();
+        let classify = |(trace, layer): (&mut Trace, u8)| {
+            let near = w + f64::from(layer) * step;
+            let depth = if is_solid { Interval::new(near, near + step) } else { Interval::ZERO };
+            let verdict = machine.block(&self.tape, &Pass { depth, ..pass }, u64::MAX, trace);
+            Layer { inside: verdict.all_in, inhabited: verdict.all_in | verdict.some_in, possible: !verdict.all_out }
+        };
+        let layers = traces.iter_mut().zip(0..).map(classify).collect();
+        IDLE.set(Some(machine));
+        Sifted { layers, sieve: self.clone(), traces }
+    }
+}
+
+impl Sifted {
+    /// The sieve for an open cell.
+    pub fn sieve_for(&self, layer: usize, index: usize) -> Sieve {
+        Sieve { tape: Arc::new(self.sieve.tape.specialise(&self.traces[layer], index)), first: self.sieve.first }
     }
 }

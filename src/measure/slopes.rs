@@ -10,14 +10,11 @@ use std::slice;
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
+use super::expand::{plain_steps, write_out};
 use crate::budget::Cancel;
-use crate::dag::{FoldKind, Node, Op, postorder_within};
+use crate::dag::{Node, Op};
 use crate::eval::{self, EvalError, Evaluator};
 use crate::num::{Binary, Decoration, Interval, Real, Scalar, Unary};
-
-/// A sum is written out if at most this many terms leave a negligible tail.
-const WRITTEN_TERMS: i64 = 128;
-const NEGLIGIBLE_TAIL: f64 = 1e-14;
 
 /// One interval for each axis.
 pub(super) type Sides = SmallVec<[Interval; 3]>;
@@ -52,6 +49,35 @@ impl Jet {
 
     pub fn is_flat(&self) -> bool {
         self.slopes.iter().all(|&slope| slope == Interval::ZERO)
+    }
+
+    /// The range of the form over the box, given as offsets from its centre.
+    fn whole(&self, offsets: &[Interval]) -> Interval {
+        let sloped = self.slopes.iter().zip(offsets).filter(|(slope, _)| **slope != Interval::ZERO);
+        sloped.fold(self.base, |sum, (&slope, &offset)| sum + slope * offset)
+    }
+
+    /// Adds `factor` · (`operand` − `anchor`) to the form.
+    fn add_change(&mut self, factor: Interval, operand: &Self, anchor: Interval) {
+        if operand.base != anchor {
+            self.base += factor * (operand.base - anchor);
+        }
+        for (slope, &inner) in
+            self.slopes.iter_mut().zip(&operand.slopes).filter(|(_, inner)| **inner != Interval::ZERO)
+        {
+            *slope = if *slope == Interval::ZERO { factor * inner } else { *slope + factor * inner };
+        }
+    }
+
+    /// Narrows the range by the form, or drops a form that is worse than the range.
+    fn settled(mut self, offsets: &[Interval], detail: Detail) -> Self {
+        let (whole, width) = (self.whole(offsets), |x: Interval| x.hi() - x.lo());
+        let tilt: f64 = self.slopes.iter().zip(offsets).map(|(&slope, offset)| width(slope) * offset.hi()).sum();
+        if !whole.is_bounded() || (detail == Detail::Form && width(self.base) + tilt > width(self.range)) {
+            return Self::flat((self.range, self.decoration), offsets.len(), false);
+        }
+        self.range = self.range.intersect(whole);
+        self
     }
 
     /// A point of the range to expand about.
@@ -92,31 +118,10 @@ pub(super) fn scalars(cell: &[Interval]) -> SmallVec<[Scalar; 3]> {
     cell.iter().map(|&side| Scalar::Enclosed(side, Decoration::Continuous)).collect()
 }
 
-/// The nodes that get a step, operands first.
-fn steps_of(number: &Node) -> Vec<Node> {
-    let is_plain = |node: &Node| !node.is_closed() && matches!(node.op(), Op::Unary(_) | Op::Binary(_));
-    postorder_within(slice::from_ref(number), |node| if is_plain(node) { node.children() } else { &[] })
-}
-
-/// A short or quickly converging sum, as its terms and its tail.
-fn written_out(node: &Node) -> Option<Node> {
-    let fold = node.as_fold().filter(|fold| fold.kind == FoldKind::Sum && fold.statement.is_none())?;
-    let from = fold.from.as_constant()?.to_i64().filter(|from| from.abs() < 1 << 32 && !node.is_closed())?;
-    let (end, tail) = match fold.to {
-        Some(to) => (to.as_constant()?.to_i64().filter(|&to| to < from + WRITTEN_TERMS)? + 1, None),
-        None => (from.max(0) + 8..=from + WRITTEN_TERMS).step_by(8).find_map(|end| {
-            let tail = fold.tail(&Node::integer(end));
-            (tail.range().width() < NEGLIGIBLE_TAIL).then_some((end, Some(tail)))
-        })?,
-    };
-    Some(Node::sum(tail.into_iter().chain((from..end).rev().map(|index| fold.term(&Node::integer(index))))))
-}
-
 impl Slopes {
     pub fn new(number: &Node, inputs: &[Node], cancel: &Cancel) -> Result<Self, EvalError> {
-        let written = |node: Node| written_out(&node).map(|terms| (node, terms));
-        let (sums, terms): (Vec<Node>, Vec<Node>) = steps_of(number).into_iter().filter_map(written).unzip();
-        let order = steps_of(&number.substitute(&sums, &terms));
+        let written = write_out(slice::from_ref(number), inputs);
+        let order = plain_steps(&written);
         let places: FxHashMap<&Node, usize> = order.iter().zip(0..).collect();
         let (mut steps, mut opaque) = (Vec::new(), Vec::new());
         for node in &order {
@@ -134,7 +139,7 @@ impl Slopes {
                 }
             });
         }
-        let is_elementary = opaque.is_empty() && sums.is_empty();
+        let is_elementary = opaque.is_empty() && written[0] == *number;
         let opaque = (!opaque.is_empty()).then(|| Evaluator::new(&opaque, inputs)).transpose()?;
         Ok(Self {
             steps,
@@ -175,7 +180,16 @@ impl Slopes {
                 Step::Unary(op, a) => {
                     let a = &jets[a];
                     let apply = |[x]: [Interval; 1]| x.unary(op, 0);
-                    chain([a], apply, |_, y| derivative(op, a.range, y), &offsets, detail)
+                    match op {
+                        Unary::Square if detail == Detail::Form && !a.is_flat() => product(a, None, &offsets),
+                        _ => chain([a], apply, |_, y| derivative(op, a.range, y), &offsets, detail),
+                    }
+                }
+                Step::Binary(op @ (Binary::Add | Binary::Sub), a, b) => sum(op, &jets[a], &jets[b], &offsets),
+                Step::Binary(Binary::Mul, a, b)
+                    if detail == Detail::Form && !jets[a].is_flat() && !jets[b].is_flat() =>
+                {
+                    product(&jets[a], Some(&jets[b]), &offsets)
                 }
                 Step::Binary(op, a, b) => {
                     let (a, b) = (&jets[a], &jets[b]);
@@ -189,6 +203,46 @@ impl Slopes {
         }
         Ok(jets.pop().expect("the number itself is the last step"))
     }
+}
+
+fn sum(op: Binary, a: &Jet, b: &Jet, offsets: &[Interval]) -> Jet {
+    let join = |x: Interval, y: Interval| {
+        let y = if op == Binary::Sub { -y } else { y };
+        if x == Interval::ZERO {
+            y
+        } else if y == Interval::ZERO {
+            x
+        } else {
+            x + y
+        }
+    };
+    let mut jet = Jet {
+        range: join(a.range, b.range),
+        decoration: a.decoration.min(b.decoration),
+        base: if offsets.is_empty() { Interval::ENTIRE } else { join(a.base, b.base) },
+        slopes: a.slopes.iter().zip(&b.slopes).map(|(&x, &y)| join(x, y)).collect(),
+        is_derivative: a.is_derivative && b.is_derivative,
+    };
+    // Only slopes of opposite signs cancel.
+    if a.slopes.iter().zip(&b.slopes).any(|(&x, &y)| x != Interval::ZERO && y != Interval::ZERO) {
+        jet.range = jet.range.intersect(jet.whole(offsets));
+    }
+    jet
+}
+
+/// A product, or a square, by ab = mn + n(a − m) + m(b − n) + (a − m)(b − n). That errs a quarter as much as the mean
+/// value theorem.
+fn product(a: &Jet, other: Option<&Jet>, offsets: &[Interval]) -> Jet {
+    let b = other.unwrap_or(a);
+    let times = |x: Interval, y: Interval| if other.is_some() { x * y } else { x.square() };
+    let (m, n) = (a.anchor(), b.anchor());
+    let mut jet = Jet::flat((times(a.range, b.range), a.decoration.min(b.decoration)), offsets.len(), false);
+    jet.base = times(m, n) + times(a.range - m, b.range - n);
+    match other {
+        Some(b) => [(n, a, m), (m, b, n)].into_iter().for_each(|(factor, x, anchor)| jet.add_change(factor, x, anchor)),
+        None => jet.add_change(m + m, a, m),
+    }
+    jet.settled(offsets, Detail::Form)
 }
 
 /// Applies an operation, whose slopes in operand k are `slope(k, its range)` wherever it is continuous.
@@ -210,17 +264,9 @@ fn chain<const COUNT: usize>(
     let anchors = operands.map(|operand| if operand.is_flat() { operand.range } else { operand.anchor() });
     jet.base = apply(anchors).0;
     for (k, operand) in operands.iter().enumerate().filter(|(_, operand)| !operand.is_flat()) {
-        let factor = slope(k, range);
-        jet.base += factor * (operand.base - anchors[k]);
-        jet.slopes.iter_mut().zip(&operand.slopes).for_each(|(slope, &inner)| *slope += factor * inner);
+        jet.add_change(slope(k, range), operand, anchors[k]);
     }
-    let sides = || jet.slopes.iter().zip(offsets);
-    let whole = jet.base + sides().map(|(&slope, &offset)| slope * offset).sum();
-    let error = jet.base.width() + sides().map(|(slope, offset)| slope.width() * offset.mag()).sum::<f64>();
-    if !whole.is_bounded() || (detail == Detail::Form && error > range.width()) {
-        return Jet::flat((range, decoration), offsets.len(), false);
-    }
-    Jet { range: range.intersect(whole), ..jet }
+    jet.settled(offsets, detail)
 }
 
 const EITHER_WAY: Interval = Interval::new(-1.0, 1.0);

@@ -5,7 +5,7 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 
-use super::sieve::{Cube, Layers, Sieve};
+use super::sieve::{Cube, Sieve, Sifted};
 use crate::dag::set_bits;
 use crate::limits;
 use crate::num::Interval;
@@ -16,8 +16,7 @@ const SLACK: f64 = 8.0 * f64::EPSILON;
 const UNDERFLOW: f64 = 1e-300;
 
 struct Branch {
-    sieve: Sieve,
-    layers: Layers,
+    sifted: Sifted,
     /// One for each open cell, in order.
     children: Box<[OnceLock<Arc<Branch>>]>,
 }
@@ -66,7 +65,16 @@ struct Piece {
     cube: Cube,
     is_inhabited: bool,
     /// Where its branch belongs, unless it is inside.
-    slot: Option<(Arc<Branch>, usize)>,
+    slot: Option<Slot>,
+}
+
+#[derive(Clone)]
+struct Slot {
+    parent: Arc<Branch>,
+    /// Among the parent's children.
+    place: u16,
+    layer: u8,
+    index: u8,
 }
 
 impl Piece {
@@ -97,17 +105,18 @@ impl Tree {
     }
 
     fn grow(sieve: &Sieve, cube: &Cube) -> Arc<Branch> {
-        let (sieve, layers, _) = sieve.sift(cube, true);
-        let open = layers.iter().map(|layer| layer.open().count_ones()).sum();
-        Arc::new(Branch { sieve, layers, children: (0..open).map(|_| OnceLock::new()).collect() })
+        let sifted = sieve.sift(cube, true);
+        let open = sifted.layers.iter().map(|layer| layer.open().count_ones()).sum();
+        Arc::new(Branch { sifted, children: (0..open).map(|_| OnceLock::new()).collect() })
     }
 
-    fn child(&self, parent: &Branch, place: usize, cube: &Cube) -> Arc<Branch> {
+    fn child(&self, slot: &Slot, cube: &Cube) -> Arc<Branch> {
+        let (parent, place) = (&slot.parent, usize::from(slot.place));
         if let Some(known) = parent.children[place].get() {
             return known.clone();
         }
         // Growing outside the lock costs some repeated work, and lets the shape use other trees and threads.
-        let branch = Self::grow(&parent.sieve, cube);
+        let branch = Self::grow(&parent.sifted.sieve_for(slot.layer.into(), slot.index.into()), cube);
         if self.kept.fetch_add(1, Ordering::Relaxed) < limits::COVER_BRANCHES {
             let _ = parent.children[place].set(branch.clone());
         }
@@ -150,8 +159,8 @@ impl Tree {
             let is_near = |cube: &Cube| rounded_down(from.swapped().squared_gap(&Corners::of_cube(cube))) <= proved;
             for piece in std::mem::take(&mut pieces) {
                 match &piece.slot {
-                    Some((parent, place)) if is_due(&piece) => {
-                        add_parts(&self.child(parent, *place, &piece.cube), &piece.cube, is_near, &mut pieces);
+                    Some(slot) if is_due(&piece) => {
+                        add_parts(&self.child(slot, &piece.cube), &piece.cube, is_near, &mut pieces);
                     }
                     _ => pieces.push(piece),
                 }
@@ -199,14 +208,15 @@ fn rounded_down(square: f64) -> f64 {
 
 fn add_parts(branch: &Arc<Branch>, cube: &Cube, is_wanted: impl Fn(&Cube) -> bool, pieces: &mut Vec<Piece>) {
     let mut place = 0;
-    for (layer, cells) in branch.layers.iter().enumerate() {
+    for (layer, cells) in branch.sifted.layers.iter().enumerate() {
         for index in set_bits(cells.possible) {
             let (cube, is_open) = (cube.part(layer, index), cells.open() >> index & 1 == 1);
             if is_wanted(&cube) {
-                let slot = is_open.then(|| (branch.clone(), place));
+                let slot =
+                    is_open.then(|| Slot { parent: branch.clone(), place, layer: layer as u8, index: index as u8 });
                 pieces.push(Piece { cube, is_inhabited: cells.inhabited >> index & 1 == 1, slot });
             }
-            place += usize::from(is_open);
+            place += u16::from(is_open);
         }
     }
 }

@@ -1,16 +1,15 @@
 //! Proving that a shape has a point near a box. Each method returns a box that holds such a point.
 
-use super::probe::{Answer, Gate, Image, Probe, Tangent, Test, required_tests};
+use super::chart::Chart;
+use super::probe::{Answer, Gate, Probe, Tangent, Test, required_tests};
 use super::slopes::{Detail, Sides, centre};
-use crate::dag::{Cell, Relation};
+use crate::dag::{Cell, Relation, Set};
 use crate::eval::EvalError;
 use crate::geometry::Matrix;
-use crate::num::{Decoration, Interval, Rational, Scalar};
+use crate::num::{Decoration, Interval};
 
 /// In a box where more tests than this are open, only the first are tried.
 const TRIED_TESTS: usize = 8;
-/// A fraction is worth a try if an interval this many times as wide would not be expected to hold one as simple.
-const SURPRISE: f64 = 16.0;
 
 /// What a search would gain from a point in some box.
 #[derive(Clone, Copy, PartialEq)]
@@ -45,7 +44,7 @@ impl Probe {
         for test in tests.take(TRIED_TESTS) {
             let place = match &self.tests[test] {
                 Test::Sign(_, Relation::Equal | Relation::LessEqual) => self.sign_change(test, cell, worth)?,
-                Test::Other(_, Some(image)) => point_of_set(image, cell),
+                Test::Other(_, Some(image)) => point_of_set(image.0.as_ref(), &image.1, cell),
                 _ => None,
             };
             if let Some(place) = self.confirm(circuit, place, &[test])? {
@@ -137,56 +136,11 @@ impl Probe {
         }
         Ok(Some(place))
     }
-
-    /// Exact points of a bounded cell that a set without interior is likely to hold: those whose coordinates are
-    /// simple fractions, or else multiples of a power of a base of its series.
-    pub fn special_points(&self, cell: &[Interval]) -> Vec<Vec<Rational>> {
-        let simple: Vec<Option<Rational>> = cell.iter().map(|&side| simple_fraction(side)).collect();
-        let mut points = Vec::from_iter(simple.iter().cloned().collect::<Option<Vec<_>>>());
-        for &base in &self.bases {
-            let on_grid: Option<Vec<Rational>> = cell.iter().map(|&side| grid_point(side, base)).collect();
-            points.extend(on_grid);
-        }
-        points
-    }
-
-    pub fn holds_at(&mut self, point: &[Rational]) -> Result<bool, EvalError> {
-        let truth = self.exact.truth(&point.iter().cloned().map(Scalar::Exact).collect::<Vec<_>>())?;
-        self.spent += self.exact.spent();
-        Ok(truth.value == Some(true))
-    }
 }
 
-fn point_of_set(image: &Image, cell: &[Interval]) -> Option<Sides> {
-    let region = image.to_set.apply(cell);
-    let own = &region[..image.set.extent().len()];
-    let verdict = image.set.classify(Cell { outer: own, inner: Some(own) });
-    (verdict.some_in || verdict.all_in).then(|| image.from_set.apply(&region).into())
-}
-
-/// The first convergent of the centre's continued fraction that lies in the interval, if it is surprisingly simple.
-fn simple_fraction(side: Interval) -> Option<Rational> {
-    let (mut previous, mut current) = ((0.0, 1.0), (1.0, 0.0));
-    let mut rest = side.mid();
-    loop {
-        let whole = rest.round();
-        (previous, current) = (current, (whole * current.0 + previous.0, whole * current.1 + previous.1));
-        let (numerator, denominator): (f64, f64) = current;
-        let is_short = numerator.abs().max(denominator.abs()) < 1e15;
-        if !is_short || (denominator.abs() > 1.0 && SURPRISE * denominator * denominator * side.width() > 1.0) {
-            return None;
-        }
-        if side.contains(numerator / denominator) {
-            return Some(Rational::ratio(numerator as i64, denominator as i64));
-        }
-        rest = 1.0 / (rest - whole);
-    }
-}
-
-/// The point of the interval with the fewest digits in `base`.
-fn grid_point(side: Interval, base: i64) -> Option<Rational> {
-    std::iter::successors(Some(1i64), |scale| scale.checked_mul(base)).find_map(|scale| {
-        let count = (side.mid() * scale as f64).round();
-        (count.abs() < 1e18 && side.contains(count / scale as f64)).then(|| Rational::ratio(count as i64, scale))
-    })
+fn point_of_set(set: &dyn Set, chart: &Chart, cell: &[Interval]) -> Option<Sides> {
+    let region = chart.forward.apply(cell);
+    let own = &region[..set.extent().len()];
+    let verdict = set.classify(Cell { outer: own, inner: Some(own) });
+    (verdict.some_in || verdict.all_in).then(|| chart.back.apply(&region).into())
 }

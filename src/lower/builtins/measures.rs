@@ -259,6 +259,7 @@ impl Lowerer<'_> {
         let help = match error {
             MeasureError::Eval(error) => return self.evaluation_error(error, span),
             MeasureError::Unbounded => "cut it to a region: `shape & box(-2..2, -2..2)`",
+            MeasureError::Tape(_) => "measure its parts one by one",
             MeasureError::Empty => "only a shape with some point has bounds",
             MeasureError::Lattice(LatticeError::Dependent | LatticeError::Degenerate) => {
                 "leave out each vector that is a combination of the others"

@@ -159,7 +159,11 @@ fn segment(lowerer: &mut Lowerer, mut arguments: Arguments) -> Result<Value> {
     let middle: Vec<Node> = start.iter().zip(end).map(|(start, end)| (start + end) / Node::integer(2)).collect();
     let from_middle = squared_length(&difference(&Node::coordinates(start.len()), &middle));
     let mut conditions = vec![from_middle.at_most(&squared_length(&difference(end, &middle)))];
-    conditions.extend(planes.iter().map(|plane| side(start, end, *plane).equals(&Node::integer(0))));
+    // Two planes through an axis along which the line moves are enough. A third would hide that they cross.
+    let speed = |axis: usize| (&end[axis] - &start[axis]).range().mig();
+    let along = (0..start.len()).filter(|&axis| speed(axis) > 0.0).max_by(|&a, &b| speed(a).total_cmp(&speed(b)));
+    let needed = planes.iter().filter(|plane| along.is_none_or(|axis| plane.contains(&axis)));
+    conditions.extend(needed.map(|plane| side(start, end, *plane).equals(&Node::integer(0))));
     Ok(simple(all(conditions), squared_distance_to_segment(start, end).sqrt(), ends.iter().flatten()))
 }
 
