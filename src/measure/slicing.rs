@@ -71,7 +71,7 @@ fn share_below(rises: &[Interval], level: f64) -> Interval {
             return excess;
         }
         let power = (1..rises.len()).fold(excess, |power, _| power * excess);
-        if corner.count_ones() % 2 == 0 { power } else { -power }
+        if corner.count_ones().is_multiple_of(2) { power } else { -power }
     };
     let scale = rises.iter().zip(1..).fold(Interval::ONE, |scale, (&rise, n)| scale * rise * Interval::point(n.into()));
     ((0..1 << rises.len()).map(simplex).sum::<Interval>() / scale).intersect(ANY_SHARE)
