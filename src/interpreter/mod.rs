@@ -10,6 +10,7 @@ mod recipe;
 mod scene;
 mod script;
 
+use std::cmp::Reverse;
 use std::sync::Arc;
 
 use crate::budget::Cancel;
@@ -117,14 +118,16 @@ impl Interpreter {
         self.attempt(None, |lowerer| lowerer.answer(operand, PRINTED_DIGITS))
     }
 
-    /// The graph of an expression, or else of what is shown, as stable text or for Graphviz.
+    /// The graph of an expression, or else of what is shown, or else of the last definition: as stable text, or for
+    /// Graphviz.
     pub fn dag(&mut self, expression: Option<&str>, dot: bool) -> Result<String, Error> {
         self.attempt(None, |lowerer| {
             let print = if dot { dag::to_dot } else { dag::to_text };
-            let Some(expression) = expression else {
-                return shown_nodes(&lowerer.environment).map(|roots| print(&roots));
+            let operand = match expression {
+                Some(expression) => operand(lowerer, "<expression>", expression)?,
+                None if lowerer.environment.shown.is_empty() => last_definition(&lowerer.environment)?,
+                None => return Ok(print(&shown_nodes(&lowerer.environment))),
             };
-            let operand = operand(lowerer, "<expression>", expression)?;
             if let Value::Object(object) = &operand.value
                 && let Some(graph) = object.graph(dot)
             {
@@ -197,7 +200,7 @@ fn check_settings(lowerer: &Lowerer) -> lower::Result<()> {
     Err(Diagnostic::error(format!("the script has no parameter `{}`", abbreviate(name))).help(help))
 }
 
-fn shown_nodes(environment: &Environment) -> lower::Result<Vec<(&'static str, Node)>> {
+fn shown_nodes(environment: &Environment) -> Vec<(&'static str, Node)> {
     let mut roots = Vec::new();
     for shown in &environment.shown {
         roots.push(("show", shown.shape.clone()));
@@ -205,12 +208,15 @@ fn shown_nodes(environment: &Environment) -> lower::Result<Vec<(&'static str, No
             roots.push(("color", field.clone()));
         }
     }
-    if roots.is_empty() {
-        return Err(
-            Diagnostic::error("the script shows nothing, so it has no graph").help("name an expression with `-e`")
-        );
-    }
-    Ok(roots)
+    roots
+}
+
+/// The latest definition in the first text that has any. A script comes before the files that it uses.
+fn last_definition(environment: &Environment) -> lower::Result<Operand> {
+    let last = environment.globals.values().max_by_key(|binding| (Reverse(binding.span.file), binding.span));
+    last.and_then(|binding| Some(binding.value.clone()?.at(binding.span))).ok_or_else(|| {
+        Diagnostic::error("the script neither shows nor defines anything").help("name an expression with `-e`")
+    })
 }
 
 /// The nodes of a value. A function is called on the coordinates.

@@ -14,6 +14,8 @@ pub(crate) const OPTIONS: [&str; 7] = ["color", "opacity", "width", "style", "pa
 const METHODS: &str =
     "methods draw a Julia set, the Mandelbrot set or an attractor by itself; other shapes are always certified";
 
+type Change = Box<dyn Fn(&mut Layer)>;
+
 /// One layer of the picture.
 #[derive(Clone)]
 pub(crate) struct Shown {
@@ -103,7 +105,7 @@ impl Lowerer<'_> {
     }
 
     /// What a common option does to a layer.
-    fn option(&mut self, name: &Name, operand: &Operand) -> Result<Box<dyn Fn(&mut Layer)>> {
+    fn option(&mut self, name: &Name, operand: &Operand) -> Result<Change> {
         let locate = |error: render::Error| Diagnostic::from(error).at(operand.span);
         Ok(match &*name.text {
             "color" => {

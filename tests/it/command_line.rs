@@ -125,6 +125,8 @@ fn graphs_do_not_depend_on_names_or_layout() {
     let graph = folder.pipe(&["dag", "-"], "show sum(dZ(2^i * x) / 2^i for i in 0..inf) >= y").success();
     let other = "let wave(t) = dZ(t)\nshow y <= sum(\n  wave(x * 2^n) / 2^n for n in 0..∞\n)";
     assert_eq!(folder.pipe(&["dag", "-"], other).success(), graph);
+    let last = folder.pipe(&["dag", "-"], "let b = y\nlet a = b + x").success();
+    assert_eq!(last, folder.frac(&["dag", "-e", "x + y"]).success());
     assert!(folder.frac(&["dag", "-e", "x + 1", "--dot"]).success().starts_with("digraph"));
 }
 
