@@ -1,5 +1,6 @@
-//! Lanes as plain arrays, for any processor. The compiler vectorises what it can. The longer operations are not inlined,
-//! since their scalar copies would multiply the time that frac takes to build.
+//! Lanes as plain arrays, for any processor. The compiler vectorises what it can.
+//!
+//! On x86-64 only processors without AVX2 use these, so there they are not inlined, which would double the build time.
 
 use std::array::from_fn;
 
@@ -15,12 +16,12 @@ pub(super) fn run<K: Kernel>(kernel: K) -> K::Output {
 struct Array([f64; LANES]);
 
 impl Array {
-    #[inline]
+    #[cfg_attr(target_arch = "x86_64", inline(never))]
     fn zip(self, other: Self, op: impl Fn(f64, f64) -> f64) -> Self {
         Self(from_fn(|lane| op(self.0[lane], other.0[lane])))
     }
 
-    #[inline]
+    #[cfg_attr(target_arch = "x86_64", inline(never))]
     fn test(self, other: Self, test: impl Fn(&f64, &f64) -> bool) -> u8 {
         (0..LANES).fold(0, |bits, lane| bits | u8::from(test(&self.0[lane], &other.0[lane])) << lane)
     }
@@ -37,15 +38,15 @@ impl std::ops::Neg for Array {
     type Output = Self;
     #[inline]
     fn neg(self) -> Self {
-        Self(self.0.map(|value| -value))
+        self.zip(self, |value, _| -value)
     }
 }
 
 macro_rules! lanewise {
     (unary: $($unary:ident => $one:expr),*; binary: $($binary:ident => $two:expr),*; tests: $($test:ident),*) => {
-        $(#[inline(never)] fn $unary(self) -> Self { Self(self.0.map($one)) })*
-        $(#[inline(never)] fn $binary(self, other: Self) -> Self { self.zip(other, $two) })*
-        $(#[inline(never)] fn $test(self, other: Self) -> u8 { self.test(other, f64::$test) })*
+        $(#[inline] fn $unary(self) -> Self { self.zip(self, |value, _| ($one)(value)) })*
+        $(#[inline] fn $binary(self, other: Self) -> Self { self.zip(other, $two) })*
+        $(#[inline] fn $test(self, other: Self) -> u8 { self.test(other, f64::$test) })*
     };
 }
 
@@ -80,12 +81,12 @@ impl Lanes for Array {
         self.0
     }
 
-    #[inline(never)]
+    #[cfg_attr(target_arch = "x86_64", inline(never))]
     fn mul_add(self, factor: Self, addend: Self) -> Self {
         Self(from_fn(|lane| self.0[lane].mul_add(factor.0[lane], addend.0[lane])))
     }
 
-    #[inline(never)]
+    #[cfg_attr(target_arch = "x86_64", inline(never))]
     fn select(mask: u8, then: Self, otherwise: Self) -> Self {
         Self(from_fn(|lane| if mask >> lane & 1 == 1 { then.0[lane] } else { otherwise.0[lane] }))
     }

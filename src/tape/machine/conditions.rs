@@ -1,7 +1,5 @@
 //! The instructions that give masks.
 
-use std::array::from_fn;
-
 use super::kernel::Run;
 use super::plan::rows;
 use super::{Hits, Plane, Trace};
@@ -109,7 +107,7 @@ impl Run<'_> {
         let Some(trace) = self.known else { return *computed };
         let choices = trace.choices[operand as usize];
         let (decided, set) = ((choices[0] | choices[1]) >> (8 * row), choices[plane % 2] >> (8 * row));
-        from_fn(
+        row_of(
             #[inline(always)]
             |column| (computed[column] & (decided >> column & 1).wrapping_sub(1)) | (set >> column & 1).wrapping_neg(),
         )
@@ -278,9 +276,19 @@ fn spread(bits: u8, axes: u8) -> u64 {
     ((diagonal + 0x7f7f_7f7f_7f7f_7f7f) >> 7 & 0x0101_0101_0101_0101) * 0xff
 }
 
+/// Like `array::from_fn`, which is not always inlined.
+#[inline(always)]
+fn row_of(mask: impl Fn(usize) -> u64) -> Row {
+    let mut row = [0; 8];
+    for (column, entry) in row.iter_mut().enumerate() {
+        *entry = mask(column);
+    }
+    row
+}
+
 #[inline(always)]
 fn and(left: Row, right: Row) -> Row {
-    from_fn(
+    row_of(
         #[inline(always)]
         |column| left[column] & right[column],
     )
@@ -288,7 +296,7 @@ fn and(left: Row, right: Row) -> Row {
 
 #[inline(always)]
 fn or(left: Row, right: Row) -> Row {
-    from_fn(
+    row_of(
         #[inline(always)]
         |column| left[column] | right[column],
     )
