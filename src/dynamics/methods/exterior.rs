@@ -12,14 +12,14 @@ const MIDDLE_TIME: f64 = 12.0;
 /// The distance, in doublings of a pixel, over which the shade goes through the palette.
 const SHADED_DOUBLINGS: f64 = 9.0;
 
-pub(super) fn draw(drawing: &Drawing, escape: &Escape<'_>, raster: Raster, rows: Range<usize>) -> Vec<Mark> {
+pub(super) fn draw(drawing: &Drawing, escape: &Escape<'_>, raster: Raster, rows: Range<usize>, is_outline: bool) -> Vec<Mark> {
     let centres = |rows| (rows, raster.width, 0.5);
     let (log_capacity, log2_degree) = (escape.log_capacity(), pxfm::f_log2(escape.degree()));
     // dⁿ times the potential.
     let height = |exit: Exit| 0.5 * pxfm::f_log(exit.norm) + log_capacity;
     let level = |exit: Exit| if escape.stays(exit) { Mark::Ink } else { Mark::Level(exit.steps) };
     match drawing.method {
-        Method::LevelSets if drawing.has_borders => {
+        Method::LevelSets if is_outline => {
             let levels = |rows| escape.run_rows(raster, centres(rows), Detail::Time, level);
             by_neighbours(
                 raster,
@@ -49,7 +49,7 @@ pub(super) fn draw(drawing: &Drawing, escape: &Escape<'_>, raster: Raster, rows:
             };
             let distances = |rows| escape.run_rows(raster, centres(rows), Detail::Derivative, estimate);
             by_neighbours(raster, rows, distances, |here, neighbours| match here {
-                Distance::Within if !drawing.is_filled() && neighbours == [Distance::Within; 4] => Mark::Empty,
+                Distance::Within if (is_outline || !drawing.is_filled()) && neighbours == [Distance::Within; 4] => Mark::Empty,
                 Distance::Within | Distance::Near => Mark::Ink,
                 Distance::Pixels(pixels) if drawing.has_shades => {
                     Mark::Shade((1.0 - pxfm::f_log2(pixels.into()) / SHADED_DOUBLINGS).clamp(0.0, 1.0) as f32)

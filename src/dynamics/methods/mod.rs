@@ -95,16 +95,16 @@ pub(crate) struct Drawing {
     pub method: Method,
     /// The longest orbit, forwards or backwards.
     pub iterations: u32,
-    /// Whether level sets are drawn as the borders between their bands.
-    pub has_borders: bool,
     /// Whether the distance estimator shades the pixels that it does not ink.
     pub has_shades: bool,
 }
 
 impl Drawing {
-    /// Does the work that concerns the whole picture.
-    pub fn prepare<'a>(&'a self, raster: Raster, cancel: &'a Cancel) -> Rows<'a> {
+    /// Does the work that concerns the whole picture. An outline leaves a filled set hollow, and turns level sets into
+    /// the borders between their bands.
+    pub fn rows<'a>(&'a self, raster: Raster, is_outline: bool, cancel: &'a Cancel) -> Rows<'a> {
         let escape = Escape::new(&self.subject, self.iterations, cancel);
+        let is_filled = self.is_filled() && !is_outline;
         let bitmap = match (&self.subject, self.method) {
             (Subject::Julia(julia), Method::InverseIteration) => {
                 inverse::walk(&julia.system, raster, self.iterations, cancel)
@@ -116,9 +116,9 @@ impl Drawing {
                 boundary::trace(&julia.system, &escape, raster, cancel)
             }
             (_, Method::BoundaryScanning) => {
-                return Box::new(move |rows| boundary::scan(&escape, raster, rows, self.is_filled()));
+                return Box::new(move |rows| boundary::scan(&escape, raster, rows, is_filled));
             }
-            _ => return Box::new(move |rows| exterior::draw(self, &escape, raster, rows)),
+            _ => return Box::new(move |rows| exterior::draw(self, &escape, raster, rows, is_outline)),
         };
         Box::new(move |rows| bitmap.marks(rows))
     }

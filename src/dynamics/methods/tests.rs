@@ -4,9 +4,9 @@ use crate::dynamics::tests::{formula, quadratic};
 const RASTER: Raster = Raster { width: 101, height: 90, corner: [-1.7, 1.6], pixel: [0.034, 0.035] };
 
 fn draw(subject: Subject, method: Method) -> Vec<Mark> {
-    let drawing = Drawing { subject, method, iterations: 203, has_borders: false, has_shades: false };
+    let drawing = Drawing { subject, method, iterations: 203, has_shades: false };
     let cancel = Cancel::new();
-    let rows = drawing.prepare(RASTER, &cancel);
+    let rows = drawing.rows(RASTER, false, &cancel);
     [rows(0..37), rows(37..RASTER.height)].concat()
 }
 
