@@ -23,6 +23,7 @@ mod files;
 mod fold;
 mod function;
 mod map;
+mod methods;
 mod object;
 mod operand;
 mod scope;

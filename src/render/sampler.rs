@@ -31,4 +31,9 @@ pub(crate) trait Sampler: Send + Sync {
     ///
     /// Once `cancel` says to stop, this and the rows should return soon, with what they have.
     fn prepare<'a>(&'a self, grid: &'a Grid, cancel: &'a Cancel) -> SampleRows<'a>;
+
+    /// The same for the `outline` style, if the method has a use for that.
+    fn prepare_outline<'a>(&'a self, grid: &'a Grid, cancel: &'a Cancel) -> SampleRows<'a> {
+        self.prepare(grid, cancel)
+    }
 }

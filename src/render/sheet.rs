@@ -59,7 +59,11 @@ impl<'a> Sheet<'a> {
             // Preparing a method is most of its work, so that waits for the first rows.
             Source::Sampled(sampler) => {
                 let prepared = std::sync::OnceLock::new();
-                let source = move |rows| prepared.get_or_init(|| sampler.prepare(grid, cancel))(rows);
+                let prepare = move || match scene.layers[index].style_under(options.style) {
+                    super::Style::Outline => sampler.prepare_outline(grid, cancel),
+                    _ => sampler.prepare(grid, cancel),
+                };
+                let source = move |rows| prepared.get_or_init(prepare)(rows);
                 Ok(Feed::Sampled { source: Box::new(source), samples: Vec::new() })
             }
         };

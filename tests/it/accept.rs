@@ -2,7 +2,7 @@
 
 use crate::support::{draw, repository};
 
-const SCRIPTS: &[&str] = &["series", "sierpinski", "koch"];
+const SCRIPTS: &[&str] = &["series", "sierpinski", "koch", "dynamics"];
 
 #[test]
 #[ignore = "needs ../shared"]

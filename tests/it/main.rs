@@ -3,6 +3,7 @@
 mod accept;
 mod command_line;
 mod docs;
+mod dynamics;
 mod limits;
 mod scripts;
 mod support;

@@ -12,7 +12,13 @@ const MIDDLE_TIME: f64 = 12.0;
 /// The distance, in doublings of a pixel, over which the shade goes through the palette.
 const SHADED_DOUBLINGS: f64 = 9.0;
 
-pub(super) fn draw(drawing: &Drawing, escape: &Escape<'_>, raster: Raster, rows: Range<usize>, is_outline: bool) -> Vec<Mark> {
+pub(super) fn draw(
+    drawing: &Drawing,
+    escape: &Escape<'_>,
+    raster: Raster,
+    rows: Range<usize>,
+    is_outline: bool,
+) -> Vec<Mark> {
     let centres = |rows| (rows, raster.width, 0.5);
     let (log_capacity, log2_degree) = (escape.log_capacity(), pxfm::f_log2(escape.degree()));
     // dⁿ times the potential.
@@ -49,7 +55,9 @@ pub(super) fn draw(drawing: &Drawing, escape: &Escape<'_>, raster: Raster, rows:
             };
             let distances = |rows| escape.run_rows(raster, centres(rows), Detail::Derivative, estimate);
             by_neighbours(raster, rows, distances, |here, neighbours| match here {
-                Distance::Within if (is_outline || !drawing.is_filled()) && neighbours == [Distance::Within; 4] => Mark::Empty,
+                Distance::Within if (is_outline || !drawing.is_filled()) && neighbours == [Distance::Within; 4] => {
+                    Mark::Empty
+                }
                 Distance::Within | Distance::Near => Mark::Ink,
                 Distance::Pixels(pixels) if drawing.has_shades => {
                     Mark::Shade((1.0 - pxfm::f_log2(pixels.into()) / SHADED_DOUBLINGS).clamp(0.0, 1.0) as f32)

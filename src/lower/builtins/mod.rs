@@ -4,6 +4,7 @@
 //! list its table in [`TOPICS`].
 
 mod arguments;
+mod dynamics;
 mod maps;
 mod measures;
 mod numbers;
@@ -33,6 +34,7 @@ pub(crate) static TOPICS: &[(&str, &[Builtin])] = &[
     ("Maps", maps::TABLE),
     ("Shapes", shapes::TABLE),
     ("Distances and measures", measures::TABLE),
+    ("Dynamics", dynamics::TABLE),
 ];
 
 pub(crate) struct Builtin {

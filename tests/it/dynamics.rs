@@ -1,0 +1,110 @@
+//! Pictures of Julia sets and recurrent sets.
+
+use serde_json::Value;
+
+use crate::support::Folder;
+
+const INSIDE: u8 = 0;
+const OUTSIDE: u8 = 255;
+
+/// The report and the mask of a script.
+fn render(script: &str, options: &[&str]) -> (Value, image::GrayImage) {
+    let folder = Folder::with(&[("set.frac", script)]);
+    let report = folder.frac(&[&["render", "set.frac", "--mask", "mask.png", "--json"], options].concat()).success();
+    (serde_json::from_str(&report).unwrap(), image::open(folder.path("mask.png")).unwrap().into_luma8())
+}
+
+/// The class of the pixel at a point, in a view that is centred on 0.
+fn class_at(mask: &image::GrayImage, [half_width, half_height]: [f64; 2], (x, y): (f64, f64)) -> u8 {
+    let index = |share: f64, count: u32| ((share + 1.0) / 2.0 * f64::from(count)) as u32;
+    mask.get_pixel(index(x / half_width, mask.width()), index(-y / half_height, mask.height()))[0]
+}
+
+fn count(report: &Value, class: &str) -> u64 {
+    report["pixels"][class].as_u64().unwrap()
+}
+
+#[test]
+fn the_rabbit_has_few_unknown_pixels() {
+    for shape in ["julia", "filled_julia"] {
+        let (report, _) =
+            render(&format!("show {shape}(-0.12 + 0.75i)"), &["--size", "1024x768", "--view=-1.6..1.6,-1.2..1.2"]);
+        assert!(report["certified"] == true && 4 * count(&report, "unknown") < count(&report, "hit"), "{report}");
+    }
+}
+
+#[test]
+fn pictures_agree_with_backward_and_escaping_orbits() {
+    let mut random = fastrand::Rng::with_seed(5);
+    for _ in 0..8 {
+        let c = (f64::from(random.i32(-1500..500)) / 1000.0, f64::from(random.i32(-900..900)) / 1000.0);
+        let (_, mask) =
+            render(&format!("show filled_julia({} + {} * 1i)", c.0, c.1), &["--size", "160x160", "--view=-2..2,-2..2"]);
+        let mut z = (1.0, 1.0);
+        for step in 0..5_000 {
+            let (modulus, angle) = (f64::hypot(z.0 - c.0, z.1 - c.1).sqrt(), f64::atan2(z.1 - c.1, z.0 - c.0) / 2.0);
+            let modulus = if random.bool() { modulus } else { -modulus };
+            z = (modulus * angle.cos(), modulus * angle.sin());
+            assert!(step < 100 || ![INSIDE, OUTSIDE].contains(&class_at(&mask, [2.0; 2], z)), "c = {c:?}, z = {z:?}");
+            let start = (4.0 * random.f64() - 2.0, 4.0 * random.f64() - 2.0);
+            let orbit = std::iter::successors(Some(start), |(x, y)| Some((x * x - y * y + c.0, 2.0 * x * y + c.1)));
+            if class_at(&mask, [2.0; 2], start) == INSIDE {
+                assert!(orbit.take(1_000).all(|(x, y)| x * x + y * y < 9.0), "c = {c:?}, z = {start:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn neutral_parameters_end_with_unknown_pixels() {
+    // Two parabolic parameters, and the Siegel disc of the golden mean.
+    for map in ["1/4", "-3/4", "z -> exp(1i * pi * (sqrt(5) - 1)) * z + z^2"] {
+        let (report, _) = render(&format!("show filled_julia({map})"), &["--size", "64x64", "--view=-2..2,-2..2"]);
+        assert!(
+            count(&report, "unknown") > 100 && count(&report, "outside") > 2_500 && count(&report, "hit") > 50,
+            "{report}"
+        );
+    }
+}
+
+#[test]
+fn the_henon_cover_holds_an_orbit_and_the_saddle() {
+    let script = "show recurrent((x, y) -> (1 + y - 1.4 * x^2, 0.3 * x), x = -1.5..1.5, y = -0.5..0.5)";
+    for (size, most) in [("256x256", 3_765), ("1024x1024", 19_186)] {
+        let (report, mask) = render(script, &["--size", size, "--view=-1.5..1.5,-0.5..0.5"]);
+        assert!(count(&report, "unknown") <= most && count(&report, "hit") == 0, "{report}");
+        let orbit = std::iter::successors(Some((0.1, 0.1)), |(x, y)| Some((1.0 + y - 1.4 * x * x, 0.3 * x)));
+        let mut points = orbit.skip(100).take(200_000).chain([(-1.131_354, -0.339_406)]);
+        assert!(points.all(|point| class_at(&mask, [1.5, 0.5], point) != OUTSIDE));
+    }
+}
+
+#[test]
+fn methods_are_not_certified_and_repeat() {
+    for method in ["iim", "miim", "bsm", "mbsm", "lsm", "cpm", "dem"] {
+        let draw = |threads| {
+            render("show julia(-0.12 + 0.75i)", &["--size", "120x90", "--method", method, "--threads", threads])
+        };
+        let ((report, mask), (_, again)) = (draw("1"), draw("3"));
+        assert!(report["certified"] == false && count(&report, "hit") > 300 && mask == again, "{method}: {report}");
+    }
+}
+
+/// At such a width the unit circle is the line 3u + 4v = 0, to within far less than a pixel.
+#[test]
+fn a_deep_zoom_of_the_unit_circle_is_its_tangent() {
+    for width in ["1e-12", "1e-30", "1e-200"] {
+        let script = format!("let w = {width}\nview x = 0.6 - w..0.6 + w, y = 0.8 - w..0.8 + w\nshow filled_julia(0)");
+        let (_, mask) = render(&script, &["--size", "64x64"]);
+        for (column, row, class) in mask.enumerate_pixels() {
+            let least = 3 * (column as i32 - 32) + 4 * (31 - row as i32);
+            let allowed: &[u8] = match least {
+                1.. => &[OUTSIDE],
+                ..-7 => &[INSIDE],
+                -6..0 => &[85],
+                _ => &[INSIDE, 85, 170, OUTSIDE],
+            };
+            assert!(allowed.contains(&class[0]), "{width}: {column}, {row} is {class:?}");
+        }
+    }
+}
