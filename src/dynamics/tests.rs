@@ -167,7 +167,8 @@ fn circles_and_segments_are_hit_only_where_they_are() {
         move |[x, y]: [Interval; 2]| ((x - Interval::point(centre)).square() + y.square()).contains(radius * radius)
     };
     let on_segment = |[x, y]: [Interval; 2]| y.contains_zero() && x.mig() <= 2.0;
-    let cases: [(&[Pair], &dyn Fn([Interval; 2]) -> bool); 5] = [
+    type Meets<'a> = &'a dyn Fn([Interval; 2]) -> bool;
+    let cases: [(&[Pair], Meets); 5] = [
         (&[zero, zero, one], &on_circle(0.0, 1.0)),
         (&[zero, zero, zero, zero, zero, (0.0, 16.0)], &on_circle(0.0, 0.5)),
         (&[(1.5, 0.0), (-1.0, 0.0), (0.5, 0.0)], &on_circle(1.0, 2.0)),
