@@ -65,8 +65,14 @@ impl Kernel for Follow<'_> {
         for (discs, fates) in self.discs.chunks_mut(LANES).zip(self.fates.chunks_mut(LANES)) {
             // Each arm is compiled for its own side.
             match self.side {
-                Side::Outer => follow_lanes::<L>(self.system, discs, fates, Side::Outer, self.steps),
-                Side::Inner => follow_lanes::<L>(self.system, discs, fates, Side::Inner, self.steps),
+                Side::Outer => L::outlined(
+                    #[inline(always)]
+                    || follow_lanes::<L>(self.system, discs, fates, Side::Outer, self.steps),
+                ),
+                Side::Inner => L::outlined(
+                    #[inline(always)]
+                    || follow_lanes::<L>(self.system, discs, fates, Side::Inner, self.steps),
+                ),
             }
         }
     }

@@ -57,8 +57,14 @@ impl Kernel for Follow<'_> {
         for (parameters, outcomes) in self.parameters.chunks(LANES).zip(self.outcomes.chunks_mut(LANES)) {
             // Each arm is compiled for its own case.
             let proved = match self.reference {
-                None => follow_lanes::<L>(parameters, None, self.steps),
-                Some(reference) => follow_lanes::<L>(parameters, Some(reference), self.steps),
+                None => L::outlined(
+                    #[inline(always)]
+                    || follow_lanes::<L>(parameters, None, self.steps),
+                ),
+                Some(reference) => L::outlined(
+                    #[inline(always)]
+                    || follow_lanes::<L>(parameters, Some(reference), self.steps),
+                ),
             };
             for (lane, outcome) in outcomes.iter_mut().enumerate() {
                 let has = |bits: u8| bits >> lane & 1 == 1;

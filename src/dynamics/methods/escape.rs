@@ -147,10 +147,22 @@ impl Kernel for Group<'_> {
         let is_square = self.escape.system.is_none_or(|system| system.map.square_constant().is_some());
         // Each arm is compiled for its own case.
         match (self.detail, is_square) {
-            (Detail::Time, true) => self.follow::<L>(Detail::Time, true),
-            (Detail::Position, true) => self.follow::<L>(Detail::Position, true),
-            (Detail::Derivative, true) => self.follow::<L>(Detail::Derivative, true),
-            (detail, false) => self.follow::<L>(detail, false),
+            (Detail::Time, true) => L::outlined(
+                #[inline(always)]
+                || self.follow::<L>(Detail::Time, true),
+            ),
+            (Detail::Position, true) => L::outlined(
+                #[inline(always)]
+                || self.follow::<L>(Detail::Position, true),
+            ),
+            (Detail::Derivative, true) => L::outlined(
+                #[inline(always)]
+                || self.follow::<L>(Detail::Derivative, true),
+            ),
+            (detail, false) => L::outlined(
+                #[inline(always)]
+                || self.follow::<L>(detail, false),
+            ),
         }
     }
 }
