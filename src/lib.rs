@@ -70,6 +70,12 @@ mod lower;
 
 mod interpreter;
 
+mod terminal;
+
+mod repl;
+
+mod viewer;
+
 mod cli;
 
 pub use budget::Cancel;

@@ -16,6 +16,20 @@ pub const LOWERING_DEPTH: usize = 20_000;
 pub const LIST_ITEMS: usize = 2_000_000;
 /// Levels of lists within lists, and of functions that use earlier functions.
 pub const VALUE_DEPTH: usize = 4_000;
+/// The REPL and the viewer zoom to a width of 10 to this power, or to minus this power.
+pub const ZOOM_DIGITS: usize = 1_000;
+/// Pixels along a side of one of the viewer's frames.
+pub const VIEWER_SIDE: u64 = 4_096;
+/// Frames that the viewer draws at once.
+pub const VIEWER_FRAMES: usize = 4;
+/// Bytes in a request to the viewer.
+pub const VIEWER_REQUEST_BYTES: usize = 64 << 10;
+/// Bytes of a longer request that the viewer skips in order to refuse it. One that is longer still gets no answer.
+pub const VIEWER_SKIPPED_BYTES: usize = 256 << 20;
+/// Requests that the viewer works on at once.
+pub const VIEWER_REQUESTS: usize = 64;
+/// Bytes of a script's output that the viewer shows.
+pub const VIEWER_OUTPUT_BYTES: usize = 64 << 10;
 /// Significant digits that may be asked for.
 pub const DIGITS: usize = 10_000;
 /// Errors reported in one run.

@@ -10,7 +10,8 @@ use clap::{Args, CommandFactory, Parser, Subcommand, ValueHint};
 use crate::diagnostic::nearest;
 use crate::render::{Size, Style};
 
-const AFTER_HELP: &str = "`frac FILE` is short for `frac run FILE`. A FILE of `-` is standard input.
+const AFTER_HELP: &str = "`frac` by itself starts the REPL. `frac FILE` is short for `frac run FILE`.
+A FILE of `-` is standard input.
 
 Exit status: 0 success, 1 an error in the input, 2 wrong usage, 130 interrupted.";
 
@@ -34,6 +35,14 @@ pub(super) enum Command {
     Check(Check),
     /// Print the graph that a script or an expression becomes
     Dag(Dag),
+    /// Lay scripts out in the standard way, in place
+    Fmt(super::fmt::Fmt),
+    /// Open a live viewer, which redraws a script whenever it is saved
+    Watch(super::watch::Watch),
+    /// List, print or copy the built-in examples
+    Examples(super::examples::Examples),
+    /// Print the script that makes a shell complete frac's arguments
+    Completions(super::completions::Completions),
 }
 
 #[derive(Args)]

@@ -1,14 +1,20 @@
 //! `run`, `eval`, `check` and `dag`.
 
+use std::io::{self, IsTerminal};
+
 use super::arguments::{Check, Dag, Eval, Run};
 use super::input::Input;
 use super::{Failure, console, report};
 use crate::lower::PRINTED_DIGITS;
+use crate::terminal;
 
 const JSON_DIGITS: usize = 20;
 
 pub(super) fn run(arguments: &Run) -> Result<(), Failure> {
-    Input::open(Some(&arguments.file))?.run(&arguments.settings, Some(&mut console::print))?;
+    let mut interpreter = Input::open(Some(&arguments.file))?.run(&arguments.settings, Some(&mut console::print))?;
+    if io::stdout().is_terminal() && !interpreter.environment.shown.is_empty() {
+        terminal::show(&mut interpreter)?;
+    }
     Ok(())
 }
 

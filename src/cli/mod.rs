@@ -1,25 +1,25 @@
 //! The `frac` command.
 //!
-//! `arguments` declares the command line, `commands` and `render` carry it out through the interpreter, and `report`
-//! shows diagnostics. Results go to standard output through `console`; everything else goes to standard error.
+//! `arguments` declares the command line, and the other modules carry it out through the interpreter. Results go to
+//! standard output through the [`console`]; everything else goes to standard error.
 
 mod arguments;
 mod commands;
-pub(crate) mod console;
+mod completions;
+mod examples;
+mod fmt;
 mod input;
 mod render;
-pub(crate) mod report;
+mod watch;
 
 use std::process::ExitCode;
 
-use clap::CommandFactory;
-
 use crate::diagnostic::Diagnostic;
 use crate::interpreter::Error;
+use crate::repl;
+use crate::terminal::console::{self, INTERRUPTED};
+use crate::terminal::report;
 use arguments::{Command, CommandLine};
-
-/// The exit status after Ctrl-C, as shells give it.
-const INTERRUPTED: u8 = 130;
 
 /// Why a command failed.
 pub(crate) enum Failure {
@@ -51,12 +51,15 @@ pub fn main() -> ExitCode {
         Some(Command::Eval(eval)) => commands::eval(&eval),
         Some(Command::Check(check)) => commands::check(&check),
         Some(Command::Dag(dag)) => commands::dag(&dag),
+        Some(Command::Fmt(fmt)) => fmt::fmt(&fmt),
+        Some(Command::Watch(watch)) => watch::watch(&watch),
+        Some(Command::Examples(examples)) => examples::examples(&examples),
+        Some(Command::Completions(completions)) => completions::completions(&completions),
         None => {
-            console::print(&CommandLine::command().render_help().to_string());
-            Ok(())
+            repl::run().map_err(Failure::Input).and_then(|is_sound| is_sound.then_some(()).ok_or(Failure::Reported))
         }
     };
-    let (error, status) = match outcome.and_then(|()| console::finish()) {
+    let (error, status) = match outcome.and_then(|()| Ok(console::finish()?)) {
         Ok(()) => return ExitCode::SUCCESS,
         Err(Failure::Reported) => return ExitCode::FAILURE,
         Err(Failure::Input(error) | Failure::Usage(error)) if error.is_interrupted() => {

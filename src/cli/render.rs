@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use super::arguments::Render;
 use super::input::Input;
 use super::{Failure, console, report};
-use crate::diagnostic::Diagnostic;
 use crate::export::Format;
-use crate::interpreter::{RenderOptions, Rendered, resolve};
+use crate::interpreter::{RenderOptions, resolve};
+use crate::terminal::outcome;
 
 pub(super) fn render(arguments: &Render) -> Result<(), Failure> {
     if let Some(output) = &arguments.output {
@@ -21,15 +21,15 @@ pub(super) fn render(arguments: &Render) -> Result<(), Failure> {
     let mut printer = if arguments.json { console::say } else { console::print };
     let mut interpreter = input.run(&arguments.settings, Some(&mut printer))?;
     if let Some(view) = &arguments.view {
-        interpreter.clone().set_window(view).map_err(Failure::Usage)?;
+        interpreter.clone().set_window("--view", view).map_err(Failure::Usage)?;
     }
     let rendered = interpreter.render(&RenderOptions { progress: console::progress(), ..options.clone() })?;
-    interpreter.warnings.extend(cautions(&rendered));
+    interpreter.warnings.extend(outcome::cautions(&rendered));
     report::warnings(&mut interpreter);
     if arguments.json {
         console::print(&rendered.report.to_json(rendered.assumptions()).to_string());
     } else {
-        console::say(&summary(&options, &rendered));
+        console::say(&outcome::summary(&options, &rendered));
     }
     Ok(())
 }
@@ -56,27 +56,4 @@ fn default_output(input: &Path) -> PathBuf {
     let stem = input.file_stem().filter(|stem| *stem != "-").unwrap_or("frac".as_ref());
     let named = |ending: &str| PathBuf::from([stem, ending.as_ref()].join("".as_ref()));
     if resolve(&named(".png")) == resolve(input) { named("-redrawn.png") } else { named(".png") }
-}
-
-/// What the user should know before trusting the picture.
-fn cautions(rendered: &Rendered) -> Vec<Diagnostic> {
-    let mut cautions = Vec::new();
-    if !rendered.is_complete() {
-        let warning = Diagnostic::warning("the timeout cut the work short, so some pixels are left unknown");
-        cautions.push(warning.help("what is drawn is still sound; allow more time, or choose a smaller `--size`"));
-    }
-    if !rendered.is_certified() {
-        cautions.push(Diagnostic::note("this picture is not certified: its method only samples"));
-    } else if rendered.pixels().is_empty() {
-        let warning = Diagnostic::warning("the picture is empty: no point of the shapes lies in the view");
-        cautions.push(warning.help("leave out the view, and frac frames the shapes itself"));
-    }
-    cautions
-}
-
-fn summary(options: &RenderOptions, rendered: &Rendered) -> String {
-    let files: Vec<String> =
-        options.output.iter().chain(&options.mask).map(|path| path.display().to_string()).collect();
-    let (width, height) = rendered.size();
-    format!("wrote {} ({width}x{height})", files.join(" and "))
 }

@@ -16,7 +16,7 @@ use std::sync::Arc;
 use crate::budget::Cancel;
 use crate::dag::{self, Node};
 use crate::diagnostic::{Diagnostic, FileId, abbreviate, did_you_mean, one_of};
-use crate::lower::{self, Answer, Environment, Lowerer, Operand, Overrides, PRINTED_DIGITS, Printer, Role, Value};
+use crate::lower::{self, Answer, Environment, Lowerer, Operand, Overrides, Printer, Role, Value};
 use crate::render::{Paint, timed};
 use crate::{limits, syntax};
 pub use error::Error;
@@ -26,7 +26,7 @@ pub(crate) use recipe::Recipe;
 pub use script::Script;
 
 /// Enough for [`limits::LOWERING_DEPTH`] levels. Only the pages that are touched take memory.
-const STACK_BYTES: usize = 256 << 20;
+pub(crate) const STACK_BYTES: usize = 256 << 20;
 
 /// Runs scripts, and keeps what they define and show. A request that fails changes nothing.
 #[derive(Clone, Default)]
@@ -115,7 +115,13 @@ impl Interpreter {
 
     /// Evaluates a value that [`run_as`](Self::run_as) gave, as `print` does.
     pub(crate) fn answer(&mut self, operand: &Operand) -> Result<Answer, Error> {
-        self.attempt(None, |lowerer| lowerer.answer(operand, PRINTED_DIGITS))
+        self.attempt(None, |lowerer| lowerer.answer(operand, lowerer.printed_digits()))
+    }
+
+    /// Makes pictures carry `script`, in place of the texts that have run. It must give the same picture.
+    pub(crate) fn retell(&mut self, script: &Script) -> Result<(), Error> {
+        self.history = vec![(self.environment.sources.add(script.source()?), Role::Script)];
+        Ok(())
     }
 
     /// The graph of an expression, or else of what is shown, or else of the last definition: as stable text, or for

@@ -92,7 +92,7 @@ impl Interpreter {
             progress: options.progress.clone(),
         };
         options.shape.iter().try_for_each(|shape| self.show_only(shape))?;
-        options.view.iter().try_for_each(|view| self.set_window(view))?;
+        options.view.iter().try_for_each(|view| self.set_window("--view", view))?;
         self.check_targets(options)?;
         let scene = self.scene()?;
         let text = Recipe::of(self, options).to_chunks().unwrap_or_else(|warning| {

@@ -20,11 +20,11 @@ impl Interpreter {
         })
     }
 
-    /// Replaces the window by one written as `x0..x1,y0..y1`, with a third range in 3D.
-    pub(crate) fn set_window(&mut self, ranges: &str) -> Result<(), Error> {
+    /// Replaces the window by one written as `x0..x1,y0..y1`, with a third range in 3D, after `option`.
+    pub(crate) fn set_window(&mut self, option: &str, ranges: &str) -> Result<(), Error> {
         self.attempt(None, |lowerer| {
-            let help = "write a range for each axis: `--view 0..1,0..1`";
-            let list = operand(lowerer, "--view", &format!("[{ranges}]")).map_err(|error| error.help(help))?;
+            let help = &format!("write a range for each axis: `{option} 0..1,0..1`");
+            let list = operand(lowerer, option, &format!("[{ranges}]")).map_err(|error| error.help(help))?;
             let ranges = list.items()?;
             if !(2..=3).contains(&ranges.len()) {
                 return Err(Diagnostic::error("a view needs 2 or 3 ranges").at(list.span).help(help));

@@ -48,7 +48,7 @@ impl Script {
         Ok(Self { name: name.to_owned(), path: None, text: decode_script(name, &bytes)? })
     }
 
-    pub(super) fn source(&self) -> lower::Result<Source> {
+    pub(crate) fn source(&self) -> lower::Result<Source> {
         check_source_size(&self.name, self.text.len())?;
         Ok(Source { name: self.name.clone(), path: self.path.clone(), text: self.text.clone() })
     }

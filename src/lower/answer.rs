@@ -97,6 +97,10 @@ impl fmt::Display for Answer {
 }
 
 impl Lowerer<'_> {
+    pub fn printed_digits(&self) -> usize {
+        self.overrides.digits.unwrap_or(PRINTED_DIGITS)
+    }
+
     /// Evaluates a value, aiming at `digits` significant digits, and notes the assumptions that it rests on.
     pub fn answer(&mut self, operand: &Operand, digits: usize) -> Result<Answer> {
         self.note_assumptions(&operand.value.nodes());

@@ -53,10 +53,10 @@ pub(crate) use object::Object;
 pub(crate) use operand::Operand;
 pub(crate) use scope::{Binding, Globals};
 pub(crate) use shape::Shape;
-pub(crate) use show::Shown;
+pub(crate) use show::{OPTIONS as SHOW_OPTIONS, Shown};
 pub(crate) use statement::{Parameter, Role};
 pub(crate) use value::Value;
-pub(crate) use view::ViewSettings;
+pub(crate) use view::{OPTIONS as VIEW_OPTIONS, ViewSettings};
 
 pub(crate) type Result<T> = std::result::Result<T, Diagnostic>;
 
@@ -100,6 +100,8 @@ pub(crate) struct Overrides {
     pub parameters: Vec<(String, Arc<Expression>)>,
     /// The method for every layer that has a choice of them.
     pub method: Option<String>,
+    /// The significant digits of `print`.
+    pub digits: Option<usize>,
 }
 
 /// Takes each line that `print` makes.

@@ -180,7 +180,7 @@ impl Lowerer<'_> {
         }
         let texts = operands
             .iter()
-            .map(|operand| Ok(self.answer(operand, super::PRINTED_DIGITS)?.to_string()))
+            .map(|operand| Ok(self.answer(operand, self.printed_digits())?.to_string()))
             .collect::<Result<Vec<_>>>()?;
         if let Some(printer) = self.printer.as_mut().filter(|_| !self.is_muted) {
             printer(&texts.join(" "));

@@ -3,7 +3,7 @@
 use super::builtins::unknown_option;
 use super::{Lowerer, Operand, Result, Value};
 use crate::dag::Node;
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, Span};
 use crate::num::Rational;
 use crate::render::Color;
 use crate::syntax::ast::Setting;
@@ -66,7 +66,10 @@ impl Lowerer<'_> {
 
     /// The exact edges of a window.
     pub fn edges(&mut self, range: &Operand) -> Result<[Rational; 2]> {
-        let ([low, high], span) = (range.interval()?, range.span);
+        self.edges_between(range.interval()?, range.span)
+    }
+
+    pub fn edges_between(&mut self, [low, high]: [Node; 2], span: Span) -> Result<[Rational; 2]> {
         let unusable = |message| Diagnostic::error(message).at(span).help("give two different, finite ends: `0..1`");
         if self.decide(&low.less(&high), span)? != Some(true) {
             self.enclose(&(&high - &low), span)?;

@@ -118,7 +118,7 @@ fn joins(piece: &[Word], word: &Word) -> bool {
 }
 
 /// Two operands in a row are no expression, so these words cannot be the middle of one.
-fn starts_statement(words: &[Word]) -> bool {
+pub(super) fn starts_statement(words: &[Word]) -> bool {
     matches!(words, [first, second, ..]
         if STATEMENT_WORDS.contains(&first.text)
             && !second.starts_line

@@ -7,6 +7,7 @@
 
 pub(crate) mod ast;
 mod expressions;
+mod format;
 mod layout;
 mod mistakes;
 mod operators;
@@ -24,6 +25,7 @@ use crate::diagnostic::{Diagnostic, FileId, Span};
 use crate::limits;
 use ast::{Block, Expression, Name, Statement, StatementKind};
 use expressions::Builder;
+pub(crate) use format::format;
 use grammar::{Grammar, Rule};
 use layout::Word;
 pub(crate) use mistakes::missing_times;
@@ -79,8 +81,14 @@ pub(crate) fn is_unfinished(text: &str) -> bool {
     last.is_some_and(|piece| layout::is_unfinished(piece) && range(piece).end == range(&words).end)
 }
 
+/// Whether a line begins a statement, whatever the lines before it left open.
+pub(crate) fn starts_statement(line: &str) -> bool {
+    layout::starts_statement(&layout::words(line))
+}
+
 /// The bytes of each statement, whether or not it parses.
-pub(crate) fn statement_ranges(text: &str) -> Vec<Range<usize>> {
+#[cfg(test)]
+fn statement_ranges(text: &str) -> Vec<Range<usize>> {
     layout::pieces(text, &layout::words(text)).map(range).collect()
 }
 

@@ -5,5 +5,10 @@ mod command_line;
 mod docs;
 mod dynamics;
 mod limits;
+#[cfg(unix)]
+mod pseudo_terminal;
+mod repl;
 mod scripts;
 mod support;
+mod tools;
+mod viewer;

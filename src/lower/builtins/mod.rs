@@ -11,6 +11,7 @@ mod numbers;
 mod prelude;
 mod series;
 mod shapes;
+mod statements;
 mod vectors;
 
 use std::sync::LazyLock;
@@ -25,6 +26,7 @@ use crate::syntax::ast::Name;
 pub(crate) use arguments::{Arguments, Named, unknown_option};
 pub(super) use measures::Known as Measures;
 pub(super) use prelude::{is_in_prelude, sources};
+pub(crate) use statements::STATEMENTS;
 
 /// Each topic's title and table, in the order of the reference.
 pub(crate) static TOPICS: &[(&str, &[Builtin])] = &[

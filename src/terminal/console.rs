@@ -6,11 +6,13 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
-use super::{Failure, INTERRUPTED};
+use super::detect;
 use crate::budget::Cancel;
 use crate::diagnostic::{Diagnostic, printable};
 use crate::render::Progress;
 
+/// The exit status after Ctrl-C, as shells give it.
+pub(crate) const INTERRUPTED: u8 = 130;
 /// Work that is done sooner than this shows no progress bar.
 const PATIENCE: Duration = Duration::from_millis(400);
 /// How long work has to notice Ctrl-C and tidy up, before the process ends without it.
@@ -21,8 +23,17 @@ static WRITE_ERROR: OnceLock<io::Error> = OnceLock::new();
 
 /// Writes a line of results. Control characters are replaced, since the text may come from a script.
 pub(crate) fn print(line: &str) {
+    write(&(printable(line) + "\n"));
+}
+
+/// Writes a whole text, which reaches a file or a pipe unchanged.
+pub(crate) fn print_source(text: &str) {
+    if io::stdout().is_terminal() { text.lines().for_each(print) } else { write(text) }
+}
+
+pub(super) fn write(text: &str) {
     if WRITE_ERROR.get().is_none()
-        && let Err(error) = writeln!(io::stdout().lock(), "{}", printable(line))
+        && let Err(error) = io::stdout().write_all(text.as_bytes())
     {
         WRITE_ERROR.get_or_init(|| error);
     }
@@ -34,23 +45,20 @@ pub(crate) fn say(line: &str) {
 }
 
 /// Fails if results were lost. A reader that closed the pipe did not want them.
-pub(super) fn finish() -> Result<(), Failure> {
+pub(crate) fn finish() -> Result<(), Diagnostic> {
     match WRITE_ERROR.get().filter(|error| error.kind() != io::ErrorKind::BrokenPipe) {
-        Some(error) => Err(Diagnostic::error(format!("cannot write the results: {error}")).into()),
+        Some(error) => Err(Diagnostic::error(format!("cannot write the results: {error}"))),
         None => Ok(()),
     }
 }
 
 /// Whether standard error may be coloured.
 pub(crate) fn has_color() -> bool {
-    let is_set = |name, test: fn(&str) -> bool| std::env::var(name).is_ok_and(|value| test(&value));
-    io::stderr().is_terminal()
-        && !is_set("NO_COLOR", |value| !value.is_empty())
-        && !is_set("TERM", |value| value == "dumb")
+    io::stderr().is_terminal() && detect::allows_color(&detect::variable)
 }
 
 /// The handle that Ctrl-C cancels from now on. Until this is first called, Ctrl-C ends the process at once.
-pub(super) fn interruption() -> Cancel {
+pub(crate) fn interruption() -> Cancel {
     static CANCEL: OnceLock<Cancel> = OnceLock::new();
     let install = || {
         let cancel = Cancel::new();

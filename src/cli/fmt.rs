@@ -1,0 +1,55 @@
+//! `fmt`.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+
+use super::Failure;
+use crate::export::AtomicFile;
+use crate::interpreter::{Error, Interpreter, Script};
+use crate::terminal::{console, report};
+use crate::{render, syntax};
+
+#[derive(Args)]
+pub(super) struct Fmt {
+    /// The scripts; `-` formats standard input to standard output
+    #[arg(value_name = "FILE", required = true)]
+    pub files: Vec<PathBuf>,
+    /// Change nothing; list the scripts that would change, and fail if there is one
+    #[arg(long)]
+    pub check: bool,
+}
+
+pub(super) fn fmt(arguments: &Fmt) -> Result<(), Failure> {
+    let mut is_well = true;
+    for file in &arguments.files {
+        is_well &= format_file(file, arguments.check).inspect_err(report::error).unwrap_or(false);
+    }
+    if is_well { Ok(()) } else { Err(Failure::Reported) }
+}
+
+/// Returns whether the file is now in the standard layout.
+fn format_file(file: &Path, only_check: bool) -> Result<bool, Error> {
+    let is_piped = file == Path::new("-");
+    let script = if is_piped { Script::read("<stdin>", std::io::stdin().lock()) } else { Script::open(file) }?;
+    let formatted = Interpreter::new().attempt(None, |lowerer| {
+        let file = lowerer.environment.sources.add(script.source()?);
+        Ok(syntax::format(file, &script.text).map_err(|errors| lowerer.diagnostics = errors).unwrap_or_default())
+    })?;
+    let has_changed = formatted != script.text;
+    if only_check {
+        if has_changed {
+            console::print(&script.name);
+        }
+        return Ok(!has_changed);
+    }
+    if is_piped {
+        console::print_source(&formatted);
+    } else if has_changed {
+        let mut out = AtomicFile::create(file)?;
+        out.write_all(formatted.as_bytes()).map_err(render::Error::writing(file))?;
+        out.commit()?;
+    }
+    Ok(true)
+}

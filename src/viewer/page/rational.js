@@ -1,0 +1,103 @@
+/** An exact fraction in lowest terms, with a positive denominator. Views are made of these, so zooms have no floor. */
+export class Rational {
+  /**
+   * @param {bigint} numerator
+   * @param {bigint} denominator
+   */
+  constructor(numerator, denominator = 1n) {
+    let [a, b] = [abs(numerator), abs(denominator)];
+    while (b > 0n) [a, b] = [b, a % b];
+    const divisor = denominator < 0n ? -a : a;
+    /** @readonly */
+    this.numerator = numerator / divisor;
+    /** @readonly */
+    this.denominator = denominator / divisor;
+  }
+
+  /**
+   * Reads `-3` or `22/7`.
+   * @param {string} text
+   */
+  static parse(text) {
+    const [numerator, denominator = "1"] = text.split("/");
+    return new Rational(BigInt(numerator), BigInt(denominator));
+  }
+
+  /**
+   * A number of modest size, such as a share of the screen, to nine decimals.
+   * @param {number} value
+   */
+  static near(value) {
+    return new Rational(BigInt(Math.round(value * 1e9)), 10n ** 9n);
+  }
+
+  /** @param {number} exponent */
+  static powerOfTen(exponent) {
+    const power = 10n ** BigInt(Math.abs(exponent));
+    return exponent < 0 ? new Rational(1n, power) : new Rational(power);
+  }
+
+  /** @param {Rational} other */
+  plus(other) {
+    const numerator = this.numerator * other.denominator + other.numerator * this.denominator;
+    return new Rational(numerator, this.denominator * other.denominator);
+  }
+
+  /** @param {Rational} other */
+  minus(other) {
+    return this.plus(new Rational(-other.numerator, other.denominator));
+  }
+
+  /** @param {Rational} other */
+  times(other) {
+    return new Rational(this.numerator * other.numerator, this.denominator * other.denominator);
+  }
+
+  /** @param {Rational} other */
+  over(other) {
+    return new Rational(this.numerator * other.denominator, this.denominator * other.numerator);
+  }
+
+  /** The logarithm to base 10 of the absolute value, give or take one. */
+  magnitude() {
+    return abs(this.numerator).toString().length - this.denominator.toString().length;
+  }
+
+  /**
+   * The nearest multiple of 10 to the power `exponent`.
+   * @param {number} exponent
+   */
+  rounded(exponent) {
+    const unit = Rational.powerOfTen(exponent);
+    const { numerator, denominator } = this.over(unit);
+    const units = (2n * abs(numerator) + denominator) / (2n * denominator);
+    return new Rational(numerator < 0n ? -units : units).times(unit);
+  }
+
+  /** The nearest float, or nearly. Numerator and denominator may each be far beyond the floats. */
+  toNumber() {
+    const exponent = this.magnitude() - 18;
+    const { numerator, denominator } = this.over(Rational.powerOfTen(exponent));
+    return Number(`${numerator / denominator}e${exponent}`);
+  }
+
+  /** As a script would spell it: a decimal if there is an exact one, else a fraction. */
+  toString() {
+    const places = this.denominator === 1n ? 0 : this.denominator.toString(2).length;
+    const scaled = abs(this.numerator) * 10n ** BigInt(places);
+    if (places === 0) return `${this.numerator}`;
+    if (scaled % this.denominator !== 0n) return `${this.numerator}/${this.denominator}`;
+    const digits = (scaled / this.denominator).toString().padStart(places + 1, "0");
+    const sign = this.numerator < 0n ? "-" : "";
+    return `${sign}${digits.slice(0, -places)}.${digits.slice(-places).replace(/0+$/, "")}`;
+  }
+
+  toJSON() {
+    return this.toString();
+  }
+}
+
+/** @param {bigint} value */
+function abs(value) {
+  return value < 0n ? -value : value;
+}

@@ -1,0 +1,115 @@
+// The window onto the picture, and the ways to move it. Places on the screen are shares of the picture's width and
+// height, from its top left corner.
+
+import { Rational } from "./rational.js";
+
+/** @typedef {[Rational, Rational]} Range */
+/** @typedef {[number, number]} Place */
+/**
+ * @typedef {object} View
+ * @property {Range[]} ranges Of x and y, and in 3D of z.
+ * @property {number[] | null} from The direction of the camera, in 3D.
+ */
+
+/** Edges that move are rounded to this many decimal places below the view's size, so that they stay short. */
+const EDGE_PLACES = 5;
+/** The camera stays this far from the poles, in radians, so that "up" keeps its meaning. */
+const POLE_GAP = 0.02;
+
+/** @param {import("./server.js").SentView} sent @returns {View} */
+export function readView({ ranges, from }) {
+  return { ranges: ranges.map(([low, high]) => [Rational.parse(low), Rational.parse(high)]), from };
+}
+
+/** @param {Range} range */
+function length([low, high]) {
+  return high.minus(low);
+}
+
+/** @param {Range} range @param {number} share */
+function along(range, share) {
+  return range[0].plus(length(range).times(Rational.near(share)));
+}
+
+/**
+ * The part of a range between two shares of its length.
+ * @param {Range} range @param {number} start @param {number} end @returns {Range}
+ */
+function part(range, start, end) {
+  const [low, high] = [along(range, start), along(range, end)];
+  const exponent = high.minus(low).magnitude() - EDGE_PLACES;
+  return [low.rounded(exponent), high.rounded(exponent)];
+}
+
+/** Height over width. @param {View} view */
+export function aspect({ ranges: [x, y] }) {
+  return length(y).over(length(x)).toNumber();
+}
+
+/** The power of ten nearest to the view's width, give or take one. @param {View} view */
+export function magnitude(view) {
+  return length(view.ranges[0]).magnitude();
+}
+
+/**
+ * The view after the picture is dragged.
+ * @param {View} view @param {Place} by @returns {View}
+ */
+export function panned({ ranges: [x, y], from }, [right, down]) {
+  return { ranges: [part(x, -right, 1 - right), part(y, down, 1 + down)], from };
+}
+
+/**
+ * The view magnified about a place, which stays where it is. A box in space shrinks about its centre.
+ * @param {View} view @param {number} factor @param {Place} place @returns {View}
+ */
+export function zoomed({ ranges, from }, factor, [right, down]) {
+  const fixed = from ? [0.5, 0.5, 0.5] : [right, 1 - down];
+  const shrink = (/** @type {Range} */ range, /** @type {number} */ axis) =>
+    part(range, fixed[axis] - fixed[axis] / factor, fixed[axis] + (1 - fixed[axis]) / factor);
+  return { ranges: ranges.map(shrink), from };
+}
+
+/**
+ * The view after the scene is turned by a drag. The z axis stays upright.
+ * @param {View} view @param {Place} by @returns {View}
+ */
+export function orbited({ ranges, from }, [right, down]) {
+  const [x, y, z] = from ?? [1, 1, 1];
+  const steepest = Math.PI / 2 - POLE_GAP;
+  const azimuth = Math.atan2(y, x) - right * Math.PI;
+  const elevation = Math.max(-steepest, Math.min(steepest, Math.atan2(z, Math.hypot(x, y)) + down * Math.PI));
+  const level = Math.cos(elevation);
+  const direction = [level * Math.cos(azimuth), level * Math.sin(azimuth), Math.sin(elevation)];
+  return { ranges, from: direction.map((part) => Number(part.toFixed(4))) };
+}
+
+/**
+ * The coordinates of a place, with as many digits as tell pixels apart.
+ * @param {View} view @param {Place} place
+ */
+export function coordinates({ ranges: [x, y] }, [right, down]) {
+  return [along(x, right).rounded(length(x).magnitude() - 4), along(y, 1 - down).rounded(length(y).magnitude() - 4)];
+}
+
+/**
+ * Where the picture of another view lies on the screen.
+ * @param {View} view @param {View} other
+ */
+export function placement(view, other) {
+  if (view.from || other.from) return { left: 0, top: 0, width: 1, height: 1 };
+  const [[x, y], [otherX, otherY]] = [view.ranges, other.ranges];
+  return {
+    left: otherX[0].minus(x[0]).over(length(x)).toNumber(),
+    top: y[1].minus(otherY[1]).over(length(y)).toNumber(),
+    width: length(otherX).over(length(x)).toNumber(),
+    height: length(otherY).over(length(y)).toNumber(),
+  };
+}
+
+/** The statement that sets this view in a script. @param {View} view */
+export function statement({ ranges, from }) {
+  const settings = ranges.map(([low, high], axis) => `${"xyz"[axis]} = ${low}..${high}`);
+  if (from) settings.push(`from = (${from.join(", ")})`);
+  return `view ${settings.join(", ")}`;
+}
