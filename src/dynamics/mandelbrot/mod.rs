@@ -19,6 +19,9 @@ use super::{formula, zoom};
 use crate::dag::{Block, Cell, Set, Verdict};
 use crate::num::{Interval, Rational};
 
+/// The boxes that are tried in the search for a member of the set in one cell.
+const SEARCH_ROUNDS: usize = 3;
+
 #[derive(Default)]
 pub(crate) struct Mandelbrot {
     /// Present if the set is magnified.
@@ -59,24 +62,48 @@ impl Mandelbrot {
             }
         }
         let steps = steps_for(parameters.iter().map(|each| each.disc.radius).fold(1.0, f64::min));
-        let (mut doubtful, mut centres) = (Vec::new(), Vec::new());
+        let mut searches = Vec::new();
         for (number, outcome) in numbers.into_iter().zip(self.follow(&parameters, steps)) {
-            let verdict = &mut verdicts[number];
-            let (some_in, some_out) = (verdict.some_in || outcome.verdict.some_in, outcome.verdict.some_out);
-            *verdict = Verdict { some_in, some_out, ..outcome.verdict };
-            if !(verdict.all_in || verdict.all_out || some_in || outcome.is_stalled)
-                && let Some(inner) = patches[number].inner.filter(|sides| sides.iter().all(|side| side.is_bounded()))
-                && let Some(centre) =
-                    self.parameters(&Patch { outer: inner.map(|side| Interval::point(side.mid())), inner: None })
-            {
-                doubtful.push(number);
-                centres.push(centre);
+            let Patch { outer, inner } = patches[number];
+            verdicts[number] =
+                Verdict { some_in: verdicts[number].some_in || outcome.verdict.some_in, ..outcome.verdict };
+            if let Some(inner) = inner.filter(|_| !verdicts[number].some_in) {
+                searches.extend(Search { number, cell: inner, probe: outer }.narrowed(outcome));
             }
         }
-        for (number, outcome) in doubtful.into_iter().zip(self.follow(&centres, steps)) {
-            verdicts[number].some_in |= outcome.verdict.all_in;
-            verdicts[number].some_out |= outcome.verdict.all_out;
+        for _ in 0..SEARCH_ROUNDS {
+            let probe = |search: Search| {
+                Some((search, self.parameters(&Patch { outer: search.probe, inner: Some(search.probe) })?))
+            };
+            let (probed, parameters): (Vec<_>, Vec<_>) = searches.drain(..).filter_map(probe).unzip();
+            for (search, outcome) in probed.into_iter().zip(self.follow(&parameters, steps)) {
+                verdicts[search.number].some_in |= outcome.verdict.all_in || outcome.verdict.some_in;
+                verdicts[search.number].some_out |= outcome.verdict.all_out || outcome.verdict.some_out;
+                searches.extend(search.narrowed(outcome));
+            }
         }
+    }
+}
+
+/// Newton's method towards a member of the set in a cell. Each step is a smaller box, so that one of them proves it.
+#[derive(Clone, Copy)]
+struct Search {
+    number: usize,
+    cell: [Interval; 2],
+    probe: [Interval; 2],
+}
+
+impl Search {
+    /// The next box, which lies in the cell, unless the outcome of this one ends the search.
+    fn narrowed(self, Outcome { verdict, is_stalled, lead }: Outcome) -> Option<Self> {
+        let disc = Disc::around(self.probe[0], self.probe[1])?;
+        let (target, reach) = (disc.centre + lead.scaled(disc.radius), disc.radius / 5.0);
+        let side = |cell: Interval, middle: f64| {
+            let middle = middle.min(cell.hi() - reach).max(cell.lo() + reach);
+            Interval::new(middle - reach, middle + reach).intersect(cell)
+        };
+        let is_open = !(verdict.all_in || verdict.all_out || verdict.some_in || is_stalled) && target.is_finite();
+        is_open.then(|| Self { probe: [side(self.cell[0], target.re), side(self.cell[1], target.im)], ..self })
     }
 }
 
@@ -108,7 +135,7 @@ impl Set for Mandelbrot {
             return Some(is_member);
         }
         let parameters = self.parameters(&Patch { outer: [c.re.enclose(), c.im.enclose()], inner: None })?;
-        let Outcome { verdict, is_stalled } = self.follow(&[parameters], steps_for(0.0))[0];
+        let Outcome { verdict, is_stalled, .. } = self.follow(&[parameters], steps_for(0.0))[0];
         if verdict.all_in || verdict.all_out {
             return Some(verdict.all_in);
         }

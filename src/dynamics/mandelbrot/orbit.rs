@@ -34,6 +34,8 @@ pub(super) struct Outcome {
     pub verdict: Verdict<bool>,
     /// Whether the steps ran out while the orbits were still together.
     pub is_stalled: bool,
+    /// The u at which an orbit most likely returns to 0. It is only an estimate, and may be NaN.
+    pub lead: Complex,
 }
 
 pub(super) fn follow(parameters: &[Parameters], reference: Option<&Reference>, steps: usize) -> Vec<Outcome> {
@@ -56,26 +58,15 @@ impl Kernel for Follow<'_> {
     fn run<L: Lanes>(self) {
         for (parameters, outcomes) in self.parameters.chunks(LANES).zip(self.outcomes.chunks_mut(LANES)) {
             // Each arm is compiled for its own case.
-            let proved = match self.reference {
+            match self.reference {
                 None => L::outlined(
                     #[inline(always)]
-                    || follow_lanes::<L>(parameters, None, self.steps),
+                    || follow_lanes::<L>(parameters, outcomes, None, self.steps),
                 ),
                 Some(reference) => L::outlined(
                     #[inline(always)]
-                    || follow_lanes::<L>(parameters, Some(reference), self.steps),
+                    || follow_lanes::<L>(parameters, outcomes, Some(reference), self.steps),
                 ),
-            };
-            for (lane, outcome) in outcomes.iter_mut().enumerate() {
-                let has = |bits: u8| bits >> lane & 1 == 1;
-                let Verdict { all_in, all_out, some_in, some_out } = proved.0;
-                let verdict = Verdict {
-                    all_in: has(all_in),
-                    all_out: has(all_out),
-                    some_in: has(some_in),
-                    some_out: has(some_out),
-                };
-                *outcome = Outcome { verdict, is_stalled: has(proved.1) };
             }
         }
     }
@@ -87,6 +78,17 @@ struct Form<L> {
     z: Complex<L>,
     slope: Complex<L>,
     error: L,
+}
+
+impl<L: Lanes> Form<L> {
+    #[inline(always)]
+    fn select(mask: L::Mask, then: Self, otherwise: Self) -> Self {
+        Self {
+            z: Complex::select(mask, then.z, otherwise.z),
+            slope: Complex::select(mask, then.slope, otherwise.slope),
+            error: L::select(mask, then.error, otherwise.error),
+        }
+    }
 }
 
 /// The search for a disc that is mapped into itself.
@@ -129,11 +131,7 @@ impl<L: Lanes> Watch<L> {
         }
         let margin = (self.unrest + self.unrest).min(modulus * L::splat(0.25));
         let trap = (form.error + blur) * L::splat(2.0) + margin;
-        self.saved = Form {
-            z: Complex::select(is_due, form.z, self.saved.z),
-            slope: Complex::select(is_due, form.slope, self.saved.slope),
-            error: L::select(is_due, form.error, self.saved.error),
-        };
+        self.saved = Form::select(is_due, form, self.saved);
         self.room = L::select(is_due, (trap - blur) * L::splat(DOWN), self.room);
         self.trap = L::select(is_due, trap, self.trap);
         self.closest = L::select(is_due, L::splat(f64::INFINITY), self.closest);
@@ -152,9 +150,13 @@ fn size<L: Lanes>(z: Complex<L>) -> (L, L) {
     (along, along * L::splat(1.019_6))
 }
 
-/// What is proved of each lane, and the lanes that stalled.
 #[inline(always)]
-fn follow_lanes<L: Lanes>(parameters: &[Parameters], reference: Option<&Reference>, steps: usize) -> (Verdict<u8>, u8) {
+fn follow_lanes<L: Lanes>(
+    parameters: &[Parameters],
+    outcomes: &mut [Outcome],
+    reference: Option<&Reference>,
+    steps: usize,
+) {
     let (up, slack, two) = (L::splat(UP), L::splat(SLACK), L::splat(2.0));
     let c = Complex::<L>::gather(parameters, |each| each.disc.centre);
     let spread: L = gather(parameters, |each| each.disc.radius);
@@ -174,6 +176,8 @@ fn follow_lanes<L: Lanes>(parameters: &[Parameters], reference: Option<&Referenc
     let mut slope = Complex::<L>::gather(&starts, |start| start.slope);
     let mut error: L = gather(&starts, |start| start.error);
     let mut watch = Watch::<L>::new();
+    // The form that is nearest to having a zero. Its error is the u within which it would.
+    let mut lead = watch.saved;
     let mut proved = Verdict::<u8>::default();
     // Lanes that are done go on computing, and may overflow; they are never looked at again.
     let mut active = filled_lanes(parameters.len());
@@ -214,6 +218,10 @@ fn follow_lanes<L: Lanes>(parameters: &[Parameters], reference: Option<&Referenc
         if active == 0 {
             break;
         }
+        let is_better = (modulus + form.error).lt(lead.error * least) & modulus.lt(two) & L::mask(active);
+        if L::bits(is_better) != 0 {
+            lead = Form::select(is_better, Form { error: (modulus + form.error) / least, ..form }, lead);
+        }
         if step >= FIRST_WINDOW && step.is_power_of_two() {
             watch.start_window();
         }
@@ -227,5 +235,13 @@ fn follow_lanes<L: Lanes>(parameters: &[Parameters], reference: Option<&Referenc
         slope.re = slope.re + spread;
         offset = factor * offset + c;
     }
-    (proved, active)
+    for (lane, outcome) in outcomes.iter_mut().enumerate() {
+        let [all_in, all_out, some_in, some_out, is_stalled] =
+            [proved.all_in, proved.all_out, proved.some_in, proved.some_out, active].map(|bits| bits >> lane & 1 == 1);
+        // Both may be too small to square.
+        let [z, slope] =
+            [lead.z, lead.slope].map(|part| part.lane(lane).scaled(lead.slope.lane(lane).taxicab().recip()));
+        let lead = Complex::ZERO - z.over(slope);
+        *outcome = Outcome { verdict: Verdict { all_in, all_out, some_in, some_out }, is_stalled, lead };
+    }
 }
