@@ -105,7 +105,7 @@ pub const FRAMING_STEPS: u64 = 1_000_000;
 /// Steps of evaluation in the last pass that measures a shape by cutting cells with planes.
 pub const SLICING_STEPS: u64 = 150_000_000;
 /// Steps of the lanes in the last pass that measures a shape by counting cells.
-pub const COUNTING_STEPS: u64 = 60_000_000;
+pub const COUNTING_STEPS: u64 = 100_000_000;
 /// Steps of evaluation for each end of the true range of a number that holds ranges.
 pub const RANGE_STEPS: u64 = 4_000_000;
 /// The most ranges in one number that are subdivided.

@@ -10,7 +10,7 @@ use super::probe::Probe;
 use super::search::{Effort, Goal, Search};
 use super::sieve::{Cube, Sieve};
 use super::slopes::{Sides, longest_side};
-use super::tree::{Front, Tree};
+use super::tree::Tree;
 use super::{MeasureError, by_parts};
 use crate::budget::Cancel;
 use crate::dag::{Block, Boxes, Function, Node, Op, Relation, set_bits, to_text};
@@ -120,7 +120,8 @@ impl ByCover {
         let corner = std::array::from_fn(|axis| if axis < dimension { -HORIZON } else { 0.0 });
         let cube = around.unwrap_or(Cube::new(corner, 2.0 * HORIZON, dimension));
         let sieve = |halvings| Sieve::new(shape, &cube, halvings + if around.is_none() { 15 } else { 0 }, cancel);
-        let tree = Tree::new(sieve(HALVINGS).or_else(|_| sieve(HALVINGS / 2))?, cube, around.is_none());
+        let tree =
+            Tree::new(&sieve(HALVINGS).or_else(|_| sieve(HALVINGS / 2))?, cube, probe.exact.clone(), around.is_none());
         for axis in (0..dimension).filter(|&axis| !shape.uses_coordinate(axis)) {
             extent[axis] = Interval::ZERO;
         }
@@ -137,17 +138,13 @@ impl ByCover {
         let Ok(found) = found else { return Interval::NON_NEGATIVE };
         let mut range = Interval::new(found.lower.clamp(0.0, f64::MAX), found.upper);
         if range.width() > 2.0 * self.tolerance {
-            range = range.intersect(self.tree.range(&self.front(point, self.tolerance), point));
+            range = range.intersect(self.tree.front(point, self.tolerance).range(point));
         }
         let mut points = points();
         if points.len() < REMEMBERED_POINTS {
             points.insert(point.into(), range);
         }
         range
-    }
-
-    fn front(&self, region: &[Interval], size: f64) -> Front {
-        self.tree.narrow(&self.tree.whole(), region, size)
     }
 }
 
@@ -165,7 +162,7 @@ impl Function for ByCover {
         if size.is_finite() && size <= POINT_WIDTH * cell.iter().map(|side| side.mag()).fold(0.0, f64::max) {
             self.search_from(cell)
         } else {
-            self.tree.range(&self.front(cell, size / 2.0), cell)
+            self.tree.front(cell, size / 2.0).range(cell)
         }
     }
 
@@ -176,15 +173,18 @@ impl Function for ByCover {
             region.iter_mut().zip(&cell).for_each(|(side, own)| *side = side.hull(*own));
             size = size.max(longest_side(&cell));
         }
-        // Cells that are far apart share no pieces. Points get the accuracy of the cells between them.
+        // Cells that are far apart share no pieces. The points of a grid get the accuracy of the cells between them.
         let spread = longest_side(&region);
         let is_scattered = !block.is_grid && spread > 32.0 * size;
-        let size = size.max(spread / if is_scattered { 1024.0 } else { 32.0 }).max(self.tolerance);
-        let shared = self.front(&region, size.max(if is_scattered { spread } else { 0.0 }));
-        for index in set_bits(block.wanted) {
-            let cell = Boxes::cell(block.outer, index);
-            let own = is_scattered.then(|| self.tree.narrow(&shared, &cell, size));
-            ranges.set(index, self.tree.range(own.as_ref().unwrap_or(&shared), &cell));
+        let size = (1.5 * size).max(spread / if is_scattered { 256.0 } else { 8.0 }).max(self.tolerance);
+        let shared = (!is_scattered).then(|| self.tree.front(&region, size));
+        match shared {
+            Some(front) if block.is_grid => front.grid_ranges(block, ranges),
+            _ => set_bits(block.wanted).for_each(|index| {
+                let cell = Boxes::cell(block.outer, index);
+                let own = || self.tree.front(&cell, size).range(&cell);
+                ranges.set(index, shared.as_ref().map_or_else(own, |front| front.range(&cell)));
+            }),
         }
     }
 }

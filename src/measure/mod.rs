@@ -12,6 +12,8 @@ mod content;
 mod distance;
 mod exact;
 mod expand;
+mod front;
+mod gaps;
 mod lattice;
 mod probe;
 mod ranges;

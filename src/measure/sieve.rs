@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
+use super::gaps::Corners;
 use super::slopes::Sides;
 use crate::budget::Cancel;
 use crate::dag::Node;
@@ -44,6 +45,14 @@ impl Cube {
     pub fn part(&self, layer: usize, index: usize) -> Self {
         let (side, place) = (self.side / 8.0, [index % 8, 7 - index / 8, layer]);
         Self { corner: std::array::from_fn(|axis| self.corner[axis] + place[axis] as f64 * side), side, ..*self }
+    }
+
+    /// The box of one part, or of the whole.
+    #[inline]
+    pub fn part_corners(&self, part: Option<(usize, usize)>) -> Corners {
+        let Self { corner: [x, y, z], side, dimension, .. } =
+            part.map_or(*self, |(layer, index)| self.part(layer, index));
+        [[x, x + side], [y, y + side], [z, if dimension == 3 { z + side } else { z }]]
     }
 
     /// Whether the parts of its parts still have exact corners.

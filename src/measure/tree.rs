@@ -5,218 +5,195 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 
+use super::exact::ExactPoints;
+use super::front::Front;
+use super::gaps::{Corners, Rival, corners, swapped, total_gap};
 use super::sieve::{Cube, Sieve, Sifted};
 use crate::dag::set_bits;
 use crate::limits;
 use crate::num::Interval;
 
-/// Covers the rounding errors of a squared distance: four operations on each axis, none of which cancels an error.
-const SLACK: f64 = 8.0 * f64::EPSILON;
-/// Covers the squares that underflow.
-const UNDERFLOW: f64 = 1e-300;
-
 struct Branch {
+    cube: Cube,
     sifted: Sifted,
     /// One for each open cell, in order.
     children: Box<[OnceLock<Arc<Branch>>]>,
+    /// Holds an exact point of the shape near the cube, if one was found.
+    point: OnceLock<Option<Corners>>,
 }
 
 pub(super) struct Tree {
-    cube: Cube,
-    sieve: Sieve,
-    root: OnceLock<Arc<Branch>>,
-    /// Whether the shape may go on beyond the cube.
+    root: Arc<Branch>,
+    exact: ExactPoints,
+    /// Whether the shape may go on beyond the root's cube.
     is_cut: bool,
     kept: AtomicUsize,
 }
 
-/// A box as its low and high corners, with a side of length 0 for each missing axis.
-#[derive(Clone, Copy)]
-struct Corners([f64; 3], [f64; 3]);
-
-impl Corners {
-    fn of(cell: &[Interval]) -> Self {
-        let side = |axis: usize| cell.get(axis).copied().unwrap_or(Interval::ZERO);
-        Self(std::array::from_fn(|axis| side(axis).lo()), std::array::from_fn(|axis| side(axis).hi()))
-    }
-
-    fn of_cube(cube: &Cube) -> Self {
-        let reach = |axis| if axis < cube.dimension { cube.side } else { 0.0 };
-        Self(cube.corner, std::array::from_fn(|axis| cube.corner[axis] + reach(axis)))
-    }
-
-    /// The greatest squared distance from a point of this box to `other`. With the corners of a box swapped, its
-    /// nearest point counts in place of its farthest, or the other way round.
-    #[inline]
-    fn squared_gap(&self, other: &Self) -> f64 {
-        let larger = |a: f64, b: f64| if a > b { a } else { b };
-        let gap = |axis: usize| larger(larger(other.0[axis] - self.0[axis], self.1[axis] - other.1[axis]), 0.0);
-        gap(0) * gap(0) + gap(1) * gap(1) + gap(2) * gap(2)
-    }
-
-    fn swapped(&self) -> Self {
-        Self(self.1, self.0)
-    }
-}
-
 /// A cell of the cover that may hold a nearest point.
-#[derive(Clone)]
+#[derive(Clone, Copy)]
 struct Piece {
-    cube: Cube,
-    is_inhabited: bool,
-    /// Where its branch belongs, unless it is inside.
-    slot: Option<Slot>,
-}
-
-#[derive(Clone)]
-struct Slot {
-    parent: Arc<Branch>,
-    /// Among the parent's children.
-    place: u16,
+    cell: Corners,
+    /// Its branch, among those that the walk has entered.
+    parent: u32,
     layer: u8,
     index: u8,
+    is_inhabited: bool,
+    is_inside: bool,
+    /// Whether it should be split if it is near.
+    is_coarse: bool,
 }
 
-impl Piece {
-    /// The squared distance within which each point of `from` finds a point of the shape here, if there is one.
-    #[inline]
-    fn reach(&self, from: &Corners) -> f64 {
-        let own = Corners::of_cube(&self.cube);
-        from.squared_gap(&if self.slot.is_some() { own.swapped() } else { own })
-    }
-
-    #[inline]
-    fn nearest(&self, from: &Corners) -> f64 {
-        from.swapped().squared_gap(&Corners::of_cube(&self.cube))
+impl Branch {
+    fn grow(sieve: &Sieve, cube: Cube) -> Arc<Self> {
+        let sifted = sieve.sift(&cube, true);
+        let open = sifted.layers.iter().map(|layer| layer.open().count_ones()).sum();
+        Arc::new(Self { cube, sifted, children: (0..open).map(|_| OnceLock::new()).collect(), point: OnceLock::new() })
     }
 }
 
-/// The part of a cover that holds the nearest point to every point of some region.
-#[derive(Clone)]
-pub(super) struct Front {
+/// One descent, towards the nearest points of a region.
+struct Walk {
+    region: Corners,
+    size: f64,
+    entered: Vec<Arc<Branch>>,
     pieces: Vec<Piece>,
-    /// Holds a proved point that was the nearest at some stage. Finer cells may fail to prove it again.
-    anchor: Option<Piece>,
+    /// Holds the nearest proved point so far. Finer cells may fail to prove it again.
+    anchor: Option<Corners>,
 }
 
 impl Tree {
-    pub fn new(sieve: Sieve, cube: Cube, is_cut: bool) -> Self {
-        Self { cube, sieve, root: OnceLock::new(), is_cut, kept: AtomicUsize::new(0) }
+    pub fn new(sieve: &Sieve, cube: Cube, exact: ExactPoints, is_cut: bool) -> Self {
+        Self { root: Branch::grow(sieve, cube), exact, is_cut, kept: AtomicUsize::new(0) }
     }
 
-    fn grow(sieve: &Sieve, cube: &Cube) -> Arc<Branch> {
-        let sifted = sieve.sift(cube, true);
-        let open = sifted.layers.iter().map(|layer| layer.open().count_ones()).sum();
-        Arc::new(Branch { sifted, children: (0..open).map(|_| OnceLock::new()).collect() })
-    }
-
-    fn child(&self, slot: &Slot, cube: &Cube) -> Arc<Branch> {
-        let (parent, place) = (&slot.parent, usize::from(slot.place));
-        if let Some(known) = parent.children[place].get() {
+    fn child(&self, parent: &Branch, layer: usize, index: usize) -> Arc<Branch> {
+        let layers = &parent.sifted.layers;
+        let earlier: u32 = layers[..layer].iter().map(|layer| layer.open().count_ones()).sum();
+        let slot = &parent.children[(earlier + (layers[layer].open() & ((1 << index) - 1)).count_ones()) as usize];
+        if let Some(known) = slot.get() {
             return known.clone();
         }
         // Growing outside the lock costs some repeated work, and lets the shape use other trees and threads.
-        let branch = Self::grow(&parent.sifted.sieve_for(slot.layer.into(), slot.index.into()), cube);
+        let branch = Branch::grow(&parent.sifted.sieve_for(layer, index), parent.cube.part(layer, index));
         if self.kept.fetch_add(1, Ordering::Relaxed) < limits::COVER_BRANCHES {
-            let _ = parent.children[place].set(branch.clone());
+            let _ = slot.set(branch.clone());
         }
         branch
     }
 
-    /// The whole cover, at its coarsest.
-    pub fn whole(&self) -> Front {
-        if self.root.get().is_none() {
-            let _ = self.root.set(Self::grow(&self.sieve, &self.cube));
+    /// The cells that hold the nearest point to every point of a region, split until they are no larger than `size`.
+    pub fn front(&self, region: &[Interval], size: f64) -> Front {
+        let mut walk = Walk { region: corners(region), size, entered: Vec::new(), pieces: Vec::new(), anchor: None };
+        walk.enter(self.root.clone(), None);
+        let (mut splits, mut hoped) = (0, None);
+        while let Some(nearest) = walk.nearest(|_| true) {
+            walk.offer(walk.nearest(|piece| piece.is_inhabited).map(|piece| walk.place(&piece)));
+            // Beyond a piece that may be inhabited, the others wait until it turns out empty.
+            let hope = Rival::new(&walk.place(&nearest), &walk.region);
+            let proof = walk.anchor.map(|anchor| Rival::new(&anchor, &walk.region));
+            let mut due = Vec::new();
+            walk.pieces.retain(|piece| {
+                let is_beaten = proof.as_ref().is_some_and(|proof| proof.beats(&piece.cell));
+                let is_due = !is_beaten && piece.is_coarse && !hope.beats(&piece.cell);
+                due.extend(is_due.then_some(*piece));
+                !is_beaten && !is_due
+            });
+            hoped = Some(nearest);
+            splits += due.len() * if region.len() == 3 { 4 } else { 1 };
+            if due.is_empty() || splits > limits::DISTANCE_SPLITS {
+                walk.pieces.append(&mut due);
+                break;
+            }
+            for Piece { parent, layer, index, .. } in due {
+                walk.enter(self.child(&walk.entered[parent as usize], layer.into(), index.into()), proof.as_ref());
+            }
         }
-        let mut pieces = Vec::new();
-        self.root.get().into_iter().for_each(|root| add_parts(root, &self.cube, |_| true, &mut pieces));
-        Front { pieces, anchor: None }
+        if let Some(piece) = hoped.filter(|piece| !piece.is_inhabited && !walk.is_anchored_near(piece)) {
+            walk.offer(self.exact_point(&walk, &piece));
+        }
+        let place = |piece: &Piece| if piece.is_inside { piece.cell } else { swapped(&piece.cell) };
+        let proved = walk.pieces.iter().filter(|piece| piece.is_inhabited).map(place);
+        Front {
+            proved: proved.chain(walk.anchor.as_ref().map(swapped)).collect(),
+            possible: walk.pieces.iter().map(|piece| piece.cell).collect(),
+            horizon: self.is_cut.then_some(self.root.cube.side / 2.0),
+        }
     }
 
-    /// Narrows a front to a region within its own, and splits the near pieces until they are no larger than `size`.
-    pub fn narrow(&self, front: &Front, region: &[Interval], size: f64) -> Front {
-        let from = Corners::of(region);
-        let Front { mut pieces, mut anchor } = front.clone();
-        let mut splits = 0;
-        loop {
-            let inhabited = pieces.iter().chain(&anchor).filter(|piece| piece.is_inhabited);
-            anchor = inhabited.min_by(|a, b| a.reach(&from).total_cmp(&b.reach(&from))).cloned();
-            let proved = anchor.as_ref().map_or(f64::INFINITY, |piece| rounded_up(piece.reach(&from)));
-            pieces.retain(|piece| rounded_down(piece.nearest(&from)) <= proved);
-            // Beyond a piece that may be inhabited, the others wait until it turns out empty.
-            let hoped = pieces.iter().map(|piece| piece.reach(&from)).fold(f64::INFINITY, f64::min);
-            let is_due = |piece: &Piece| {
-                piece.slot.is_some()
-                    && piece.cube.side > size
-                    && piece.nearest(&from) <= hoped
-                    && piece.cube.is_divisible()
-            };
-            let due = pieces.iter().filter(|piece| is_due(piece)).count();
-            splits += due * if self.cube.dimension == 3 { 4 } else { 1 };
-            if due == 0 || splits > limits::DISTANCE_SPLITS {
-                return Front { pieces, anchor };
-            }
-            let is_near = |cube: &Cube| rounded_down(from.swapped().squared_gap(&Corners::of_cube(cube))) <= proved;
-            for piece in std::mem::take(&mut pieces) {
-                match &piece.slot {
-                    Some(slot) if is_due(&piece) => {
-                        add_parts(&self.child(slot, &piece.cube), &piece.cube, is_near, &mut pieces);
-                    }
-                    _ => pieces.push(piece),
+    /// The lanes prove no point of some sets without interior, so the nearest piece is searched for an exact one.
+    fn exact_point(&self, walk: &Walk, piece: &Piece) -> Option<Corners> {
+        let branch = self.child(&walk.entered[piece.parent as usize], piece.layer.into(), piece.index.into());
+        if let Some(known) = branch.point.get() {
+            return *known;
+        }
+        let point = self.exact.clone().find(&branch.cube.sides(), &mut 0).ok().flatten();
+        *branch.point.get_or_init(|| point.map(|point| corners(&point)))
+    }
+}
+
+impl Walk {
+    /// A box that holds a point of the piece, if that has any.
+    fn place(&self, piece: &Piece) -> Corners {
+        let nearest = |axis: usize| {
+            let middle = Interval::new(self.region[axis][0], self.region[axis][1]).mid();
+            [middle.max(piece.cell[axis][0]).min(piece.cell[axis][1]); 2]
+        };
+        if piece.is_inside { std::array::from_fn(nearest) } else { piece.cell }
+    }
+
+    /// The squared distance within which each point of the region has all of `place`.
+    fn reach(&self, place: &Corners) -> f64 {
+        total_gap(&self.region, &swapped(place))
+    }
+
+    fn nearest(&self, counts: impl Fn(&Piece) -> bool) -> Option<Piece> {
+        let reaches =
+            self.pieces.iter().filter(|piece| counts(piece)).map(|piece| (self.reach(&self.place(piece)), piece));
+        reaches.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, piece)| *piece)
+    }
+
+    fn offer(&mut self, place: Option<Corners>) {
+        self.anchor = self.anchor.into_iter().chain(place).min_by(|a, b| self.reach(a).total_cmp(&self.reach(b)));
+    }
+
+    fn is_anchored_near(&self, piece: &Piece) -> bool {
+        let slack = 2.0 * (piece.cell[0][1] - piece.cell[0][0]).max(self.size);
+        self.anchor.is_some_and(|anchor| self.reach(&anchor).sqrt() <= self.reach(&piece.cell).sqrt() + slack)
+    }
+
+    fn enter(&mut self, branch: Arc<Branch>, proof: Option<&Rival>) {
+        let (cube, parent) = (&branch.cube, self.entered.len() as u32);
+        let is_last = cube.side / 8.0 <= self.size || !cube.is_divisible();
+        let facing = |cells: u64| if is_last { facing(cells, &cube.part_corners(None), &self.region) } else { cells };
+        for (layer, cells) in branch.sifted.layers.iter().enumerate() {
+            for index in set_bits(facing(cells.possible) | facing(cells.inhabited)) {
+                let cell = cube.part_corners(Some((layer, index)));
+                if !proof.is_some_and(|proof| proof.beats(&cell)) {
+                    let (is_inhabited, is_inside) = (cells.inhabited >> index & 1 == 1, cells.inside >> index & 1 == 1);
+                    let (layer, index, is_coarse) = (layer as u8, index as u8, !is_last && !is_inside);
+                    self.pieces.push(Piece { cell, parent, layer, index, is_inhabited, is_inside, is_coarse });
                 }
             }
         }
-    }
-
-    /// Encloses the distances from a box within the front's region.
-    pub fn range(&self, front: &Front, cell: &[Interval]) -> Interval {
-        let from = Corners::of(cell);
-        let smaller = |a: f64, b: f64| if b < a { b } else { a };
-        let (mut lo, mut hi) = (f64::INFINITY, front.anchor.as_ref().map_or(f64::INFINITY, |piece| piece.reach(&from)));
-        for piece in &front.pieces {
-            lo = smaller(lo, piece.nearest(&from));
-            if piece.is_inhabited {
-                hi = smaller(hi, piece.reach(&from));
-            }
-        }
-        let hi = if front.covers(&from, hi) { 0.0 } else { rounded_up(hi) };
-        let mut range = Interval::new(rounded_down(lo.min(f64::MAX)).min(hi), hi).sqrt();
-        if self.is_cut {
-            let room = |(side, own): (&Interval, Interval)| (Interval::point(own.hi()) - side.abs()).lo().max(0.0);
-            let room = cell.iter().zip(self.cube.sides()).map(room).fold(range.lo(), f64::min);
-            range = Interval::new(room, range.hi());
-        }
-        range
+        self.entered.push(branch);
     }
 }
 
-impl Front {
-    /// Whether a box at a squared distance that was computed as `reach` lies within one inside piece.
-    fn covers(&self, cell: &Corners, reach: f64) -> bool {
-        let holds = |own: Corners| (0..3).all(|axis| own.0[axis] <= cell.0[axis] && cell.1[axis] <= own.1[axis]);
-        reach == 0.0 && self.pieces.iter().any(|piece| piece.slot.is_none() && holds(Corners::of_cube(&piece.cube)))
+/// Of the cells of a layer, those that no other hides from a region that lies to one side of their cube.
+fn facing(cells: u64, cube: &Corners, region: &Corners) -> u64 {
+    let mut rows = cells.to_le_bytes();
+    if region[0][1] <= cube[0][0] {
+        rows = rows.map(|row| row & row.wrapping_neg());
+    } else if region[0][0] >= cube[0][1] {
+        rows = rows.map(|row| row.checked_ilog2().map_or(0, |last| 1 << last));
     }
-}
-
-fn rounded_up(square: f64) -> f64 {
-    square * (1.0 + SLACK) + UNDERFLOW
-}
-
-fn rounded_down(square: f64) -> f64 {
-    (square * (1.0 - SLACK) - UNDERFLOW).max(0.0)
-}
-
-fn add_parts(branch: &Arc<Branch>, cube: &Cube, is_wanted: impl Fn(&Cube) -> bool, pieces: &mut Vec<Piece>) {
-    let mut place = 0;
-    for (layer, cells) in branch.sifted.layers.iter().enumerate() {
-        for index in set_bits(cells.possible) {
-            let (cube, is_open) = (cube.part(layer, index), cells.open() >> index & 1 == 1);
-            if is_wanted(&cube) {
-                let slot =
-                    is_open.then(|| Slot { parent: branch.clone(), place, layer: layer as u8, index: index as u8 });
-                pieces.push(Piece { cube, is_inhabited: cells.inhabited >> index & 1 == 1, slot });
-            }
-            place += u16::from(is_open);
-        }
+    let mut seen = 0;
+    let uncover = |row: &mut u8| (*row, seen) = (*row & !seen, seen | *row);
+    if region[1][0] >= cube[1][1] {
+        rows.iter_mut().for_each(uncover);
+    } else if region[1][1] <= cube[1][0] {
+        rows.iter_mut().rev().for_each(uncover);
     }
+    u64::from_le_bytes(rows)
 }
