@@ -12,3 +12,4 @@ mod scripts;
 mod support;
 mod tools;
 mod viewer;
+mod thicken;
