@@ -2,11 +2,12 @@
 //!
 //! Each step splits a cell into 8×8. From 4,096 pixels down to tiles of 64, [`Cover::band`] specialises the tape for
 //! each cell that stays undecided. The tiles then go to all threads: `tile` classifies a tile's pixels in one sheet, and
-//! `refine` looks inside those that are still undecided. `band` stores the results as bit masks.
+//! `refine` looks inside those that are still undecided. `aids` has the proofs that need more than the tape. `band` stores the results as bit masks.
 //!
 //! Cells lie on one fixed grid and nothing is shared between tiles, so neither the number of threads nor the choice of
 //! bands changes a pixel.
 
+mod aids;
 mod band;
 mod bitboard;
 mod refine;
@@ -23,6 +24,7 @@ use rayon::prelude::*;
 pub(crate) use band::{Band, Class, Counts};
 pub(crate) use samples::Samples;
 
+use self::aids::Aids;
 use self::band::Tile;
 use self::tile::Worker;
 use crate::budget::Cancel;
@@ -56,18 +58,21 @@ pub(crate) struct Settings {
     pub refine: u32,
     /// Whether to keep each undecided pixel's 8×8 subcells, from which a picture is shaded.
     pub subcells: bool,
+    /// Whether to look for the witnesses of series, which turn unknown pixels into hits and change no other.
+    pub witnesses: bool,
     pub lanes: Width,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { refine: 3, subcells: false, lanes: Width::default() }
+        Self { refine: 3, subcells: false, witnesses: true, lanes: Width::default() }
     }
 }
 
 /// A shape, compiled for a grid.
 pub(crate) struct Cover {
     tape: Tape,
+    aids: Aids,
     size: [u32; 2],
     settings: Settings,
 }
@@ -88,7 +93,7 @@ impl Cover {
     pub fn compile(shape: &Node, grid: &Grid, settings: &Settings, cancel: &Cancel) -> Result<Self, TapeError> {
         let settings = Settings { refine: settings.refine.min(crate::limits::REFINE_LEVELS), ..*settings };
         let tape = Tape::of_shape(shape, &grid.frame(-(settings.refine as i32)), cancel)?;
-        Ok(Self { tape, size: [grid.width, grid.height], settings })
+        Ok(Self { tape, aids: Aids::new(shape, grid, settings.refine), size: [grid.width, grid.height], settings })
     }
 
     /// Classifies `rows`, which must start at a multiple of [`TILE`]. What `cancel` cuts off stays unknown.
@@ -97,16 +102,14 @@ impl Cover {
         let rows = rows.start..rows.end.min(self.size[1]);
         let mut band = Band::new(self.size[0], rows.clone());
         let mut jobs = Vec::new();
-        Worker::with(self.settings, |worker| {
+        Worker::with(self.settings.lanes, |worker| {
             for top in (rows.start / 4096 * 4096..rows.end).step_by(4096) {
                 for left in (0..self.size[0]).step_by(4096) {
                     self.descend(worker, self.tape.clone(), [left, top], 9, &mut band, &mut jobs);
                 }
             }
         });
-        let classify = |Job { position, parent, cell }: &Job| {
-            Worker::with(self.settings, |worker| worker.tile(&parent.0, &parent.1, *cell, *position, self.size, cancel))
-        };
+        let classify = |job: &Job| Worker::with(self.settings.lanes, |worker| worker.tile(self, job, cancel));
         let tiles: Vec<(Tile, bool)> = if rayon::current_num_threads() > 1 {
             jobs.par_iter().map(classify).collect()
         } else {

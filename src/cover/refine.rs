@@ -2,16 +2,22 @@
 
 use std::array::from_fn;
 
-use super::Class;
+use super::aids::Aids;
 use super::tile::Level;
+use super::{Class, bitboard};
 use crate::budget::{Budget, Cancel};
 use crate::dag::set_bits;
 use crate::limits;
-use crate::tape::{Hits, Machine, Pass, Scratch, Tape};
+use crate::tape::{Hits, Machine, Pass, Scratch, Tape, Trace};
 
 pub(super) struct Refiner<'a> {
     pub machine: &'a mut Machine,
     pub scratch: &'a mut Scratch,
+    pub spare: &'a mut Trace,
+    /// Present if only the witnesses of a series can prove a hit here.
+    pub aids: Option<&'a Aids>,
+    /// Whether to use the centred form as well.
+    pub is_centred: bool,
     /// How often a pixel may be halved.
     pub levels: u32,
     pub cancel: &'a Cancel,
@@ -26,35 +32,69 @@ pub(super) struct Refined {
     pub boards: [[u64; 2]; 64],
 }
 
+impl Refined {
+    /// Draws the conclusions from the subcells of these pixels.
+    fn conclude(&mut self, pixels: u64) {
+        let (mut met, mut whole) = (0, 0);
+        for (pixel, [inside, maybe]) in self.boards.iter().enumerate() {
+            met |= u64::from(*inside != 0) << pixel;
+            whole |= u64::from(*inside == u64::MAX || *maybe == 0) << pixel;
+        }
+        self.met |= met & pixels;
+        self.whole |= whole & pixels;
+    }
+}
+
 impl Refiner<'_> {
     /// Refines the `open` pixels of a block, of which those in `met` are known to be hit. The first of `levels` has the
     /// block's tape, and `pass` gives its pixels.
     pub fn block(&mut self, levels: &mut [Level], pass: &Pass, open: u64, met: u64) -> Refined {
         let (Level { tape, trace }, finer) = levels.split_first_mut().expect("there is a level for each step");
-        let coarse = self.machine.block(tape, pass, open, trace);
+        let mut coarse = self.machine.block(tape, pass, open, trace);
+        if self.is_centred {
+            let centred = self.machine.centred(tape, pass, open);
+            (coarse.all_in, coarse.all_out) = (coarse.all_in | centred.all_in, coarse.all_out | centred.all_out);
+        }
         let mut refined = Refined { met: coarse.all_in, whole: coarse.all_in | coarse.all_out, boards: [[0; 2]; 64] };
         let open = open & !refined.whole;
         if open == 0 {
             return refined;
         }
-        let whole_pixels = |pixels: u64| from_fn(|pixel| (pixels >> pixel & 1).wrapping_neg());
         let parts = Pass { exponent: -3, merged: 3_u32.saturating_sub(self.levels), hits: Hits::Witnesses, ..*pass };
-        let sheet = self.machine.sheet(tape, &parts, trace, &whole_pixels(open));
+        let sheet = self.machine.sheet(tape, &parts, trace, &bitboard::whole_boards(open));
         for pixel in 0..64 {
             let verdict = sheet.block(pixel);
             refined.boards[pixel] = [verdict.all_in, !verdict.all_out];
-            refined.met |= open & u64::from(verdict.all_in | verdict.some_in != 0) << pixel;
-            refined.whole |= open & u64::from(verdict.all_in == u64::MAX || verdict.all_out == u64::MAX) << pixel;
+            refined.met |= open & u64::from(verdict.some_in != 0) << pixel;
         }
+        refined.conclude(open);
 
-        let mut unknown = open & !(met | refined.met | refined.whole);
-        if unknown != 0 && hits_for(tape) == Hits::Corners {
-            let sheet = self.machine.sheet(tape, &Pass { hits: Hits::Corners, ..parts }, trace, &whole_pixels(unknown));
-            refined.met |=
-                set_bits(unknown).fold(0, |met, pixel| met | u64::from(sheet.block(pixel).some_in != 0) << pixel);
-            unknown &= !refined.met;
+        let unknown = |refined: &Refined| open & !(met | refined.met | refined.whole);
+        if self.is_centred {
+            for pixel in set_bits(unknown(&refined)) {
+                tape.specialise_into(trace, pixel, &mut finer[0].tape, self.scratch);
+                let [inside, maybe] = &mut refined.boards[pixel];
+                let centred =
+                    self.machine.centred(&finer[0].tape, &Pass { merged: parts.merged, ..pass.within(pixel) }, *maybe);
+                (*inside, *maybe) = (*inside | centred.all_in, *maybe & !centred.all_out);
+            }
+            refined.conclude(open);
         }
-        for pixel in set_bits(unknown) {
+        let pixels = unknown(&refined);
+        if pixels != 0 && hits_for(tape) == Hits::Corners {
+            let sheet = self.machine.sheet(
+                tape,
+                &Pass { hits: Hits::Corners, ..parts },
+                trace,
+                &bitboard::whole_boards(pixels),
+            );
+            refined.met |=
+                set_bits(pixels).fold(0, |met, pixel| met | u64::from(sheet.block(pixel).some_in != 0) << pixel);
+        } else if let Some(aids) = self.aids.filter(|_| pixels != 0) {
+            let wanted = from_fn(|pixel| refined.boards[pixel][1] & (pixels >> pixel & 1).wrapping_neg());
+            refined.met |= bitboard::nonempty_boards(&aids.witnessed(self.machine, self.spare, &parts, &wanted));
+        }
+        for pixel in set_bits(unknown(&refined)) {
             if self.levels <= 3 || self.budget.is_exhausted() || self.cancel.should_stop() {
                 break;
             }
@@ -71,8 +111,16 @@ impl Refiner<'_> {
     fn search(&mut self, levels: &mut [Level], pass: Pass, depth: u32, budget: &mut Budget) -> Class {
         let (Level { tape, trace }, finer) = levels.split_first_mut().expect("there is a level for each step");
         let pass = Pass { merged: 3_u32.saturating_sub(depth), hits: hits_for(tape), ..pass };
-        let verdict = self.machine.block(tape, &pass, u64::MAX, trace);
-        if verdict.all_in | verdict.some_in != 0 {
+        let mut verdict = self.machine.block(tape, &pass, u64::MAX, trace);
+        if self.is_centred && verdict.all_in | verdict.some_in == 0 {
+            let centred = self.machine.centred(tape, &pass, !verdict.all_out);
+            (verdict.all_in, verdict.all_out) = (centred.all_in, verdict.all_out | centred.all_out);
+        }
+        // The subcells of the pixel itself have been asked for witnesses already.
+        let aids = self.aids.filter(|_| depth < self.levels);
+        if verdict.all_in | verdict.some_in != 0
+            || aids.is_some_and(|aids| aids.is_any_witnessed(self.machine, &pass, !verdict.all_out))
+        {
             return Class::Hit;
         }
         if depth <= 3 {
@@ -86,7 +134,7 @@ impl Refiner<'_> {
             }
             tape.specialise_into(trace, cell, &mut finer[0].tape, self.scratch);
             class = class.min(self.search(finer, pass.within(cell), depth - 3, budget));
-            if class == Class::Hit || (class == Class::Unknown && !tape.may_be_inside()) {
+            if class == Class::Hit || (class == Class::Unknown && !tape.may_be_inside() && self.aids.is_none()) {
                 break;
             }
         }

@@ -5,9 +5,10 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::tile::Worker;
-use super::{Grid, Settings, TILE, bitboard};
+use super::{Grid, TILE, bitboard};
 use crate::budget::Cancel;
 use crate::dag::Node;
+use crate::lanes::Width;
 use crate::tape::{Pass, Tape, TapeError};
 
 pub(crate) struct Samples {
@@ -29,7 +30,7 @@ impl Samples {
             for left in (0..self.width).step_by(TILE as usize) {
                 let pass = Pass::new([left.into(), top.into()], 0);
                 let blocks = bitboard::rectangle(0..(self.width - left).div_ceil(8), 0..1);
-                Worker::with(Settings::default(), |worker| {
+                Worker::with(Width::default(), |worker| {
                     worker.machine.values(&self.tape, &pass, blocks, Some([0.5; 3]), |block, ranges| {
                         for (row, line) in values.chunks_mut(width).enumerate() {
                             for (column, value) in line[left as usize + 8 * block..].iter_mut().take(8).enumerate() {

@@ -302,9 +302,11 @@ fn assert_is_the_carpet(view: &View, base: i64, refine: u32) -> Vec<Vec<Class>> 
 fn the_carpets_cover_is_exact() {
     let awkward =
         View { x: [exact(-137, 1000), exact(1093, 997)], y: [exact(29, 701), exact(883, 1009)], size: [701, 523] };
-    for (base, refine) in [(3, 0), (3, 3), (5, 0), (5, 8)] {
+    for (base, refine) in [(3, 0), (3, 3), (5, 0), (5, 1)] {
         assert_is_the_carpet(&awkward, base, refine);
     }
+    let classes = assert_is_the_carpet(&View { size: [120, 90], ..awkward }, 3, 8);
+    assert!(count(&classes, Class::Unknown) * 100 <= count(&classes, Class::Hit), "too few witnesses");
     assert_is_the_carpet(&View::square([exact(1, 2), exact(1, 2)], &exact(1, 2), 243), 3, 0);
 }
 
@@ -345,7 +347,7 @@ fn a_circles_pixels_are_exactly_those_that_it_meets() {
 }
 
 #[test]
-fn a_jump_or_a_pole_is_no_hit() {
+fn a_jump_or_a_pole_draws_no_vertical_line() {
     let (x, y) = xy();
     // The jumps lie inside the middle column, and the view avoids the values on either side.
     let view = View { x: [exact(-1, 100), exact(1, 100)], y: [exact(1, 10), exact(9, 10)], size: [5, 9] };
@@ -353,7 +355,7 @@ fn a_jump_or_a_pole_is_no_hit() {
     let pole = (&x + Node::pi() / int(2)).unary(Unary::Tan);
     for jumpy in [x.unary(Unary::Floor) + int(1), x.binary(Binary::Mod, &int(1)), int(1) / &x, &x / x.abs(), step, pole]
     {
-        assert_eq!(count(&view.classes(&y.equals(&jumpy), refined(6)), Class::Hit), 0, "{jumpy:?}");
+        assert_eq!(count(&view.classes(&y.equals(&jumpy), refined(6)), Class::Outside), 5 * 9, "{jumpy:?}");
     }
 }
 
@@ -406,4 +408,55 @@ fn a_cancelled_band_is_unknown_and_says_so() {
     let band = Cover::new(&carpet(3), &grid, &Settings::default()).unwrap().band(0..100, &cancel);
     assert!(!band.is_complete());
     assert_eq!(band.counts().unknown, 100 * 100);
+}
+
+#[test]
+fn the_staircase_has_no_risers() {
+    let (x, y) = xy();
+    let staircase = fold(FoldKind::Sum, 1, |i| (i * &x).unary(Unary::Floor) / int(2).pow(i));
+    // It jumps from 1/3 to 2/3 at 1/2, and from 1/7 to 2/7 at 1/3.
+    let views = [(exact(1, 2), exact(1, 2), exact(1, 7)), (exact(1, 3), exact(3, 14), exact(1, 30))];
+    for (x, y_centre, radius) in views {
+        let classes = View::square([x, y_centre], &radius, 21).classes(&y.equals(&staircase), refined(3));
+        assert_eq!(count(&classes, Class::Outside), 21 * 21);
+    }
+}
+
+#[test]
+fn pixels_that_only_touch_the_triangle_are_hit() {
+    let (x, y) = xy();
+    let gap = fold(FoldKind::Max, 0, |i| {
+        let scale = int(2).pow(i);
+        let [a, b, c] = [x.clone(), y.clone(), &x + &y].map(|side| (&scale * side).unary(Unary::DZ0));
+        let stripes = [a.max(&b).max(&c), a.max(&-&b).max(&-&c), (-&a).max(&b).max(&-&c), (-&a).max(&-&b).max(&c)];
+        stripes.iter().fold(stripes[0].clone(), |least, next| least.min(next)) / scale
+    });
+    let classes = View::square([exact(1, 2), exact(1, 2)], &exact(1, 2), 64).classes(&gap.at_most(&int(0)), refined(3));
+    // A corner (a, b)/64 is in the triangle if a and b, or their other binary expansions, share no bit.
+    let expansions = |at: usize| [at % 64, (at + 63) % 64];
+    let holds =
+        |a: usize, b: usize| [(0, 0), (0, 1), (1, 0)].iter().any(|(s, t)| expansions(a)[*s] & expansions(b)[*t] == 0);
+    for (row, column) in (0..64).flat_map(|row| (0..64).map(move |column| (row, column))) {
+        let meets = (0..4).any(|corner| holds(column + corner % 2, 63 - row + corner / 2));
+        assert_eq!(classes[row][column], if meets { Class::Hit } else { Class::Outside }, "at {column}, {row}");
+    }
+}
+
+#[test]
+fn folding_the_plane_does_not_blur_it() {
+    // Twelve reflections in lines through the origin leave a disc as it is.
+    let mut point = [Node::coordinate(0), Node::coordinate(1)];
+    for turn in 0..12 {
+        let normal = [[3, 4], [-4, 3], [4, 3]][turn % 3].map(|part| Node::ratio(part, 5));
+        let depth = (&point[0] * &normal[0] + &point[1] * &normal[1]).max(&int(0));
+        point = [0, 1].map(|axis| &point[axis] - int(2) * &depth * &normal[axis]);
+    }
+    let ((x, y), view) = (xy(), View::square([exact(1, 13), exact(1, 17)], &exact(5, 4), 70));
+    let folded = view.classes(&(point[0].square() + point[1].square()).at_most(&int(1)), refined(3));
+    let plain = view.classes(&(x.square() + y.square()).at_most(&int(1)), refined(3));
+    let pairs = || folded.iter().flatten().zip(plain.iter().flatten());
+    assert!(pairs().all(|(folded, plain)| folded == plain
+        || matches!(folded, Class::Hit | Class::Unknown)
+        || *plain == Class::Unknown));
+    assert!(count(&folded, Class::Unknown) * 4 <= count(&folded, Class::Hit));
 }

@@ -5,9 +5,10 @@ use std::cell::Cell;
 
 use super::band::{Pixels, Subcells, Tile};
 use super::refine::Refiner;
-use super::{Class, Settings, TILE, bitboard};
+use super::{Class, Cover, Job, TILE, bitboard};
 use crate::budget::{Budget, Cancel};
 use crate::dag::set_bits;
+use crate::lanes::Width;
 use crate::limits;
 use crate::tape::{Hits, Machine, Pass, Scratch, Tape, Trace};
 
@@ -22,11 +23,12 @@ pub(super) struct Level {
 #[derive(Default)]
 pub(super) struct Worker {
     pub machine: Machine,
-    settings: Settings,
     scratch: Scratch,
     tile: Level,
     /// For a block, then a pixel, then ever smaller cells.
     finer: Vec<Level>,
+    /// For the tapes of witnesses.
+    spare: Trace,
 }
 
 thread_local! {
@@ -35,42 +37,31 @@ thread_local! {
 
 impl Worker {
     /// A set may run work of its own on the pool, and this thread pick up another tile meanwhile. That gets a new worker.
-    pub fn with<T>(settings: Settings, work: impl FnOnce(&mut Self) -> T) -> T {
+    pub fn with<T>(lanes: Width, work: impl FnOnce(&mut Self) -> T) -> T {
         let mut worker = IDLE.take().unwrap_or_default();
-        worker.settings = settings;
-        worker.machine.set_width(settings.lanes);
+        worker.machine.set_width(lanes);
         let result = work(&mut worker);
         IDLE.set(Some(worker));
         result
     }
 
-    /// Classifies the tile at `position`, which is `cell` of a block that `parent` left undecided. Also tells whether it
-    /// was finished.
-    pub fn tile(
-        &mut self,
-        parent: &Tape,
-        above: &Trace,
-        cell: usize,
-        position: [u32; 2],
-        size: [u32; 2],
-        cancel: &Cancel,
-    ) -> (Tile, bool) {
+    /// Classifies a tile, and tells whether it was finished.
+    pub fn tile(&mut self, cover: &Cover, job: &Job, cancel: &Cancel) -> (Tile, bool) {
         if cancel.should_stop() {
             return (Tile::Uniform(Class::Unknown), false);
         }
-        let Self { machine, settings, scratch, tile: Level { tape, trace }, finer } = self;
-        parent.specialise_into(above, cell, tape, scratch);
-        let [width, height] = [0, 1].map(|axis| (size[axis] - position[axis]).min(TILE));
-        let pass = Pass::new(position.map(f64::from), 3);
+        let Level { tape, trace } = &mut self.tile;
+        job.parent.0.specialise_into(&job.parent.1, job.cell, tape, &mut self.scratch);
+        let [width, height] = [0, 1].map(|axis| (cover.size[axis] - job.position[axis]).min(TILE));
+        let pass = Pass::new(job.position.map(f64::from), 3);
         let blocks = bitboard::rectangle(0..width.div_ceil(8), 0..height.div_ceil(8));
-        let coarse = machine.block(tape, &pass, blocks, trace);
+        let coarse = self.machine.block(tape, &pass, blocks, trace);
         if coarse.all_in == blocks || coarse.all_out == blocks {
             return (Tile::Uniform(if coarse.all_in == blocks { Class::Inside } else { Class::Outside }), true);
         }
 
         let decided = coarse.all_in | coarse.all_out;
-        let all_if = |mask: u64, block: usize| (mask >> block & 1).wrapping_neg();
-        let mut wanted: [u64; 64] = from_fn(|block| all_if(blocks & !decided, block));
+        let mut wanted = bitboard::whole_boards(blocks & !decided);
         if width < TILE || height < TILE {
             for (block, wanted) in (0..).zip(&mut wanted) {
                 *wanted &= bitboard::rectangle(
@@ -79,66 +70,106 @@ impl Worker {
                 );
             }
         }
-        let mut pixels = Box::new(Pixels {
-            met: from_fn(|block| all_if(coarse.all_in, block)),
-            whole: from_fn(|block| all_if(decided, block)),
-        });
-        if decided != blocks {
-            let hits = if tape.has_equality() { Hits::Corners } else { Hits::Witnesses };
-            let sheet = machine.sheet(tape, &Pass { exponent: 0, hits, ..pass }, trace, &wanted);
-            for (block, wanted) in wanted.iter().enumerate() {
-                let verdict = sheet.block(block);
-                pixels.met[block] |= (verdict.all_in | verdict.some_in) & wanted;
-                pixels.whole[block] |= (verdict.all_in | verdict.all_out) & wanted;
-            }
+        let mut pixels =
+            Box::new(Pixels { met: bitboard::whole_boards(coarse.all_in), whole: bitboard::whole_boards(decided) });
+        if decided == blocks {
+            return (Tile::Mixed(pixels, None), true);
+        }
+        self.classify_pixels(&pass, &wanted, &mut pixels);
+        if cover.settings.refine == 0 {
+            return (Tile::Mixed(pixels, None), true);
+        }
+        self.try_aids(cover, job.position, &wanted, &mut pixels);
+        let subcells = self.refine(cover, &pass, &wanted, &mut pixels, cancel);
+        (Tile::Mixed(pixels, subcells), !cancel.should_stop())
+    }
+
+    fn classify_pixels(&mut self, pass: &Pass, wanted: &[u64; 64], pixels: &mut Pixels) {
+        let Level { tape, trace } = &self.tile;
+        let hits = if tape.has_equality() { Hits::Corners } else { Hits::Witnesses };
+        let sheet = self.machine.sheet(tape, &Pass { exponent: 0, hits, ..*pass }, trace, wanted);
+        for (block, wanted) in wanted.iter().enumerate() {
+            let verdict = sheet.block(block);
+            pixels.met[block] |= (verdict.all_in | verdict.some_in) & wanted;
+            pixels.whole[block] |= (verdict.all_in | verdict.all_out) & wanted;
         }
         // Pixels are closed, so one that touches a pixel inside shares a point with it.
-        if tape.may_be_inside() {
+        if tape.may_be_inside() && pixels.met.iter().any(|met| *met != 0) {
             let touched = bitboard::spread(&from_fn(|block| pixels.met[block] & pixels.whole[block]));
             for (block, touched) in touched.into_iter().enumerate() {
                 pixels.met[block] |= touched & wanted[block] & !pixels.whole[block];
             }
         }
-        if settings.refine == 0 {
-            return (Tile::Mixed(pixels, None), true);
-        }
+    }
 
+    fn try_aids(&mut self, cover: &Cover, position: [u32; 2], wanted: &[u64; 64], pixels: &mut Pixels) {
+        let tape = &self.tile.tape;
+        let unknown: [u64; 64] = from_fn(|block| wanted[block] & !pixels.met[block] & !pixels.whole[block]);
+        if cover.settings.witnesses && !tape.may_be_inside() {
+            let pass = Pass::new(position.map(f64::from), 0);
+            let found = cover.aids.witnessed(&mut self.machine, &mut self.spare, &pass, &unknown);
+            pixels.met.iter_mut().zip(found).for_each(|(met, found)| *met |= found);
+        }
+        // Halving never gets rid of a jump in a curve: one half always holds it.
+        if tape.has_equality() && tape.has_jumps() {
+            let (mut classify, mut budget) = (cover.aids.by_cases(), Budget::new(limits::CASES_IN_TILE));
+            for (block, pixel) in (0..64).flat_map(|block| set_bits(unknown[block]).map(move |pixel| (block, pixel))) {
+                if budget.is_exhausted() {
+                    break;
+                }
+                let offset = [block % 8 * 8 + pixel % 8, block / 8 * 8 + pixel / 8];
+                let class = classify([0, 1].map(|axis| position[axis] + offset[axis] as u32), &mut budget);
+                pixels.met[block] |= u64::from(class == Class::Hit) << pixel;
+                pixels.whole[block] |= u64::from(class == Class::Outside) << pixel;
+            }
+        }
+    }
+
+    fn refine(
+        &mut self,
+        cover: &Cover,
+        pass: &Pass,
+        wanted: &[u64; 64],
+        pixels: &mut Pixels,
+        cancel: &Cancel,
+    ) -> Option<Box<Subcells>> {
+        let Self { machine, scratch, tile: Level { tape, trace }, finer, spare } = self;
+        let settings = &cover.settings;
         // The parts of a hit pixel matter only if they may all be inside, or for shading. A set is asked cell by cell,
         // which is too slow to spend on pixels that lie deep within its cover.
-        let refines_hits = settings.subcells || tape.may_be_inside();
-        let fringe = if tape.has_sets() {
-            bitboard::spread(&from_fn(|block| !pixels.met[block] | pixels.whole[block]))
-        } else {
-            [u64::MAX; 64]
+        let hits_to_refine = match settings.subcells || tape.may_be_inside() {
+            true if tape.has_sets() => bitboard::spread(&from_fn(|block| !pixels.met[block] | pixels.whole[block])),
+            true => [u64::MAX; 64],
+            false => [0; 64],
         };
-        let open: [u64; 64] = from_fn(|block| {
-            let worthwhile = !pixels.met[block] | if refines_hits { fringe[block] } else { 0 };
-            wanted[block] & !pixels.whole[block] & worthwhile
-        });
         let mut subcells =
             settings.subcells.then(|| Box::new(Subcells { present: [0; 64], starts: [0; 64], boards: Vec::new() }));
         let mut refiner = Refiner {
             machine,
             scratch,
+            spare,
+            aids: (settings.witnesses && !tape.may_be_inside() && cover.aids.has_witnesses()).then_some(&cover.aids),
+            is_centred: tape.suits_centred_form(),
             levels: settings.refine,
             cancel,
             budget: Budget::new(limits::REFINE_BLOCKS_IN_TILE),
         };
         finer.resize_with(finer.len().max(settings.refine.div_ceil(3) as usize + 1), Level::default);
-        for block in set_bits(blocks).filter(|block| open[*block] != 0) {
-            if cancel.should_stop() {
-                return (Tile::Mixed(pixels, subcells), false);
+        for block in (0..64).take_while(|_| !cancel.should_stop()) {
+            let open = wanted[block] & !pixels.whole[block] & (!pixels.met[block] | hits_to_refine[block]);
+            if open == 0 {
+                continue;
             }
             tape.specialise_into(trace, block, &mut finer[0].tape, refiner.scratch);
-            let refined = refiner.block(finer, &pass.within(block), open[block], pixels.met[block]);
+            let refined = refiner.block(finer, &pass.within(block), open, pixels.met[block]);
             pixels.met[block] |= refined.met;
             pixels.whole[block] |= refined.whole;
             if let Some(subcells) = &mut subcells {
                 (subcells.present[block], subcells.starts[block]) =
-                    (open[block] & !refined.whole, subcells.boards.len() as u16);
-                subcells.boards.extend(set_bits(subcells.present[block]).map(|pixel| refined.boards[pixel]));
+                    (open & !refined.whole, subcells.boards.len() as u16);
+                subcells.boards.extend(set_bits(open & !refined.whole).map(|pixel| refined.boards[pixel]));
             }
         }
-        (Tile::Mixed(pixels, subcells), !cancel.should_stop())
+        subcells
     }
 }

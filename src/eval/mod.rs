@@ -3,8 +3,9 @@
 //! `program` lays a graph out as nested lists of steps, with everything that a loop does not change moved out of it.
 //! `machine` runs the steps on [`Scalar`](crate::num::Scalar)s. `fold` takes a series' terms until its tail no longer
 //! matters, unless `periodic` finds that they repeat and can be folded exactly. `precision` repeats an evaluation with
-//! more bits until it settles the question.
+//! more bits until it settles the question, and `branch` repeats one for each side of each jump.
 
+mod branch;
 mod fold;
 mod machine;
 mod periodic;
@@ -12,6 +13,7 @@ mod precision;
 mod program;
 mod value;
 
+pub(crate) use branch::Branching;
 pub(crate) use machine::Evaluator;
 pub(crate) use precision::{Decision, Precise, decide, number, number_to_digits};
 pub(crate) use value::Truth;

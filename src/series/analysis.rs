@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::growth::{Growth, Monomial, Rate, anything, between, int};
+use super::growth::{Growth, Monomial, Rate, anything, between, int, whole_range};
 use super::probe;
 use crate::dag::{Node, Op, Relation};
 use crate::num::{Binary, Decoration, Unary};
@@ -149,6 +149,9 @@ impl Analysis {
                 let enclosure = self.enclose_iterate(iterate, *position);
                 self.growth(&enclosure)
             }
+            (Op::Call(_), arguments) if arguments.iter().any(|argument| self.growth(argument).dominant().grows()) => {
+                Growth::constant(whole_range(&self.apply_to_hulls(node), node))
+            }
             _ => Growth::constant(self.apply_to_hulls(node)),
         }
     }
@@ -204,6 +207,13 @@ impl Analysis {
     fn remainder(&mut self, node: &Node, modulus: &Node) -> Growth {
         let over_hulls = self.apply_to_hulls(node);
         let is_regular = self.is_index_only(node) && node.is_defined_everywhere();
+        if modulus.as_constant().is_some_and(|modulus| !modulus.is_zero())
+            && !is_regular
+            && self.growth(&node.children()[0]).dominant().grows()
+        {
+            let argument = [self.hull(&node.children()[0])];
+            return Growth::constant(int(0).hull(modulus).guarded(Decoration::Defined, &argument));
+        }
         if self.is_fixed(modulus) && !is_regular {
             return Growth::constant(over_hulls);
         }

@@ -1,7 +1,7 @@
 //! The growth of a function of one argument.
 
 use super::analysis::Analysis;
-use super::growth::{Growth, Monomial, Rate, anything, between, int};
+use super::growth::{Growth, Monomial, Rate, anything, between, int, whole_range};
 use crate::dag::Node;
 use crate::num::{Decoration, Unary};
 
@@ -29,6 +29,9 @@ impl Analysis {
                 };
                 let jumps = if self.is_index_only(operand) { Vec::new() } else { vec![growth.hull(&n).unary(op)] };
                 growth.plus(&Growth::constant(error.guarded(Decoration::Continuous, &jumps)), &n)
+            }
+            Unary::DZ | Unary::DZ0 | Unary::DZ1 | Unary::Sin | Unary::Cos if growth.dominant().grows() => {
+                Growth::constant(whole_range(&growth.hull(&n).unary(op), &Node::coordinate(0).unary(op)))
             }
             Unary::Exp if growth.may_grow() => self.exponential(&growth, |exponent| exponent.unary(Unary::Exp)),
             Unary::Sinh | Unary::Cosh if growth.may_grow() => {

@@ -1,7 +1,7 @@
 //! Sums of C·iᵖ·rⁱ that enclose a sequence for all i ≥ n, where n ≥ 1.
 
 use crate::dag::{Envelope, Node};
-use crate::num::{Decoration, Unary};
+use crate::num::{Decoration, Rational, Unary};
 
 /// More monomials than this are merged, which keeps products of sums small.
 const MAX_MONOMIALS: usize = 8;
@@ -41,6 +41,16 @@ pub(super) fn anything() -> Node {
     everything().guarded(Decoration::Partial, &[])
 }
 
+/// All that a bounded function can be, which is what it is on a growing argument almost everywhere. Unlike `value`, its
+/// enclosure on that argument, this is a constant, which tapes get for free. `anywhere` is the function of any number.
+pub(super) fn whole_range(value: &Node, anywhere: &Node) -> Node {
+    let end = |end: f64| Rational::from_f64(end).map(Node::constant);
+    match end(anywhere.range().lo()).zip(end(anywhere.range().hi())) {
+        Some((lo, hi)) => lo.hull(&hi).guarded(Decoration::Continuous, std::slice::from_ref(value)),
+        None => value.clone(),
+    }
+}
+
 impl Rate {
     pub fn constant() -> Self {
         Self::polynomial(int(0))
@@ -57,6 +67,11 @@ impl Rate {
     pub fn decays(&self) -> bool {
         let ratio = self.ratio.range().hi();
         ratio < 1.0 || (ratio == 1.0 && self.power.range().hi() < 0.0)
+    }
+
+    pub fn grows(&self) -> bool {
+        let ratio = self.ratio.range().lo();
+        ratio > 1.0 || (ratio == 1.0 && self.power.range().lo() > 0.0)
     }
 
     pub fn may_grow(&self) -> bool {

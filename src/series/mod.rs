@@ -3,6 +3,7 @@
 //! `analysis` interprets the term abstractly: it encloses each node, for all i ≥ n, by a sum of C·iᵖ·rⁱ (a `growth`).
 //! `tail` turns the term's growth into a node in n that encloses the fold of all terms from n on, and reports a series
 //! for which that is no bound. `extent` runs the same analysis along rays, to prove that a shape is bounded.
+//! `witness` finds points of the sets that periodic series leave without an interior.
 //!
 //! The parts of a growth are nodes, so they may depend on the coordinates and are enclosed again for each box and
 //! precision. They also carry the term's decorations: each operation that may be undefined or jump appears in some C,
@@ -18,6 +19,8 @@ mod probe;
 mod tail;
 #[cfg(test)]
 mod tests;
+mod witness;
 
 pub(crate) use extent::bounding_box;
 pub(crate) use tail::{NoTailBound, infinite, stated};
+pub(crate) use witness::Witnesses;

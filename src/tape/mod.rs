@@ -61,6 +61,14 @@ impl Tape {
         self.sites.iter().any(Site::is_set)
     }
 
+    /// Whether some operation may jump or have a pole.
+    pub fn has_jumps(&self) -> bool {
+        let may_jump = |code: Code| {
+            matches!(code, Code::Floor | Code::Fraction | Code::Reciprocal | Code::Select | Code::Regular(..))
+        };
+        self.instructions.iter().any(|instruction| may_jump(instruction.code))
+    }
+
     pub fn may_be_inside(&self) -> bool {
         self.may_be_inside
     }

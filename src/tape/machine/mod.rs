@@ -5,6 +5,7 @@
 //! intervals, `conditions` those that give masks, and `families` those that ask a set or a function. A value that does
 //! not depend on both u and v is kept, and computed, once for each column or row.
 
+mod centred;
 mod conditions;
 mod families;
 mod kernel;
