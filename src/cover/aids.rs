@@ -71,12 +71,15 @@ impl Aids {
             if blocks == 0 {
                 break;
             }
-            let coarse = machine.block(tape, &Pass::new(pass.origin, pass.exponent + 3), blocks, trace);
-            set_bits(coarse.all_in).for_each(|block| found[block] = wanted[block]);
-            let open = blocks & !(coarse.all_in | coarse.all_out);
+            let (mut open, is_traced) = (blocks, !tape.is_separable());
+            if is_traced {
+                let coarse = machine.block(tape, &Pass::new(pass.origin, pass.exponent + 3), blocks, trace);
+                set_bits(coarse.all_in).for_each(|block| found[block] = wanted[block]);
+                open &= !(coarse.all_in | coarse.all_out);
+            }
             for point in points.iter().filter(|_| open != 0) {
                 let asked = from_fn(|block| wanted[block] & (open >> block & 1).wrapping_neg());
-                let sheet = machine.points(tape, pass, Some(trace), &asked, *point);
+                let sheet = machine.points(tape, pass, is_traced.then_some(trace), &asked, *point);
                 set_bits(open).for_each(|block| found[block] |= sheet.block(block).all_in & wanted[block]);
             }
         }

@@ -155,13 +155,18 @@ impl Worker {
             budget: Budget::new(limits::REFINE_BLOCKS_IN_TILE),
         };
         finer.resize_with(finer.len().max(settings.refine.div_ceil(3) as usize + 1), Level::default);
+        let is_separable = settings.refine <= 3 && !tape.may_be_inside() && tape.is_separable();
         for block in (0..64).take_while(|_| !cancel.should_stop()) {
             let open = wanted[block] & !pixels.whole[block] & (!pixels.met[block] | hits_to_refine[block]);
             if open == 0 {
                 continue;
             }
-            tape.specialise_into(trace, block, &mut finer[0].tape, refiner.scratch);
-            let refined = refiner.block(finer, &pass.within(block), open, pixels.met[block]);
+            let refined = if is_separable {
+                refiner.separable_block(tape, &pass.within(block), open, pixels.met[block])
+            } else {
+                tape.specialise_into(trace, block, &mut finer[0].tape, refiner.scratch);
+                refiner.block(finer, &pass.within(block), open, pixels.met[block])
+            };
             pixels.met[block] |= refined.met;
             pixels.whole[block] |= refined.whole;
             if let Some(subcells) = &mut subcells {

@@ -165,7 +165,10 @@ impl Data {
         let loose_in =
             |(position, child): (usize, &Node)| child.loose().saturating_sub(op.binds(position, children.len()));
         // A fold has one true value, however vague the bound on its tail.
-        let defining = if matches!(op, Op::Fold(..)) { &children[..3] } else { &children[..] };
+        let defines = |(position, child): &(usize, &Node)| match op {
+            Op::Fold(..) => *position < 3 && !matches!(child.op(), Op::Infinity),
+            _ => true,
+        };
         Self {
             shape: children.iter().fold(own_shape, |shape, child| mix(shape, child.0.shape)),
             depth: children.iter().map(|child| child.depth() + 1).max().unwrap_or(0),
@@ -179,7 +182,7 @@ impl Data {
             },
             has_variables: matches!(op, Op::Variable(_)) || children.iter().any(Node::has_variables),
             is_vague: matches!(op, Op::Hull | Op::Envelope(_) | Op::Infinity | Op::Undecided)
-                || defining.iter().any(Node::is_vague),
+                || children.iter().enumerate().filter(defines).any(|(_, child)| child.is_vague()),
             range,
             decoration,
             op,

@@ -88,6 +88,7 @@ impl ScalarOp {
 }
 
 impl Code {
+    #[inline]
     pub fn is_condition(&self) -> bool {
         matches!(
             self,

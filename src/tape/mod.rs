@@ -21,7 +21,7 @@ pub(crate) use frame::Frame;
 pub(crate) use machine::{Hits, Machine, Pass, Sheet, Trace};
 pub(crate) use specialise::Scratch;
 
-use instruction::{Code, Instruction, NONE, Register};
+use instruction::{Code, Instruction, NONE, PLANE, Register};
 use site::Site;
 
 use crate::eval::EvalError;
@@ -48,6 +48,7 @@ pub(crate) enum TapeError {
 }
 
 impl Tape {
+    #[inline]
     pub fn len(&self) -> usize {
         self.instructions.len()
     }
@@ -59,6 +60,13 @@ impl Tape {
     /// Whether the tape still asks a [`Set`](crate::dag::Set), which may have witnesses of its own.
     pub fn has_sets(&self) -> bool {
         self.sites.iter().any(Site::is_set)
+    }
+
+    /// Whether all arithmetic is by column or by row, so that little is saved by skipping it for some cells.
+    pub fn is_separable(&self) -> bool {
+        let is_logic = |code: Code| matches!(code, Code::Not | Code::And | Code::Or | Code::LevelOfConditions(_));
+        let is_per_cell = |instruction: &Instruction| instruction.axes & PLANE == PLANE && !is_logic(instruction.code);
+        self.sites.is_empty() && !self.instructions.iter().any(is_per_cell)
     }
 
     /// Whether some operation may jump or have a pole.
@@ -73,6 +81,7 @@ impl Tape {
         self.may_be_inside
     }
 
+    #[inline]
     fn operands<'a>(&'a self, instruction: &'a Instruction) -> &'a [Register] {
         match instruction.code {
             Code::Call(site) | Code::Member(site) => &self.sites[site as usize].arguments,

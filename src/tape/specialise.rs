@@ -77,9 +77,10 @@ impl Tape {
                 Fate::Dropped => continue,
                 Fate::Becomes(survivor) => renamed[survivor as usize],
                 Fate::Kept => {
-                    let mut operands = instruction
-                        .operands
-                        .map(|operand| if operand == NONE { NONE } else { renamed[operand as usize] });
+                    let mut operands = instruction.operands;
+                    for operand in operands.iter_mut().filter(|operand| **operand != NONE) {
+                        *operand = renamed[*operand as usize];
+                    }
                     let third = instruction.operands[2];
                     let code = match instruction.code {
                         Code::Call(site) => Code::Call(child.inherit(self, site, trace, cell, renamed)),

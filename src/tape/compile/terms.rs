@@ -121,6 +121,8 @@ struct Widths {
     larger: f64,
     /// What is in doubt if the tail stands for this term and the rest.
     tail: f64,
+    /// Whether the term is about that wide even at a point.
+    is_blurred: bool,
 }
 
 impl<N: Real> Gauge<'_, N> {
@@ -143,15 +145,24 @@ impl<N: Real> Gauge<'_, N> {
             Ok::<_, EvalError>(self.term.numbers(inputs)?[0].log2_width())
                 .map(|width| width + (1.0 - (own - width).exp2()).log2())
         };
-        Ok(Widths { cell: gain(&cell)?, larger: gain(&larger)?, tail: tail.log2_width() })
+        Ok(Widths {
+            cell: gain(&cell)?,
+            larger: gain(&larger)?,
+            tail: tail.log2_width(),
+            is_blurred: own >= tail.log2_width() - 3.0,
+        })
     }
 
     fn is_enough(&mut self, exponent: i32, index: i64) -> Result<bool, EvalError> {
         let all = |this: &mut Self, index: i64| {
             SAMPLES.iter().map(|sample| this.widths(*sample, exponent, index)).collect::<Result<Vec<_>, _>>()
         };
-        let is_saturated =
-            |all: &[Widths]| all.iter().all(|widths| widths.cell.is_finite() && widths.cell >= widths.larger - 0.15);
+        // Rounding blurs late terms, which are then of no use. A term that is wide from the start may still be.
+        let starts_sharp = !self.widths(SAMPLES[0], exponent, self.probe.first)?.is_blurred;
+        let is_spent = |widths: &Widths| {
+            (widths.is_blurred && starts_sharp) || (widths.cell.is_finite() && widths.cell >= widths.larger - 0.15)
+        };
+        let is_saturated = |all: &[Widths]| all.iter().all(is_spent);
         let here = all(self, index)?;
         let most = |width: fn(&Widths) -> f64| {
             here.iter().map(width).filter(|width| width.is_finite()).fold(f64::NEG_INFINITY, f64::max)

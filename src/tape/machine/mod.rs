@@ -97,9 +97,9 @@ pub(crate) struct Sheet<'a> {
 impl Sheet<'_> {
     #[inline]
     pub fn block(&self, block: usize) -> Verdict<u64> {
-        let [all_in, all_out, some_in, some_out] = self.planes.each_ref().map(|plane| plane.0[block / 8][block % 8]);
+        let mask = |plane: usize| self.planes[plane].0.as_flattened()[block];
         let keep = if self.has_hits { u64::MAX } else { 0 };
-        Verdict { all_in, all_out, some_in: some_in & keep, some_out: some_out & keep }
+        Verdict { all_in: mask(0), all_out: mask(1), some_in: mask(2) & keep, some_out: mask(3) & keep }
     }
 }
 
@@ -151,6 +151,12 @@ impl Machine {
     pub fn sheet(&mut self, tape: &Tape, pass: &Pass, trace: &Trace, wanted: &[u64; 64]) -> Sheet<'_> {
         self.plan.make(tape, pass, nonzero(wanted), Some(trace), &mut self.memory);
         self.classify(tape, pass, wanted, Some(trace), None)
+    }
+
+    /// Like [`sheet`](Self::sheet), but with nothing known beforehand.
+    pub fn whole_sheet(&mut self, tape: &Tape, pass: &Pass, wanted: &[u64; 64]) -> Sheet<'_> {
+        self.plan.make(tape, pass, nonzero(wanted), None, &mut self.memory);
+        self.classify(tape, pass, wanted, None, None)
     }
 
     /// Like [`sheet`](Self::sheet), but for one point of each cell, given in fractions of its sides. Only `all_in` and
