@@ -43,6 +43,8 @@ pub(super) enum Command {
     Examples(super::examples::Examples),
     /// Print the script that makes a shell complete frac's arguments
     Completions(super::completions::Completions),
+    /// Print a Fractint .ifs library as a script
+    Import(Import),
 }
 
 #[derive(Args)]
@@ -62,8 +64,11 @@ pub(super) struct Run {
 
 #[derive(Args)]
 pub(super) struct Render {
-    /// The script, or a PNG that frac wrote
+    /// The script, a Fractint .ifs library, or a PNG that frac wrote
     pub file: PathBuf,
+    /// The entry of the library to draw
+    #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
+    pub entry: Option<String>,
     /// The file to write: .png .gif .svg .dxf .stl .obj .3mf [default: the script's stem with .png]
     #[arg(short, long, value_name = "OUT", value_hint = ValueHint::FilePath)]
     pub output: Option<PathBuf>,
@@ -143,6 +148,15 @@ pub(super) struct Dag {
     /// Write Graphviz
     #[arg(long)]
     pub dot: bool,
+}
+
+#[derive(Args)]
+pub(super) struct Import {
+    /// The library
+    pub file: PathBuf,
+    /// Print only this entry
+    #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
+    pub entry: Option<String>,
 }
 
 impl CommandLine {

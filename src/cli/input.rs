@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::arguments::Settings;
+use super::import::{self, Selection};
 use super::{console, report};
 use crate::interpreter::{Error, Interpreter, Recipe, RenderOptions, Script};
 use crate::lower::{Printer, Role};
@@ -28,9 +29,22 @@ impl Input {
                 interpreter.environment.files.paths.push(file.to_owned());
                 return Ok(Self { interpreter, script: recipe.script, role: recipe.role, options: recipe.options });
             }
+            Some(file) if import::is_library(file) => import::script(file, Selection::All)?,
             Some(file) => Script::open(file)?,
         };
-        Ok(Self { interpreter: Interpreter::new(), script, role: Role::Script, options: RenderOptions::default() })
+        Ok(Self::of(script))
+    }
+
+    /// Like [`open`](Self::open), but takes from a Fractint library only the entry to draw.
+    pub fn open_entry(file: &Path, entry: Option<&str>) -> Result<Self, Error> {
+        if entry.is_some() || import::is_library(file) {
+            return import::script(file, Selection::One(entry)).map(Self::of);
+        }
+        Self::open(Some(file))
+    }
+
+    fn of(script: Script) -> Self {
+        Self { interpreter: Interpreter::new(), script, role: Role::Script, options: RenderOptions::default() }
     }
 
     /// Runs the script, and shows its warnings.

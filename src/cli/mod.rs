@@ -8,6 +8,7 @@ mod commands;
 mod completions;
 mod examples;
 mod fmt;
+mod import;
 mod input;
 mod render;
 mod watch;
@@ -55,6 +56,7 @@ pub fn main() -> ExitCode {
         Some(Command::Watch(watch)) => watch::watch(&watch),
         Some(Command::Examples(examples)) => examples::examples(&examples),
         Some(Command::Completions(completions)) => completions::completions(&completions),
+        Some(Command::Import(import)) => import::import(&import),
         None => {
             repl::run().map_err(Failure::Input).and_then(|is_sound| is_sound.then_some(()).ok_or(Failure::Reported))
         }

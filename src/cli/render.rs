@@ -13,7 +13,10 @@ pub(super) fn render(arguments: &Render) -> Result<(), Failure> {
     if let Some(output) = &arguments.output {
         Format::of(output).map_err(|error| Failure::usage(error.into()))?;
     }
-    let mut input = Input::open(Some(&arguments.file))?;
+    let mut input = match (&arguments.entry, &arguments.shape) {
+        (None, Some(_)) => Input::open(Some(&arguments.file))?,
+        (entry, _) => Input::open_entry(&arguments.file, entry.as_deref())?,
+    };
     let options = options(arguments, std::mem::take(&mut input.options));
     if arguments.method.is_some() {
         input.interpreter.overrides.method.clone_from(&arguments.method);

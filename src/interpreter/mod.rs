@@ -24,6 +24,7 @@ pub(crate) use picture::resolve;
 pub use picture::{RenderOptions, Rendered};
 pub(crate) use recipe::Recipe;
 pub use script::Script;
+pub(crate) use script::unreadable;
 
 /// Enough for [`limits::LOWERING_DEPTH`] levels. Only the pages that are touched take memory.
 pub(crate) const STACK_BYTES: usize = 256 << 20;

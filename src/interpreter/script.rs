@@ -54,7 +54,7 @@ impl Script {
     }
 }
 
-fn unreadable(name: &str, error: &io::Error) -> Diagnostic {
+pub(crate) fn unreadable(name: &str, error: &io::Error) -> Diagnostic {
     Diagnostic::error(match error.kind() {
         io::ErrorKind::NotFound => format!("cannot read `{name}`: there is no such file"),
         io::ErrorKind::IsADirectory => format!("cannot read `{name}`: it is a folder"),

@@ -14,6 +14,7 @@ mod affine;
 mod answer;
 mod arithmetic;
 mod assertion;
+mod attractors;
 pub(crate) mod builtins;
 mod capture;
 mod compare;

@@ -8,8 +8,9 @@ use crate::render::{self, Color, Layer, Paint, Palette, Source};
 use crate::syntax::ast::{Expression, ExpressionKind, Name};
 use crate::{import, limits};
 
-/// The options of `show`. The last two belong to the shapes that have methods.
-pub(crate) const OPTIONS: [&str; 7] = ["color", "opacity", "width", "style", "palette", "method", "iterations"];
+/// The options of `show`. The last four belong to the shapes that have methods or parts.
+pub(crate) const OPTIONS: [&str; 9] =
+    ["color", "opacity", "width", "style", "palette", "method", "iterations", "seed", "depth"];
 
 const METHODS: &str =
     "methods draw a Julia set, the Mandelbrot set or an attractor by itself; other shapes are always certified";
@@ -136,7 +137,7 @@ impl Lowerer<'_> {
                 let palette = self.palette(operand)?;
                 Box::new(move |layer| layer.palette = Some(palette.clone()))
             }
-            "method" | "iterations" => {
+            "method" | "iterations" | "seed" | "depth" => {
                 return Err(Diagnostic::error(format!("`{}` does not apply to this layer", name.text))
                     .at(name.span)
                     .help(METHODS));

@@ -121,9 +121,9 @@ impl Lowerer<'_> {
                 let (shape, options) = (self.operand(shape)?, self.named(options)?);
                 self.show(&shape, options)
             }
-            StatementKind::Ifs(_) | StatementKind::Automaton(_) | StatementKind::Lang(_) => {
-                Err(Diagnostic::error("this build of frac has no attractors"))
-            }
+            StatementKind::Ifs(block) => self.ifs(block),
+            StatementKind::Automaton(block) => self.automaton(block),
+            StatementKind::Lang(lang) => self.lang(lang),
             StatementKind::Bcifs(_) => Err(Diagnostic::error("this build of frac has no boundary-controlled systems")),
             StatementKind::Expression(expression) => {
                 let value = self.value(expression)?;

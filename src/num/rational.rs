@@ -219,6 +219,12 @@ pub(super) fn enclose_dyadic(mantissa: &UBig, exponent: i64, inexact: bool) -> I
     Interval::new(lo, if inexact { lo.next_up() } else { lo })
 }
 
+impl From<UBig> for Rational {
+    fn from(integer: UBig) -> Self {
+        Self(integer.into())
+    }
+}
+
 impl From<i64> for Rational {
     fn from(n: i64) -> Self {
         Self(n.into())

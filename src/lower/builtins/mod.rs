@@ -5,6 +5,7 @@
 
 mod arguments;
 mod dynamics;
+mod attractors;
 mod maps;
 mod measures;
 mod numbers;
@@ -37,6 +38,7 @@ pub(crate) static TOPICS: &[(&str, &[Builtin])] = &[
     ("Shapes", shapes::TABLE),
     ("Distances and measures", measures::TABLE),
     ("Dynamics", dynamics::TABLE),
+    ("Attractors and languages", attractors::TABLE),
 ];
 
 pub(crate) struct Builtin {
