@@ -1,5 +1,7 @@
 //! Attractors against plain orbits and exact arithmetic.
 
+mod languages;
+
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;

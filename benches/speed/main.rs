@@ -1,0 +1,16 @@
+//! The benchmark: `cargo bench`, or `cargo bench -- TOPIC` for one topic.
+//!
+//! Each topic is a module that runs the real command and prints rows: what was measured, the figure, and its target.
+
+mod attractors;
+mod support;
+
+const TOPICS: &[(&str, fn())] = &[("attractors", attractors::run)];
+
+fn main() {
+    let wanted: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    for (topic, run) in TOPICS.iter().filter(|(topic, _)| wanted.is_empty() || wanted.iter().any(|word| topic.contains(word))) {
+        println!("\n## {topic}\n\n| Work | Measured | Target |\n|---|---|---|");
+        run();
+    }
+}

@@ -1,0 +1,61 @@
+//! Running and timing the command.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::time::Instant;
+
+use serde_json::Value;
+
+/// Each time is the best of this many runs.
+const RUNS: usize = 5;
+
+/// A path in the repository.
+pub fn repository(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+/// A path for a file that a run writes.
+pub fn scratch(name: &str) -> String {
+    format!("{}/{name}", env!("CARGO_TARGET_TMPDIR"))
+}
+
+/// Runs `frac`, and returns what it prints.
+pub fn frac(arguments: &[&str]) -> String {
+    let output = Command::new(env!("CARGO_BIN_EXE_frac")).args(arguments).output().expect("frac starts");
+    assert!(output.status.success(), "frac {arguments:?}: {}", String::from_utf8_lossy(&output.stderr));
+    String::from_utf8_lossy(&output.stdout).into_owned()
+}
+
+/// The report of `frac render FILE … --json`.
+pub fn render(file: &Path, arguments: &[&str]) -> Value {
+    let report = frac(&[&["render", &file.to_string_lossy(), "--json"], arguments].concat());
+    serde_json::from_str(&report).expect("the report is JSON")
+}
+
+/// The least `seconds.render` of several renders.
+pub fn render_seconds(file: &Path, arguments: &[&str]) -> f64 {
+    best(|| render(file, arguments)["seconds"]["render"].as_f64().expect("the report has the time"))
+}
+
+/// The least time on the clock, in seconds, of several runs of `work`.
+pub fn wall_seconds<T>(mut work: impl FnMut() -> T) -> f64 {
+    best(|| {
+        let start = Instant::now();
+        std::hint::black_box(work());
+        start.elapsed().as_secs_f64()
+    })
+}
+
+fn best(measure: impl FnMut() -> f64) -> f64 {
+    std::iter::repeat_with(measure).take(RUNS).fold(f64::INFINITY, f64::min)
+}
+
+pub fn milliseconds(seconds: f64) -> String {
+    format!("{:.1} ms", 1e3 * seconds)
+}
+
+/// Prints one row. A target is its text, and whether it is met.
+pub fn row(work: &str, measured: &str, target: Option<(&str, bool)>) {
+    let target = target.map_or(String::new(), |(text, is_met)| format!("{text}{}", if is_met { "" } else { " (missed)" }));
+    println!("| {work} | {measured} | {target} |");
+}
