@@ -101,6 +101,9 @@ impl Complex {
             Self { im: &self.im / (&two * &re), re }
         } else if self.re.range().hi() < 0.0 {
             Self { re: self.im.abs() / (&two * &height), im: signed(height) }
+        } else if self.re.has_variables() && self.im.has_variables() {
+            // For a map's parameter, a form that is plainly smooth off the branch cut lets contraction be proved.
+            Self { im: re.equals(&zero).select(&height, &(&self.im / (&two * &re))), re }
         } else {
             Self { re, im: signed(height) }
         }
