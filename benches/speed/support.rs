@@ -19,9 +19,10 @@ pub fn scratch(name: &str) -> String {
     format!("{}/{name}", env!("CARGO_TARGET_TMPDIR"))
 }
 
-/// Runs `frac`, and returns what it prints.
+/// Runs `frac`, and returns what it prints. The variable `FRAC` may name another build to measure.
 pub fn frac(arguments: &[&str]) -> String {
-    let output = Command::new(env!("CARGO_BIN_EXE_frac")).args(arguments).output().expect("frac starts");
+    let program = std::env::var_os("FRAC").unwrap_or(env!("CARGO_BIN_EXE_frac").into());
+    let output = Command::new(program).args(arguments).output().expect("frac starts");
     assert!(output.status.success(), "frac {arguments:?}: {}", String::from_utf8_lossy(&output.stderr));
     String::from_utf8_lossy(&output.stdout).into_owned()
 }

@@ -1,6 +1,7 @@
 //! Tests of frac as its users meet it. They share one binary, which keeps the build short.
 
 mod accept;
+mod attractors;
 mod command_line;
 mod docs;
 mod dynamics;
