@@ -30,9 +30,11 @@ fn fern() -> PathBuf {
 
 fn fern_against_chaos() {
     let mask = scratch("fern-mask.png");
-    let options = ["--shape", "fern", FERN_VIEW, "--size", "1024x1024", "--refine", "0", "--threads", "1", "--mask", &mask];
+    let options =
+        ["--shape", "fern", FERN_VIEW, "--size", "1024x1024", "--refine", "0", "--threads", "1", "--mask", &mask];
     let certified = render_seconds(&fern(), &options);
-    let is_hit: Vec<bool> = image::open(&mask).expect("the mask is a PNG").into_luma8().iter().map(|&class| class == 85).collect();
+    let is_hit: Vec<bool> =
+        image::open(&mask).expect("the mask is a PNG").into_luma8().iter().map(|&class| class == 85).collect();
     let chaos = wall_seconds(|| play_until_99_percent(is_hit.clone()));
     row("Fern, 1024², `--refine 0`, one thread", &milliseconds(certified), None);
     row("A plain chaos game, to 99% of its `hit` pixels", &milliseconds(chaos), None);
@@ -56,8 +58,12 @@ fn play_until_99_percent(mut is_wanted: Vec<bool>) -> u64 {
 }
 
 fn fern_unknown() {
-    let report = render(&fern(), &["--shape", "fern", "--size", "256x256", "--refine", "8", "--mask", &scratch("fern-mask.png")]);
-    let [hit, unknown] = ["hit", "unknown"].map(|class| report["pixels"][class].as_f64().expect("the report has the counts"));
+    let report = render(
+        &fern(),
+        &["--shape", "fern", "--size", "256x256", "--refine", "8", "--mask", &scratch("fern-mask.png")],
+    );
+    let [hit, unknown] =
+        ["hit", "unknown"].map(|class| report["pixels"][class].as_f64().expect("the report has the counts"));
     let share = 100.0 * unknown / (hit + unknown);
     row("Fern, 256², `--refine 8`: `unknown` in the cover", &format!("{share:.2}%"), Some(("1%", share <= 1.0)));
 }
@@ -67,7 +73,11 @@ fn deep_zoom() {
     for width in ["1e-1", "1e-100"] {
         let view = format!("--view=640/241 - {width}..640/241 + {width},2400/241 - {width}..2400/241 + {width}");
         let options = ["--shape", "fern", &view, "--size", "1024x1024", "--refine", "0", "--mask", &scratch("tip.png")];
-        row(&format!("The fern's tip within {width}, 1024², whole command"), &milliseconds(wall_seconds(|| render(&fern(), &options))), None);
+        row(
+            &format!("The fern's tip within {width}, 1024², whole command"),
+            &milliseconds(wall_seconds(|| render(&fern(), &options))),
+            None,
+        );
     }
 }
 
@@ -77,7 +87,9 @@ fn fractint_library() {
         return row("Fractint's library", "skipped: the file is not there", None);
     }
     let script = frac(&["import", &library.to_string_lossy()]);
-    let time = |entry: &str| wall_seconds(|| render(&library, &["--entry", entry, "--size", "1024x1024", "-o", &scratch("entry.png")]));
+    let time = |entry: &str| {
+        wall_seconds(|| render(&library, &["--entry", entry, "--size", "1024x1024", "-o", &scratch("entry.png")]))
+    };
     let entries = script.lines().filter_map(|line| line.strip_prefix("ifs ")?.strip_suffix(" {"));
     let mut times: Vec<(f64, &str)> = entries.map(|entry| (time(entry), entry)).collect();
     times.sort_by(|a, b| a.0.total_cmp(&b.0));

@@ -9,7 +9,9 @@ const TOPICS: &[(&str, fn())] = &[("attractors", attractors::run)];
 
 fn main() {
     let wanted: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
-    for (topic, run) in TOPICS.iter().filter(|(topic, _)| wanted.is_empty() || wanted.iter().any(|word| topic.contains(word))) {
+    for (topic, run) in
+        TOPICS.iter().filter(|(topic, _)| wanted.is_empty() || wanted.iter().any(|word| topic.contains(word)))
+    {
         println!("\n## {topic}\n\n| Work | Measured | Target |\n|---|---|---|");
         run();
     }

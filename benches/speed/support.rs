@@ -57,6 +57,7 @@ pub fn milliseconds(seconds: f64) -> String {
 
 /// Prints one row. A target is its text, and whether it is met.
 pub fn row(work: &str, measured: &str, target: Option<(&str, bool)>) {
-    let target = target.map_or(String::new(), |(text, is_met)| format!("{text}{}", if is_met { "" } else { " (missed)" }));
+    let target =
+        target.map_or(String::new(), |(text, is_met)| format!("{text}{}", if is_met { "" } else { " (missed)" }));
     println!("| {work} | {measured} | {target} |");
 }

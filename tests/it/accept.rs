@@ -3,6 +3,7 @@
 use crate::support::{draw, repository};
 
 const SCRIPTS: &[&str] = &["series", "sierpinski", "koch", "dynamics"];
+const SCRIPTS: &[&str] = &["series", "sierpinski", "koch", "ifs", "automata", "languages"];
 
 #[test]
 #[ignore = "needs ../shared"]

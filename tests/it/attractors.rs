@@ -9,7 +9,8 @@ use crate::support::{Folder, files_in, repository};
 /// The report of a render, and each pixel's class.
 fn mask(file: &Path, options: &[&str]) -> (Value, Vec<u8>) {
     let folder = Folder::with(&[]);
-    let report = folder.frac(&[&["render", file.to_str().unwrap(), "--json", "--mask", "mask.png"], options].concat()).success();
+    let report =
+        folder.frac(&[&["render", file.to_str().unwrap(), "--json", "--mask", "mask.png"], options].concat()).success();
     (serde_json::from_str(&report).unwrap(), image::open(folder.path("mask.png")).unwrap().into_luma8().into_raw())
 }
 
@@ -20,23 +21,37 @@ fn cover_over_orbit(file: &Path, options: &[&str]) -> f64 {
     let view = format!("--view={},{}", edges("x"), edges("y"));
     let (sampled, orbit) = mask(file, &[options, &["--method", "chaos", &view]].concat());
     assert!(report["certified"] == true && sampled["certified"] == false);
-    assert!(cover.iter().zip(&orbit).all(|(&cover, &orbit)| cover != 255 || orbit == 255), "{}: {options:?}", file.display());
+    assert!(
+        cover.iter().zip(&orbit).all(|(&cover, &orbit)| cover != 255 || orbit == 255),
+        "{}: {options:?}",
+        file.display()
+    );
     let [covered, visited] = [cover, orbit].map(|classes| classes.iter().filter(|&&class| class != 255).count());
     covered as f64 / visited as f64
 }
 
 #[test]
 fn covers_of_the_examples_are_little_more_than_a_long_orbit() {
-    let shapes = [("fern", "fern"), ("dragon", "dragon"), ("rauzy", "rauzy"), ("kite-and-dart", "penrose"), ("b-spline", "spline"), ("forbidden-pattern", "allowed")];
+    let shapes = [
+        ("fern", "fern"),
+        ("dragon", "dragon"),
+        ("rauzy", "rauzy"),
+        ("kite-and-dart", "penrose"),
+        ("b-spline", "spline"),
+        ("forbidden-pattern", "allowed"),
+    ];
     for (example, shape) in shapes {
-        let ratio = cover_over_orbit(&repository(&format!("examples/{example}.frac")), &["--shape", shape, "--size", "97x97"]);
+        let ratio =
+            cover_over_orbit(&repository(&format!("examples/{example}.frac")), &["--shape", shape, "--size", "97x97"]);
         assert!(ratio <= 1.3, "{example}: {ratio}");
     }
 }
 
 #[test]
 fn the_parts_of_an_attractor_make_up_the_whole() {
-    let draw = |shape| mask(&repository("examples/kite-and-dart.frac"), &["--shape", shape, "--size", "64x64", "--view=-2..2,-1..3"]).1;
+    let draw = |shape| {
+        mask(&repository("examples/kite-and-dart.frac"), &["--shape", shape, "--size", "64x64", "--view=-2..2,-1..3"]).1
+    };
     let (whole, parts) = (draw("penrose"), draw("penrose with color = \"map\", depth = 3"));
     assert!(whole.iter().zip(&parts).all(|classes| !matches!(classes, (85, 255) | (255, 85))));
 }

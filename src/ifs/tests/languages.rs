@@ -41,11 +41,18 @@ fn distance_to(language: &Language) -> impl Fn([f64; 2]) -> f64 + use<> {
 }
 
 /// The distance from `point` to the images of a set by the short words of `language`.
-fn distance_to_copies(language: &Language, state: usize, letters: usize, to_set: &dyn Fn([f64; 2]) -> f64, point: [f64; 2]) -> f64 {
+fn distance_to_copies(
+    language: &Language,
+    state: usize,
+    letters: usize,
+    to_set: &dyn Fn([f64; 2]) -> f64,
+    point: [f64; 2],
+) -> f64 {
     let state = &language.states()[state];
     let longer = state.transitions.iter().filter(|_| letters < LONGEST).map(|&(letter, to)| {
         let (x, y) = SHIFTS[letter.0 as usize];
-        distance_to_copies(language, to, letters + 1, to_set, [3.0 * point[0] - x as f64, 3.0 * point[1] - y as f64]) / 3.0
+        distance_to_copies(language, to, letters + 1, to_set, [3.0 * point[0] - x as f64, 3.0 * point[1] - y as f64])
+            / 3.0
     });
     longer.fold(if state.is_final { to_set(point) } else { f64::INFINITY }, f64::min)
 }
@@ -57,7 +64,8 @@ fn operations_on_languages_act_on_attractors_as_the_paper_says() {
     for _ in 0..60 {
         let pair = [random_language(&mut random, 2), random_language(&mut random, 2)];
         let [first, second] = &pair;
-        let results = [Language::union(&pair), Language::concatenation(&pair), first.intersection(second), first.shuffle(second)];
+        let results =
+            [Language::union(&pair), Language::concatenation(&pair), first.intersection(second), first.shuffle(second)];
         let [either, joined, both, mixed] = results.map(|language| distance_to(&language.unwrap()));
         let [to_first, to_second] = [first, second].map(distance_to);
         for point in [(); 3].map(|()| [random.f64(), random.f64()]) {

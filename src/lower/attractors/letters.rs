@@ -72,7 +72,8 @@ impl Words {
 impl Lowerer<'_> {
     /// The letter that a bare name is, given its value, unless the name is local.
     pub(super) fn named_letter(&mut self, name: &Arc<str>, operand: &Operand) -> Result<Option<Definition>> {
-        let builtin = || builtins::all().position(|builtin| builtin.name == &**name).filter(|_| !self.scope.is_local(name));
+        let builtin =
+            || builtins::all().position(|builtin| builtin.name == &**name).filter(|_| !self.scope.is_local(name));
         let (letter, span) = match (self.definition(name), builtin()) {
             (Some(place), _) => (letter_at(place, 0), place),
             (None, Some(position)) => (Letter(position as u64), operand.span),

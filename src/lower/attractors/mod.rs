@@ -15,7 +15,7 @@ use rustc_hash::FxHashMap;
 
 use super::builtins::Named;
 use super::{AffineMap, Function, Lowerer, Object, Operand, Result, Shape, Shown, Value};
-use crate::dag::Node;
+use crate::dag::{Node, Set};
 use crate::diagnostic::{Diagnostic, Span, count};
 use crate::ifs::{self, Attractor, Condensation, ExactAffine};
 use crate::series;
@@ -60,6 +60,11 @@ impl AttractorObject {
     /// The diagnostic for an error that shows where the attractor is used, at `span`.
     pub fn error(&self, error: &ifs::Error, span: Span) -> Diagnostic {
         locate(error, &self.places, span)
+    }
+
+    /// The certified set, unless it is empty.
+    pub fn set(&self, span: Span) -> Result<Option<Arc<dyn Set>>> {
+        self.attractor.set().map_err(|error| self.error(&error, span))
     }
 
     /// Its language, unless it is an image.
@@ -187,7 +192,7 @@ impl Object for AttractorObject {
             let message = format!("this attractor has {} coordinates, but is given {}", self.dimension(), point.len());
             return Err(Diagnostic::error(message).at(span));
         }
-        let set = self.attractor.set().map_err(|error| self.error(&error, span))?;
+        let set = self.set(span)?;
         Ok(Some(Value::condition(set.map_or(Node::truth(false), |set| Node::member(set, &point)))))
     }
 

@@ -9,6 +9,7 @@ use super::{Arguments, Builtin, Definition};
 use crate::dag::Node;
 use crate::diagnostic::{Diagnostic, Span, count};
 use crate::geometry::{LatticeError, Norm};
+use crate::lower::attractors::AttractorObject;
 use crate::lower::value::infinite_sign;
 use crate::lower::{AffineMap, Lowerer, Object, Operand, Result, Shape, Value};
 use crate::measure::{self, MeasureError, SymbolicLattice};
@@ -148,6 +149,14 @@ fn dist(lowerer: &mut Lowerer, mut arguments: Arguments) -> Result<Value> {
         let error = Diagnostic::error("only the distance to a lattice has other norms").at(operand.span);
         return Err(error.help("remove `norm =` for the Euclidean distance"));
     }
+    if let Some(attractor) = beyond_space(&set) {
+        let dimension = attractor.dimension();
+        let point = point.filter(|point| point.len() == dimension).ok_or_else(|| {
+            Diagnostic::error(format!("the attractor needs a point with {dimension} coordinates")).at(span)
+        })?;
+        let distance = attractor.set(set.span)?.and_then(|set| set.distance(tolerance));
+        return Ok(Value::Number(distance.map_or_else(Node::undefined, |distance| Node::call(distance, &point))));
+    }
     let field = lowerer.distance_field(&set, tolerance)?;
     match point {
         None => Ok(Value::Number(field)),
@@ -155,6 +164,11 @@ fn dist(lowerer: &mut Lowerer, mut arguments: Arguments) -> Result<Value> {
         Some(point) if point.len() > 3 => Err(misfit("shape", field.dimension(), point.len())),
         Some(point) => Ok(Value::Number(lowerer.at_point(&[field], &point, span)?.remove(0))),
     }
+}
+
+/// An attractor that has too many coordinates to be a shape.
+fn beyond_space(operand: &Operand) -> Option<std::sync::Arc<AttractorObject>> {
+    operand.value.as_object::<AttractorObject>().filter(|attractor| attractor.dimension() > 3)
 }
 
 fn norm(lowerer: &mut Lowerer, operand: &Operand) -> Result<Norm> {
@@ -182,6 +196,11 @@ fn tolerance(lowerer: &mut Lowerer, arguments: &Arguments, default: f64) -> Resu
 fn bounds(lowerer: &mut Lowerer, mut arguments: Arguments) -> Result<Value> {
     let tolerance = tolerance(lowerer, &arguments, LENGTH_TOLERANCE)?;
     let [operand] = arguments.exactly()?;
+    if let Some(attractor) = beyond_space(&operand) {
+        let ends = attractor.set(operand.span)?.and_then(|set| set.bounds(tolerance, lowerer.cancel));
+        let ends = ends.ok_or_else(|| lowerer.measure_error(MeasureError::Empty, operand.span))?;
+        return Value::tuple(ends.into_iter().map(|ends| Value::point(ends.map(Node::enclosed))).collect());
+    }
     let shape = lowerer.fixed_shape(&operand)?;
     lowerer.assume(&shape);
     let bounds = measure::bounds(&shape, shape.dimension().max(1), tolerance, lowerer.cancel)
