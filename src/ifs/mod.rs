@@ -93,6 +93,7 @@ impl Error {
             Self::Cycle { .. } | Self::NoRegion { .. } | Self::TooManyCurved => {
                 Some("make the maps contract, or draw an uncertified picture: `show … with method = \"chaos\"`")
             }
+            Self::Sizes { .. } => Some("in space, write `translate(a, b, c)`, `scale(sx, sy, sz)` and `rotate_z(t)`"),
             Self::NotBarycentric { .. } => Some("each column of its matrix must sum to 1"),
             Self::AmbientDimension { .. } | Self::NotAShape { .. } => {
                 Some("project it by a matrix with 2 or 3 rows, as in `columns(p, q, r, s) * attractor`")

@@ -2,8 +2,7 @@
 
 use crate::support::{draw, repository};
 
-const SCRIPTS: &[&str] = &["series", "sierpinski", "koch", "dynamics"];
-const SCRIPTS: &[&str] = &["series", "sierpinski", "koch", "ifs", "automata", "languages"];
+const SCRIPTS: &[&str] = &["series", "sierpinski", "koch", "ifs", "automata", "languages", "dynamics"];
 
 #[test]
 #[ignore = "needs ../shared"]

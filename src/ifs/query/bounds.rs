@@ -8,9 +8,9 @@ use std::collections::hash_map::Entry;
 
 use rustc_hash::FxHashMap;
 
-use super::Ranked;
+use super::{Ranked, SPARE_SPLITS};
 use crate::budget::Cancel;
-use crate::ifs::tree::{Extent, Tree, lanes};
+use crate::ifs::tree::{Children, Extent, Tree, lanes};
 use crate::num::{Interval, add_ru};
 
 /// Encloses the least and the greatest value of coordinate `axis`. Both are empty if the attractor proves to be.
@@ -43,6 +43,15 @@ impl<T> Search<'_, T> {
         if self.sign > 0.0 { interval } else { -interval }
     }
 
+    /// The child whose witness reaches furthest, and how far that is.
+    fn best_child<const N: usize>(&self, piece: &T::Piece, children: &Children<N>) -> Option<(f64, T::Piece)>
+    where
+        T: Tree<N>,
+    {
+        let reaches = lanes(children.witnessed).map(|lane| (self.along(&children.witnesses.get(lane)).lo(), lane));
+        reaches.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(reach, lane)| (reach, self.tree.child(piece, lane)))
+    }
+
     fn greatest<const N: usize>(&self, pieces: &[T::Piece], splits: u64, cancel: &Cancel) -> Interval
     where
         T: Tree<N>,
@@ -54,12 +63,20 @@ impl<T> Search<'_, T> {
         let mut split_already = FxHashMap::default();
         // A witness reaches `proved`. No piece that was set aside reaches past `settled` + `slack`.
         let (mut proved, mut settled, mut slack) = (f64::NEG_INFINITY, f64::NEG_INFINITY, 0.0);
+        // Cells that only touch a shape have no witness, so the piece with the best one is followed on the side.
+        let mut leader: Option<T::Piece> = None;
+        let mut spare_splits = SPARE_SPLITS;
         for split in 0.. {
-            let Some(Ranked { rank: [reach, _], item: piece }) = heap.pop() else { break };
-            if reach <= settled.max(proved + 0.5 * self.tolerance)
-                || split >= splits
-                || (split % 1024 == 1023 && cancel.should_stop())
+            if let Some((reach, piece)) =
+                leader.take().and_then(|piece| self.best_child(&piece, &tree.children(&piece)))
             {
+                proved = proved.max(reach);
+                leader = Some(piece).filter(|piece| !tree.is_spent(piece));
+            }
+            let Some(Ranked { rank: [reach, _], item: piece }) = heap.pop() else { break };
+            spare_splits -= u32::from(reach <= settled);
+            let is_out_of_time = split >= splits || (split % 1024 == 1023 && cancel.should_stop());
+            if reach <= proved + 0.5 * self.tolerance || spare_splits == 0 || is_out_of_time {
                 settled = settled.max(reach);
                 break;
             }
@@ -80,10 +97,15 @@ impl<T> Search<'_, T> {
                 1 => self.along(&children.witnesses.get(lane)).lo(),
                 _ => f64::NEG_INFINITY,
             };
-            proved = lanes(children.present).map(witness).fold(proved, f64::max);
+            if lanes(children.present).any(|lane| witness(lane) > proved)
+                && let Some((reach, piece)) = self.best_child(&piece, &children)
+            {
+                (proved, leader) = (reach, tree.has_shapes().then_some(piece));
+            }
+            let is_last = tree.is_spent(&piece) || tree.extent(&piece).fits(&[0.1 * self.tolerance; N]);
             for lane in lanes(children.present) {
                 let reach = self.along(&children.extents.get(lane)).hi().min(reach);
-                if reach <= proved || tree.is_spent(&piece) {
+                if reach <= proved || is_last {
                     settled = settled.max(reach);
                 } else {
                     heap.push(Ranked { rank: [reach, witness(lane)], item: tree.child(&piece, lane) });

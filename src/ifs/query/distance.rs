@@ -5,7 +5,7 @@
 
 use std::collections::{BinaryHeap, VecDeque};
 
-use super::{MOST_INHERITED, Ranked};
+use super::{MOST_INHERITED, Ranked, SPARE_SPLITS};
 use crate::budget::Budget;
 use crate::ifs::tree::{Extent, Tree, lanes};
 use crate::num::Interval;
@@ -21,11 +21,12 @@ pub(in crate::ifs) fn distance<const N: usize, T: Tree<N>>(
     // An entry is a root, or else a child of one of `parents`, ranked by nearness.
     let root = |(index, piece)| Ranked { rank: [-gap(cell, &tree.extent(piece)), 0.0], item: (index, None) };
     let mut heap: BinaryHeap<Ranked<(usize, Option<u8>)>> = pieces.iter().enumerate().map(root).collect();
-    let mut parents = Vec::new();
+    let (mut parents, mut spare_splits) = (Vec::new(), SPARE_SPLITS);
     // Some witness may be as near as `nearest`, and is within `upper` of every point. Pieces set aside are past `lower`.
     let (mut nearest, mut lower, mut upper) = (f64::INFINITY, f64::INFINITY, f64::INFINITY);
     while let Some(Ranked { rank: [nearness, _], item: (index, lane) }) = heap.pop() {
-        if -nearness >= lower.min(nearest - tolerance) || !budget.spend(1) {
+        spare_splits -= u32::from(-nearness >= lower);
+        if -nearness >= nearest - tolerance || spare_splits == 0 || !budget.spend(1) {
             lower = lower.min(-nearness);
             break;
         }

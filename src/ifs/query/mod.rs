@@ -21,6 +21,8 @@ use super::tree::{Extent, Tree, lanes};
 /// Pieces are split for a region until they are this share of it, or this many.
 const SHARE_OF_REGION: f64 = 0.5;
 const MOST_INHERITED: usize = 96;
+/// Splits to spend on better witnesses, once the pieces' end of an enclosure can improve no more.
+const SPARE_SPLITS: u32 = 512;
 
 /// Pieces that hold all of the attractor that lies in `region`.
 pub(super) fn pieces_within<const N: usize, T: Tree<N>>(

@@ -17,6 +17,7 @@ use super::builtins::Named;
 use super::{AffineMap, Function, Lowerer, Object, Operand, Result, Shape, Shown, Value};
 use crate::dag::{Node, Set};
 use crate::diagnostic::{Diagnostic, Span, count};
+use crate::ifs::Error::{Coefficient, NotBarycentric, Sizes};
 use crate::ifs::{self, Attractor, Condensation, ExactAffine};
 use crate::series;
 use crate::syntax::ast::Name;
@@ -114,7 +115,12 @@ fn locate(error: &ifs::Error, places: &[Span], span: Span) -> Diagnostic {
         diagnostic = diagnostic.label(place, remark);
     }
     match blamed.first() {
-        Some(&first) if !span.contains(first) => diagnostic.label(span, "needed here"),
+        // The other errors show at the definition.
+        Some(&first)
+            if !span.contains(first) && !matches!(error, Sizes { .. } | NotBarycentric { .. } | Coefficient { .. }) =>
+        {
+            diagnostic.label(span, "needed here")
+        }
         _ => diagnostic.or_at(span),
     }
 }

@@ -4,8 +4,8 @@
 //! list its table in [`TOPICS`].
 
 mod arguments;
-mod dynamics;
 mod attractors;
+mod dynamics;
 mod maps;
 mod measures;
 mod numbers;
