@@ -9,6 +9,7 @@ import { Rational } from "./rational.js";
  * @typedef {object} View
  * @property {Range[]} ranges Of x and y, and in 3D of z.
  * @property {number[] | null} from The direction of the camera, in 3D.
+ * @property {{ place: Place, point: Rational[] }} [anchor] What the last zoom closed in on.
  */
 
 /** Edges that move are rounded to this many decimal places below the view's size, so that they stay short. */
@@ -32,13 +33,13 @@ function along(range, share) {
 }
 
 /**
- * The part of a range between two shares of its length.
- * @param {Range} range @param {number} start @param {number} end @returns {Range}
+ * The range of a given length that has `point` at a share of its way, with its edges rounded.
+ * @param {Rational} point @param {number} share @param {Rational} size @returns {Range}
  */
-function part(range, start, end) {
-  const [low, high] = [along(range, start), along(range, end)];
-  const exponent = high.minus(low).magnitude() - EDGE_PLACES;
-  return [low.rounded(exponent), high.rounded(exponent)];
+function around(point, share, size) {
+  const low = point.minus(size.times(Rational.near(share)));
+  const exponent = size.magnitude() - EDGE_PLACES;
+  return [low.rounded(exponent), low.plus(size).rounded(exponent)];
 }
 
 /** Height over width. @param {View} view */
@@ -56,18 +57,19 @@ export function magnitude(view) {
  * @param {View} view @param {Place} by @returns {View}
  */
 export function panned({ ranges: [x, y], from }, [right, down]) {
-  return { ranges: [part(x, -right, 1 - right), part(y, down, 1 + down)], from };
+  return { ranges: [around(x[0], right, length(x)), around(y[0], -down, length(y))], from };
 }
 
 /**
  * The view magnified about a place, which stays where it is. A box in space shrinks about its centre.
  * @param {View} view @param {number} factor @param {Place} place @returns {View}
  */
-export function zoomed({ ranges, from }, factor, [right, down]) {
-  const fixed = from ? [0.5, 0.5, 0.5] : [right, 1 - down];
-  const shrink = (/** @type {Range} */ range, /** @type {number} */ axis) =>
-    part(range, fixed[axis] - fixed[axis] / factor, fixed[axis] + (1 - fixed[axis]) / factor);
-  return { ranges: ranges.map(shrink), from };
+export function zoomed({ ranges, from, anchor }, factor, place) {
+  const shares = from ? [0.5, 0.5, 0.5] : [place[0], 1 - place[1]];
+  // Taken from rounded edges at each step, the point would drift out of sight in a long zoom.
+  const point = anchor && `${anchor.place}` === `${place}` ? anchor.point : ranges.map((range, axis) => along(range, shares[axis]));
+  const shrunk = ranges.map((range, axis) => around(point[axis], shares[axis], length(range).over(Rational.near(factor))));
+  return { ranges: shrunk, from, anchor: { place, point } };
 }
 
 /**
