@@ -51,8 +51,8 @@ impl Session {
     pub fn draw(&self) -> Result<(), Error> {
         if io::stdout().is_terminal() && self.has_picture() {
             let mut staged = self.staged()?;
-            if terminal::show(&mut staged)?.pixels.is_empty() && !staged.scene()?.view.fitted {
-                console::say("nothing lies in this view; `:view auto` frames the shape");
+            if terminal::show(&mut staged)?.pixels.is_empty() {
+                console::say("no point of the shape lies in this view");
             }
         }
         Ok(())

@@ -42,8 +42,13 @@ impl Session {
                 commands::run(self, word)?;
             }
             _ => {
+                let had_view = self.interpreter.environment.view.window.clone();
                 if self.run(input)? {
                     self.draw()?;
+                    let is_old_view = had_view[0].is_some() && had_view == self.interpreter.environment.view.window;
+                    if self.is_typed && self.sketch.is_some() && is_old_view {
+                        console::say("this is the view that you set; `:view auto` frames each shape");
+                    }
                 }
             }
         }

@@ -43,20 +43,27 @@ fn distance(a: Color, b: Color) -> f32 {
     (0..3).map(|channel| f32::from(a.0[channel].abs_diff(b.0[channel])).powi(2)).sum::<f32>().sqrt()
 }
 
-/// A dot stands for ink. Strong ink is solid, and paler ink is dithered, so layers and shading stay apart.
+/// A dot stands for ink. Areas of pale ink are dithered, so that layers and shading stay apart; edges and lines are not.
 pub(super) fn braille(image: &Image, background: Color) -> String {
     /// The bit of each dot in a braille character, by row and column.
     const DOTS: [[u32; 2]; 4] = [[0x01, 0x08], [0x02, 0x10], [0x04, 0x20], [0x40, 0x80]];
-    /// The share of the strongest ink from which each dot shows.
-    const THRESHOLDS: [[f32; 2]; 4] = [[0.06, 0.36], [0.48, 0.24], [0.18, 0.42], [0.54, 0.30]];
-    let strongest = image.colors.iter().map(|&color| distance(color, background)).fold(1.0, f32::max);
+    /// The share of the strongest ink from which each dot of an area shows.
+    const THRESHOLDS: [[f32; 2]; 4] = [[0.06, 0.45], [0.65, 0.25], [0.15, 0.55], [0.75, 0.35]];
+    let ink: Vec<f32> = image.colors.iter().map(|&color| distance(color, background)).collect();
+    let (width, height, strongest) = (image.width, ink.len() / image.width, ink.iter().copied().fold(1.0, f32::max));
+    let is_dot = |row: usize, column: usize| {
+        let around = |index: usize, count: usize| index.saturating_sub(1)..count.min(index + 2);
+        let near = || around(row, height).flat_map(|row| &ink[row * width..][around(column, width)]).copied();
+        let (least, most) = (near().fold(f32::MAX, f32::min), near().fold(0.0, f32::max));
+        let is_edge = most - least > 0.3 * strongest;
+        ink[row * width + column] > if is_edge { most / 2.0 } else { THRESHOLDS[row % 4][column % 2] * strongest }
+    };
     let mut text = String::new();
-    for rows in image.colors.chunks(4 * image.width) {
-        let mut cells = vec![0x2800; image.width.div_ceil(2)];
-        for (index, &color) in rows.iter().enumerate() {
-            let (row, column) = (index / image.width, index % image.width);
-            if distance(color, background) > THRESHOLDS[row][column % 2] * strongest {
-                cells[column / 2] |= DOTS[row][column % 2];
+    for top in (0..height).step_by(4) {
+        let mut cells = vec![0x2800; width.div_ceil(2)];
+        for row in top..height.min(top + 4) {
+            for column in (0..width).filter(|&column| is_dot(row, column)) {
+                cells[column / 2] |= DOTS[row % 4][column % 2];
             }
         }
         text.extend(cells.into_iter().filter_map(char::from_u32));
