@@ -203,7 +203,8 @@ impl Lowerer<'_> {
                 count(point.len(), "coordinate")
             ))
             .at(span)
-            .help(format!("give {needed}; there are at most three")));
+            .help(format!("give {needed}; there are at most three"))
+            .maybe_help(point.is_empty().then_some("for the whole of it, leave out the brackets")));
         }
         Ok(callee.value.with_nodes(&mut self.at_point(&nodes, &point, span)?.into_iter()))
     }

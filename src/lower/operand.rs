@@ -30,9 +30,10 @@ impl Operand {
     pub fn mismatch(&self, wanted: &str) -> Diagnostic {
         let kind = self.value.kind();
         let help = match (&self.value, wanted) {
-            (Value::Shape(_), "a number") => {
-                Some("`if c then 1 else 0` makes a number of a condition, and `dist`, `field` and `area` of a shape")
-            }
+            (Value::Shape(shape), "a number") if shape.node.dimension() > 0 => Some(
+                "a map moves a shape by `*`, as in `translate(1, 0) * shape`; `dist`, `field` and `area` make numbers of it",
+            ),
+            (Value::Shape(_), "a number") => Some("`if c then 1 else 0` makes a number of a condition"),
             (Value::Function(_), "a number") => Some("call it with its arguments: `f(x)`"),
             (Value::Complex(_), "a number") => Some("take `re(…)`, `im(…)` or `abs(…)` of it"),
             (Value::Tuple(_) | Value::List(_), "a number") => {
@@ -45,6 +46,7 @@ impl Operand {
             (Value::Function(_), "a shape") => Some("call it: `f(x, y) <= 0` is a region, and `y == f(x)` a curve"),
             (Value::List(_), "a shape") => Some("join a list of shapes with `union(…)`"),
             (Value::Range(_), "a shape") => Some("say which coordinate lies in it: `x in 0..1`"),
+            (Value::Function(_), "a list or a tuple") => Some("a function is called with round brackets: `f(2)`"),
             (Value::Blank, _) => Some("`_` leaves an entry free, in the matrices given to `solve` only"),
             (_, "a range") => Some("write its two ends: `0..1`"),
             (_, "a point") => Some("write its coordinates in round brackets: `(1, 2)`"),

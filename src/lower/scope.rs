@@ -135,7 +135,7 @@ pub(super) fn unpack(pattern: &Pattern, whole: Operand) -> Result<Vec<Value>> {
 fn foreign_name(name: &str) -> Option<&'static str> {
     Some(match name {
         "e" => "write `exp(1)` for Euler's number, and `exp(x)` for its powers",
-        "i" => "the imaginary unit is `1i`; an index is bound by `for i in 0..9`",
+        "i" => "the imaginary unit is `1i`; an index is bound by `for`, as in `sum(i^2 for i in 0..9)`",
         "infinity" | "Infinity" | "oo" => "write `inf`",
         "circle" | "disc" => "write `disk(r)`, or `x^2 + y^2 == r^2` for its edge",
         "sphere" => "write `ball(r)`",
@@ -147,6 +147,10 @@ fn foreign_name(name: &str) -> Option<&'static str> {
         "range" => "write `0..9`, which includes both ends",
         "length" | "hypot" => "write `norm(v)` for a vector's length, or `len(v)` to count its items",
         "not" => "write `!`",
+        "math" | "Math" | "np" | "numpy" => "built-ins need no prefix: write `sin(x)`",
+        "plot" | "draw" => "write `show y == sin(x)` for a graph, or `show disk(1)` for a shape",
+        "sec" | "csc" | "cot" => "write `1 / cos(t)`, `1 / sin(t)` or `1 / tan(t)`",
+        "triangle" => "write `polygon([(0, 0), (1, 0), (0, 1)])`",
         _ => return None,
     })
 }

@@ -1,7 +1,7 @@
 //! `show`: layers and their options.
 
 use super::builtins::{Named, unknown_option};
-use super::{Fault, Lowerer, Operand, Result, Value};
+use super::{Fault, Function, Lowerer, Operand, Result, Value};
 use crate::dag::Node;
 use crate::diagnostic::{Diagnostic, abbreviate};
 use crate::render::{self, Color, Layer, Paint, Palette, Source};
@@ -96,6 +96,12 @@ impl Lowerer<'_> {
             Value::Number(_) => format!(
                 "write `show {text} <= 0` for a region, or `show {text} == 0` for its edge; a graph is `y == f(x)`"
             ),
+            Value::Function(Function::Builtin(builtin)) if !builtin.signature.ends_with("(a)") => {
+                format!("it needs its arguments: `{}`", builtin.signature)
+            }
+            Value::Function(Function::Affine(_) | Function::Scale(_)) => {
+                format!("apply it to one: `show {text} * disk(1)`")
+            }
             Value::Function(_) => {
                 format!("write `show y == {text}(x)` for its graph, or `show {text}(x, y) <= 0` for a region")
             }
@@ -151,7 +157,10 @@ impl Lowerer<'_> {
         if (0.0..=most).contains(&number) {
             Ok(number)
         } else {
-            Err(Diagnostic::error(format!("{what} must lie between 0 and {most}")).at(operand.span))
+            Err(Diagnostic::error(format!("{what} must lie between 0 and {most}")).at(operand.span).maybe_help(
+                (most == 1.0 && (2.0..=100.0).contains(&number))
+                    .then(|| format!("for {number}%, write `{}`", number / 100.0)),
+            ))
         }
     }
 

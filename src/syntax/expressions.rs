@@ -149,7 +149,16 @@ impl Builder {
         let kind = match (pair.as_rule(), &operand.kind) {
             (Rule::call, ExpressionKind::Number(..)) => {
                 let number = &pair.get_input()[operand.span.start() - self.offset..operand.span.end() - self.offset];
-                return Err(missing_times(span, number, pair.as_str()));
+                let base = pair.get_input()[..operand.span.start() - self.offset].strip_suffix('^').unwrap_or_default();
+                let function = ["sin", "cos", "tan"].into_iter().find(|function| base.ends_with(function));
+                return Err(match function {
+                    Some(function) => Diagnostic::error("a power goes after the arguments").at(span).help(format!(
+                        "write `{function}{}^{}`",
+                        abbreviate(pair.as_str()),
+                        abbreviate(number)
+                    )),
+                    None => missing_times(span, number, pair.as_str()),
+                });
             }
             (Rule::member, ExpressionKind::Number(digits, _)) => {
                 return Err(Diagnostic::error("a decimal point needs a digit on each side")

@@ -203,7 +203,12 @@ impl Failure<'_> {
         let character = self.piece[index].text.chars().next().unwrap_or_default();
         let help = match character {
             '\\' | '$' => {
-                let help = match self.word(index + 1) {
+                // A subscript is part of the name: `\sum_`.
+                let help = match self.word(index + 1).split('_').next().unwrap_or_default() {
+                    _ if character == '$' => "leave out the `$` signs, and write `sqrt(2) * pi` for `\\sqrt{2} \\pi`",
+                    "left" | "right" => "write the bracket by itself",
+                    "cup" => "write `|`",
+                    "cap" => "write `&`",
                     "frac" | "dfrac" => "write `\\frac{a}{b}` as `a / b`",
                     "sum" => "write a series as `sum(1 / 2^i for i in 0..inf)`",
                     "cdot" | "times" => "write `*`",
@@ -365,6 +370,8 @@ impl Failure<'_> {
             (TokenKind::Number, _) if matches!(right.as_str(), "deg" | "degrees") => {
                 Diagnostic::error("`deg` is part of the number").at(span).help(format!("write `{left}deg`"))
             }
+            (TokenKind::Number, _) if right == "j" || right == "i" => missing_times(span, &left, &right)
+                .help(format!("an imaginary number ends in `i`, with no space: `{left}i`")),
             (TokenKind::Number, TokenKind::Number) | (TokenKind::String, _) => {
                 unseparated().help(format!("write `{left}, {right}` in a list, or put an operator between them"))
             }
@@ -410,6 +417,11 @@ impl Failure<'_> {
             return "a `for` reads `for k in 0..9`";
         }
         if self.wants_value() && self.stop > 0 {
+            let rest = self.text[range(self.piece).end..].trim_start_matches(' ');
+            let is_color = |digits: &str| digits.get(..3).is_some_and(|start| u16::from_str_radix(start, 16).is_ok());
+            if self.stop == self.piece.len() && rest.strip_prefix('#').is_some_and(is_color) {
+                return "`#` starts a comment, so a colour goes in quotes: `\"#ff0000\"`";
+            }
             let is_operator = |index| self.piece.get(index).is_some_and(|word: &Word| word.is_binary_operator());
             if is_operator(self.stop) || is_operator(self.stop - 1) {
                 return "an operator needs a value on each side";

@@ -6,6 +6,7 @@ mod command_line;
 mod docs;
 mod dynamics;
 mod limits;
+mod newcomer;
 #[cfg(unix)]
 mod pseudo_terminal;
 mod repl;

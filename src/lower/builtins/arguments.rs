@@ -3,7 +3,7 @@
 use super::Builtin;
 use crate::diagnostic::{Diagnostic, Span, abbreviate, count, did_you_mean, one_of};
 use crate::lower::function::{fit, spread};
-use crate::lower::{Lowerer, Operand, Result};
+use crate::lower::{Lowerer, Operand, Result, SHOW_OPTIONS};
 use crate::syntax::ast::{Name, Setting};
 
 pub(crate) struct Arguments {
@@ -30,9 +30,11 @@ impl Arguments {
 
     /// The error for `given` arguments, where it takes `wanted`: "2 or 3 arguments".
     pub fn wrong_count(&self, wanted: &str, given: usize) -> Diagnostic {
+        let uses_it = |line: &&str| line.contains(self.builtin.name);
         Diagnostic::error(format!("`{}` takes {wanted}, but is given {given}", self.builtin.name))
             .at(self.span)
             .help(format!("it is written `{}`", self.builtin.signature))
+            .help(format!("for example: {}", self.builtin.example.lines().find(uses_it).unwrap_or_default().trim()))
     }
 }
 
@@ -77,7 +79,11 @@ impl Lowerer<'_> {
 pub(crate) fn unknown_option(owner: &str, name: &Name, known: &[&str]) -> Diagnostic {
     let known = || known.iter().copied();
     let listed = || known().next().map(|_| format!("it takes {}", one_of(known())));
+    let misplaced = || {
+        let help = format!("it belongs to the layer: `show … with {} = …`", name.text);
+        SHOW_OPTIONS.contains(&&*name.text).then_some(help)
+    };
     Diagnostic::error(format!("{owner} has no option `{}`", abbreviate(&name.text)))
         .at(name.span)
-        .maybe_help(did_you_mean(&name.text, known()).or_else(listed))
+        .maybe_help(did_you_mean(&name.text, known()).or_else(misplaced).or_else(listed))
 }
