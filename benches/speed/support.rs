@@ -19,10 +19,14 @@ pub fn scratch(name: &str) -> String {
     format!("{}/{name}", env!("CARGO_TARGET_TMPDIR"))
 }
 
-/// Runs `frac`, and returns what it prints. The variable `FRAC` may name another build to measure.
+/// The binary to measure. The variable `FRAC` may name another build.
+pub fn program() -> PathBuf {
+    std::env::var_os("FRAC").unwrap_or(env!("CARGO_BIN_EXE_frac").into()).into()
+}
+
+/// Runs `frac`, and returns what it prints.
 pub fn frac(arguments: &[&str]) -> String {
-    let program = std::env::var_os("FRAC").unwrap_or(env!("CARGO_BIN_EXE_frac").into());
-    let output = Command::new(program).args(arguments).output().expect("frac starts");
+    let output = Command::new(program()).args(arguments).output().expect("frac starts");
     assert!(output.status.success(), "frac {arguments:?}: {}", String::from_utf8_lossy(&output.stderr));
     String::from_utf8_lossy(&output.stdout).into_owned()
 }

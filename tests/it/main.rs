@@ -12,6 +12,6 @@ mod pseudo_terminal;
 mod repl;
 mod scripts;
 mod support;
+mod thicken;
 mod tools;
 mod viewer;
-mod thicken;

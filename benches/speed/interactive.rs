@@ -1,0 +1,79 @@
+//! How soon the REPL and the viewer answer.
+
+use std::io::{BufRead, BufReader, Read, Write};
+use std::net::TcpStream;
+use std::process::{Command, Stdio};
+
+use serde_json::{Value, json};
+
+use crate::support::{milliseconds, program, repository, row, scratch, wall_seconds};
+
+pub fn run() {
+    #[cfg(unix)]
+    prompt();
+    viewer();
+}
+
+/// From starting the process on a terminal to its prompt.
+#[cfg(unix)]
+fn prompt() {
+    let mut started = Vec::new();
+    let seconds = wall_seconds(|| {
+        let terminal = nix::pty::openpty(None, None).expect("there is a pseudo-terminal");
+        let stream = || terminal.slave.try_clone().expect("the terminal can be shared");
+        let mut command = Command::new(program());
+        command.env("TERM", "xterm").env("FRAC_HISTORY", scratch("history"));
+        let frac = command.stdin(stream()).stdout(stream()).stderr(stream()).spawn().expect("frac starts");
+        let mut screen = BufReader::new(std::fs::File::from(terminal.master));
+        screen.skip_until(b'>').expect("the prompt appears");
+        started.push((frac, screen));
+    });
+    for (mut frac, _screen) in started {
+        frac.kill().and_then(|()| frac.wait()).expect("frac ends");
+    }
+    row("The REPL's prompt", &milliseconds(seconds), Some(("under 50 ms", seconds < 0.05)));
+}
+
+/// From saving the carpet to holding a frame of it, by the requests that the page makes.
+fn viewer() {
+    let (script, carpet) = (scratch("watched.frac"), repository("examples/carpet.frac"));
+    let save = || std::fs::copy(&carpet, &script).expect("the script is saved");
+    save();
+    let mut command = Command::new(program());
+    command.args(["watch", &script, "--port", "0", "--no-open"]).stdout(Stdio::piped()).stderr(Stdio::null());
+    let mut frac = command.spawn().expect("frac starts");
+    let mut url = String::new();
+    BufReader::new(frac.stdout.take().expect("it is piped")).read_line(&mut url).expect("frac prints its URL");
+    let address = url.trim_start_matches("http://").trim_end_matches(['/', '\n']);
+    let state_after = |known: &Value| -> Value {
+        serde_json::from_slice(&ask(address, &format!("GET /state?known={known}"), "")).expect("the state is JSON")
+    };
+    let mut state = state_after(&json!(0));
+    let mut time_to = |sides: &[u32]| {
+        wall_seconds(|| {
+            save();
+            state = state_after(&state["version"]);
+            for side in sides {
+                ask(
+                    address,
+                    "POST /frame",
+                    &json!({ "view": state["view"], "width": side, "height": side }).to_string(),
+                );
+            }
+        })
+    };
+    let (coarse, sharp) = (time_to(&[256]), time_to(&[256, 1024]));
+    frac.kill().and_then(|()| frac.wait()).expect("frac ends");
+    row("From a save to the carpet's coarse frame, 256²", &milliseconds(coarse), Some(("under 100 ms", coarse < 0.1)));
+    row("From a save to its sharp frame, 1024²", &milliseconds(sharp), None);
+}
+
+/// The body of the answer.
+fn ask(address: &str, request: &str, body: &str) -> Vec<u8> {
+    let head =
+        format!("{request} HTTP/1.1\r\nHost: {address}\r\nConnection: close\r\nContent-Length: {}\r\n\r\n", body.len());
+    let (mut stream, mut answer) = (TcpStream::connect(address).expect("frac listens"), Vec::new());
+    stream.write_all((head + body).as_bytes()).and_then(|()| stream.read_to_end(&mut answer)).expect("frac answers");
+    assert!(answer.starts_with(b"HTTP/1.1 200"), "{}", String::from_utf8_lossy(&answer));
+    answer.split_off(answer.windows(4).position(|window| window == b"\r\n\r\n").expect("the head ends") + 4)
+}
