@@ -76,6 +76,12 @@ pub const PICTURE_SIDE: u32 = 65_535;
 pub const PICTURE_PIXELS: u64 = 1 << 30;
 /// Pixels that are held in memory: in a GIF, a frame of an animation, or all the layers of a vector drawing.
 pub const HELD_PIXELS: u64 = 1 << 26;
+/// Rays in a 3D picture, for the opaque layers and for each translucent one. Each takes 4 bytes.
+pub const RAYS: u64 = 1 << 27;
+/// Voxels along a ray.
+pub const SLICES: u32 = 1 << 19;
+/// Layers in a 3D picture.
+pub const LAYERS_3D: usize = 1024;
 /// The width of thin sets, in pixels.
 pub const STROKE_WIDTH: f64 = 100.0;
 /// Frames in an animation.

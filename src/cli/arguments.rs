@@ -104,6 +104,12 @@ pub(super) struct Render {
     /// The longest side of a drawing or mesh, in millimetres [default: a unit is a millimetre]
     #[arg(long, value_name = "N", value_parser = length, allow_negative_numbers = true)]
     pub mm: Option<f64>,
+    /// Sweep a `param` over its range, into an animated .gif or .png
+    #[arg(long, value_name = "PARAM", conflicts_with = "mask")]
+    pub animate: Option<String>,
+    /// The frames of the animation [default: 40]
+    #[arg(long, value_name = "N", requires = "animate", value_parser = clap::value_parser!(u32).range(1..))]
+    pub frames: Option<u32>,
     /// Print the facts about the picture as JSON, and send `print` to standard error
     #[arg(long)]
     pub json: bool,

@@ -39,7 +39,12 @@ pub(super) fn render(arguments: &Render) -> Result<(), Failure> {
 
 /// The options given, and otherwise those that a picture was drawn with.
 fn options(arguments: &Render, stored: RenderOptions) -> RenderOptions {
+    // An animation is drawn again as one only where that is possible.
+    let can_move = |output: &PathBuf| matches!(Format::of(output), Ok(Format::Png | Format::Gif));
+    let stored_animation = stored.animate.filter(|_| arguments.mask.is_none() && arguments.output.iter().all(can_move));
     RenderOptions {
+        animate: arguments.animate.clone().or(stored_animation),
+        frames: arguments.frames.map(|frames| frames as usize).or(stored.frames),
         output: arguments.output.clone().or_else(|| arguments.mask.is_none().then(|| default_output(&arguments.file))),
         mask: arguments.mask.clone(),
         size: arguments.size.clone().or(stored.size),

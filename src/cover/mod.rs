@@ -12,6 +12,7 @@ mod band;
 mod bitboard;
 mod refine;
 mod samples;
+mod space;
 #[cfg(test)]
 mod tests;
 mod tile;
@@ -23,6 +24,7 @@ use rayon::prelude::*;
 
 pub(crate) use band::{Band, Class, Counts};
 pub(crate) use samples::Samples;
+pub(crate) use space::{Caster, Points, Projection, RAY_TILE, RayTile, Voxels};
 
 use self::aids::Aids;
 use self::band::Tile;

@@ -1,6 +1,7 @@
 //! Animations, as GIF or animated PNG. Each frame is drawn, written and dropped before the next.
 
 use std::io::{self, Write};
+use std::path::Path;
 
 use png::{Writer, chunk};
 
@@ -26,7 +27,7 @@ pub(crate) fn animate<E: From<Error>>(
     options: &Options,
     targets: &Targets,
 ) -> Result<Report, E> {
-    let (path, format) = check(frames, targets)?;
+    let (path, format) = check_animation(frames, targets)?;
     let layout = Layout::new(view, options.size)?;
     layout.check_held(1)?;
     let size = [layout.grid.width, layout.grid.height];
@@ -61,7 +62,8 @@ pub(crate) fn animate<E: From<Error>>(
     Ok(whole.unwrap_or_default())
 }
 
-fn check<'a>(frames: usize, targets: &Targets<'a>) -> Result<(&'a std::path::Path, Format), Error> {
+/// The path and format of an animation, if one can be written to `targets`.
+pub(crate) fn check_animation<'a>(frames: usize, targets: &Targets<'a>) -> Result<(&'a Path, Format), Error> {
     if !(1..=FRAMES).contains(&frames) {
         let message = format!("{frames} frames are not between 1 and the limit on frames, {FRAMES}");
         return Err(Error::invalid(message, "choose another --frames"));

@@ -19,7 +19,7 @@ mod vector;
 
 use std::path::Path;
 
-pub(crate) use self::animation::animate;
+pub(crate) use self::animation::{animate, check_animation};
 pub(crate) use self::atomic::AtomicFile;
 pub(crate) use self::format::Format;
 use self::mask::MaskFile;
@@ -41,12 +41,12 @@ pub(crate) struct Targets<'a> {
 /// Draws `scene` and writes the picture, the mask or both. If that fails, files already at those paths stay whole.
 pub(crate) fn write(scene: &Scene, options: &Options, targets: &Targets) -> Result<Report, Error> {
     let picture = targets.picture.map(|path| Format::of(path).map(|format| (path, format))).transpose()?;
-    // A mask alone needs no margins for labels.
-    let view = View {
-        axes: scene.view.axes && picture.is_some_and(|(_, format)| format != Format::Dxf),
-        ..scene.view.clone()
-    };
-    let layout = Layout::new(&view, options.size)?;
+    // A mask or a cutter's file alone needs no margins for labels.
+    let axes = scene.view.axes && picture.is_some_and(|(_, format)| format != Format::Dxf);
+    let scene = &Scene { layers: scene.layers.clone(), view: View { axes, ..scene.view.clone() } };
+    let options = &Options { is_for_mask: targets.mask.is_some(), ..options.with_deadline() };
+    let mut planning = 0.0;
+    let layout = timed(&mut planning, || options.run(|options| Layout::for_scene(scene, options)))?;
     let mut mask = targets.mask.map(|path| MaskFile::create(path, &layout.grid)).transpose()?;
     let mut file = targets.picture.map(AtomicFile::create).transpose()?;
     let mut report = options.run(|options| {
@@ -81,6 +81,7 @@ pub(crate) fn write(scene: &Scene, options: &Options, targets: &Targets) -> Resu
             }
         }
     })?;
+    report.seconds.compile += planning;
     timed(&mut report.seconds.write, || {
         options.checkpoint(1.0)?;
         AtomicFile::commit_all(file.into_iter().chain(mask.map(MaskFile::finish).transpose()?))

@@ -72,7 +72,7 @@ pub(super) fn write(
             color: scene.solid_color(index),
             opacity: layer.opacity,
             outlines,
-            line: (style(layer) == Style::Outline).then(|| layer.stroke_width()),
+            line: (style(layer) == Style::Outline).then(|| layer.width.unwrap_or(Layer::DEFAULT_WIDTH)),
             image: needs_image.then(|| image(scene, index, layout, options, &mut report)).transpose()?,
         });
     }
@@ -119,7 +119,7 @@ fn image(
     }
     let alone = Scene { layers: vec![layer], view: View { background: Color::NONE, ..scene.view.clone() } };
     let quiet = Options { progress: None, ..options.clone() };
-    let picture = render::picture_in(&alone, &Layout { grid: layout.grid.clone(), axes: None }, &quiet)?;
+    let picture = render::picture_in(&alone, &Layout { grid: layout.grid.clone(), axes: None, stage: None }, &quiet)?;
     report.add(&Report { pixels: Default::default(), ..picture.report.clone() });
     encode_png(&picture, &[])
 }

@@ -4,6 +4,7 @@
 //! succeeds replaces the original. `scene` turns what was shown into something to draw, `picture` writes it, and
 //! `recipe` is the script that a PNG carries.
 
+mod animation;
 mod error;
 mod picture;
 mod recipe;

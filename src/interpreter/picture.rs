@@ -28,6 +28,10 @@ pub struct RenderOptions {
     pub refine: Option<u32>,
     /// The longest side of a drawing or mesh.
     pub millimetres: Option<f64>,
+    /// A `param` to sweep over its range, in an animated `.gif` or `.png`.
+    pub animate: Option<String>,
+    /// The frames of that animation.
+    pub frames: Option<usize>,
     /// The number of threads, if not one for each core.
     pub threads: Option<usize>,
     /// After this long, what is left stays unknown and the picture is written as it is.
@@ -90,6 +94,7 @@ impl Interpreter {
             timeout: options.timeout,
             cancel: self.cancel.clone(),
             progress: options.progress.clone(),
+            ..Options::default()
         };
         options.shape.iter().try_for_each(|shape| self.show_only(shape))?;
         options.view.iter().try_for_each(|view| self.set_window("--view", view))?;
@@ -100,8 +105,11 @@ impl Interpreter {
             Vec::new()
         });
         let (picture, mask) = (options.output.as_deref(), options.mask.as_deref());
-        let mut report =
-            export::write(&scene, &engine, &Targets { picture, mask, text: &text, millimetres: options.millimetres })?;
+        let targets = Targets { picture, mask, text: &text, millimetres: options.millimetres };
+        let mut report = match &options.animate {
+            Some(parameter) => self.animate(parameter, &scene.view, options, &engine, &targets)?,
+            None => export::write(&scene, &engine, &targets)?,
+        };
         report.seconds.compile += self.seconds;
         Ok(Rendered { report, assumptions: self.environment.describe_assumptions(&self.environment.drawn_nodes()) })
     }

@@ -1,7 +1,7 @@
 //! What a PNG carries, so that it can be drawn again.
 //!
 //! The chunk `frac:script` is the script as written. The chunk `frac:recipe` is a JSON object: `format` (1), `name`,
-//! `interactive`, `set` (pairs), `options`, and `files`, each as `{"text": …}` or, if not UTF-8, `{"latin1": …}`.
+//! `interactive`, `set` (pairs), `options`, `animation`, and `files`, each as `{"text": …}` or, if not UTF-8, `{"latin1": …}`.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -56,13 +56,14 @@ impl Recipe {
             Err(_) => json!({ "latin1": bytes.iter().copied().map(char::from).collect::<String>() }),
         };
         let files: Map<_, _> = self.files.iter().map(|(key, bytes)| (key.clone(), content(bytes))).collect();
-        let RenderOptions { size, view, shape, style, refine, .. } = &self.options;
+        let RenderOptions { size, view, shape, style, refine, animate, frames, .. } = &self.options;
         let recipe = json!({
             "format": FORMAT,
             "name": self.script.name,
             "interactive": self.role == Role::Interactive,
             "set": self.settings,
             "options": { "size": size, "view": view, "shape": shape, "style": style, "refine": refine, "method": self.method },
+            "animation": { "parameter": animate, "frames": frames },
             "files": files,
         })
         .to_string();
@@ -116,6 +117,8 @@ impl Recipe {
                 shape: text(&options["shape"]),
                 style: text(&options["style"]),
                 refine: options["refine"].as_u64().and_then(|refine| refine.try_into().ok()),
+                animate: text(&recipe["animation"]["parameter"]),
+                frames: recipe["animation"]["frames"].as_u64().and_then(|frames| frames.try_into().ok()),
                 ..RenderOptions::default()
             },
             files: recipe["files"]

@@ -9,6 +9,13 @@ use crate::measure::{self, MeasureError};
 use crate::num::Rational;
 use crate::render::{Color, Scene, View};
 
+const ARBITRARY_VIEW: &str = ", so the view is -2..2";
+
+/// Whether this is the note that the shapes could not be framed.
+pub(super) fn is_arbitrary_view(note: &Diagnostic) -> bool {
+    note.message.ends_with(ARBITRARY_VIEW)
+}
+
 impl Interpreter {
     /// Replaces the layers by `shape`, which may have options after `with`.
     pub(crate) fn show_only(&mut self, shape: &str) -> Result<(), Error> {
@@ -79,7 +86,7 @@ fn window(lowerer: &mut Lowerer, shapes: &[Node]) -> lower::Result<(Vec<[Rationa
         Err(error) => {
             let reason = if error == MeasureError::Empty { "empty" } else { "not proved bounded" };
             lowerer.warn(
-                Diagnostic::note(format!("the shape is {reason}, so the view is -2..2"))
+                Diagnostic::note(format!("the shape is {reason}{ARBITRARY_VIEW}"))
                     .help("choose one with `view x = 0..1, y = 0..1`"),
             );
             vec![[Rational::from(-2), Rational::from(2)]; dimension]

@@ -55,7 +55,7 @@ pub(crate) struct Axes {
 
 /// The height of a digit in an image whose longer side is `side`.
 pub(super) fn digit_size(side: u32) -> f32 {
-    (side as f32 / 72.0).round().max(8.0)
+    (side as f32 / 66.0).round().max(9.0)
 }
 
 impl Margins {
@@ -82,25 +82,35 @@ impl Axes {
         size: f32,
         background: Color,
     ) -> Self {
-        let is_overlaid = margins == Margins::default();
-        let color = if background.is_dark() { Color::hex(0xe2e4e8) } else { Color::hex(0x2b2f36) };
-        let mut axes = Self {
-            window: [margins.left..margins.left + pixels[0], margins.top..margins.top + pixels[1]],
+        let window = [margins.left..margins.left + pixels[0], margins.top..margins.top + pixels[1]];
+        let mut axes = Self::blank(window, size, background);
+        axes.halo = (margins == Margins::default()).then(|| background.over(Color::WHITE));
+        axes.arrange(Ticks::new('x', &view[0], pixels[0], size), Ticks::new('y', &view[1], pixels[1], size));
+        axes.lettered()
+    }
+
+    /// Axes that have no lines or labels yet.
+    pub(super) fn blank(window: [Range<u32>; 2], size: f32, background: Color) -> Self {
+        Self {
+            window,
             lines: Vec::new(),
             line_width: (size / 13.0).round().max(1.0),
             labels: Vec::new(),
             size,
-            color,
-            halo: is_overlaid.then(|| background.over(Color::WHITE)),
+            color: if background.is_dark() { Color::hex(0xe2e4e8) } else { Color::hex(0x2b2f36) },
+            halo: None,
             background,
             lettering: Vec::new(),
-        };
-        axes.arrange(Ticks::new('x', &view[0], pixels[0], size), Ticks::new('y', &view[1], pixels[1], size));
-        for label in &axes.labels {
-            let start = [label.at[0] - label.anchor.share() * font::width(&label.text, size), label.at[1]];
-            axes.lettering.extend(font::segments(&label.text, start, size));
         }
-        axes
+    }
+
+    /// These axes with their labels set in strokes, ready to paint.
+    pub(super) fn lettered(mut self) -> Self {
+        for label in &self.labels {
+            let start = [label.at[0] - label.anchor.share() * font::width(&label.text, self.size), label.at[1]];
+            self.lettering.extend(font::segments(&label.text, start, self.size));
+        }
+        self
     }
 
     fn arrange(&mut self, across: Ticks, up: Ticks) {
@@ -156,7 +166,7 @@ impl Axes {
 
     /// The thickness of a letter's strokes.
     pub fn letter_width(&self) -> f32 {
-        (0.105 * self.size).max(1.0)
+        (0.11 * self.size).max(1.1)
     }
 
     /// Clears the margins of the image rows `rows`, and draws the axes on them.

@@ -36,7 +36,7 @@ pub(crate) struct Picture {
 
 /// Draws a scene in memory.
 pub(crate) fn picture(scene: &Scene, options: &Options) -> Result<Picture, Error> {
-    options.run(|options| picture_in(scene, &Layout::new(&scene.view, options.size)?, options))
+    options.run(|options| picture_in(scene, &Layout::for_scene(scene, options)?, options))
 }
 
 /// Draws a scene in memory, in a given layout and under running options.
@@ -59,6 +59,9 @@ pub(crate) fn draw(
     colored: bool,
     sink: Sink,
 ) -> Result<Report, Error> {
+    if let Some(stage) = &layout.stage {
+        return super::space::draw(scene, layout, stage, options, colored, sink);
+    }
     let grid = &layout.grid;
     let mut report = blank_report(scene, grid);
     let brush = |index| Brush::new(scene, index, grid, options);

@@ -4,6 +4,8 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use crate::diagnostic::Diagnostic;
+use crate::eval::EvalError;
+use crate::tape::TapeError;
 
 /// Why a picture was not made.
 #[derive(Debug, thiserror::Error)]
@@ -45,6 +47,15 @@ impl Error {
 
     pub fn is_interrupted(&self) -> bool {
         matches!(self, Self::Interrupted)
+    }
+}
+
+impl From<TapeError> for Error {
+    fn from(error: TapeError) -> Self {
+        match error {
+            TapeError::Eval(EvalError::Cancelled) => Self::Interrupted,
+            other => Self::plain(other),
+        }
     }
 }
 

@@ -62,10 +62,10 @@ impl FieldColors {
         cancel: &Cancel,
     ) -> Result<Self, Error> {
         let coarse = Grid { width: grid.width.min(SURVEY_SIDE), height: grid.height.min(SURVEY_SIDE), ..grid.clone() };
-        let mut values = Samples::new(field, &coarse).map_err(Error::plain)?.rows(0..coarse.height);
+        let mut values = Samples::new(field, &coarse)?.rows(0..coarse.height);
         if let Some(shape) = shape {
             let settings = Settings { refine: 1, subcells: false, ..Settings::default() };
-            let band = Cover::new(shape, &coarse, &settings).map_err(Error::plain)?.band(0..coarse.height, cancel);
+            let band = Cover::compile(shape, &coarse, &settings, cancel)?.band(0..coarse.height, cancel);
             let mut classes = vec![Class::Unknown; coarse.width as usize];
             for (row, values) in (0..).zip(values.chunks_mut(coarse.width as usize)) {
                 band.classes(row, &mut classes);
@@ -73,7 +73,7 @@ impl FieldColors {
                 outside.for_each(|(value, _)| *value = f64::NAN);
             }
         }
-        let samples = Samples::new(field, grid).map_err(Error::plain)?;
+        let samples = Samples::new(field, grid)?;
         Ok(Self { samples, scale: Scale::new(palette, values), width: grid.width as usize })
     }
 

@@ -2,8 +2,9 @@
 
 use super::axes::{Axes, Margins, digit_size};
 use super::error::Error;
-use super::options::Size;
-use super::scene::View;
+use super::options::{Options, Size};
+use super::scene::{Scene, View};
+use super::space::{self, Stage};
 use crate::cover::Grid;
 use crate::limits::{HELD_PIXELS, PICTURE_PIXELS, PICTURE_SIDE};
 use crate::num::Rational;
@@ -23,15 +24,31 @@ pub(crate) struct Layout {
     /// The whole image. Under margins it reaches past the view.
     pub grid: Grid,
     pub axes: Option<Axes>,
+    /// Present for a 3D view. The grid then gives only the size.
+    pub stage: Option<Stage>,
 }
 
 impl Layout {
+    /// The layout of a still picture, under running options. It may depend on the shapes.
+    pub fn for_scene(scene: &Scene, options: &Options) -> Result<Self, Error> {
+        let layout = Self::new(&scene.view, options.size)?;
+        match &scene.view.z {
+            Some(z) if scene.view.fitted && !scene.view.axes => {
+                Ok(space::tight_layout(scene, z, options)?.unwrap_or(layout))
+            }
+            _ => Ok(layout),
+        }
+    }
+
     pub fn new(view: &View, size: Size) -> Result<Self, Error> {
         for (name, [low, high]) in [("x", &view.x), ("y", &view.y)].into_iter().chain(view.z.iter().map(|z| ("z", z))) {
             if low >= high {
                 let help = format!("give it a range from a smaller number to a larger one, such as {name} = 0..1");
                 return Err(Error::invalid(format!("the view has no extent in {name}"), help));
             }
+        }
+        if let Some(z) = &view.z {
+            return space::layout(view, z, size);
         }
         let (mut window, mut pixels) = fit(view, size, Margins::default())?;
         let mut margins = Margins::default();
@@ -57,7 +74,7 @@ impl Layout {
             width: pixels[0] + margins.left + margins.right,
             height: pixels[1] + margins.top + margins.bottom,
         };
-        Ok(Self { grid, axes })
+        Ok(Self { grid, axes, stage: None })
     }
 
     /// Fails if `copies` images of this size are too much to hold in memory.

@@ -3,7 +3,7 @@
 //! A [`Scene`] and [`Options`] give a `layout`: the pixel grid and the `axes`. `sheet` has each layer classified band
 //! by band, and `paint` lays the layers over each other, a strip of rows on each thread. `ink` decides how much of a
 //! pixel a shape covers, widening thin sets with `stroke`. Finished rows go to a sink, so no whole picture is ever held
-//! unless the sink keeps it, as [`picture`] does.
+//! unless the sink keeps it, as [`picture`] does. A view with a range of z goes to `space` in place of `sheet`.
 
 mod axes;
 mod cells;
@@ -21,6 +21,7 @@ mod report;
 mod sampler;
 mod scene;
 mod sheet;
+mod space;
 mod stroke;
 #[cfg(test)]
 pub(crate) mod tests;
@@ -37,3 +38,4 @@ pub use report::Pixels;
 pub(crate) use report::{Report, Seconds, timed};
 pub(crate) use sampler::{Sample, SampleRows, Sampler};
 pub(crate) use scene::{Layer, Paint, Scene, Source, Style, View};
+pub(crate) use space::DEFAULT_FROM;

@@ -66,6 +66,8 @@ pub(crate) struct Options {
     /// Abandons the picture.
     pub cancel: Cancel,
     pub progress: Option<Progress>,
+    /// Whether the classes are wanted for their own sake. A 3D picture then also seeks the proofs that are slow.
+    pub is_for_mask: bool,
 }
 
 impl Options {
@@ -101,10 +103,14 @@ impl Options {
         if self.cancel.is_cancelled() {
             return Err(Error::Interrupted);
         }
+        self.report_progress(done);
+        Ok(())
+    }
+
+    pub(super) fn report_progress(&self, done: f64) {
         if let Some(progress) = &self.progress {
             progress(done);
         }
-        Ok(())
     }
 
     pub(super) fn cover_settings(&self, subcells: bool) -> Settings {

@@ -7,7 +7,7 @@ use super::ink::{self, FULL, Subcells};
 use super::options::Options;
 use super::palette::Palette;
 use super::sampler::Sample;
-use super::scene::{Paint, Scene, Source, Style};
+use super::scene::{Layer, Paint, Scene, Source, Style};
 use super::sheet::{Bands, Feed, Strip, unite};
 use super::{cells, stroke};
 use crate::cover::{Class, Grid};
@@ -45,13 +45,19 @@ pub(super) struct Scratch {
     classes: Vec<Class>,
 }
 
-/// The radius, in subcells, of the strokes of layer `index`.
-pub(super) fn stroke_radius(scene: &Scene, index: usize, options: &Options) -> Result<u32, Error> {
-    let width = scene.layers[index].stroke_width();
+/// The width of a layer's thin sets, in pixels.
+pub(super) fn stroke_width(layer: &Layer, default: f64) -> Result<f64, Error> {
+    let width = layer.width.unwrap_or(default);
     if !(0.0..=STROKE_WIDTH).contains(&width) {
         let message = format!("a width of {width} is not within the limit on stroke width, {STROKE_WIDTH} pixels");
         return Err(Error::invalid(message, "for a wider set, use thicken(shape, r)"));
     }
+    Ok(width)
+}
+
+/// The radius, in subcells, of the strokes of layer `index`.
+pub(super) fn stroke_radius(scene: &Scene, index: usize, options: &Options) -> Result<u32, Error> {
+    let width = stroke_width(&scene.layers[index], Layer::DEFAULT_WIDTH)?;
     Ok(stroke::radius(width, options.cover_settings(true).refine))
 }
 

@@ -11,9 +11,6 @@ use crate::dag::Node;
 use crate::diagnostic::{abbreviate, did_you_mean};
 use crate::num::Rational;
 
-/// The width of thin sets in pixels, where a layer gives none.
-const DEFAULT_WIDTH: f64 = 1.25;
-
 /// A picture's content. Later layers lie over earlier ones.
 #[derive(Clone)]
 pub(crate) struct Scene {
@@ -57,12 +54,11 @@ pub(crate) struct Layer {
 }
 
 impl Layer {
+    /// The width of thin sets in a flat picture, where a layer gives none.
+    pub const DEFAULT_WIDTH: f64 = 1.25;
+
     pub fn new(source: Source) -> Self {
         Self { source, color: Paint::Auto, palette: None, opacity: 1.0, width: None, style: None, name: None }
-    }
-
-    pub fn stroke_width(&self) -> f64 {
-        self.width.unwrap_or(DEFAULT_WIDTH)
     }
 
     /// The style to draw in, when the whole picture is asked for in the style `forced`.

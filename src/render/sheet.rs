@@ -5,25 +5,29 @@
 
 use std::collections::VecDeque;
 use std::ops::Range;
+use std::time::{Duration, Instant};
 
 use super::error::Error;
 use super::options::Options;
 use super::sampler::{Sample, SampleRows};
 use super::scene::{Scene, Source};
 use crate::budget::Cancel;
+pub(super) use crate::cover::TILE;
 use crate::cover::{Band, Class, Cover, Grid};
 
-/// The side of the engine's tiles, and the height of the strips that are painted in parallel.
-pub(super) const TILE: u32 = 64;
 /// The pixels in a band, over all layers, unless one row of tiles has more.
 const BAND_PIXELS: u32 = 1 << 21;
 const BAND_ROWS: u32 = 512;
+/// While someone watches the progress, bands start small and grow only as long as they take less than this.
+const PROMPT: Duration = Duration::from_millis(50);
 
 /// The layers of a scene, as far as they are classified.
 pub(super) struct Sheet<'a> {
     pub feeds: Vec<Feed<'a>>,
     grid: &'a Grid,
     cancel: &'a Cancel,
+    /// The most rows in the next band.
+    pace: u32,
     classified: u32,
     handed_on: u32,
     /// False once the deadline has cut something short.
@@ -53,7 +57,7 @@ impl<'a> Sheet<'a> {
         let cancel = &options.cancel;
         let feed = |(index, source): (usize, &'a Source)| match source {
             Source::Shape(shape) => {
-                let cover = Cover::new(shape, grid, &options.cover_settings(subcells(index))).map_err(Error::plain)?;
+                let cover = Cover::compile(shape, grid, &options.cover_settings(subcells(index)), cancel)?;
                 Ok(Feed::Proved(Bands { cover, size: [grid.width, grid.height], kept: VecDeque::new() }))
             }
             // Preparing a method is most of its work, so that waits for the first rows.
@@ -69,7 +73,8 @@ impl<'a> Sheet<'a> {
         };
         let feeds =
             scene.layers.iter().map(|layer| &layer.source).enumerate().map(feed).collect::<Result<_, Error>>()?;
-        Ok(Self { feeds, grid, cancel, classified: 0, handed_on: 0, complete: true })
+        let pace = if options.progress.is_some() { TILE } else { BAND_ROWS };
+        Ok(Self { feeds, grid, cancel, pace, classified: 0, handed_on: 0, complete: true })
     }
 
     /// Classifies further rows, and returns those that are ready. They start at the top of a tile.
@@ -81,7 +86,8 @@ impl<'a> Sheet<'a> {
         }
         let band_rows = (BAND_PIXELS / width / self.feeds.len().max(1) as u32).clamp(TILE, BAND_ROWS);
         while self.handed_on == start {
-            let rows = self.classified..(self.classified + (1 << band_rows.ilog2())).min(height);
+            let began = Instant::now();
+            let rows = self.classified..(self.classified + self.pace.min(1 << band_rows.ilog2())).min(height);
             for feed in &mut self.feeds {
                 if let Feed::Proved(bands) = feed {
                     bands.kept.retain(|(rows, _)| rows.end + TILE > start);
@@ -89,6 +95,9 @@ impl<'a> Sheet<'a> {
                     self.complete &= band.is_complete();
                     bands.kept.push_back((rows.clone(), band));
                 }
+            }
+            if began.elapsed() < PROMPT {
+                self.pace = BAND_ROWS.min(2 * self.pace);
             }
             self.classified = rows.end;
             self.handed_on = if rows.end == height { height } else { rows.end - TILE };

@@ -11,6 +11,7 @@ mod families;
 mod kernel;
 mod numbers;
 mod plan;
+mod scattered;
 
 use kernel::Run;
 use plan::Plan;
@@ -122,6 +123,8 @@ struct Memory {
     corners: [Plane; 2],
     outer: Vec<Boxes>,
     inner: Vec<Boxes>,
+    /// For a scattered tape: each coordinate of the points, in rows of 8.
+    scattered: [Vec<[f64; 8]>; 3],
 }
 
 impl Machine {

@@ -89,6 +89,9 @@ impl Run<'_> {
 
     #[inline(always)]
     fn input<L: Lanes>(&mut self, out: Source, axis: usize, need: u64) {
+        if out.axes == PLANE {
+            return self.memory.scatter(out, axis, need);
+        }
         for line in set_bits(out.units(need)) {
             let depth = self.pass.depth;
             let edges = if axis == 2 { Range::splat(depth.lo(), depth.hi()) } else { self.edges::<L>(axis, line) };

@@ -1,0 +1,14 @@
+//! Covers in space, seen along parallel rays.
+//!
+//! `voxels` cuts a box and numbers the rays. `cast` finds where each ray first may meet a shape, which proves pixels
+//! outside; `projection` proves the other classes; `points` estimates fields on what was met.
+
+mod cast;
+mod points;
+mod projection;
+mod voxels;
+
+pub(crate) use cast::{Caster, RayTile};
+pub(crate) use points::Points;
+pub(crate) use projection::Projection;
+pub(crate) use voxels::{RAY_TILE, Voxels};

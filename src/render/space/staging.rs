@@ -1,0 +1,86 @@
+//! Placing a view's box in a picture.
+
+use super::camera::{Basis, Stage, proportions};
+use super::{Cast, cage, camera};
+use crate::cover::Class;
+use crate::num::Rational;
+use crate::render::draw::blank_report;
+use crate::render::{Error, Layout, Options, Scene, Size, Style, View};
+
+/// The margin around a projection, as a part of its longer side; and that which the labels of axes need.
+const MARGIN: f64 = 0.03;
+const AXES_MARGIN: f64 = 0.12;
+/// The side of the coarse picture in which the extent of the shapes is found.
+const SURVEY_SIDE: u32 = 128;
+/// Seen along an axis, a box is sliced as if it were at most this many times as deep as wide.
+const DEEPEST: f64 = 8.0;
+
+/// A rectangle of the projection: its columns and rows from the box's centre, in lengths of the box's longest side.
+type Window = [[f64; 2]; 2];
+
+/// The layout that shows the whole box of `view`, whose range of z is `z`.
+pub(in crate::render) fn layout(view: &View, z: &[Rational; 2], size: Size) -> Result<Layout, Error> {
+    let (sides, basis) = (Stage::sides_of(view, z), Basis::new(view.from)?);
+    if view.fitted || view.axes || !basis.is_along_an_axis() {
+        let window = basis.reach(proportions(&sides)).map(|reach| [-reach, reach]);
+        return showing(window, view, sides, size);
+    }
+    // A user's box, seen squarely, maps exactly onto the picture, as a flat view does.
+    let [right, down, deep] = basis.0.map(|direction| direction.iter().position(|&part| part != 0.0).unwrap_or(0));
+    let flat = Layout::new(&View::new(sides[right].clone(), sides[down].clone()), size)?;
+    let [width, height] = [flat.grid.width, flat.grid.height].map(f64::from);
+    let length = |axis: usize| &sides[axis][1] - &sides[axis][0];
+    let mut lengths = [0.0; 3];
+    (lengths[right], lengths[down]) = (width, height);
+    lengths[deep] = ((length(deep) / length(right)).to_f64() * width).clamp(1e-3, DEEPEST * width.max(height));
+    let stage = Stage { sides, basis, lengths, centre: [width / 2.0, height / 2.0], is_flush: true };
+    Ok(Layout { stage: Some(stage), ..flat })
+}
+
+/// A layout that closes in on the shapes of a scene: a ball spans little over half of its box's projection.
+pub(in crate::render) fn tight_layout(
+    scene: &Scene,
+    z: &[Rational; 2],
+    options: &Options,
+) -> Result<Option<Layout>, Error> {
+    let survey = layout(&scene.view, z, Size::Within(SURVEY_SIDE, SURVEY_SIDE))?;
+    let Some(stage) = &survey.stage else { return Ok(None) };
+    let size = [survey.grid.width, survey.grid.height];
+    let coarse =
+        Options { refine: Some(0), progress: None, is_for_mask: false, style: Some(Style::Fill), ..options.clone() };
+    let camera = camera(scene, stage, &coarse)?;
+    let cast = Cast::new(scene, &camera, &coarse, &mut blank_report(scene, &survey.grid))?;
+    let pixels = (0..size[1]).flat_map(|row| (0..size[0]).map(move |column| [column, row]));
+    let shown: Vec<[u32; 2]> = pixels.filter(|&pixel| cast.class(pixel) != Class::Outside).collect();
+    let scale = stage.lengths.into_iter().fold(0.0, f64::max);
+    let extent = |k: usize| {
+        let (first, last) = (shown.iter().map(|pixel| pixel[k]).min()?, shown.iter().map(|pixel| pixel[k]).max()?);
+        Some([first, last + 1].map(|edge| (f64::from(edge) - stage.centre[k]) / scale))
+    };
+    match (extent(0), extent(1)) {
+        // Closing in on a speck would take rays for all the empty space around it.
+        (Some(across), Some(down)) if (across[1] - across[0]).max(down[1] - down[0]) > 0.5 => {
+            showing([across, down], &scene.view, stage.sides.clone(), options.size).map(Some)
+        }
+        _ => Ok(None),
+    }
+}
+
+fn showing(window: Window, view: &View, sides: [[Rational; 2]; 3], size: Size) -> Result<Layout, Error> {
+    let longest = window.iter().map(|[low, high]| high - low).fold(0.0, f64::max);
+    let margin = longest * if view.axes { AXES_MARGIN } else { MARGIN };
+    let exact = |edge: f64| Rational::from_f64(edge).unwrap_or(Rational::zero());
+    let [across, down] = window.map(|[low, high]| [low - margin, high + margin].map(exact));
+    let flat = Layout::new(&View { fitted: true, ..View::new(across, down) }, size)?;
+    let pixels = [flat.grid.width, flat.grid.height];
+    let [across, down] = [&flat.grid.x, &flat.grid.y].map(|range| range.each_ref().map(Rational::to_f64));
+    let scale = f64::from(pixels[0]) / (across[1] - across[0]);
+    let stage = Stage {
+        lengths: proportions(&sides).map(|side| side * scale),
+        sides,
+        basis: Basis::new(view.from)?,
+        centre: [(0, across), (1, down)].map(|(k, [low, high])| (f64::from(pixels[k]) - (low + high) * scale) / 2.0),
+        is_flush: false,
+    };
+    Ok(Layout { axes: view.axes.then(|| cage::axes(&stage, pixels, view.background)), stage: Some(stage), ..flat })
+}

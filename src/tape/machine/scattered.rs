@@ -1,0 +1,59 @@
+//! Running a field's tape at points that lie on no grid.
+
+use super::plan::Source;
+use super::{Machine, Memory, Pass};
+use crate::dag::{Boxes, set_bits};
+use crate::lanes::Ranges;
+use crate::tape::Tape;
+use crate::tape::instruction::PLANE;
+
+/// The blocks in one run. So few keep the numbers in the nearest cache.
+const BLOCKS: usize = 8;
+
+impl Tape {
+    /// This tape for [`Machine::scattered`]: it no longer shares work along columns and rows.
+    pub fn scattered(mut self) -> Self {
+        self.instructions
+            .iter_mut()
+            .filter(|instruction| instruction.axes != 0)
+            .for_each(|instruction| instruction.axes |= PLANE);
+        self.sites.iter_mut().for_each(|site| site.placement = None);
+        self
+    }
+}
+
+impl Memory {
+    /// Loads one coordinate of the points. Only in a scattered tape does an input vary along both axes of a block.
+    #[inline(never)]
+    pub(super) fn scatter(&mut self, out: Source, axis: usize, need: u64) {
+        for block in set_bits(need) {
+            for (row, &at) in self.scattered[axis][8 * block..][..8].iter().enumerate() {
+                self.numbers[out.of_block(block).start + row] = Ranges { lo: at, hi: at };
+            }
+        }
+    }
+}
+
+impl Machine {
+    /// Encloses a field at `count` points, and visits them 64 at a time. `coordinate` takes a point's number and an axis.
+    pub fn scattered(
+        &mut self,
+        tape: &Tape,
+        count: usize,
+        coordinate: impl Fn(usize, usize) -> f64,
+        mut visit: impl FnMut(&Boxes),
+    ) {
+        for start in (0..count).step_by(64 * BLOCKS) {
+            let blocks = (count - start).div_ceil(64).min(BLOCKS);
+            for (axis, rows) in self.memory.scattered.iter_mut().enumerate() {
+                rows.clear();
+                rows.extend(
+                    (0..8 * blocks).map(|row| {
+                        std::array::from_fn(|lane| coordinate((start + 8 * row + lane).min(count - 1), axis))
+                    }),
+                );
+            }
+            self.values(tape, &Pass::new([0.0; 2], 0), (1 << blocks) - 1, None, |_, ranges| visit(ranges));
+        }
+    }
+}
