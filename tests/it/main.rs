@@ -10,6 +10,7 @@ mod newcomer;
 #[cfg(unix)]
 mod pseudo_terminal;
 mod repl;
+mod pictures;
 mod scripts;
 mod support;
 mod thicken;
