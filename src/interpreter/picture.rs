@@ -5,8 +5,9 @@ use std::time::Duration;
 
 use super::{Error, Interpreter, Recipe};
 use crate::diagnostic::Diagnostic;
+use crate::eval::EvalError;
 use crate::export::{self, Targets};
-use crate::render::{Options, Pixels, Progress, Report};
+use crate::render::{self, Options, Pixels, Progress, Report};
 
 /// What to write, and how. The texts are spelled as on the command line.
 #[derive(Clone, Default)]
@@ -108,10 +109,26 @@ impl Interpreter {
         let targets = Targets { picture, mask, text: &text, millimetres: options.millimetres };
         let mut report = match &options.animate {
             Some(parameter) => self.animate(parameter, &scene.view, options, &engine, &targets)?,
-            None => export::write(&scene, &engine, &targets)?,
+            None => export::write(&scene, &engine, &targets).map_err(|error| self.locate(error))?,
         };
         report.seconds.compile += self.seconds;
         Ok(Rendered { report, assumptions: self.environment.describe_assumptions(&self.environment.drawn_nodes()) })
+    }
+
+    /// Points at the stated tail, if that is what the drawing contradicted.
+    fn locate(&mut self, error: render::Error) -> Error {
+        let render::Error::Eval(fault @ EvalError::Contradicted { statement, .. }) = &error else {
+            return error.into();
+        };
+        let Some((&span, _)) = self.environment.tails.iter().find(|(_, id)| *id == statement) else {
+            return error.into();
+        };
+        let located = self.attempt::<()>(None, |lowerer| {
+            let mut diagnostic = lowerer.evaluation_error(fault.clone(), span);
+            diagnostic.labels.truncate(1);
+            Err(diagnostic)
+        });
+        located.err().unwrap_or_else(|| error.into())
     }
 
     fn check_targets(&self, options: &RenderOptions) -> Result<(), Diagnostic> {

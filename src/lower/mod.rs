@@ -73,7 +73,7 @@ pub(crate) struct Environment {
     /// Whether a layer is drawn by the method in the [`Overrides`].
     has_taken_method: bool,
     /// Each `tail = …`, by its place.
-    tails: FxHashMap<Span, StatementId>,
+    pub tails: FxHashMap<Span, StatementId>,
     /// The stated tails behind numbers and choices that lowering has already settled. Any later result may rest on them.
     assumed: BTreeSet<StatementId>,
 }

@@ -15,6 +15,9 @@ pub(crate) enum Error {
     Invalid { message: String, help: Option<String> },
     #[error("cannot write {}: {source}", path.display())]
     Write { path: PathBuf, source: io::Error },
+    /// Compiling a shape for the view found a fault in the script.
+    #[error(transparent)]
+    Eval(EvalError),
     #[error("interrupted")]
     Interrupted,
 }
@@ -41,7 +44,7 @@ impl Error {
             Self::Write { source, .. } if source.kind() == io::ErrorKind::NotFound => {
                 Some("create the folder first, or choose another path")
             }
-            Self::Write { .. } | Self::Interrupted => None,
+            Self::Write { .. } | Self::Eval(_) | Self::Interrupted => None,
         }
     }
 
@@ -54,6 +57,7 @@ impl From<TapeError> for Error {
     fn from(error: TapeError) -> Self {
         match error {
             TapeError::Eval(EvalError::Cancelled) => Self::Interrupted,
+            TapeError::Eval(fault) => Self::Eval(fault),
             other => Self::plain(other),
         }
     }

@@ -80,7 +80,10 @@ fn encode(mut scene: Scene, options: Options, graphics: Graphics, screen: Screen
     if matches!(graphics, Graphics::Blocks { .. } | Graphics::Braille) {
         // Labels would be several characters tall, and wide strokes would hide the shape.
         scene.view.axes = false;
-        scene.layers.iter_mut().for_each(|layer| layer.width = Some(layer.stroke_width().min(1.0)));
+        scene
+            .layers
+            .iter_mut()
+            .for_each(|layer| layer.width = Some(layer.width.unwrap_or(render::Layer::DEFAULT_WIDTH).min(1.0)));
     }
     // The terminal's own background is not known, and dark ink would vanish on a dark one.
     scene.view.background = scene.view.background.over(Color::WHITE);

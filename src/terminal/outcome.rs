@@ -23,5 +23,9 @@ pub(crate) fn summary(options: &RenderOptions, rendered: &Rendered) -> String {
     let files: Vec<String> =
         options.output.iter().chain(&options.mask).map(|path| path.display().to_string()).collect();
     let (width, height) = rendered.size();
-    format!("wrote {} ({width}x{height})", files.join(" and "))
+    let size = match rendered.report.millimetres {
+        Some([width, height]) => format!("{width:.2} x {height:.2} mm"),
+        None => format!("{width}x{height}"),
+    };
+    format!("wrote {} ({size})", files.join(" and "))
 }

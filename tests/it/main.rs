@@ -7,10 +7,10 @@ mod docs;
 mod dynamics;
 mod limits;
 mod newcomer;
+mod pictures;
 #[cfg(unix)]
 mod pseudo_terminal;
 mod repl;
-mod pictures;
 mod scripts;
 mod support;
 mod thicken;

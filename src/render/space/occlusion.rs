@@ -14,6 +14,8 @@ type Sum = [f32; 4];
 /// The pixels along the side of the finest texel, in a picture of ordinary size.
 const FINEST: usize = 2;
 const SCALES: usize = 5;
+/// Heights below this, in pixels, come from the voxels' steps and not from the shape.
+const ROUGHNESS: f32 = 0.3;
 const STRENGTH: f32 = 0.42;
 
 /// Sums over ever larger squares.
@@ -29,13 +31,10 @@ struct Level {
 }
 
 impl Occlusion {
-    pub fn new(surfaces: &[Surface], camera: &Camera, size: [u32; 2]) -> Self {
+    pub fn new(surface: &Surface, camera: &Camera, size: [u32; 2]) -> Self {
         // Larger pictures get the same shadows, larger.
         let side = FINEST * (size[0].max(size[1]) as usize / 1024).max(1);
-        let position = |point: [f64; 2]| {
-            let spots = surfaces.iter().filter_map(|surface| surface.spot(surface.ray_at(point)));
-            spots.min_by_key(|spot| spot.voxel[2]).map(|spot| camera.position(spot.voxel))
-        };
+        let position = |point: [f64; 2]| surface.spot(surface.ray_at(point)).map(|spot| camera.position(spot.voxel));
         let finest = Level::new(side as f32, size.map(|pixels| (pixels as usize).div_ceil(side)), |[column, row]| {
             let quarters = [[0.25, 0.25], [0.75, 0.25], [0.25, 0.75], [0.75, 0.75]];
             let points = quarters.map(|[x, y]| [(column as f64 + x) * side as f64, (row as f64 + y) * side as f64]);
@@ -50,8 +49,9 @@ impl Occlusion {
     pub fn openness(&self, around: &[Sum; SCALES], position: Vector, normal: Vector) -> f32 {
         let mut hidden = 0.0;
         for (level, &[x, y, z, weight]) in self.levels.iter().zip(around) {
-            let height = (dot([x, y, z], normal) - weight * dot(position, normal)).max(0.0) / level.side;
-            hidden += height / (0.45 + height);
+            let height = (dot([x, y, z], normal) - weight * dot(position, normal) - ROUGHNESS).max(0.0) / level.side;
+            // What is far above, such as a curve in front, hides little of the sky.
+            hidden += height / (0.4 + height * (1.0 + 0.4 * height));
         }
         1.0 / (1.0 + STRENGTH * hidden * (1.0 + 0.5 * hidden))
     }

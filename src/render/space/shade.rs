@@ -14,9 +14,9 @@ use crate::render::{Color, Error, Options, Paint, Scene, Style};
 
 /// Towards the main light, which is above the viewer's left shoulder; towards a weak one on the right; and halfway
 /// from the main light to the viewer. Rows run downward.
-const KEY: Vector = [-0.40, -0.68, 0.615];
+const KEY: Vector = [-0.45, -0.52, 0.726];
 const FILL: Vector = [0.80, 0.10, 0.59];
-const HIGHLIGHT: Vector = [-0.2226, -0.3784, 0.8985];
+const HIGHLIGHT: Vector = [-0.2422, -0.2799, 0.929];
 /// The cosine of the angle within which a gradient must agree with the voxels, to be believed.
 const AGREEMENT: f32 = 0.86;
 /// The points along a side of the picture at which a colouring field's range is found.
@@ -85,12 +85,13 @@ impl<'a> Shader<'a> {
                 }
                 _ => None,
             };
-            // Shading darkens, so the default colours start lighter than on a flat picture.
-            let lightening =
-                if matches!(layer.color, Paint::Auto) && !scene.view.background.is_dark() { 0.3 } else { 0.0 };
+            let color = match layer.color {
+                Paint::Auto if !scene.view.background.is_dark() => brightened(scene.solid_color(index)),
+                _ => scene.solid_color(index),
+            };
             materials.push(Material {
                 style: layer.style_under(options.style),
-                color: scene.solid_color(index).mix(Color::WHITE, lightening),
+                color,
                 opacity: layer.opacity.clamp(0.0, 1.0) as f32,
                 field,
                 gradient: if options.cancel.should_stop() {
@@ -105,7 +106,7 @@ impl<'a> Shader<'a> {
         // On a turned grid, edges that are nearly upright or level get twice as many shades.
         let turned = [[0.375, 0.125], [0.875, 0.375], [0.125, 0.625], [0.625, 0.875]];
         let samples = if side == 2 { turned.to_vec() } else { (0..side * side).map(sample).collect() };
-        let occlusion = Occlusion::new(surfaces, camera, size);
+        let occlusion = Occlusion::new(&surfaces[0], camera, size);
         Ok(Self { camera, surfaces, materials, occlusion, width: size[0] as usize, samples })
     }
 
@@ -220,11 +221,18 @@ impl<'a> Shader<'a> {
 /// The factor on a colour, and the white that is added to it, for a point that sees a part `openness` of the sky.
 #[inline]
 fn light(normal: Vector, openness: f32) -> (f32, f32) {
-    let sky = 0.24 - 0.10 * normal[1];
-    let direct = 0.88 * dot(normal, KEY).max(0.0) + 0.16 * dot(normal, FILL).max(0.0);
+    let sky = 0.28 - 0.10 * normal[1];
+    let direct = 0.86 * dot(normal, KEY).max(0.0) + 0.08 * dot(normal, FILL).max(0.0);
     let shine = 0.2 * dot(normal, HIGHLIGHT).max(0.0).powi(48);
     // The square root stands in for sRGB's curve.
     (((sky + direct) * openness).sqrt(), shine * openness)
+}
+
+/// Shading darkens, so a default colour starts lighter than on a flat picture.
+fn brightened(Color([red, green, blue, _]): Color) -> Color {
+    let gain = (215.0 / f32::from(red.max(green).max(blue))).max(1.0);
+    let [red, green, blue] = [red, green, blue].map(|channel| (f32::from(channel) * gain) as u8);
+    Color::rgb(red, green, blue).mix(Color::WHITE, 0.22)
 }
 
 fn centre(voxel: [i32; 3]) -> Vector {
