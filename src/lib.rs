@@ -57,6 +57,8 @@ mod import;
 
 mod render;
 
+mod mesh;
+
 mod export;
 
 mod num;
@@ -83,4 +85,5 @@ pub use budget::Cancel;
 pub use cli::main as command_line;
 pub use interpreter::{Error, Interpreter, RenderOptions, Rendered, Script};
 pub use lower::{Answer, Enclosure};
+pub use mesh::MeshFacts;
 pub use render::Pixels;

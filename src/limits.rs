@@ -149,6 +149,14 @@ pub(crate) const DECISION_BITS: usize = 8_192;
 pub(crate) const TAPE_OPERATIONS: usize = 4_000_000;
 /// Terms of one infinite series in a picture. A deep zoom adds four for each halving of the view.
 pub(crate) const TAPE_TERMS: i64 = 1_024;
+/// Cells along the longest side of a mesh.
+pub(crate) const MESH_SIDE: u32 = 4_096;
+/// Cells in the whole grid of a mesh.
+pub(crate) const MESH_CELLS: u64 = 1 << 30;
+/// Triangles of a mesh, before its flat walls are merged.
+pub(crate) const MESH_TRIANGLES: u64 = 50_000_000;
+/// The sides of a mesh, in millimetres. Readers square them in 32-bit floats.
+pub(crate) const MESH_MILLIMETRES: std::ops::RangeInclusive<f64> = 1e-12..=1e12;
 /// Halvings of a pixel.
 pub(crate) const REFINE_LEVELS: u32 = 24;
 /// Blocks of 8×8 cells that one pixel may examine below its own subcells.

@@ -30,7 +30,7 @@ pub(super) fn render(arguments: &Render) -> Result<(), Failure> {
     interpreter.warnings.extend(outcome::cautions(&rendered));
     report::warnings(&mut interpreter);
     if arguments.json {
-        console::print(&rendered.report.to_json(rendered.assumptions()).to_string());
+        console::print(&rendered.to_json().to_string());
     } else {
         console::say(&outcome::summary(&options, &rendered));
     }

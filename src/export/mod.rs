@@ -1,7 +1,8 @@
 //! From scenes to files.
 //!
 //! [`write`] picks the [`Format`] by the extension. Rows stream into `png` and `mask`; `vector` traces
-//! outlines with `contour` for `svg` and `dxf`; `animation` writes frames. Every file is an [`AtomicFile`].
+//! outlines with `contour` for `svg` and `dxf`; `animation` writes frames. [`write_mesh`] writes the three formats
+//! of `mesh`. Every file is an [`AtomicFile`].
 
 mod animation;
 mod atomic;
@@ -11,11 +12,13 @@ mod dxf;
 mod format;
 mod gif;
 mod mask;
+mod mesh;
 mod png;
 mod svg;
 #[cfg(test)]
 mod tests;
 mod vector;
+mod zip;
 
 use std::path::Path;
 
@@ -23,6 +26,7 @@ pub(crate) use self::animation::{animate, check_animation};
 pub(crate) use self::atomic::AtomicFile;
 pub(crate) use self::format::Format;
 use self::mask::MaskFile;
+pub(crate) use self::mesh::write_mesh;
 use self::png::PngEncoder;
 pub(crate) use self::png::{encode_png, png_text};
 use crate::render::{self, Error, Layout, Options, Report, Rows, Scene, View, timed};

@@ -3,10 +3,13 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use serde_json::{Value, json};
+
 use super::{Error, Interpreter, Recipe};
 use crate::diagnostic::Diagnostic;
 use crate::eval::EvalError;
-use crate::export::{self, Targets};
+use crate::export::{self, Format, Targets};
+use crate::mesh::MeshFacts;
 use crate::render::{self, Options, Pixels, Progress, Report};
 
 /// What to write, and how. The texts are spelled as on the command line.
@@ -45,6 +48,7 @@ pub struct RenderOptions {
 pub struct Rendered {
     pub(crate) report: Report,
     assumptions: Vec<String>,
+    mesh: Option<MeshFacts>,
 }
 
 impl Rendered {
@@ -71,6 +75,26 @@ impl Rendered {
     /// The stated tails that the proofs rest on.
     pub fn assumptions(&self) -> &[String] {
         &self.assumptions
+    }
+
+    /// The facts about the mesh, if one was written. The size and the pixels then count its cells.
+    pub fn mesh(&self) -> Option<&MeshFacts> {
+        self.mesh.as_ref()
+    }
+
+    /// The object that `render --json` prints.
+    pub(crate) fn to_json(&self) -> Value {
+        let mut object = self.report.to_json(&self.assumptions);
+        if let Some(mesh) = &self.mesh {
+            object["depth"] = json!(mesh.cells[2]);
+            object["triangles"] = json!(mesh.triangles);
+            object["pieces"] = json!(mesh.pieces);
+            object["cavities"] = json!(mesh.cavities);
+            object["millimetres"] = json!(mesh.millimetres);
+            object["volume"] = json!(mesh.volume);
+            object["cover_cells"] = json!(mesh.cover_cells);
+        }
+        object
     }
 }
 
@@ -101,18 +125,30 @@ impl Interpreter {
         options.view.iter().try_for_each(|view| self.set_window("--view", view))?;
         self.check_targets(options)?;
         let scene = self.scene()?;
+        let mesh_path = options.output.as_deref().filter(|path| Format::of(path).is_ok_and(Format::is_mesh));
+        if let (Some(path), None) = (mesh_path, &options.animate) {
+            let targets =
+                Targets { mask: options.mask.as_deref(), millimetres: options.millimetres, ..Targets::default() };
+            let (report, mesh) =
+                export::write_mesh(&scene, &engine, path, &targets).map_err(|error| self.locate(error))?;
+            return Ok(self.rendered(report, Some(mesh)));
+        }
         let text = Recipe::of(self, options).to_chunks().unwrap_or_else(|warning| {
             self.warnings.push(warning);
             Vec::new()
         });
         let (picture, mask) = (options.output.as_deref(), options.mask.as_deref());
         let targets = Targets { picture, mask, text: &text, millimetres: options.millimetres };
-        let mut report = match &options.animate {
+        let report = match &options.animate {
             Some(parameter) => self.animate(parameter, &scene.view, options, &engine, &targets)?,
             None => export::write(&scene, &engine, &targets).map_err(|error| self.locate(error))?,
         };
+        Ok(self.rendered(report, None))
+    }
+
+    fn rendered(&self, mut report: Report, mesh: Option<MeshFacts>) -> Rendered {
         report.seconds.compile += self.seconds;
-        Ok(Rendered { report, assumptions: self.environment.describe_assumptions(&self.environment.drawn_nodes()) })
+        Rendered { report, mesh, assumptions: self.environment.describe_assumptions(&self.environment.drawn_nodes()) }
     }
 
     /// Points at the stated tail, if that is what the drawing contradicted.

@@ -77,6 +77,11 @@ impl Tape {
         self.instructions.iter().any(|instruction| may_jump(instruction.code))
     }
 
+    /// Whether the tape still asks a [`Function`](crate::dag::Function), which may search for each value.
+    pub fn has_calls(&self) -> bool {
+        !self.sites.iter().all(Site::is_set)
+    }
+
     pub fn may_be_inside(&self) -> bool {
         self.may_be_inside
     }

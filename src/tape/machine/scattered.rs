@@ -1,5 +1,6 @@
-//! Running a field's tape at points that lie on no grid.
+//! Running a tape at points that lie on no grid.
 
+use super::conditions::ALL_IN;
 use super::plan::Source;
 use super::{Machine, Memory, Pass};
 use crate::dag::{Boxes, set_bits};
@@ -54,6 +55,27 @@ impl Machine {
                 );
             }
             self.values(tape, &Pass::new([0.0; 2], 0), (1 << blocks) - 1, None, |_, ranges| visit(ranges));
+        }
+    }
+
+    /// Fills `masks` with a bit for each point that is proved to be in the shape. The tape must be a scattered one.
+    /// Points are clamped to `0..size`, outside which a tape is not right.
+    pub fn scattered_in(&mut self, tape: &Tape, points: &[[f64; 3]], size: [f64; 3], masks: &mut Vec<u64>) {
+        masks.clear();
+        let pass = Pass::new([0.0; 2], 0);
+        for points in points.chunks(64 * BLOCKS) {
+            let blocks = points.len().div_ceil(64);
+            for (axis, rows) in self.memory.scattered.iter_mut().enumerate() {
+                rows.resize(8 * BLOCKS, [0.0; 8]);
+                for (lane, point) in rows.as_flattened_mut().iter_mut().zip(points) {
+                    *lane = point[axis].max(0.0).min(size[axis]);
+                }
+            }
+            let mut wanted = [u64::MAX; BLOCKS];
+            wanted[blocks - 1] >>= 64 * blocks - points.len();
+            self.plan.make(tape, &pass, (1 << blocks) - 1, None, &mut self.memory);
+            self.run(tape, &pass, &wanted, None, None, None);
+            masks.extend(&self.memory.conditions[self.plan.result()][ALL_IN].0[0][..blocks]);
         }
     }
 }
