@@ -102,6 +102,10 @@ impl Interpreter {
     /// Draws what has been shown. A PNG carries the scripts, so that it can be drawn again. If this fails, files that
     /// are already at the output paths stay as they were.
     pub fn render(&mut self, options: &RenderOptions) -> Result<Rendered, Error> {
+        if options.refine.is_some_and(|levels| levels > crate::limits::REFINE_LEVELS) {
+            let message = format!("that is past the limit on refinement, {} levels", crate::limits::REFINE_LEVELS);
+            return Err(Diagnostic::error(message).help("choose a smaller `--refine`").into());
+        }
         // The options' shape and view hold for this picture only.
         let mut drawing = Self { warnings: Vec::new(), ..self.clone() };
         let rendered = drawing.render_once(options)?;

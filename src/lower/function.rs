@@ -13,6 +13,9 @@ use crate::diagnostic::{Diagnostic, Span, count};
 use crate::syntax::ast::{Call, Expression, ExpressionKind, Lambda, Name, Operator};
 use crate::syntax::missing_times;
 
+/// Substituting in a node takes several times as long as lowering a plain expression.
+const STEPS_TO_REBUILD: usize = 4;
+
 /// Something to call. Any of them may serve as a map.
 #[derive(Clone)]
 pub(crate) enum Function {
@@ -212,7 +215,7 @@ impl Lowerer<'_> {
     /// The nodes with `point` for the first coordinates. It is charged by size, since each use can double a graph.
     pub(super) fn at_point(&mut self, nodes: &[Node], point: &[Node], span: Span) -> Result<Vec<Node>> {
         let rebuilt = postorder_within(nodes, |node| if node.dimension() > 0 { node.children() } else { &[] });
-        self.spend(rebuilt.len(), span)?;
+        self.spend(STEPS_TO_REBUILD * rebuilt.len(), span)?;
         Ok(Node::substitute_all(nodes, &Node::coordinates(point.len()), point))
     }
 }

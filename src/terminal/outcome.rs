@@ -18,7 +18,7 @@ pub(crate) fn cautions(rendered: &Rendered) -> Vec<Diagnostic> {
         cautions.push(Diagnostic::note("this picture is not certified: its method only samples"));
     } else if rendered.pixels().is_empty() {
         let warning = Diagnostic::warning("the picture is empty: no point of the shapes lies in the view");
-        cautions.push(warning.help("leave out the view, and frac frames the shapes itself"));
+        cautions.push(warning.help("check the shapes and the view; without a view, frac frames the shapes itself"));
     }
     cautions
 }

@@ -57,6 +57,7 @@ fn statuses_tell_bad_input_from_wrong_usage() {
     folder.frac(&["disk.frac", "--set", "radius=2"]).failure(1, "no parameter `radius`");
     folder.frac(&["render", "empty.frac"]).failure(1, "nothing to draw");
     folder.frac(&["render", "disk.frac", "--method", "dem"]).failure(1, "no layer");
+    folder.frac(&["render", "disk.frac", "--refine", "99"]).failure(1, "limit on refinement");
     folder.frac(&["rendr", "disk.frac"]).failure(2, "render");
     for (option, value) in
         [("--size", "0"), ("--set", "r"), ("--view", "0..1"), ("--style", "bold"), ("-o", "a.bmp"), ("--timeout", "-1")]
