@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::query;
+use super::query::{self, hull};
 use super::tree::{Extent, Tree};
 use super::{Attractor, ExactAffine};
 use crate::budget::{Budget, Cancel};
@@ -14,7 +14,7 @@ use crate::num::{Interval, Rational};
 /// A lone box is classified with pieces down to this share of it.
 const CELL_RESOLUTION: f64 = 1.0 / 64.0;
 /// The distance from a box is found to this share of the box's size.
-const DISTANCE_RESOLUTION: f64 = 1.0 / 4.0;
+const DISTANCE_RESOLUTION: f64 = 1.0 / 2.0;
 
 /// A whole attractor, or what a magnified view holds of one.
 pub(super) struct Whole<const N: usize, T: Tree<N>> {
@@ -63,23 +63,6 @@ impl<const N: usize, T: Tree<N>> Part<N, T> {
             query::classify(&self.whole.tree, self.pieces_for(&outer), &outer, inner.as_ref(), &resolution, budget);
         Verdict { all_out: verdict.all_out && self.whole.scope != Scope::Partial, ..verdict }
     }
-}
-
-/// A box around the wanted cells of a block.
-fn hull<const N: usize>(block: &Block<'_>, spare: Interval) -> Extent<N> {
-    // In a grid, one wanted cell from each outermost row and column is enough.
-    let columns = block.wanted.to_le_bytes().iter().fold(0, |all, row| all | row);
-    let in_column = |column: u32| block.wanted & 0x0101_0101_0101_0101 << column;
-    let outermost =
-        || [block.wanted, 1 << block.wanted.ilog2(), in_column(columns.trailing_zeros()), in_column(columns.ilog2())];
-    let lowest_of_each = |masks: [u64; 4]| masks.iter().fold(0, |all, mask| all | mask & mask.wrapping_neg());
-    let cells = if block.is_grid && columns != 0 { lowest_of_each(outermost()) } else { block.wanted };
-    let mut hull = Extent::new(&[], spare);
-    for (axis, boxes) in block.outer.iter().enumerate() {
-        hull.low[axis] = set_bits(cells).map(|index| boxes.lo[index]).fold(f64::INFINITY, f64::min);
-        hull.high[axis] = set_bits(cells).map(|index| boxes.hi[index]).fold(f64::NEG_INFINITY, f64::max);
-    }
-    hull
 }
 
 /// A region with room for the rounding of the cells that will be asked about.

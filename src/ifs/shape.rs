@@ -20,6 +20,8 @@ pub(super) const PROBE: [Interval; 3] = [Interval::point(0.0731), Interval::poin
 /// Cells to remember, and cells to try in the search for one point.
 const REMEMBERED_CELLS: usize = 1 << 20;
 const SEARCHED_CELLS: usize = 512;
+/// A side is thin if it is at most this share of the longest.
+const THIN: f64 = 1e-9;
 
 /// The way from the whole cube to a cell: a one, then three bits for each lane taken.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -43,6 +45,8 @@ pub(super) struct Shape {
     evaluator: Option<Evaluator>,
     distance: Option<Evaluator>,
     out_of_cube: Affine,
+    /// The mask of the axes along which it has next to no width, so that halving them would only multiply the cells.
+    pub thin: usize,
     cells: RwLock<FxHashMap<Address, Cells>>,
 }
 
@@ -60,8 +64,8 @@ impl Address {
         self.0 >> 120 != 0
     }
 
-    /// The map from the cube onto this cell.
-    pub fn placement(self, dimension: usize) -> Affine {
+    /// The map from the cube onto this cell. The axes in the mask `thin` are never halved.
+    fn placement(self, dimension: usize, thin: usize) -> Affine {
         let levels = self.0.ilog2() / 3;
         let half = 0.5f64.powi(levels as i32);
         let centre = |axis: usize| {
@@ -69,14 +73,24 @@ impl Address {
                 (0..levels).rev().fold(0, |index, level| 2 * index + (self.0 >> (3 * level) >> axis & 1) as u64);
             Interval::point((2 * index + 1) as f64 * half - 1.0)
         };
-        let matrix = Matrix::from_fn(dimension, dimension, |i, j| Interval::point(if i == j { half } else { 0.0 }));
-        Affine::new(matrix, (0..dimension).map(centre).collect())
+        let is_thin = |axis: usize| thin >> axis & 1 == 1;
+        let scale = |i: usize, j| {
+            Interval::point(if i != j {
+                0.0
+            } else if is_thin(i) {
+                1.0
+            } else {
+                half
+            })
+        };
+        let offset = (0..dimension).map(|axis| if is_thin(axis) { Interval::ZERO } else { centre(axis) });
+        Affine::new(Matrix::from_fn(dimension, dimension, scale), offset.collect())
     }
 }
 
-/// The map from the cube onto its subcube in `lane`.
-pub(super) fn subcube(lane: usize, dimension: usize) -> Affine {
-    Address::WHOLE.child(lane).placement(dimension)
+/// The map from the cube onto its subcube in `lane`, which is whole along the axes in the mask `thin`.
+pub(super) fn subcube(lane: usize, dimension: usize, thin: usize) -> Affine {
+    Address::WHOLE.child(lane).placement(dimension, thin)
 }
 
 impl Shape {
@@ -85,7 +99,10 @@ impl Shape {
         let compile =
             |node: &Node| Evaluator::new(std::slice::from_ref(node), &Node::coordinates(out_of_cube.offset.len())).ok();
         let (evaluator, distance) = (compile(&condensation.shape), condensation.distance.as_ref().and_then(compile));
-        Self { evaluator, distance, out_of_cube, cells: RwLock::default() }
+        let longest = out_of_cube.matrix.row_sum_norm();
+        let is_thin = |axis: usize| out_of_cube.matrix[(axis, axis)].mag() <= THIN * longest;
+        let thin = (0..out_of_cube.offset.len()).fold(0, |mask, axis| mask | usize::from(is_thin(axis)) << axis);
+        Self { evaluator, distance, out_of_cube, thin, cells: RwLock::default() }
     }
 
     pub fn dimension(&self) -> usize {
@@ -94,7 +111,7 @@ impl Shape {
 
     /// A box of the cube, within the cell at `address`, in the shape's own coordinates.
     pub fn place(&self, address: Address, part: &[Interval]) -> Vec<Interval> {
-        self.out_of_cube.apply(&address.placement(self.dimension()).apply(part))
+        self.out_of_cube.apply(&address.placement(self.dimension(), self.thin).apply(part))
     }
 
     pub fn cube(&self) -> Vec<Interval> {
@@ -115,10 +132,12 @@ impl Shape {
         cells
     }
 
-    /// A test of whether a box, in the cube's coordinates, is proved to lie in the shape.
-    pub fn holder(&self) -> impl FnMut(&[Interval]) -> bool {
+    /// A test of a box in the cube's coordinates: whether all of it is in the shape, or none, if either is proved.
+    pub fn holder(&self) -> impl FnMut(&[Interval]) -> Option<bool> {
         let mut truth = self.truth();
-        move |cell| cell.iter().all(|side| side.mag() <= 1.0) && truth(&self.out_of_cube.apply(cell)) == Some(true)
+        move |cell| {
+            if cell.iter().any(|side| side.mig() > 1.0) { Some(false) } else { truth(&self.out_of_cube.apply(cell)) }
+        }
     }
 
     /// A small box, in the cube's coordinates, that holds a point of the shape.
@@ -129,7 +148,9 @@ impl Shape {
             let Some(address) = pending.pop_front().filter(|address| !address.is_deepest()) else { break };
             let cells = self.cells(address);
             if let Some(lane) = lanes(cells.probed).next() {
-                return Some(address.child(lane).placement(self.dimension()).apply(&PROBE[..self.dimension()]));
+                return Some(
+                    address.child(lane).placement(self.dimension(), self.thin).apply(&PROBE[..self.dimension()]),
+                );
             }
             if let Some(lane) = lanes(cells.occupied).next() {
                 occupied = Some(address.child(lane));
@@ -139,7 +160,7 @@ impl Shape {
                 pending.extend(lanes(cells.possible).map(|lane| address.child(lane)));
             }
         }
-        occupied.map(|address| address.placement(self.dimension()).apply(&self.cube()))
+        occupied.map(|address| address.placement(self.dimension(), self.thin).apply(&self.cube()))
     }
 
     /// Cells that cover the shape, of which those on its edge are fine enough to sample from.
@@ -163,12 +184,13 @@ impl Shape {
         move |cell| evaluator.as_mut()?.truth(&inputs(cell)).ok()?.value
     }
 
-    /// Whether the shape is proved to come nearer to the middle of a box than the box's sides do, flat ones aside.
+    /// Whether the shape is proved to come nearer to the middle of a box than the box's sides do, thin ones aside.
     fn comes_within(&self, cell: &[Interval]) -> bool {
         let middle: Vec<Interval> = cell.iter().map(|side| Interval::point(side.mid())).collect();
-        let room = cell.iter().filter(|side| !side.is_point()).map(|side| 0.49 * side.width()).fold(f64::MAX, f64::min);
+        let halved = || cell.iter().enumerate().filter(|(axis, _)| self.thin >> axis & 1 == 0).map(|(_, side)| side);
+        let room = halved().map(|side| 0.49 * side.width()).fold(f64::MAX, f64::min);
         let distance = self.distance.clone().and_then(|mut distance| distance.numbers(&inputs(&middle)).ok()?.pop());
-        let is_wide = cell.iter().all(|side| side.is_point() || side.width() > 1e-12 * side.mag());
+        let is_wide = halved().all(|side| side.width() > 1e-12 * side.mag());
         is_wide
             && distance.is_some_and(|distance| {
                 distance.decoration() >= Decoration::Defined && distance.to_interval().hi() <= room
@@ -177,14 +199,11 @@ impl Shape {
 
     fn classify(&self, address: Address) -> Cells {
         let (mut cells, mut truth) = (Cells::default(), self.truth());
-        // The two halves across a flat side are the same points.
-        let is_flat = |axis: usize| self.out_of_cube.matrix[(axis, axis)] == Interval::ZERO;
-        let flat = (0..self.dimension()).fold(0, |mask, axis| mask | usize::from(is_flat(axis)) << axis);
-        for lane in (0..1 << self.dimension()).filter(|lane| lane & flat == 0) {
+        for lane in (0..1 << self.dimension()).filter(|lane| lane & self.thin == 0) {
             let whole = truth(&self.place(address.child(lane), &self.cube()));
             let probe = whole.or_else(|| truth(&self.place(address.child(lane), &PROBE[..self.dimension()])));
             cells.possible |= u8::from(whole != Some(false)) << lane;
-            cells.solid |= u8::from(whole == Some(true) && flat == 0) << lane;
+            cells.solid |= u8::from(whole == Some(true) && self.thin == 0) << lane;
             cells.probed |= u8::from(probe == Some(true)) << lane;
             if whole.is_none() && probe != Some(true) {
                 cells.occupied |= u8::from(self.comes_within(&self.place(address.child(lane), &self.cube()))) << lane;

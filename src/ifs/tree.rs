@@ -87,8 +87,9 @@ pub(super) trait Tree<const N: usize>: Send + Sync + 'static {
         false
     }
 
-    /// Those of the `cells` whose boxes are proved to lie within a piece that [is a shape](Self::is_shape).
-    fn filled(&self, _piece: &Self::Piece, _cells: u64, _box_of: &dyn Fn(usize) -> Extent<N>) -> u64 {
+    /// Those of the `cells` that are proved to lie within a piece that [is a shape](Self::is_shape). `hull_of` gives a
+    /// box around any mask of cells.
+    fn filled(&self, _piece: &Self::Piece, _cells: u64, _hull_of: &dyn Fn(u64) -> Extent<N>) -> u64 {
         0
     }
 }

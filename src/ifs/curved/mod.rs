@@ -25,7 +25,7 @@ use region::{Region, Stretch, distances};
 /// The margins to try around an orbit, as shares of its size.
 const MARGINS: [f64; 4] = [0.01, 0.08, 0.3, 1.0];
 /// How often the regions may grow to take in their images.
-const GROWTHS: usize = 12;
+const GROWTHS: usize = 20;
 /// Cells in the tables of all maps, and at most in that of one.
 const ALL_CELLS: usize = 16_384;
 const CELLS: usize = 1024;
@@ -38,6 +38,8 @@ pub(super) struct Regions {
 
 struct CurvedState {
     region: Region,
+    /// Holds its attractor, and can be flat where a ball cannot.
+    bounds: Vec<Interval>,
     outgoing: std::ops::Range<usize>,
     /// Holds its attractor.
     ball: Ball,
@@ -108,11 +110,12 @@ impl Regions {
                 shape.as_ref().and_then(|shape| Some(shape.place(super::shape::Address::WHOLE, &shape.witness()?)));
             let mut ball = Ball::around(&region.sides, witness.as_deref());
             ball.reach = ball.reach.min(region.farthest(&ball.centre));
-            CurvedState { region, outgoing: system.outgoing(number), ball, shape }
+            CurvedState { bounds: region.sides.clone(), region, outgoing: system.outgoing(number), ball, shape }
         };
         let mut proved = Self { states: regions.into_iter().enumerate().map(state).collect(), steps };
         let is_live = system.graph.live_states(|state| proved.states[state].ball.witness.is_some());
         proved.find_balls(&is_live);
+        proved.shrink_bounds();
         proved
     }
 }
@@ -136,8 +139,10 @@ fn grown(region: &Region, source: &Region, program: &Program, stretch: &Stretch)
         return (needed > *radius).then(|| Region::ball(centre.clone(), needed + (needed - radius) + 0.01 * needed));
     }
     let side = |(own, image): (&Interval, &Interval)| {
-        let hull = own.hull(*image);
-        if hull == *own { hull } else { hull + (hull - Interval::point(hull.mid())) * Interval::point(0.02) }
+        // An end that must move goes on past the image, since the image will grow with it.
+        let past = |excess: f64| if excess > 0.0 { 2.0 * excess + 0.01 * own.width() } else { 0.0 };
+        own.hull(*image)
+            .hull(Interval::new(own.lo() - past(own.lo() - image.lo()), own.hi() + past(image.hi() - own.hi())))
     };
     (!region.contains(&stretch.image))
         .then(|| Region { sides: region.sides.iter().zip(&stretch.image).map(side).collect(), ball: None })

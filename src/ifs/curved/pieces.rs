@@ -16,6 +16,8 @@ use crate::num::{Interval, add_ru, mul_ru};
 /// The longest word that is followed in the search for a witness, and the words that measure all the attractors.
 const WITNESS_STEPS: usize = 4000;
 const MEASURED_WORDS: usize = 2000;
+/// Images to take in shrinking the boxes.
+const SHRINKING_STEPS: usize = 4096;
 
 /// The transitions from a state, outermost first.
 type Word = SmallVec<[u32; 24]>;
@@ -93,6 +95,27 @@ impl Regions {
         }
     }
 
+    /// Cuts each state's box down to the images of the boxes, over and over.
+    pub(super) fn shrink_bounds(&mut self) {
+        let mut values = Vec::new();
+        for number in
+            (0..SHRINKING_STEPS / self.steps.len()).flat_map(|_| (0..self.states.len()).rev()).collect::<Vec<_>>()
+        {
+            let image =
+                |step: usize| self.steps[step].program.image(&self.states[self.steps[step].to].bounds, &mut values);
+            let Some(images) = self.states[number].outgoing.clone().map(image).collect::<Option<Vec<_>>>() else {
+                continue;
+            };
+            for (axis, side) in self.states[number].bounds.iter_mut().enumerate() {
+                *side = images
+                    .iter()
+                    .map(|image| image[axis])
+                    .reduce(Interval::hull)
+                    .map_or(*side, |hull| hull.intersect(*side));
+            }
+        }
+    }
+
     /// A new bound of how far a state's attractor reaches from the centre of its ball.
     fn measure(&self, state: usize) -> f64 {
         let (whole, mut values) = (&self.states[state].ball, Vec::new());
@@ -121,6 +144,8 @@ pub(in crate::ifs) struct CurvedTree<const N: usize> {
     map: Affine,
     /// For each coordinate, how much the map can stretch a distance along it.
     stretch: Vec<f64>,
+    /// Holds the whole attractor.
+    bounds: Extent<N>,
 }
 
 #[derive(Clone)]
@@ -138,7 +163,7 @@ pub(in crate::ifs) struct Piece<const N: usize> {
 impl<const N: usize> CurvedTree<N> {
     pub fn new(regions: Arc<Regions>, map: Affine) -> Self {
         let stretch = (0..map.offset.len()).map(|i| Norm::Two.of(map.matrix.row(i).iter().copied()).hi()).collect();
-        Self { regions, map, stretch }
+        Self { bounds: Extent::new(&map.apply(&regions.states[0].bounds), Interval::ZERO), regions, map, stretch }
     }
 
     /// The image by the transitions `path` of the attractor of `state`, at which they end.
@@ -157,7 +182,14 @@ impl<const N: usize> CurvedTree<N> {
             let side = |(&at, &stretch): (&Interval, &f64)| {
                 at + Interval::new(-mul_ru(stretch, radius), mul_ru(stretch, radius))
             };
-            Extent::new(&centre.iter().zip(&self.stretch).map(side).collect::<Point>(), Interval::ZERO)
+            // A piece that the bounds prove empty may keep any box.
+            let clipped = |(axis, side): (usize, Interval)| {
+                Some(side.intersect(self.bounds.side(axis))).filter(|cut| !cut.is_empty()).unwrap_or(side)
+            };
+            Extent::new(
+                &centre.iter().zip(&self.stretch).map(side).enumerate().map(clipped).collect::<Point>(),
+                Interval::ZERO,
+            )
         };
         let noise = ball.centre.iter().fold(1e-200, |noise: f64, at| noise.max(1e-14 * at.mag()));
         let is_spent = ball.reach <= noise || word.len() >= WITNESS_STEPS || address.is_deepest();

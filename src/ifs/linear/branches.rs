@@ -89,10 +89,10 @@ impl Branches {
                 let dimension = system.states()[state].dimension;
                 let solid = *solids[dimension].get_or_insert_with(|| {
                     let solid = branches.add_branch();
-                    branches.fill_cube(solid, dimension);
+                    branches.fill_cube(solid, dimension, 0);
                     solid as u32
                 });
-                branches.fill_cube(state, dimension);
+                branches.fill_cube(state, dimension, shapes[state].as_ref().map_or(0, |shape| shape.thin));
                 branches.heads[state].solid = Some(solid);
             } else if own.len() > LANES {
                 let mut boxed: Vec<_> = own.iter().map(|child| (image_of_cube(&child.0), child)).collect();
@@ -162,8 +162,8 @@ impl Branches {
     }
 
     /// Makes `branch` the union of the subcubes of a cube, each a copy of it and witnessed by its probe.
-    fn fill_cube(&mut self, branch: usize, dimension: usize) {
-        let children: Vec<Child> = (0..1 << dimension).map(|lane| (subcube(lane, dimension), branch)).collect();
+    fn fill_cube(&mut self, branch: usize, dimension: usize, thin: usize) {
+        let children: Vec<Child> = (0..1 << dimension).map(|lane| (subcube(lane, dimension, thin), branch)).collect();
         self.fill(branch, &children);
         for (lane, (map, _)) in children.iter().enumerate() {
             self.set_witness(branch, lane, &map.apply(&PROBE[..dimension]));

@@ -9,7 +9,6 @@ use smallvec::SmallVec;
 use super::branches::Branches;
 use super::hull::{Hull, Hulls};
 use super::row::{Coefficients, Row};
-use crate::dag::set_bits;
 use crate::geometry::{Affine, Matrix};
 use crate::ifs::shape::{Address, Shape};
 use crate::ifs::tree::{Children, Extent, Extents, Tree, lanes};
@@ -252,19 +251,38 @@ impl<const N: usize, C: Coefficients> Tree<N> for LinearTree<N, C> {
 
     /// If a cell, widened by the map's error, pulls back into the shape, then by Brouwer's theorem the true map takes a
     /// point of the shape to each point of the cell.
-    fn filled(&self, piece: &Self::Piece, cells: u64, box_of: &dyn Fn(usize) -> Extent<N>) -> u64 {
+    fn filled(&self, piece: &Self::Piece, cells: u64, hull_of: &dyn Fn(u64) -> Extent<N>) -> u64 {
         let Some(shape) = self.shape(piece).filter(|shape| shape.dimension() == N) else { return 0 };
         let Some(inverse) = Matrix::from_fn(N, N, |i, j| Interval::point(piece.entry(i, j))).inverse() else {
             return 0;
         };
-        let pulled_back = |index: usize| {
-            let cell = box_of(index);
+        let pulled_back = |cells: u64| {
+            let cell = hull_of(cells);
             let side = |(axis, row): (usize, &Row<C>)| {
                 cell.side(axis) - Interval::point(row.centre) + Interval::new(-row.error, row.error)
             };
             inverse.apply(&piece.rows.iter().enumerate().map(side).collect::<SmallVec<[_; 3]>>())
         };
-        let mut holds = shape.holder();
-        set_bits(cells).fold(0, |filled, index| filled | u64::from(holds(&pulled_back(index))) << index)
+        // Groups of cells are halved, by rows and by columns in turn, until they are decided.
+        const HALVES: [u64; 6] = [
+            0xffff_ffff,
+            0x0f0f_0f0f_0f0f_0f0f,
+            0xffff_0000_ffff,
+            0x3333_3333_3333_3333,
+            0x00ff_00ff_00ff_00ff,
+            0x5555_5555_5555_5555,
+        ];
+        let (mut holds, mut pending, mut filled) = (shape.holder(), vec![cells], 0);
+        while let Some(cells) = pending.pop() {
+            match holds(&pulled_back(cells)) {
+                Some(true) => filled |= cells,
+                Some(false) => {}
+                None => {
+                    let half = HALVES.into_iter().find(|half| cells & half != 0 && cells & !half != 0);
+                    pending.extend(half.into_iter().flat_map(|half| [cells & half, cells & !half]));
+                }
+            }
+        }
+        filled
     }
 }

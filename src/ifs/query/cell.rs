@@ -18,7 +18,7 @@ pub(in crate::ifs) fn classify<const N: usize, T: Tree<N>>(
     resolution: &[f64; N],
     budget: &mut Budget,
 ) -> Verdict<bool> {
-    if tree.has_shapes() && filled(tree, pieces, 1, outer, &|_| *outer, &mut budget.clone()) == 1 {
+    if tree.has_shapes() && filled(tree, pieces, 1, &|_| *outer, &|_| 1, &mut budget.clone()) == 1 {
         return Verdict::INSIDE;
     }
     let target = inner.unwrap_or(outer);
@@ -54,28 +54,29 @@ pub(in crate::ifs) fn classify<const N: usize, T: Tree<N>>(
     Verdict { all_out: doubts == 0, ..Verdict::UNKNOWN }
 }
 
-/// Those of `cells`, all within `region`, that lie within one copy of a condensation set.
+/// Those of `cells` that lie within one copy of a condensation set. `hull_of` gives a box around a mask of cells, and
+/// `near` the cells that may meet a box.
 pub(super) fn filled<const N: usize, T: Tree<N>>(
     tree: &T,
     pieces: &[T::Piece],
     cells: u64,
-    region: &Extent<N>,
-    box_of: &dyn Fn(usize) -> Extent<N>,
+    hull_of: &dyn Fn(u64) -> Extent<N>,
+    near: &dyn Fn(&Extent<N>) -> u64,
     budget: &mut Budget,
 ) -> u64 {
-    let size = box_of(cells.trailing_zeros() as usize);
-    let may_hold =
-        |extent: &Extent<N>| extent.meets(region) && (0..N).all(|axis| extent.width(axis) > size.width(axis));
+    /// Smaller copies are many, and hold few cells.
+    const LEAST_CELLS_ACROSS: f64 = 3.0;
+    let (region, one) = (hull_of(cells), hull_of(1 << cells.trailing_zeros()));
+    let is_large = |extent: &Extent<N>| (0..N).all(|axis| extent.width(axis) > LEAST_CELLS_ACROSS * one.width(axis));
+    let may_hold = |extent: &Extent<N>| extent.meets(&region) && is_large(extent);
     let mut pending: std::collections::VecDeque<_> =
         pieces.iter().filter(|piece| may_hold(&tree.extent(piece))).cloned().collect();
     let mut filled = 0;
     while let Some(piece) = pending.pop_front().filter(|_| filled != cells && budget.spend(1)) {
-        if tree.is_shape(&piece) {
-            let extent = tree.extent(&piece);
-            let held = crate::dag::set_bits(cells & !filled).filter(|&index| extent.contains(&box_of(index)));
-            let held = held.fold(0, |mask, index| mask | 1 << index);
-            filled |= if held == 0 { 0 } else { tree.filled(&piece, held, box_of) };
-        } else if !tree.is_spent(&piece) {
+        let open = near(&tree.extent(&piece)) & cells & !filled;
+        if open != 0 && tree.is_shape(&piece) {
+            filled |= tree.filled(&piece, open, hull_of);
+        } else if open != 0 && !tree.is_spent(&piece) {
             let children = tree.children(&piece);
             let large = lanes(children.present).filter(|&lane| may_hold(&children.extents.get(lane)));
             pending.extend(large.map(|lane| tree.child(&piece, lane)));

@@ -6,7 +6,6 @@
 
 use crate::dag::{Block, Boxes};
 use crate::ifs::tree::{Extents, LANES, Lanes};
-use crate::num::Interval;
 
 /// Adding this rounds a small number to an integer, and leaves it in the lowest bits.
 const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
@@ -38,8 +37,6 @@ struct Axis {
     meeting: [f64; 2],
     /// The same for the cells that hold a box, from its high end and from its low end.
     holding: [f64; 2],
-    /// Holds the wanted cells.
-    span: Interval,
 }
 
 impl Grid {
@@ -60,10 +57,6 @@ impl Grid {
     /// The distance from one cell to the next.
     pub fn spacing(&self, axis: usize) -> f64 {
         1.0 / self.axes[axis].scale
-    }
-
-    pub fn span(&self, axis: usize) -> Interval {
-        self.axes[axis].span
     }
 
     /// For each lane, all cells that its box meets, and perhaps some that it nearly does.
@@ -130,7 +123,6 @@ impl Axis {
             scale,
             meeting: [least[0] - margin, greatest[1] + margin],
             holding: [greatest[2] + margin, least[3] - margin],
-            span: Interval::new(outer.lo[first], outer.hi[last]),
         })
     }
 

@@ -17,6 +17,8 @@ pub(super) use distance::{distance, pieces_near};
 pub(super) use raster::classify_grid;
 
 use super::tree::{Extent, Tree, lanes};
+use crate::dag::{Block, set_bits};
+use crate::num::Interval;
 
 /// Pieces are split for a region until they are this share of it, or this many.
 const SHARE_OF_REGION: f64 = 0.5;
@@ -48,6 +50,23 @@ pub(super) fn pieces_within<const N: usize, T: Tree<N>>(
     }
     kept.extend(pending);
     kept
+}
+
+/// A box around the wanted cells of a block.
+pub(super) fn hull<const N: usize>(block: &Block<'_>, spare: Interval) -> Extent<N> {
+    // In a grid, one wanted cell from each outermost row and column is enough.
+    let columns = block.wanted.to_le_bytes().iter().fold(0, |all, row| all | row);
+    let in_column = |column: u32| block.wanted & 0x0101_0101_0101_0101 << column;
+    let outermost =
+        || [block.wanted, 1 << block.wanted.ilog2(), in_column(columns.trailing_zeros()), in_column(columns.ilog2())];
+    let lowest_of_each = |masks: [u64; 4]| masks.iter().fold(0, |all, mask| all | mask & mask.wrapping_neg());
+    let cells = if block.is_grid && columns != 0 { lowest_of_each(outermost()) } else { block.wanted };
+    let mut hull = Extent::new(&[], spare);
+    for (axis, boxes) in block.outer.iter().enumerate() {
+        hull.low[axis] = set_bits(cells).map(|index| boxes.lo[index]).fold(f64::INFINITY, f64::min);
+        hull.high[axis] = set_bits(cells).map(|index| boxes.hi[index]).fold(f64::NEG_INFINITY, f64::max);
+    }
+    hull
 }
 
 /// An entry of a heap that gives the greatest `rank` first.

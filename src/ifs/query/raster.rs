@@ -97,10 +97,9 @@ fn cell_of<const N: usize>(coordinates: &[Boxes], index: usize) -> Extent<N> {
 
 impl<const N: usize, T: Tree<N>> Walk<'_, N, T> {
     fn filled(&self, pieces: &[T::Piece]) -> u64 {
-        let sides: Vec<Interval> =
-            (0..N).map(|axis| if axis < 2 { self.grid.span(axis) } else { self.slab.side(axis) }).collect();
-        let (region, budget) = (Extent::new(&sides, Interval::ENTIRE), &mut Budget::new(SHARED_SPLITS as u64));
-        filled(self.tree, pieces, self.block.wanted, &region, &|index| cell_of(self.block.outer, index), budget)
+        let hull_of = |cells: u64| super::hull(&Block { wanted: cells, ..*self.block }, Interval::ENTIRE);
+        let near = |extent: &Extent<N>| self.grid.meeting_one(&extent.low, &extent.high);
+        filled(self.tree, pieces, self.block.wanted, &hull_of, &near, &mut Budget::new(SHARED_SPLITS as u64))
     }
 
     /// Walks the tree, and returns the open cells that pieces were still left in at the end of the budget.

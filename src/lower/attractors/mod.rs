@@ -19,8 +19,9 @@ use crate::dag::{Node, Set};
 use crate::diagnostic::{Diagnostic, Span, count};
 use crate::ifs::Error::{Coefficient, NotBarycentric, Sizes};
 use crate::ifs::{self, Attractor, Condensation, ExactAffine};
-use crate::series;
+use crate::num::Interval;
 use crate::syntax::ast::Name;
+use crate::{measure, series};
 pub(super) use letters::{Words, too_large};
 use machine::Machine;
 
@@ -240,7 +241,15 @@ impl Lowerer<'_> {
         }
         self.assume(&node);
         let dimension = dimension.max(node.dimension());
-        let bounds = series::bounding_box(&node, dimension).unwrap_or(vec![crate::num::Interval::ENTIRE; dimension]);
+        let mut bounds = series::bounding_box(&node, dimension).unwrap_or(vec![Interval::ENTIRE; dimension]);
+        // The bounds of a simple shape are quick to find, and make a flat side as cheap as any other.
+        let size = bounds.iter().map(|side| side.width()).fold(0.0, f64::max);
+        if distance.is_some()
+            && size.is_normal()
+            && let Ok(tight) = measure::bounds(&node, dimension, 1e-11 * size, self.cancel)
+        {
+            bounds.iter_mut().zip(tight.ends).for_each(|(side, [low, high])| *side = side.intersect(low.hull(high)));
+        }
         Ok(Condensation { shape: node, distance, bounds })
     }
 
