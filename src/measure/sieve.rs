@@ -1,7 +1,7 @@
 //! Cubes that divide exactly into eighths, and a shape's verdicts on those from the lanes.
 
 use std::cell::Cell;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use smallvec::SmallVec;
 
@@ -10,6 +10,7 @@ use super::slopes::Sides;
 use crate::budget::Cancel;
 use crate::dag::Node;
 use crate::num::{Interval, Rational};
+use crate::series::Witnesses;
 use crate::tape::{Frame, Hits, Machine, Pass, Tape, TapeError, Trace};
 
 /// A square or a cube whose side is a power of two, and whose corner is a multiple of an eighth of that.
@@ -82,13 +83,42 @@ pub(super) type Layers = SmallVec<[Layer; 1]>;
 
 /// The side of the first cube in the tape's units, as a power of two.
 const UNITS: i32 = 12;
+/// Floats end before a cube is divided this often.
+const LEVELS: usize = 18;
 
 /// A shape, compiled for one cube.
 #[derive(Clone)]
 pub(super) struct Sieve {
     tape: Arc<Tape>,
-    /// The cube whose coordinates the tape works in.
+    context: Arc<Context>,
+}
+
+/// What all the sieves of one shape share.
+struct Context {
+    shape: Node,
+    /// The cube whose coordinates the tapes work in.
     first: Cube,
+    frame: Frame,
+    witnesses: OnceLock<Vec<Witnesses>>,
+    /// For each level, tapes that prove a point of a series' set in a cell if they hold at its centre.
+    provers: [OnceLock<Vec<Tape>>; LEVELS],
+}
+
+impl Context {
+    fn provers(&self, exponent: i32, side: f64) -> &[Tape] {
+        let compile = || {
+            let sides = [side; 2].map(exact);
+            let frame = Frame { finest: exponent, ..self.frame.clone() };
+            let witnesses = self.witnesses.get_or_init(|| Witnesses::of(&self.shape));
+            let conditions = witnesses.iter().filter_map(|witnesses| witnesses.near_centres(&sides));
+            conditions.filter_map(|condition| Tape::of_shape(&condition, &frame, &Cancel::new()).ok()).collect()
+        };
+        self.provers.get((UNITS - exponent) as usize / 3).map_or(&[], |tapes| tapes.get_or_init(compile))
+    }
+}
+
+fn exact(length: f64) -> Rational {
+    Rational::from_f64(length).expect("a cube is finite")
 }
 
 /// The verdicts on a cube's parts, and what it takes to go on into them.
@@ -105,11 +135,12 @@ thread_local! {
 impl Sieve {
     /// Series get the terms that the cube needs when it is halved `halvings` times.
     pub fn new(shape: &Node, cube: &Cube, halvings: u32, cancel: &Cancel) -> Result<Self, TapeError> {
-        let exact = |end: f64| Rational::from_f64(end).expect("a cube is finite");
         let mut sides: Vec<_> = cube.sides().iter().map(|side| [side.lo(), side.hi()].map(exact)).collect();
         sides[1].reverse();
         let frame = Frame::aligned(&sides, &[1 << UNITS; 3], UNITS - halvings as i32);
-        Ok(Self { tape: Arc::new(Tape::of_shape(shape, &frame, cancel)?), first: *cube })
+        let tape = Arc::new(Tape::of_shape(shape, &frame, cancel)?);
+        let (witnesses, provers) = Default::default();
+        Ok(Self { tape, context: Arc::new(Context { shape: shape.clone(), first: *cube, frame, witnesses, provers }) })
     }
 
     /// The cost of one layer, in operations on 64 cells. A set answers cell by cell.
@@ -119,12 +150,13 @@ impl Sieve {
 
     /// Classifies the parts of the cube that this sieve is for.
     pub fn sift(&self, cube: &Cube, wants_points: bool) -> Sifted {
-        let unit = self.first.side / f64::from(1 << UNITS);
-        let [u, v, w] = std::array::from_fn(|axis| (cube.corner[axis] - self.first.corner[axis]) / unit);
+        let first = &self.context.first;
+        let unit = first.side / f64::from(1 << UNITS);
+        let [u, v, w] = std::array::from_fn(|axis| (cube.corner[axis] - first.corner[axis]) / unit);
         let (side, step) = (cube.side / unit, cube.side / unit / 8.0);
         let exponent = (step.to_bits() >> 52) as i32 - 1023;
         let hits = match wants_points {
-            true if self.tape.has_equality() || !self.tape.has_sets() => Hits::Corners,
+            true if self.tape.may_be_inside() && (self.tape.has_equality() || !self.tape.has_sets()) => Hits::Corners,
             true => Hits::Witnesses,
             false => Hits::None,
         };
@@ -139,7 +171,17 @@ impl Sieve {
             let verdict = machine.block(&self.tape, &Pass { depth, ..pass }, u64::MAX, trace);
             Layer { inside: verdict.all_in, inhabited: verdict.all_in | verdict.some_in, possible: !verdict.all_out }
         };
-        let layers = traces.iter_mut().zip(0..).map(classify).collect();
+        let mut layers: Layers = traces.iter_mut().zip(0..).map(classify).collect();
+        if wants_points && !is_solid && !self.tape.may_be_inside() {
+            for prover in self.context.provers(exponent, cube.side / 8.0) {
+                let mut wanted = [0; 64];
+                wanted[0] = layers[0].possible & !layers[0].inhabited;
+                if wanted[0] != 0 {
+                    layers[0].inhabited |=
+                        machine.points(prover, &pass, None, &wanted, [0.5; 3]).block(0).all_in & wanted[0];
+                }
+            }
+        }
         IDLE.set(Some(machine));
         Sifted { layers, sieve: self.clone(), traces }
     }
@@ -148,6 +190,9 @@ impl Sieve {
 impl Sifted {
     /// The sieve for an open cell.
     pub fn sieve_for(&self, layer: usize, index: usize) -> Sieve {
-        Sieve { tape: Arc::new(self.sieve.tape.specialise(&self.traces[layer], index)), first: self.sieve.first }
+        Sieve {
+            tape: Arc::new(self.sieve.tape.specialise(&self.traces[layer], index)),
+            context: self.sieve.context.clone(),
+        }
     }
 }

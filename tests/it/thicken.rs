@@ -2,7 +2,7 @@
 
 use crate::support::Folder;
 
-const SIZE: usize = 96;
+const SIZE: usize = 64;
 const UNKNOWN: u8 = 170;
 const OUTSIDE: u8 = 255;
 
