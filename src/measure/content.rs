@@ -68,7 +68,7 @@ fn refine(
     let mut previous = u64::MAX;
     for pass in 0..PASSES {
         // The first passes are cheap, and give a small shape some digits.
-        if best.is_point() || (best.width() <= tolerance && pass >= LEAST_PASSES) {
+        if best.width() <= tolerance && (pass >= LEAST_PASSES || best.width() <= best.lo()) {
             break;
         }
         let Tally(found, spent) = run(pass)?;

@@ -143,9 +143,14 @@ impl Sieve {
         Ok(Self { tape, context: Arc::new(Context { shape: shape.clone(), first: *cube, frame, witnesses, provers }) })
     }
 
-    /// The cost of one layer, in operations on 64 cells. A set answers cell by cell.
+    /// The cost of one layer, in operations on 64 cells. Sets and functions answer cell by cell.
     pub fn steps(&self) -> u64 {
-        self.tape.len() as u64 + if self.tape.has_sets() { 1024 } else { 16 }
+        self.tape.len() as u64
+            + if self.tape.has_sets() || self.tape.has_calls() {
+                256 * self.context.first.dimension.pow(3) as u64
+            } else {
+                16
+            }
     }
 
     /// Classifies the parts of the cube that this sieve is for.
