@@ -53,6 +53,10 @@ mod automata;
 
 mod ifs;
 
+mod interpolation;
+
+mod bcifs;
+
 mod import;
 
 mod render;

@@ -123,6 +123,22 @@ pub const COVER_BRANCHES: usize = 60_000;
 /// The most cells of a shape's cover that are split for the distances from one block.
 pub const DISTANCE_SPLITS: usize = 1_500;
 
+/// Components of an interpolant's value.
+pub(crate) const INTERPOLANT_COMPONENTS: usize = 3;
+/// The size of a number in an interpolant's data.
+pub(crate) const INTERPOLANT_MAGNITUDE: f64 = 1e100;
+/// Pieces and runs of pieces visited to enclose an interpolant over one interval.
+pub(crate) const INTERPOLANT_RANGE_STEPS: u32 = 2_500;
+/// Pieces entered to find the digits of one value of an interpolant.
+pub(crate) const INTERPOLANT_ORBIT_STEPS: usize = 20_000;
+/// Pieces entered while looking for the repetition that makes an interpolant's value exact.
+pub(crate) const INTERPOLANT_PERIOD: usize = 256;
+
+/// Entries of all the unknown operators of a boundary-controlled system.
+pub(crate) const BCIFS_UNKNOWNS: usize = 50_000;
+/// Operations on machine words to solve the constraints of a boundary-controlled system.
+pub(crate) const BCIFS_STEPS: u64 = 30_000_000;
+
 /// The most dimensions of a lattice.
 pub const LATTICE_DIMENSION: usize = 24;
 /// The most exchanges of basis vectors while reducing a lattice.

@@ -72,6 +72,11 @@ impl Attractor {
         Ok(Self::of(self.system.clone(), self.paths.clone(), map))
     }
 
+    /// Proves that its cycles contract, which every certified query would otherwise do first.
+    pub fn prove_contraction(&self) -> Result<(), Error> {
+        if self.is_empty() { Ok(()) } else { self.system.proof().map(|_| ()) }
+    }
+
     /// The certified set, unless it [is empty](Self::is_empty).
     pub fn set(&self) -> Result<Option<Arc<dyn Set>>, Error> {
         if self.is_empty() || self.set.get().is_some() {

@@ -1,6 +1,7 @@
 //! The reader of Fractint's `.ifs` libraries, as people really save them.
 
 use super::ImportError;
+use super::text::decode;
 
 /// The entries of a file, of which there is at least one.
 #[derive(Debug)]
@@ -29,7 +30,7 @@ type Line<'a> = (usize, &'a str);
 impl Library {
     /// Reads a file. One without a header is a single entry, called `default_name`.
     pub fn read(bytes: &[u8], default_name: &str) -> Result<Self, ImportError> {
-        let text = decode(bytes)?.replace("\r\n", "\n").replace('\r', "\n");
+        let text = decode(bytes).ok_or(ImportError::Binary)?.replace("\r\n", "\n").replace('\r', "\n");
         let uncommented = text.lines().map(|line| line.split(';').next().unwrap_or_default().trim());
         let lines: Vec<Line> = (1..).zip(uncommented).filter(|(_, line)| !is_remark(line)).collect();
         let mut entries = read_entries(&lines)?;
@@ -45,24 +46,6 @@ impl Library {
             Some(_) => Ok(Self { entries }),
         }
     }
-}
-
-/// The text of a file in UTF-8, UTF-16 or Latin-1, up to the Ctrl-Z with which DOS ended it.
-pub(super) fn decode(bytes: &[u8]) -> Result<String, ImportError> {
-    let wide = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
-        String::from_utf16_lossy(&bytes.chunks_exact(2).map(|pair| unit([pair[0], pair[1]])).collect::<Vec<_>>())
-    };
-    let mut text = match bytes {
-        [0xff, 0xfe, rest @ ..] => wide(rest, u16::from_le_bytes),
-        [0xfe, 0xff, rest @ ..] => wide(rest, u16::from_be_bytes),
-        [1..=127, 0, 1..=127, 0, ..] => wide(bytes, u16::from_le_bytes),
-        [0, 1..=127, 0, 1..=127, ..] => wide(bytes, u16::from_be_bytes),
-        _ => String::from_utf8(bytes.to_vec()).unwrap_or_else(|_| bytes.iter().map(|&byte| char::from(byte)).collect()),
-    };
-    text.truncate(text.find('\x1a').unwrap_or(text.len()));
-    text.retain(|character| !matches!(character, '\u{feff}' | '\u{200b}'));
-    let text = text.trim_end_matches('\0');
-    if text.contains('\0') { Err(ImportError::Binary) } else { Ok(text.to_owned()) }
 }
 
 /// Whether a line is blank, or a comment in the manner of another language. A name may start with `#`.

@@ -1,13 +1,15 @@
 //! Other programs' files, turned into scripts.
 //!
 //! `fractint` reads a library of iterated function systems, and `script` writes its entries as frac source. Numbers
-//! stay text throughout, so the script holds exactly the decimals of the file.
+//! stay text throughout, so the script holds exactly the decimals of the file. `table` reads rows of numbers.
 
 mod fractint;
 pub(crate) mod palette;
 mod script;
+pub(crate) mod table;
 #[cfg(test)]
 mod tests;
+mod text;
 
 pub(crate) use fractint::Library;
 

@@ -2,7 +2,7 @@
 //!
 //! Whatever follows a row's third number is a comment, and so is a line that does not start with a number.
 
-use super::fractint::decode;
+use super::text::decode;
 use crate::diagnostic::abbreviate;
 use crate::limits::PALETTE_BYTES;
 use crate::render::{Color, Error, Palette};
@@ -24,7 +24,7 @@ pub(crate) fn read(name: &str, bytes: &[u8]) -> Result<Palette, Error> {
 }
 
 fn parse(bytes: &[u8]) -> Result<Vec<Color>, String> {
-    let text = decode(bytes).map_err(|_| "there is no text".to_owned())?.replace("\r\n", "\n");
+    let text = decode(bytes).ok_or_else(|| "there is no text".to_owned())?.replace("\r\n", "\n");
     let mut colors = Vec::new();
     for (number, line) in (1..).zip(text.split(['\n', '\r'])) {
         match row(line) {

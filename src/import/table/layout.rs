@@ -1,0 +1,195 @@
+//! Which rows of a table are its data, and which columns are wanted.
+
+use super::error::{Place, quote};
+use super::number::{is_missing_number, is_number, starts_like_number};
+use super::rows::{Row, Separator};
+use super::{Column, TableError};
+
+/// Rows of units and the like that may stand between the header and the data.
+const SUBHEADERS: usize = 2;
+
+pub(super) struct Layout<'a> {
+    header: Option<Header<'a>>,
+    pub data: Vec<&'a Row>,
+    pub columns: Vec<usize>,
+}
+
+struct Header<'a> {
+    row: &'a Row,
+    names: Vec<String>,
+}
+
+impl<'a> Layout<'a> {
+    pub fn find(rows: &'a [Row], separator: Separator, wanted: &[Column]) -> Result<Self, TableError> {
+        let names: Vec<&str> = wanted.iter().filter_map(Column::name).collect();
+        let has_names = |row: &Row| {
+            let header = Header::new(row, separator);
+            names.iter().all(|name| !header.find(name).is_empty())
+        };
+        let (header, start) = match if names.is_empty() { None } else { rows.iter().position(has_names) } {
+            Some(position) => {
+                let subheaders = rows[position + 1..].iter().take_while(|row| row.is_comment() || is_words(row));
+                let is_within = |row: &&Row| row.is_comment() || row.line <= rows[position].line + SUBHEADERS;
+                (Some(&rows[position]), position + 1 + subheaders.take_while(is_within).count())
+            }
+            None => find_start(rows)?,
+        };
+        let mut data: Vec<&Row> = rows[start..].iter().filter(|row| !row.is_comment()).collect();
+        // Notes may follow the data: lone cells, or anything without numbers after a blank line.
+        let end = data.iter().rposition(|row| !is_words(row)).ok_or(TableError::NoData)? + 1;
+        if data[end..].iter().all(|row| row.filled_len() == 1) || data[end].line > data[end - 1].line + 1 {
+            data.truncate(end);
+        }
+        let mut layout = Self { header: header.map(|row| Header::new(row, separator)), data, columns: Vec::new() };
+        layout.columns = match wanted {
+            [] => layout.numeric_columns()?,
+            _ => wanted.iter().map(|column| layout.locate(column)).collect::<Result<_, _>>()?,
+        };
+        layout.check_widths(separator, !names.is_empty())?;
+        Ok(layout)
+    }
+
+    pub fn place(&self, row: &Row, column: usize) -> Place {
+        Place { line: row.line, column: self.column_name(column), text: row.cell(column).to_owned() }
+    }
+
+    fn column_name(&self, column: usize) -> String {
+        let header = self.header.as_ref().filter(|header| header.names.len() >= self.data[0].filled_len());
+        let name = header.and_then(|header| header.names.get(column)).filter(|name| !name.is_empty());
+        name.map_or_else(|| (column + 1).to_string(), |name| quote(name))
+    }
+
+    /// All but the empty columns and those of labels. A column of dates is kept, to be refused: it may be meant.
+    fn numeric_columns(&self) -> Result<Vec<usize>, TableError> {
+        let mut is_numeric = Vec::new();
+        for row in &self.data {
+            is_numeric.resize(is_numeric.len().max(row.len()), false);
+            is_numeric
+                .iter_mut()
+                .zip(row.cells())
+                .for_each(|(known, cell)| *known = *known || starts_like_number(cell));
+        }
+        match (0..is_numeric.len()).filter(|&column| is_numeric[column]).collect::<Vec<_>>()[..] {
+            [] => Err(TableError::NoData),
+            [column] if self.data[0].len() == 1 => Err(TableError::OneColumn { column: self.column_name(column) }),
+            // Reading the neighbour says what is wrong with it.
+            [column] => Ok(vec![column.max(1) - 1, column.max(1)]),
+            ref columns => Ok(columns.to_vec()),
+        }
+    }
+
+    fn locate(&self, column: &Column) -> Result<usize, TableError> {
+        match (column, &self.header) {
+            (&Column::At(index), _) => {
+                let count = self.data.iter().map(|row| row.len()).max().unwrap_or(0);
+                if index < count { Ok(index) } else { Err(TableError::NoSuchIndex { index, count }) }
+            }
+            (Column::Named(name), None) => Err(TableError::NoSuchColumn { name: name.clone(), header: Vec::new() }),
+            (Column::Named(name), Some(header)) => match header.find(name)[..] {
+                [] => Err(TableError::NoSuchColumn { name: name.clone(), header: header.names.clone() }),
+                [position] => Ok(position),
+                _ => Err(TableError::RepeatedColumn { line: header.row.line, name: name.clone() }),
+            },
+        }
+    }
+
+    /// A separator within a cell, or a lost one, would shift the cells after it into the wrong columns.
+    fn check_widths(&self, separator: Separator, is_named: bool) -> Result<(), TableError> {
+        let is_spaced = separator == Separator::Spaces;
+        let width = |row: &Row| if is_spaced { row.filled_len() } else { row.len() };
+        let (other_line, other_count) = match &self.header {
+            Some(header) if is_named || !is_spaced && header.row.filled_len() > 1 => {
+                (header.row.line, header.names.len())
+            }
+            _ => (self.data[0].line, width(self.data[0])),
+        };
+        let is_ragged = |row: &&&Row| row.filled_len() > other_count || is_spaced && row.filled_len() < other_count;
+        match self.data.iter().find(is_ragged) {
+            Some(row) => Err(TableError::Ragged { line: row.line, count: row.filled_len(), other_line, other_count }),
+            None => Ok(()),
+        }
+    }
+}
+
+impl Column {
+    fn name(&self) -> Option<&str> {
+        match self {
+            Self::Named(name) => Some(name),
+            Self::At(_) => None,
+        }
+    }
+}
+
+impl<'a> Header<'a> {
+    fn new(row: &'a Row, separator: Separator) -> Self {
+        let mut names: Vec<String> = row.cells().map(str::to_owned).collect();
+        if let Some(name) = names[0].strip_prefix('#').filter(|name| !name.is_empty() || separator == Separator::Spaces)
+        {
+            names[0] = name.trim().to_owned();
+        }
+        if separator == Separator::Spaces {
+            names.retain(|name| !name.is_empty() && !name.starts_with(['(', '[']));
+        }
+        Self { row, names }
+    }
+
+    /// The columns of that name: as written, or else in any case, or else without a unit such as `(m)`.
+    fn find(&self, name: &str) -> Vec<usize> {
+        let folded = |text: &str| text.to_lowercase().split_whitespace().collect::<Vec<_>>().join(" ");
+        let wanted = folded(name);
+        let tests: [&dyn Fn(&str) -> bool; 3] = [&|cell| cell == name, &|cell| folded(cell) == wanted, &|cell| {
+            cell.split_once(['(', '[']).is_some_and(|(bare, _)| folded(bare) == wanted)
+        }];
+        let matches = |test: &dyn Fn(&str) -> bool| (0..self.names.len()).filter(|&at| test(&self.names[at])).collect();
+        tests.into_iter().map(matches).find(|found: &Vec<usize>| !found.is_empty()).unwrap_or_default()
+    }
+}
+
+/// Whether nothing in the row is a number or stands for one.
+fn is_words(row: &Row) -> bool {
+    !row.cells().any(|cell| starts_like_number(cell) || is_missing_number(cell))
+}
+
+/// The header, if there is one, and the position of the first row of data, when no names tell where they are.
+fn find_start(rows: &[Row]) -> Result<(Option<&Row>, usize), TableError> {
+    let numbers = |row: &Row| (0..row.len()).filter(|&column| is_number(row.cell(column))).collect::<Vec<_>>();
+    // The commonest pattern of numbers, the later on a tie, is that of the data.
+    let mut patterns: Vec<(Vec<usize>, usize)> = Vec::new();
+    for pattern in rows.iter().step_by(rows.len() / 500 + 1).filter(|row| !row.is_comment()).map(numbers) {
+        match patterns.iter_mut().find(|(known, _)| *known == pattern) {
+            Some((_, count)) => *count += 1,
+            None if pattern.is_empty() => {}
+            None => patterns.push((pattern, 1)),
+        }
+    }
+    let (pattern, _) =
+        patterns.into_iter().max_by_key(|(pattern, count)| (pattern.len() > 1, *count)).ok_or(TableError::NoData)?;
+    let is_sound = |row: &Row| !row.is_comment() && pattern.iter().all(|&column| is_number(row.cell(column)));
+    let first_sound = rows.iter().position(is_sound).ok_or(TableError::NoData)?;
+    // Rows just above it may be faulty data, which must be reported: all up to the header, or else those that touch it.
+    let could_be_data = |row: &Row| {
+        let cells = || pattern.iter().map(|&column| row.cell(column));
+        row.filled_len() <= rows[first_sound].len()
+            && cells()
+                .any(|cell| is_number(cell) || is_missing_number(cell) || row.len() > 1 && starts_like_number(cell))
+    };
+    let above = rows[..first_sound].iter().rposition(|row| !row.is_comment() && !could_be_data(row));
+    let is_header = |row: &Row| pattern.iter().filter(|&&column| !row.cell(column).is_empty()).count() > 1;
+    if let Some(last) = above.filter(|&last| is_header(&rows[last])) {
+        let has_letters = |row: &&Row| is_header(row) && row.cells().any(|cell| cell.starts_with(char::is_alphabetic));
+        return Ok((
+            Some(rows[..=last].iter().rev().take(SUBHEADERS + 1).find(has_letters).unwrap_or(&rows[last])),
+            last + 1,
+        ));
+    }
+    let is_detail = |row: &Row| row.is_comment() || row.cell(0).ends_with(':');
+    let mut start = first_sound;
+    while start > above.map_or(0, |last| last + 1)
+        && !is_detail(&rows[start - 1])
+        && (rows[start - 1].line + 1 == rows[start].line
+            || rows[start - 1].cells().next().is_some_and(starts_like_number))
+    {
+        start -= 1;
+    }
+    Ok((None, start))
+}

@@ -1,0 +1,149 @@
+//! The range of an interpolant over an interval, by branch and bound.
+//!
+//! Within a piece, a [`Form`] in s and g(s) is another form in that piece's own parameter. The search splits runs of
+//! pieces and enters single ones until no bound sticks out much beyond the values that it has seen. Those values only
+//! steer it: the result is the hull of proved bounds that cover the interval.
+
+use std::collections::VecDeque;
+
+use super::outline::{Outline, UNIT, Vector};
+use crate::limits::INTERPOLANT_RANGE_STEPS;
+use crate::num::Interval;
+
+/// The share of its width by which a range may be too wide at each end.
+const SLACK: f64 = 1.0 / 64.0;
+
+/// The function s ↦ `constant` + `slope` · s + `weights` · g(s).
+#[derive(Clone)]
+struct Form {
+    constant: Interval,
+    slope: Interval,
+    weights: Vector,
+}
+
+/// A form over those s of `window` that lie in a run of two pieces or more.
+struct Part {
+    form: Form,
+    run: [usize; 2],
+    window: Interval,
+    bound: Interval,
+}
+
+struct Search<'a> {
+    outline: &'a Outline,
+    pending: VecDeque<Part>,
+    seen: Interval,
+    settled: Interval,
+    steps_left: u32,
+}
+
+impl Outline {
+    /// Encloses a component of the interpolant, which is continued as a constant beyond each end of the data.
+    pub fn range(&self, component: usize, argument: Interval) -> Interval {
+        let form =
+            Form { constant: self.base[component], slope: self.rise[component], weights: self.select(component) };
+        let window = ((argument - self.start) / self.length).max(Interval::ZERO).min(Interval::ONE);
+        self.search(form, window)
+    }
+
+    /// Encloses a component of g over a part of 0..1.
+    pub fn rest_range(&self, component: usize, window: Interval) -> Interval {
+        self.search(Form { constant: Interval::ZERO, slope: Interval::ZERO, weights: self.select(component) }, window)
+    }
+
+    fn select(&self, component: usize) -> Vector {
+        (0..self.width()).map(|index| if index == component { Interval::ONE } else { Interval::ZERO }).collect()
+    }
+
+    fn search(&self, form: Form, window: Interval) -> Interval {
+        let (seen, settled, steps_left) = (Interval::EMPTY, Interval::EMPTY, INTERPOLANT_RANGE_STEPS);
+        let mut search = Search { outline: self, pending: VecDeque::new(), seen, settled, steps_left };
+        search.add(form, [0, self.pieces()], window, Interval::ENTIRE);
+        while let Some(part) = search.pending.pop_front() {
+            search.split(part);
+        }
+        search.settled
+    }
+
+    /// The same function, of the parameter of `piece`.
+    fn enter(&self, form: &Form, piece: usize) -> Form {
+        let (left, right, factor) = (self.rests.row(piece), self.rests.row(piece + 1), self.factor(piece));
+        Form {
+            constant: form.constant + form.slope * self.knots[piece] + form.weigh(|index| left[index]),
+            slope: form.slope * self.shares[piece] + form.weigh(|index| right[index] - left[index]),
+            weights: (0..self.width()).map(|column| form.weigh(|row| factor[(row, column)])).collect(),
+        }
+    }
+}
+
+impl Form {
+    fn weigh(&self, vector: impl Fn(usize) -> Interval) -> Interval {
+        (1..self.weights.len())
+            .fold(self.weights[0] * vector(0), |sum, index| sum + self.weights[index] * vector(index))
+    }
+}
+
+impl Search<'_> {
+    /// Takes on `form` over the s of `window` in `run`, where it is known to lie in `bound`.
+    fn add(&mut self, mut form: Form, mut run: [usize; 2], mut window: Interval, mut bound: Interval) {
+        let outline = self.outline;
+        let whole = [0, outline.pieces()];
+        loop {
+            self.steps_left = self.steps_left.saturating_sub(1);
+            let [first, last] = run;
+            if last - first == 1 {
+                form = outline.enter(&form, first);
+                (run, window) = (whole, (window - outline.knots[first]) / outline.shares[first]);
+                continue;
+            }
+            window = window.intersect(outline.knots[first].hull(outline.knots[last])).intersect(UNIT);
+            if window.is_empty() {
+                return;
+            }
+            let (bands, origin) = (outline.bands.row(first.midpoint(last)), Interval::point(outline.knots[first].lo()));
+            let slope = form.slope + form.weigh(|index| Interval::point(bands[index].slope));
+            let line = form.constant + form.slope * origin + slope * (window - origin);
+            let is_at_end = run == whole && (window == Interval::ZERO || window == Interval::ONE);
+            let spread = if is_at_end { Interval::ZERO } else { form.weigh(|index| bands[index].offset) };
+            bound = bound.intersect(line + spread);
+            let noise = form.constant.width().max(f64::EPSILON * line.mag());
+            if spread.width() <= noise.max(SLACK * line.width()) || self.steps_left == 0 {
+                self.seen = self.seen.hull(line + Interval::point(spread.mid()));
+                self.settled = self.settled.hull(bound);
+                return;
+            }
+            if run == whole
+                && let [first, last] = outline.run_around(window)
+                && last - first == 1
+            {
+                run = [first, last];
+                continue;
+            }
+            for knot in [first, first.midpoint(last), last] {
+                if !outline.knots[knot].intersect(window).is_empty() {
+                    let rest = form.weigh(|index| outline.rests[(knot, index)]);
+                    self.seen = self.seen.hull(form.constant + form.slope * outline.knots[knot] + rest);
+                }
+            }
+            return self.pending.push_back(Part { form, run, window, bound });
+        }
+    }
+
+    fn split(&mut self, Part { form, run: [first, last], window, bound }: Part) {
+        let slack = SLACK * self.seen.width();
+        if self.steps_left == 0 || bound.is_subset(self.seen + Interval::new(-slack, slack)) {
+            self.settled = self.settled.hull(bound);
+            return;
+        }
+        let middle = first.midpoint(last);
+        let knot = self.outline.knots[middle];
+        // A half may be skipped if the other holds the whole window.
+        let needs_right = window.hi() > knot.lo();
+        if !needs_right || window.lo() < knot.hi() {
+            self.add(form.clone(), [first, middle], window, bound);
+        }
+        if needs_right {
+            self.add(form, [middle, last], window, bound);
+        }
+    }
+}
