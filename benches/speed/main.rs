@@ -3,10 +3,12 @@
 //! Each topic is a module that runs the real command and prints rows: what was measured, the figure, and its target.
 
 mod attractors;
+mod design;
 mod interactive;
 mod support;
 
-const TOPICS: &[(&str, fn())] = &[("attractors", attractors::run), ("interactive", interactive::run)];
+const TOPICS: &[(&str, fn())] =
+    &[("attractors", attractors::run), ("design", design::run), ("interactive", interactive::run)];
 
 fn main() {
     let wanted: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();

@@ -195,6 +195,11 @@ impl Draft {
 }
 
 impl Model {
+    /// A measure of the work that solving it takes.
+    pub fn cost(&self) -> usize {
+        50 * self.draft.unknowns()
+    }
+
     /// The number of entries that can be chosen freely.
     pub fn freedom(&self) -> usize {
         self.echelon.free().count()

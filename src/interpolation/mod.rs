@@ -89,6 +89,10 @@ impl Interpolant {
         Ok(Self { components: (0..width).map(component).collect(), data, graph: OnceLock::new() })
     }
 
+    pub fn points(&self) -> usize {
+        self.data.abscissae.len()
+    }
+
     /// The number of components of a value: 1, or more with hidden variables.
     pub fn width(&self) -> usize {
         self.components.len()

@@ -157,6 +157,16 @@ impl Lowerer<'_> {
         eval::number(node, self.cancel).map_err(|error| self.evaluation_error(error, span))
     }
 
+    /// Checks that a number is one constant, before a family keeps it out of the graph's sight.
+    pub fn fixed_number(&mut self, node: &Node, span: Span) -> Result<()> {
+        require_closed(node, span)?;
+        if node.is_vague() {
+            return Err(Diagnostic::error("a finite number with one value is needed here").at(span));
+        }
+        self.assume(node);
+        Ok(())
+    }
+
     /// Encloses a constant that is proved defined.
     pub fn enclose(&mut self, node: &Node, span: Span) -> Result<Interval> {
         let value = self.evaluate(node, span)?;

@@ -124,7 +124,7 @@ impl Lowerer<'_> {
             StatementKind::Ifs(block) => self.ifs(block),
             StatementKind::Automaton(block) => self.automaton(block),
             StatementKind::Lang(lang) => self.lang(lang),
-            StatementKind::Bcifs(_) => Err(Diagnostic::error("this build of frac has no boundary-controlled systems")),
+            StatementKind::Bcifs(block) => self.bcifs(block),
             StatementKind::Expression(expression) => {
                 let value = self.value(expression)?;
                 let is_drawable = matches!(value, Value::Object(_))

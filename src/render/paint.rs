@@ -135,7 +135,7 @@ impl Brush {
                 Sample::Ink(density) => {
                     field.as_ref().map_or(self.color, |field| field[index]).faded(density.clamp(0.0, 1.0))
                 }
-                Sample::Shade(shade) => shades[usize::from((shade * 256.0) as u8)],
+                Sample::Tint(shade) | Sample::Shade(shade) => shades[usize::from((shade * 256.0) as u8)],
                 Sample::Level(level) => palette.level(level),
             };
             *pixel = color.faded(self.opacity).over(*pixel);

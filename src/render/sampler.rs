@@ -13,6 +13,8 @@ pub(crate) enum Sample {
     Empty,
     /// Part of the set, at a density from 0 to 1: the opacity of the layer's colour.
     Ink(f32),
+    /// Part of the set, at this place in the layer's palette, from 0 to 1.
+    Tint(f32),
     /// Off the set, at this place in the layer's palette, from 0 to 1.
     Shade(f32),
     /// Off the set, in the band with this number, such as an escape time.

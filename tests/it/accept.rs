@@ -2,7 +2,8 @@
 
 use crate::support::{draw, repository};
 
-const SCRIPTS: &[&str] = &["series", "sierpinski", "koch", "ifs", "automata", "languages", "dynamics"];
+const SCRIPTS: &[&str] =
+    &["series", "sierpinski", "koch", "ifs", "automata", "languages", "dynamics", "interpolation", "bcifs"];
 
 #[test]
 #[ignore = "needs ../shared"]

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::diagnostic::printable;
-use crate::num::{DecimalError, Rational};
+use crate::num::DecimalError;
 
 /// A cell, as a message shows it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -47,8 +47,8 @@ pub(crate) enum TableError {
     EmptyCell(Place),
     #[error("{}: {} is not a number", .0, quote(&.0.text))]
     NotANumber(Place),
-    #[error("{place}: {} could mean {} or {grouped}", quote(&place.text), fraction.to_exact_decimal().unwrap_or_default())]
-    Ambiguous { place: Place, fraction: Rational, grouped: Rational },
+    #[error("{place}: {} could mean {} or {}", quote(&place.text), readings[0], readings[1])]
+    Ambiguous { place: Place, readings: [String; 2] },
     #[error("{place}: {limit}")]
     Beyond { place: Place, limit: DecimalError },
 }

@@ -58,7 +58,10 @@ pub(crate) fn read_table(
             Reading::Only(needed, number) if mark.is_none_or(|mark| mark == needed) => number,
             Reading::Either { mark: written, fraction, grouped } => match mark.or(shown) {
                 Some(mark) if mark != written => grouped,
-                None if written != usual => return Err(TableError::Ambiguous { place: place(), fraction, grouped }),
+                None if written != usual => {
+                    let readings = [fraction, grouped].map(|number| number.to_exact_decimal().unwrap_or_default());
+                    return Err(TableError::Ambiguous { place: place(), readings });
+                }
                 _ => fraction,
             },
             Reading::Beyond(limit) => return Err(TableError::Beyond { place: place(), limit }),

@@ -29,7 +29,7 @@ impl AttractorObject {
         match &self.origin {
             Origin::Ifs(machine) | Origin::Automaton(machine, _) => Some(&machine.alphabet),
             Origin::Lang(words) => Some(&words.alphabet),
-            Origin::Other => None,
+            Origin::Projection(_) | Origin::Other => None,
         }
     }
 

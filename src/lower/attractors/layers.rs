@@ -12,7 +12,7 @@ use crate::ifs::{self, Attractor, Partition};
 use crate::limits::CHAOS_ITERATIONS;
 use crate::lower::builtins::Named;
 use crate::lower::{Lowerer, Result, Shown, Value};
-use crate::num::Rational;
+use crate::num::{Interval, Rational};
 use crate::render::{Color, Layer, Paint, Sample, SampleRows, Sampler, Source};
 
 /// More parts than this share colours, in turn.
@@ -31,9 +31,15 @@ pub(super) fn layers(
 ) -> Result<Vec<Shown>> {
     let game = chaos_settings(lowerer, options)?;
     let locate = |error: ifs::Error| object.error(&error, span);
+    if let Some(Settings { iterations, seed }) = game.filter(|_| options.get("color").is_none())
+        && let Some(attractor) = object.projection().and_then(|projection| projection.with_hidden_coordinate())
+    {
+        let shaded = attractor.sampled_bounds().map_err(locate)?.get(2).copied();
+        return Ok(vec![sampled(Chaos { attractor, iterations, seed, parts: 1, shaded }).map_err(locate)?]);
+    }
     let layer = |attractor: &Attractor, parts: usize| match game {
         Some(Settings { iterations, seed }) => {
-            sampled(Chaos { attractor: attractor.clone(), iterations, seed, parts }).map_err(locate)
+            sampled(Chaos { attractor: attractor.clone(), iterations, seed, parts, shaded: None }).map_err(locate)
         }
         None => attractor.shape().map(Shown::certified).map_err(locate),
     };
@@ -108,7 +114,7 @@ fn chaos_settings(lowerer: &mut Lowerer, options: &mut Named) -> Result<Option<S
 
 /// The layer of a chaos game, framed by a short run of it.
 fn sampled(chaos: Chaos) -> std::result::Result<Shown, ifs::Error> {
-    let within = |(axis, side): (usize, &crate::num::Interval)| {
+    let within = |(axis, side): (usize, &Interval)| {
         let ([low, high], at) =
             ([side.lo(), side.hi()].map(|end| Rational::from_f64(end).map(Node::from)), Node::coordinate(axis));
         low.zip(high).map_or(Node::truth(false), |(low, high)| low.at_most(&at).and(&at.at_most(&high)))
@@ -131,24 +137,43 @@ struct Chaos {
     seed: u64,
     /// The layers that share the iterations.
     parts: usize,
+    /// If the third coordinate picks the colour, the range of it that the palette spans.
+    shaded: Option<Interval>,
 }
 
 impl Chaos {
     /// How often the game visits each pixel.
     fn visits(&self, grid: &Grid, cancel: &Cancel) -> Vec<u16> {
+        let mut visits = vec![0u16; grid.width as usize * grid.height as usize];
+        self.play(grid, cancel, |pixel, _| visits[pixel] = visits[pixel].saturating_add(1));
+        visits
+    }
+
+    /// Each pixel's mean third coordinate, as a place in `range`.
+    fn tints(&self, grid: &Grid, cancel: &Cancel, range: Interval) -> Vec<Sample> {
+        let mut sums = vec![[0f32; 2]; grid.width as usize * grid.height as usize];
+        self.play(grid, cancel, |pixel, point| {
+            let ([visits, sum], place) = (sums[pixel], (point[2] - range.lo()) / range.width().max(f64::MIN_POSITIVE));
+            sums[pixel] = [visits + 1.0, sum + place.clamp(0.0, 1.0) as f32];
+        });
+        sums.into_iter()
+            .map(|[visits, sum]| if visits > 0.0 { Sample::Tint(sum / visits) } else { Sample::Empty })
+            .collect()
+    }
+
+    /// Shows `land` each point of the game that falls on the picture, with its pixel.
+    fn play(&self, grid: &Grid, cancel: &Cancel, mut land: impl FnMut(usize, &[f64])) {
         let (width, height) = (grid.width as usize, grid.height as usize);
         let (left, top) = (grid.x[0].to_f64(), grid.y[1].to_f64());
         let across = width as f64 / (&grid.x[1] - &grid.x[0]).to_f64();
         let down = height as f64 / (&grid.y[1] - &grid.y[0]).to_f64();
         let usual = (ITERATIONS_PER_PIXEL * width * height).clamp(FEWEST_ITERATIONS, CHAOS_ITERATIONS / 16);
         let iterations = self.iterations.unwrap_or(usual).div_ceil(self.parts);
-        let mut visits = vec![0u16; width * height];
         for done in (0..iterations).step_by(BATCH).take_while(|_| !cancel.should_stop()) {
             let visit = |point: &[f64]| {
                 let (column, row) = ((point[0] - left) * across, (top - point.get(1).unwrap_or(&0.0)) * down);
                 if (0.0..width as f64).contains(&column) && (0.0..height as f64).contains(&row) {
-                    let count = &mut visits[row as usize * width + column as usize];
-                    *count = count.saturating_add(1);
+                    land(row as usize * width + column as usize, point);
                 }
             };
             let seed = self.seed.wrapping_mul(CHAOS_ITERATIONS as u64).wrapping_add(done as u64);
@@ -156,7 +181,6 @@ impl Chaos {
                 .sample(BATCH.min(iterations - done), seed, visit)
                 .expect("the game was played for the frame");
         }
-        visits
     }
 }
 
@@ -166,9 +190,15 @@ impl Sampler for Chaos {
     }
 
     fn prepare<'a>(&'a self, grid: &'a Grid, cancel: &'a Cancel) -> SampleRows<'a> {
+        let width = grid.width as usize;
+        if let Some(range) = self.shaded {
+            let tints = self.tints(grid, cancel, range);
+            return Box::new(move |rows: Range<u32>| {
+                tints[rows.start as usize * width..rows.end as usize * width].to_vec()
+            });
+        }
         let visits = self.visits(grid, cancel);
         let inks = inks(&visits);
-        let width = grid.width as usize;
         Box::new(move |rows: Range<u32>| {
             visits[rows.start as usize * width..rows.end as usize * width]
                 .iter()

@@ -14,6 +14,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use rustc_hash::FxHashMap;
 
 use super::builtins::Named;
+use super::interpolant::Projection;
 use super::{AffineMap, Function, Lowerer, Object, Operand, Result, Shape, Shown, Value};
 use crate::dag::{Node, Set};
 use crate::diagnostic::{Diagnostic, Span, count};
@@ -40,6 +41,7 @@ enum Origin {
     /// With its starts.
     Automaton(Arc<Machine>, Vec<usize>),
     Lang(Words),
+    Projection(Projection),
     /// An image, or the work of another family: it has no language.
     Other,
 }
@@ -48,6 +50,15 @@ impl AttractorObject {
     /// An attractor that has no language. `places` may say where each transition of its graph is written.
     pub fn new(attractor: Attractor, places: Arc<[Span]>) -> Self {
         Self::with_origin(attractor, places, Origin::Other)
+    }
+
+    pub fn of_projection(attractor: Attractor, projection: Projection) -> Self {
+        Self::with_origin(attractor, [].into(), Origin::Projection(projection))
+    }
+
+    /// The view of an interpolant's graph that it is, if it is one.
+    pub fn projection(&self) -> Option<&Projection> {
+        if let Origin::Projection(projection) = &self.origin { Some(projection) } else { None }
     }
 
     fn with_origin(attractor: Attractor, places: Arc<[Span]>, origin: Origin) -> Self {
@@ -75,7 +86,7 @@ impl AttractorObject {
             Origin::Ifs(machine) => machine.words(&[0], span),
             Origin::Automaton(machine, starts) => machine.words(starts, span),
             Origin::Lang(words) => Ok(words.clone()),
-            Origin::Other => Err(Diagnostic::error("this attractor has no language")
+            Origin::Projection(_) | Origin::Other => Err(Diagnostic::error("this attractor has no language")
                 .at(span)
                 .help("only an `ifs`, an `automaton` and a `lang` have one; their images do not")),
         }
@@ -138,7 +149,7 @@ impl Object for AttractorObject {
             Origin::Ifs(_) => "an ifs",
             Origin::Automaton(..) => "an automaton",
             Origin::Lang(_) => "a lang",
-            Origin::Other => "an attractor",
+            Origin::Projection(_) | Origin::Other => "an attractor",
         }
     }
 
@@ -147,7 +158,7 @@ impl Object for AttractorObject {
             Origin::Ifs(machine) => format!(" of {}", count(machine.transitions.len(), "map")),
             Origin::Automaton(machine, _) => format!(" of {}", count(machine.states.len(), "state")),
             Origin::Lang(words) => format!(" of {}", count(words.language.states().len(), "state")),
-            Origin::Other => String::new(),
+            Origin::Projection(_) | Origin::Other => String::new(),
         };
         format!("{}{size} in {}D", self.kind(), self.attractor.ambient_dimension())
     }

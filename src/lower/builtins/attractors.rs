@@ -69,6 +69,9 @@ fn equivalent(lowerer: &mut Lowerer, mut arguments: Arguments) -> Result<Value> 
 fn dimension(lowerer: &mut Lowerer, mut arguments: Arguments) -> Result<Value> {
     let [operand] = arguments.exactly()?;
     let object = operand.object::<AttractorObject>("an attractor")?;
+    if let Some(dimension) = object.projection().and_then(|projection| projection.dimension()) {
+        return Ok(Value::Number(dimension));
+    }
     if object.attractor.has_condensation() {
         let warning = Diagnostic::warning("this is the dimension of the maps alone").at(operand.span);
         lowerer.warn(warning.help("the attractor's is the greater of this and that of its condensation sets"));

@@ -5,7 +5,9 @@
 
 mod arguments;
 mod attractors;
+mod bcifs;
 mod dynamics;
+mod interpolation;
 mod maps;
 mod measures;
 mod numbers;
@@ -39,6 +41,8 @@ pub(crate) static TOPICS: &[(&str, &[Builtin])] = &[
     ("Distances and measures", measures::TABLE),
     ("Dynamics", dynamics::TABLE),
     ("Attractors and languages", attractors::TABLE),
+    ("Fractal interpolation", interpolation::TABLE),
+    ("Boundary-controlled systems", bcifs::TABLE),
 ];
 
 pub(crate) struct Builtin {
@@ -97,7 +101,8 @@ impl Builtin {
     pub(super) fn check_named<'a>(&self, given: impl Iterator<Item = &'a Name>) -> Result<()> {
         for name in given {
             let known = self.named_arguments();
-            if !known.contains(&&*name.text) {
+            // A name in capitals stands for any, which the built-in then checks itself.
+            if !known.iter().any(|known| *known == &*name.text || known.chars().all(char::is_uppercase)) {
                 let error = unknown_option(&format!("`{}`", self.name), name, &known);
                 return Err(error.help(format!("it is written `{}`", self.signature)));
             }

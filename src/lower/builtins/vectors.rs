@@ -59,11 +59,19 @@ fn scalar_product(lowerer: &mut Lowerer, mut arguments: Arguments) -> Result<Val
 }
 
 fn columns(lowerer: &mut Lowerer, arguments: Arguments) -> Result<Value> {
-    let points = points_of_one_dimension(lowerer, &listed_points(&arguments)?)?;
-    if points.is_empty() {
-        return Err(arguments.wrong_count("at least 1 point", 0));
-    }
-    Value::matrix(&Matrix::from_rows(points).transpose())
+    // A `_` is kept, so that the operators given to `solve` can be written by columns.
+    let blank = Node::variable();
+    let mark = |item: &Value| if matches!(item, Value::Blank) { Value::Number(blank.clone()) } else { item.clone() };
+    let marked = |point: Operand| match point.value.as_items() {
+        Some(items) => Ok(point.value.with_items(items.iter().map(mark).collect())?.at(point.span)),
+        None => Ok(point),
+    };
+    let points = listed_points(&arguments)?.into_iter().map(marked).collect::<Result<Vec<_>>>()?;
+    let points = points_of_one_dimension(lowerer, &points)?;
+    let first = points.first().ok_or_else(|| arguments.wrong_count("at least 1 point", 0))?;
+    let entry = |number: &Node| if *number == blank { Value::Blank } else { Value::Number(number.clone()) };
+    let row = |axis: usize| Value::list(points.iter().map(|point| entry(&point[axis])).collect());
+    Value::list((0..first.len()).map(row).collect::<Result<_>>()?)
 }
 
 /// Points that are given one by one, or as one list.
