@@ -128,7 +128,7 @@ pub(crate) const INTERPOLANT_COMPONENTS: usize = 3;
 /// The size of a number in an interpolant's data.
 pub(crate) const INTERPOLANT_MAGNITUDE: f64 = 1e100;
 /// Pieces and runs of pieces visited to enclose an interpolant over one interval.
-pub(crate) const INTERPOLANT_RANGE_STEPS: u32 = 2_500;
+pub(crate) const INTERPOLANT_RANGE_STEPS: u32 = 600;
 /// Pieces entered to find the digits of one value of an interpolant.
 pub(crate) const INTERPOLANT_ORBIT_STEPS: usize = 20_000;
 /// Pieces entered while looking for the repetition that makes an interpolant's value exact.

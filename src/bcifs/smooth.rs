@@ -14,7 +14,9 @@ use crate::num::Rational;
 /// Misfits that differ by less than this are equal.
 const TIE: f64 = 1e-12;
 /// A cell with more splits than this is not tried as a spline.
-const MOST_SPLITS: usize = 256;
+const MOST_SPLITS: usize = 64;
+/// Nor is one whose splits, times the unknowns that each of them is checked against, are more than this.
+const MOST_WORK: usize = 500_000;
 
 /// The constraints with some operators settled, and the values that were wanted for those.
 #[derive(Clone)]
@@ -46,7 +48,9 @@ impl Model {
         for cell in cells {
             let is_alike = |split: &&Split| draft.cells[split.to].dimension == draft.cells[cell].dimension;
             let splits: Vec<&Split> = draft.splits_of(cell).filter(is_alike).collect();
-            if !(2..=MOST_SPLITS).contains(&splits.len()) || draft.cells[cell].dimension == 1 {
+            if !(2..=MOST_SPLITS.min(MOST_WORK / draft.unknowns())).contains(&splits.len())
+                || draft.cells[cell].dimension == 1
+            {
                 continue;
             }
             // An exact fit is usual, and looking only for one gives up on the other layouts at once.

@@ -25,7 +25,7 @@ impl Part {
 pub(super) fn curve_parts(size: usize, count: usize) -> Vec<Part> {
     let corner = |step: usize| vec![count - step, step];
     let bezier = (0..count).map(|piece| (piece, bezier(size - 1, count, &[corner(piece), corner(piece + 1)])));
-    let uniform = (0..count).map(|piece| (piece, uniform(size, count, piece)));
+    let uniform = uniform(size, count).into_iter().enumerate();
     let forward: Vec<Part> = bezier.chain(uniform).map(|(piece, matrix)| Part::new([count, piece], matrix)).collect();
     let reverse = |part: &Part| {
         Part::new(part.region, Matrix::from_fn(size, size, |row, column| part.matrix[(row, size - 1 - column)].clone()))
@@ -92,8 +92,8 @@ fn bezier(degree: usize, count: usize, corners: &[Vec<usize>]) -> Matrix<Rationa
     Matrix::from_rows(points.iter().map(weights).collect()).transpose()
 }
 
-/// A part of a span of a uniform B-spline, whose mask is `count` · ((1 + z + … + z^(count − 1)) / `count`)^`size`.
-fn uniform(size: usize, count: usize, piece: usize) -> Matrix<Rational> {
+/// The parts of a span of a uniform B-spline, whose mask is `count` · ((1 + z + … + z^(count − 1)) / `count`)^`size`.
+fn uniform(size: usize, count: usize) -> Vec<Matrix<Rational>> {
     let scale = Rational::from(count as i64);
     let mut mask = vec![scale.clone()];
     for _ in 0..size {
@@ -102,8 +102,9 @@ fn uniform(size: usize, count: usize, piece: usize) -> Matrix<Rational> {
         };
         mask = (0..mask.len() + count - 1).map(|end| window(end) / &scale).collect();
     }
-    Matrix::from_fn(size, size, |row, column| {
+    let entry = |piece: usize, row: usize, column: usize| {
         let tap = ((size - 1) * (count - 1) + piece + column).checked_sub(count * row);
         tap.and_then(|tap| mask.get(tap)).cloned().unwrap_or_default()
-    })
+    };
+    (0..count).map(|piece| Matrix::from_fn(size, size, |row, column| entry(piece, row, column))).collect()
 }

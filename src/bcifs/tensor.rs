@@ -53,8 +53,7 @@ impl Solution {
     pub fn tensor(&self, second: &Self) -> Result<Self, Error> {
         let (a, b) = (&self.model.draft, &second.model.draft);
         // The two may differ, so the rim need not be the same in both directions.
-        let model =
-            Model { factors: Some([self.model.clone(), second.model.clone()]), ..a.tensor_outline(b)?.finish()? };
+        let model = a.tensor_outline(b)?.finish()?;
         Self::new(Arc::new(model), a.tensor_values(&self.values, b, &second.values, |left, right| left * right))
     }
 }

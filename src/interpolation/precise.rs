@@ -16,10 +16,12 @@ use crate::num::{BigInterval, Binary, Decoration, Interval, Rational, Real, Scal
 
 type Number = Scalar<BigInterval>;
 
+/// Pieces entered for each bit that is wanted. Factors near 1 need more, which a caller gets by asking for more bits.
+const STEPS_PER_BIT: usize = 6;
 /// An orbit of fractions longer than this is not expected to repeat.
 const PERIODIC_BITS: usize = 128;
 /// Sums and weights are rounded once they are this much longer than the precision.
-const SPARE_EXACT_BITS: usize = 4096;
+const SPARE_EXACT_BITS: usize = 1024;
 
 /// The number `constant` + `weights` · g(`parameter`).
 #[derive(Clone)]
@@ -49,13 +51,14 @@ impl Data {
         bits: usize,
     ) -> Option<[Rational; 2]> {
         let wanted = bits + 16;
+        let steps_left = (STEPS_PER_BIT * bits).min(INTERPOLANT_ORBIT_STEPS);
         // A matrix may turn a box, so that rounding errors grow by half a bit a step even while the weights shrink.
-        let steps = (wanted as f64 / -self.outline.rate.log2()).min(INTERPOLANT_ORBIT_STEPS as f64) as usize;
+        let steps = (wanted as f64 / -self.outline.rate.log2()).min(steps_left as f64) as usize;
         let mut orbit = Orbit {
             data: self,
             bits: wanted + 32 + if self.outline.width() > 1 { steps / 2 } else { 0 },
             negligible: -(wanted as i64),
-            steps_left: INTERPOLANT_ORBIT_STEPS,
+            steps_left,
             irrationals: FxHashMap::default(),
             rows: FxHashMap::default(),
         };
@@ -91,7 +94,10 @@ impl Orbit<'_> {
                 }
                 may_repeat = false;
             }
-            if self.steps_left == 0 || !may_repeat && state.weights.iter().all(|weight| self.is_negligible(weight)) {
+            if self.steps_left == 0
+                || self.is_swamped(&state)
+                || !may_repeat && state.weights.iter().all(|weight| self.is_negligible(weight))
+            {
                 break;
             }
             self.steps_left -= 1;
@@ -225,6 +231,13 @@ impl Orbit<'_> {
 
     fn select(&self, component: usize) -> Vec<Number> {
         (0..self.data.outline.width()).map(|index| Rational::from(i64::from(index == component)).into()).collect()
+    }
+
+    /// Whether the sum is already so wide that the terms to come hardly matter.
+    fn is_swamped(&self, state: &State) -> bool {
+        let width = state.constant.width();
+        let reach = |(weight, bound): (&Number, &Interval)| (weight.to_interval() * *bound).width();
+        width.is_normal() && 64.0 * state.weights.iter().zip(&self.data.outline.bound).map(reach).sum::<f64>() < width
     }
 
     fn is_negligible(&self, weight: &Number) -> bool {

@@ -4,7 +4,7 @@
 //! pieces and enters single ones until no bound sticks out much beyond the values that it has seen. Those values only
 //! steer it: the result is the hull of proved bounds that cover the interval.
 
-use std::collections::VecDeque;
+use std::collections::BinaryHeap;
 
 use super::outline::{Outline, UNIT, Vector};
 use crate::limits::INTERPOLANT_RANGE_STEPS;
@@ -22,6 +22,7 @@ struct Form {
 }
 
 /// A form over those s of `window` that lie in a run of two pieces or more.
+#[derive(Clone)]
 struct Part {
     form: Form,
     run: [usize; 2],
@@ -31,7 +32,10 @@ struct Part {
 
 struct Search<'a> {
     outline: &'a Outline,
-    pending: VecDeque<Part>,
+    /// The bound of one that has been split is empty.
+    parts: Vec<Part>,
+    /// Positions in `parts`, each with the excess that it had when last looked at.
+    queue: BinaryHeap<(u64, usize)>,
     seen: Interval,
     settled: Interval,
     steps_left: u32,
@@ -57,12 +61,11 @@ impl Outline {
 
     fn search(&self, form: Form, window: Interval) -> Interval {
         let (seen, settled, steps_left) = (Interval::EMPTY, Interval::EMPTY, INTERPOLANT_RANGE_STEPS);
-        let mut search = Search { outline: self, pending: VecDeque::new(), seen, settled, steps_left };
+        let mut search =
+            Search { outline: self, parts: Vec::new(), queue: BinaryHeap::new(), seen, settled, steps_left };
         search.add(form, [0, self.pieces()], window, Interval::ENTIRE);
-        while let Some(part) = search.pending.pop_front() {
-            search.split(part);
-        }
-        search.settled
+        search.run();
+        search.parts.iter().fold(search.settled, |range, part| range.hull(part.bound))
     }
 
     /// The same function, of the parameter of `piece`.
@@ -125,16 +128,33 @@ impl Search<'_> {
                     self.seen = self.seen.hull(form.constant + form.slope * outline.knots[knot] + rest);
                 }
             }
-            return self.pending.push_back(Part { form, run, window, bound });
+            self.queue.push((self.excess(bound), self.parts.len()));
+            return self.parts.push(Part { form, run, window, bound });
+        }
+    }
+
+    /// How far a bound sticks out beyond the values seen, as a key that sorts as the distance does. It only ever falls.
+    fn excess(&self, bound: Interval) -> u64 {
+        (bound.hi() - self.seen.hi()).max(self.seen.lo() - bound.lo()).max(f64::MIN_POSITIVE).to_bits()
+    }
+
+    /// Splits the part that sticks out most, until none does by much.
+    fn run(&mut self) {
+        while let Some((_, index)) = self.queue.pop().filter(|_| self.steps_left > 0) {
+            let excess = self.excess(self.parts[index].bound);
+            if self.queue.peek().is_some_and(|&(next, _)| next > excess) {
+                self.queue.push((excess, index));
+            } else if f64::from_bits(excess) <= SLACK * self.seen.width() {
+                break;
+            } else {
+                let part = self.parts[index].clone();
+                self.parts[index].bound = Interval::EMPTY;
+                self.split(part);
+            }
         }
     }
 
     fn split(&mut self, Part { form, run: [first, last], window, bound }: Part) {
-        let slack = SLACK * self.seen.width();
-        if self.steps_left == 0 || bound.is_subset(self.seen + Interval::new(-slack, slack)) {
-            self.settled = self.settled.hull(bound);
-            return;
-        }
         let middle = first.midpoint(last);
         let knot = self.outline.knots[middle];
         // A half may be skipped if the other holds the whole window.

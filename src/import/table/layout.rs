@@ -167,9 +167,10 @@ fn find_start(rows: &[Row]) -> Result<(Option<&Row>, usize), TableError> {
     let is_sound = |row: &Row| !row.is_comment() && pattern.iter().all(|&column| is_number(row.cell(column)));
     let first_sound = rows.iter().position(is_sound).ok_or(TableError::NoData)?;
     // Rows just above it may be faulty data, which must be reported: all up to the header, or else those that touch it.
+    let widest = rows[first_sound..].iter().map(Row::len).max().unwrap_or(0);
     let could_be_data = |row: &Row| {
         let cells = || pattern.iter().map(|&column| row.cell(column));
-        row.filled_len() <= rows[first_sound].len()
+        row.filled_len() <= widest
             && cells()
                 .any(|cell| is_number(cell) || is_missing_number(cell) || row.len() > 1 && starts_like_number(cell))
     };

@@ -78,10 +78,12 @@ fn stated_separator(line: &str) -> Option<Separator> {
 }
 
 fn find_separator(lines: &[&str]) -> Separator {
-    let with_digits: Vec<&str> = lines.iter().copied().filter(|line| line.contains(char::is_numeric)).collect();
+    // A line with an open quote would run on into the next of the sample.
+    let is_telling = |line: &&str| line.contains(char::is_numeric) && line.matches('"').count().is_multiple_of(2);
+    let with_digits: Vec<&str> = lines.iter().copied().filter(is_telling).collect();
     let sample: Vec<&str> = with_digits.iter().copied().step_by(with_digits.len() / SAMPLED_LINES + 1).collect();
     let rows_by = |separator| -> Vec<Row> {
-        let rows = sample.iter().flat_map(|&line| read(&[line], separator));
+        let rows = read(&sample, separator).into_iter();
         rows.filter(|row| row.len() > 1 && !row.is_comment() && row.cells().any(is_number)).collect()
     };
     // Commas and spaces also occur within numbers, so they are judged by the share of the digits that they explain.
