@@ -56,7 +56,7 @@ fn interpolate(lowerer: &mut Lowerer, mut arguments: Arguments) -> Result<Value>
     let points = rows(lowerer, data)?;
     let width = points.columns().saturating_sub(1);
     let is_single = |value: &Value| match value.as_items() {
-        Some(rows) => value.is_matrix() && width > 1 && rows[0].as_point().is_some(),
+        Some(rows) => value.is_matrix() && rows[0].as_point().is_some(),
         None => true,
     };
     let listed = if is_single(&factors.value) { vec![factors.clone()] } else { factors.items()? };
