@@ -49,7 +49,7 @@ impl Aids {
         tapes.filter(Tape::may_be_inside).collect()
     }
 
-    fn centre_tapes(&self, exponent: i32) -> &[Tape] {
+    pub fn centre_tapes(&self, exponent: i32) -> &[Tape] {
         self.near_centres[exponent.unsigned_abs() as usize].get_or_init(|| {
             let sides = self.pixel_sides().map(|side| side * Rational::power_of_two(exponent.into()));
             self.compile(exponent, |witnesses| witnesses.near_centres(&sides))
@@ -60,28 +60,25 @@ impl Aids {
         !self.centre_tapes(0).is_empty()
     }
 
-    /// Which of the `wanted` cells of a sheet hold a witness of a series. The cells are pixels or smaller.
+    /// Which of the `wanted` pixels of a tile hold a witness at a corner, or if asked for, near their centres.
+    pub fn witnessed_pixels(
+        &self,
+        machine: &mut Machine,
+        trace: &mut Trace,
+        pass: &Pass,
+        wanted: &[u64; 64],
+        near_centres: bool,
+    ) -> [u64; 64] {
+        let mut found = if near_centres { self.witnessed(machine, trace, pass, wanted) } else { [0; 64] };
+        self.corner_tapes().iter().for_each(|tape| find(machine, trace, pass, wanted, (tape, &CORNERS), &mut found));
+        found
+    }
+
+    /// Which of the `wanted` cells of a sheet hold a witness near their centres. The cells are pixels or smaller.
     pub fn witnessed(&self, machine: &mut Machine, trace: &mut Trace, pass: &Pass, wanted: &[u64; 64]) -> [u64; 64] {
-        let centres = self.centre_tapes(pass.exponent + pass.merged as i32).iter().map(|tape| (tape, &CENTRE[..]));
-        let corners =
-            if pass.exponent == 0 { self.corner_tapes() } else { &[] }.iter().map(|tape| (tape, &CORNERS[..]));
         let mut found = [0; 64];
-        for (tape, points) in centres.chain(corners) {
-            let blocks = bitboard::nonempty_boards(&from_fn(|block| wanted[block] & !found[block]));
-            if blocks == 0 {
-                break;
-            }
-            let (mut open, is_traced) = (blocks, !tape.is_separable());
-            if is_traced {
-                let coarse = machine.block(tape, &Pass::new(pass.origin, pass.exponent + 3), blocks, trace);
-                set_bits(coarse.all_in).for_each(|block| found[block] = wanted[block]);
-                open &= !(coarse.all_in | coarse.all_out);
-            }
-            for point in points.iter().filter(|_| open != 0) {
-                let asked = from_fn(|block| wanted[block] & (open >> block & 1).wrapping_neg());
-                let sheet = machine.points(tape, pass, is_traced.then_some(trace), &asked, *point);
-                set_bits(open).for_each(|block| found[block] |= sheet.block(block).all_in & wanted[block]);
-            }
+        for tape in self.centre_tapes(pass.exponent + pass.merged as i32) {
+            find(machine, trace, pass, wanted, (tape, &CENTRE), &mut found);
         }
         found
     }
@@ -116,5 +113,28 @@ impl Aids {
                 None => Class::Unknown,
             }
         }
+    }
+}
+
+/// Adds to `found` the wanted cells in which a tape holds at one of its points.
+fn find(
+    machine: &mut Machine,
+    trace: &mut Trace,
+    pass: &Pass,
+    wanted: &[u64; 64],
+    (tape, points): (&Tape, &[[f64; 3]]),
+    found: &mut [u64; 64],
+) {
+    let mut open = bitboard::nonempty_boards(&from_fn(|block| wanted[block] & !found[block]));
+    let is_traced = open != 0 && !tape.is_separable();
+    if is_traced {
+        let coarse = machine.block(tape, &Pass::new(pass.origin, pass.exponent + 3), open, trace);
+        set_bits(coarse.all_in).for_each(|block| found[block] = wanted[block]);
+        open &= !(coarse.all_in | coarse.all_out);
+    }
+    for point in points.iter().filter(|_| open != 0) {
+        let asked = from_fn(|block| wanted[block] & (open >> block & 1).wrapping_neg());
+        let sheet = machine.points(tape, pass, is_traced.then_some(trace), &asked, *point);
+        set_bits(open).for_each(|block| found[block] |= sheet.block(block).all_in & wanted[block]);
     }
 }

@@ -38,10 +38,23 @@ pub(super) struct Pixels {
 
 /// The subcells of some undecided pixels, block by block.
 pub(super) struct Subcells {
-    pub present: [u64; 64],
-    pub starts: [u16; 64],
+    present: [u64; 64],
+    starts: [u16; 64],
     /// Proved inside, and not proved outside.
-    pub boards: Vec<[u64; 2]>,
+    boards: Vec<[u64; 2]>,
+}
+
+impl Subcells {
+    pub fn with_capacity(pixels: usize) -> Self {
+        Self { present: [0; 64], starts: [0; 64], boards: Vec::with_capacity(pixels) }
+    }
+
+    /// Stores these pixels of a block.
+    #[inline]
+    pub fn add(&mut self, block: usize, pixels: u64, boards: impl Fn(usize) -> [u64; 2]) {
+        (self.present[block], self.starts[block]) = (pixels, self.boards.len() as u16);
+        self.boards.extend(crate::dag::set_bits(pixels).map(boards));
+    }
 }
 
 pub(crate) struct Band {

@@ -46,27 +46,6 @@ impl Refined {
 }
 
 impl Refiner<'_> {
-    /// Like [`block`](Self::block) for a separable tape that only witnesses can hit. One sheet does it, on the tile's tape.
-    pub fn separable_block(&mut self, tape: &Tape, pass: &Pass, open: u64, met: u64) -> Refined {
-        let parts = Pass { exponent: -3, merged: 3 - self.levels, ..*pass };
-        let mut refined = Refined { met: 0, whole: 0, boards: [[0; 2]; 64] };
-        let sheet = self.machine.whole_sheet(tape, &parts, &bitboard::whole_boards(open));
-        for (pixel, boards) in refined.boards.iter_mut().enumerate() {
-            boards[1] = !sheet.block(pixel).all_out;
-        }
-        refined.conclude(open);
-        let unknown = open & !met & !refined.whole;
-        self.witness(&mut refined, &parts, unknown);
-        refined
-    }
-
-    fn witness(&mut self, refined: &mut Refined, parts: &Pass, pixels: u64) {
-        if let Some(aids) = self.aids.filter(|_| pixels != 0) {
-            let wanted = from_fn(|pixel| refined.boards[pixel][1] & (pixels >> pixel & 1).wrapping_neg());
-            refined.met |= bitboard::nonempty_boards(&aids.witnessed(self.machine, self.spare, parts, &wanted));
-        }
-    }
-
     /// Refines the `open` pixels of a block, of which those in `met` are known to be hit. The first of `levels` has the
     /// block's tape, and `pass` gives its pixels.
     pub fn block(&mut self, levels: &mut [Level], pass: &Pass, open: u64, met: u64) -> Refined {
@@ -111,8 +90,9 @@ impl Refiner<'_> {
             );
             refined.met |=
                 set_bits(pixels).fold(0, |met, pixel| met | u64::from(sheet.block(pixel).some_in != 0) << pixel);
-        } else {
-            self.witness(&mut refined, &parts, pixels);
+        } else if let Some(aids) = self.aids.filter(|_| pixels != 0) {
+            let wanted = from_fn(|pixel| refined.boards[pixel][1] & (pixels >> pixel & 1).wrapping_neg());
+            refined.met |= bitboard::nonempty_boards(&aids.witnessed(self.machine, self.spare, &parts, &wanted));
         }
         for pixel in set_bits(unknown(&refined)) {
             if self.levels <= 3 || self.budget.is_exhausted() || self.cancel.should_stop() {

@@ -5,7 +5,7 @@ use std::cell::Cell;
 
 use super::band::{Pixels, Subcells, Tile};
 use super::refine::Refiner;
-use super::{Class, Cover, Job, TILE, bitboard};
+use super::{Class, Cover, Job, Settings, TILE, bitboard};
 use crate::budget::{Budget, Cancel};
 use crate::dag::set_bits;
 use crate::lanes::Width;
@@ -80,7 +80,12 @@ impl Worker {
             return (Tile::Mixed(pixels, None), true);
         }
         self.try_aids(cover, job.position, &wanted, &mut pixels);
-        let subcells = self.refine(cover, &pass, &wanted, &mut pixels, cancel);
+        let tape = &self.tile.tape;
+        let subcells = if cover.settings.refine <= 3 && !tape.may_be_inside() && tape.is_separable() {
+            self.refine_separable(cover, &pass, &wanted, &mut pixels)
+        } else {
+            self.refine(cover, &pass, &wanted, &mut pixels, cancel)
+        };
         (Tile::Mixed(pixels, subcells), !cancel.should_stop())
     }
 
@@ -105,9 +110,10 @@ impl Worker {
     fn try_aids(&mut self, cover: &Cover, position: [u32; 2], wanted: &[u64; 64], pixels: &mut Pixels) {
         let tape = &self.tile.tape;
         let unknown: [u64; 64] = from_fn(|block| wanted[block] & !pixels.met[block] & !pixels.whole[block]);
-        if cover.settings.witnesses && !tape.may_be_inside() {
+        if cover.settings.witnesses && unknown.iter().any(|unknown| *unknown != 0) {
             let pass = Pass::new(position.map(f64::from), 0);
-            let found = cover.aids.witnessed(&mut self.machine, &mut self.spare, &pass, &unknown);
+            let found =
+                cover.aids.witnessed_pixels(&mut self.machine, &mut self.spare, &pass, &unknown, !tape.may_be_inside());
             pixels.met.iter_mut().zip(found).for_each(|(met, found)| *met |= found);
         }
         // Halving never gets rid of a jump in a curve: one half always holds it.
@@ -123,6 +129,40 @@ impl Worker {
                 pixels.whole[block] |= u64::from(class == Class::Outside) << pixel;
             }
         }
+    }
+
+    /// [`refine`](Self::refine) for a separable tape with no inside. It does best without specialising any further.
+    fn refine_separable(
+        &mut self,
+        cover: &Cover,
+        pass: &Pass,
+        wanted: &[u64; 64],
+        pixels: &mut Pixels,
+    ) -> Option<Box<Subcells>> {
+        let Settings { refine, subcells, witnesses, .. } = cover.settings;
+        let parts = Pass { exponent: -3, merged: 3 - refine, ..*pass };
+        let open: [u64; 64] = from_fn(|block| {
+            wanted[block] & !pixels.whole[block] & if subcells { u64::MAX } else { !pixels.met[block] }
+        });
+        let origins = |boards: &[u64; 64]| {
+            set_bits(bitboard::nonempty_boards(boards)).map(|block| (block, pass.within(block).origin))
+        };
+        let mut subcells = subcells
+            .then(|| Box::new(Subcells::with_capacity(open.iter().map(|open| open.count_ones() as usize).sum())));
+        self.machine.whole_sheets(&self.tile.tape, &parts, None, origins(&open), |block, sheet| {
+            let maybe: [u64; 64] = from_fn(|pixel| !sheet.block(pixel).all_out);
+            let left = open[block] & bitboard::nonempty_boards(&maybe);
+            pixels.whole[block] |= open[block] & !left;
+            subcells.iter_mut().for_each(|subcells| subcells.add(block, left, |pixel| [0, maybe[pixel]]));
+        });
+        for tape in if witnesses { cover.aids.centre_tapes(-(refine as i32)) } else { &[] } {
+            let unknown: [u64; 64] = from_fn(|block| open[block] & !pixels.whole[block] & !pixels.met[block]);
+            self.machine.whole_sheets(tape, &parts, Some([0.5; 3]), origins(&unknown), |block, sheet| {
+                pixels.met[block] |=
+                    unknown[block] & bitboard::nonempty_boards(&from_fn(|pixel| sheet.block(pixel).all_in));
+            });
+        }
+        subcells
     }
 
     fn refine(
@@ -142,8 +182,7 @@ impl Worker {
             true => [u64::MAX; 64],
             false => [0; 64],
         };
-        let mut subcells =
-            settings.subcells.then(|| Box::new(Subcells { present: [0; 64], starts: [0; 64], boards: Vec::new() }));
+        let mut subcells = settings.subcells.then(|| Box::new(Subcells::with_capacity(0)));
         let mut refiner = Refiner {
             machine,
             scratch,
@@ -155,25 +194,18 @@ impl Worker {
             budget: Budget::new(limits::REFINE_BLOCKS_IN_TILE),
         };
         finer.resize_with(finer.len().max(settings.refine.div_ceil(3) as usize + 1), Level::default);
-        let is_separable = settings.refine <= 3 && !tape.may_be_inside() && tape.is_separable();
         for block in (0..64).take_while(|_| !cancel.should_stop()) {
             let open = wanted[block] & !pixels.whole[block] & (!pixels.met[block] | hits_to_refine[block]);
             if open == 0 {
                 continue;
             }
-            let refined = if is_separable {
-                refiner.separable_block(tape, &pass.within(block), open, pixels.met[block])
-            } else {
-                tape.specialise_into(trace, block, &mut finer[0].tape, refiner.scratch);
-                refiner.block(finer, &pass.within(block), open, pixels.met[block])
-            };
+            tape.specialise_into(trace, block, &mut finer[0].tape, refiner.scratch);
+            let refined = refiner.block(finer, &pass.within(block), open, pixels.met[block]);
             pixels.met[block] |= refined.met;
             pixels.whole[block] |= refined.whole;
-            if let Some(subcells) = &mut subcells {
-                (subcells.present[block], subcells.starts[block]) =
-                    (open & !refined.whole, subcells.boards.len() as u16);
-                subcells.boards.extend(set_bits(open & !refined.whole).map(|pixel| refined.boards[pixel]));
-            }
+            subcells
+                .iter_mut()
+                .for_each(|subcells| subcells.add(block, open & !refined.whole, |pixel| refined.boards[pixel]));
         }
         subcells
     }

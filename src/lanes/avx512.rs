@@ -115,6 +115,17 @@ impl Lanes for Wide {
     }
 
     #[inline(always)]
+    fn pack([a, b, c, d, e, f, g, h]: [u8; 8]) -> u64 {
+        intrinsic!({
+            let low =
+                _mm512_kunpackw(_mm512_kunpackb(d.into(), c.into()).into(), _mm512_kunpackb(b.into(), a.into()).into());
+            let high =
+                _mm512_kunpackw(_mm512_kunpackb(h.into(), g.into()).into(), _mm512_kunpackb(f.into(), e.into()).into());
+            _mm512_kunpackd(high.into(), low.into())
+        })
+    }
+
+    #[inline(always)]
     fn mask(bits: u8) -> u8 {
         bits
     }

@@ -74,6 +74,15 @@ pub(crate) trait Lanes:
     /// Lane `k` is bit `k`.
     fn bits(mask: Self::Mask) -> u8;
     fn mask(bits: u8) -> Self::Mask;
+    /// Mask `k` is byte `k`.
+    #[inline(always)]
+    fn pack(masks: [Self::Mask; 8]) -> u64 {
+        let mut word = 0;
+        for (row, mask) in masks.into_iter().enumerate() {
+            word |= u64::from(Self::bits(mask)) << (8 * row);
+        }
+        word
+    }
 }
 
 /// Work that can run on any lanes. Mark `run` as `#[inline(always)]`.

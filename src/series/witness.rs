@@ -50,16 +50,16 @@ impl Witnesses {
     /// All series together if they share a lattice, and otherwise each alone.
     pub fn of(shape: &Node) -> Vec<Self> {
         let is_candidate = |node: &Node| {
-            let fold = node
-                .as_fold()
-                .filter(|fold| fold.to.is_none() && fold.statement.is_none() && fold.kind != FoldKind::Sum);
+            let fold = node.as_fold().filter(|fold| fold.to.is_none() && fold.statement.is_none());
             fold.is_some_and(|fold| fold.from.as_constant().is_some())
                 && (1..=2).contains(&node.dimension())
                 && !node.is_vague()
         };
         let folds: Vec<Node> =
             postorder_within(slice::from_ref(shape), Node::operands).into_iter().filter(is_candidate).collect();
-        match Self::new(shape, &folds) {
+        let is_sum = |fold: &Node| matches!(fold.op(), Op::Fold(FoldKind::Sum, _));
+        let is_mixed = folds.iter().any(is_sum) && !folds.iter().all(is_sum);
+        match Self::new(shape, &folds).filter(|_| !is_mixed) {
             Some(together) => vec![together],
             None if folds.len() > 1 => {
                 folds.chunks(1).filter_map(|fold| Self::new(shape, fold)).take(MAX_FAMILIES).collect()
@@ -206,9 +206,14 @@ impl Witnesses {
             Some(FoldKind::Max) => term.less(&zero),
             Some(FoldKind::Min) => zero.less(term),
             Some(FoldKind::Union) => term.not(),
-            _ => term.clone(),
+            Some(FoldKind::Intersect) => term.clone(),
+            // No term of a sum is without effect.
+            _ => Node::truth(false),
         };
         let all_neutral = self.folds.iter().zip(&self.terms).map(is_neutral).reduce(|all, next| all.and(&next))?;
+        if all_neutral.as_truth() == Some(false) {
+            return None;
+        }
         // By periodicity the first level stands for any, where small numbers keep floats from underflowing.
         let (tried_level, tried_scale) = if level <= 40 { (level, scale.clone()) } else { self.level(|_| true)? };
         let mut evaluator =

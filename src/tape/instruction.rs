@@ -20,6 +20,17 @@ pub(super) struct Instruction {
     pub code: Code,
     pub operands: [Register; 3],
     pub axes: Axes,
+    /// Only cells whose side is below 2^limit need this instruction.
+    pub limit: i8,
+    /// What [`Code::is_condition`] says, kept here for speed.
+    pub is_condition: bool,
+}
+
+impl Instruction {
+    #[inline]
+    pub fn new(code: Code, operands: [Register; 3], axes: Axes) -> Self {
+        Self { code, operands, axes, limit: i8::MAX, is_condition: code.is_condition() }
+    }
 }
 
 /// An operation, with its operands in brackets where their order matters.

@@ -42,13 +42,20 @@ impl Tape {
                 continue;
             }
             let [first, second, third] = instruction.operands;
+            if matches!(instruction.code, Code::And | Code::Or) {
+                let (needs_first, needs_second) = (!is_decided(first), !is_decided(second));
+                for (operand, is_needed) in [(first, needs_first), (second, needs_second)] {
+                    fates[operand as usize] = if is_needed { Fate::Kept } else { fates[operand as usize] };
+                }
+                let survivor = Fate::Becomes(if needs_first { first } else { second });
+                fates[register] = if needs_first && needs_second { Fate::Kept } else { survivor };
+                continue;
+            }
             let survivor = match instruction.code {
                 Code::Min | Code::Max if holds(register as Register, 0) => first,
                 Code::Min | Code::Max if holds(register as Register, 1) => second,
                 Code::Select if holds(third, 0) => first,
                 Code::Select if holds(third, 1) => second,
-                Code::And | Code::Or if is_decided(first) => second,
-                Code::And | Code::Or if is_decided(second) => first,
                 Code::Level(exponent) | Code::LevelOfConditions(exponent) if exponent >= trace.exponent => second,
                 _ => NONE,
             };
@@ -86,15 +93,15 @@ impl Tape {
                         Code::Call(site) => Code::Call(child.inherit(self, site, trace, cell, renamed)),
                         Code::Member(site) => Code::Member(child.inherit(self, site, trace, cell, renamed)),
                         Code::Equal if third != NONE && is_decided(third) => {
-                            let never = Instruction { code: Code::Known(None), operands: [NONE; 3], axes: 0 };
+                            let never = Instruction::new(Code::Known(None), [NONE; 3], 0);
                             operands[2] = if holds(third, 0) { NONE } else { child.push(never) };
                             Code::Equal
                         }
                         code => code,
                     };
-                    let mut kept = Instruction { code, operands, axes: instruction.axes };
+                    let mut kept = Instruction { code, operands, ..*instruction };
                     // What is left may depend on fewer axes.
-                    if !matches!(code, Code::Input(_) | Code::Select) && !code.is_condition() {
+                    if !matches!(code, Code::Input(_) | Code::Select) && !instruction.is_condition {
                         kept.axes = child
                             .operands(&kept)
                             .iter()

@@ -26,9 +26,8 @@ fn best<Choice>(choices: &[Choice], repeats: usize, mut work: impl FnMut(&Choice
     (0..repeats).map(|_| time(fastest)).fold(first, f64::min)
 }
 
-fn with_tiles<'a>(scene: &'a Scene, tiles: &[&[usize]]) -> Vec<(&'a JitShape, TileSizes)> {
-    let sizes = |sizes: &&[usize]| TileSizes::new(sizes).expect("valid tile sizes");
-    scene.variants.iter().flat_map(|shape| tiles.iter().map(move |tile| (shape, sizes(tile)))).collect()
+fn with_tiles<'a>(scene: &'a Scene, tiles: &'a [&'a [usize]]) -> Vec<(&'a JitShape, &'a [usize])> {
+    scene.variants.iter().flat_map(|shape| tiles.iter().map(move |sizes| (shape, *sizes))).collect()
 }
 
 /// The time, and the number of pixels inside.
@@ -38,8 +37,12 @@ pub fn pixels(scene: &Scene, size: u32) -> (f64, usize) {
         config.world_to_model[(axis, axis)] = scene.radius;
         config.world_to_model[(axis, 2)] = scene.centre;
     }
-    let render = |(shape, tiles): &(&JitShape, TileSizes)| {
-        let evaluation = pixel::EvalConfig { tile_sizes: Some(tiles.clone()), threads: None, ..Default::default() };
+    let render = |(shape, tiles): &(&JitShape, &[usize])| {
+        let evaluation = pixel::EvalConfig {
+            tile_sizes: Some(TileSizes::new(tiles).expect("valid sizes")),
+            threads: None,
+            ..Default::default()
+        };
         pixel::render((*shape).clone().try_into().expect("no free variables"), &config, &evaluation).expect("an image")
     };
     let choices = with_tiles(scene, &PIXEL_TILES);
@@ -56,7 +59,11 @@ pub fn voxels(scene: &Scene, size: u32) -> f64 {
         config.world_to_model[(axis, 3)] = scene.centre;
     }
     best(&with_tiles(scene, &VOXEL_TILES), 2, |(shape, tiles)| {
-        let evaluation = voxel::EvalConfig { tile_sizes: Some(tiles.clone()), threads: None, ..Default::default() };
+        let evaluation = voxel::EvalConfig {
+            tile_sizes: Some(TileSizes::new(tiles).expect("valid sizes")),
+            threads: None,
+            ..Default::default()
+        };
         voxel::render((*shape).clone().try_into().expect("no free variables"), &config, &evaluation).expect("an image");
     })
 }

@@ -43,7 +43,7 @@ impl Builder {
         let is_site = matches!(code, Code::Call(_) | Code::Member(_));
         let inline =
             std::array::from_fn(|position| operands.get(position).copied().filter(|_| !is_site).unwrap_or(NONE));
-        let instruction = Instruction { code, operands: inline, axes };
+        let instruction = Instruction::new(code, inline, axes);
         *self.known.entry(instruction).or_insert_with(|| {
             self.depths.push(operands.iter().map(|operand| self.depths[*operand as usize] + 1).max().unwrap_or(0));
             self.ranges.push(if range.is_empty() { Interval::ENTIRE } else { range });
@@ -191,15 +191,30 @@ impl Builder {
                 tape.sites
                     .push(Site { arguments: site.arguments.iter().copied().map(rename).collect(), ..site.clone() });
             }
-            tape.instructions.push(Instruction {
-                code,
-                operands: instruction.operands.map(rename),
-                axes: instruction.axes,
-            });
+            tape.instructions.push(Instruction::new(code, instruction.operands.map(rename), instruction.axes));
             renamed[register as usize] = tape.len() as Register - 1;
             stack.pop();
         }
+        set_limits(&mut tape);
         tape.survey(&mut Vec::new());
         tape
     }
+}
+
+/// An instruction is needed wherever one that reads it is, except as the long side of a level.
+fn set_limits(tape: &mut Tape) {
+    let mut limits = vec![i8::MIN; tape.len()];
+    limits[tape.len() - 1] = i8::MAX;
+    for (register, instruction) in tape.instructions.iter().enumerate().rev() {
+        for (position, operand) in tape.operands(instruction).iter().enumerate() {
+            let limit = match instruction.code {
+                Code::Level(exponent) | Code::LevelOfConditions(exponent) if position == 1 => {
+                    exponent.clamp(-127, 127) as i8
+                }
+                _ => i8::MAX,
+            };
+            limits[*operand as usize] = limits[*operand as usize].max(limit.min(limits[register]));
+        }
+    }
+    tape.instructions.iter_mut().zip(limits).for_each(|(instruction, limit)| instruction.limit = limit);
 }

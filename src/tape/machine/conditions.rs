@@ -1,22 +1,53 @@
-//! The instructions that give masks.
+//! The instructions that give masks, on a sheet.
+//!
+//! A condition is computed only on the blocks that need it. Where it was decided for a whole block, that is written in
+//! afterwards, so that connectives can combine whole planes blindly.
 
 use super::kernel::Run;
-use super::plan::rows;
-use super::{Hits, Plane, Trace};
+use super::plan::Cursor;
+use super::{Hits, Plane};
 use crate::dag::{Boxes, set_bits};
-use crate::lanes::{Lanes, Range};
+use crate::lanes::{Lanes, Range, Ranges};
 use crate::num::Decoration;
+use crate::tape::Register;
 use crate::tape::instruction::{Code, Instruction, NONE, PLANE, ScalarOp};
-use crate::tape::{Register, Tape};
-
-/// The masks of one row of blocks.
-type Row = [u64; 8];
 
 /// The planes of a condition. Flipping the last bit of an index negates the condition.
 pub(super) const ALL_IN: usize = 0;
 pub(super) const ALL_OUT: usize = 1;
 pub(super) const SOME_IN: usize = 2;
 pub(super) const SOME_OUT: usize = 3;
+
+/// Each gives the lanes where it is true, and those where it is false.
+pub(super) mod comparisons {
+    use crate::lanes::{Lanes, Range};
+
+    #[inline(always)]
+    pub fn less<L: Lanes>(left: Range<L>, right: Range<L>) -> [L::Mask; 2] {
+        [left.hi.lt(right.lo), right.hi.le(left.lo)]
+    }
+
+    #[inline(always)]
+    pub fn less_equal<L: Lanes>(left: Range<L>, right: Range<L>) -> [L::Mask; 2] {
+        [left.hi.le(right.lo), right.hi.lt(left.lo)]
+    }
+
+    #[inline(always)]
+    pub fn equal<L: Lanes>(left: Range<L>, right: Range<L>) -> [L::Mask; 2] {
+        [left.hi.le(right.lo) & right.hi.le(left.lo), left.hi.lt(right.lo) | right.hi.lt(left.lo)]
+    }
+
+    #[inline(always)]
+    pub fn flat<L: Lanes>(value: Range<L>, _: Range<L>) -> [L::Mask; 2] {
+        [value.lo.eq(value.hi), L::mask(0)]
+    }
+
+    /// Not a condition: the lanes where the left is at most the right, and those where it is at least the right.
+    #[inline(always)]
+    pub fn order<L: Lanes>(left: Range<L>, right: Range<L>) -> [L::Mask; 2] {
+        [left.hi.le(right.lo), right.hi.le(left.lo)]
+    }
+}
 
 impl Run<'_> {
     #[inline(always)]
@@ -29,55 +60,37 @@ impl Run<'_> {
     ) {
         let out = self.plan.places[register as usize] as usize;
         let [first, second, third] = instruction.operands;
+        let pair = [first, if second == NONE { first } else { second }];
         let is_connective = matches!(instruction.code, Code::Not | Code::And | Code::Or | Code::LevelOfConditions(_));
         if self.has_hits && !is_connective {
-            self.fill(out, SOME_IN, need, [0; 2]);
+            self.memory.conditions[out][SOME_IN..].fill(Plane::default());
         }
-        macro_rules! test {
-            ($second:expr, $target:expr, $left:ident, $right:pat_param => $masks:expr) => {
-                self.test::<L>(
-                    [first, $second],
-                    need,
-                    $target,
-                    #[inline(always)]
-                    |$left, $right| $masks,
-                )
-            };
-        }
-        let result = Target::Result(out);
         match instruction.code {
-            Code::Known(value) => self.fill(
-                out,
-                ALL_IN,
-                need,
-                [value == Some(true), value == Some(false)].map(|is| if is { u64::MAX } else { 0 }),
-            ),
-            Code::Less => test!(second, result, left, right => [left.hi.lt(right.lo), right.hi.le(left.lo)]),
-            Code::LessEqual => test!(second, result, left, right => [left.hi.le(right.lo), right.hi.lt(left.lo)]),
-            Code::Flat => test!(first, result, value, _ => [value.lo.eq(value.hi), L::mask(0)]),
-            Code::Equal => {
-                test!(second, result, left, right => [left.hi.le(right.lo) & right.hi.le(left.lo), left.hi.lt(right.lo) | right.hi.lt(left.lo)]);
-                if self.pass.hits == Hits::Corners {
-                    if self.point.is_some() {
-                        test!(second, Target::Signs(*equalities), left, right => [left.hi.le(right.lo), right.hi.le(left.lo)]);
-                    } else {
-                        self.find_sign_changes(out, *equalities, third, need);
-                    }
-                    *equalities += 1;
+            Code::Known(value) => {
+                for (plane, truth) in [(ALL_IN, true), (ALL_OUT, false)] {
+                    self.memory.conditions[out][plane].0 = [[u64::from(value == Some(truth)).wrapping_neg(); 8]; 8];
                 }
             }
-            Code::Regular(op, least) => {
-                self.regular(out, op, least, [first, if second == NONE { first } else { second }], need)
+            Code::Less => self.test::<L>(out, pair, need, comparisons::less),
+            Code::LessEqual => self.test::<L>(out, pair, need, comparisons::less_equal),
+            Code::Flat => self.test::<L>(out, pair, need, comparisons::flat),
+            Code::Equal => {
+                if self.pass.hits == Hits::Corners {
+                    self.compare_corners::<L>(out, pair, third, *equalities, need);
+                    *equalities += 1;
+                }
+                self.test::<L>(out, pair, need, comparisons::equal);
             }
-            Code::Not => self.pass_on(out, first, 1, need),
+            Code::Regular(op, least) => self.regular(out, op, least, pair, need),
+            Code::Not => self.pass_on(out, first, 1),
             Code::LevelOfConditions(exponent) => {
-                self.pass_on(out, if self.takes_short(exponent) { first } else { second }, 0, need)
+                self.pass_on(out, if self.takes_short(exponent) { first } else { second }, 0)
             }
-            Code::And => self.both(out, [first, second], 0, need),
-            Code::Or => self.both(out, [first, second], 1, need),
+            Code::And | Code::Or => self.both(out, pair, usize::from(instruction.code == Code::Or), need),
             Code::Member(site) => self.member::<L>(out, site, need),
             _ => unreachable!("numbers have their own loop"),
         }
+        self.write_decided::<L>(out, self.choices(register));
         if self.record.is_some() {
             let planes = &self.memory.conditions[out];
             self.note(register, [planes[ALL_IN].0[0][0], planes[ALL_OUT].0[0][0]]);
@@ -91,64 +104,109 @@ impl Run<'_> {
         }
     }
 
-    /// Fills a plane and its opposite.
     #[inline(always)]
-    fn fill(&mut self, out: usize, plane: usize, need: u64, masks: [u64; 2]) {
-        for row in set_bits(rows(need)) {
-            let planes = &mut self.memory.conditions[out];
-            (planes[plane].0[row], planes[plane + 1].0[row]) = ([masks[0]; 8], [masks[1]; 8]);
+    fn planes(&self) -> usize {
+        if self.has_hits { 4 } else { 2 }
+    }
+
+    /// The rows of blocks that the pass has.
+    #[inline(always)]
+    fn rows(&self) -> usize {
+        if self.plan.blocks == 1 { 1 } else { 8 }
+    }
+
+    #[inline(always)]
+    fn write_decided<L: Lanes>(&mut self, out: usize, choices: [u64; 2]) {
+        let decided = (choices[0] | choices[1]) & self.plan.blocks;
+        if decided == 0 {
+            return;
+        }
+        let (count, ones, zeros) = (self.planes(), L::splat(f64::from_bits(u64::MAX)), L::splat(0.0));
+        for (plane, Plane(rows)) in self.memory.conditions[out][..count].iter_mut().enumerate() {
+            for (row, masks) in rows.iter_mut().enumerate() {
+                // The masks travel as floats, which only move and so keep their bits.
+                let mut lanes = [0.0; 8];
+                for (lane, mask) in lanes.iter_mut().zip(&*masks) {
+                    *lane = f64::from_bits(*mask);
+                }
+                let cleared = L::select(L::mask((decided >> (8 * row)) as u8), zeros, L::load(&lanes));
+                let lanes = L::select(L::mask((choices[plane % 2] >> (8 * row)) as u8), ones, cleared).store();
+                for (mask, lane) in masks.iter_mut().zip(lanes) {
+                    *mask = lane.to_bits();
+                }
+            }
         }
     }
 
-    /// One row of an operand's plane. Where the operand was decided for a whole block, it was not computed.
+    /// The place of an operand, unless it was decided on all of `need`. Then it was not kept for this reader.
     #[inline(always)]
-    fn read(&self, operand: Register, plane: usize, row: usize) -> Row {
-        let computed = &self.memory.conditions[self.plan.places[operand as usize] as usize][plane].0[row];
-        let Some(trace) = self.known else { return *computed };
-        let choices = trace.choices[operand as usize];
-        let (decided, set) = ((choices[0] | choices[1]) >> (8 * row), choices[plane % 2] >> (8 * row));
-        row_of(
-            #[inline(always)]
-            |column| (computed[column] & (decided >> column & 1).wrapping_sub(1)) | (set >> column & 1).wrapping_neg(),
-        )
+    fn computed(&self, operand: Register, need: u64) -> Option<usize> {
+        let [holds, fails] = self.choices(operand);
+        (need & !(holds | fails) != 0).then_some(self.plan.places[operand as usize] as usize)
     }
 
     #[inline(always)]
-    fn pass_on(&mut self, out: usize, operand: Register, flip: usize, need: u64) {
-        for row in set_bits(rows(need)) {
-            for plane in 0..if self.has_hits { 4 } else { 2 } {
-                self.memory.conditions[out][plane].0[row] = self.read(operand, plane ^ flip, row);
+    fn pass_on(&mut self, out: usize, operand: Register, flip: usize) {
+        let (count, rows, place) = (self.planes(), self.rows(), self.plan.places[operand as usize] as usize);
+        let [out, operand] =
+            self.memory.conditions.get_disjoint_mut([out, place]).expect("a result has a place of its own");
+        for plane in 0..count {
+            for row in 0..rows {
+                out[plane].0[row] = operand[plane ^ flip].0[row];
             }
         }
     }
 
     /// `and`, or with every condition flipped `or`. Two hits prove nothing, since they may be different points.
     #[inline(always)]
-    fn both(&mut self, out: usize, [left, right]: [Register; 2], flip: usize, need: u64) {
-        for row in set_bits(rows(need)) {
-            let (left_in, right_in) = (self.read(left, ALL_IN ^ flip, row), self.read(right, ALL_IN ^ flip, row));
-            let all_out = or(self.read(left, ALL_OUT ^ flip, row), self.read(right, ALL_OUT ^ flip, row));
-            self.memory.conditions[out][ALL_IN ^ flip].0[row] = and(left_in, right_in);
-            self.memory.conditions[out][ALL_OUT ^ flip].0[row] = all_out;
+    fn both(&mut self, out: usize, [first, second]: [Register; 2], flip: usize, need: u64) {
+        let (Some(left), Some(right)) = (self.computed(first, need), self.computed(second, need)) else {
+            return self.pass_on(out, if self.computed(first, need).is_some() { first } else { second }, 0);
+        };
+        let (rows, conditions) = (self.rows(), &mut self.memory.conditions[..]);
+        let (before, rest) = conditions.split_at_mut(out);
+        let (result, after) = rest.split_first_mut().expect("the plan made room");
+        let at = |place: usize| if place < out { &before[place] } else { &after[place - out - 1] };
+        let (left, right) = (at(left), at(right));
+        let (all_in, all_out, some_in, some_out) = (ALL_IN ^ flip, ALL_OUT ^ flip, SOME_IN ^ flip, SOME_OUT ^ flip);
+        for row in 0..rows {
+            let (left_in, right_in) = (left[all_in].0[row], right[all_in].0[row]);
+            result[all_out].0[row] = or(left[all_out].0[row], right[all_out].0[row]);
+            result[all_in].0[row] = and(left_in, right_in);
             if self.has_hits {
-                let some_in = or(
-                    and(self.read(left, SOME_IN ^ flip, row), right_in),
-                    and(left_in, self.read(right, SOME_IN ^ flip, row)),
-                );
-                let some_out = or(self.read(left, SOME_OUT ^ flip, row), self.read(right, SOME_OUT ^ flip, row));
-                self.memory.conditions[out][SOME_IN ^ flip].0[row] = some_in;
-                self.memory.conditions[out][SOME_OUT ^ flip].0[row] = some_out;
+                result[some_in].0[row] = or(and(left[some_in].0[row], right_in), and(left_in, right[some_in].0[row]));
+                result[some_out].0[row] = or(left[some_out].0[row], right[some_out].0[row]);
             }
         }
     }
 
-    /// A cell is convex, so a difference that is continuous on it and takes both signs has a zero there.
+    /// At a corner, notes the signs of an equality's difference. On the cells, finds those whose corners had both: a
+    /// cell is convex, so if the difference is continuous on it, it has a zero there.
     #[inline(always)]
-    fn find_sign_changes(&mut self, out: usize, equality: usize, smooth: Register, need: u64) {
-        for row in set_bits(rows(need)) {
-            let is_smooth = if smooth == NONE { [u64::MAX; 8] } else { self.read(smooth, ALL_IN, row) };
+    fn compare_corners<L: Lanes>(
+        &mut self,
+        out: usize,
+        pair: [Register; 2],
+        smooth: Register,
+        equality: usize,
+        need: u64,
+    ) {
+        if self.point.is_some() {
+            self.test::<L>(out, pair, need, comparisons::order);
+            let signs = self.memory.signs[equality].iter_mut();
+            return signs.zip(&self.memory.conditions[out]).for_each(|(seen, now)| seen.add(now));
+        }
+        for block in set_bits(need) {
+            let of = |plane: &Plane| plane.0.as_flattened()[block];
+            let is_smooth = match smooth {
+                NONE => u64::MAX,
+                _ => match self.computed(smooth, need) {
+                    Some(place) => of(&self.memory.conditions[place][ALL_IN]),
+                    None => (self.choices(smooth)[0] >> block & 1).wrapping_neg(),
+                },
+            };
             let [below, above] = &self.memory.signs[equality];
-            self.memory.conditions[out][SOME_IN].0[row] = and(is_smooth, and(below.0[row], above.0[row]));
+            self.memory.conditions[out][SOME_IN].0.as_flattened_mut()[block] = is_smooth & of(below) & of(above);
         }
     }
 
@@ -156,9 +214,9 @@ impl Run<'_> {
     #[inline(always)]
     fn test<L: Lanes>(
         &mut self,
+        out: usize,
         operands: [Register; 2],
         need: u64,
-        target: Target,
         test: impl Fn(Range<L>, Range<L>) -> [L::Mask; 2],
     ) {
         L::outlined(
@@ -167,66 +225,58 @@ impl Run<'_> {
                 let (left, right) = (self.source(operands[0]), self.source(operands[1]));
                 let mut layout = left;
                 layout.axes |= right.axes;
+                let (count, numbers) = (self.lines(layout), &self.memory.numbers[..]);
+                let [holds, fails, ..] = &mut self.memory.conditions[out];
                 if layout.axes == PLANE {
                     for block in set_bits(need) {
-                        let masks = self.test_block::<L>(operands, block, &test);
-                        let [first, second] = self.target(target);
-                        let keep = target.keep();
-                        let (row, column) = (block / 8, block % 8);
-                        first.0[row][column] = first.0[row][column] & keep | masks[0];
-                        second.0[row][column] = second.0[row][column] & keep | masks[1];
+                        let masks = test_block(numbers, [left.of_block(block), right.of_block(block)], &test);
+                        [holds.0.as_flattened_mut()[block], fails.0.as_flattened_mut()[block]] = masks;
                     }
                     return;
                 }
                 let mut lines = [[0; 8]; 2];
-                for line in set_bits(layout.units(need)) {
-                    let numbers = &self.memory.numbers;
+                for line in 0..count {
                     let [first, second] =
                         test(Range::load(&numbers[left.of_line(line)]), Range::load(&numbers[right.of_line(line)]));
-                    (lines[0][line], lines[1][line]) =
-                        (spread(L::bits(first), layout.axes), spread(L::bits(second), layout.axes));
+                    (lines[0][line], lines[1][line]) = (u64::from(L::bits(first)), u64::from(L::bits(second)));
                 }
-                for (plane, lines) in self.target(target).iter_mut().zip(&lines) {
-                    for row in set_bits(rows(need)) {
-                        let masks = match layout.axes {
-                            0 => [lines[0]; 8],
-                            1 => *lines,
-                            _ => [lines[row]; 8],
-                        };
-                        plane.0[row] = or(and(plane.0[row], [target.keep(); 8]), masks);
+                for (plane, mut lines) in [(holds, lines[0]), (fails, lines[1])] {
+                    for bits in &mut lines {
+                        *bits = spread(*bits, layout.axes);
+                    }
+                    for (row, masks) in plane.0.iter_mut().enumerate() {
+                        *masks =
+                            if layout.axes == 1 { lines } else { [lines[if layout.axes == 0 { 0 } else { row }]; 8] };
                     }
                 }
             },
         )
     }
 
+    /// [`test`](Self::test) on the only block.
     #[inline(always)]
-    pub fn test_block<L: Lanes>(
+    pub fn test_one<L: Lanes>(
         &self,
         operands: [Register; 2],
-        block: usize,
         test: impl Fn(Range<L>, Range<L>) -> [L::Mask; 2],
     ) -> [u64; 2] {
-        let (left, right) = (self.source(operands[0]).of_block(block), self.source(operands[1]).of_block(block));
-        let mut masks = [0; 2];
-        for row in 0..8 {
-            let [first, second] = test(left.read(&self.memory.numbers, row), right.read(&self.memory.numbers, row));
-            masks[0] |= u64::from(L::bits(first)) << (8 * row);
-            masks[1] |= u64::from(L::bits(second)) << (8 * row);
-        }
-        masks
-    }
-
-    #[inline(always)]
-    fn target(&mut self, target: Target) -> &mut [Plane; 2] {
-        match target {
-            Target::Result(out) => self.memory.conditions[out].first_chunk_mut().expect("a condition has four planes"),
-            Target::Signs(equality) => &mut self.memory.signs[equality],
-        }
+        L::outlined(
+            #[inline(always)]
+            || {
+                let (left, right, numbers) =
+                    (self.source(operands[0]), self.source(operands[1]), &self.memory.numbers[..]);
+                let axes = left.axes | right.axes;
+                if axes == PLANE {
+                    return test_block(numbers, [left.of_block(0), right.of_block(0)], &test);
+                }
+                let [holds, fails] = test(Range::load(&numbers[left.place]), Range::load(&numbers[right.place]));
+                [spread(L::bits(holds).into(), axes), spread(L::bits(fails).into(), axes)]
+            },
+        )
     }
 
     #[inline(never)]
-    fn regular(&mut self, out: usize, op: ScalarOp, least: Decoration, operands: [Register; 2], need: u64) {
+    pub fn regular(&mut self, out: usize, op: ScalarOp, least: Decoration, operands: [Register; 2], need: u64) {
         let mut boxes = [Boxes::ENTIRE; 2];
         let axes = self.source(operands[0]).axes | self.source(operands[1]).axes;
         for block in set_bits(need) {
@@ -250,25 +300,23 @@ impl Run<'_> {
     }
 }
 
-/// Where a test puts its two masks.
-#[derive(Clone, Copy)]
-enum Target {
-    Result(usize),
-    /// These add up over the corners.
-    Signs(usize),
-}
-
-impl Target {
-    #[inline(always)]
-    fn keep(self) -> u64 {
-        if matches!(self, Self::Signs(_)) { u64::MAX } else { 0 }
+#[inline(always)]
+fn test_block<L: Lanes>(
+    numbers: &[Ranges],
+    [left, right]: [Cursor; 2],
+    test: &impl Fn(Range<L>, Range<L>) -> [L::Mask; 2],
+) -> [u64; 2] {
+    let (mut holds, mut fails) = ([L::mask(0); 8], [L::mask(0); 8]);
+    for row in 0..8 {
+        [holds[row], fails[row]] = test(left.read(numbers, row), right.read(numbers, row));
     }
+    [L::pack(holds), L::pack(fails)]
 }
 
 /// The mask of a block, from one bit for each row if `axes` is v, and otherwise for each column.
 #[inline(always)]
-fn spread(bits: u8, axes: u8) -> u64 {
-    let columns = u64::from(bits) * 0x0101_0101_0101_0101;
+fn spread(bits: u64, axes: u8) -> u64 {
+    let columns = bits * 0x0101_0101_0101_0101;
     if axes != 2 {
         return columns;
     }
@@ -276,43 +324,18 @@ fn spread(bits: u8, axes: u8) -> u64 {
     ((diagonal + 0x7f7f_7f7f_7f7f_7f7f) >> 7 & 0x0101_0101_0101_0101) * 0xff
 }
 
-/// Like `array::from_fn`, which is not always inlined.
 #[inline(always)]
-fn row_of(mask: impl Fn(usize) -> u64) -> Row {
-    let mut row = [0; 8];
-    for (column, entry) in row.iter_mut().enumerate() {
-        *entry = mask(column);
+fn and(mut left: [u64; 8], right: [u64; 8]) -> [u64; 8] {
+    for (left, right) in left.iter_mut().zip(right) {
+        *left &= right;
     }
-    row
+    left
 }
 
 #[inline(always)]
-fn and(left: Row, right: Row) -> Row {
-    row_of(
-        #[inline(always)]
-        |column| left[column] & right[column],
-    )
-}
-
-#[inline(always)]
-fn or(left: Row, right: Row) -> Row {
-    row_of(
-        #[inline(always)]
-        |column| left[column] | right[column],
-    )
-}
-
-/// Decides the connectives that a block skipped, as far as their operands do. Specialising relies on this.
-pub(super) fn complete(tape: &Tape, trace: &mut Trace) {
-    for (register, Instruction { code, operands, .. }) in tape.instructions.iter().enumerate() {
-        let of = |position: usize| trace.choices[operands[position] as usize];
-        let [holds, fails] = match code {
-            Code::Not => [of(0)[1], of(0)[0]],
-            Code::And => [of(0)[0] & of(1)[0], of(0)[1] | of(1)[1]],
-            Code::Or => [of(0)[0] | of(1)[0], of(0)[1] & of(1)[1]],
-            Code::LevelOfConditions(_) => [of(0)[0] | of(1)[0], of(0)[1] | of(1)[1]],
-            _ => continue,
-        };
-        trace.choices[register] = [holds, fails];
+fn or(mut left: [u64; 8], right: [u64; 8]) -> [u64; 8] {
+    for (left, right) in left.iter_mut().zip(right) {
+        *left |= right;
     }
+    left
 }

@@ -20,6 +20,8 @@ pub(super) struct Run<'a> {
     pub point: Option<[f64; 3]>,
     /// Whether conditions fill the planes for "some in" and "some out".
     pub has_hits: bool,
+    /// Whether this is a single block without hits, whose conditions live in the record and not in planes.
+    pub is_plain: bool,
 }
 
 impl Kernel for Run<'_> {
@@ -28,10 +30,12 @@ impl Kernel for Run<'_> {
     #[inline(always)]
     fn run<L: Lanes>(mut self) {
         let mut equalities = 0;
-        for &register in self.plan.order.iter().rev() {
+        for &register in &self.plan.order {
             let instruction = &self.tape.instructions[register as usize];
             let need = self.plan.needs[register as usize];
-            if instruction.code.is_condition() {
+            if instruction.is_condition && self.is_plain {
+                self.plain_condition::<L>(register, instruction);
+            } else if instruction.is_condition {
                 self.condition::<L>(register, instruction, need, &mut equalities);
             } else {
                 self.number::<L>(register, instruction, need);
@@ -57,6 +61,13 @@ impl Run<'_> {
     #[inline(always)]
     pub fn takes_short(&self, exponent: i32) -> bool {
         self.pass.exponent + self.pass.merged as i32 >= exponent
+    }
+
+    /// The vectors of a number that does not depend on both axes. For cheap operations a loop over all of them is
+    /// faster than one that skips, whose length the processor cannot predict.
+    #[inline(always)]
+    pub fn lines(&self, source: Source) -> usize {
+        if source.axes == 0 || self.plan.blocks == 1 { 1 } else { 8 }
     }
 
     /// The side of the cells that are classified.

@@ -2,7 +2,7 @@
 //!
 //! `plan` goes through the tape backwards, to find the blocks on which each instruction matters and a place for its
 //! result. The kernel then goes forwards and runs each instruction on all of its blocks: `numbers` those that give
-//! intervals, `conditions` those that give masks, and `families` those that ask a set or a function. A value that does
+//! intervals, `conditions` those that give masks (or `plain`, for a single block), and `families` those that ask a set or a function. A value that does
 //! not depend on both u and v is kept, and computed, once for each column or row.
 
 mod centred;
@@ -10,6 +10,7 @@ mod conditions;
 mod families;
 mod kernel;
 mod numbers;
+mod plain;
 mod plan;
 mod scattered;
 
@@ -20,6 +21,9 @@ use super::Tape;
 use crate::dag::{Boxes, Verdict, set_bits};
 use crate::lanes::{Ranges, Width};
 use crate::num::Interval;
+
+/// A longer tape reuses its places even for one block, to bound the memory.
+const PLAIN_LENGTH: usize = 20_000;
 
 /// Where the cells of one evaluation lie, in tape coordinates. All their edges must be floats.
 #[derive(Clone, Copy, Debug)]
@@ -135,9 +139,29 @@ impl Machine {
     /// Classifies the `wanted` cells of one block, and records in `trace` what was decided on the way.
     pub fn block(&mut self, tape: &Tape, pass: &Pass, wanted: u64, trace: &mut Trace) -> Verdict<u64> {
         trace.reset(tape, pass.exponent + pass.merged as i32);
+        let needs_hits = pass.hits == Hits::Corners || (pass.hits == Hits::Witnesses && tape.has_sets());
+        if !needs_hits && tape.len() <= PLAIN_LENGTH {
+            self.plan.make_plain(tape, pass, &mut self.memory);
+            let (plan, memory, record) = (&self.plan, &mut self.memory, Some(&mut *trace));
+            self.width.run(Run {
+                tape,
+                plan,
+                memory,
+                pass,
+                wanted: &[wanted],
+                known: None,
+                record,
+                point: None,
+                has_hits: false,
+                is_plain: true,
+            });
+            plain::complete(tape, trace);
+            let [all_in, all_out] = trace.choices[tape.len() - 1];
+            return Verdict { all_in: all_in & wanted, all_out: all_out & wanted, ..Verdict::default() };
+        }
         self.plan.make(tape, pass, 1, None, &mut self.memory);
         let verdict = self.classify(tape, pass, &[wanted], None, Some(trace)).block(0);
-        conditions::complete(tape, trace);
+        plain::complete(tape, trace);
         let keep = |mask: u64| mask & wanted;
         Verdict {
             all_in: keep(verdict.all_in),
@@ -156,10 +180,20 @@ impl Machine {
         self.classify(tape, pass, wanted, Some(trace), None)
     }
 
-    /// Like [`sheet`](Self::sheet), but with nothing known beforehand.
-    pub fn whole_sheet(&mut self, tape: &Tape, pass: &Pass, wanted: &[u64; 64]) -> Sheet<'_> {
-        self.plan.make(tape, pass, nonzero(wanted), None, &mut self.memory);
-        self.classify(tape, pass, wanted, None, None)
+    /// Classifies all cells, or one point of each, on sheets that differ only in their origins, with one plan for all.
+    pub fn whole_sheets(
+        &mut self,
+        tape: &Tape,
+        pass: &Pass,
+        point: Option<[f64; 3]>,
+        origins: impl Iterator<Item = (usize, [f64; 2])>,
+        mut visit: impl FnMut(usize, Sheet<'_>),
+    ) {
+        self.plan.make(tape, &Pass { hits: Hits::None, ..*pass }, u64::MAX, None, &mut self.memory);
+        for (name, origin) in origins {
+            self.run(tape, &Pass { origin, hits: Hits::None, ..*pass }, &[u64::MAX; 64], None, None, point);
+            visit(name, Sheet { planes: &self.memory.conditions[self.plan.result()], has_hits: false });
+        }
     }
 
     /// Like [`sheet`](Self::sheet), but for one point of each cell, given in fractions of its sides. Only `all_in` and
@@ -244,6 +278,7 @@ impl Machine {
             record,
             point,
             has_hits,
+            is_plain: false,
         });
         has_hits
     }

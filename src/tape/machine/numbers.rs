@@ -1,5 +1,6 @@
 //! The instructions that give intervals.
 
+use super::conditions::comparisons;
 use super::kernel::Run;
 use super::plan::Source;
 use crate::dag::set_bits;
@@ -65,18 +66,15 @@ impl Run<'_> {
                 );
                 if self.record.is_some() {
                     let pair = if is_min { [first, second] } else { [second, first] };
-                    let wins = self.test_block::<L>(
-                        pair,
-                        0,
-                        #[inline(always)]
-                        |left, right| [left.hi.le(right.lo), right.hi.le(left.lo)],
-                    );
+                    let wins = self.test_one::<L>(pair, comparisons::order);
                     self.note(register, wins);
                 }
             }
             Code::Select => {
                 let both = self.copy_winners::<L>(out, [first, second], need, self.choices(third));
-                self.select::<L>(out, [first, second, third], both);
+                if both != 0 {
+                    self.select::<L>(out, [first, second, third], both);
+                }
             }
             Code::Level(exponent) => {
                 self.copy::<L>(out, if self.takes_short(exponent) { first } else { second }, out.units(need))
@@ -92,7 +90,7 @@ impl Run<'_> {
         if out.axes == PLANE {
             return self.memory.scatter(out, axis, need);
         }
-        for line in set_bits(out.units(need)) {
+        for line in 0..self.lines(out) {
             let depth = self.pass.depth;
             let edges = if axis == 2 { Range::splat(depth.lo(), depth.hi()) } else { self.edges::<L>(axis, line) };
             let value = match self.point {
@@ -111,10 +109,10 @@ impl Run<'_> {
         L::outlined(
             #[inline(always)]
             || {
-                let source = self.source(operand);
+                let (source, lines) = (self.source(operand), self.lines(out));
                 let numbers = &mut self.memory.numbers[..];
                 if out.axes != PLANE {
-                    for line in set_bits(out.units(need)) {
+                    for line in 0..lines {
                         numbers[out.of_line(line)] = op(Range::load(&numbers[source.of_line(line)])).store();
                     }
                     return;
@@ -193,13 +191,18 @@ impl Run<'_> {
             #[inline(always)]
             || {
                 let (then, otherwise) = (self.source(then), self.source(otherwise));
-                let planes = &self.memory.conditions[self.plan.places[condition as usize] as usize];
+
+                let masks = match &self.record {
+                    Some(trace) if self.is_plain => {
+                        trace.choices[condition as usize].each_ref().map(std::slice::from_ref)
+                    }
+                    _ => [0, 1].map(|plane| {
+                        self.memory.conditions[self.plan.places[condition as usize] as usize][plane].0.as_flattened()
+                    }),
+                };
                 let numbers = &mut self.memory.numbers[..];
                 for block in set_bits(blocks) {
-                    let (holds, fails) = (
-                        planes[0].0[block / 8][block % 8].to_le_bytes(),
-                        planes[1].0[block / 8][block % 8].to_le_bytes(),
-                    );
+                    let [holds, fails] = masks.map(|masks| masks[block].to_le_bytes());
                     let (then, otherwise, start) =
                         (then.of_block(block), otherwise.of_block(block), out.of_block(block).start);
                     for row in 0..8 {

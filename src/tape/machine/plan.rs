@@ -3,12 +3,12 @@
 use super::{Hits, Memory, Pass, Trace};
 use crate::dag::Boxes;
 use crate::lanes::{Lanes, Range, Ranges};
-use crate::tape::instruction::{Axes, Code, PLANE};
+use crate::tape::instruction::{Axes, Code, NONE, PLANE};
 use crate::tape::{Register, Tape};
 
 #[derive(Default)]
 pub(super) struct Plan {
-    /// The instructions to run, last first.
+    /// The instructions to run.
     pub order: Vec<Register>,
     /// For each instruction, the blocks on which its result is read. On the others it may be anything.
     pub needs: Vec<u64>,
@@ -22,6 +22,27 @@ pub(super) struct Plan {
 const CONDITIONS: usize = 4;
 
 impl Plan {
+    /// The plan for one block whose conditions go straight into its trace. Every number gets a place of its own.
+    pub fn make_plain(&mut self, tape: &Tape, pass: &Pass, memory: &mut Memory) {
+        let exponent = pass.exponent + pass.merged as i32;
+        self.blocks = 1;
+        self.needs.clear();
+        self.needs.resize(tape.len(), 1);
+        self.places.resize(tape.len(), 0);
+        self.order.resize(tape.len(), 0);
+        let (mut count, mut end) = (0, 0);
+        for (register, (instruction, place)) in tape.instructions.iter().zip(&mut self.places).enumerate() {
+            let is_needed = exponent < instruction.limit.into();
+            (*place, self.order[count]) = (end, register as Register);
+            count += usize::from(is_needed);
+            end += u32::from(is_needed && !instruction.is_condition)
+                * if instruction.axes & PLANE == PLANE { 8 } else { 1 };
+        }
+        self.order.truncate(count);
+        memory.numbers.resize(memory.numbers.len().max(end as usize), Ranges::default());
+        memory.conditions.resize(memory.conditions.len().max(1), Default::default());
+    }
+
     /// `known` is the trace in which each of these blocks was a cell.
     pub fn make(&mut self, tape: &Tape, pass: &Pass, blocks: u64, known: Option<&Trace>, memory: &mut Memory) {
         let Self { order, needs, places, free, .. } = self;
@@ -37,11 +58,10 @@ impl Plan {
         let sizes = [1, line, line, 8 * blocks.count_ones(), 1];
         let pool = |register: usize| {
             let instruction = &tape.instructions[register];
-            if instruction.code.is_condition() { CONDITIONS } else { usize::from(instruction.axes & PLANE) }
+            if instruction.is_condition { CONDITIONS } else { usize::from(instruction.axes & PLANE) }
         };
         let choices = |register: Register| known.map_or([0; 2], |trace| trace.choices[register as usize]);
-        // Place 0 of the conditions is read, and masked out, for an operand that no block needs.
-        let mut ends = [0, 1];
+        let mut ends = [0, 0];
         let mut equalities = 0;
         let mut require =
             |needs: &mut [u64], places: &mut [u32], free: &mut [Vec<u32>; 5], register: Register, mut blocks: u64| {
@@ -80,13 +100,24 @@ impl Plan {
                 Code::Level(exponent) | Code::LevelOfConditions(exponent) => {
                     require(if pass.exponent + pass.merged as i32 >= exponent { first } else { second }, need);
                 }
-                _ => tape.operands(instruction).iter().for_each(|operand| require(*operand, need)),
+                Code::Call(_) | Code::Member(_) => {
+                    tape.operands(instruction).iter().for_each(|operand| require(*operand, need))
+                }
+                _ if first == NONE => {}
+                _ => {
+                    require(first, need);
+                    require(if second == NONE { first } else { second }, need);
+                    if third != NONE {
+                        require(third, need);
+                    }
+                }
             }
             equalities += usize::from(instruction.code == Code::Equal && pass.hits == Hits::Corners);
             // Its operands have their places by now, so none shares this one.
             free[pool(register)].push(places[register]);
             order.push(register as Register);
         }
+        order.reverse();
         memory.numbers.resize(memory.numbers.len().max(ends[0] as usize), Ranges::default());
         memory.conditions.resize(memory.conditions.len().max(ends[1] as usize), Default::default());
         memory.signs.resize(equalities, Default::default());
@@ -182,7 +213,7 @@ fn columns(mask: u64) -> u64 {
 
 /// The rows of an 8×8 mask that hold a bit.
 #[inline(always)]
-pub(super) fn rows(mask: u64) -> u64 {
+fn rows(mask: u64) -> u64 {
     const LOW: u64 = 0x7f7f_7f7f_7f7f_7f7f;
     let tops = (((mask & LOW) + LOW) | mask) & !LOW;
     (tops >> 7).wrapping_mul(0x0102_0408_1020_4080) >> 56
