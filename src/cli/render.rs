@@ -56,6 +56,7 @@ fn options(arguments: &Render, stored: RenderOptions) -> RenderOptions {
         threads: arguments.threads.map(|threads| threads as usize),
         timeout: arguments.timeout,
         progress: None,
+        is_uncounted: !arguments.json,
     }
 }
 

@@ -41,6 +41,8 @@ pub struct RenderOptions {
     /// After this long, what is left stays unknown and the picture is written as it is.
     pub timeout: Option<Duration>,
     pub(crate) progress: Option<Progress>,
+    /// Whether nobody will read the counts of pixels.
+    pub(crate) is_uncounted: bool,
 }
 
 /// The facts about a picture that has been written.
@@ -123,6 +125,7 @@ impl Interpreter {
             timeout: options.timeout,
             cancel: self.cancel.clone(),
             progress: options.progress.clone(),
+            is_uncounted: options.is_uncounted,
             ..Options::default()
         };
         options.shape.iter().try_for_each(|shape| self.show_only(shape))?;

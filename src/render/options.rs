@@ -68,6 +68,8 @@ pub(crate) struct Options {
     pub progress: Option<Progress>,
     /// Whether the classes are wanted for their own sake. A 3D picture then also seeks the proofs that are slow.
     pub is_for_mask: bool,
+    /// Whether nobody will read the counts of pixels. A plain picture then need not tell hit from unknown.
+    pub is_uncounted: bool,
 }
 
 impl Options {

@@ -13,7 +13,7 @@ use super::sampler::{Sample, SampleRows};
 use super::scene::{Scene, Source};
 use crate::budget::Cancel;
 pub(super) use crate::cover::TILE;
-use crate::cover::{Band, Class, Cover, Grid};
+use crate::cover::{Band, Class, Cover, Grid, Settings};
 
 /// The pixels in a band, over all layers, unless one row of tiles has more.
 const BAND_PIXELS: u32 = 1 << 21;
@@ -57,7 +57,11 @@ impl<'a> Sheet<'a> {
         let cancel = &options.cancel;
         let feed = |(index, source): (usize, &'a Source)| match source {
             Source::Shape(shape) => {
-                let cover = Cover::compile(shape, grid, &options.cover_settings(subcells(index)), cancel)?;
+                let shows_classes =
+                    matches!(scene.layers[index].style_under(options.style), super::Style::Cover | super::Style::Cells);
+                let witnesses = !options.is_uncounted || options.is_for_mask || shows_classes;
+                let settings = Settings { witnesses, ..options.cover_settings(subcells(index)) };
+                let cover = Cover::compile(shape, grid, &settings, cancel)?;
                 Ok(Feed::Proved(Bands { cover, size: [grid.width, grid.height], kept: VecDeque::new() }))
             }
             // Preparing a method is most of its work, so that waits for the first rows.
