@@ -165,9 +165,8 @@ impl Band {
             };
             for (block, (inside, maybe)) in (first..).zip(inside.chunks_mut(8).zip(maybe.chunks_mut(8))) {
                 let (met, whole) = (pixels.met[block] >> shift, pixels.whole[block] >> shift);
-                for (column, (inside, maybe)) in inside.iter_mut().zip(maybe.iter_mut()).enumerate() {
-                    (*inside, *maybe) = (all_if((met & whole) >> column), all_if((met | !whole) >> column));
-                }
+                expand(met & whole, inside);
+                expand(met | !whole, maybe);
                 let Some(subcells) = subcells else { continue };
                 let present = subcells.present[block];
                 let start = usize::from(subcells.starts[block]) + (present & ((1 << shift) - 1)).count_ones() as usize;
@@ -208,6 +207,25 @@ impl Band {
             }
         }
         counts
+    }
+}
+
+/// Writes a full or an empty board for each of the first bits.
+#[inline]
+fn expand(bits: u64, boards: &mut [u64]) {
+    const NIBBLES: [[u64; 4]; 16] = {
+        let mut table = [[0; 4]; 16];
+        let mut entry = 0;
+        while entry < 64 {
+            table[entry / 4][entry % 4] = ((entry as u64 / 4) >> (entry % 4) & 1).wrapping_neg();
+            entry += 1;
+        }
+        table
+    };
+    let both = [NIBBLES[(bits & 0xf) as usize], NIBBLES[(bits >> 4 & 0xf) as usize]];
+    match <&mut [u64; 8]>::try_from(&mut *boards) {
+        Ok(whole) => whole.copy_from_slice(both.as_flattened()),
+        Err(_) => boards.copy_from_slice(&both.as_flattened()[..boards.len()]),
     }
 }
 

@@ -18,7 +18,6 @@ mod tests;
 mod tile;
 
 use std::ops::Range;
-use std::sync::Arc;
 
 use rayon::prelude::*;
 
@@ -37,6 +36,9 @@ use crate::tape::{Frame, Pass, Tape, TapeError, Trace};
 
 /// The side of a tile, in pixels.
 pub(crate) const TILE: u32 = 64;
+
+/// The side of the squares that subdivision starts from.
+const ROOT: u32 = 4096;
 
 /// A view and its pixels. The top row comes first.
 #[derive(Clone, Debug, PartialEq)]
@@ -80,10 +82,18 @@ pub(crate) struct Cover {
 }
 
 /// A tile that its parent left undecided.
-struct Job {
+struct Job<'a> {
     position: [u32; 2],
-    parent: Arc<(Tape, Trace)>,
+    parent: (&'a Tape, &'a Trace),
     cell: usize,
+}
+
+/// A tile, or a larger square of one class.
+struct Square {
+    position: [u32; 2],
+    side: u32,
+    tile: Tile,
+    is_complete: bool,
 }
 
 impl Cover {
@@ -102,55 +112,43 @@ impl Cover {
     pub fn band(&self, rows: Range<u32>, cancel: &Cancel) -> Band {
         assert!(rows.start.is_multiple_of(TILE), "a band starts at the top of a tile");
         let rows = rows.start..rows.end.min(self.size[1]);
-        let mut band = Band::new(self.size[0], rows.clone());
-        let mut jobs = Vec::new();
-        Worker::with(self.settings.lanes, |worker| {
-            for top in (rows.start / 4096 * 4096..rows.end).step_by(4096) {
-                for left in (0..self.size[0]).step_by(4096) {
-                    self.descend(worker, self.tape.clone(), [left, top], 9, &mut band, &mut jobs);
-                }
+        let tops = (rows.start / ROOT * ROOT..rows.end).step_by(ROOT as usize);
+        let roots: Vec<[u32; 2]> = tops.flat_map(|top| (0..self.size[0]).step_by(ROOT as usize).map(move |left| [left, top])).collect();
+        let squares: Vec<Square> = roots.par_iter().flat_map_iter(|root| self.descend(&self.tape, *root, ROOT, &rows, cancel)).collect();
+        let mut band = Band::new(self.size[0], rows);
+        for Square { position, side, tile, is_complete } in squares {
+            match tile {
+                Tile::Uniform(class) if side > TILE => band.fill(position, side, class),
+                tile => band.put(position, tile, is_complete),
             }
-        });
-        let classify = |job: &Job| Worker::with(self.settings.lanes, |worker| worker.tile(self, job, cancel));
-        let tiles: Vec<(Tile, bool)> = if rayon::current_num_threads() > 1 {
-            jobs.par_iter().map(classify).collect()
-        } else {
-            jobs.iter().map(classify).collect()
-        };
-        for (job, (tile, is_complete)) in jobs.iter().zip(tiles) {
-            band.put(job.position, tile, is_complete);
         }
         band
     }
 
-    /// Splits the square at `corner` into cells of side 2^exponent, and goes on down to tiles.
-    fn descend(
-        &self,
-        worker: &mut Worker,
-        tape: Tape,
-        corner: [u32; 2],
-        exponent: i32,
-        band: &mut Band,
-        jobs: &mut Vec<Job>,
-    ) {
-        let side = 1 << exponent;
-        let rows = band.rows();
-        let cells = |corner: u32, range: Range<u32>| {
-            range.start.saturating_sub(corner) / side..(range.end - corner).div_ceil(side)
+    /// Splits the square at `corner`, as far as it lies in `rows`, into uniform squares and classified tiles.
+    fn descend(&self, tape: &Tape, corner: [u32; 2], size: u32, rows: &Range<u32>, cancel: &Cancel) -> Vec<Square> {
+        let (side, lanes) = (size / 8, self.settings.lanes);
+        let cells = |corner: u32, range: &Range<u32>| range.start.saturating_sub(corner) / side..(range.end - corner).div_ceil(side);
+        let wanted = bitboard::rectangle(cells(corner[0], &(0..self.size[0])), cells(corner[1], rows));
+        let (pass, mut trace) = (Pass::new(corner.map(f64::from), side.ilog2() as i32), Trace::default());
+        let verdict = Worker::with(lanes, |worker| worker.machine.block(tape, &pass, wanted, &mut trace));
+
+        let position = |cell: usize| [corner[0] + cell as u32 % 8 * side, corner[1] + cell as u32 / 8 * side];
+        let open: Vec<usize> = set_bits(wanted & !(verdict.all_in | verdict.all_out)).collect();
+        let mut squares: Vec<Square> = if side == TILE {
+            let classify = |&cell: &usize| {
+                let job = Job { position: position(cell), parent: (tape, &trace), cell };
+                let (tile, is_complete) = Worker::with(lanes, |worker| worker.tile(self, &job, cancel));
+                Square { position: job.position, side, tile, is_complete }
+            };
+            open.par_iter().map(classify).collect()
+        } else {
+            let split = |&cell: &usize| self.descend(&tape.specialise(&trace, cell), position(cell), side, rows, cancel);
+            open.par_iter().flat_map_iter(split).collect()
         };
-        let wanted = bitboard::rectangle(cells(corner[0], 0..self.size[0]), cells(corner[1], rows));
-        let mut trace = Trace::default();
-        let verdict = worker.machine.block(&tape, &Pass::new(corner.map(f64::from), exponent), wanted, &mut trace);
-        let parent = Arc::new((tape, trace));
-        for cell in set_bits(wanted) {
-            let position = [corner[0] + cell as u32 % 8 * side, corner[1] + cell as u32 / 8 * side];
-            if (verdict.all_in | verdict.all_out) >> cell & 1 == 1 {
-                band.fill(position, side, if verdict.all_in >> cell & 1 == 1 { Class::Inside } else { Class::Outside });
-            } else if side == TILE {
-                jobs.push(Job { position, parent: parent.clone(), cell });
-            } else {
-                self.descend(worker, parent.0.specialise(&parent.1, cell), position, exponent - 3, band, jobs);
-            }
+        for (cells, class) in [(verdict.all_in, Class::Inside), (verdict.all_out, Class::Outside)] {
+            squares.extend(set_bits(cells).map(|cell| Square { position: position(cell), side, tile: Tile::Uniform(class), is_complete: true }));
         }
+        squares
     }
 }

@@ -46,12 +46,12 @@ impl Worker {
     }
 
     /// Classifies a tile, and tells whether it was finished.
-    pub fn tile(&mut self, cover: &Cover, job: &Job, cancel: &Cancel) -> (Tile, bool) {
+    pub fn tile(&mut self, cover: &Cover, job: &Job<'_>, cancel: &Cancel) -> (Tile, bool) {
         if cancel.should_stop() {
             return (Tile::Uniform(Class::Unknown), false);
         }
         let Level { tape, trace } = &mut self.tile;
-        job.parent.0.specialise_into(&job.parent.1, job.cell, tape, &mut self.scratch);
+        job.parent.0.specialise_into(job.parent.1, job.cell, tape, &mut self.scratch);
         let [width, height] = [0, 1].map(|axis| (cover.size[axis] - job.position[axis]).min(TILE));
         let pass = Pass::new(job.position.map(f64::from), 3);
         let blocks = bitboard::rectangle(0..width.div_ceil(8), 0..height.div_ceil(8));

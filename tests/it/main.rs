@@ -5,6 +5,7 @@ mod attractors;
 mod command_line;
 mod docs;
 mod dynamics;
+mod layers;
 mod limits;
 mod newcomer;
 mod pictures;
