@@ -56,11 +56,6 @@ impl Cancel {
         self.flag.load(Ordering::Relaxed)
     }
 
-    /// Makes the handle usable for the next computation.
-    pub(crate) fn reset(&self) {
-        self.flag.store(false, Ordering::Relaxed);
-    }
-
     /// A clone that also stops once `timeout` has passed.
     pub(crate) fn with_timeout(&self, timeout: Duration) -> Self {
         let deadline = [self.deadline, Instant::now().checked_add(timeout)].into_iter().flatten().min();

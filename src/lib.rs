@@ -24,65 +24,35 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-// Removed once the front end reaches every layer.
-#![allow(dead_code, unused_imports)]
-
-mod budget;
-
-mod cover;
-
-mod dag;
-
-mod diagnostic;
-
-mod dynamics;
-
-mod eval;
-
-mod tape;
-
-mod lanes;
-
-mod series;
-
-mod syntax;
-
-mod limits;
-
 mod automata;
-
-mod ifs;
-
-mod interpolation;
-
 mod bcifs;
-
-mod import;
-
-mod render;
-
-mod mesh;
-
-mod export;
-
-mod num;
-
-mod geometry;
-
-mod measure;
-mod polygon;
-
-mod lower;
-
-mod interpreter;
-
-mod terminal;
-
-mod repl;
-
-mod viewer;
-
+mod budget;
 mod cli;
+mod cover;
+mod dag;
+mod diagnostic;
+mod dynamics;
+mod eval;
+mod export;
+mod geometry;
+mod ifs;
+mod import;
+mod interpolation;
+mod interpreter;
+mod lanes;
+mod limits;
+mod lower;
+mod measure;
+mod mesh;
+mod num;
+mod polygon;
+mod render;
+mod repl;
+mod series;
+mod syntax;
+mod tape;
+mod terminal;
+mod viewer;
 
 pub use budget::Cancel;
 #[doc(hidden)]

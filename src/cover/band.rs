@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{TILE, bitboard};
+use super::TILE;
 
 /// What is proved about a pixel's closed rectangle. The values are those of the mask.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -12,15 +12,6 @@ pub(crate) enum Class {
     Hit = 85,
     Unknown = 170,
     Outside = 255,
-}
-
-/// How many pixels there are of each class.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Counts {
-    pub inside: u64,
-    pub hit: u64,
-    pub unknown: u64,
-    pub outside: u64,
 }
 
 pub(super) enum Tile {
@@ -81,10 +72,6 @@ impl Band {
     pub(super) fn new(width: u32, rows: Range<u32>) -> Self {
         let count = width.div_ceil(TILE) as usize * rows.len().div_ceil(TILE as usize);
         Self { width, rows, tiles: (0..count).map(|_| Tile::Uniform(Class::Unknown)).collect(), is_complete: true }
-    }
-
-    pub fn rows(&self) -> Range<u32> {
-        self.rows.clone()
     }
 
     /// False if it was cancelled, so that some pixels are unknown for lack of time.
@@ -176,38 +163,6 @@ impl Band {
             }
         }
     }
-
-    pub fn counts(&self) -> Counts {
-        let mut counts = Counts::default();
-        let corners = self
-            .rows()
-            .step_by(TILE as usize)
-            .flat_map(|y| (0..self.width).step_by(TILE as usize).map(move |x| (x, y)));
-        for (tile, (x, y)) in self.tiles.iter().zip(corners) {
-            let (width, height) = ((self.width - x).min(TILE), (self.rows.end - y).min(TILE));
-            match tile {
-                Tile::Uniform(class) => *counts.of(*class) += u64::from(width * height),
-                Tile::Mixed(pixels, _) => {
-                    for (block, (met, whole)) in (0..).zip(pixels.met.iter().zip(&pixels.whole)) {
-                        let within = bitboard::rectangle(
-                            0..width.saturating_sub(block % 8 * 8),
-                            0..height.saturating_sub(block / 8 * 8),
-                        );
-                        let classes = [
-                            (Class::Inside, met & whole),
-                            (Class::Hit, met & !whole),
-                            (Class::Unknown, !met & !whole),
-                            (Class::Outside, !met & whole),
-                        ];
-                        classes
-                            .into_iter()
-                            .for_each(|(class, mask)| *counts.of(class) += u64::from((mask & within).count_ones()));
-                    }
-                }
-            }
-        }
-        counts
-    }
 }
 
 /// Writes a full or an empty board for each of the first bits.
@@ -226,16 +181,5 @@ fn expand(bits: u64, boards: &mut [u64]) {
     match <&mut [u64; 8]>::try_from(&mut *boards) {
         Ok(whole) => whole.copy_from_slice(both.as_flattened()),
         Err(_) => boards.copy_from_slice(&both.as_flattened()[..boards.len()]),
-    }
-}
-
-impl Counts {
-    fn of(&mut self, class: Class) -> &mut u64 {
-        match class {
-            Class::Inside => &mut self.inside,
-            Class::Hit => &mut self.hit,
-            Class::Unknown => &mut self.unknown,
-            Class::Outside => &mut self.outside,
-        }
     }
 }

@@ -21,7 +21,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-pub(crate) use band::{Band, Class, Counts};
+pub(crate) use band::{Band, Class};
 pub(crate) use samples::Samples;
 pub(crate) use space::{Caster, Points, Projection, RAY_TILE, RayTile, Voxels};
 
@@ -97,11 +97,6 @@ struct Square {
 }
 
 impl Cover {
-    pub fn new(shape: &Node, grid: &Grid, settings: &Settings) -> Result<Self, TapeError> {
-        Self::compile(shape, grid, settings, &Cancel::new())
-    }
-
-    /// Like [`new`](Self::new), but it can be interrupted.
     pub fn compile(shape: &Node, grid: &Grid, settings: &Settings, cancel: &Cancel) -> Result<Self, TapeError> {
         let settings = Settings { refine: settings.refine.min(crate::limits::REFINE_LEVELS), ..*settings };
         let tape = Tape::of_shape(shape, &grid.frame(-(settings.refine as i32)), cancel)?;
@@ -113,8 +108,10 @@ impl Cover {
         assert!(rows.start.is_multiple_of(TILE), "a band starts at the top of a tile");
         let rows = rows.start..rows.end.min(self.size[1]);
         let tops = (rows.start / ROOT * ROOT..rows.end).step_by(ROOT as usize);
-        let roots: Vec<[u32; 2]> = tops.flat_map(|top| (0..self.size[0]).step_by(ROOT as usize).map(move |left| [left, top])).collect();
-        let squares: Vec<Square> = roots.par_iter().flat_map_iter(|root| self.descend(&self.tape, *root, ROOT, &rows, cancel)).collect();
+        let roots: Vec<[u32; 2]> =
+            tops.flat_map(|top| (0..self.size[0]).step_by(ROOT as usize).map(move |left| [left, top])).collect();
+        let squares: Vec<Square> =
+            roots.par_iter().flat_map_iter(|root| self.descend(&self.tape, *root, ROOT, &rows, cancel)).collect();
         let mut band = Band::new(self.size[0], rows);
         for Square { position, side, tile, is_complete } in squares {
             match tile {
@@ -128,7 +125,9 @@ impl Cover {
     /// Splits the square at `corner`, as far as it lies in `rows`, into uniform squares and classified tiles.
     fn descend(&self, tape: &Tape, corner: [u32; 2], size: u32, rows: &Range<u32>, cancel: &Cancel) -> Vec<Square> {
         let (side, lanes) = (size / 8, self.settings.lanes);
-        let cells = |corner: u32, range: &Range<u32>| range.start.saturating_sub(corner) / side..(range.end - corner).div_ceil(side);
+        let cells = |corner: u32, range: &Range<u32>| {
+            range.start.saturating_sub(corner) / side..(range.end - corner).div_ceil(side)
+        };
         let wanted = bitboard::rectangle(cells(corner[0], &(0..self.size[0])), cells(corner[1], rows));
         let (pass, mut trace) = (Pass::new(corner.map(f64::from), side.ilog2() as i32), Trace::default());
         let verdict = Worker::with(lanes, |worker| worker.machine.block(tape, &pass, wanted, &mut trace));
@@ -143,11 +142,17 @@ impl Cover {
             };
             open.par_iter().map(classify).collect()
         } else {
-            let split = |&cell: &usize| self.descend(&tape.specialise(&trace, cell), position(cell), side, rows, cancel);
+            let split =
+                |&cell: &usize| self.descend(&tape.specialise(&trace, cell), position(cell), side, rows, cancel);
             open.par_iter().flat_map_iter(split).collect()
         };
         for (cells, class) in [(verdict.all_in, Class::Inside), (verdict.all_out, Class::Outside)] {
-            squares.extend(set_bits(cells).map(|cell| Square { position: position(cell), side, tile: Tile::Uniform(class), is_complete: true }));
+            squares.extend(set_bits(cells).map(|cell| Square {
+                position: position(cell),
+                side,
+                tile: Tile::Uniform(class),
+                is_complete: true,
+            }));
         }
         squares
     }

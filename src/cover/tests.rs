@@ -41,16 +41,13 @@ impl View {
     fn classes(&self, shape: &Node, settings: Settings) -> Vec<Vec<Class>> {
         let [width, height] = self.size;
         let grid = Grid { x: self.x.each_ref().map(ours), y: self.y.each_ref().map(ours), width, height };
-        let band = Cover::new(shape, &grid, &settings).unwrap().band(0..height, &Cancel::new());
+        let band = Cover::compile(shape, &grid, &settings, &Cancel::new()).unwrap().band(0..height, &Cancel::new());
         let row = |row| {
             let mut classes = vec![Class::Unknown; width as usize];
             band.classes(row, &mut classes);
             classes
         };
-        let rows: Vec<_> = (0..height).map(row).collect();
-        assert_eq!(band.counts().hit, count(&rows, Class::Hit) as u64);
-        assert_eq!(band.counts().outside, count(&rows, Class::Outside) as u64);
-        rows
+        (0..height).map(row).collect()
     }
 
     /// The point at a position in pixels.
@@ -78,6 +75,10 @@ fn refined(refine: u32) -> Settings {
 /// A node with an independent way to evaluate it, which gives nothing where it is undefined.
 type Twin<T> = (Node, std::rc::Rc<dyn Fn(&[Exact; 2]) -> T>);
 
+type ExactUnary = fn(&Exact) -> Exact;
+type ExactBinary = fn(Exact, Exact) -> Option<Exact>;
+type ExactRelation = fn(&Exact, &Exact) -> bool;
+
 fn dz(value: &Exact) -> Exact {
     (value - value.round()).abs()
 }
@@ -92,7 +93,7 @@ fn random_number(random: &mut fastrand::Rng, depth: u32) -> Twin<Option<Exact>> 
         };
     }
     let (node, first) = random_number(random, depth - 1);
-    let unary: [(Unary, fn(&Exact) -> Exact); 8] = [
+    let unary: [(Unary, ExactUnary); 8] = [
         (Unary::Neg, |a| -a),
         (Unary::Abs, Exact::abs),
         (Unary::Square, |a| a * a),
@@ -102,7 +103,7 @@ fn random_number(random: &mut fastrand::Rng, depth: u32) -> Twin<Option<Exact>> 
         (Unary::DZ, dz),
         (Unary::DZ0, |a| exact(1, 2) - dz(&(a / exact(2, 1) + exact(1, 4))) * exact(2, 1)),
     ];
-    let binary: [(Binary, fn(Exact, Exact) -> Option<Exact>); 7] = [
+    let binary: [(Binary, ExactBinary); 7] = [
         (Binary::Add, |a, b| Some(a + b)),
         (Binary::Sub, |a, b| Some(a - b)),
         (Binary::Mul, |a, b| Some(a * b)),
@@ -143,7 +144,7 @@ fn random_shape(random: &mut fastrand::Rng, connectives: u32, depth: u32) -> Twi
     use std::rc::Rc;
     if connectives == 0 {
         let ((left, first), (right, second)) = (random_number(random, depth), random_number(random, depth / 2));
-        let relations: [(Relation, fn(&Exact, &Exact) -> bool); 4] = [
+        let relations: [(Relation, ExactRelation); 4] = [
             (Relation::Less, Exact::lt),
             (Relation::LessEqual, Exact::le),
             (Relation::Equal, Exact::eq),
@@ -405,9 +406,9 @@ fn a_cancelled_band_is_unknown_and_says_so() {
     let grid = Grid { x: [0.into(), 1.into()], y: [0.into(), 1.into()], width: 100, height: 100 };
     let cancel = Cancel::new();
     cancel.cancel();
-    let band = Cover::new(&carpet(3), &grid, &Settings::default()).unwrap().band(0..100, &cancel);
+    let band = Cover::compile(&carpet(3), &grid, &Settings::default(), &Cancel::new()).unwrap().band(0..100, &cancel);
     assert!(!band.is_complete());
-    assert_eq!(band.counts().unknown, 100 * 100);
+    assert!((0..2).all(|tile| band.uniform(tile, tile) == Some(Class::Unknown)));
 }
 
 #[test]

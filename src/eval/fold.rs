@@ -73,7 +73,7 @@ impl<N: Real> Machine<N> {
             }
             total = Some(next);
             may_be_empty &= !is_certain;
-            index = index + Rational::one();
+            index += Rational::one();
         }
         Ok(total.map(|total| if may_be_empty { self.either(total, &of_nothing(fold.kind)) } else { total }))
     }
@@ -135,7 +135,7 @@ impl<N: Real> Machine<N> {
             let term = self.at(&fold.term, &index)?.truth();
             blurred = if term.value.is_none() { blurred + 1 } else { 0 };
             head = head.join(dominant, term);
-            index = index + Rational::one();
+            index += Rational::one();
         }
         Ok(head)
     }
@@ -181,7 +181,7 @@ impl<N: Real> Machine<N> {
                 let term = self.at(&fold.term, &index)?.number().clone();
                 progress.term_width = term.log2_width();
                 batch = Some(batch.map_or(term.clone(), |batch| self.shortened(&batch.binary(op, &term, bits))));
-                index = index + Rational::one();
+                index += Rational::one();
             }
             head = self.shortened(&batch.iter().fold(head, |head, batch| head.binary(op, batch, bits)));
             taken += count;

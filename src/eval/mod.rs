@@ -16,7 +16,6 @@ mod value;
 pub(crate) use branch::Branching;
 pub(crate) use machine::Evaluator;
 pub(crate) use precision::{Decision, Precise, decide, number, number_to_digits};
-pub(crate) use value::Truth;
 
 use crate::dag::StatementId;
 use crate::limits;

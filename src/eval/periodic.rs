@@ -87,8 +87,8 @@ impl<N: Real> Machine<N> {
             blocks.iter().map(|block| block.number().exact().cloned()).collect::<Option<_>>()?;
         let (mut sum, mut weight) = (Rational::zero(), geometric.clone());
         while let Some(first) = differences.first() {
-            sum = sum + first * &weight;
-            weight = weight * &geometric;
+            sum += first * &weight;
+            weight *= &geometric;
             differences = differences.windows(2).map(|pair| &pair[1] - &(shrink * &pair[0])).collect();
         }
         Some(sum.into())

@@ -48,10 +48,8 @@ pub(crate) fn decide(node: &Node, cancel: &Cancel) -> Result<Decision, EvalError
     let mut decision = Decision { truth: truth.value, defined: truth.defined, bits: FLOAT_BITS };
     let mut is_hurried = floats.was_hurried();
     let mut bits = 128;
-    while !(decision.truth == Some(false) || decision.truth.is_some() && decision.defined)
-        && !is_hurried
-        && bits <= limits::DECISION_BITS
-    {
+    let is_settled = |decision: &Decision| decision.truth.is_some_and(|holds| !holds || decision.defined);
+    while !is_settled(&decision) && !is_hurried && bits <= limits::DECISION_BITS {
         let mut precise = evaluator::<BigInterval>(node, bits, cancel)?;
         let Some(truth) = unless_too_large(precise.truth(&[]))? else { break };
         decision = Decision { truth: truth.value.or(decision.truth), defined: truth.defined || decision.defined, bits };

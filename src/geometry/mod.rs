@@ -10,5 +10,5 @@ mod tests;
 
 pub(crate) use affine::Affine;
 pub(crate) use lattice::{Cosets, Lattice, LatticeError};
-pub(crate) use matrix::{Entry, Matrix};
+pub(crate) use matrix::Matrix;
 pub(crate) use norm::Norm;

@@ -51,6 +51,7 @@ pub(crate) enum Binary {
 }
 
 impl Unary {
+    #[cfg(test)]
     pub const ALL: [Self; 21] = {
         use Unary::*;
         [
@@ -112,6 +113,7 @@ impl Unary {
 }
 
 impl Binary {
+    #[cfg(test)]
     pub const ALL: [Self; 9] =
         [Self::Add, Self::Sub, Self::Mul, Self::Div, Self::Pow, Self::Mod, Self::Atan2, Self::Min, Self::Max];
 

@@ -35,7 +35,7 @@ pub(super) struct Sheet<'a> {
 }
 
 pub(super) enum Feed<'a> {
-    Proved(Bands),
+    Proved(Box<Bands>),
     Sampled { source: SampleRows<'a>, samples: Vec<Sample> },
 }
 
@@ -62,7 +62,7 @@ impl<'a> Sheet<'a> {
                 let witnesses = !options.is_uncounted || options.is_for_mask || shows_classes;
                 let settings = Settings { witnesses, ..options.cover_settings(subcells(index)) };
                 let cover = Cover::compile(shape, grid, &settings, cancel)?;
-                Ok(Feed::Proved(Bands { cover, size: [grid.width, grid.height], kept: VecDeque::new() }))
+                Ok(Feed::Proved(Box::new(Bands { cover, size: [grid.width, grid.height], kept: VecDeque::new() })))
             }
             // Preparing a method is most of its work, so that waits for the first rows.
             Source::Sampled(sampler) => {

@@ -22,5 +22,5 @@ mod tests;
 mod witness;
 
 pub(crate) use extent::bounding_box;
-pub(crate) use tail::{NoTailBound, infinite, stated};
+pub(crate) use tail::{infinite, stated};
 pub(crate) use witness::Witnesses;

@@ -1,3 +1,4 @@
+use super::tail::NoTailBound;
 use super::*;
 use crate::budget::Cancel;
 use crate::dag::{FoldKind, Node, StatementId};

@@ -34,7 +34,8 @@ fn modules_import_only_from_earlier_layers() {
         if ["lib", "main", "build"].contains(&name) {
             continue;
         }
-        let position = layers.iter().position(|layer| layer == name).unwrap_or_else(|| panic!("`{name}` is in no layer"));
+        let position =
+            layers.iter().position(|layer| layer == name).unwrap_or_else(|| panic!("`{name}` is in no layer"));
         for path in code(&path).split("crate::").skip(1) {
             let first = if path.starts_with('{') { path.split('}').next() } else { path.split([':', ';', '(']).next() };
             for used in first.unwrap().split(|letter: char| !letter.is_alphanumeric() && letter != '_') {

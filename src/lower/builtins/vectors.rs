@@ -3,7 +3,6 @@
 use super::{Arguments, Builtin, Definition};
 use crate::dag::Node;
 use crate::diagnostic::{Diagnostic, count};
-use crate::geometry::Matrix;
 use crate::lower::affine::{dot, squared_length};
 use crate::lower::{Lowerer, Operand, Result, Value};
 

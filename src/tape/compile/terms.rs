@@ -14,7 +14,7 @@ use crate::tape::Frame;
 
 /// Where the sample cells lie, in fractions of the view, with no simple ratio between them.
 const SAMPLES: [[f64; 3]; 4] =
-    [[0.3819, 0.7071, 0.5772], [0.8415, 0.2679, 0.1416], [0.1353, 0.4343, 0.9093], [0.6180, 0.9163, 0.3010]];
+    [[0.3819, 0.7213, 0.5772], [0.8415, 0.2679, 0.1416], [0.1353, 0.4597, 0.9093], [0.6180, 0.9163, 0.2887]];
 
 /// A union whose tail stays undecided on a large part of the view takes this many terms.
 const DEFAULT_TERMS: i64 = 64;
