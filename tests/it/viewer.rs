@@ -96,6 +96,24 @@ fn follows_the_script_and_its_files_and_keeps_the_last_good_run() {
 }
 
 #[test]
+fn a_newer_frame_cancels_the_one_before() {
+    let viewer = Viewer::start();
+    viewer.state(|_| true);
+    std::fs::write(viewer.folder.path("a.frac"), "show y == sum(sin(n^2 * x) / n^2 for n in 1..inf)").unwrap();
+    viewer.state(|state| state["parameters"] == json!([]) && !state["view"].is_null());
+    let slow = json!({ "serial": 1, "width": 4096, "height": 4096, "view": { "ranges": [["0", "1"], ["0", "1"]] } });
+    let quick = json!({ "serial": 2, "width": 1, "view": { "ranges": [["0", "1"], ["8", "9"]] } });
+    std::thread::scope(|scope| {
+        let first = scope.spawn(|| viewer.frame(&slow));
+        // The first request may be the second to arrive.
+        while !first.is_finished() {
+            assert_eq!(viewer.frame(&quick).0, 200);
+        }
+        assert_eq!(first.join().unwrap(), (422, b"Error: interrupted\n".to_vec()));
+    });
+}
+
+#[test]
 fn answers_only_its_own_page() {
     let viewer = Viewer::start();
     let own = format!("Host: {}\r\n", viewer.address);
