@@ -3,7 +3,7 @@
 //! Arithmetic on discs rounds to nearest, and pays for that with the margins below.
 
 use super::complex::Complex;
-use crate::num::{Interval, add_rd, add_ru};
+use crate::num::{Interval, add_rd};
 
 /// The relative error of sixteen roundings.
 pub(super) const SLACK: f64 = 8.0 * f64::EPSILON;
@@ -27,6 +27,7 @@ impl Disc {
     }
 
     /// A disc that holds a box, unless that is empty or unbounded.
+    #[inline]
     pub fn around(x: Interval, y: Interval) -> Option<Self> {
         let centre = Complex::new(x.mid(), y.mid());
         let reach = |side: Interval, middle: f64| (side.hi() - middle).max(middle - side.lo());
@@ -49,22 +50,21 @@ impl Disc {
     }
 
     /// Whether `other` is proved to lie in the interior.
+    #[inline]
     pub fn holds(self, other: Self) -> bool {
-        (self.distance_above(other) + other.radius) * UP < self.radius
+        let is_near = (self.centre - other.centre).taxicab() < 1.5 * self.radius;
+        is_near && (self.distance_above(other) + other.radius) * UP < self.radius
     }
 
     /// Whether the interiors are proved to share a point.
+    #[inline]
     pub fn meets(self, other: Self) -> bool {
         self.distance_above(other) * UP < self.radius + other.radius
     }
 
+    #[inline]
     fn distance_above(self, other: Self) -> f64 {
         (self.centre - other.centre).modulus_above()
-    }
-
-    /// A box that holds the disc.
-    pub fn to_box(self) -> Complex<Interval> {
-        self.centre.map(|&middle| Interval::new(add_rd(middle, -self.radius), add_ru(middle, self.radius)))
     }
 }
 

@@ -22,9 +22,9 @@ pub(super) type Roots = SmallVec<[Complex; 4]>;
 #[derive(Clone, Debug)]
 pub(crate) struct Polynomial {
     /// From the constant up. There are at least two.
-    terms: SmallVec<[Term; 3]>,
-    /// Whether it is exactly z² plus the constant term.
-    is_square: bool,
+    terms: Vec<Term>,
+    /// The constant term, if the rest is exactly z².
+    square: Option<Term>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -57,7 +57,8 @@ impl Polynomial {
         };
         let real = |value| Complex::new(value, Interval::ZERO);
         let is_square = coefficients[1..] == [real(Interval::ZERO), real(Interval::ONE)];
-        Some(Self { terms: coefficients.iter().enumerate().map(term).collect::<Option<_>>()?, is_square })
+        let terms: Vec<Term> = coefficients.iter().enumerate().map(term).collect::<Option<_>>()?;
+        Some(Self { square: is_square.then_some(terms[0]), terms })
     }
 
     pub fn degree(&self) -> usize {
@@ -66,7 +67,7 @@ impl Polynomial {
 
     /// c, if this is z² + c.
     pub fn square_constant(&self) -> Option<Complex> {
-        self.is_square.then(|| self.terms[0].value)
+        self.square.map(|constant| constant.value)
     }
 
     /// An estimate of the leading coefficient.
@@ -77,8 +78,8 @@ impl Polynomial {
     /// Estimates p(z) and p′(z).
     #[inline(always)]
     pub fn value_and_slope<T: Float>(&self, z: Complex<T>) -> (Complex<T>, Complex<T>) {
-        if self.is_square {
-            return (z.square() + Complex::splat(self.terms[0].value), z + z);
+        if let Some(constant) = self.square {
+            return (z.square() + Complex::splat(constant.value), z + z);
         }
         let mut slope = Complex::splat(self.leading());
         let mut value = slope * z + Complex::splat(self.terms[self.degree() - 1].value);
@@ -111,17 +112,17 @@ impl Polynomial {
 
     /// What z² + c loses to rounding, given |z|². The last term covers an underflow of |z|².
     #[inline(always)]
-    fn square_error<T: Float>(&self, norm: T) -> T {
-        norm * T::constant(SLACK) + T::constant(self.terms[0].slack + 1e-100)
+    fn square_error<T: Float>(constant: Term, norm: T) -> T {
+        norm * T::constant(SLACK) + T::constant(constant.slack + 1e-100)
     }
 
     /// A disc that holds the image of `disc`.
     #[inline(always)]
     pub fn outer<T: Float>(&self, disc: Disc<T>) -> Disc<T> {
         let Disc { centre, radius } = disc;
-        if self.is_square {
+        if let Some(constant) = self.square {
             let (norm, modulus) = (centre.norm(), centre.modulus());
-            let radius = (radius * (modulus + modulus + radius) + self.square_error(norm)) * T::constant(UP);
+            let radius = (radius * (modulus + modulus + radius) + Self::square_error(constant, norm)) * T::constant(UP);
             return Disc { centre: self.value(centre), radius };
         }
         let Linearised { value, slope, rest } = self.linearise(disc);
@@ -132,9 +133,9 @@ impl Polynomial {
     #[inline(always)]
     pub fn inner<T: Float>(&self, disc: Disc<T>) -> Disc<T> {
         let Disc { centre, radius } = disc;
-        let (value, stretch, rest) = if self.is_square {
+        let (value, stretch, rest) = if let Some(constant) = self.square {
             let modulus = centre.modulus();
-            (self.value(centre), modulus + modulus, radius * radius + self.square_error(centre.norm()))
+            (self.value(centre), modulus + modulus, radius * radius + Self::square_error(constant, centre.norm()))
         } else {
             let Linearised { value, slope, rest } = self.linearise(disc);
             (value, slope.modulus_below(), rest)
@@ -145,7 +146,7 @@ impl Polynomial {
 
     /// Like [`inner`](Self::inner), but uses only as much of a large disc as gives the largest image.
     pub fn widest_inner(&self, mut disc: Disc) -> Disc {
-        if self.is_square {
+        if self.square.is_some() {
             return self.inner(Disc { radius: disc.radius.min(disc.centre.modulus()), ..disc });
         }
         let mut best = self.inner(disc);

@@ -40,7 +40,7 @@ impl Julia {
         Ok(Self { approach: Arc::new(Approach::direct(&system)), system, is_filled, is_stalled: false })
     }
 
-    /// Follows discs of the set's own coordinates, and leaves each where its fate was found.
+    /// Follows discs of the set's own coordinates, and leaves each inner one where its fate was found.
     fn follow(&self, discs: &mut [Disc], side: Side) -> Vec<Fate> {
         self.approach.carry(discs, side);
         let smallest = discs.iter().map(|disc| disc.radius).filter(|&radius| radius > 0.0).fold(1.0, f64::min);

@@ -42,7 +42,7 @@ pub(super) enum Fate {
     Stalled,
 }
 
-/// Leaves each disc where its fate was found.
+/// Leaves each inner disc where its fate was found.
 pub(super) fn follow(system: &System, discs: &mut [Disc], side: Side, steps: usize) -> Vec<Fate> {
     let mut fates = vec![Fate::Stalled; discs.len()];
     lanes::dispatch(Follow { system, discs, fates: &mut fates, side, steps });
@@ -87,6 +87,7 @@ fn follow_lanes<L: Lanes>(system: &System, discs: &mut [Disc], fates: &mut [Fate
     let mut disc = Disc::<L>::gather(discs);
     // Lanes that are done go on computing, and may overflow; they are never looked at again.
     let mut active = filled_lanes(discs.len());
+    let (mut all_escaped, mut all_trapped, mut last) = (0, 0, disc);
     for step in 0..steps {
         let margin = if side == Side::Outer { disc.radius } else { zero };
         let is_sized =
@@ -105,25 +106,26 @@ fn follow_lanes<L: Lanes>(system: &System, discs: &mut [Disc], fates: &mut [Fate
                 }
             }
         }
-        let done = (escaped | trapped | !L::bits(is_sized)) & active;
-        if done != 0 {
-            for lane in set_bits(done.into()) {
-                discs[lane] = disc.lane(lane);
-                fates[lane] = match (escaped >> lane & 1, trapped >> lane & 1) {
-                    (1, _) => Fate::Escaped,
-                    (_, 1) => Fate::Trapped,
-                    _ => Fate::Spread,
-                };
-            }
-            active &= !done;
-            if active == 0 {
-                return;
-            }
+        all_escaped |= escaped & active;
+        all_trapped |= trapped & active;
+        if side == Side::Inner {
+            last.centre = Complex::select(L::mask(active), disc.centre, last.centre);
+            last.radius = L::select(L::mask(active), disc.radius, last.radius);
+        }
+        active &= L::bits(is_sized) & !(escaped | trapped);
+        if active == 0 {
+            break;
         }
         disc = side.image(&system.map, disc);
     }
-    for lane in set_bits(active.into()) {
-        discs[lane] = Disc::default();
+    for (lane, (disc, fate)) in discs.iter_mut().zip(fates).enumerate() {
+        *disc = last.lane(lane);
+        *fate = match [all_escaped, all_trapped, active].map(|bits| bits >> lane & 1 == 1) {
+            [true, ..] => Fate::Escaped,
+            [_, true, _] => Fate::Trapped,
+            [.., true] => Fate::Stalled,
+            _ => Fate::Spread,
+        };
     }
 }
 

@@ -2,21 +2,21 @@
 
 use crate::dag::Verdict;
 use crate::dynamics::complex::Complex;
+use crate::dynamics::disc::{DOWN, Disc, SLACK, UP};
 use crate::num::{Interval, Rational};
 
 /// The set lies where |c| ≤ 2 and |c² + c| ≤ 2. The second gives |c + 1/2|² ≤ 9/4, and so this box.
 pub(super) const EXTENT: [Interval; 2] = [Interval::new(-2.0, 1.0), Interval::new(-1.5, 1.5)];
 /// The real points of the set.
 const SEGMENT: Interval = Interval::new(-2.0, 0.25);
-/// Holds the cardioid and the disc.
-const BULBS: [Interval; 2] = [Interval::new(-1.25, 0.375), Interval::new(-0.65, 0.65)];
+/// The component of period 2.
+const DISC: Disc = Disc { centre: Complex::new(-1.0, 0.0), radius: 0.25 };
 
 pub(super) fn classify([x, y]: [Interval; 2], inner: Option<[Interval; 2]>) -> Verdict<bool> {
     if x.intersect(EXTENT[0]).is_empty() || y.intersect(EXTENT[1]).is_empty() {
         return Verdict::OUTSIDE;
     }
-    let is_in_bulbs =
-        |x: Interval, y: Interval| x.is_subset(BULBS[0]) && y.is_subset(BULBS[1]) && excess(x, y).hi() <= 0.0;
+    let is_in_bulbs = |x, y| Disc::around(x, y).is_some_and(|disc| DISC.holds(disc) || multipliers(disc).hi() < 1.0);
     let has_member = |[x, y]: [Interval; 2]| {
         y.contains_zero() && !x.intersect(SEGMENT).is_empty()
             || x.is_bounded() && y.is_bounded() && is_in_bulbs(Interval::point(x.mid()), Interval::point(y.mid()))
@@ -29,17 +29,21 @@ pub(super) fn classify([x, y]: [Interval; 2], inner: Option<[Interval; 2]>) -> V
 
 /// Whether a box may meet the cardioid, the disc or the segment.
 pub(super) fn may_apply([x, y]: [Interval; 2]) -> bool {
-    y.contains_zero() || excess(x, y).lo() <= 0.0
+    y.contains_zero() || Disc::around(x, y).is_none_or(|disc| DISC.meets(disc) || multipliers(disc).lo() <= 1.0)
 }
 
-/// Encloses a function that is at most 0 exactly on the cardioid and the disc of period 2.
-fn excess(x: Interval, y: Interval) -> Interval {
-    // With w = 1 − 4c a fixed point has the multiplier 1 − √w, whose modulus is at most 1 where |w|² ≤ 2|w| + 2 Re w.
-    let four = Interval::point(4.0);
-    let real = Interval::ONE - four * x;
-    let modulus = (real.square() + (four * y).square()).sqrt();
-    let cardioid = (modulus - Interval::ONE).square() - Interval::ONE - real - real;
-    cardioid.min((x + Interval::ONE).square() + y.square() - Interval::point(1.0 / 16.0))
+/// Encloses the modulus of a fixed point's multiplier 1 − √(1 − 4c), which is below 1 exactly in the cardioid.
+fn multipliers(c: Disc) -> Interval {
+    let square = Complex::ONE - c.centre.scaled(4.0);
+    let root = square.square_root();
+    let root = if root.re < 0.0 { Complex::ZERO - root } else { root };
+    // For |w − s²| ≤ ρ ≤ |s|², one root of w is within a right angle of s, and so within ρ/|s| of it.
+    let spread = (4.0 * c.radius + (root.square() - square).taxicab() + SLACK * (1.0 + square.taxicab())) * UP;
+    if !(spread < root.norm() * DOWN && root.norm() < 1e6) {
+        return Interval::NON_NEGATIVE;
+    }
+    let (middle, reach) = ((Complex::ONE - root).modulus_above(), spread / root.modulus());
+    Interval::new(middle * DOWN - reach * UP, (middle + reach) * UP)
 }
 
 /// The same tests in exact arithmetic, which also settle points on the boundary.

@@ -70,21 +70,23 @@ impl Graph {
                 }
                 let Some(visit) = path.last_mut() else { break };
                 let vertex = visit.vertex as usize;
-                while visit.run < self.starts[vertex + 1] && arrival.is_none() {
-                    let run = &self.runs[visit.run as usize];
-                    let target = run.start + visit.done;
-                    if target == run.end {
-                        (visit.run, visit.done) = (visit.run + 1, 0);
-                    } else if earliest[target as usize] == UNSEEN {
-                        // The same edge is looked at again on the way back.
-                        arrival = Some(target);
-                    } else {
-                        visit.has_loop |= target == visit.vertex;
-                        visit.is_root &= earliest[target as usize] >= earliest[vertex];
-                        earliest[vertex] = earliest[vertex].min(earliest[target as usize]);
-                        visit.done += 1;
+                let mut least = earliest[vertex];
+                while visit.run < self.starts[vertex + 1] {
+                    let Range { start, end } = self.runs[visit.run as usize];
+                    visit.has_loop |= (start..end).contains(&visit.vertex);
+                    let times = earliest[(start + visit.done) as usize..end as usize].iter();
+                    for &time in times.take_while(|&&time| time != UNSEEN) {
+                        (least, visit.done) = (least.min(time), visit.done + 1);
                     }
+                    if start + visit.done < end {
+                        // The same edge is looked at again on the way back.
+                        arrival = Some(start + visit.done);
+                        break;
+                    }
+                    (visit.run, visit.done) = (visit.run + 1, 0);
                 }
+                visit.is_root &= least == earliest[vertex];
+                earliest[vertex] = least;
                 if arrival.is_some() {
                     continue;
                 }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::dynamics::disc::{DOWN, UP};
 use crate::num::{Interval, add_rd, add_ru, mul_rd, mul_ru};
 
 /// A cell's index along each axis; 0 along those that the box lacks. Positions sort row by row.
@@ -22,15 +23,15 @@ pub(super) struct Axis {
     last: u32,
     /// Encloses the width of a piece.
     step: Interval,
-    /// Encloses its reciprocal.
-    density: Interval,
+    /// Its reciprocal, within three roundings.
+    density: f64,
 }
 
 impl Axis {
     fn new(side: Interval, depth: u32) -> Self {
         let width = Interval::point(side.hi()) - Interval::point(side.lo());
         let count = Interval::point(f64::from(1_u32 << depth));
-        Self { side, last: (1 << depth) - 1, step: width / count, density: count / width }
+        Self { side, last: (1 << depth) - 1, step: width / count, density: (count / width).mid() }
     }
 
     fn piece(&self, index: u32) -> Interval {
@@ -41,10 +42,10 @@ impl Axis {
     /// The first and the last piece that `range` may touch.
     pub fn indices(&self, range: Interval) -> Option<[u32; 2]> {
         let range = Some(range.intersect(self.side)).filter(|range| !range.is_empty())?;
-        let lo = mul_rd(add_rd(range.lo(), -self.side.lo()), self.density.lo());
-        let hi = mul_ru(add_ru(range.hi(), -self.side.lo()), self.density.hi());
-        // A point on an edge is in the pieces on both sides.
-        Some([((lo.ceil() - 1.0) as u32).min(self.last), (hi as u32).min(self.last)])
+        let lo = (range.lo() - self.side.lo()) * self.density * DOWN;
+        let hi = (range.hi() - self.side.lo()) * self.density * UP;
+        // The margin makes `lo` strictly lower, so a point on an edge is in the pieces on both sides.
+        Some([(lo as u32).min(self.last), (hi as u32).min(self.last)])
     }
 }
 
@@ -125,17 +126,21 @@ impl Level {
     }
 
     pub fn touches(&self, sides: &[Interval]) -> bool {
-        self.span(sides.iter().copied()).is_some_and(|span| self.runs(span).next().is_some())
+        self.span(sides.iter().copied()).is_some_and(|span| self.runs(span, self.first_row(span, 0)).next().is_some())
     }
 
-    /// Calls `visit` with each row that has cells within `span`, and their numbers.
-    pub fn visit(&self, span: Span, mut visit: impl FnMut(Position, Range<u32>)) {
-        self.runs(span).for_each(|(row, cells)| visit(row, cells));
+    /// The number of the first row that is not before `span`. It is found at once if it is `guess`.
+    pub fn first_row(&self, [_, ys, zs]: Span, guess: usize) -> usize {
+        let is_before = |(row, _): &(Position, Range<u32>)| (row.z, row.y) < (zs[0], ys[0]);
+        match self.rows.get(guess.wrapping_sub(1)..guess + 1) {
+            Some([previous, guessed]) if is_before(previous) && !is_before(guessed) => guess,
+            _ => self.rows.partition_point(is_before),
+        }
     }
 
-    fn runs(&self, [xs, ys, zs]: Span) -> impl Iterator<Item = (Position, Range<u32>)> {
-        let seek = move |z| self.rows.partition_point(|(row, _)| *row < Position { z, y: ys[0], x: 0 });
-        let mut next = seek(zs[0]);
+    /// Each row that has cells within `span`, and their numbers, given the [`first_row`](Self::first_row).
+    pub fn runs(&self, [xs, ys, zs]: Span, mut next: usize) -> impl Iterator<Item = (Position, Range<u32>)> {
+        let seek = move |z| self.first_row([xs, ys, [z; 2]], 0);
         std::iter::from_fn(move || {
             loop {
                 let (row, cells) = self.rows.get(next).filter(|(row, _)| (row.z, row.y) <= (zs[1], ys[1]))?;
@@ -155,7 +160,11 @@ impl Level {
     /// Those of some cells of one row whose x index is from `first` to `last`.
     pub fn columns_within(&self, cells: Range<u32>, [first, last]: [u32; 2]) -> Range<u32> {
         let columns = &self.columns[cells.start as usize..cells.end as usize];
-        let count_below = |bound: u32| columns.partition_point(|&x| x < bound) as u32;
-        cells.start + count_below(first)..cells.start + count_below(last + 1)
+        let start = columns.partition_point(|&x| x < first);
+        // Most runs are unbroken, which one look shows.
+        let rest = &columns[start..columns.len().min(start + (last - first) as usize + 1)];
+        let count =
+            if rest.last().is_none_or(|&x| x <= last) { rest.len() } else { rest.partition_point(|&x| x <= last) };
+        cells.start + start as u32..cells.start + (start + count) as u32
     }
 }

@@ -6,6 +6,7 @@
 //! when a question first needs it, and kept.
 
 mod graph;
+mod images;
 mod level;
 #[cfg(test)]
 mod tests;
@@ -13,21 +14,19 @@ mod tests;
 use std::sync::OnceLock;
 
 use self::graph::Graph;
+use self::images::{Images, SERIES_TERMS};
 use self::level::{Axis, Level, Position, Span};
 use super::Error;
-use crate::dag::{Block, Boxes, Cell, Node, Set, Verdict, postorder, set_bits};
+use crate::dag::{Block, Boxes, Cell, Node, Set, Verdict, postorder, set_bits, to_text};
 use crate::eval::Evaluator;
 use crate::limits;
-use crate::num::{Decoration, Interval, Scalar};
+use crate::num::Interval;
 
 /// A level with no more cells than this is cheap to refine, so it is refined beyond the size of the question.
 const FEW_CELLS: usize = 50_000;
-/// The terms of an infinite series in a map that are summed for one cell.
-const SERIES_TERMS: u64 = 64;
 
 pub(crate) struct Recurrent {
-    variables: Vec<Node>,
-    /// The components of each map in turn.
+    /// The components of each map in turn, as fields.
     components: Vec<Node>,
     sides: Vec<Interval>,
     /// The most cells that may be tested for one level.
@@ -37,16 +36,16 @@ pub(crate) struct Recurrent {
 }
 
 impl Recurrent {
-    /// Each map has a component for each of the `variables`, and the box a bounded side of positive width.
-    pub fn new(variables: Vec<Node>, maps: Vec<Vec<Node>>, sides: Vec<Interval>) -> Result<Self, Error> {
+    /// Each map has a field for each side of the box. The sides are bounded, and have some width.
+    pub fn new(maps: &[Vec<Node>], sides: Vec<Interval>) -> Result<Self, Error> {
         let components = maps.concat();
-        Evaluator::<Interval>::new(&components, &variables).map_err(Error::Evaluation)?;
+        Evaluator::<Interval>::new(&components, &Node::coordinates(sides.len())).map_err(Error::Evaluation)?;
         let nodes = postorder(&components);
         let loops = nodes.iter().filter(|node| node.operands().len() < node.children().len()).count();
         let cost = nodes.len().max(components.len()) * if loops > 0 { SERIES_TERMS as usize } else { 1 };
         let capacity = limits::RECURRENT_CELLS.min(limits::RECURRENT_STEPS / cost.max(1));
         let levels = (0..=limits::RECURRENT_DEPTH).map(|_| OnceLock::new()).collect();
-        Ok(Self { variables, components, sides, capacity, levels })
+        Ok(Self { components, sides, capacity, levels })
     }
 
     /// The level after `coarser`. It is built on one thread, since others may be waiting for it in the same pool.
@@ -63,17 +62,15 @@ impl Recurrent {
     }
 
     fn graph(&self, level: &Level) -> Option<Graph> {
-        let evaluator = Evaluator::<Interval>::new(&self.components, &self.variables).ok()?;
-        let mut evaluator = evaluator.with_max_terms(SERIES_TERMS);
+        let mut images = Images::new(&self.components, &self.sides, level)?;
         let mut graph = Graph::with_capacity(level.len());
-        let mut inputs = Vec::new();
+        let mut ranges = vec![Interval::ENTIRE; self.components.len()];
+        let mut row = 0;
         for position in level.positions() {
-            inputs.clear();
-            inputs.extend(level.cell(position).map(|side| Scalar::new(side, Decoration::Continuous)));
-            for image in evaluator.numbers(&inputs).ok()?.chunks(self.sides.len()) {
-                if let Some(span) = level.span(image.iter().map(Scalar::to_interval)) {
-                    level.visit(span, |_, targets| graph.add_edges(targets));
-                }
+            images.of_cell(position, &mut ranges)?;
+            for span in ranges.chunks(self.sides.len()).filter_map(|image| level.span(image.iter().copied())) {
+                row = level.first_row(span, row);
+                level.runs(span, row).for_each(|(_, targets)| graph.add_edges(targets));
             }
             graph.end_vertex();
             if graph.is_over_limit() {
@@ -111,9 +108,9 @@ impl Set for Recurrent {
     fn describe(&self) -> String {
         let sides = self.sides.iter().zip(["x", "y", "z"]);
         let sides: Vec<_> = sides.map(|(side, name)| format!("{name} = {}..{}", side.lo(), side.hi())).collect();
-        let maps = Node::substitute_all(&self.components, &self.variables, &Node::coordinates(self.sides.len()));
-        let maps: Vec<_> = maps.iter().map(|component| format!("{component:?}")).collect();
-        format!("recurrent set in {}\n{}", sides.join(", "), maps.join("\n"))
+        let names = ["x'", "y'", "z'"][..self.sides.len()].iter().copied().cycle();
+        let maps: Vec<_> = names.zip(self.components.iter().cloned()).collect();
+        format!("recurrent set in {}\n{}", sides.join(", "), to_text(&maps).trim_end())
     }
 
     fn extent(&self) -> Vec<Interval> {
@@ -152,7 +149,7 @@ fn touched_in_grid(level: &Level, boxes: &[Boxes], wanted: u64) -> u64 {
     let hull = |boxes: &Boxes| set_bits(wanted).fold(Interval::EMPTY, |hull, index| hull.hull(boxes.get(index)));
     let Some(span): Option<Span> = level.span(boxes.iter().map(hull)) else { return 0 };
     let mut touched = 0;
-    level.visit(span, |Position { y, .. }, cells| {
+    for (Position { y, .. }, cells) in level.runs(span, level.first_row(span, 0)) {
         let is_here = |line: &&([u32; 2], u64)| line.0[0] <= y && y <= line.0[1];
         let row = rows.iter().flatten().filter(is_here).fold(0, |all, line| all | line.1);
         for &(indices, column) in columns.iter().flatten() {
@@ -160,6 +157,6 @@ fn touched_in_grid(level: &Level, boxes: &[Boxes], wanted: u64) -> u64 {
                 touched |= row & column;
             }
         }
-    });
+    }
     touched
 }

@@ -4,9 +4,8 @@ use super::*;
 use crate::num::Binary;
 
 fn recurrent<const AXES: usize>(sides: [(f64, f64); AXES], maps: impl Fn(&[Node]) -> Vec<Vec<Node>>) -> Recurrent {
-    let variables: Vec<_> = sides.iter().map(|_| Node::variable()).collect();
-    let maps = maps(&variables);
-    Recurrent::new(variables, maps, sides.iter().map(|&(lo, hi)| Interval::new(lo, hi)).collect()).unwrap()
+    Recurrent::new(&maps(&Node::coordinates(AXES)), sides.iter().map(|&(lo, hi)| Interval::new(lo, hi)).collect())
+        .unwrap()
 }
 
 fn henon() -> Recurrent {

@@ -56,6 +56,17 @@ fn explain(lowerer: &mut Lowerer, error: dynamics::Error, span: Span) -> Diagnos
     }
 }
 
+/// The outputs of a map as fields. The map must be one fixed function, and the set rests on what it assumes.
+fn fields(lowerer: &mut Lowerer, variables: &[Node], outputs: &[Node], span: Span) -> Result<Vec<Node>> {
+    let fields = Node::substitute_all(outputs, variables, &Node::coordinates(variables.len()));
+    if fields.iter().any(Node::has_variables) {
+        let error = Diagnostic::error("this map depends on a series' index or on another map's parameter").at(span);
+        return Err(error.help("give the series a short, fixed range, or build the set outside it"));
+    }
+    fields.iter().for_each(|field| lowerer.assume(field));
+    Ok(fields)
+}
+
 fn julia(lowerer: &mut Lowerer, mut arguments: Arguments, is_filled: bool) -> Result<Value> {
     let [operand] = arguments.exactly().map_err(|error| error.help("a complex number is written `-0.12 + 0.75i`"))?;
     let span = operand.span;
@@ -63,11 +74,12 @@ fn julia(lowerer: &mut Lowerer, mut arguments: Arguments, is_filled: bool) -> Re
     let formula = match (&operand.value, operand.value.as_point().as_deref()) {
         (Value::Function(function), _) => {
             let Map { variables, outputs } = lowerer.map(function, 2, span)?;
-            outputs.iter().for_each(|output| lowerer.assume(output));
-            let (Ok(variables), Ok(outputs)) = (variables.try_into(), outputs.try_into()) else {
+            let (Ok(variables), Ok(outputs)) = (<[Node; 2]>::try_from(variables), <[Node; 2]>::try_from(outputs))
+            else {
                 let error = Diagnostic::error("a Julia set needs a map from the complex plane to itself").at(span);
                 return Err(error.help("write one with a single parameter: `z -> z^2 + c`"));
             };
+            fields(lowerer, &variables, &outputs, span)?;
             Formula::of_map(&variables, &outputs)
         }
         (_, Some(parts @ ([_] | [_, _]))) => {
@@ -109,7 +121,6 @@ fn recurrent(lowerer: &mut Lowerer, mut arguments: Arguments) -> Result<Value> {
     if items.is_empty() {
         return Err(Diagnostic::error("this list has no maps").at(operand.span).help("give at least one"));
     }
-    let shared: Vec<Node> = sides.iter().map(|_| Node::variable()).collect();
     let mut maps = Vec::new();
     for item in &items {
         let function = lowerer.function(item)?;
@@ -122,10 +133,9 @@ fn recurrent(lowerer: &mut Lowerer, mut arguments: Arguments) -> Result<Value> {
             let error = Diagnostic::error(format!("this map takes {takes} and gives {gives}, but the box has {has}"));
             return Err(error.at(item.span).help("the map must take the box's space to itself: `(x, y) -> (y, x)`"));
         }
-        outputs.iter().for_each(|output| lowerer.assume(output));
-        maps.push(Node::substitute_all(&outputs, &variables, &shared));
+        maps.push(fields(lowerer, &variables, &outputs, item.span)?);
     }
-    let set = Recurrent::new(shared, maps, sides).map_err(|error| explain(lowerer, error, operand.span))?;
+    let set = Recurrent::new(&maps, sides).map_err(|error| explain(lowerer, error, operand.span))?;
     Ok(Value::condition(Node::shape(Arc::new(set), dimension)))
 }
 
