@@ -101,7 +101,7 @@ fn a_deep_zoom_of_the_unit_circle_is_its_tangent() {
             let allowed: &[u8] = match least {
                 1.. => &[OUTSIDE],
                 ..-7 => &[INSIDE],
-                -6..0 => &[85],
+                -6..=-1 => &[85],
                 _ => &[INSIDE, 85, 170, OUTSIDE],
             };
             assert!(allowed.contains(&class[0]), "{width}: {column}, {row} is {class:?}");
