@@ -100,7 +100,7 @@ fn a_deep_zoom_of_the_unit_circle_is_its_tangent() {
             let least = 3 * (column as i32 - 32) + 4 * (31 - row as i32);
             let allowed: &[u8] = match least {
                 1.. => &[OUTSIDE],
-                ..-7 => &[INSIDE],
+                ..=-8 => &[INSIDE],
                 -6..=-1 => &[85],
                 _ => &[INSIDE, 85, 170, OUTSIDE],
             };
