@@ -4,11 +4,16 @@
 
 mod attractors;
 mod design;
+mod dynamics;
 mod interactive;
 mod support;
 
-const TOPICS: &[(&str, fn())] =
-    &[("attractors", attractors::run), ("design", design::run), ("interactive", interactive::run)];
+const TOPICS: &[(&str, fn())] = &[
+    ("attractors", attractors::run),
+    ("design", design::run),
+    ("dynamics", dynamics::run),
+    ("interactive", interactive::run),
+];
 
 fn main() {
     let wanted: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
