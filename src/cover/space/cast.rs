@@ -6,14 +6,19 @@
 
 use std::ops::Range;
 
+use rustc_hash::FxHashMap;
+
 use super::voxels::{RAY_TILE, Voxels};
 use crate::budget::Cancel;
-use crate::dag::{Node, set_bits};
+use crate::dag::{Node, Op, set_bits};
+use crate::geometry::Matrix;
 use crate::num::Interval;
 use crate::tape::{Machine, Pass, Scratch, Tape, TapeError, Trace};
 
 /// The 8x8 boards along the side of a tile.
 const BOARDS: usize = RAY_TILE / 8;
+/// Sets under more levels of set operations than this are left as they are.
+const SET_DEPTH: u32 = 64;
 const LEFT_COLUMN: u64 = 0x0101_0101_0101_0101;
 
 /// A shape compiled for some voxels.
@@ -47,7 +52,8 @@ impl RayTile {
 
 impl<'a> Caster<'a> {
     pub fn new(shape: &Node, voxels: &'a Voxels, cancel: &Cancel) -> Result<Self, TapeError> {
-        Ok(Self { tape: Tape::of_shape(shape, &voxels.frame(), cancel)?, voxels })
+        let shape = facing(shape, voxels.axes, &mut FxHashMap::default(), SET_DEPTH);
+        Ok(Self { tape: Tape::of_shape(&shape, &voxels.frame(), cancel)?, voxels })
     }
 
     /// Casts the rays of the tile in this column and row of tiles.
@@ -57,6 +63,31 @@ impl<'a> Caster<'a> {
         cast.tile.is_complete = cast.slabs(&self.tape).is_some();
         cast.tile
     }
+}
+
+/// The same shape, with the coordinates of its sets put in the order `axes`. A set answers a whole block at once
+/// only if its first coordinate follows the columns and its second the rows.
+fn facing(shape: &Node, axes: [usize; 3], known: &mut FxHashMap<Node, Node>, depth: u32) -> Node {
+    if axes == [0, 1, 2] || depth == 0 {
+        return shape.clone();
+    }
+    if let Some(turned) = known.get(shape) {
+        return turned.clone();
+    }
+    let mut turn = |part: &Node| facing(part, axes, known, depth - 1);
+    let turned = match (shape.op(), shape.children()) {
+        (Op::Not, [part]) => turn(part).not(),
+        (Op::And, [left, right]) => turn(left).and(&turn(right)),
+        (Op::Or, [left, right]) => turn(left).or(&turn(right)),
+        (Op::Member(set), point @ [_, _, _]) => {
+            let order = Matrix::from_fn(3, 3, |row, column| Node::integer((axes[row] == column).into()));
+            let image = set.image(&order, &[0; 3].map(Node::integer));
+            image.map_or_else(|| shape.clone(), |image| Node::member(image, &axes.map(|axis| point[axis].clone())))
+        }
+        _ => shape.clone(),
+    };
+    known.insert(shape.clone(), turned.clone());
+    turned
 }
 
 /// The work on one tile. Its methods give `None` when told to stop.

@@ -154,6 +154,13 @@ impl Camera {
         [0, 1].map(|k| corner[k] + column * right[k] + row * down[k])
     }
 
+    /// The columns and rows of the picture between true rays whose coordinates differ by `step`.
+    pub fn unwarp(&self, [a, b]: [f64; 2]) -> [f64; 2] {
+        let [_, right, down] = self.warp;
+        let area = right[0] * down[1] - right[1] * down[0];
+        [(a * down[1] - b * down[0]) / area, (b * right[0] - a * right[1]) / area]
+    }
+
     /// Half the extent of a pixel, in each ray coordinate.
     pub fn pixel_reach(&self) -> [f64; 2] {
         [0, 1].map(|k| (self.warp[1][k].abs() + self.warp[2][k].abs()) / 2.0)

@@ -18,6 +18,9 @@ const SCALES: usize = 5;
 const ROUGHNESS: f32 = 0.3;
 const STRENGTH: f32 = 0.42;
 
+/// The sums about one point, at each scale.
+pub(super) type Around = [Sum; SCALES];
+
 /// Sums over ever larger squares.
 pub(super) struct Occlusion {
     levels: Vec<Level>,
@@ -46,7 +49,7 @@ impl Occlusion {
 
     /// The part of the sky that a point sees, from 0 to 1.
     #[inline]
-    pub fn openness(&self, around: &[Sum; SCALES], position: Vector, normal: Vector) -> f32 {
+    pub fn openness(&self, around: &Around, position: Vector, normal: Vector) -> f32 {
         let mut hidden = 0.0;
         for (level, &[x, y, z, weight]) in self.levels.iter().zip(around) {
             let height = (dot([x, y, z], normal) - weight * dot(position, normal) - ROUGHNESS).max(0.0) / level.side;
@@ -58,7 +61,7 @@ impl Occlusion {
 
     /// The sums about a point of the picture.
     #[inline]
-    pub fn around(&self, point: [f32; 2]) -> [Sum; SCALES] {
+    pub fn around(&self, point: [f32; 2]) -> Around {
         std::array::from_fn(|scale| self.levels[scale].at(point))
     }
 }

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::camera::{Camera, Vector, dot};
 use super::gradient::Gradient;
-use super::occlusion::Occlusion;
+use super::occlusion::{Around, Occlusion};
 use super::shape;
 use super::surface::{Spot, Surface};
 use crate::cover::{Class, Points};
@@ -18,7 +18,9 @@ const KEY: Vector = [-0.45, -0.52, 0.726];
 const FILL: Vector = [0.80, 0.10, 0.59];
 const HIGHLIGHT: Vector = [-0.2422, -0.2799, 0.929];
 /// The cosine of the angle within which a gradient must agree with the voxels, to be believed.
-const AGREEMENT: f32 = 0.86;
+const AGREEMENT: f32 = 0.78;
+/// Within a pixel, samples with one normal are on one face if they are at most this many slices apart.
+const SAME_FACE: i32 = 6;
 /// The points along a side of the picture at which a colouring field's range is found.
 const SURVEY_SIDE: u32 = 192;
 /// The voxels along the side of a cell in the `cells` style, for each voxel along a pixel.
@@ -56,6 +58,15 @@ struct Patch {
     voxel: [i32; 3],
     color: Color,
     normal: Vector,
+}
+
+/// The light on one sample.
+#[derive(Clone, Copy)]
+struct Lit {
+    slice: i32,
+    normal: Vector,
+    brightness: f32,
+    shine: f32,
 }
 
 /// What one sample sees of one surface.
@@ -180,7 +191,7 @@ impl<'a> Shader<'a> {
     /// The mean of a pixel's samples.
     fn blend(&self, corner: [f64; 2], fragments: &[Fragment], patches: &[Patch]) -> Color {
         let around = self.occlusion.around(corner.map(|edge| edge as f32 + 0.5));
-        let (mut sum, mut opacity) = ([0.0; 3], 0.0);
+        let (mut sum, mut opacity, mut last) = ([0.0; 3], 0.0, None);
         for fragments in fragments.chunk_by(|a, b| a.sample == b.sample) {
             let mut clear = 1.0;
             for Fragment { patch, spot, surface, .. } in fragments {
@@ -191,13 +202,9 @@ impl<'a> Shader<'a> {
                     alpha *= f32::from(u8::from(surface.is_at_edge(spot, self.camera.density as i32 + 1)));
                     (0.7, 0.0)
                 } else {
-                    let rough = surface.normal(spot);
-                    let is_believed = dot(rough, patch.normal) > AGREEMENT;
-                    let normal = if is_believed { patch.normal } else { rough };
-                    let (brightness, shine) =
-                        light(normal, self.occlusion.openness(&around, self.camera.position(spot.voxel), normal));
+                    let Lit { normal, brightness, shine, .. } = self.light(surface, spot, patch, &around, &mut last);
                     let is_ruled = material.style == Style::Cells && self.is_on_cell_border(spot, normal);
-                    (if is_ruled { 0.55 * brightness } else { brightness }, if is_believed { shine } else { 0.0 })
+                    (if is_ruled { 0.55 * brightness } else { brightness }, shine)
                 };
                 for (sum, &channel) in sum.iter_mut().zip(&patch.color.0) {
                     *sum += clear * alpha * (f32::from(channel) * brightness + 255.0 * shine).min(255.0);
@@ -210,6 +217,23 @@ impl<'a> Shader<'a> {
         Color([red, green, blue, (255.0 * opacity / self.samples.len() as f32 + 0.5) as u8])
     }
 
+    /// The light at a spot. Where it continues the face of the pixel's `last` sample, it is the same as there.
+    #[inline]
+    fn light(&self, surface: &Surface, spot: &Spot, patch: &Patch, around: &Around, last: &mut Option<Lit>) -> Lit {
+        let rough = surface.normal(spot);
+        let is_believed = dot(rough, patch.normal) > AGREEMENT;
+        let (normal, slice) = (if is_believed { patch.normal } else { rough }, spot.voxel[2]);
+        match *last {
+            Some(lit) if lit.normal == normal && (lit.slice - slice).abs() <= SAME_FACE => lit,
+            _ => {
+                let openness = self.occlusion.openness(around, self.camera.position(spot.voxel), normal);
+                let (brightness, shine) = illuminate(normal, openness);
+                // On rough normals a highlight would glitter.
+                *last.insert(Lit { slice, normal, brightness, shine: if is_believed { shine } else { 0.0 } })
+            }
+        }
+    }
+
     /// Whether a wall between cells, other than one that the surface lies along, passes through a spot.
     fn is_on_cell_border(&self, spot: &Spot, normal: Vector) -> bool {
         let density = self.camera.density as i32;
@@ -220,10 +244,11 @@ impl<'a> Shader<'a> {
 
 /// The factor on a colour, and the white that is added to it, for a point that sees a part `openness` of the sky.
 #[inline]
-fn light(normal: Vector, openness: f32) -> (f32, f32) {
+fn illuminate(normal: Vector, openness: f32) -> (f32, f32) {
     let sky = 0.28 - 0.10 * normal[1];
     let direct = 0.86 * dot(normal, KEY).max(0.0) + 0.08 * dot(normal, FILL).max(0.0);
-    let shine = 0.2 * dot(normal, HIGHLIGHT).max(0.0).powi(48);
+    // The floor keeps the power clear of subnormal numbers, which are slow.
+    let shine = 0.2 * dot(normal, HIGHLIGHT).max(0.5).powi(48);
     // The square root stands in for sRGB's curve.
     (((sky + direct) * openness).sqrt(), shine * openness)
 }

@@ -136,8 +136,10 @@ impl<'a> Surface<'a> {
     /// The normal at a spot, from the voxels that show around it. It is exact on faces that keep to the axes.
     #[inline]
     pub fn normal(&self, spot: &Spot) -> Vector {
-        let tangent = |direction: usize| {
-            let towards = |sign: i32| {
+        let tangent = #[inline(always)]
+        |direction: usize| {
+            let towards = #[inline(always)]
+            |sign: i32| {
                 let mut ray = spot.ray;
                 ray[direction] += sign * NORMAL_REACH;
                 let other = self.spot(ray)?.voxel;
@@ -145,7 +147,9 @@ impl<'a> Surface<'a> {
                 (step[2].abs() <= CLIFF * NORMAL_REACH).then_some(step)
             };
             let step = match (towards(-1), towards(1)) {
-                (Some(a), Some(b)) if a[2].abs_diff(b[2]) <= 2 => [0, 1, 2].map(|k| a[k] + b[k]),
+                (Some(a), Some(b)) if (a[2] - b[2]).abs() <= 2 + (a[2] + b[2]).abs() / 4 => {
+                    [0, 1, 2].map(|k| a[k] + b[k])
+                }
                 // At a crease, the two sides would give a normal that belongs to neither.
                 (Some(a), Some(b)) => std::cmp::min_by_key(a, b, |step| step[2].abs()),
                 (Some(step), None) | (None, Some(step)) => step,
@@ -182,8 +186,18 @@ impl<'a> Surface<'a> {
             let span = span(k, beyond[k]);
             (span.start.max(0) as usize).min(count)..(span.end.max(0) as usize).min(count)
         };
-        let line =
-            |q: usize| self.entries[q * self.width..][within(0, self.width)].iter().fold(0, |all, entry| all | entry);
-        within(1, self.height).all(|q| line(q) & Entry::MAYBE == 0)
+        let (columns, rows) = (within(0, self.width), within(1, self.height));
+        let line = |q: usize| &self.entries[q * self.width..][columns.clone()];
+        if rows.clone().all(|q| line(q).iter().fold(0, |all, entry| all | entry) & Entry::MAYBE == 0) {
+            return true;
+        }
+        // Among the rays the pixel is a slanted parallelogram, so some in the rectangle around it still miss it.
+        let halves = [[0.5 + beyond[0], 0.0], [0.0, 0.5 + beyond[1]]].map(|half| self.camera.unwarp(half));
+        let misses = |p: usize, q: usize| {
+            let apart = self.camera.unwarp([p as f64 + 0.5 - centre[0], q as f64 + 0.5 - centre[1]]);
+            (0..2).any(|k| apart[k].abs() > 0.5 + halves[0][k].abs() + halves[1][k].abs() + 1e-6)
+        };
+        rows.into_iter()
+            .all(|q| columns.clone().zip(line(q)).all(|(p, entry)| entry & Entry::MAYBE == 0 || misses(p, q)))
     }
 }

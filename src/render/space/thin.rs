@@ -15,7 +15,7 @@ const NEAR: u32 = 24;
 /// Calls `draw` with the rays and slices of balls, `width` pixels wide, about the thin voxels of one layer.
 pub(super) fn widen(camera: &Camera, rays: &Rays, width: f64, mut draw: impl FnMut([i32; 2], i32)) {
     // A curve's cover is already about this wide.
-    let radius = (width as f32 - 1.6 / camera.density as f32) / 2.0;
+    let radius = (width as f32 - 0.8 / camera.density as f32) / 2.0;
     let ball = ball(camera, radius);
     if ball.len() <= 1 {
         return;
