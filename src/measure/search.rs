@@ -181,13 +181,19 @@ impl<'a> Search<'a> {
 
     /// Searches the part of the shape in `region`, until the bounds are within the tolerance or the steps are spent.
     pub fn run(mut self, region: &[Interval], cancel: &Cancel) -> Result<Least, EvalError> {
+        // A rough box needs no witness. It dives, and one finest cell that stays settles that side.
+        let is_outer_only = !self.effort.is_thorough && matches!(self.goal, Goal::Coordinate(..));
         let limit = self.probe.spent.saturating_add(self.effort.steps);
         self.visit(&self.probe.whole.clone(), region.into(), f64::NEG_INFINITY, Descent::default())?;
         while let Some(next) = self.waiting.pop() {
             if cancel.should_stop() {
                 return Err(EvalError::Cancelled);
             }
-            let is_done = |search: &Self| search.probe.spent > limit || search.is_settled(next.lower);
+            let is_done = |search: &Self| {
+                search.probe.spent > limit
+                    || search.is_settled(next.lower)
+                    || (is_outer_only && next.lower >= search.found.lower - search.effort.tolerance)
+            };
             if self.effort.is_thorough && !is_done(&self) {
                 self.try_special_points(&next.cell)?;
             }
@@ -199,7 +205,10 @@ impl<'a> Search<'a> {
                             &next.data,
                             part,
                             next.lower,
-                            Descent { depth: next.descent.depth + 1, misses: next.descent.misses + 1 },
+                            Descent {
+                                depth: next.descent.depth + 1,
+                                misses: next.descent.misses + u32::from(!is_outer_only),
+                            },
                         )?;
                     }
                 }

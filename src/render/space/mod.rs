@@ -30,7 +30,7 @@ use super::draw::{Rows, Sink, blank_report};
 use super::paint::stroke_width;
 use super::report::{Pixels, Report, timed};
 use super::sheet::TILE;
-use super::{Color, Error, Layer, Layout, Options, Scene, Source, Style};
+use super::{Error, Layer, Layout, Options, Scene, Source, Style};
 use crate::cover::{Caster, Class, Projection};
 use crate::dag::Node;
 use crate::limits::LAYERS_3D;

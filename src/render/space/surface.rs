@@ -136,29 +136,33 @@ impl<'a> Surface<'a> {
     /// The normal at a spot, from the voxels that show around it. It is exact on faces that keep to the axes.
     #[inline]
     pub fn normal(&self, spot: &Spot) -> Vector {
-        let tangent = #[inline(always)]
-        |direction: usize| {
-            let towards = #[inline(always)]
-            |sign: i32| {
-                let mut ray = spot.ray;
-                ray[direction] += sign * NORMAL_REACH;
-                let other = self.spot(ray)?.voxel;
-                let step = [0, 1, 2].map(|k| sign * (other[k] - spot.voxel[k]));
-                (step[2].abs() <= CLIFF * NORMAL_REACH).then_some(step)
-            };
-            let step = match (towards(-1), towards(1)) {
-                (Some(a), Some(b)) if (a[2] - b[2]).abs() <= 2 + (a[2] + b[2]).abs() / 4 => {
-                    [0, 1, 2].map(|k| a[k] + b[k])
-                }
-                // At a crease, the two sides would give a normal that belongs to neither.
-                (Some(a), Some(b)) => std::cmp::min_by_key(a, b, |step| step[2].abs()),
-                (Some(step), None) | (None, Some(step)) => step,
-                (None, None) => return [self.camera.steps[direction][0], self.camera.steps[direction][1], 0.0],
-            };
-            self.camera.displacement(step.map(|part| part as f32))
-        };
-        let normal = facing(cross(tangent(0), tangent(1)));
+        let normal = facing(cross(self.tangent(spot, 0), self.tangent(spot, 1)));
         if normal[2].is_nan() { [0.0, 0.0, 1.0] } else { normal }
+    }
+
+    /// The surface's direction at a spot, along the columns (0) or the rows (1) of rays.
+    #[inline(always)]
+    fn tangent(&self, spot: &Spot, direction: usize) -> Vector {
+        let step = match (self.step(spot, direction, -1), self.step(spot, direction, 1)) {
+            (Some(a), Some(b)) if (a[2] - b[2]).abs() <= 2 + (a[2] + b[2]).abs() / 4 => {
+                [a[0] + b[0], a[1] + b[1], a[2] + b[2]]
+            }
+            // At a crease, the two sides would give a normal that belongs to neither.
+            (Some(a), Some(b)) => std::cmp::min_by_key(a, b, |step| step[2].abs()),
+            (Some(step), None) | (None, Some(step)) => step,
+            (None, None) => return [self.camera.steps[direction][0], self.camera.steps[direction][1], 0.0],
+        };
+        self.camera.displacement([step[0] as f32, step[1] as f32, step[2] as f32])
+    }
+
+    /// The voxels from a spot to its neighbour on the side `sign`, times that sign, unless a cliff parts them.
+    #[inline(always)]
+    fn step(&self, spot: &Spot, direction: usize, sign: i32) -> Option<[i32; 3]> {
+        let mut ray = spot.ray;
+        ray[direction] += sign * NORMAL_REACH;
+        let ([column, row, slice], from) = (self.spot(ray)?.voxel, spot.voxel);
+        let step = [sign * (column - from[0]), sign * (row - from[1]), sign * (slice - from[2])];
+        (step[2].abs() <= CLIFF * NORMAL_REACH).then_some(step)
     }
 
     /// Whether the surface ends, or drops away, within `reach` rays of a spot.

@@ -3,7 +3,7 @@
 use super::*;
 use crate::num::Rational;
 use crate::render::tests::{layer, pixel, scene, sized, x, y};
-use crate::render::{Paint, Picture, Size, picture};
+use crate::render::{Color, Paint, Picture, Size, picture};
 
 fn z() -> Node {
     Node::coordinate(2)
