@@ -298,6 +298,10 @@ impl Real for Sided {
         (carrier.with(Kind::Range(range)), decoration)
     }
 
+    fn blurred(&self) -> Option<Self> {
+        self.case.as_ref().map(|_| Self::from_interval(self.to_interval()))
+    }
+
     fn width(&self) -> f64 {
         self.to_interval().width()
     }

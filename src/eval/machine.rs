@@ -152,7 +152,10 @@ impl<N: Real> Machine<N> {
             self.values[*out] = match work {
                 Work::Apply(op, slots) => {
                     let operands: SmallVec<[&Value<N>; 3]> = slots.iter().map(|slot| &self.values[*slot]).collect();
-                    let result = value::apply(op, &operands, self.bits);
+                    let result = match self.program.vague[*out] {
+                        true => value::apply_blurred(op, &operands, self.bits),
+                        false => value::apply(op, &operands, self.bits),
+                    };
                     drop(operands);
                     self.spend(self.cost(op, &result))?;
                     result

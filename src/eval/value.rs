@@ -68,6 +68,20 @@ pub(super) fn anything<N: Real>() -> Scalar<N> {
     Scalar::Enclosed(N::from_interval(Interval::ENTIRE), Decoration::Partial)
 }
 
+/// [`apply`] for a vague node. See [`Real::blurred`].
+pub(super) fn apply_blurred<N: Real>(op: &Op, operands: &[&Value<N>], bits: usize) -> Value<N> {
+    let blur = |operand: &&Value<N>| match operand {
+        Value::Number(Scalar::Enclosed(range, decoration)) => {
+            Some(Value::Number(Scalar::Enclosed(range.blurred()?, *decoration)))
+        }
+        _ => None,
+    };
+    let blurred: SmallVec<[Option<Value<N>>; 3]> = operands.iter().map(blur).collect();
+    let operands: SmallVec<[&Value<N>; 3]> =
+        blurred.iter().zip(operands).map(|(blurred, operand)| blurred.as_ref().unwrap_or(operand)).collect();
+    apply(op, &operands, bits)
+}
+
 /// Applies any operation but a binder or an input.
 pub(super) fn apply<N: Real>(op: &Op, operands: &[&Value<N>], bits: usize) -> Value<N> {
     let number = |position: usize| operands[position].number();

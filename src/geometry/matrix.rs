@@ -120,16 +120,15 @@ impl<T: Entry> Matrix<T> {
         (0..self.rows).map(|i| dot(self.row(i), vector)).collect()
     }
 
-    /// Gauss–Jordan elimination in place. Returns the columns of the pivots, and their signed product.
-    fn eliminate(&mut self) -> (Vec<usize>, T) {
-        let (mut pivots, mut product) = (Vec::new(), T::ONE);
+    /// Gauss–Jordan elimination in place. Returns the columns of the pivots.
+    fn eliminate(&mut self) -> Vec<usize> {
+        let mut pivots = Vec::new();
         for column in 0..self.columns {
             let row = pivots.len();
             let quality = |i: usize| self[(i, column)].pivot_quality();
             let usable = (row..self.rows).filter(|&i| quality(i) > 0.0);
             let Some(best) = usable.min_by(|&a, &b| quality(b).total_cmp(&quality(a))) else { continue };
             let pivot = self[(best, column)].clone();
-            product = product * if best == row { pivot.clone() } else { T::ZERO - pivot.clone() };
             for j in column..self.columns {
                 self.entries.swap(row * self.columns + j, best * self.columns + j);
                 self[(row, j)] = self[(row, j)].clone() / pivot.clone();
@@ -145,7 +144,7 @@ impl<T: Entry> Matrix<T> {
             }
             pivots.push(column);
         }
-        (pivots, product)
+        pivots
     }
 
     fn inverse_by_elimination(&self) -> Option<Self> {
@@ -156,7 +155,7 @@ impl<T: Entry> Matrix<T> {
         let identity = Self::identity(size);
         let entry = |i, j| if j < size { self[(i, j)].clone() } else { identity[(i, j - size)].clone() };
         let mut both = Self::from_fn(size, 2 * size, entry);
-        let is_regular = both.eliminate().0.into_iter().eq(0..size);
+        let is_regular = both.eliminate().into_iter().eq(0..size);
         is_regular.then(|| Self::from_fn(size, size, |i, j| both[(i, size + j)].clone()))
     }
 }
@@ -165,40 +164,12 @@ impl Matrix<Rational> {
     /// The reduced row echelon form, and the column of each row's pivot.
     pub fn row_reduce(&self) -> (Self, Vec<usize>) {
         let mut reduced = self.clone();
-        let pivots = reduced.eliminate().0;
+        let pivots = reduced.eliminate();
         (reduced, pivots)
-    }
-
-    pub fn rank(&self) -> usize {
-        self.row_reduce().1.len()
-    }
-
-    pub fn determinant(&self) -> Rational {
-        assert_eq!(self.rows, self.columns, "not square");
-        let (pivots, product) = self.clone().eliminate();
-        if pivots.len() == self.rows { product } else { Rational::zero() }
     }
 
     pub fn inverse(&self) -> Option<Self> {
         self.inverse_by_elimination()
-    }
-
-    /// A basis of the vectors that it maps to 0: one for each column without a pivot.
-    pub fn null_space(&self) -> Vec<Vec<Rational>> {
-        let (reduced, pivots) = self.row_reduce();
-        let solution = |free: usize| {
-            let mut vector = vec![Rational::zero(); self.columns];
-            vector[free] = Rational::one();
-            for (row, &pivot) in pivots.iter().enumerate() {
-                vector[pivot] = -&reduced[(row, free)];
-            }
-            vector
-        };
-        (0..self.columns).filter(|column| !pivots.contains(column)).map(solution).collect()
-    }
-
-    pub fn enclose(&self) -> Matrix<Interval> {
-        self.map(Rational::enclose)
     }
 }
 

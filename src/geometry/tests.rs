@@ -25,19 +25,17 @@ fn integers(rows: &[&[i64]]) -> Matrix<Rational> {
 fn inverses_and_null_spaces_multiply_back() {
     let mut rng = Rng::with_seed(1);
     for size in (1..9).cycle().take(40) {
-        let (a, b) = (random(&mut rng, size, size), random(&mut rng, size, size));
-        assert_eq!((&a * &b).determinant(), a.determinant() * b.determinant());
-        assert_eq!(a.inverse().is_some(), !a.determinant().is_zero());
+        let a = random(&mut rng, size, size);
         if let Some(inverse) = a.inverse() {
             assert_eq!(&a * &inverse, Matrix::identity(size));
-            for (exact, enclosed) in inverse.entries().iter().zip(a.enclose().inverse().unwrap().entries()) {
+            for (exact, enclosed) in inverse.entries().iter().zip(a.map(Rational::enclose).inverse().unwrap().entries())
+            {
                 assert!(exact.enclose().is_subset(*enclosed) && enclosed.width() < 1e-9);
             }
         }
         let flat = &random(&mut rng, size + 2, size) * &random(&mut rng, size, size + 2);
-        assert_eq!(flat.rank() + flat.null_space().len(), size + 2);
-        assert!(flat.null_space().iter().all(|vector| flat.apply(vector).iter().all(Rational::is_zero)));
-        assert_eq!(flat.enclose().inverse(), None);
+        assert_eq!(flat.inverse(), None);
+        assert_eq!(flat.map(Rational::enclose).inverse(), None);
     }
 }
 
@@ -52,7 +50,7 @@ fn the_spectral_norm_is_the_greatest_singular_value() {
             &(&identity - &skew) * &(&identity + &skew).inverse().unwrap()
         };
         let stretch = Matrix::from_fn(size, size, |i, j| Rational::ratio(i64::from(i == j) * 3, 4 + i as i64 / 2));
-        let norm = (&(&rotation() * &stretch) * &rotation()).enclose().spectral_norm();
+        let norm = (&(&rotation() * &stretch) * &rotation()).map(Rational::enclose).spectral_norm();
         assert!((0.75..0.75 + 1e-13).contains(&norm), "{norm}");
     }
 }
@@ -60,7 +58,7 @@ fn the_spectral_norm_is_the_greatest_singular_value() {
 #[test]
 fn affine_maps_compose_and_invert() {
     let points = |values: [f64; 2]| values.map(Interval::point).to_vec();
-    let map = Affine::new(integers(&[&[0, -2], &[1, 2]]).enclose(), points([3.0, -1.0]));
+    let map = Affine::new(integers(&[&[0, -2], &[1, 2]]).map(Rational::enclose), points([3.0, -1.0]));
     assert_eq!(map.compose(&map).apply(&points([1.0, 1.0])), points([-1.0, 4.0]));
     assert_eq!(map.compose(&map.inverse().unwrap()), Affine::identity(2));
     assert_eq!(map.fixed_point(), Some(points([-1.0, 2.0])));

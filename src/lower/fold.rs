@@ -6,7 +6,7 @@
 use super::arithmetic::componentwise;
 use super::value::{infinite_sign, too_long};
 use super::{Lowerer, Operand, Result, Value};
-use crate::dag::{FoldKind, Node, StatementId};
+use crate::dag::{FoldKind, Node, Op, StatementId};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::num::{Rational, Unary};
 use crate::syntax::ast::{Clause, Expression, ExpressionKind, Generator, Operator, Pattern, Setting};
@@ -149,7 +149,15 @@ impl Lowerer<'_> {
 
     pub(super) fn fold(&mut self, kind: FoldKind, generator: &Generator, tail: Option<&Setting>) -> Result<Value> {
         let folding = Folding { kind, term: &generator.term, tail, is_inner: false };
-        Ok(self.fold_clauses(folding, &generator.clauses)?.unwrap_or_else(|| of_nothing(kind)))
+        Ok(match self.fold_clauses(folding, &generator.clauses)? {
+            // An extremum whose terms may all be left out is an infinite stand-in there, and must not pass as defined.
+            Some(Value::Number(extremum))
+                if kind != FoldKind::Sum && generator.clauses.len() > 1 && extremum.is_vague() =>
+            {
+                Value::Number(extremum.where_defined(&extremum.abs().less(&Node::infinity()).or(&Node::undecided())))
+            }
+            folded => folded.unwrap_or_else(|| of_nothing(kind)),
+        })
     }
 
     /// Folds values that are at hand.
@@ -282,7 +290,12 @@ impl Lowerer<'_> {
         };
         let folded = term.with_nodes(&mut term.nodes().iter().map(fold).collect::<Result<Vec<_>>>()?.into_iter());
         // An inner minimum without terms must not make the outer one undefined.
-        let may_be_empty = |last: &&Node| self.loops.least(&(*last - first)).is_none_or(|least| least.is_negative());
+        let is_whole =
+            |end: &Node| matches!(end.op(), Op::Variable(_)) || end.as_constant().is_some_and(Rational::is_integer);
+        let may_be_empty = |last: &&Node| {
+            let enough = if is_whole(first) || is_whole(last) { Rational::zero() } else { Rational::one() };
+            self.loops.least(&(*last - first)).is_none_or(|least| least < enough)
+        };
         Ok(Some(
             match last
                 .filter(|_| folding.is_inner && matches!(kind, FoldKind::Min | FoldKind::Max))

@@ -265,7 +265,7 @@ fn test(node: &Node, inputs: &[Node], cancel: &Cancel) -> Result<Test, EvalError
         return Ok(Test::Sign(Slopes::new(&(left - right), inputs, cancel)?, *relation));
     }
     let evaluator = Evaluator::new(std::slice::from_ref(node), inputs)?.with_cancel(cancel);
-    let Op::Member(set) = node.op() else { return Ok(Test::Other(evaluator, None)) };
+    let (Op::Member(set), false) = (node.op(), node.is_vague()) else { return Ok(Test::Other(evaluator, None)) };
     let chart = Chart::new(&write_out(node.children(), inputs), inputs, cancel);
     Ok(Test::Other(evaluator, chart.map(|chart| Arc::new((set.clone(), chart)))))
 }

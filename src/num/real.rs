@@ -54,4 +54,9 @@ pub trait Real: Clone + Debug + Send + Sync + 'static {
     fn width(&self) -> f64;
     /// The signs of the members.
     fn sign(&self) -> Signs;
+    /// The bare set of members, if the type knows more about a value than that. That knowledge would be wrong for an
+    /// interval that stands for many values at once.
+    fn blurred(&self) -> Option<Self> {
+        None
+    }
 }

@@ -222,10 +222,29 @@ impl Analysis {
         self.growth(modulus).times(&fraction, &self.n)
     }
 
+    /// The growth of a branch, with rates that are defined also where it is not `taken`.
+    fn branch(&mut self, node: &Node, taken: &Node) -> Growth {
+        let growth = self.growth(node);
+        if growth.monomials().iter().all(|monomial| monomial.rate.is_defined_everywhere()) {
+            return growth;
+        }
+        if taken.is_vague() {
+            return Growth::constant(growth.hull(&self.n));
+        }
+        let or_else = |part: &Node, otherwise: Node| {
+            if part.is_defined_everywhere() { part.clone() } else { taken.select(part, &otherwise) }
+        };
+        Growth::of(growth.monomials().iter().map(|Monomial { coefficient, rate }| Monomial {
+            coefficient: coefficient.clone(),
+            rate: Rate { power: or_else(&rate.power, int(-2)), ratio: or_else(&rate.ratio, Node::ratio(1, 2)) },
+        }))
+    }
+
     fn choice(&mut self, condition: &Node, then: &Node, otherwise: &Node) -> Growth {
         let test = self.hull(condition);
         let is_index_only = self.is_index_only(condition);
-        self.growth(then).zip(&self.growth(otherwise), |then, otherwise| {
+        let (then, otherwise) = (self.branch(then, &test), self.branch(otherwise, &test.not()));
+        then.zip(&otherwise, |then, otherwise| {
             // Where the index alone picks, an undecided test is no jump. A test that gets decided keeps its use.
             let is_regular = is_index_only && then.is_defined_everywhere() && otherwise.is_defined_everywhere();
             if is_regular && !probe::is_decided(&test, &self.index) {

@@ -64,6 +64,10 @@ impl Rate {
         self.power.is_zero() && self.ratio.is_one()
     }
 
+    pub fn is_defined_everywhere(&self) -> bool {
+        self.power.is_defined_everywhere() && self.ratio.is_defined_everywhere()
+    }
+
     pub fn decays(&self) -> bool {
         let ratio = self.ratio.range().hi();
         ratio < 1.0 || (ratio == 1.0 && self.power.range().hi() < 0.0)
@@ -159,8 +163,7 @@ impl Growth {
                 None => merged.push(monomial),
             }
         }
-        let is_defined = |rate: &Rate| rate.power.is_defined_everywhere() && rate.ratio.is_defined_everywhere();
-        merged.retain(|monomial| !monomial.coefficient.is_zero() || !is_defined(&monomial.rate));
+        merged.retain(|monomial| !monomial.coefficient.is_zero() || !monomial.rate.is_defined_everywhere());
         if merged.is_empty() { Self::constant(int(0)) } else { Self(merged) }
     }
 

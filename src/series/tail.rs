@@ -120,9 +120,12 @@ fn extremum_tail(kind: FoldKind, growth: &Growth, analysis: &Analysis) -> Result
     if has_fixed_rates && probe::finally(&far_side, &analysis.index).iter().take(3).all(is_open) {
         return Err(NoTailBound::UnboundedSide(side));
     }
-    // The terms come arbitrarily near the limit, so the extremum is at least as extreme.
+    // If the rest is bounded it decays, and the terms come arbitrarily near the limit. The extremum is then at least
+    // as extreme.
     let limit = growth.limit();
-    let tail = limit.iter().fold(hull.clone(), |hull, limit| kind.join(&hull, limit));
+    let tail = limit.iter().fold(hull.clone(), |hull, limit| {
+        is_finite(&growth.filter(Rate::decays).hull(&analysis.n)).select(&kind.join(&hull, limit), &hull)
+    });
     // Continuity needs the terms to converge uniformly: to one limit, and with bounded coefficients.
     let converges = limit.is_some_and(|limit| !limit.is_vague());
     let guards = [is_finite(&far_side), is_finite(&hull).select(&int(0), &int(0))];

@@ -13,6 +13,7 @@ mod pictures;
 mod pseudo_terminal;
 mod repl;
 mod scripts;
+mod soundness;
 mod support;
 mod thicken;
 mod tools;

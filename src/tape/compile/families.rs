@@ -14,8 +14,9 @@ impl Compiler<'_> {
     pub fn member(&mut self, set: &Arc<dyn Set>, arguments: &[Node]) -> Flag {
         let (point, flags) = self.arguments(arguments);
         let (set, point) = self.magnified(set, &point).unwrap_or((set.clone(), point));
-        // Only a continuous map is sure to take a cell onto all that lies within its image.
-        let site = self.site(Target::Set(set), &point, flags.smooth == TRUE);
+        // Only a continuous map is sure to take a cell onto all that lies within its image. A vague one stands for many
+        // maps, each of which may be hit at another point.
+        let site = self.site(Target::Set(set), &point, flags.smooth == TRUE && !self.is_vague);
         let member = Flag::At(self.builder.site(site));
         self.builder.and(flags.domain, member)
     }

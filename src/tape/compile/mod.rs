@@ -183,7 +183,8 @@ impl<'a> Compiler<'a> {
                 let difference = self.difference(&left.form, &right.form);
                 let Field { form, domain, smooth } = self.within(difference.into(), &[&left, &right]);
                 // Signs at points outside the domain mean nothing, whether the equality is negated or not.
-                let smooth = self.builder.and(smooth, domain);
+                // A vague equality may stand for many, each of which holds at other points.
+                let smooth = if self.is_vague { self.builder.unknown() } else { self.builder.and(smooth, domain) };
                 let holds = self.compare(*relation, form, smooth);
                 self.builder.and(domain, holds)
             }

@@ -119,9 +119,12 @@ impl Compiler<'_> {
             }
             return Ok(match fold.kind.binary() {
                 Some(_) => {
+                    parts[0] = parts[0].guarded(Decoration::Continuous, slice::from_ref(fold.from));
                     Unrolled::Series { kind: fold.kind, parts, exponents: stops.iter().map(|stop| stop.0).collect() }
                 }
-                None => Unrolled::Same(fold.kind.join(&parts[0], &parts[1])),
+                None => Unrolled::Same(
+                    fold.kind.join(&parts[0], &parts[1]).and(&fold.from.less(&(fold.from + Node::integer(1)))),
+                ),
             });
         };
         let whole = self.terms(fold, first, self.span(to)?[1])?;

@@ -1,0 +1,68 @@
+//! Corners of the language where a careless proof gives a wrong answer.
+
+use crate::support::Folder;
+
+const INSIDE: u8 = 0;
+const HIT: u8 = 85;
+const OUTSIDE: u8 = 255;
+
+/// The rows of a 16×16 mask.
+fn mask(script: &str, view: &str) -> Vec<Vec<u8>> {
+    let folder = Folder::with(&[("shape.frac", script)]);
+    folder
+        .frac(&["render", "shape.frac", &format!("--view={view}"), "--size", "16x16", "--mask", "mask.pgm"])
+        .success();
+    let bytes = folder.read("mask.pgm");
+    bytes[bytes.len() - 256..].chunks(16).map(<[u8]>::to_vec).collect()
+}
+
+fn eval(expression: &str) -> serde_json::Value {
+    serde_json::from_str(&Folder::with(&[]).frac(&["eval", "--json", "-e", expression]).success()).unwrap()
+}
+
+#[track_caller]
+fn assert_encloses(expression: &str, expected: f64) {
+    let answer = eval(expression);
+    let end =
+        |name: &str| answer[name].as_str().unwrap_or_else(|| panic!("{expression}: {answer}")).parse::<f64>().unwrap();
+    assert!(end("lo") - 1e-12 <= expected && expected <= end("hi") + 1e-12, "{expression}: {answer}");
+}
+
+#[test]
+fn a_decaying_factor_does_not_tame_an_unbounded_one() {
+    assert_encloses("min(1 / (1 - tanh(i)) / i for i in 1..inf)", 1.0 / (1.0 - 1.0_f64.tanh()));
+}
+
+#[test]
+fn a_branch_that_is_not_taken_may_be_undefined() {
+    assert_encloses("sum(exp(-i / x^2) for i in 1..inf if x != 0)(0)", 0.0);
+    assert_encloses("max(if x != 0 then exp(-i / x^2) else 1/i for i in 1..inf)(0)", 1.0);
+    assert_encloses("sum(i^ln(x) / 2^i for i in 1..inf if x > 0)(-1)", 0.0);
+}
+
+#[test]
+fn an_extremum_skips_empty_ranges_but_needs_a_term() {
+    assert_encloses("min(j for i in 0..5000 for j in i/2..i/2)", 0.0);
+    assert_ne!(eval("min(k for k in 0..3 if k > x)(5) > 0")["truth"], "true");
+}
+
+#[test]
+fn every_column_meets_the_graph_of_a_series_that_jumps() {
+    let rows = mask("show y == sum(floor(x/10 + sin(i)) / 2^i for i in 0..inf)", "0..1,-1..1");
+    assert!((0..16).all(|column| rows.iter().any(|row| row[column] != OUTSIDE)));
+}
+
+#[test]
+fn a_hit_of_each_term_is_no_hit_of_their_intersection() {
+    let dust = "ifs dust { translate(i * 2/3, j * 2/3) * scale(1/3) for i in 0..1 for j in 0..1 }\n";
+    for term in ["translate(sin(i) / 1000, 0) * dust", "y == (0..0.001)"] {
+        let rows = mask(&format!("{dust}show intersect({term} for i in 0..inf if i > 5000)"), "-0.1..1.1,-0.1..1.1");
+        assert!(!rows.iter().flatten().any(|class| [INSIDE, HIT].contains(class)), "{term}");
+    }
+}
+
+#[test]
+fn a_series_is_undefined_where_its_first_index_is() {
+    let rows = mask("show sum(1 / 2^i for i in sqrt(x)..inf) > y / 1000", "-1..1,-1..0");
+    assert!(rows.iter().all(|row| row[..7] == [OUTSIDE; 7] && row[9..] == [INSIDE; 7]));
+}
