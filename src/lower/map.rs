@@ -261,7 +261,16 @@ impl Lowerer<'_> {
                 let first = self.function_power(base, least, span)?;
                 self.compose(rest, first, span)
             }
-            None => iteration(base, count),
+            None if self.loops.least(&count).is_some() || count.range().lo() >= 0.0 => iteration(base, count),
+            // A count of unknown sign is a number of steps forward or a number of steps back.
+            None => match self.affine(&base, 2, span)?.and_then(|map| self.inverse(&map, span).ok()) {
+                Some(inverse) => {
+                    let zero = Node::integer(0);
+                    let back = iteration(Function::Affine(Arc::new(inverse)), (-&count).max(&zero))?;
+                    self.compose(iteration(base, count.max(&zero))?, back, span)
+                }
+                None => iteration(base, count),
+            },
         }
     }
 

@@ -37,7 +37,7 @@ impl Probe {
             required.iter().filter(|&&(test, holds)| holds && is_equation(&self.tests[test])).map(|r| r.0).collect();
         if equations.len() > 1 {
             let solution = self.solve(&equations, cell, tangents)?;
-            return self.confirm(circuit, solution, &equations);
+            return self.confirm(circuit, cell, solution, &equations);
         }
 
         let tests = circuit.iter().filter_map(|gate| if let Gate::Test(test) = gate { Some(*test) } else { None });
@@ -47,17 +47,20 @@ impl Probe {
                 Test::Other(_, Some(image)) => point_of_set(image.0.as_ref(), &image.1, cell),
                 _ => None,
             };
-            if let Some(place) = self.confirm(circuit, place, &[test])? {
+            if let Some(place) = self.confirm(circuit, cell, place, &[test])? {
                 return Ok(Some(place));
             }
         }
         let middle = Some(centre(cell)).filter(|middle| equations.is_empty() && worth(middle) != Worth::Nothing);
-        self.confirm(circuit, middle, &[])
+        self.confirm(circuit, cell, middle, &[])
     }
 
     /// Keeps a box in which the `assumed` tests hold at one common point, if that puts the point in the shape.
-    fn confirm(&mut self, circuit: &[Gate], place: Option<Sides>, assumed: &[usize]) -> Found {
+    fn confirm(&mut self, circuit: &[Gate], cell: &[Interval], place: Option<Sides>, assumed: &[usize]) -> Found {
         let Some(place) = place else { return Ok(None) };
+        // The circuit has lost the tests that the cell decides, so it does not hold outside the cell.
+        let whole = place.iter().zip(cell).any(|(side, within)| !side.is_subset(*within)).then(|| self.whole.clone());
+        let circuit = whole.as_deref().unwrap_or(circuit);
         Ok(matches!(self.classify(circuit, &place, assumed, None)?, Answer::Known(true)).then_some(place))
     }
 

@@ -2,8 +2,19 @@
 
 use crate::support::{draw, repository};
 
-const SCRIPTS: &[&str] =
-    &["series", "sierpinski", "koch", "ifs", "automata", "languages", "dynamics", "interpolation", "bcifs"];
+const SCRIPTS: &[&str] = &[
+    "series",
+    "sierpinski",
+    "koch",
+    "ifs",
+    "automata",
+    "languages",
+    "dynamics",
+    "interpolation",
+    "bcifs",
+    "menger",
+    "precision",
+];
 
 #[test]
 #[ignore = "needs ../shared"]

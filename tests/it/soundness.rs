@@ -66,3 +66,14 @@ fn a_series_is_undefined_where_its_first_index_is() {
     let rows = mask("show sum(1 / 2^i for i in sqrt(x)..inf) > y / 1000", "-1..1,-1..0");
     assert!(rows.iter().all(|row| row[..7] == [OUTSIDE; 7] && row[9..] == [INSIDE; 7]));
 }
+
+#[test]
+fn a_crossing_that_is_cut_away_is_no_witness() {
+    let wedge = "box(0..1, 0..1) & y == 0.2 + (x - 0.55) / 10 & y == 0.2 - (x - 0.55) / 10 & x < 0.52";
+    assert_encloses(&format!("bounds(disk(0.1) | {wedge})[0][1]"), 0.1);
+}
+
+#[test]
+fn a_symbolic_power_may_be_negative() {
+    assert_encloses("(rotate(90deg)^floor(x))(1, 0)[1](-1)", -1.0);
+}
