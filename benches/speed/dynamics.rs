@@ -81,7 +81,7 @@ fn certified_pictures() {
     measure("The paper's c", julia_script("julia", HARD), false);
     measure("The parabolic c = 1/4", julia_script("julia", [0.25, 0.0]), false);
     measure("The Mandelbrot set", repository("examples/mandelbrot.frac"), false);
-    measure("The Mandelbrot set at a width of 1e-30", repository("examples/mandelbrot_zoom.frac"), false);
+    measure("The Mandelbrot set at a width of 1e-30", repository("examples/mandelbrot-zoom.frac"), false);
 }
 
 fn henon() {

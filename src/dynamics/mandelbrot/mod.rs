@@ -17,10 +17,14 @@ use super::disc::{Disc, clearance};
 use super::effort::{Patch, Stalled, classify_together, steps_for};
 use super::{formula, zoom};
 use crate::dag::{Block, Cell, Set, Verdict};
+use crate::lanes::LANES;
 use crate::num::{Interval, Rational};
 
 /// The boxes that are tried in the search for a member of the set in one cell.
 const SEARCH_ROUNDS: usize = 3;
+/// The steps of one round for a block. Where orbits are longer, only some of its cells are searched: one member is
+/// enough for the pixel that they make up.
+const SEARCH_STEPS: usize = 4_096;
 
 #[derive(Default)]
 pub(crate) struct Mandelbrot {
@@ -62,15 +66,18 @@ impl Mandelbrot {
             }
         }
         let steps = steps_for(parameters.iter().map(|each| each.disc.radius).fold(1.0, f64::min));
-        let mut searches = Vec::new();
+        let (mut searches, mut cost) = (Vec::new(), 1);
         for (number, outcome) in numbers.into_iter().zip(self.follow(&parameters, steps)) {
             let Patch { outer, inner } = patches[number];
+            cost = cost.max(outcome.cost);
             verdicts[number] =
                 Verdict { some_in: verdicts[number].some_in || outcome.verdict.some_in, ..outcome.verdict };
             if let Some(inner) = inner.filter(|_| !verdicts[number].some_in) {
                 searches.extend(Search { number, cell: inner, probe: outer }.narrowed(outcome));
             }
         }
+        let stride = searches.len().div_ceil((SEARCH_STEPS / cost).max(LANES)).max(1);
+        searches = searches.into_iter().step_by(stride).collect();
         for _ in 0..SEARCH_ROUNDS {
             let probe = |search: Search| {
                 Some((search, self.parameters(&Patch { outer: search.probe, inner: Some(search.probe) })?))
@@ -95,7 +102,7 @@ struct Search {
 
 impl Search {
     /// The next box, which lies in the cell, unless the outcome of this one ends the search.
-    fn narrowed(self, Outcome { verdict, is_stalled, lead }: Outcome) -> Option<Self> {
+    fn narrowed(self, Outcome { verdict, is_stalled, lead, .. }: Outcome) -> Option<Self> {
         let disc = Disc::around(self.probe[0], self.probe[1])?;
         let (target, reach) = (disc.centre + lead.scaled(disc.radius), disc.radius / 5.0);
         let side = |cell: Interval, middle: f64| {

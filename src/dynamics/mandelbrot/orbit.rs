@@ -36,6 +36,8 @@ pub(super) struct Outcome {
     pub is_stalled: bool,
     /// The u at which an orbit most likely returns to 0. It is only an estimate, and may be NaN.
     pub lead: Complex,
+    /// The steps for which its lane was held.
+    pub cost: usize,
 }
 
 pub(super) fn follow(parameters: &[Parameters], reference: Option<&Reference>, steps: usize) -> Vec<Outcome> {
@@ -181,7 +183,9 @@ fn follow_lanes<L: Lanes>(
     let mut proved = Verdict::<u8>::default();
     // Lanes that are done go on computing, and may overflow; they are never looked at again.
     let mut active = filled_lanes(parameters.len());
+    let mut cost = 0;
     for step in 0..steps {
+        cost += 1;
         let (mut z, mut factor, mut bulk) = (offset, offset, offset.taxicab());
         if let Some(Reference { points, .. }) = reference {
             let base = Complex::<L>::gather(&indices, |&index| points[index]);
@@ -242,6 +246,6 @@ fn follow_lanes<L: Lanes>(
         let [z, slope] =
             [lead.z, lead.slope].map(|part| part.lane(lane).scaled(lead.slope.lane(lane).taxicab().recip()));
         let lead = Complex::ZERO - z.over(slope);
-        *outcome = Outcome { verdict: Verdict { all_in, all_out, some_in, some_out }, is_stalled, lead };
+        *outcome = Outcome { verdict: Verdict { all_in, all_out, some_in, some_out }, is_stalled, lead, cost };
     }
 }
