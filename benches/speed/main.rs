@@ -5,14 +5,18 @@
 mod attractors;
 mod design;
 mod dynamics;
+mod engine;
 mod interactive;
 mod support;
+mod unknown;
 
 const TOPICS: &[(&str, fn())] = &[
     ("attractors", attractors::run),
     ("design", design::run),
     ("dynamics", dynamics::run),
+    ("engine", engine::run),
     ("interactive", interactive::run),
+    ("unknown", unknown::run),
 ];
 
 fn main() {
