@@ -4,6 +4,7 @@ use num_rational::BigRational;
 use num_traits::Zero;
 
 use super::*;
+use crate::dag::Cell;
 use crate::num::Rational;
 
 fn fraction(numerator: i64, denominator: i64) -> BigRational {
@@ -103,6 +104,22 @@ fn encloses_the_images_of_its_data_under_random_words() {
                 let [lo, hi] = component.precise_range(&[[point[0].clone(), point[0].clone()]], 100).unwrap();
                 assert_eq!([&lo, &hi], [truth; 2]);
             }
+        }
+    }
+}
+
+#[test]
+fn the_graph_holds_the_images_of_its_data_and_nothing_far_above() {
+    let mut random = fastrand::Rng::with_seed(7);
+    for _ in 0..12 {
+        let sample = Sample::random(&mut random);
+        let graph = sample.interpolant().graph().unwrap().set().unwrap().unwrap();
+        for _ in 0..8 {
+            let mut outer: Vec<Interval> =
+                sample.point_of_graph(&mut random).iter().map(|at| ours(at).enclose()).collect();
+            assert!(!graph.classify(Cell { outer: &outer, inner: None }).all_out, "{outer:?}");
+            outer[1] += Interval::point(0.25 * graph.extent()[1].width());
+            assert!(graph.classify(Cell { outer: &outer, inner: None }).all_out, "{outer:?}");
         }
     }
 }

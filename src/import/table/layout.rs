@@ -36,7 +36,10 @@ impl<'a> Layout<'a> {
         };
         let mut data: Vec<&Row> = rows[start..].iter().filter(|row| !row.is_comment()).collect();
         // Notes may follow the data: lone cells, or anything without numbers after a blank line.
-        let end = data.iter().rposition(|row| !is_words(row)).ok_or(TableError::NoData)? + 1;
+        let is_note = |row: &Row| {
+            !starts_like_number(row.cell(0)) && !row.cells().any(|cell| is_number(cell) || is_missing_number(cell))
+        };
+        let end = data.iter().rposition(|row| !is_note(row)).ok_or(TableError::NoData)? + 1;
         if data[end..].iter().all(|row| row.filled_len() == 1) || data[end].line > data[end - 1].line + 1 {
             data.truncate(end);
         }

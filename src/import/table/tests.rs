@@ -38,9 +38,7 @@ fn every_way_to_save_a_table_gives_the_same_points() {
         "| hour | level |\n|---|---|\n| 0 | 1.25 |\n| 1.5 | -2.5 |\n| 3 | 1234.75 |\n",
     ] {
         assert_eq!(read_bytes(text.as_bytes(), &["hour", "level"]), CLEAN, "{text}");
-        if !text.contains("Source") {
-            assert_eq!(read(text), CLEAN, "{text}");
-        }
+        assert_eq!(read(text), CLEAN, "{text}");
     }
     assert_eq!(read("0,1.25\n1.5,-2.5\n3,1234.75"), CLEAN);
     assert_eq!(read("Tide\nStation:,42\n0,1.25\n1.5,-2.5\n3,1234.75"), CLEAN);
