@@ -22,7 +22,8 @@ await fs.writeFile(path.join(folder, "size.frac"), "let size = 1\n");
 await fs.writeFile(script, disc("red"));
 
 const frac = spawn(process.env.FRAC ?? "frac", ["watch", script, "--port", "0", "--no-open"]);
-const [url] = await once(createInterface(frac.stdout), "line");
+process.on("exit", () => frac.kill());
+const [url] = await once(createInterface(frac.stdout), "line", { signal: AbortSignal.timeout(30_000) });
 const browser = await chromium.launch({
   executablePath: process.env.CHROMIUM,
   args: ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"],

@@ -4,15 +4,15 @@ use std::fs::File;
 use std::io::{Read, Write};
 use std::os::unix::process::CommandExt;
 use std::process::{Child, Command};
-use std::sync::mpsc::{self, Receiver};
-use std::time::Duration;
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::time::{Duration, Instant};
 
 use nix::libc;
 use nix::pty::{OpenptyResult, Winsize, openpty};
 
 use crate::support::Folder;
 
-/// Only a failing test waits this long.
+/// The longest that one terminal may be in use. Only a failing test comes near it.
 const PATIENCE: Duration = Duration::from_secs(60);
 /// The editor turns bracketed paste on each time it starts to read a line.
 const READING: &str = "\x1b[?2004h";
@@ -23,6 +23,7 @@ struct Terminal {
     keyboard: File,
     output: Receiver<Vec<u8>>,
     unread: Vec<u8>,
+    deadline: Instant,
 }
 
 impl Terminal {
@@ -50,7 +51,7 @@ impl Terminal {
                 _ = sender.send(buffer[..length].to_vec());
             }
         });
-        Self { frac, keyboard, output, unread: Vec::new() }
+        Self { frac, keyboard, output, unread: Vec::new(), deadline: Instant::now() + PATIENCE }
     }
 
     fn repl(folder: &Folder) -> Self {
@@ -63,16 +64,25 @@ impl Terminal {
         self.keyboard.write_all(keys.as_bytes()).unwrap();
     }
 
+    /// Takes in more output. Returns false once the command has closed the terminal.
+    #[track_caller]
+    fn receive(&mut self) -> bool {
+        let time_left = self.deadline.checked_duration_since(Instant::now());
+        match time_left.map_or(Err(RecvTimeoutError::Timeout), |left| self.output.recv_timeout(left)) {
+            Ok(bytes) => self.unread.extend(bytes),
+            Err(RecvTimeoutError::Disconnected) => return false,
+            Err(RecvTimeoutError::Timeout) => panic!("still waiting after {:?}", String::from_utf8_lossy(&self.unread)),
+        }
+        true
+    }
+
     #[track_caller]
     fn read_until(&mut self, text: &str) -> String {
         loop {
             if let Some(start) = self.unread.windows(text.len()).position(|window| window == text.as_bytes()) {
                 return String::from_utf8(self.unread.drain(..start + text.len()).collect()).unwrap();
             }
-            match self.output.recv_timeout(PATIENCE) {
-                Ok(bytes) => self.unread.extend(bytes),
-                Err(_) => panic!("no {text:?} in {:?}", String::from_utf8_lossy(&self.unread)),
-            }
+            assert!(self.receive(), "no {text:?} in {:?}", String::from_utf8_lossy(&self.unread));
         }
     }
 
@@ -86,7 +96,7 @@ impl Terminal {
 
     /// All further output, up to a successful exit.
     fn finish(mut self) -> String {
-        self.unread.extend(std::iter::from_fn(|| self.output.recv_timeout(PATIENCE).ok()).flatten());
+        while self.receive() {}
         assert!(self.frac.wait().unwrap().success());
         String::from_utf8_lossy(&self.unread).into_owned()
     }

@@ -3,11 +3,15 @@
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::TcpStream;
 use std::process::{Child, Command, Stdio};
+use std::sync::mpsc;
+use std::time::Duration;
 
 use serde_json::{Value, json};
 
 use crate::support::Folder;
 
+/// Only a failing test waits this long.
+const PATIENCE: Duration = Duration::from_secs(60);
 const SCRIPT: &str = "use \"size.frac\"\nparam r = 1/2 in 0..1\nview x = -1..1, y = -1..1\nshow disk(r * size)";
 
 struct Viewer {
@@ -22,14 +26,18 @@ impl Viewer {
         let mut command = Command::new(env!("CARGO_BIN_EXE_frac"));
         command.args(["watch", "a.frac", "--port", "0", "--no-open"]).current_dir(folder.path(""));
         let mut frac = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
-        let url = BufReader::new(frac.stdout.take().unwrap()).lines().next().unwrap().unwrap();
-        let port = url.strip_prefix("http://127.0.0.1:").unwrap().trim_end_matches('/');
-        Self { frac, address: format!("127.0.0.1:{port}"), folder }
+        let ((sender, first_line), output) = (mpsc::channel(), BufReader::new(frac.stdout.take().unwrap()));
+        std::thread::spawn(move || sender.send(output.lines().next()));
+        let mut viewer = Self { frac, address: String::new(), folder };
+        let url = first_line.recv_timeout(PATIENCE).unwrap().unwrap().unwrap();
+        viewer.address = format!("127.0.0.1:{}", url.strip_prefix("http://127.0.0.1:").unwrap().trim_end_matches('/'));
+        viewer
     }
 
     /// The status and the body.
     fn send(&self, request: &str, headers: &str, body: &str) -> (u16, Vec<u8>) {
         let mut stream = TcpStream::connect(&self.address).unwrap();
+        stream.set_read_timeout(Some(PATIENCE)).unwrap();
         let head =
             format!("{request} HTTP/1.1\r\n{headers}Connection: close\r\nContent-Length: {}\r\n\r\n", body.len());
         stream.write_all((head + body).as_bytes()).unwrap();
