@@ -1,0 +1,91 @@
+"""Draws every example, and writes docs/gallery.md, its pictures and the README's picture.
+
+Usage: python3 docs/gallery.py PATH_TO_FRAC [EXAMPLE...]
+
+With names, it draws only those examples again. It needs Pillow.
+"""
+
+import io
+import re
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from PIL import Image
+
+DOCS = Path(__file__).resolve().parent
+PICTURES = DOCS / "pictures" / "gallery"
+SIDE = 240
+MOST_BYTES = 24_000
+# An example goes under the last heading whose pattern its script matches.
+SECTIONS = {
+    "Equations and series": r"",
+    "Iterated function systems": r"^ifs ",
+    "Automata and languages": r"^(automaton|lang) ",
+    "Fractal interpolation": r"\binterpolate\(",
+    "Boundary-controlled systems": r"^bcifs |\bsolve\(",
+    "Dynamics": r"julia\(|\bmandelbrot\b|\brecurrent\(",
+}
+HEADER = """\
+# Gallery
+
+Every example is built in: `frac examples NAME` prints its script, and `frac examples NAME --copy` saves it for you to
+change. This page is written by `python3 docs/gallery.py target/release/frac`.
+"""
+
+
+def draw(frac, script, width):
+    """The picture of a script, whose paths are relative to the examples."""
+    with tempfile.TemporaryDirectory() as folder:
+        output = Path(folder) / "picture.png"
+        command = [frac, "render", "-", "--size", str(width), "-o", output]
+        subprocess.run(command, input=script.encode(), cwd=DOCS.parent / "examples", check=True)
+        with Image.open(output) as picture:
+            return picture.convert("RGB")
+
+
+def save_small(picture, path, most_bytes):
+    """Saves the picture with as many colours as fit in that many bytes."""
+    for colours in (256, 128, 64, 32, 16):
+        encoded = io.BytesIO()
+        picture.quantize(colours, Image.Quantize.MAXCOVERAGE, kmeans=3).save(encoded, "PNG", optimize=True)
+        if encoded.tell() <= most_bytes:
+            break
+    path.write_bytes(encoded.getvalue())
+
+
+def entry(name, script):
+    """A table's row: the picture, and beside it the script."""
+    return (
+        f'<tr><td width="{SIDE}" valign="top"><img src="pictures/gallery/{name}.png" alt="{name}"></td><td>\n\n'
+        f"[{name}](../examples/{name}.frac)\n\n```text\n{script}```\n\n</td></tr>\n"
+    )
+
+
+def main(frac, *wanted):
+    frac = Path(frac).resolve()
+    PICTURES.mkdir(exist_ok=True)
+    scripts = {path.stem: path.read_text("utf-8") for path in (DOCS.parent / "examples").glob("*.frac")}
+    if not wanted:
+        for old in PICTURES.glob("*.png"):
+            old.unlink()
+        front = re.search(r"```frac\n(.*?)```", (DOCS.parent / "README.md").read_text("utf-8"), re.S)[1]
+        save_small(draw(frac, front, 5 * SIDE), DOCS / "pictures" / "readme.png", 5 * MOST_BYTES)
+    for name in wanted or sorted(scripts):
+        picture = draw(frac, scripts[name], SIDE)
+        picture.thumbnail((SIDE, SIDE * 5 // 4), Image.Resampling.LANCZOS)
+        save_small(picture, PICTURES / f"{name}.png", MOST_BYTES)
+
+    rows = {heading: "" for heading in SECTIONS}
+    for name, script in sorted(scripts.items()):
+        matching = [heading for heading, pattern in SECTIONS.items() if re.search(pattern, script, re.M)]
+        rows[matching[-1]] += entry(name, script)
+    tables = "".join(f"\n## {heading}\n\n<table>\n{table}</table>\n" for heading, table in rows.items())
+    (DOCS / "gallery.md").write_text(HEADER + tables, "utf-8")
+
+
+if __name__ == "__main__":
+    if len(sys.argv) < 2:
+        sys.exit(__doc__)
+    main(*sys.argv[1:])
