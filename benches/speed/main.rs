@@ -7,6 +7,7 @@ mod design;
 mod dynamics;
 mod engine;
 mod interactive;
+mod meshes;
 mod support;
 mod unknown;
 
@@ -16,6 +17,7 @@ const TOPICS: &[(&str, fn())] = &[
     ("dynamics", dynamics::run),
     ("engine", engine::run),
     ("interactive", interactive::run),
+    ("meshes", meshes::run),
     ("unknown", unknown::run),
 ];
 

@@ -42,7 +42,7 @@ pub(crate) fn bounds(shape: &Node, dimension: usize, tolerance: f64, cancel: &Ca
 }
 
 /// A box that holds the shape, and is not much larger.
-pub(super) fn rough_box(shape: &Node, dimension: usize, cancel: &Cancel) -> Result<Vec<Interval>, MeasureError> {
+pub(crate) fn rough_box(shape: &Node, dimension: usize, cancel: &Cancel) -> Result<Vec<Interval>, MeasureError> {
     Ok(measure(shape, dimension, None, cancel)?.outer())
 }
 

@@ -26,7 +26,7 @@ mod tests;
 mod tree;
 mod witness;
 
-pub(crate) use bounds::{bounds, frame};
+pub(crate) use bounds::{bounds, frame, rough_box};
 pub(crate) use content::content;
 pub(crate) use distance::distance;
 pub(crate) use lattice::SymbolicLattice;

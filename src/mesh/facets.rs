@@ -135,7 +135,8 @@ impl<'a> Rectangles<'a> {
 
 /// Whether a quad's sides run exactly along the two axes of its sheet.
 fn is_rectangle(quad: &Quad, [along, up]: [usize; 2], vertices: &[[f32; 3]]) -> bool {
-    let [a, b, c, d] = quad.vertices.map(|vertex| vertices[vertex as usize]);
+    let corner = |index: usize| &vertices[quad.vertices[index] as usize];
+    let (a, b, c, d) = (corner(0), corner(1), corner(2), corner(3));
     let across = 3 - along - up;
     (a[across] == b[across] && a[across] == c[across] && a[across] == d[across])
         && (a[along] == d[along] && b[along] == c[along] && a[along] < b[along])

@@ -24,6 +24,9 @@ const BRICK_EXPONENT: i32 = 4;
 const SLACK: f64 = 0.01;
 /// How far from its corner a vertex may go along each axis to reach an edge or a tip, in cells.
 const REACH: f64 = 2.0;
+/// A vertex that lies more than this beyond its crossings must be this near to the surface.
+const MARGIN: f64 = 1.0 / (1 << -MARGIN_EXPONENT) as f64;
+const MARGIN_EXPONENT: i32 = -4;
 /// A vertex that others may also head for stops short by this share of its way.
 const RESERVE: f64 = 1.0 / 256.0;
 /// Vertices are rounded to this part of a cell, so that those of a flat wall agree exactly.
@@ -90,8 +93,19 @@ fn fit_brick(machine: &mut Machine, tape: &Tape, sampled: &Voxels, corners: &[Co
             origins.push(Origin::Surface((*index).into()));
         }
     }
-    let tape = tape_for_brick(machine, tape, first_cell.map(f64::from)).scattered();
-    let crossings = Probe { machine, tape: &tape, counts: sampled.counts }.crossings(&links);
+    let brick = first_cell.map(f64::from);
+    let mut trace = Trace::default();
+    let own_tape = meets_surface(machine, tape, brick, BRICK_EXPONENT, &mut trace).then(|| tape.specialise(&trace, 0));
+    let own_tape = own_tape.as_ref().unwrap_or(tape);
+    let crossings = Probe { machine, tape: &own_tape.clone().scattered(), counts: sampled.counts }.crossings(&links);
+    let tidy = |point: [f64; 3]| -> [f64; 3] {
+        from_fn(|axis| ((point[axis] / GRAIN).round() * GRAIN).clamp(0.0, sampled.counts[axis] as f64))
+    };
+    let mut is_on_surface = |point: [f64; 3]| {
+        let is_in_brick = difference(point, brick).iter().all(|part| (MARGIN..SIDE as f64 - MARGIN).contains(part));
+        let tape = if is_in_brick { own_tape } else { tape };
+        meets_surface(machine, tape, point.map(|part| part - MARGIN), MARGIN_EXPONENT + 1, &mut trace)
+    };
 
     let (mut origins, mut fitted) = (origins.into_iter(), Vec::with_capacity(corners.len()));
     let mut rings: [Vec<Crossing>; 4] = Default::default();
@@ -105,19 +119,34 @@ fn fit_brick(machine: &mut Machine, tape: &Tape, sampled: &Voxels, corners: &[Co
         }
         let count = corner.case().rings;
         for (vertex, ring) in (corner.first_vertex..).zip(&rings[..count.into()]) {
-            let point = meeting_point(ring, corner.position().map(f64::from), count > 1);
-            let tidy = |axis: usize| ((point[axis] / GRAIN).round() * GRAIN).clamp(0.0, sampled.counts[axis] as f64);
-            fitted.push((vertex, from_fn(|axis| tidy(axis) as f32)));
+            let point = tidy(meeting_point(ring, corner.position().map(f64::from), count > 1));
+            // On a fractal, tangent planes say little, and may meet where there is no surface.
+            let modest = among(ring, point);
+            let is_trusted = distance(point, modest) <= MARGIN || is_on_surface(point);
+            fitted.push((vertex, if is_trusted { point } else { tidy(modest) }.map(|part| part as f32)));
         }
     }
     fitted
 }
 
-fn tape_for_brick(machine: &mut Machine, tape: &Tape, [u, v, w]: [f64; 3]) -> Tape {
-    let pass = Pass { depth: Interval::new(w, w + f64::from(BRICK + 1)), ..Pass::new([u, v], BRICK_EXPONENT) };
-    let mut trace = Trace::default();
-    let verdict = machine.block(tape, &pass, 1, &mut trace);
-    if verdict.all_in | verdict.all_out == 0 { tape.specialise(&trace, 0) } else { tape.clone() }
+/// Whether the cube of side 2^exponent that starts at a point is left undecided.
+fn meets_surface(machine: &mut Machine, tape: &Tape, [u, v, w]: [f64; 3], exponent: i32, trace: &mut Trace) -> bool {
+    let flat = Pass::new([u, v], exponent);
+    let verdict = machine.block(tape, &Pass { depth: Interval::new(w, w + flat.side()), ..flat }, 1, trace);
+    verdict.all_in | verdict.all_out == 0
+}
+
+/// The nearest point in the box around the crossings.
+fn among(ring: &[Crossing], point: [f64; 3]) -> [f64; 3] {
+    from_fn(|axis| {
+        let parts = || ring.iter().map(|crossing| crossing.point[axis]);
+        point[axis].clamp(parts().fold(f64::MAX, f64::min), parts().fold(f64::MIN, f64::max))
+    })
+}
+
+/// The greatest distance along an axis.
+fn distance(a: [f64; 3], b: [f64; 3]) -> f64 {
+    difference(a, b).iter().fold(0.0, |most, part| part.abs().max(most))
 }
 
 /// The point nearest to the crossings' planes. In the directions that they leave free, it is the crossings' mean.
@@ -129,17 +158,20 @@ fn meeting_point(ring: &[Crossing], corner: [f64; 3], shares_corner: bool) -> [f
         matrix = from_fn(|row| moved(matrix[row], normal[row], normal));
         pull = moved(pull, dot(normal, difference(point, mean)), normal);
     }
-    let distance = |point: [f64; 3]| difference(point, corner).iter().fold(0.0, |most, part| part.abs().max(most));
     let directions = eigenvectors(matrix);
     let mut point = mean;
     for (firmness, direction) in directions {
         let next = moved(point, dot(pull, direction) / firmness, direction);
-        if firmness <= SLACK * directions[0].0 || distance(next) > REACH {
+        if firmness <= SLACK * directions[0].0 || distance(next, corner) > REACH {
             break;
         }
         point = next;
     }
-    if shares_corner || distance(point) > OWN_REACH { moved(point, RESERVE, difference(mean, point)) } else { point }
+    if shares_corner || distance(point, corner) > OWN_REACH {
+        moved(point, RESERVE, difference(mean, point))
+    } else {
+        point
+    }
 }
 
 /// The eigenvalues and eigenvectors of a symmetric matrix, largest first, by Jacobi's rotations.

@@ -2,11 +2,12 @@
 
 use std::array::from_fn;
 
+use crate::budget::Cancel;
 use crate::dag::Node;
 use crate::limits::{MESH_CELLS, MESH_SIDE};
+use crate::measure;
 use crate::num::Rational;
 use crate::render::{Error, Size, View};
-use crate::series;
 use crate::tape::Frame;
 
 /// The cells along the longest side, where no size is given.
@@ -17,27 +18,22 @@ pub(super) const REFINE_LEVELS: u32 = 3;
 /// and cones so often pass exactly through centres, and the vertices around those would coincide.
 pub(super) const SAMPLE: [f64; 3] = [0.5 + 13.0 / 512.0, 0.5 - 8.0 / 512.0, 0.5 + 3.0 / 512.0];
 
+type Sides = [[Rational; 2]; 3];
+
 /// A box, filled exactly by cells that are as near to cubes as that allows.
 pub(super) struct Grid {
-    pub sides: [[Rational; 2]; 3],
+    pub sides: Sides,
     pub counts: [usize; 3],
 }
 
 impl Grid {
-    pub fn new(shape: &Node, view: &View, size: Size) -> Result<Self, Error> {
+    pub fn new(shape: &Node, view: &View, size: Size, cancel: &Cancel) -> Result<Self, Error> {
         let cells = cells_along_longest_side(size)?;
         let mut sides = [view.x.clone(), view.y.clone(), view.z.clone().expect("the view is in space")];
         if view.fitted {
-            sides = without_margins(shape, &sides).unwrap_or(sides);
+            sides = without_margins(shape, &sides, cells, cancel).unwrap_or(sides);
         }
         let cell = longest(&sides) / Rational::from(i64::from(cells));
-        if view.fitted {
-            // A flat shape gets one layer of cells, with itself in the middle.
-            for [low, high] in sides.iter_mut().filter(|[low, high]| low == high) {
-                let half = &cell / &Rational::from(2);
-                (*low, *high) = (&*low - &half, &*high + &half);
-            }
-        }
         let counts = from_fn(|axis| ((length(&sides[axis]) / &cell).to_f64().round() as usize).max(1));
         let total = counts.iter().map(|count| *count as u64).product::<u64>();
         if total > MESH_CELLS {
@@ -76,25 +72,29 @@ fn cells_along_longest_side(size: Size) -> Result<u32, Error> {
 }
 
 /// The part of a view that the shape can reach, unless that is a point or nothing.
-fn without_margins(shape: &Node, sides: &[[Rational; 2]; 3]) -> Option<[[Rational; 2]; 3]> {
-    let bounds = series::bounding_box(shape, 3)?;
-    let cut = from_fn(|axis| {
-        let [low, high] = sides[axis].clone();
-        [
-            Rational::from_f64(bounds[axis].lo()).into_iter().fold(low, Ord::max),
-            Rational::from_f64(bounds[axis].hi()).into_iter().fold(high, Ord::min),
-        ]
-    });
-    // A side that only rounding has given a length counts as flat.
-    let least = longest(sides) * Rational::power_of_two(-40);
-    let is_usable = cut.iter().all(|[low, high]| low <= high) && longest(&cut) > least;
-    is_usable.then(|| cut.map(|side| if length(&side) > least { side } else { [side[0].clone(), side[0].clone()] }))
+fn without_margins(shape: &Node, view: &Sides, cells: u32, cancel: &Cancel) -> Option<Sides> {
+    let within_view = |axis: usize, [low, high]: [Option<Rational>; 2]| {
+        let [least, most] = view[axis].clone();
+        [low.into_iter().fold(least, Ord::max), high.into_iter().fold(most, Ord::min)]
+    };
+    let bounds = measure::rough_box(shape, 3, cancel).ok()?;
+    let cut: Sides = from_fn(|axis| within_view(axis, [bounds[axis].lo(), bounds[axis].hi()].map(Rational::from_f64)));
+    if cut.iter().any(|[low, high]| low > high) || longest(&cut) < longest(view) * Rational::power_of_two(-20) {
+        return None;
+    }
+    // A flat shape gets one layer of cells, with itself in the middle.
+    let cell = longest(&cut) / Rational::from(i64::from(cells));
+    Some(from_fn(|axis| {
+        let [low, high] = &cut[axis];
+        let padding = (&cell - &length(&cut[axis])).max(Rational::zero()) / Rational::from(2);
+        within_view(axis, [Some(low - &padding), Some(high + &padding)])
+    }))
 }
 
 fn length([low, high]: &[Rational; 2]) -> Rational {
     high - low
 }
 
-fn longest(sides: &[[Rational; 2]; 3]) -> Rational {
+fn longest(sides: &Sides) -> Rational {
     sides.iter().map(length).fold(Rational::zero(), Ord::max)
 }

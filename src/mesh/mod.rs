@@ -78,7 +78,7 @@ pub(crate) fn build(
 ) -> Result<(Mesh, MeshFacts, Report), Error> {
     let start = Instant::now();
     let shape = union(scene)?;
-    let grid = Grid::new(&shape, &scene.view, options.size)?;
+    let grid = Grid::new(&shape, &scene.view, options.size, &options.cancel)?;
     let tape = Tape::of_shape(&shape, &grid.frame(), &options.cancel)?;
     let compile = start.elapsed().as_secs_f64();
 

@@ -15,7 +15,7 @@ use crate::dag::set_bits;
 use crate::render::{Error, Options, Pixels};
 use crate::tape::Tape;
 
-/// Cells this near to a filled sample are part of its surface, as the tip of a cone is. Those beyond are thin parts.
+/// What is joined to a solid this near to a filled sample is part of its surface, as the tip of a cone is.
 const REACH: usize = 3;
 /// A group of at most this many samples, right beside others of its kind, is a stray from a sharp edge.
 const STRAY_CELLS: usize = 12;
@@ -48,13 +48,13 @@ impl Solid {
         let mut sampled = hits.with(&inside);
         let is_sampled = !options.cancel.should_stop() && resolves(&sampled, inside_count + hit, inside_count);
 
-        // Halving pays where few cells are open and intervals are loose: beside a solid, and around an equation's zeros.
-        let pays = is_sampled || (tape.has_equality() && !tape.has_sets());
+        // Halving pays where intervals are loose. It does not for a set or a lace, which answer tightly as it is.
+        let pays = is_sampled || (!tape.has_sets() && (tape.has_equality() || tape.may_be_inside()));
         let levels = options.refine.unwrap_or(if pays { REFINE_LEVELS } else { 0 }).min(REFINE_LEVELS);
         let doubtful = if is_sampled { open.clone().without(&spread_by(&sampled, REACH)) } else { open.clone() };
         let mut thin = Voxels::empty(counts);
         if (levels > 0 || is_sampled) && !doubtful.is_empty() {
-            let Answers { yes, out } = sweep(tape, &doubtful, Question::Part(levels.max(1)), &stage(2))?;
+            let Answers { yes, out } = sweep(tape, &doubtful, Question::AnyPart(levels.max(1)), &stage(2))?;
             thin = if options.cancel.should_stop() { doubtful.without(&out) } else { yes };
             open = open.without(&out);
         }
@@ -65,6 +65,7 @@ impl Solid {
             return Ok(Self { filled: open.with(&inside), sampled: None, cover_cells: hit + unknown, classes });
         }
 
+        let loose = loose_parts(tape, &sampled, &open, levels.max(1), &stage(2))?;
         let strays = strays(&sampled, &open);
         strays.into_iter().for_each(|cell| sampled.flip(cell));
         // Thin parts grow back to the solid that they stand on.
@@ -72,6 +73,7 @@ impl Solid {
         for _ in 0..if thin.is_empty() { 0 } else { REACH + 1 } {
             thin = thin.spread().within(&open);
         }
+        let thin = thin.with(&loose.without(&sampled));
         Ok(Self { cover_cells: thin.count(), filled: thin.with(&sampled), sampled: Some(sampled), classes })
     }
 }
@@ -92,6 +94,19 @@ fn hits(tape: &Tape, inside: &Voxels, open: &Voxels, options: &Options) -> Resul
         }
     }
     Ok(sweep(tape, open, Question::Sample, options)?.yes)
+}
+
+/// The thin parts that lie within [`REACH`] of a solid, but are not joined to it there.
+fn loose_parts(tape: &Tape, sampled: &Voxels, open: &Voxels, levels: u32, options: &Options) -> Result<Voxels, Error> {
+    let shown = |cells: Voxels| sweep(tape, &cells, Question::Part(levels), options).map(|answers| answers.yes);
+    let beside = sampled.spread();
+    let near = shown(spread_by(&beside, REACH - 1).within(open).without(&beside))?;
+    if near.is_empty() {
+        return Ok(near);
+    }
+    let bridges = shown(near.spread().within(&beside).within(open))?;
+    let joined = (0..REACH).fold(bridges, |joined, _| joined.spread().within(&near));
+    Ok(near.without(&joined))
 }
 
 /// Whether the samples show the shape. Walls thinner than a cell give crumbs that touch along their edges.

@@ -26,6 +26,9 @@ pub(super) enum Question {
     /// Does the cell, halved this many times, show a part of the shape? Where a part would have volume, that takes a
     /// point in it. Where it may have none, it is enough that the cell is not proved empty.
     Part(u32),
+    /// The same, but where intervals are tight it is also enough. This finds plates of any thickness, and takes cells
+    /// that a solid merely touches.
+    AnyPart(u32),
 }
 
 /// The cells for which the answer is yes, and those with no point of the shape in what was asked about.
@@ -108,7 +111,7 @@ impl Worker<'_> {
         match self.question {
             Question::Whole => add(self.machine.sheet(tape, pass, trace, open)),
             Question::Sample => add(self.machine.points(tape, pass, Some(trace), open, SAMPLE)),
-            Question::Part(levels) => {
+            Question::Part(levels) | Question::AnyPart(levels) => {
                 for block in (0..64).filter(|block| open[*block] != 0) {
                     let pass = Pass { exponent: 3, ..*pass }.within(block);
                     let [shown, empty] = self.look_inside(&tape.specialise(trace, block), &pass, open[block], levels);
@@ -124,7 +127,8 @@ impl Worker<'_> {
         let mut trace = Trace::default();
         let verdict = self.machine.block(tape, pass, open, &mut trace);
         let (mut shown, mut doubtful) = (verdict.all_in, 0);
-        let may_be_thin = !tape.may_be_inside() || tape.has_equality() || tape.has_sets();
+        let is_tight = matches!(self.question, Question::AnyPart(_)) && tape.is_separable();
+        let may_be_thin = is_tight || !tape.may_be_inside() || tape.has_equality() || tape.has_sets();
         let thickness = 1.0 / f64::from(1 << levels);
         for slice in 0..1 << levels {
             let left = open & !(shown | verdict.all_out);

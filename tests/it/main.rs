@@ -7,6 +7,7 @@ mod docs;
 mod dynamics;
 mod layers;
 mod limits;
+mod meshes;
 mod newcomer;
 mod pictures;
 #[cfg(unix)]
