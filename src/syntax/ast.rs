@@ -120,7 +120,6 @@ pub(crate) enum Unit {
 #[derive(Debug)]
 pub(crate) struct Link<O> {
     pub operator: O,
-    pub span: Span,
     pub operand: Expression,
 }
 

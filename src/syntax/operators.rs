@@ -89,11 +89,11 @@ impl Grouper<'_> {
             let goes_on = last_level.replace(level) == Some(level);
             let kind = match (infix, left.kind) {
                 (Infix::Chain(operator), ExpressionKind::Chain(first, mut links)) if goes_on => {
-                    links.push(Link { operator, span, operand });
+                    links.push(Link { operator, operand });
                     ExpressionKind::Chain(first, links)
                 }
                 (Infix::Comparison(operator), ExpressionKind::Comparison(first, mut links)) if goes_on => {
-                    links.push(Link { operator, span, operand });
+                    links.push(Link { operator, operand });
                     ExpressionKind::Comparison(first, links)
                 }
                 (Infix::Range, _) if goes_on => {
@@ -104,9 +104,9 @@ impl Grouper<'_> {
                 (_, kind) => {
                     let first = Box::new(Expression { kind, span: left.span });
                     match infix {
-                        Infix::Chain(operator) => ExpressionKind::Chain(first, vec![Link { operator, span, operand }]),
+                        Infix::Chain(operator) => ExpressionKind::Chain(first, vec![Link { operator, operand }]),
                         Infix::Comparison(operator) => {
-                            ExpressionKind::Comparison(first, vec![Link { operator, span, operand }])
+                            ExpressionKind::Comparison(first, vec![Link { operator, operand }])
                         }
                         Infix::Range => ExpressionKind::Range(first, Box::new(operand)),
                         Infix::Power => ExpressionKind::Power(first, Box::new(operand)),
