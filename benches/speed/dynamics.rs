@@ -5,7 +5,9 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
-use crate::support::{milliseconds, program, render, render_seconds, repository, row, scratch, wall_seconds};
+use crate::support::{
+    milliseconds, peak_kibibytes, program, render, render_seconds, repository, row, scratch, wall_seconds,
+};
 
 const METHODS: [&str; 7] = ["iim", "miim", "bsm", "mbsm", "lsm", "cpm", "dem"];
 /// Those of Drakopoulos, "Comparing rendering methods for Julia sets".
@@ -103,12 +105,6 @@ fn henon() {
     if let Some(kibibytes) = kibibytes {
         row("Its peak memory", &format!("{} MiB", kibibytes / 1024), Some(("200 MiB", kibibytes < 200 * 1024)));
     }
-}
-
-/// The most memory that a running process has had so far, where Linux tells it.
-fn peak_kibibytes(process: u32) -> Option<u64> {
-    let status = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
-    status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB")?.parse().ok())
 }
 
 fn mask_of(file: &Path, options: &[&str]) -> Vec<u8> {

@@ -3,7 +3,7 @@
 use std::process::{Command, Stdio};
 use std::time::Duration;
 
-use crate::support::{milliseconds, program, render, repository, row, scratch, wall_seconds};
+use crate::support::{milliseconds, peak_kibibytes, program, render, repository, row, scratch, wall_seconds};
 
 pub fn run() {
     let sponge = |format: &str, target| mesh("menger-sponge", "256", format, target);
@@ -30,12 +30,9 @@ fn sponge_memory() {
     command.arg("render").arg(repository("examples/menger-sponge.frac"));
     command.args(["--size", "256", "-o", &scratch("mesh.stl")]).stderr(Stdio::null());
     let mut child = command.spawn().expect("frac starts");
-    let status = format!("/proc/{}/status", child.id());
-    let kibibytes = || -> Option<u64> {
-        let text = std::fs::read_to_string(&status).ok()?;
-        text.split_once("VmHWM:")?.1.split_whitespace().next()?.parse().ok()
-    };
-    let peak = std::iter::from_fn(kibibytes).inspect(|_| std::thread::sleep(Duration::from_millis(2))).max();
+    let peak = std::iter::from_fn(|| peak_kibibytes(child.id()))
+        .inspect(|_| std::thread::sleep(Duration::from_millis(2)))
+        .max();
     assert!(child.wait().expect("frac ends").success());
     let work = "`menger-sponge`, 256 cells, .stl: peak memory";
     match peak {

@@ -65,3 +65,9 @@ pub fn row(work: &str, measured: &str, target: Option<(&str, bool)>) {
         target.map_or(String::new(), |(text, is_met)| format!("{text}{}", if is_met { "" } else { " (missed)" }));
     println!("| {work} | {measured} | {target} |");
 }
+
+/// The most memory that a running process has had so far, where Linux tells it.
+pub fn peak_kibibytes(process: u32) -> Option<u64> {
+    let status = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
+    status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB")?.parse().ok())
+}
