@@ -95,7 +95,7 @@ impl<const N: usize, T: Tree<N>> Set for Part<N, T> {
     }
 
     fn classify_block(&self, block: &Block<'_>) -> Verdict<u64> {
-        if block.is_grid && block.outer.len() >= 2 {
+        if (2..=3).contains(&block.outer.len()) {
             let pieces = self.pieces_for(&hull(block, Interval::ENTIRE));
             if let Some(verdict) = query::classify_grid(&self.whole.tree, pieces, block) {
                 return Verdict {

@@ -11,7 +11,7 @@ use rustc_hash::FxHashSet;
 use super::frame::Frame;
 use super::hull::Hulls;
 use super::row::radius;
-use crate::geometry::{Affine, Matrix};
+use crate::geometry::Affine;
 use crate::ifs::shape::{PROBE, Shape, subcube};
 use crate::ifs::system::System;
 use crate::ifs::tree::{LANES, Lanes};

@@ -15,7 +15,7 @@ mod witness;
 use std::sync::Arc;
 
 pub(super) use branches::Branches;
-pub(super) use pieces::{LinearTree, Piece};
+pub(super) use pieces::LinearTree;
 pub(super) use row::{AnyWidth, Coefficients};
 
 use super::graph::StateKind;

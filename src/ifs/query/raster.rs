@@ -8,7 +8,7 @@ use super::cell::{classify, filled};
 use super::grid::Grid;
 use crate::budget::Budget;
 use crate::dag::{Block, Boxes, Verdict, set_bits};
-use crate::ifs::tree::{Extent, LANES, Tree, lanes};
+use crate::ifs::tree::{Extent, LANES, Tree};
 use crate::limits::{ATTRACTOR_BLOCK_SPLITS, ATTRACTOR_CELL_SPLITS};
 use crate::num::Interval;
 
@@ -32,7 +32,7 @@ struct Walk<'a, const N: usize, T: Tree<N>> {
     /// Where witnesses must lie.
     targets: &'a [Boxes],
     grid: Grid,
-    /// Only the coordinates after the second matter in these two: all cells share them.
+    /// These two bound only the coordinates that all cells share.
     slab: Extent<N>,
     target_slab: Extent<N>,
     resolution: [f64; N],
@@ -46,7 +46,7 @@ struct Walk<'a, const N: usize, T: Tree<N>> {
     queued: usize,
 }
 
-/// Classifies a grid block of two or more coordinates, unless it is uneven.
+/// Classifies a block, if its cells form an even grid.
 pub(in crate::ifs) fn classify_grid<const N: usize, T: Tree<N>>(
     tree: &T,
     pieces: &[T::Piece],
@@ -57,17 +57,24 @@ pub(in crate::ifs) fn classify_grid<const N: usize, T: Tree<N>>(
     let inner = block.inner.filter(has_room);
     let targets = inner.unwrap_or(block.outer);
     let grid = Grid::new(block, targets)?;
-    let (slab, share) = (cell_of(block.outer, first), if inner.is_some() { FINE } else { COARSE });
-    let spacing = grid.spacing(0).min(grid.spacing(1));
-    let resolution =
-        std::array::from_fn(|axis| share * if axis < 2 { grid.spacing(axis) } else { slab.width(axis).max(spacing) });
+    let share = if inner.is_some() { FINE } else { COARSE };
+    let slab_of = |boxes: &[Boxes]| {
+        let mut slab = cell_of::<N>(boxes, first);
+        for axis in (0..N).filter(|&axis| grid.spacing(axis).is_some()) {
+            (slab.low[axis], slab.high[axis]) = (f64::NEG_INFINITY, f64::INFINITY);
+        }
+        slab
+    };
+    let (slab, target_slab) = (slab_of(block.outer), slab_of(targets));
+    let least = (0..N).filter_map(|axis| grid.spacing(axis)).fold(f64::MAX, f64::min);
+    let resolution = std::array::from_fn(|axis| share * grid.spacing(axis).unwrap_or(slab.width(axis).max(least)));
     let mut walk = Walk {
         tree,
         block,
         targets,
         grid,
         slab,
-        target_slab: cell_of(targets, first),
+        target_slab,
         resolution,
         hit: 0,
         open: block.wanted,
@@ -96,6 +103,9 @@ fn cell_of<const N: usize>(coordinates: &[Boxes], index: usize) -> Extent<N> {
 }
 
 impl<const N: usize, T: Tree<N>> Walk<'_, N, T> {
+    /// In the plane the cells share no coordinate, so the slabs need no test.
+    const FIRST_SHARED: usize = if N == 2 { N } else { 0 };
+
     fn filled(&self, pieces: &[T::Piece]) -> u64 {
         let hull_of = |cells: u64| super::hull(&Block { wanted: cells, ..*self.block }, Interval::ENTIRE);
         let near = |extent: &Extent<N>| self.grid.meeting_one(&extent.low, &extent.high);
@@ -107,9 +117,7 @@ impl<const N: usize, T: Tree<N>> Walk<'_, N, T> {
         for piece in pieces {
             let extent = self.tree.extent(piece);
             let cells = self.grid.meeting_one(&extent.low, &extent.high);
-            if cells & self.open != 0
-                && (2..N).all(|axis| !extent.side(axis).intersect(self.slab.side(axis)).is_empty())
-            {
+            if cells & self.open != 0 && extent.meets(&self.slab) {
                 self.split(piece.clone(), cells);
             }
         }
@@ -129,12 +137,12 @@ impl<const N: usize, T: Tree<N>> Walk<'_, N, T> {
     #[inline(always)]
     fn split(&mut self, piece: T::Piece, cells: u64) {
         let children = self.tree.children(&piece);
-        let witnessed = children.witnessed & children.witnesses.within(&self.target_slab, 2);
+        let witnessed = children.witnessed & children.witnesses.within(&self.target_slab, Self::FIRST_SHARED);
         let holding = self.grid.holding(&children.witnesses);
         self.hit |=
             (0..LANES).fold(0, |hit, lane| hit | holding[lane] & u64::from(witnessed >> lane & 1).wrapping_neg());
         self.open &= !self.hit;
-        let present = children.present & children.extents.meeting(&self.slab, 2);
+        let present = children.present & children.extents.meeting(&self.slab, Self::FIRST_SHARED);
 
         if self.tree.extent(&piece).fits(&self.resolution) | self.tree.is_spent(&piece) {
             // The last word goes to exact comparisons, which also see a flat attractor on the edge between two cells.

@@ -8,7 +8,7 @@ use super::letters::{Definition, letter_at};
 use super::machine::{Entry, Machine, State, Transition};
 use super::{AttractorObject, Origin};
 use crate::automata::Letter;
-use crate::diagnostic::{Diagnostic, Span, did_you_mean};
+use crate::diagnostic::{Diagnostic, did_you_mean};
 use crate::limits::BLOCK_MAPS;
 use crate::lower::builtins::unknown_option;
 use crate::lower::{Lowerer, Operand, Result, Value};
