@@ -8,6 +8,7 @@ mod dynamics;
 mod engine;
 mod interactive;
 mod meshes;
+mod pictures;
 mod support;
 mod unknown;
 
@@ -19,6 +20,7 @@ const TOPICS: &[(&str, fn())] = &[
     ("interactive", interactive::run),
     ("meshes", meshes::run),
     ("unknown", unknown::run),
+    ("pictures", pictures::run),
 ];
 
 fn main() {

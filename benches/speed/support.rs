@@ -1,8 +1,8 @@
 //! Running and timing the command.
 
 use std::path::{Path, PathBuf};
-use std::process::Command;
-use std::time::Instant;
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
 
 use serde_json::Value;
 
@@ -35,6 +35,18 @@ pub fn frac(arguments: &[&str]) -> String {
 pub fn render(file: &Path, arguments: &[&str]) -> Value {
     let report = frac(&[&["render", &file.to_string_lossy(), "--json"], arguments].concat());
     serde_json::from_str(&report).expect("the report is JSON")
+}
+
+/// Runs `frac` once, and returns the most memory that it held. Only Linux tells, and only while the process lives.
+pub fn peak_mebibytes(arguments: &[&str]) -> Option<u64> {
+    let mut child = Command::new(program()).args(arguments).stderr(Stdio::null()).spawn().expect("frac starts");
+    let status = format!("/proc/{}/status", child.id());
+    let kibibytes = || -> Option<u64> {
+        std::fs::read_to_string(&status).ok()?.split_once("VmHWM:")?.1.split_whitespace().next()?.parse().ok()
+    };
+    let peak = std::iter::from_fn(kibibytes).inspect(|_| std::thread::sleep(Duration::from_millis(2))).max();
+    assert!(child.wait().expect("frac ends").success(), "frac {arguments:?}");
+    peak.map(|peak| peak.div_ceil(1024))
 }
 
 /// The least `seconds.render` of several renders.

@@ -82,6 +82,9 @@ pub(crate) fn draw(
         }
         sink(Rows { colors: &colors, classes })
     })?;
+    if colored {
+        report.complete &= !(scene.has_fields() && options.cancel.should_stop());
+    }
     Ok(report)
 }
 

@@ -50,6 +50,7 @@ pub(super) struct FieldColors {
     samples: Samples,
     scale: Scale,
     width: usize,
+    cancel: Cancel,
 }
 
 impl FieldColors {
@@ -74,10 +75,14 @@ impl FieldColors {
             }
         }
         let samples = Samples::new(field, grid)?;
-        Ok(Self { samples, scale: Scale::new(palette, values), width: grid.width as usize })
+        Ok(Self { samples, scale: Scale::new(palette, values), width: grid.width as usize, cancel: cancel.clone() })
     }
 
+    /// After the deadline they are all that of an undefined value.
     pub fn rows(&self, rows: Range<u32>) -> Vec<Color> {
+        if self.cancel.should_stop() {
+            return vec![UNDEFINED; rows.len() * self.width];
+        }
         let values = self.samples.rows(rows);
         // A pixel on the shape's edge can have its centre where the field is not defined.
         let neighbour = |index: usize| {

@@ -24,6 +24,11 @@ impl Scene {
         self.layers.iter().all(|layer| matches!(layer.source, Source::Shape(_)))
     }
 
+    /// Whether a layer is coloured by a field, which a deadline can cut short.
+    pub fn has_fields(&self) -> bool {
+        self.layers.iter().any(|layer| matches!(layer.color, Paint::Field(_)))
+    }
+
     /// The one colour of layer `index`: its own, or else the next default.
     pub fn solid_color(&self, index: usize) -> Color {
         let is_automatic = |layer: &&Layer| matches!(layer.color, Paint::Auto);

@@ -4,6 +4,9 @@ use crate::diagnostic::{Diagnostic, count};
 use crate::interpreter::{RenderOptions, Rendered};
 use crate::mesh::MeshFacts;
 
+/// A drawing of fewer millimetres than this is most likely not the size that was meant.
+const SMALL_DRAWING: f64 = 10.0;
+
 /// What the user should know before trusting the picture.
 pub(crate) fn cautions(rendered: &Rendered) -> Vec<Diagnostic> {
     if let Some(mesh) = rendered.mesh() {
@@ -19,6 +22,10 @@ pub(crate) fn cautions(rendered: &Rendered) -> Vec<Diagnostic> {
     } else if rendered.pixels().is_empty() {
         let warning = Diagnostic::warning("the picture is empty: no point of the shapes lies in the view");
         cautions.push(warning.help("check the shapes and the view; without a view, frac frames the shapes itself"));
+    }
+    if rendered.report.millimetres.is_some_and(|size| size.iter().all(|&side| side < SMALL_DRAWING)) {
+        let note = Diagnostic::note(format!("the drawing is under {SMALL_DRAWING} mm across"));
+        cautions.push(note.help("a unit is a millimetre, unless you give the longest side, as in `--mm 100`"));
     }
     cautions
 }

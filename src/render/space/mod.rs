@@ -93,6 +93,7 @@ pub(super) fn draw(
             sink(Rows { colors: &colors, classes: &classes })
         })?;
     }
+    report.complete &= !options.cancel.should_stop();
     Ok(report)
 }
 

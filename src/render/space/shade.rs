@@ -7,6 +7,7 @@ use super::gradient::Gradient;
 use super::occlusion::{Around, Occlusion};
 use super::shape;
 use super::surface::{Spot, Surface};
+use crate::budget::Cancel;
 use crate::cover::{Class, Points};
 use crate::render::field::Scale;
 use crate::render::paint::class_color;
@@ -47,6 +48,8 @@ pub(super) struct Shader<'a> {
     surfaces: &'a [Surface<'a>],
     materials: Vec<Material>,
     occlusion: Occlusion,
+    /// After the deadline, fields give no more colours or normals.
+    cancel: Cancel,
     width: usize,
     /// Where a pixel is sampled, from its top left corner.
     samples: Vec<[f64; 2]>,
@@ -118,7 +121,15 @@ impl<'a> Shader<'a> {
         let turned = [[0.375, 0.125], [0.875, 0.375], [0.125, 0.625], [0.625, 0.875]];
         let samples = if side == 2 { turned.to_vec() } else { (0..side * side).map(sample).collect() };
         let occlusion = Occlusion::new(&surfaces[0], camera, size);
-        Ok(Self { camera, surfaces, materials, occlusion, width: size[0] as usize, samples })
+        Ok(Self {
+            camera,
+            surfaces,
+            materials,
+            occlusion,
+            cancel: options.cancel.clone(),
+            width: size[0] as usize,
+            samples,
+        })
     }
 
     /// Lays the scene over `colors`, which are whole rows from row `top` on, with the given classes.
@@ -133,7 +144,9 @@ impl<'a> Shader<'a> {
                 *color = Color::hex(0x808080).faded(0.25).over(*color);
             }
         }
-        self.evaluate(&mut patches);
+        if !self.cancel.should_stop() {
+            self.evaluate(&mut patches);
+        }
         for fragments in fragments.chunk_by(|a, b| a.pixel == b.pixel) {
             let pixel = fragments[0].pixel as usize;
             let color = match self.materials[fragments[0].spot.layer].style {
