@@ -37,7 +37,11 @@ impl Occlusion {
     pub fn new(surface: &Surface, camera: &Camera, size: [u32; 2]) -> Self {
         // Larger pictures get the same shadows, larger.
         let side = FINEST * (size[0].max(size[1]) as usize / 1024).max(1);
-        let position = |point: [f64; 2]| surface.spot(surface.ray_at(point)).map(|spot| camera.position(spot.voxel));
+        // A curve in front hides almost no sky, but would pull the mean far towards the viewer.
+        let position = |point: [f64; 2]| {
+            let spot = surface.spot(surface.ray_at(point))?;
+            (!surface.is_on_wire(&spot, 3 * camera.density as i32)).then(|| camera.position(spot.voxel))
+        };
         let finest = Level::new(side as f32, size.map(|pixels| (pixels as usize).div_ceil(side)), |[column, row]| {
             let quarters = [[0.25, 0.25], [0.75, 0.25], [0.25, 0.75], [0.75, 0.75]];
             let points = quarters.map(|[x, y]| [(column as f64 + x) * side as f64, (row as f64 + y) * side as f64]);
@@ -53,8 +57,7 @@ impl Occlusion {
         let mut hidden = 0.0;
         for (level, &[x, y, z, weight]) in self.levels.iter().zip(around) {
             let height = (dot([x, y, z], normal) - weight * dot(position, normal) - ROUGHNESS).max(0.0) / level.side;
-            // What is far above, such as a curve in front, hides little of the sky.
-            hidden += height / (0.4 + height * (1.0 + 0.4 * height));
+            hidden += height / (0.5 + 1.3 * height);
         }
         1.0 / (1.0 + STRENGTH * hidden * (1.0 + 0.5 * hidden))
     }

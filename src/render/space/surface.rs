@@ -167,10 +167,19 @@ impl<'a> Surface<'a> {
 
     /// Whether the surface ends, or drops away, within `reach` rays of a spot.
     pub fn is_at_edge(&self, spot: &Spot, reach: i32) -> bool {
-        [[reach, 0], [0, reach], [-reach, 0], [0, -reach]].iter().any(|[p, q]| {
-            let slice = self.entry([spot.ray[0] + p, spot.ray[1] + q]).slice();
-            slice.is_none_or(|slice| slice - spot.voxel[2] > CLIFF * reach)
-        })
+        (0..2).any(|direction| self.drops(spot, direction, reach) || self.drops(spot, direction, -reach))
+    }
+
+    /// Whether it does so on two opposite sides.
+    pub fn is_on_wire(&self, spot: &Spot, reach: i32) -> bool {
+        (0..2).any(|direction| self.drops(spot, direction, reach) && self.drops(spot, direction, -reach))
+    }
+
+    #[inline]
+    fn drops(&self, spot: &Spot, direction: usize, rays: i32) -> bool {
+        let mut ray = spot.ray;
+        ray[direction] += rays;
+        self.entry(ray).slice().is_none_or(|slice| slice - spot.voxel[2] > CLIFF * rays.abs())
     }
 
     /// Whether the rays prove a pixel outside.

@@ -14,10 +14,12 @@ const NEAR: u32 = 24;
 
 /// Calls `draw` with the rays and slices of balls, `width` pixels wide, about the thin voxels of one layer.
 pub(super) fn widen(camera: &Camera, rays: &Rays, width: f64, mut draw: impl FnMut([i32; 2], i32)) {
-    // A curve's cover is already about this wide.
-    let radius = (width as f32 - 0.8 / camera.density as f32) / 2.0;
-    let ball = ball(camera, radius);
-    if ball.len() <= 1 {
+    // The centres of a curve's voxels stray from it by about this much.
+    let radius = (width as f32 - 0.3 / camera.density as f32).max(0.0) / 2.0;
+    // A voxel's centre lies up to half a ray from its ray's. There is a ball for each half step of that offset.
+    let offsets = [-0.5, 0.0, 0.5];
+    let balls = offsets.map(|across| offsets.map(|down| ball(camera, radius, [across, down])));
+    if balls[1][1].len() <= 1 {
         return;
     }
     // Wide balls overlap so much that one for each few voxels will do.
@@ -38,17 +40,19 @@ pub(super) fn widen(camera: &Camera, rays: &Rays, width: f64, mut draw: impl FnM
     };
     let voxels: Vec<_> = rays.tiles.par_iter().filter(|tile| !tile.is_clear()).map(thin).collect();
     for [p, q, slice] in voxels.into_iter().flatten() {
-        ball.iter().for_each(|[dp, dq, deeper]| draw([p + dp, q + dq], slice + deeper));
+        let (shift, drift) = (camera.voxels.shift(slice.into()), camera.voxels.drift(f64::from(slice) + 0.5));
+        let [across, down] = [0, 1].map(|k| (2.0 * (shift[k] as f64 - drift[k]) + 1.0).round() as usize);
+        balls[across][down].iter().for_each(|[dp, dq, deeper]| draw([p + dp, q + dq], slice + deeper));
     }
 }
 
-/// The rays and slices of the front of a ball, from its centre.
-fn ball(camera: &Camera, radius: f32) -> Vec<[i32; 3]> {
+/// The rays and slices of the front of a ball, whose centre is at `offset` from ray 0 and slice 0.
+fn ball(camera: &Camera, radius: f32, offset: [f32; 2]) -> Vec<[i32; 3]> {
     let [across, down] = camera.voxels.shear.map(|shear| shear as f32);
     let approach = -camera.displacement([across, down, 1.0])[2];
-    let reach = (2.0 * radius * camera.density as f32) as i32;
+    let reach = (2.0 * radius * camera.density as f32) as i32 + 1;
     let front = |[p, q]: [i32; 2]| {
-        let [x, y, nearness] = camera.displacement([p as f32, q as f32, 0.0]);
+        let [x, y, nearness] = camera.displacement([p as f32 - offset[0], q as f32 - offset[1], 0.0]);
         let squared_height = radius * radius - x * x - y * y;
         (squared_height >= 0.0).then(|| [p, q, ((nearness - squared_height.sqrt()) / approach).round() as i32])
     };
