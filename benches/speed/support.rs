@@ -40,10 +40,7 @@ pub fn render(file: &Path, arguments: &[&str]) -> Value {
 /// Runs `frac` once, and returns the most memory that it held. Only Linux tells, and only while the process lives.
 pub fn peak_mebibytes(arguments: &[&str]) -> Option<u64> {
     let mut child = Command::new(program()).args(arguments).stderr(Stdio::null()).spawn().expect("frac starts");
-    let status = format!("/proc/{}/status", child.id());
-    let kibibytes = || -> Option<u64> {
-        std::fs::read_to_string(&status).ok()?.split_once("VmHWM:")?.1.split_whitespace().next()?.parse().ok()
-    };
+    let kibibytes = || peak_kibibytes(child.id());
     let peak = std::iter::from_fn(kibibytes).inspect(|_| std::thread::sleep(Duration::from_millis(2))).max();
     assert!(child.wait().expect("frac ends").success(), "frac {arguments:?}");
     peak.map(|peak| peak.div_ceil(1024))

@@ -68,7 +68,10 @@ fn no_point_of_a_curve_is_lost_and_it_stays_visible() {
         for t in (-99..100).map(|step| f64::from(step) / 100.0) {
             let (at, _) = place(&scene, &options, [t, t * t, t * t * t]);
             assert_ne!(class(&picture, at), Class::Outside, "from {from:?} at {t}");
-            assert!(pixel(&picture, at[0] as usize, at[1] as usize).0[0] < 150, "from {from:?} at {t}");
+            assert!(
+                pixel(&picture, at[0] as usize, at[1] as usize).0[0] < 150,
+                "from {from:?} at {t}, which is {at:?}"
+            );
         }
         assert!(picture.report.pixels.inside == 0 && picture.report.pixels.unknown < 1500);
     }

@@ -31,7 +31,9 @@ pub(super) fn widen(camera: &Camera, rays: &Rays, width: f64, mut draw: impl FnM
             let Some(slice) = tile.first(local) else { continue };
             let [p, q] = [0, 1].map(|k| (tile.corner[k] + local[k]) as i32);
             let is_open = |[dp, dq]: [i32; 2]| rays.first([p + dp, q + dq]).is_none_or(|other| other > slice + NEAR);
-            let is_thin = [[REACH, 0], [0, REACH]].iter().any(|&[dp, dq]| is_open([dp, dq]) && is_open([-dp, -dq]));
+            let is_thin = [[REACH, 0], [0, REACH], [REACH, REACH], [REACH, -REACH]]
+                .iter()
+                .any(|&[dp, dq]| is_open([dp, dq]) && is_open([-dp, -dq]));
             if is_thin && (spacing == 1 || seen.insert([p, q, slice as i32].map(|index| index / spacing))) {
                 voxels.push([p, q, slice as i32]);
             }
