@@ -60,12 +60,18 @@ impl Refiner<'_> {
         if open == 0 {
             return refined;
         }
-        let parts = Pass { exponent: -3, merged: 3_u32.saturating_sub(self.levels), hits: Hits::Witnesses, ..*pass };
-        let sheet = self.machine.sheet(tape, &parts, trace, &bitboard::whole_boards(open));
-        for pixel in 0..64 {
-            let verdict = sheet.block(pixel);
-            refined.boards[pixel] = [verdict.all_in, !verdict.all_out];
-            refined.met |= open & u64::from(verdict.some_in != 0) << pixel;
+        let parts = Pass { exponent: -3, merged: 3_u32.saturating_sub(self.levels), ..*pass };
+        // A set need not look for witnesses in a pixel that already has one.
+        let hit = if tape.has_sets() { open & met } else { 0 };
+        for (pixels, hits) in
+            [(hit, Hits::None), (open & !hit, Hits::Witnesses)].into_iter().filter(|group| group.0 != 0)
+        {
+            let sheet = self.machine.sheet(tape, &Pass { hits, ..parts }, trace, &bitboard::whole_boards(pixels));
+            for pixel in set_bits(pixels) {
+                let verdict = sheet.block(pixel);
+                refined.boards[pixel] = [verdict.all_in, !verdict.all_out];
+                refined.met |= u64::from(verdict.some_in != 0) << pixel;
+            }
         }
         refined.conclude(open);
 
