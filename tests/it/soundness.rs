@@ -77,3 +77,10 @@ fn a_crossing_that_is_cut_away_is_no_witness() {
 fn a_symbolic_power_may_be_negative() {
     assert_encloses("(rotate(90deg)^floor(x))(1, 0)[1](-1)", -1.0);
 }
+
+#[test]
+fn the_graph_of_an_interpolant_refuses_a_primitive() {
+    let graph = "graph(interpolate([(0, 0), (1, 3), (2, 2)], factors = 1/2))";
+    let bounds = format!("bounds(approx({graph}, depth = 1, primitive = segment((0, 0), (2, 2))))");
+    Folder::with(&[]).frac(&["eval", "-e", &bounds]).failure(1, "has no `approx`");
+}

@@ -86,6 +86,11 @@ fn approx(lowerer: &mut Lowerer, mut arguments: Arguments) -> Result<Value> {
     arguments.positional.extend(named.into_iter().flatten());
     let [operand, depth, primitive] = arguments.exactly()?;
     let object = operand.object::<AttractorObject>("an attractor")?;
+    // Its maps work in coordinates of their own, in which the primitive would mean something else.
+    if object.projection().is_some() {
+        let error = Diagnostic::error("the graph of an interpolant has no `approx`").at(operand.span);
+        return Err(error.help("write its maps in an `ifs`"));
+    }
     let depth = lowerer.integer(&depth, "the depth", 0..=APPROXIMATION_TRANSITIONS as i64)? as usize;
     let condensation = lowerer.condensation(&primitive, object.dimension().min(3))?;
     let approximation =
