@@ -84,3 +84,11 @@ fn the_graph_of_an_interpolant_refuses_a_primitive() {
     let bounds = format!("bounds(approx({graph}, depth = 1, primitive = segment((0, 0), (2, 2))))");
     Folder::with(&[]).frac(&["eval", "-e", &bounds]).failure(1, "has no `approx`");
 }
+
+#[test]
+fn a_language_lives_in_the_space_of_its_block() {
+    let script = "ifs corners { a = scale(1/2); b = translate(1/2, 1/2, 1/2) * scale(1/2) }
+        lang origin over corners = a*
+        assert !origin(0, 0, 5) & near(dist(origin, (0, 0, 5)), 5, 1e-6)";
+    Folder::with(&[]).pipe(&["run", "-"], script).success();
+}

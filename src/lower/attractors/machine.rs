@@ -168,7 +168,9 @@ impl Lowerer<'_> {
                 pending.extend(neighbours[state].iter().map(|&neighbour| (neighbour, dimension)));
             }
         }
-        Ok(dimensions.into_iter().map(|dimension| dimension.unwrap_or(2)).collect())
+        // Maps such as `scale(s)` have no dimension of their own, but the other letters of their block may.
+        let usual = machine.alphabet.values().filter_map(|letter| letter.function.inputs()).max().unwrap_or(2);
+        Ok(dimensions.into_iter().map(|dimension| dimension.unwrap_or(usual)).collect())
     }
 
     fn letter_map(&mut self, definition: &Definition, dimension: usize, maps: &mut Maps) -> Result<Map> {
