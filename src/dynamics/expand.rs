@@ -22,6 +22,10 @@ type Sum = BTreeMap<Powers, Rational>;
 
 /// The coefficients from the constant up, and the constants that the map needs to be defined.
 pub(super) fn coefficients(variables: &[Node; 2], map: &[Node; 2]) -> Result<(Vec<Complex<Node>>, Vec<Node>), Error> {
+    // Two such ranges with equal ends are one node, and must not cancel like one unknown.
+    if postorder_within(map, Node::operands).iter().any(|node| matches!(node.op(), Op::Hull)) {
+        return Err(Error::NotPolynomial("has a range inside it; name the range first, as in `let a = 0..1`".into()));
+    }
     let mut expander = Expander { unknowns: variables.to_vec(), budget: Budget::new(limits::EXPANSION_STEPS) };
     let known = variables.iter().enumerate().map(|(index, variable)| (variable.clone(), unknown(index))).collect();
     let parts = expander.expand(map, known)?;
