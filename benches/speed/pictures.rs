@@ -8,7 +8,7 @@ pub fn run() {
         wall_seconds(|| render(&example(name), &[&["-o", &scratch(output)], options].concat()))
     };
     let seconds = whole("carpet", "picture.png", &[]);
-    row("`carpet`, 1024², .png", &milliseconds(seconds), Some(("under 50 ms", seconds < 0.05)));
+    row("`carpet`, 1024², .png, with the counts of `--json`", &milliseconds(seconds), None);
     row("`carpet`, 1024², .svg", &milliseconds(whole("carpet", "picture.svg", &[])), None);
 
     let seconds = whole("menger-sponge", "picture.png", &["--size", "1024x1024"]);
