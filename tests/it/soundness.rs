@@ -92,3 +92,9 @@ fn a_language_lives_in_the_space_of_its_block() {
         assert !origin(0, 0, 5) & near(dist(origin, (0, 0, 5)), 5, 1e-6)";
     Folder::with(&[]).pipe(&["run", "-"], script).success();
 }
+
+#[test]
+fn equal_ranges_in_a_polynomial_do_not_cancel() {
+    let member = "filled_julia(w -> w^2 + (0..3) - (0..3))(0, 0)";
+    Folder::with(&[]).frac(&["eval", "-e", member]).failure(1, "has a range inside it");
+}
