@@ -3,13 +3,13 @@
 use std::array::from_fn;
 use std::sync::OnceLock;
 
-use super::{Class, Grid, bitboard};
+use super::{Class, Grid};
 use crate::budget::{Budget, Cancel};
 use crate::dag::{Node, set_bits};
 use crate::eval::Branching;
 use crate::num::Rational;
 use crate::series::Witnesses;
-use crate::tape::{Machine, Pass, Tape, Trace};
+use crate::tape::{Machine, Pass, Tape, Trace, nonempty_boards};
 
 const CENTRE: [[f64; 3]; 1] = [[0.5; 3]];
 const CORNERS: [[f64; 3]; 4] = [[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [1.0, 1.0, 0.0]];
@@ -77,7 +77,7 @@ impl Aids {
     /// Which of the `wanted` cells of a sheet hold a witness near their centres. The cells are pixels or smaller.
     pub fn witnessed(&self, machine: &mut Machine, trace: &mut Trace, pass: &Pass, wanted: &[u64; 64]) -> [u64; 64] {
         let mut found = [0; 64];
-        for tape in self.centre_tapes(pass.exponent + pass.merged as i32) {
+        for tape in self.centre_tapes(pass.merged_exponent()) {
             find(machine, trace, pass, wanted, (tape, &CENTRE), &mut found);
         }
         found
@@ -86,7 +86,7 @@ impl Aids {
     /// Whether one of the `wanted` cells of a single block holds a witness of a series.
     pub fn is_any_witnessed(&self, machine: &mut Machine, pass: &Pass, wanted: u64) -> bool {
         let cells = from_fn(|block| if block == 0 { wanted } else { 0 });
-        let mut tapes = self.centre_tapes(pass.exponent + pass.merged as i32).iter();
+        let mut tapes = self.centre_tapes(pass.merged_exponent()).iter();
         wanted != 0
             && tapes.any(|tape| machine.points(tape, pass, None, &cells, CENTRE[0]).block(0).all_in & wanted != 0)
     }
@@ -125,7 +125,7 @@ fn find(
     (tape, points): (&Tape, &[[f64; 3]]),
     found: &mut [u64; 64],
 ) {
-    let mut open = bitboard::nonempty_boards(&from_fn(|block| wanted[block] & !found[block]));
+    let mut open = nonempty_boards(&from_fn(|block| wanted[block] & !found[block]));
     let is_traced = open != 0 && !tape.is_separable();
     if is_traced {
         let coarse = machine.block(tape, &Pass::new(pass.origin, pass.exponent + 3), open, trace);

@@ -17,10 +17,6 @@ pub(super) fn whole_boards(blocks: u64) -> [u64; 64] {
     std::array::from_fn(|block| (blocks >> block & 1).wrapping_neg())
 }
 
-pub(super) fn nonempty_boards(boards: &[u64; 64]) -> u64 {
-    boards.iter().enumerate().fold(0, |blocks, (block, board)| blocks | u64::from(*board != 0) << block)
-}
-
 /// The cells of a sheet of 8×8 boards that are set or touch one that is, at an edge or a corner.
 pub(super) fn spread(boards: &[u64; 64]) -> [u64; 64] {
     // One board of padding on each side, and then one row above and below.

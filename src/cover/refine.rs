@@ -8,7 +8,7 @@ use super::{Class, bitboard};
 use crate::budget::{Budget, Cancel};
 use crate::dag::set_bits;
 use crate::limits;
-use crate::tape::{Hits, Machine, Pass, Scratch, Tape, Trace};
+use crate::tape::{Hits, Machine, Pass, Scratch, Tape, Trace, nonempty_boards};
 
 pub(super) struct Refiner<'a> {
     pub machine: &'a mut Machine,
@@ -98,7 +98,7 @@ impl Refiner<'_> {
                 set_bits(pixels).fold(0, |met, pixel| met | u64::from(sheet.block(pixel).some_in != 0) << pixel);
         } else if let Some(aids) = self.aids.filter(|_| pixels != 0) {
             let wanted = from_fn(|pixel| refined.boards[pixel][1] & (pixels >> pixel & 1).wrapping_neg());
-            refined.met |= bitboard::nonempty_boards(&aids.witnessed(self.machine, self.spare, &parts, &wanted));
+            refined.met |= nonempty_boards(&aids.witnessed(self.machine, self.spare, &parts, &wanted));
         }
         for pixel in set_bits(unknown(&refined)) {
             if self.levels <= 3 || self.budget.is_exhausted() || self.cancel.should_stop() {

@@ -41,6 +41,11 @@ impl<L: Lanes> Range<L> {
     }
 
     #[inline(always)]
+    pub fn of(value: Interval) -> Self {
+        Self::splat(value.lo(), value.hi())
+    }
+
+    #[inline(always)]
     pub fn load(ranges: &Ranges) -> Self {
         Self { lo: L::load(&ranges.lo), hi: L::load(&ranges.hi) }
     }

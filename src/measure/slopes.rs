@@ -281,31 +281,17 @@ fn sign(x: Interval) -> Interval {
 }
 
 /// Encloses the slopes of `op` over `x`, where it takes the values `y`, provided that it is continuous there.
+/// Unlike [`Unary::slopes`], it follows single pieces of the functions that have kinks.
 fn derivative(op: Unary, x: Interval, y: Interval) -> Interval {
-    let (one, two) = (Interval::ONE, Interval::point(2.0));
     match op {
-        Unary::Neg => -one,
         Unary::Abs => sign(x),
-        Unary::Square => two * x,
-        Unary::Sqrt => one / (two * y),
-        Unary::Exp => y,
-        Unary::Ln => one / x,
-        Unary::Sin => x.cos(),
-        Unary::Cos => -x.sin(),
-        Unary::Tan => one + y.square(),
-        Unary::Asin => one / (one - x.square()).sqrt(),
-        Unary::Acos => -one / (one - x.square()).sqrt(),
-        Unary::Atan => one / (one + x.square()),
-        Unary::Sinh => x.cosh(),
-        Unary::Cosh => x.sinh(),
-        Unary::Tanh => one - y.square(),
-        Unary::Floor | Unary::Ceil | Unary::Round => Interval::ZERO,
         Unary::DZ | Unary::DZ0 | Unary::DZ1 if !x.round().is_point() => EITHER_WAY,
         Unary::DZ => sign(x - x.round()),
         Unary::DZ0 | Unary::DZ1 => {
             let is_even = x.lo().round() % 2.0 == 0.0;
-            if is_even == (op == Unary::DZ1) { one } else { -one }
+            if is_even == (op == Unary::DZ1) { Interval::ONE } else { -Interval::ONE }
         }
+        _ => op.slopes(x, y),
     }
 }
 

@@ -16,6 +16,7 @@ mod rational;
 mod real;
 pub(crate) mod rounding;
 mod scalar;
+mod slopes;
 #[cfg(test)]
 mod tests;
 #[cfg(test)]

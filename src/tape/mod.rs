@@ -18,7 +18,7 @@ mod specialise;
 mod tests;
 
 pub(crate) use frame::Frame;
-pub(crate) use machine::{Hits, Machine, Pass, Sheet, Trace};
+pub(crate) use machine::{Hits, Machine, Pass, Sheet, Trace, nonempty_boards};
 pub(crate) use specialise::Scratch;
 
 use instruction::{Code, Instruction, NONE, PLANE, Register};

@@ -59,14 +59,9 @@ impl Tape {
                 Code::Level(exponent) | Code::LevelOfConditions(exponent) if exponent >= trace.exponent => second,
                 _ => NONE,
             };
-            let is_smooth = instruction.code == Code::Equal && third != NONE && holds(third, 0);
-            let operands = match survivor {
-                NONE if is_smooth => &instruction.operands[..2],
-                NONE => self.operands(instruction),
-                _ => std::slice::from_ref(&survivor),
-            };
+            let operands = if survivor == NONE { self.operands(instruction) } else { std::slice::from_ref(&survivor) };
             for operand in operands {
-                // Only an equality's test for smoothness can be kept though decided. It is false, so it need not be.
+                // An equality's test for smoothness is not computed again once it is decided.
                 if !(instruction.code == Code::Equal && *operand == third && is_decided(third)) {
                     fates[*operand as usize] = Fate::Kept;
                 }

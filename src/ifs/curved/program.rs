@@ -12,7 +12,6 @@ pub(in crate::ifs) type Point = SmallVec<[Interval; 3]>;
 
 /// A condition is kept as 1, as 0, or as this.
 const UNDECIDED: Interval = Interval::new(0.0, 1.0);
-const UNIT: Interval = Interval::new(-1.0, 1.0);
 
 /// Each step computes the next value from earlier ones. The inputs come first. A value is empty unless it is proved
 /// defined and continuous.
@@ -131,7 +130,7 @@ impl Step {
         match *self {
             Self::Constant(_) | Self::Compare(..) => Interval::ZERO,
             Self::Unary(_, a) if slopes[a] == Interval::ZERO => Interval::ZERO,
-            Self::Unary(op, a) => derivative(op, values[a], value) * slopes[a],
+            Self::Unary(op, a) => op.slopes(values[a], value) * slopes[a],
             Self::Select([condition, then, otherwise]) => {
                 slopes[if values[condition] == Interval::ONE { then } else { otherwise }]
             }
@@ -154,30 +153,5 @@ impl Step {
                 }
             }
         }
-    }
-}
-
-/// Encloses the slopes of `op` on `x`, where it is continuous and takes `value`.
-fn derivative(op: Unary, x: Interval, value: Interval) -> Interval {
-    let (one, two) = (Interval::ONE, Interval::point(2.0));
-    match op {
-        Unary::Neg => -one,
-        Unary::Abs if x.lo() > 0.0 => one,
-        Unary::Abs if x.hi() < 0.0 => -one,
-        Unary::Abs | Unary::DZ | Unary::DZ0 | Unary::DZ1 => UNIT,
-        Unary::Square => two * x,
-        Unary::Sqrt => one / (two * value),
-        Unary::Exp => value,
-        Unary::Ln => one / x,
-        Unary::Sin => x.cos(),
-        Unary::Cos => -x.sin(),
-        Unary::Tan => one + value.square(),
-        Unary::Asin => one / (one - x.square()).sqrt(),
-        Unary::Acos => -one / (one - x.square()).sqrt(),
-        Unary::Atan => one / (one + x.square()),
-        Unary::Sinh => x.cosh(),
-        Unary::Cosh => x.sinh(),
-        Unary::Tanh => one - value.square(),
-        Unary::Floor | Unary::Ceil | Unary::Round => Interval::ZERO,
     }
 }

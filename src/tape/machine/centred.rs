@@ -96,18 +96,8 @@ impl Row<'_> {
     }
 
     #[inline(always)]
-    fn side(&self) -> f64 {
-        self.pass.side() * f64::from(1_u32 << self.pass.merged)
-    }
-
-    #[inline(always)]
-    fn takes_short(&self, exponent: i32) -> bool {
-        self.pass.exponent + self.pass.merged as i32 >= exponent
-    }
-
-    #[inline(always)]
     fn tightened<L: Lanes>(&self, Form([range, centre, along_u, along_v]): Form<L>) -> Form<L> {
-        let reach = along_u.abs().hi.add_ru(along_v.abs().hi).mul_ru(L::splat(self.side() / 2.0));
+        let reach = along_u.abs().hi.add_ru(along_v.abs().hi).mul_ru(L::splat(self.pass.merged_side() / 2.0));
         let both = Range { lo: range.lo.max(centre.lo.add_rd(-reach)), hi: range.hi.min(centre.hi.add_ru(reach)) };
         // The two can miss each other only where the value is undefined.
         Form([Range::select(both.lo.le(both.hi), both, range), centre, along_u, along_v])
@@ -120,8 +110,8 @@ impl Row<'_> {
         let (range, other) = (left.0[0], right.0[0]);
         let zero = L::splat(0.0);
         match instruction.code {
-            Code::Constant(value) => Form::plain(splat(value)),
-            Code::Input(2) => Form::plain(splat(self.pass.depth)),
+            Code::Constant(value) => Form::plain(Range::of(value)),
+            Code::Input(2) => Form::plain(Range::of(self.pass.depth)),
             Code::Input(axis) => {
                 let (axis, merged) = (usize::from(axis), self.pass.merged);
                 let mut starts = [0.0; 8];
@@ -130,16 +120,17 @@ impl Row<'_> {
                         self.pass.origin[axis] + ([lane, self.row][axis] >> merged << merged) as f64 * self.pass.side();
                 }
                 let lo = L::load(&starts);
-                let middle = lo + L::splat(self.side() / 2.0);
+                let middle = lo + L::splat(self.pass.merged_side() / 2.0);
                 let mut form = Form::plain(Range { lo: middle, hi: middle });
-                (form.0[0], form.0[2 + axis]) = (Range { lo, hi: lo + L::splat(self.side()) }, Range::splat(1.0, 1.0));
+                (form.0[0], form.0[2 + axis]) =
+                    (Range { lo, hi: lo + L::splat(self.pass.merged_side()) }, Range::splat(1.0, 1.0));
                 form
             }
             Code::Affine { negate, factor, offset } => {
                 let Form([range, centre, along_u, along_v]) = if negate { left.negated() } else { left };
-                let factor = splat(factor);
+                let factor = Range::of(factor);
                 Form([range.scaled(factor), centre.scaled(factor), along_u.scaled(factor), along_v.scaled(factor)])
-                    .shifted(splat(offset))
+                    .shifted(Range::of(offset))
             }
             Code::Add => left.plus(right),
             // a·b − c·d = (a − c)·b + c·(b − d)
@@ -173,14 +164,14 @@ impl Row<'_> {
                 let [holds, fails] = self.truths[third as usize];
                 left.or(L::mask(holds), right, L::mask(fails), range.hull(other))
             }
-            Code::Level(exponent) if self.takes_short(exponent) => left,
+            Code::Level(exponent) if self.pass.takes_short(exponent) => left,
             Code::Level(_) => right,
             Code::Hull => Form::plain(range.hull(other)),
             Code::Reciprocal => Form::plain(range.reciprocal()),
             Code::Floor => Form::plain(range.floor()),
             Code::Fraction => Form::plain(range.fraction()),
             Code::TriangleWave => Form::plain(range.triangle_wave()),
-            _ => Form::plain(splat(Interval::ENTIRE)),
+            _ => Form::plain(Range::of(Interval::ENTIRE)),
         }
     }
 
@@ -268,9 +259,4 @@ fn product<L: Lanes>(left: Range<L>, right: Range<L>) -> Range<L> {
         #[inline(always)]
         || left.times(right),
     )
-}
-
-#[inline(always)]
-fn splat<L: Lanes>(value: Interval) -> Range<L> {
-    Range::splat(value.lo(), value.hi())
 }

@@ -84,7 +84,7 @@ impl Run<'_> {
             Code::Regular(op, least) => self.regular(out, op, least, pair, need),
             Code::Not => self.pass_on(out, first, 1),
             Code::LevelOfConditions(exponent) => {
-                self.pass_on(out, if self.takes_short(exponent) { first } else { second }, 0)
+                self.pass_on(out, if self.pass.takes_short(exponent) { first } else { second }, 0)
             }
             Code::And | Code::Or => self.both(out, pair, usize::from(instruction.code == Code::Or), need),
             Code::Member(site) => self.member::<L>(out, site, need),

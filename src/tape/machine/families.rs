@@ -99,12 +99,16 @@ impl Run<'_> {
     fn inscribe<L: Lanes>(&mut self, placement: &Placement, block: usize) {
         let (columns, rows, depth) =
             (self.edges::<L>(0, block % 8), self.edges::<L>(1, block / 8).store(), self.pass.depth);
-        let side = if depth.is_point() { self.side() } else { self.side().min(depth.hi() - depth.lo()) };
+        let side = if depth.is_point() {
+            self.pass.merged_side()
+        } else {
+            self.pass.merged_side().min(depth.hi() - depth.lo())
+        };
         self.memory.inner.resize(placement.rows.len(), Boxes::ENTIRE);
         for (argument, (factors, boxes)) in placement.rows.iter().zip(&mut self.memory.inner).enumerate() {
             for row in 0..8 {
-                let cell = [columns, splat(rows.get(row)), splat(depth)];
-                let mut images = [splat::<L>(factors[3]); 2];
+                let cell = [columns, Range::of(rows.get(row)), Range::of(depth)];
+                let mut images = [Range::<L>::of(factors[3]); 2];
                 for (input, edges) in
                     cell.into_iter().enumerate().filter(|(input, _)| factors[*input] != Interval::ZERO)
                 {
@@ -112,7 +116,7 @@ impl Run<'_> {
                     let points =
                         if matches!(placement.inner, Inner::Aligned) { [edges.lo, edges.hi] } else { [middle; 2] };
                     for (image, at) in images.iter_mut().zip(points) {
-                        *image = image.plus(Range { lo: at, hi: at }.times(splat(factors[input])));
+                        *image = image.plus(Range { lo: at, hi: at }.times(Range::of(factors[input])));
                     }
                 }
                 // A flat pass has no cube to inscribe a box in, if the set's arguments depend on w.
@@ -128,9 +132,4 @@ impl Run<'_> {
             }
         }
     }
-}
-
-#[inline(always)]
-fn splat<L: Lanes>(value: Interval) -> Range<L> {
-    Range::splat(value.lo(), value.hi())
 }

@@ -58,22 +58,11 @@ impl Run<'_> {
         }
     }
 
-    #[inline(always)]
-    pub fn takes_short(&self, exponent: i32) -> bool {
-        self.pass.exponent + self.pass.merged as i32 >= exponent
-    }
-
     /// The vectors of a number that does not depend on both axes. For cheap operations a loop over all of them is
     /// faster than one that skips, whose length the processor cannot predict.
     #[inline(always)]
     pub fn lines(&self, source: Source) -> usize {
         if source.axes == 0 || self.plan.blocks == 1 { 1 } else { 8 }
-    }
-
-    /// The side of the cells that are classified.
-    #[inline(always)]
-    pub fn side(&self) -> f64 {
-        self.pass.side() * f64::from(1_u32 << self.pass.merged)
     }
 
     /// The ends along u or v of the cells in one column or row of blocks. No step here rounds.
@@ -86,6 +75,6 @@ impl Run<'_> {
         ];
         let steps = L::load(&STEPS[self.pass.merged as usize]) + L::splat((8 * line) as f64);
         let lo = steps * L::splat(self.pass.side()) + L::splat(self.pass.origin[axis]);
-        Range { lo, hi: lo + L::splat(self.side()) }
+        Range { lo, hi: lo + L::splat(self.pass.merged_side()) }
     }
 }

@@ -59,6 +59,27 @@ impl Pass {
         f64::from_bits(((1023 + self.exponent) as u64) << 52)
     }
 
+    /// The exponent of the cells that are classified, which are the merged ones.
+    #[inline(always)]
+    pub fn merged_exponent(&self) -> i32 {
+        self.exponent + self.merged as i32
+    }
+
+    #[inline(always)]
+    fn merged_side(&self) -> f64 {
+        self.side() * f64::from(1_u32 << self.merged)
+    }
+
+    /// Whether the cells are large enough for the short side of a level with this exponent.
+    #[inline(always)]
+    fn takes_short(&self, exponent: i32) -> bool {
+        self.merged_exponent() >= exponent
+    }
+
+    fn can_hit(&self, tape: &Tape) -> bool {
+        self.hits == Hits::Corners || (self.hits == Hits::Witnesses && tape.has_sets())
+    }
+
     /// The pass that splits one of this block's cells into 8×8.
     pub fn within(&self, cell: usize) -> Self {
         let origin =
@@ -138,9 +159,8 @@ impl Machine {
 
     /// Classifies the `wanted` cells of one block, and records in `trace` what was decided on the way.
     pub fn block(&mut self, tape: &Tape, pass: &Pass, wanted: u64, trace: &mut Trace) -> Verdict<u64> {
-        trace.reset(tape, pass.exponent + pass.merged as i32);
-        let needs_hits = pass.hits == Hits::Corners || (pass.hits == Hits::Witnesses && tape.has_sets());
-        if !needs_hits && tape.len() <= PLAIN_LENGTH {
+        trace.reset(tape, pass.merged_exponent());
+        if !pass.can_hit(tape) && tape.len() <= PLAIN_LENGTH {
             self.plan.make_plain(tape, pass, &mut self.memory);
             let (plan, memory, record) = (&self.plan, &mut self.memory, Some(&mut *trace));
             self.width.run(Run {
@@ -176,7 +196,7 @@ impl Machine {
     /// `trace` comes from the block, and must leave undecided each cell that has something wanted. `pass` gives the
     /// small cells, of which the sheet has 64×64.
     pub fn sheet(&mut self, tape: &Tape, pass: &Pass, trace: &Trace, wanted: &[u64; 64]) -> Sheet<'_> {
-        self.plan.make(tape, pass, nonzero(wanted), Some(trace), &mut self.memory);
+        self.plan.make(tape, pass, nonempty_boards(wanted), Some(trace), &mut self.memory);
         self.classify(tape, pass, wanted, Some(trace), None)
     }
 
@@ -207,7 +227,7 @@ impl Machine {
         point: [f64; 3],
     ) -> Sheet<'_> {
         let pass = Pass { hits: Hits::None, ..*pass };
-        self.plan.make(tape, &pass, nonzero(wanted), trace, &mut self.memory);
+        self.plan.make(tape, &pass, nonempty_boards(wanted), trace, &mut self.memory);
         self.run(tape, &pass, wanted, trace, None, Some(point));
         Sheet { planes: &self.memory.conditions[self.plan.result()], has_hits: false }
     }
@@ -266,8 +286,7 @@ impl Machine {
         record: Option<&mut Trace>,
         point: Option<[f64; 3]>,
     ) -> bool {
-        let has_hits =
-            point.is_none() && (pass.hits == Hits::Corners || (pass.hits == Hits::Witnesses && tape.has_sets()));
+        let has_hits = point.is_none() && pass.can_hit(tape);
         self.width.run(Run {
             tape,
             plan: &self.plan,
@@ -290,6 +309,8 @@ impl Plane {
     }
 }
 
-fn nonzero(masks: &[u64; 64]) -> u64 {
+/// The blocks of a sheet whose masks have a bit.
+#[inline]
+pub(crate) fn nonempty_boards(masks: &[u64; 64]) -> u64 {
     masks.iter().enumerate().fold(0, |blocks, (block, mask)| blocks | u64::from(*mask != 0) << block)
 }

@@ -77,7 +77,7 @@ impl Run<'_> {
                 }
             }
             Code::Level(exponent) => {
-                self.copy::<L>(out, if self.takes_short(exponent) { first } else { second }, out.units(need))
+                self.copy::<L>(out, if self.pass.takes_short(exponent) { first } else { second }, out.units(need))
             }
             Code::Scalar(op) => self.scalar::<L>(out, op, [first, if second == NONE { first } else { second }], need),
             Code::Call(site) => self.call(out, site, need),

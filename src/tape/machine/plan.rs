@@ -24,7 +24,7 @@ const CONDITIONS: usize = 4;
 impl Plan {
     /// The plan for one block whose conditions go straight into its trace. Every number gets a place of its own.
     pub fn make_plain(&mut self, tape: &Tape, pass: &Pass, memory: &mut Memory) {
-        let exponent = pass.exponent + pass.merged as i32;
+        let exponent = pass.merged_exponent();
         self.blocks = 1;
         self.needs.clear();
         self.needs.resize(tape.len(), 1);
@@ -98,7 +98,7 @@ impl Plan {
                     }
                 }
                 Code::Level(exponent) | Code::LevelOfConditions(exponent) => {
-                    require(if pass.exponent + pass.merged as i32 >= exponent { first } else { second }, need);
+                    require(if pass.takes_short(exponent) { first } else { second }, need);
                 }
                 Code::Call(_) | Code::Member(_) => {
                     tape.operands(instruction).iter().for_each(|operand| require(*operand, need))
