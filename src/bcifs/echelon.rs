@@ -117,7 +117,7 @@ impl Echelon {
                 continue;
             };
             let vanishes = constant.known_part(irrationals).equals(&Node::integer(0));
-            let vanishes = eval::decide(&vanishes, &Cancel::new()).ok().and_then(|decision| decision.truth);
+            let vanishes = eval::decide(&vanishes, &Cancel::of_thread()).ok().and_then(|decision| decision.truth);
             if vanishes == Some(true) {
                 continue;
             }

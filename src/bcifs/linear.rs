@@ -152,7 +152,7 @@ impl Irrationals {
             return Ok(Term::Irrational(index));
         }
         let is_constant = number.is_closed() && !number.is_vague();
-        let value = is_constant.then(|| eval::number(number, &Cancel::new()).ok()).flatten();
+        let value = is_constant.then(|| eval::number(number, &Cancel::of_thread()).ok()).flatten();
         let value = value.filter(|value| value.decoration() >= Decoration::Defined && value.to_interval().is_bounded());
         self.0.push((number.clone(), value.ok_or(Error::NotAConstant)?.to_interval()));
         Ok(Term::Irrational(self.0.len() - 1))

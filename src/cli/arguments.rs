@@ -7,8 +7,10 @@ use std::time::Duration;
 use clap::builder::PossibleValuesParser;
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueHint};
 
+use crate::budget::Cancel;
 use crate::diagnostic::nearest;
 use crate::render::{Size, Style};
+use crate::terminal::console;
 
 const AFTER_HELP: &str = "`frac` by itself starts the REPL. `frac FILE` is short for `frac run FILE`.
 A FILE of `-` is standard input.
@@ -55,11 +57,28 @@ pub(super) struct Settings {
 }
 
 #[derive(Args)]
+pub(super) struct Deadline {
+    /// Stop this long after the start, and give what is proved so far
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
+    timeout: Option<Duration>,
+}
+
+impl Deadline {
+    /// Starts the clock. The handle stops at the timeout, and at Ctrl-C.
+    pub fn start(&self) -> Cancel {
+        let stop = console::interruption();
+        self.timeout.map_or(stop.clone(), |timeout| stop.with_timeout(timeout))
+    }
+}
+
+#[derive(Args)]
 pub(super) struct Run {
     /// The script
     pub file: PathBuf,
     #[command(flatten)]
     pub settings: Settings,
+    #[command(flatten)]
+    pub deadline: Deadline,
 }
 
 #[derive(Args)]
@@ -95,9 +114,8 @@ pub(super) struct Render {
     /// The number of threads [default: one for each core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     pub threads: Option<u32>,
-    /// Stop refining after this long, and write what is proved so far
-    #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
-    pub timeout: Option<Duration>,
+    #[command(flatten)]
+    pub deadline: Deadline,
     /// Write each pixel's class as a grey .png or .pgm; without -o, write only that
     #[arg(long, value_name = "FILE")]
     pub mask: Option<PathBuf>,
@@ -124,6 +142,8 @@ pub(super) struct Eval {
     pub expressions: Vec<String>,
     #[command(flatten)]
     pub settings: Settings,
+    #[command(flatten)]
+    pub deadline: Deadline,
     /// Significant digits of inexact numbers [default: 16, or 20 in JSON]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     pub digits: Option<u32>,
@@ -139,6 +159,8 @@ pub(super) struct Check {
     pub files: Vec<PathBuf>,
     #[command(flatten)]
     pub settings: Settings,
+    #[command(flatten)]
+    pub deadline: Deadline,
 }
 
 #[derive(Args)]
@@ -151,6 +173,8 @@ pub(super) struct Dag {
     pub expression: Option<String>,
     #[command(flatten)]
     pub settings: Settings,
+    #[command(flatten)]
+    pub deadline: Deadline,
     /// Write Graphviz
     #[arg(long)]
     pub dot: bool,
@@ -181,7 +205,7 @@ fn starts_run(first: &OsString) -> bool {
     let (word, definition) = (first.to_string_lossy(), CommandLine::command());
     let commands = || definition.get_subcommands().map(clap::Command::get_name).chain(["help"]);
     if word.starts_with('-') {
-        return word == "-" || word.starts_with("--set");
+        return word == "-" || word.starts_with("--set") || word.starts_with("--timeout");
     }
     !commands().any(|command| command == word) && (Path::new(first).exists() || nearest(&word, commands()).is_none())
 }

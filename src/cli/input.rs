@@ -4,7 +4,8 @@ use std::path::Path;
 
 use super::arguments::Settings;
 use super::import::{self, Selection};
-use super::{console, report};
+use super::report;
+use crate::budget::Cancel;
 use crate::interpreter::{Error, Interpreter, Recipe, RenderOptions, Script};
 use crate::lower::{Printer, Role};
 
@@ -22,14 +23,18 @@ impl Input {
     pub fn open(file: Option<&Path>) -> Result<Self, Error> {
         let script = match file {
             None => Script::new(""),
-            Some(file) if file == Path::new("-") => Script::read("<stdin>", std::io::stdin().lock())?,
+            Some(file) if file == Path::new("-") => {
+                return Ok(Self::of(Script::read("<stdin>", std::io::stdin().lock())?).made_from(file));
+            }
             Some(file) if file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png")) => {
                 let recipe = Recipe::read(file)?;
-                let mut interpreter = recipe.interpreter()?;
-                interpreter.environment.files.paths.push(file.to_owned());
-                return Ok(Self { interpreter, script: recipe.script, role: recipe.role, options: recipe.options });
+                let interpreter = recipe.interpreter()?;
+                let input = Self { interpreter, script: recipe.script, role: recipe.role, options: recipe.options };
+                return Ok(input.made_from(file));
             }
-            Some(file) if import::is_library(file) => import::script(file, Selection::All)?,
+            Some(file) if import::is_library(file) => {
+                return Ok(Self::of(import::script(file, Selection::All)?).made_from(file));
+            }
             Some(file) => Script::open(file)?,
         };
         Ok(Self::of(script))
@@ -38,7 +43,7 @@ impl Input {
     /// Like [`open`](Self::open), but takes from a Fractint library only the entry to draw.
     pub fn open_entry(file: &Path, entry: Option<&str>) -> Result<Self, Error> {
         if entry.is_some() || import::is_library(file) {
-            return import::script(file, Selection::One(entry)).map(Self::of);
+            return import::script(file, Selection::One(entry)).map(|script| Self::of(script).made_from(file));
         }
         Self::open(Some(file))
     }
@@ -47,9 +52,16 @@ impl Input {
         Self { interpreter: Interpreter::new(), script, role: Role::Script, options: RenderOptions::default() }
     }
 
+    /// Notes the file that the script was taken from, so that no output replaces it.
+    fn made_from(mut self, file: &Path) -> Self {
+        let file = if file == Path::new("-") { Path::new("/dev/stdin") } else { file };
+        self.interpreter.environment.files.paths.push(file.to_owned());
+        self
+    }
+
     /// Runs the script, and shows its warnings.
-    pub fn run(mut self, settings: &Settings, printer: Option<Printer>) -> Result<Interpreter, Error> {
-        self.interpreter.cancel = console::interruption();
+    pub fn run(mut self, settings: &Settings, stop: &Cancel, printer: Option<Printer>) -> Result<Interpreter, Error> {
+        self.interpreter.cancel = stop.clone();
         settings.set.iter().try_for_each(|(name, value)| self.interpreter.set(name, value))?;
         self.interpreter.run_as(self.role, &self.script, printer)?;
         report::warnings(&mut self.interpreter);

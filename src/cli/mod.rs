@@ -46,7 +46,15 @@ impl Failure {
 
 /// Runs the `frac` command on the process's arguments.
 pub fn main() -> ExitCode {
-    let outcome = match CommandLine::read().command {
+    let command = CommandLine::read().command;
+    if !matches!(command, Some(Command::Watch(_))) {
+        console::survive_size_limits();
+    }
+    // The viewer and the REPL have their own use for Ctrl-C.
+    if !matches!(command, None | Some(Command::Watch(_))) {
+        console::interruption();
+    }
+    let outcome = match command {
         Some(Command::Run(run)) => commands::run(&run),
         Some(Command::Render(render)) => render::render(&render),
         Some(Command::Eval(eval)) => commands::eval(&eval),

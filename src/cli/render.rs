@@ -13,16 +13,18 @@ pub(super) fn render(arguments: &Render) -> Result<(), Failure> {
     if let Some(output) = &arguments.output {
         Format::of(output).map_err(|error| Failure::usage(error.into()))?;
     }
+    let stop = arguments.deadline.start();
     let mut input = match (&arguments.entry, &arguments.shape) {
         (None, Some(_)) => Input::open(Some(&arguments.file))?,
         (entry, _) => Input::open_entry(&arguments.file, entry.as_deref())?,
     };
+    input.interpreter.overrides.is_for_picture = true;
     let options = options(arguments, std::mem::take(&mut input.options));
     if arguments.method.is_some() {
         input.interpreter.overrides.method.clone_from(&arguments.method);
     }
     let mut printer = if arguments.json { console::say } else { console::print };
-    let mut interpreter = input.run(&arguments.settings, Some(&mut printer))?;
+    let mut interpreter = input.run(&arguments.settings, &stop, Some(&mut printer))?;
     if let Some(view) = &arguments.view {
         interpreter.clone().set_window("--view", view).map_err(Failure::Usage)?;
     }
@@ -54,7 +56,8 @@ fn options(arguments: &Render, stored: RenderOptions) -> RenderOptions {
         refine: arguments.refine.or(stored.refine),
         millimetres: arguments.mm,
         threads: arguments.threads.map(|threads| threads as usize),
-        timeout: arguments.timeout,
+        // It has been running since the command began.
+        timeout: None,
         progress: None,
         is_uncounted: !arguments.json,
     }

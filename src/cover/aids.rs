@@ -45,7 +45,7 @@ impl Aids {
     fn compile(&self, exponent: i32, condition: impl Fn(&Witnesses) -> Option<Node>) -> Vec<Tape> {
         let conditions = self.witnesses.get_or_init(|| Witnesses::of(&self.shape)).iter().filter_map(condition);
         let tapes = conditions
-            .filter_map(|condition| Tape::of_shape(&condition, &self.grid.frame(exponent), &Cancel::new()).ok());
+            .filter_map(|condition| Tape::of_shape(&condition, &self.grid.frame(exponent), &Cancel::of_thread()).ok());
         tapes.filter(Tape::may_be_inside).collect()
     }
 

@@ -135,7 +135,7 @@ impl Refiner<'_> {
         let mut class = Class::Outside;
         // A stride that visits all 64 cells spreads the first tries over the whole block.
         for cell in (0..64).map(|step| (27 + 37 * step) % 64).filter(|cell| verdict.all_out >> cell & 1 == 0) {
-            if !budget.spend(1) || !self.budget.spend(1) || self.cancel.is_cancelled() {
+            if !budget.spend(1) || !self.budget.spend(1) || self.cancel.should_stop() {
                 return Class::Unknown;
             }
             tape.specialise_into(trace, cell, &mut finer[0].tape, self.scratch);

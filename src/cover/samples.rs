@@ -18,7 +18,7 @@ pub(crate) struct Samples {
 
 impl Samples {
     pub fn new(field: &Node, grid: &Grid) -> Result<Self, TapeError> {
-        Ok(Self { tape: Tape::of_field(field, &grid.frame(0), &Cancel::new())?, width: grid.width })
+        Ok(Self { tape: Tape::of_field(field, &grid.frame(0), &Cancel::of_thread())?, width: grid.width })
     }
 
     /// The values of whole rows, with NaN where the field is not proved defined.

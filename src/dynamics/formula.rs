@@ -120,7 +120,7 @@ pub(super) fn enclose(constant: &Complex<Node>) -> Result<Complex<Interval>, Err
 }
 
 fn enclose_part(constant: &Node) -> Result<Interval, Error> {
-    let value = eval::number(constant, &Cancel::new()).map_err(Error::Evaluation)?;
+    let value = eval::number(constant, &Cancel::of_thread()).map_err(Error::Evaluation)?;
     if value.is_undefined() || value.decoration() == Decoration::Partial {
         return Err(Error::Undefined);
     }

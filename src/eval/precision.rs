@@ -51,7 +51,7 @@ pub(crate) fn decide(node: &Node, cancel: &Cancel) -> Result<Decision, EvalError
     let is_settled = |decision: &Decision| decision.truth.is_some_and(|holds| !holds || decision.defined);
     while !is_settled(&decision) && !is_hurried && bits <= limits::DECISION_BITS {
         let mut precise = evaluator::<BigInterval>(node, bits, cancel)?;
-        let Some(truth) = unless_too_large(precise.truth(&[]))? else { break };
+        let Some(truth) = unless_exhausted(precise.truth(&[]), cancel)? else { break };
         decision = Decision { truth: truth.value.or(decision.truth), defined: truth.defined || decision.defined, bits };
         is_hurried = precise.was_hurried();
         bits *= 4;
@@ -66,8 +66,8 @@ pub(crate) fn number_to_digits(node: &Node, digits: usize, cancel: &Cancel) -> R
     let first = wanted as usize + 64;
     let mut bits = first;
     while best.correct_bits() < wanted && bits <= (4 * first).max(limits::DECISION_BITS) {
-        let mut precise = evaluator::<BigInterval>(node, bits, cancel)?;
-        let Some(values) = unless_too_large(precise.numbers(&[]))? else { break };
+        let mut precise = evaluator::<BigInterval>(node, bits, &cancel.for_narrowing())?;
+        let Some(values) = unless_exhausted(precise.numbers(&[]), cancel)? else { break };
         let width = best.log2_width();
         best = best.meet(Precise::of(&values[0], bits));
         // A width that comes from a range or from a slow series does not yield to precision, but neither does one
@@ -81,10 +81,11 @@ pub(crate) fn number_to_digits(node: &Node, digits: usize, cancel: &Cancel) -> R
     Ok(best)
 }
 
-/// Running out of steps at a higher precision leaves the earlier answer standing.
-fn unless_too_large<T>(result: Result<T, EvalError>) -> Result<Option<T>, EvalError> {
+/// Running out of steps or of time at a higher precision leaves the earlier answer standing.
+fn unless_exhausted<T>(result: Result<T, EvalError>, cancel: &Cancel) -> Result<Option<T>, EvalError> {
     match result {
         Err(EvalError::TooLarge { .. }) => Ok(None),
+        Err(EvalError::Cancelled) if cancel.is_timed_out() => Ok(None),
         other => other.map(Some),
     }
 }

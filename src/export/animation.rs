@@ -37,7 +37,6 @@ pub(crate) fn animate<E: From<Error>>(
         _ => Apng::new(&mut file, size, view.background.is_opaque(), frames, targets.text).map(Film::Png),
     }
     .map_err(Error::writing(path))?;
-    let options = options.with_deadline();
     let mut whole: Option<Report> = None;
     for index in 0..frames {
         let scene = Scene { view: view.clone(), ..scene(index)? };

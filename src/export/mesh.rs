@@ -35,7 +35,7 @@ pub(crate) fn write_mesh(
     path: &Path,
     targets: &Targets,
 ) -> Result<(Report, MeshFacts), Error> {
-    let (format, options) = (Format::of(path)?, options.with_deadline());
+    let format = Format::of(path)?;
     let mut file = AtomicFile::create(path)?;
     let (mut report, facts) = options.run(|options| {
         let (mesh, facts, mut report) = mesh::build(scene, options, targets.millimetres)?;
@@ -50,7 +50,7 @@ pub(crate) fn write_mesh(
         Ok((report, facts))
     })?;
     if targets.mask.is_some() {
-        report.complete &= super::write(scene, &options, &Targets { picture: None, ..*targets })?.complete;
+        report.complete &= super::write(scene, options, &Targets { picture: None, ..*targets })?.complete;
     }
     timed(&mut report.seconds.write, || file.commit())?;
     Ok((report, facts))

@@ -48,7 +48,7 @@ pub(crate) fn write(scene: &Scene, options: &Options, targets: &Targets) -> Resu
     // A mask or a cutter's file alone needs no margins for labels.
     let axes = scene.view.axes && picture.is_some_and(|(_, format)| format != Format::Dxf);
     let scene = &Scene { layers: scene.layers.clone(), view: View { axes, ..scene.view.clone() } };
-    let options = &Options { is_for_mask: targets.mask.is_some(), ..options.with_deadline() };
+    let options = &Options { is_for_mask: targets.mask.is_some(), ..options.clone() };
     let mut planning = 0.0;
     let layout = timed(&mut planning, || options.run(|options| Layout::for_scene(scene, options)))?;
     let mut mask = targets.mask.map(|path| MaskFile::create(path, &layout.grid)).transpose()?;

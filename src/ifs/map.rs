@@ -120,7 +120,7 @@ pub(super) fn enclose(constant: &Node) -> Interval {
     if constant.is_defined_everywhere() && range.is_bounded() && range.width() <= 1e-14 * range.mag().max(0.1) {
         return range;
     }
-    match eval::number(constant, &Cancel::new()) {
+    match eval::number(constant, &Cancel::of_thread()) {
         Ok(value) if value.decoration() >= Decoration::Defined => value.to_interval(),
         _ => Interval::EMPTY,
     }

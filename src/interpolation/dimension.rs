@@ -33,7 +33,7 @@ impl Data {
         let rise = |row: usize| &self.values[(row, 0)] - &self.values[(0, 0)];
         let (length, height) = (run(self.pieces()), rise(self.pieces()));
         let on_line = (1..self.pieces()).map(|row| (rise(row) * &length).equals(&(run(row) * &height)));
-        eval::decide(&on_line.reduce(|all, next| all.and(&next))?, &Cancel::new()).ok()?.truth
+        eval::decide(&on_line.reduce(|all, next| all.and(&next))?, &Cancel::of_thread()).ok()?.truth
     }
 
     fn solve_for_dimension(&self) -> Node {

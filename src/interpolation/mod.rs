@@ -125,12 +125,13 @@ impl Data {
 
 /// The value of a closed node, if it is proved defined and of a sensible size.
 fn finite(number: &Node) -> Option<Scalar> {
-    let value = eval::number(number, &Cancel::new()).ok()?;
+    let value = eval::number(number, &Cancel::of_thread()).ok()?;
     (value.decoration() >= Decoration::Defined && value.to_interval().mag() <= INTERPOLANT_MAGNITUDE).then_some(value)
 }
 
 fn check_order(abscissae: &[Node]) -> Result<(), Error> {
-    let holds = |condition: Node| eval::decide(&condition, &Cancel::new()).is_ok_and(|found| found.truth == Some(true));
+    let holds =
+        |condition: Node| eval::decide(&condition, &Cancel::of_thread()).is_ok_and(|found| found.truth == Some(true));
     for (row, (before, after)) in (1..).zip(abscissae.iter().zip(&abscissae[1..])) {
         if before.range().hi() < after.range().lo() || holds(before.less(after)) {
             continue;

@@ -22,27 +22,30 @@ struct Sweep<'a> {
 }
 
 impl Interpreter {
-    /// Writes the animation in which the parameter `name` sweeps its range. `view` is that of the still picture.
+    /// Writes the animation in which the parameter `name` sweeps its range. `still` is the script's own picture.
     pub(super) fn animate(
         &mut self,
         name: &str,
-        view: &View,
+        still: &Scene,
         options: &RenderOptions,
         engine: &Options,
         targets: &Targets,
     ) -> Result<Report, Error> {
-        let frames = options.frames.unwrap_or(DEFAULT_FRAMES);
+        let (frames, view) = (options.frames.unwrap_or(DEFAULT_FRAMES), &still.view);
         export::check_animation(frames, targets)?;
+        if self.environment.is_cut_short {
+            // The parameter may not have been reached, and no frame would get further than this run did.
+            return export::animate(view, frames, |_| Ok(still.clone()), engine, targets);
+        }
         let range = self.range_of(name)?;
         let sweep = Sweep { original: self, recipe: Recipe::of(self, options), name, range, frames };
-        let engine = engine.with_deadline();
-        let view = if view.fitted { sweep.widest_view(view, &engine)? } else { view.clone() };
+        let view = if view.fitted { sweep.widest_view(view, engine)? } else { view.clone() };
         let scene = |index| {
             let mut frame = sweep.frame(index)?;
             frame.environment.view.window = [Some(view.x.clone()), Some(view.y.clone()), view.z.clone()];
             frame.scene().map_err(|error| sweep.blame(error, index))
         };
-        export::animate(&view, frames, scene, &engine, targets)
+        export::animate(&view, frames, scene, engine, targets)
     }
 
     fn range_of(&mut self, name: &str) -> Result<[Rational; 2], Error> {
@@ -84,6 +87,7 @@ impl Sweep<'_> {
         let run = || {
             let mut frame = self.recipe.interpreter()?;
             frame.cancel = self.original.cancel.clone();
+            frame.overrides.is_for_picture = true;
             frame.set(self.name, &self.value(index).to_string())?;
             frame.run_as(self.recipe.role, &self.recipe.script, None)?;
             self.recipe.options.shape.iter().try_for_each(|shape| frame.show_only(shape))?;

@@ -6,6 +6,7 @@
 
 mod animation;
 mod error;
+mod paths;
 mod picture;
 mod recipe;
 mod scene;
@@ -13,6 +14,7 @@ mod script;
 
 use std::cmp::Reverse;
 use std::sync::Arc;
+use std::time::Duration;
 
 use crate::budget::Cancel;
 use crate::dag::{self, Node};
@@ -21,7 +23,7 @@ use crate::lower::{self, Answer, Environment, Lowerer, Operand, Overrides, Print
 use crate::render::{Paint, timed};
 use crate::{limits, syntax};
 pub use error::Error;
-pub(crate) use picture::resolve;
+pub(crate) use paths::{is_same_file, resolve};
 pub use picture::{RenderOptions, Rendered};
 pub(crate) use recipe::Recipe;
 pub use script::Script;
@@ -29,6 +31,9 @@ pub(crate) use script::unreadable;
 
 /// Enough for [`limits::LOWERING_DEPTH`] levels. Only the pages that are touched take memory.
 pub(crate) const STACK_BYTES: usize = 256 << 20;
+/// How long a script and its framing may run past a deadline. Without them, even a picture that is all unknown would
+/// not have the view and the size that were meant, and the bounds that a measure has reached could not be printed.
+const OVERTIME: Duration = Duration::from_millis(500);
 
 /// Runs scripts, and keeps what they define and show. A request that fails changes nothing.
 #[derive(Clone, Default)]
@@ -83,8 +88,9 @@ impl Interpreter {
         let (file, values) = self.attempt(printer, |lowerer| {
             let file = lowerer.environment.sources.add(script.source()?);
             lowerer.environment.files.paths.extend(script.path.clone());
+            lowerer.environment.noted.clear();
             let values = lowerer.run(file, role);
-            if role == Role::Script && !lowerer.has_failed() {
+            if role == Role::Script && !lowerer.has_failed() && !lowerer.environment.is_cut_short {
                 check_settings(lowerer)?;
             }
             Ok((file, values))
@@ -110,8 +116,11 @@ impl Interpreter {
                     limits::DIGITS
                 )));
             }
-            let operand = operand(lowerer, "<expression>", expression)?;
-            Ok((lowerer.answer(&operand, digits)?, lowerer.environment.describe_assumptions(&operand.value.nodes())))
+            lowerer.in_time(|lowerer| {
+                let operand = operand(lowerer, "<expression>", expression)?;
+                let answer = lowerer.answer(&operand, digits)?;
+                Ok((answer, lowerer.environment.describe_assumptions(&operand.value.nodes())))
+            })
         })
     }
 
@@ -132,7 +141,7 @@ impl Interpreter {
         self.attempt(None, |lowerer| {
             let print = if dot { dag::to_dot } else { dag::to_text };
             let operand = match expression {
-                Some(expression) => operand(lowerer, "<expression>", expression)?,
+                Some(expression) => lowerer.in_time(|lowerer| operand(lowerer, "<expression>", expression))?,
                 None if lowerer.environment.shown.is_empty() => last_definition(&lowerer.environment)?,
                 None => return Ok(print(&shown_nodes(&lowerer.environment))),
             };
@@ -147,7 +156,13 @@ impl Interpreter {
 
     /// Removes and returns the warnings so far, and the notes on what results assume.
     pub fn take_warnings(&mut self) -> Vec<String> {
+        self.environment.noted.clear();
         self.warnings.drain(..).map(|warning| error::summary(&warning, &self.environment.sources)).collect()
+    }
+
+    /// Whether the deadline may have left answers wider than they were asked for.
+    pub(crate) fn is_timed_out(&self) -> bool {
+        self.cancel.with_overtime(OVERTIME).is_timed_out()
     }
 
     /// Does `work` in a copy of the environment, which replaces it if there is no error.
@@ -156,13 +171,14 @@ impl Interpreter {
         mut printer: Option<Printer>,
         work: impl FnOnce(&mut Lowerer) -> lower::Result<T> + Send,
     ) -> Result<T, Error> {
+        let cancel = self.cancel.with_overtime(OVERTIME);
         let run = || {
             let printer = printer.as_mut().map(|printer| &mut **printer as Printer);
-            let mut lowerer = Lowerer::new(self.environment.clone(), &self.overrides, &self.cancel, printer);
+            let mut lowerer = Lowerer::new(self.environment.clone(), &self.overrides, &cancel, printer);
             let result = work(&mut lowerer).map_err(|error| lowerer.diagnostics.push(error)).ok();
             (result.filter(|_| !lowerer.has_failed()), lowerer.environment, lowerer.diagnostics)
         };
-        let (result, environment, diagnostics) = timed(&mut self.seconds, || with_large_stack(run))?;
+        let (result, environment, diagnostics) = timed(&mut self.seconds, || with_deadline(&cancel, run))?;
         let Some(result) = result else {
             return Err(Error::new(diagnostics, &environment, self.cancel.is_cancelled()));
         };
@@ -179,6 +195,15 @@ pub(crate) fn with_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> Resu
         let thread = thread.map_err(|error| Diagnostic::error(format!("cannot start a thread: {error}")))?;
         Ok(thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
     })
+}
+
+/// Like [`with_large_stack`], on threads that know the deadline.
+fn with_deadline<T: Send>(cancel: &Cancel, work: impl FnOnce() -> T + Send) -> Result<T, Error> {
+    if cancel.is_known_to_thread() {
+        return with_large_stack(work);
+    }
+    let pool = cancel.pool(rayon::ThreadPoolBuilder::new().stack_size(STACK_BYTES));
+    Ok(pool.map_err(|error| Diagnostic::error(format!("cannot start a thread: {error}")))?.install(work))
 }
 
 fn parse_expression(lowerer: &mut Lowerer, name: &str, text: &str) -> lower::Result<syntax::ast::Expression> {

@@ -1,11 +1,12 @@
 //! Drawing what has been shown into files.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Duration;
 
 use serde_json::{Value, json};
 
-use super::{Error, Interpreter, Recipe};
+use super::scene::arbitrary_range;
+use super::{Error, Interpreter, Recipe, is_same_file};
 use crate::diagnostic::Diagnostic;
 use crate::eval::EvalError;
 use crate::export::{self, Format, Targets};
@@ -38,7 +39,7 @@ pub struct RenderOptions {
     pub frames: Option<usize>,
     /// The number of threads, if not one for each core.
     pub threads: Option<usize>,
-    /// After this long, what is left stays unknown and the picture is written as it is.
+    /// After this long, what is left stays unknown and the picture is written as it is. Framing counts too.
     pub timeout: Option<Duration>,
     pub(crate) progress: Option<Progress>,
     /// Whether nobody will read the counts of pixels.
@@ -110,6 +111,10 @@ impl Interpreter {
         }
         // The options' shape and view hold for this picture only.
         let mut drawing = Self { warnings: Vec::new(), ..self.clone() };
+        drawing.overrides.is_for_picture = true;
+        if let Some(timeout) = options.timeout {
+            drawing.cancel = self.cancel.with_timeout(timeout);
+        }
         let rendered = drawing.render_once(options)?;
         self.environment.sources = drawing.environment.sources;
         self.warnings.extend(drawing.warnings);
@@ -122,7 +127,6 @@ impl Interpreter {
             style: options.style.as_deref().map(str::parse).transpose()?,
             refine: options.refine,
             threads: options.threads,
-            timeout: options.timeout,
             cancel: self.cancel.clone(),
             progress: options.progress.clone(),
             is_uncounted: options.is_uncounted,
@@ -131,8 +135,11 @@ impl Interpreter {
         options.shape.iter().try_for_each(|shape| self.show_only(shape))?;
         options.view.iter().try_for_each(|view| self.set_window("--view", view))?;
         self.check_targets(options)?;
-        let scene = self.scene()?;
         let mesh_path = options.output.as_deref().filter(|path| Format::of(path).is_ok_and(Format::is_mesh));
+        if self.environment.is_cut_short && mesh_path.is_some() {
+            self.environment.view.window[2].get_or_insert_with(arbitrary_range);
+        }
+        let scene = self.scene()?;
         if let (Some(path), None) = (mesh_path, &options.animate) {
             let targets =
                 Targets { mask: options.mask.as_deref(), millimetres: options.millimetres, ..Targets::default() };
@@ -147,7 +154,7 @@ impl Interpreter {
         let (picture, mask) = (options.output.as_deref(), options.mask.as_deref());
         let targets = Targets { picture, mask, text: &text, millimetres: options.millimetres };
         let report = match &options.animate {
-            Some(parameter) => self.animate(parameter, &scene.view, options, &engine, &targets)?,
+            Some(parameter) => self.animate(parameter, &scene, options, &engine, &targets)?,
             None => export::write(&scene, &engine, &targets).map_err(|error| self.locate(error))?,
         };
         Ok(self.rendered(report, None))
@@ -175,25 +182,18 @@ impl Interpreter {
     }
 
     fn check_targets(&self, options: &RenderOptions) -> Result<(), Diagnostic> {
-        let inputs: Vec<PathBuf> = self.environment.files.paths.iter().map(|input| resolve(input)).collect();
-        if let Some(target) =
-            options.output.iter().chain(&options.mask).find(|target| inputs.contains(&resolve(target)))
-        {
+        let inputs = || self.environment.files.paths.iter().filter(|input| input.is_file());
+        let is_input = |target: &&PathBuf| inputs().any(|input| is_same_file(input, target));
+        if let Some(target) = options.output.iter().chain(&options.mask).find(is_input) {
             let message = format!("`{}` is an input, so it will not be overwritten", target.display());
             return Err(Diagnostic::error(message).help("choose another name for the output"));
         }
         match (&options.output, &options.mask) {
-            (Some(output), Some(mask)) if resolve(output) == resolve(mask) => {
+            (Some(output), Some(mask)) if is_same_file(output, mask) => {
                 Err(Diagnostic::error("the picture and the mask have the same path")
                     .help("give each a name of its own"))
             }
             _ => Ok(()),
         }
     }
-}
-
-/// The path without links, whether or not the file exists.
-pub(crate) fn resolve(path: &Path) -> PathBuf {
-    let in_folder = || Some(Path::new(".").join(path.parent()?).canonicalize().ok()?.join(path.file_name()?));
-    path.canonicalize().ok().or_else(in_folder).unwrap_or_else(|| path.to_owned())
 }

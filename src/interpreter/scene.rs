@@ -3,13 +3,17 @@
 use super::{Error, Interpreter, Script, operand};
 use crate::dag::Node;
 use crate::diagnostic::Diagnostic;
-use crate::eval::EvalError;
-use crate::lower::{self, Lowerer, Role};
+use crate::lower::{self, Lowerer, Role, Shown};
 use crate::measure::{self, MeasureError};
 use crate::num::Rational;
 use crate::render::{Color, Scene, View};
 
 const ARBITRARY_VIEW: &str = ", so the view is -2..2";
+
+/// The range of an axis along which the shapes could not be framed.
+pub(super) fn arbitrary_range() -> [Rational; 2] {
+    [-2, 2].map(Rational::from)
+}
 
 /// Whether this is the note that the shapes could not be framed.
 pub(super) fn is_arbitrary_view(note: &Diagnostic) -> bool {
@@ -45,12 +49,17 @@ impl Interpreter {
 
     pub(crate) fn scene(&mut self) -> Result<Scene, Error> {
         self.attempt(None, |lowerer| {
+            if lowerer.environment.is_cut_short {
+                // It stands for the layers that the script did not get to.
+                lowerer.environment.shown.push(Shown::certified(Node::undecided()));
+            } else if !lowerer.environment.shown.is_empty() {
+                lowerer.check_method()?;
+            }
             let shapes: Vec<Node> = lowerer.environment.shown.iter().map(|shown| shown.shape.clone()).collect();
             if shapes.is_empty() {
                 let help = "add a line such as `show disk(1)`, or name a shape with `--shape`";
                 return Err(Diagnostic::error("there is nothing to draw").help(help));
             }
-            lowerer.check_method()?;
             lowerer.note_assumptions(&lowerer.environment.drawn_nodes());
             let (window, fitted) = window(lowerer, &shapes)?;
             let settings = &lowerer.environment.view;
@@ -69,7 +78,9 @@ impl Interpreter {
 
 /// The range of each axis, and whether frac chose any.
 fn window(lowerer: &mut Lowerer, shapes: &[Node]) -> lower::Result<(Vec<[Rational; 2]>, bool)> {
-    let dimension = shapes.iter().map(Node::dimension).fold(2, usize::max);
+    // The layers that a script did not get to may be the ones that use `z`.
+    let is_in_space = lowerer.environment.is_cut_short && lowerer.environment.view.window[2].is_some();
+    let dimension = shapes.iter().map(Node::dimension).fold(if is_in_space { 3 } else { 2 }, usize::max);
     let given = &lowerer.environment.view.window[..dimension];
     if let Some(window) = given.iter().cloned().collect() {
         return Ok((window, false));
@@ -82,14 +93,18 @@ fn window(lowerer: &mut Lowerer, shapes: &[Node]) -> lower::Result<(Vec<[Rationa
     let (given, visible) = (given.to_vec(), shapes.iter().map(|shape| shape.and(&slabs)).collect::<Vec<_>>());
     let frame = match measure::frame(&visible, dimension, lowerer.cancel) {
         Ok(frame) => frame,
-        Err(MeasureError::Eval(EvalError::Cancelled)) => return Err(lowerer.interrupted()),
+        Err(_) if lowerer.cancel.is_cancelled() => return Err(lowerer.interrupted()),
         Err(error) => {
-            let reason = if error == MeasureError::Empty { "empty" } else { "not proved bounded" };
+            let reason = match error {
+                _ if lowerer.cancel.is_timed_out() => "not framed within the timeout",
+                MeasureError::Empty => "empty",
+                _ => "not proved bounded",
+            };
             lowerer.warn(
                 Diagnostic::note(format!("the shape is {reason}{ARBITRARY_VIEW}"))
                     .help("choose one with `view x = 0..1, y = 0..1`"),
             );
-            vec![[Rational::from(-2), Rational::from(2)]; dimension]
+            vec![arbitrary_range(); dimension]
         }
     };
     let window = given.into_iter().zip(frame).map(|(given, framed)| given.unwrap_or(framed)).collect();

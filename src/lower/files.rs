@@ -1,6 +1,6 @@
 //! The files that a script reads, and `use`.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
@@ -18,6 +18,8 @@ pub(crate) struct Files {
     pub contents: BTreeMap<String, Arc<[u8]>>,
     /// Every path that was tried on disk, so that a viewer can watch them and no output overwrites one.
     pub paths: Vec<PathBuf>,
+    /// Those of the `paths` that a script names.
+    pub named: BTreeSet<PathBuf>,
     /// Whether `contents` came out of a picture, and stands in for the disk.
     pub is_sealed: bool,
     /// The key of each used script.
@@ -134,7 +136,7 @@ impl Lowerer<'_> {
         }
         let script = self.environment.sources.get(span.file).path.as_deref();
         let path = script.and_then(Path::parent).unwrap_or(Path::new("")).join(&written);
-        if !files.paths.contains(&path) {
+        if files.named.insert(path.clone()) {
             files.paths.push(path.clone());
         }
         let bytes: Arc<[u8]> = read_regular_file(&path)

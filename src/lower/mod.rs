@@ -41,7 +41,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use crate::budget::{Budget, Cancel};
+use crate::budget::Cancel;
 use crate::dag::{Node, StatementId};
 use crate::diagnostic::{Diagnostic, Sources, Span};
 use crate::limits;
@@ -78,6 +78,10 @@ pub(crate) struct Environment {
     pub tails: FxHashMap<Span, StatementId>,
     /// The stated tails behind numbers and choices that lowering has already settled. Any later result may rest on them.
     assumed: BTreeSet<StatementId>,
+    /// The stated tails that the user has been told of since the last script began.
+    pub noted: BTreeSet<Span>,
+    /// Whether time ran out in the script of a picture, so that some layers and definitions are missing.
+    pub is_cut_short: bool,
 }
 
 impl Default for Environment {
@@ -92,6 +96,8 @@ impl Default for Environment {
             has_taken_method: false,
             tails: FxHashMap::default(),
             assumed: BTreeSet::new(),
+            noted: BTreeSet::new(),
+            is_cut_short: false,
         }
     }
 }
@@ -105,6 +111,8 @@ pub(crate) struct Overrides {
     pub method: Option<String>,
     /// The significant digits of `print`.
     pub digits: Option<usize>,
+    /// Whether a picture is wanted even if time runs out in the script. Otherwise that is an error.
+    pub is_for_picture: bool,
 }
 
 /// Takes each line that `print` makes.
@@ -128,7 +136,9 @@ pub(crate) struct Lowerer<'a> {
     measures: builtins::Measures,
     /// The comparisons of the assertion being lowered.
     compared: Option<Vec<assertion::Compared>>,
-    steps: Budget,
+    steps_left: u64,
+    /// Whether the deadline ends the statement under way, however little work it is.
+    is_timed: bool,
     depth: usize,
     /// What is special about the error on its way up, if anything.
     fault: Option<Fault>,
@@ -162,7 +172,8 @@ impl<'a> Lowerer<'a> {
             modules: files::Modules::default(),
             measures: builtins::Measures::default(),
             compared: None,
-            steps: Budget::new(limits::LOWERING_STEPS),
+            steps_left: limits::LOWERING_STEPS,
+            is_timed: false,
             depth: 0,
             fault: None,
         }
@@ -181,10 +192,11 @@ impl<'a> Lowerer<'a> {
 
     /// Accounts for work, and fails once the run has done too much or is cancelled.
     pub fn spend(&mut self, steps: usize, span: Span) -> Result<()> {
-        if self.cancel.is_cancelled() {
+        if self.cancel.is_cancelled() || self.is_timed && self.cancel.should_stop() {
             return Err(self.interrupted());
         }
-        if self.steps.spend(steps as u64) {
+        if let Some(left) = self.steps_left.checked_sub(steps as u64) {
+            self.steps_left = left;
             return Ok(());
         }
         self.fault = Some(Fault::Fatal);
@@ -195,7 +207,19 @@ impl<'a> Lowerer<'a> {
 
     pub fn interrupted(&mut self) -> Diagnostic {
         self.fault = Some(Fault::Fatal);
+        if self.cancel.is_timed_out() {
+            return Diagnostic::error("the timeout ran out before there was an answer").help("allow more time");
+        }
         Diagnostic::error("interrupted")
+    }
+
+    /// Runs `work` until the deadline. Stopped work can fail in any way, as an assertion that is left undecided does, so
+    /// after the deadline every failure is put down to it.
+    pub fn in_time<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let was_timed = std::mem::replace(&mut self.is_timed, true);
+        let result = work(self);
+        self.is_timed = was_timed;
+        result.map_err(|error| if self.cancel.is_timed_out() { self.interrupted() } else { error })
     }
 
     /// Runs `work` one level deeper in the call stack.

@@ -2,6 +2,8 @@
 //!
 //! An error does not end the run. The names that the faulty statement would have defined are marked instead, and an
 //! error that only follows from such a name is not reported.
+//!
+//! When time runs out in the script of a picture, the statements that place it still run, so that there is one to write.
 
 use std::sync::Arc;
 
@@ -43,24 +45,49 @@ impl Lowerer<'_> {
         for (index, statement) in statements.iter().enumerate() {
             let is_due = |error: &Diagnostic| error.span().is_none_or(|span| span.start() < statement.span.end());
             self.diagnostics.extend(std::iter::from_fn(|| errors.next_if(is_due)));
-            let result = match (&statement.kind, role) {
-                (StatementKind::Expression(expression), Role::Interactive) => self.operand(expression).map(|operand| {
-                    self.define(&Name { text: "ans".into(), span: operand.span }, operand.value.clone());
-                    values.push(operand);
-                }),
+            let mut work = |lowerer: &mut Self| match (&statement.kind, role) {
+                (StatementKind::Expression(expression), Role::Interactive) => {
+                    lowerer.operand(expression).map(|operand| {
+                        lowerer.define(&Name { text: "ans".into(), span: operand.span }, operand.value.clone());
+                        values.push(operand);
+                    })
+                }
                 (StatementKind::Print(_) | StatementKind::Show { .. } | StatementKind::View(_), Role::Library) => {
                     Ok(())
                 }
-                _ => self.statement(statement),
+                _ => lowerer.statement(statement),
             };
-            if let Err(error) = result {
-                self.report(error.or_at(statement.span), &statements[index..]);
+            let is_for_picture = self.overrides.is_for_picture;
+            let result = match statement.kind {
+                StatementKind::View(_) | StatementKind::Param { .. } if is_for_picture => work(self),
+                _ if self.environment.is_cut_short => Err(self.interrupted()),
+                _ => self.in_time(work),
+            };
+            match result {
+                Ok(()) => {}
+                Err(_) if is_for_picture && self.cancel.is_timed_out() => self.cut_short(statement),
+                Err(error) => self.report(error.or_at(statement.span), &statements[index..]),
             }
             if self.is_stopped() {
                 break;
             }
         }
         values
+    }
+
+    fn cut_short(&mut self, statement: &Statement) {
+        self.fault = None;
+        self.leave_undefined(statement);
+        if !std::mem::replace(&mut self.environment.is_cut_short, true) {
+            let warning = Diagnostic::warning("the timeout ended the script, so no pixel is proved to be outside");
+            self.diagnostics.push(warning.label(statement.span, "from here on, nothing was computed or checked"));
+        }
+    }
+
+    fn leave_undefined(&mut self, statement: &Statement) {
+        for name in defined_names(statement) {
+            self.environment.globals.insert(name.text.clone(), Binding { value: None, span: name.span });
+        }
     }
 
     /// Whether the run must end.
@@ -72,9 +99,7 @@ impl Lowerer<'_> {
     /// Reports the error of the first of `statements`, and marks the names that it fails to define.
     fn report(&mut self, mut error: Diagnostic, statements: &[Statement]) {
         self.is_muted = true;
-        for name in defined_names(&statements[0]) {
-            self.environment.globals.insert(name.text.clone(), Binding { value: None, span: name.span });
-        }
+        self.leave_undefined(&statements[0]);
         match self.fault.take() {
             Some(Fault::Consequence) => return,
             Some(Fault::Fatal) => self.fault = Some(Fault::Fatal),

@@ -50,11 +50,14 @@ pub(crate) fn content(
     };
     let probe = Probe::new(shape, dimension, cancel)?;
     let mut best = Interval::new(0.0, volume(&region).hi());
+    let cancel = &cancel.for_narrowing();
     if probe.is_elementary {
-        best = refine(best, tolerance, limits::SLICING_STEPS, |pass| Ok(by_planes(&probe, &region, pass, cancel)?))?;
+        best = refine(best, tolerance, limits::SLICING_STEPS, cancel, |pass| {
+            Ok(by_planes(&probe, &region, pass, cancel)?)
+        })?;
     }
     if best.width() > tolerance || !probe.is_elementary {
-        best = refine(best, tolerance, limits::COUNTING_STEPS, |pass| by_cells(shape, &region, pass, cancel))?;
+        best = refine(best, tolerance, limits::COUNTING_STEPS, cancel, |pass| by_cells(shape, &region, pass, cancel))?;
     }
     Ok(best)
 }
@@ -63,6 +66,7 @@ fn refine(
     mut best: Interval,
     tolerance: f64,
     steps: u64,
+    cancel: &Cancel,
     run: impl Fn(u32) -> Result<Tally, MeasureError>,
 ) -> Result<Interval, MeasureError> {
     let mut previous = u64::MAX;
@@ -71,7 +75,10 @@ fn refine(
         if best.width() <= tolerance && (pass >= LEAST_PASSES || best.width() <= best.lo()) {
             break;
         }
-        let Tally(found, spent) = run(pass)?;
+        let Tally(found, spent) = match run(pass) {
+            Err(_) if cancel.is_timed_out() => break,
+            tally => tally?,
+        };
         best = best.intersect(found);
         let growth = (spent as f64 / previous as f64).clamp(1.0, 8.0);
         if spent as f64 * growth > steps as f64 {

@@ -64,11 +64,11 @@ fn least(number: &mut Slopes, domain: &[Interval], cancel: &Cancel) -> Result<(f
     let mut waiting =
         BinaryHeap::from([Waiting::new(f64::NEG_INFINITY, 0.0, Descent::default(), domain.into(), false)]);
     while let Some(next) = waiting.pop() {
-        if cancel.should_stop() {
+        if cancel.is_cancelled() {
             return Err(EvalError::Cancelled);
         }
         let is_settled = seen.is_bounded() && upper - next.lower <= TOLERANCE * seen.mag();
-        let is_open = !is_settled && spent < limits::RANGE_STEPS;
+        let is_open = !is_settled && spent < limits::RANGE_STEPS && !cancel.is_timed_out();
         let Some(parts) = split_along(&next.cell, coarsest_axis(&next.cell, domain)).filter(|_| is_open) else {
             (lower, is_defined) = (lower.min(next.lower), is_defined && next.data);
             continue;

@@ -179,18 +179,19 @@ impl<'a> Search<'a> {
         Self { probe, goal, effort, waiting: BinaryHeap::new(), found }
     }
 
-    /// Searches the part of the shape in `region`, until the bounds are within the tolerance or the steps are spent.
+    /// Searches the part of the shape in `region`, until the bounds are within the tolerance or the steps or the time are spent.
     pub fn run(mut self, region: &[Interval], cancel: &Cancel) -> Result<Least, EvalError> {
         // A rough box needs no witness. It dives, and one finest cell that stays settles that side.
         let is_outer_only = !self.effort.is_thorough && matches!(self.goal, Goal::Coordinate(..));
         let limit = self.probe.spent.saturating_add(self.effort.steps);
         self.visit(&self.probe.whole.clone(), region.into(), f64::NEG_INFINITY, Descent::default())?;
         while let Some(next) = self.waiting.pop() {
-            if cancel.should_stop() {
+            if cancel.is_cancelled() {
                 return Err(EvalError::Cancelled);
             }
             let is_done = |search: &Self| {
                 search.probe.spent > limit
+                    || cancel.is_timed_out()
                     || search.is_settled(next.lower)
                     || (is_outer_only && next.lower >= search.found.lower - search.effort.tolerance)
             };

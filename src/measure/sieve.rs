@@ -111,7 +111,7 @@ impl Context {
             let frame = Frame { finest: exponent, ..self.frame.clone() };
             let witnesses = self.witnesses.get_or_init(|| Witnesses::of(&self.shape));
             let conditions = witnesses.iter().filter_map(|witnesses| witnesses.near_centres(&sides));
-            conditions.filter_map(|condition| Tape::of_shape(&condition, &frame, &Cancel::new()).ok()).collect()
+            conditions.filter_map(|condition| Tape::of_shape(&condition, &frame, &Cancel::of_thread()).ok()).collect()
         };
         self.provers.get((UNITS - exponent) as usize / 3).map_or(&[], |tapes| tapes.get_or_init(compile))
     }

@@ -2,7 +2,6 @@
 
 use std::str::FromStr;
 use std::sync::Arc;
-use std::time::Duration;
 
 use super::error::Error;
 use super::scene::Style;
@@ -61,9 +60,7 @@ pub(crate) struct Options {
     pub style: Option<Style>,
     /// All cores by default.
     pub threads: Option<usize>,
-    /// After this long, what is left stays unknown, and the picture is finished as it is.
-    pub timeout: Option<Duration>,
-    /// Abandons the picture.
+    /// Cancelling abandons the picture. After its deadline, what is left stays unknown and the picture is finished.
     pub cancel: Cancel,
     pub progress: Option<Progress>,
     /// Whether the classes are wanted for their own sake. A 3D picture then also seeks the proofs that are slow.
@@ -73,22 +70,18 @@ pub(crate) struct Options {
 }
 
 impl Options {
-    /// These options with the timeout started, so that several pictures can share it.
-    pub fn with_deadline(&self) -> Self {
-        let cancel = self.timeout.map_or_else(|| self.cancel.clone(), |timeout| self.cancel.with_timeout(timeout));
-        Self { timeout: None, cancel, ..self.clone() }
-    }
-
-    /// Runs `work` on the chosen number of threads. It gets running options: their timeout has started.
+    /// Runs `work` on the chosen number of threads, which know the deadline. It gets the running options.
     pub fn run<T: Send>(&self, work: impl FnOnce(&Self) -> Result<T, Error> + Send) -> Result<T, Error> {
-        let running = Self { threads: None, ..self.with_deadline() };
-        let Some(threads) = self.threads else { return work(&running) };
-        if threads > THREADS {
+        let running = Self { threads: None, ..self.clone() };
+        if let Some(threads) = self.threads.filter(|threads| *threads > THREADS) {
             let message = format!("{threads} threads are more than the limit on threads, {THREADS}");
             return Err(Error::invalid(message, "leave the number out to use every core"));
         }
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().map_err(Error::plain)?;
-        pool.install(|| work(&running))
+        if self.threads.is_none() && self.cancel.is_known_to_thread() {
+            return work(&running);
+        }
+        let builder = rayon::ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0));
+        self.cancel.pool(builder).map_err(Error::plain)?.install(|| work(&running))
     }
 
     /// Options for the piece `index` of `count` equal pieces of this work.

@@ -96,7 +96,7 @@ impl<'a> Sheet<'a> {
                 if let Feed::Proved(bands) = feed {
                     bands.kept.retain(|(rows, _)| rows.end + TILE > start);
                     let band = bands.cover.band(rows.clone(), self.cancel);
-                    self.complete &= band.is_complete();
+                    self.complete &= band.is_complete() && !self.cancel.should_stop();
                     bands.kept.push_back((rows.clone(), band));
                 }
             }

@@ -9,7 +9,7 @@ use super::session::{Session, say_time};
 use super::transcript::Kind;
 use crate::diagnostic::{Diagnostic, abbreviate, nearest};
 use crate::export::AtomicFile;
-use crate::interpreter::{Error, Script, operand, resolve};
+use crate::interpreter::{Error, Script, is_same_file, operand, resolve};
 use crate::limits;
 use crate::lower::{Function, PRINTED_DIGITS, Value};
 use crate::render::{self, Size};
@@ -195,18 +195,25 @@ fn save(session: &mut Session, file: &str) -> Result<(), Error> {
 
 fn save_over(session: &mut Session, file: &str) -> Result<(), Error> {
     let path = script_path(file);
-    if session.transcript.reads(&resolve(&path)) {
+    if session.interpreter.environment.files.named.iter().any(|input| is_same_file(input, &path)) {
         let error = Diagnostic::error(format!("the script reads `{}`, so it cannot take its place", path.display()));
         return Err(error.help("choose another name").into());
     }
     let shows_sketch = session.sketch.is_some() && session.interpreter.environment.shown.is_empty();
     let script = session.replay(path.parent().unwrap_or(Path::new("")), shows_sketch);
     let mut file = AtomicFile::create(&path)?;
-    file.write_all(script.as_bytes()).map_err(render::Error::writing(&path))?;
+    file.write_all(stamped(&script).as_bytes()).map_err(render::Error::writing(&path))?;
     file.commit()?;
     session.own_files.push(resolve(&path));
     console::say(&format!("wrote {}", path.display()));
     Ok(())
+}
+
+/// The script under a line that names this release, in place of those of the saved scripts that went into it.
+fn stamped(script: &str) -> String {
+    const STAMP: &str = "# Saved by frac ";
+    let lines: String = script.split_inclusive('\n').filter(|line| !line.starts_with(STAMP)).collect();
+    format!("{STAMP}{}\n{lines}", env!("CARGO_PKG_VERSION"))
 }
 
 fn reset(session: &mut Session, _: &str) -> Result<(), Error> {

@@ -9,12 +9,15 @@ use crate::limits;
 use crate::lower::{check_source_size, decode_script};
 use crate::syntax::tokens::{TokenKind, tokens};
 use crate::syntax::{is_unfinished, starts_statement};
-use crate::terminal::report;
+use crate::terminal::{console, report};
 
 /// Runs everything in `reader`, and returns whether there was no error.
 pub(super) fn run(repl: &mut Repl, mut reader: impl BufRead) -> Result<bool, Error> {
     let mut pipe = Pipe { repl, pending: String::new(), line: 0, first_line: 0, depth: 0, is_sound: true };
     while !pipe.repl.session.has_quit {
+        if console::is_closed() {
+            return Ok(pipe.is_sound);
+        }
         let mut bytes = Vec::new();
         // UTF-16 cannot be cut at a byte, so it is read whole.
         let is_wide = pipe.line == 0 && matches!(reader.fill_buf(), Ok([0xff, 0xfe, ..] | [0xfe, 0xff, ..]));

@@ -88,14 +88,6 @@ impl Transcript {
         self.0.retain(|entry| entry.kind != kind);
     }
 
-    /// Whether a statement names this file, which is given without links.
-    pub fn reads(&self, file: &Path) -> bool {
-        self.0.iter().any(|entry| {
-            let mut strings = tokens(&entry.code).filter(|token| token.kind == TokenKind::String);
-            strings.any(|string| resolve(&entry.folder.join(string.text.trim_matches('"'))) == file)
-        })
-    }
-
     /// A script, in the standard layout, that defines and prints what the entries did.
     pub fn script(&self, replay: &Replay) -> String {
         let sketch = self.0.iter().rposition(|entry| entry.kind == Kind::Shape).filter(|_| replay.shows_sketch);

@@ -9,6 +9,7 @@ use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use super::detect;
 use crate::budget::Cancel;
 use crate::diagnostic::{Diagnostic, printable};
+use crate::export::AtomicFile;
 use crate::render::Progress;
 
 /// The exit status after Ctrl-C, as shells give it.
@@ -16,7 +17,7 @@ pub(crate) const INTERRUPTED: u8 = 130;
 /// Work that is done sooner than this shows no progress bar.
 const PATIENCE: Duration = Duration::from_millis(400);
 /// How long work has to notice Ctrl-C and tidy up, before the process ends without it.
-const GRACE: Duration = Duration::from_secs(3);
+const GRACE: Duration = Duration::from_millis(300);
 
 /// The first failure to write a result.
 static WRITE_ERROR: OnceLock<io::Error> = OnceLock::new();
@@ -44,6 +45,21 @@ pub(crate) fn say(line: &str) {
     _ = writeln!(io::stderr().lock(), "{}", printable(line));
 }
 
+/// Whether results can no longer be written, so that there is no point in making more.
+pub(crate) fn is_closed() -> bool {
+    WRITE_ERROR.get().is_some()
+}
+
+/// Makes a write past the system's limit on file size an error like any other, where by default it kills the process.
+/// It holds for this thread and those started later.
+pub(crate) fn survive_size_limits() {
+    #[cfg(unix)]
+    {
+        use nix::sys::signal::{SigSet, Signal};
+        _ = SigSet::from(Signal::SIGXFSZ).thread_block();
+    }
+}
+
 /// Fails if results were lost. A reader that closed the pipe did not want them.
 pub(crate) fn finish() -> Result<(), Diagnostic> {
     match WRITE_ERROR.get().filter(|error| error.kind() != io::ErrorKind::BrokenPipe) {
@@ -67,7 +83,10 @@ pub(crate) fn interruption() -> Cancel {
         _ = ctrlc::set_handler(move || {
             handle.cancel();
             std::thread::sleep(GRACE);
-            std::process::exit(INTERRUPTED.into());
+            AtomicFile::abandon_all(|| {
+                say("interrupted");
+                std::process::exit(INTERRUPTED.into())
+            })
         });
         cancel
     };

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::support::Folder;
+use crate::support::{Folder, Outcome};
 
 const DISK: &str = "param r = 1 in 0..2\nprint r\nview x = -2..2, y = -2..2\nshow disk(r)";
 
@@ -140,41 +140,13 @@ fn control_characters_and_long_lines_are_not_echoed() {
     assert!(outcome.stderr.contains("oops") && outcome.stderr.len() < 2000, "{}", outcome.stderr);
 }
 
-#[cfg(unix)]
-mod signals {
-    use std::io::{BufRead, BufReader};
-    use std::process::{Child, Command, Stdio};
-
-    use super::*;
-
-    /// Starts the command, and waits for its first line.
-    fn start(folder: &Folder, arguments: &[&str]) -> Child {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_frac"));
-        let mut child = command
-            .current_dir(folder.path(""))
-            .args(arguments)
-            .stdout(Stdio::piped())
-            .stderr(Stdio::piped())
-            .spawn()
-            .unwrap();
-        BufReader::new(child.stdout.take().unwrap()).read_line(&mut String::new()).unwrap();
-        child
+#[test]
+fn a_stated_tail_is_noted_once() {
+    let script = "let s = sum(1 / 2^k for k in 0..inf, tail = 0..2 / 2^k)\nprint s\nassert s > 1\nshow disk(s)";
+    let folder = Folder::with(&[("a.frac", script)]);
+    let notes = |outcome: Outcome| outcome.stderr.matches("rest on an assumption").count();
+    for command in ["a.frac", "check a.frac", "render a.frac --size 8", "eval a.frac -e s -e s+1", "dag a.frac"] {
+        assert_eq!(notes(folder.frac(&command.split(' ').collect::<Vec<_>>())), 1, "{command}");
     }
-
-    #[test]
-    fn a_closed_pipe_ends_quietly() {
-        let folder = Folder::with(&[("a.frac", &"print 10^1000\n".repeat(500))]);
-        let output = start(&folder, &["a.frac"]).wait_with_output().unwrap();
-        assert_eq!((output.status.code(), output.stderr), (Some(0), vec![]));
-    }
-
-    #[test]
-    fn ctrl_c_gives_130_and_keeps_the_old_output() {
-        let slow = "print 1\nview x = 0..1, y = 0..1\nshow sum(sin(n^2 * x * y) / n^2 for n in 1..inf) <= 1";
-        let folder = Folder::with(&[("a.frac", slow), ("a.png", "old")]);
-        let mut child = start(&folder, &["render", "a.frac", "--size", "8000"]);
-        Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
-        assert_eq!(child.wait().unwrap().code(), Some(130));
-        assert_eq!((folder.read("a.png"), folder.names().len()), (b"old".to_vec(), 2));
-    }
+    assert_eq!(notes(folder.pipe(&[], ":load a.frac\n1\ns; s + 1\n:render a.png 8")), 3);
 }

@@ -17,5 +17,8 @@ mod scripts;
 mod soundness;
 mod support;
 mod thicken;
+mod timeouts;
 mod tools;
 mod viewer;
+#[cfg(unix)]
+mod writing;

@@ -8,8 +8,10 @@ fn piped(input: &str) -> Outcome {
     Folder::with(&[]).pipe(&[], input)
 }
 
-fn text(folder: &Folder, name: &str) -> String {
-    String::from_utf8(folder.read(name)).unwrap()
+/// A saved script, less its first line, which names the release.
+fn saved(folder: &Folder, name: &str) -> String {
+    let stamp = concat!("# Saved by frac ", env!("CARGO_PKG_VERSION"), "\n");
+    String::from_utf8(folder.read(name)).unwrap().strip_prefix(stamp).unwrap().to_owned()
 }
 
 #[test]
@@ -108,7 +110,7 @@ fn a_saved_script_replays_the_work_from_any_folder() {
         .success();
     let expected = "# Sizes.\nuse \"../in/b.frac\"  # more\nshow disk(b)\nlet ans = b + 1\nprint ans\nprint ans * 2\n\
         let ans = box(0..1, 0..1)\nshow ans\nview x = 0..2, y = 0..2\n";
-    assert_eq!(text(&folder, "out/c.frac"), expected);
+    assert_eq!(saved(&folder, "out/c.frac"), expected);
     assert_eq!(folder.frac(&["out/c.frac"]).success(), "3\n6\n");
 }
 
@@ -117,9 +119,11 @@ fn saving_replaces_no_stranger_unless_told_to() {
     let folder = Folder::with(&[("a.frac", "let mine = 1\n")]);
     folder.pipe(&[], "let b = 2\n:save a.frac").failure(1, ":save! a.frac");
     folder.pipe(&[], "use \"a.frac\"\n:save! a.frac").failure(1, "cannot take its place");
-    assert_eq!(text(&folder, "a.frac"), "let mine = 1\n");
+    assert_eq!(folder.read("a.frac"), b"let mine = 1\n");
     folder.pipe(&[], "let b = 2\n:save! a.frac\nlet c = 3\n:save a.frac").success();
-    assert_eq!(text(&folder, "a.frac"), "let b = 2\nlet c = 3\n");
+    assert_eq!(saved(&folder, "a.frac"), "let b = 2\nlet c = 3\n");
+    folder.pipe(&[], "let a = 1\n:load a.frac\n:save a.frac").success();
+    assert_eq!(saved(&folder, "a.frac"), "let a = 1\nlet b = 2\nlet c = 3\n");
 }
 
 #[test]

@@ -32,13 +32,13 @@ impl<'a> Images<'a> {
         let mut ends: Vec<_> = sides.iter().map(ends).collect::<Option<_>>()?;
         ends.resize(ends.len().max(2), [Rational::zero(), Rational::one()]);
         let frame = Frame::aligned(&ends, &[1 << level.depth; 3], 0);
-        let tapes = components.iter().map(|field| Tape::of_field(field, &frame, &Cancel::new()).ok());
+        let tapes = components.iter().map(|field| Tape::of_field(field, &frame, &Cancel::of_thread()).ok());
         let evaluator = Evaluator::new(components, &Node::coordinates(sides.len())).ok()?;
         Some(Self {
             level,
             tapes: tapes.collect::<Option<_>>()?,
             machine: Machine::default(),
-            evaluator: evaluator.with_max_terms(SERIES_TERMS),
+            evaluator: evaluator.with_max_terms(SERIES_TERMS).with_cancel(&Cancel::of_thread()),
             band: [0; 2],
             blocks: Vec::new(),
             values: Vec::new(),

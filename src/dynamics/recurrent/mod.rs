@@ -11,12 +11,13 @@ mod level;
 #[cfg(test)]
 mod tests;
 
-use std::sync::OnceLock;
+use std::sync::{Mutex, OnceLock, PoisonError};
 
 use self::graph::Graph;
 use self::images::{Images, SERIES_TERMS};
 use self::level::{Axis, Level, Position, Span};
 use super::Error;
+use crate::budget::is_overdue;
 use crate::dag::{Block, Boxes, Cell, Node, Set, Verdict, postorder, set_bits, to_text};
 use crate::eval::Evaluator;
 use crate::limits;
@@ -24,6 +25,8 @@ use crate::num::Interval;
 
 /// A level with no more cells than this is cheap to refine, so it is refined beyond the size of the question.
 const FEW_CELLS: usize = 50_000;
+/// The cells that are linked between two looks at the clock.
+const CELLS_UNTIMED: usize = 64;
 
 pub(crate) struct Recurrent {
     /// The components of each map in turn, as fields.
@@ -33,6 +36,8 @@ pub(crate) struct Recurrent {
     capacity: usize,
     /// By depth. `None` marks the first level that was over the limits.
     levels: Vec<OnceLock<Option<Level>>>,
+    /// Held while a level is built.
+    building: Mutex<()>,
 }
 
 impl Recurrent {
@@ -45,7 +50,7 @@ impl Recurrent {
         let cost = nodes.len().max(components.len()) * if loops > 0 { SERIES_TERMS as usize } else { 1 };
         let capacity = limits::RECURRENT_CELLS.min(limits::RECURRENT_STEPS / cost.max(1));
         let levels = (0..=limits::RECURRENT_DEPTH).map(|_| OnceLock::new()).collect();
-        Ok(Self { components, sides, capacity, levels })
+        Ok(Self { components, sides, capacity, levels, building: Mutex::default() })
     }
 
     /// The level after `coarser`. It is built on one thread, since others may be waiting for it in the same pool.
@@ -58,7 +63,15 @@ impl Recurrent {
             let keep = self.graph(&candidates)?.on_cycles();
             Some(candidates.retain(&keep))
         };
-        self.levels.get(coarser.depth as usize + 1)?.get_or_init(build).as_ref()
+        let slot = self.levels.get(coarser.depth as usize + 1)?;
+        if slot.get().is_none() {
+            let _turn = self.building.lock().unwrap_or_else(PoisonError::into_inner);
+            if slot.get().is_none() && !is_overdue() {
+                // A level that a deadline may have cut off is not kept, so a later picture builds it in full.
+                _ = slot.set(Some(build()).filter(|_| !is_overdue())?);
+            }
+        }
+        slot.get()?.as_ref()
     }
 
     fn graph(&self, level: &Level) -> Option<Graph> {
@@ -66,14 +79,14 @@ impl Recurrent {
         let mut graph = Graph::with_capacity(level.len());
         let mut ranges = vec![Interval::ENTIRE; self.components.len()];
         let mut row = 0;
-        for position in level.positions() {
+        for (number, position) in level.positions().enumerate() {
             images.of_cell(position, &mut ranges)?;
             for span in ranges.chunks(self.sides.len()).filter_map(|image| level.span(image.iter().copied())) {
                 row = level.first_row(span, row);
                 level.runs(span, row).for_each(|(_, targets)| graph.add_edges(targets));
             }
             graph.end_vertex();
-            if graph.is_over_limit() {
+            if graph.is_over_limit() || (number % CELLS_UNTIMED == 0 && is_overdue()) {
                 return None;
             }
         }

@@ -92,7 +92,7 @@ impl Branches {
                 let row = crate::geometry::Matrix::from_rows(vec![measure.row(axis).to_vec()]);
                 let piece = tree.piece(state, &Affine::new(row, vec![Interval::ZERO]));
                 let [least, greatest] =
-                    extremes(&tree, &[piece], 0, range.width() / 2000.0, splits as u64, &Cancel::new());
+                    extremes(&tree, &[piece], 0, range.width() / 2000.0, splits as u64, &Cancel::of_thread());
                 // An attractor of empty shapes keeps the frame that it has.
                 let narrowed = range.intersect(Interval::new(least.lo(), greatest.hi()));
                 if !narrowed.is_empty() {

@@ -75,7 +75,7 @@ impl<T> Search<'_, T> {
             }
             let Some(Ranked { rank: [reach, _], item: piece }) = heap.pop() else { break };
             spare_splits -= u32::from(reach <= settled);
-            let is_out_of_time = split >= splits || (split % 1024 == 1023 && cancel.should_stop());
+            let is_out_of_time = split >= splits || (split % 1024 == 1023 && cancel.for_narrowing().should_stop());
             if reach <= proved + 0.5 * self.tolerance || spare_splits == 0 || is_out_of_time {
                 settled = settled.max(reach);
                 break;

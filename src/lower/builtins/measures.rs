@@ -231,7 +231,8 @@ fn content(lowerer: &mut Lowerer, dimension: usize, mut arguments: Arguments) ->
     })?;
     if content.width() > tolerance {
         let message = format!("the {} is known only to a width of {:.1e}", arguments.builtin.name, content.width());
-        lowerer.warn(Diagnostic::note(message).label(arguments.span, "this reached the limit on measuring"));
+        let end = if lowerer.cancel.is_timed_out() { "the timeout" } else { "the limit on measuring" };
+        lowerer.warn(Diagnostic::note(message).label(arguments.span, format!("this reached {end}")));
     }
     Ok(Value::Number(Node::enclosed(content)))
 }

@@ -1,26 +1,27 @@
 //! Typed input, through rustyline.
 //!
 //! The [`Helper`] holds a copy of the names that are defined. With it `complete` answers Tab, `hint` shows signatures
-//! and `highlight` colours the line.
+//! and `highlight` colours the line. `history` keeps the lines for later runs.
 
 mod complete;
 mod highlight;
 mod hint;
+mod history;
 #[cfg(test)]
 mod tests;
 
 use std::cell::Cell;
 use std::io::{self, IsTerminal};
-use std::path::PathBuf;
 
 use rustyline::error::ReadlineError;
-use rustyline::history::FileHistory;
+use rustyline::history::DefaultHistory;
 use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 use rustyline::{
     Behavior, Cmd, ColorMode, CompletionType, ConditionalEventHandler, Config, Editor, Event, EventContext,
     EventHandler, KeyCode, KeyEvent, Modifiers, RepeatCount,
 };
 
+use self::history::History;
 use super::{Repl, is_command};
 use crate::diagnostic::Diagnostic;
 use crate::interpreter::{Error, Script};
@@ -31,14 +32,12 @@ use crate::terminal::{self, console, report};
 
 const PROMPT: &str = "frac> ";
 const COLORED_PROMPT: &str = "\x1b[1;34mfrac>\x1b[0m ";
-const HISTORY_ENTRIES: usize = 2000;
 
 pub(super) fn run(repl: &mut Repl) -> Result<(), Error> {
     let failed = |error: ReadlineError| Diagnostic::error(format!("cannot read the terminal: {error}"));
     let mut editor = new_editor().map_err(failed)?;
-    // The REPL works without a history, so nothing is said if its file cannot be read or written.
-    let history = history_path();
-    history.iter().for_each(|path| _ = editor.load_history(path));
+    let history = History::find();
+    history.iter().filter_map(History::entries).flatten().for_each(|entry| _ = editor.add_history_entry(entry));
     console::say(concat!(
         "frac ",
         env!("CARGO_PKG_VERSION"),
@@ -58,10 +57,8 @@ pub(super) fn run(repl: &mut Repl) -> Result<(), Error> {
             }
             Err(error) => return Err(failed(error).into()),
         };
-        _ = editor.add_history_entry(input.trim_end());
-        if let Some(path) = &history {
-            _ = path.parent().map(std::fs::create_dir_all);
-            _ = editor.append_history(path);
+        if let (Ok(true), Some(history)) = (editor.add_history_entry(input.trim_end()), &history) {
+            history.add(input.trim_end());
         }
         match repl.submit(Script::named("<input>", input.trim_end())) {
             Ok(()) => {}
@@ -72,9 +69,9 @@ pub(super) fn run(repl: &mut Repl) -> Result<(), Error> {
     Ok(())
 }
 
-fn new_editor() -> rustyline::Result<Editor<Helper, FileHistory>> {
+fn new_editor() -> rustyline::Result<Editor<Helper, DefaultHistory>> {
     let config = Config::builder()
-        .max_history_size(HISTORY_ENTRIES)?
+        .max_history_size(history::ENTRIES)?
         .completion_type(CompletionType::List)
         .completion_show_all_if_ambiguous(true)
         .color_mode(if console::has_color() { ColorMode::Enabled } else { ColorMode::Disabled })
@@ -84,16 +81,6 @@ fn new_editor() -> rustyline::Result<Editor<Helper, FileHistory>> {
     editor.bind_sequence(KeyEvent(KeyCode::Enter, Modifiers::NONE), EventHandler::Conditional(Box::new(Indenter)));
     editor.bind_sequence(KeyEvent(KeyCode::Enter, Modifiers::ALT), Cmd::Insert(1, new_line(0)));
     Ok(editor)
-}
-
-/// `FRAC_HISTORY`, or a file where the system keeps the state of programs. If that variable is empty there is none.
-fn history_path() -> Option<PathBuf> {
-    if let Some(path) = std::env::var_os("FRAC_HISTORY") {
-        return (!path.is_empty()).then(|| path.into());
-    }
-    let named = ["XDG_STATE_HOME", "LOCALAPPDATA"].into_iter().filter_map(std::env::var_os).map(PathBuf::from);
-    let mut folders = named.chain(std::env::home_dir().map(|home| home.join(".local/state")));
-    Some(folders.find(|folder| folder.is_absolute())?.join("frac/history"))
 }
 
 #[derive(Default)]

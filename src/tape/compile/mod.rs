@@ -32,9 +32,13 @@ use crate::num::{BigInterval, Binary, Decoration, Interval, Real, Scalar};
 const ORDINARY_BITS: usize = 80;
 
 impl Tape {
+    /// If the deadline passes meanwhile, the tape decides nothing.
     pub fn of_shape(shape: &Node, frame: &Frame, cancel: &Cancel) -> Result<Self, TapeError> {
         let mut compiler = Compiler::new(frame, cancel);
-        compiler.compile(shape)?;
+        match compiler.compile(shape) {
+            Err(_) if cancel.is_timed_out() => return Self::of_shape(&Node::undecided(), frame, &Cancel::new()),
+            compiled => compiled?,
+        }
         let root = compiler.builder.register(compiler.flag(shape));
         Ok(compiler.builder.finish(root))
     }
@@ -42,7 +46,10 @@ impl Tape {
     /// A tape for [`Machine::values`](super::Machine::values). Where the field may be undefined, it is unbounded.
     pub fn of_field(field: &Node, frame: &Frame, cancel: &Cancel) -> Result<Self, TapeError> {
         let mut compiler = Compiler::new(frame, cancel);
-        compiler.compile(field)?;
+        match compiler.compile(field) {
+            Err(_) if cancel.is_timed_out() => return Self::of_field(&Node::undefined(), frame, &Cancel::new()),
+            compiled => compiled?,
+        }
         let field = compiler.field(field);
         let mut root = compiler.register(&field.form);
         if field.domain != TRUE {
@@ -131,7 +138,7 @@ impl<'a> Compiler<'a> {
         if self.work.max(self.builder.len()).max(self.done.len()) > limits::TAPE_OPERATIONS {
             return Err(TapeError::TooLong);
         }
-        if self.cancel.is_cancelled() { Err(EvalError::Cancelled.into()) } else { Ok(()) }
+        if self.cancel.should_stop() { Err(EvalError::Cancelled.into()) } else { Ok(()) }
     }
 
     fn compile(&mut self, root: &Node) -> Result<(), TapeError> {

@@ -4,6 +4,7 @@ use super::Hits;
 use super::conditions::{ALL_IN, ALL_OUT, SOME_IN, SOME_OUT};
 use super::kernel::Run;
 use super::plan::Source;
+use crate::budget::is_overdue;
 use crate::dag::{Block, Boxes, Verdict, set_bits};
 use crate::lanes::{Lanes, Range};
 use crate::num::Interval;
@@ -31,7 +32,9 @@ impl Run<'_> {
             units_left &= !(1 << unit);
             self.gather(site, index, block);
             let mut ranges = Boxes::ENTIRE;
-            function.range_block(&Block { outer: &self.memory.outer, inner: None, wanted, is_grid }, &mut ranges);
+            if !is_overdue() {
+                function.range_block(&Block { outer: &self.memory.outer, inner: None, wanted, is_grid }, &mut ranges);
+            }
             let start = out.of_block(block).start;
             for position in 0..if out.axes == PLANE { 64 } else { 8 } {
                 self.memory.numbers[start + position / 8].set(position % 8, ranges.get(cell_of(position)));
@@ -55,6 +58,8 @@ impl Run<'_> {
                     let mut verdict = Verdict::default();
                     if !is_corner {
                         self.gather(site, index, block);
+                    }
+                    if !is_corner && !is_overdue() {
                         if let Some(placement) = witnessed {
                             self.inscribe::<L>(placement, block);
                         }
