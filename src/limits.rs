@@ -143,7 +143,7 @@ pub(crate) const BCIFS_STEPS: u64 = 30_000_000;
 pub const LATTICE_DIMENSION: usize = 24;
 /// The most exchanges of basis vectors while reducing a lattice.
 pub const LATTICE_SWAPS: usize = 20_000;
-/// The most branches in the search for the lattice point nearest to a point.
+/// The most branches in the search for the lattice point nearest to a point. There are fewer above 4 dimensions.
 pub const LATTICE_POINT_STEPS: u64 = 1_000_000;
 /// The most branches in the search for the lattice points nearest to a box.
 pub const LATTICE_BOX_STEPS: u64 = 500;

@@ -30,7 +30,8 @@ impl<N: Real> Evaluator<N> {
             bits: f64::MANTISSA_DIGITS as usize,
             max_terms: limits::SERIES_TERMS,
             folds_exactly: false,
-            cancel: Cancel::new(),
+            max_steps: limits::EVALUATION_STEPS,
+            cancel: Cancel::of_thread(),
             spent: 0,
             next_check: 0,
             open_series: 0,
@@ -55,6 +56,12 @@ impl<N: Real> Evaluator<N> {
     /// Takes at most this many terms of an infinite series.
     pub fn with_max_terms(mut self, max_terms: u64) -> Self {
         self.machine.max_terms = max_terms;
+        self
+    }
+
+    /// Allows each evaluation this many steps.
+    pub fn with_max_steps(mut self, max_steps: u64) -> Self {
+        self.machine.max_steps = max_steps;
         self
     }
 
@@ -110,6 +117,7 @@ pub(super) struct Machine<N> {
     pub folds_exactly: bool,
     /// How many infinite series are being summed around the current step.
     pub open_series: usize,
+    max_steps: u64,
     cancel: Cancel,
     spent: u64,
     next_check: u64,
@@ -134,7 +142,7 @@ impl<N: Real> Machine<N> {
 
     /// Whether infinite series should settle for the tail that they have reached.
     pub fn is_hurried(&self) -> bool {
-        self.spent > limits::EVALUATION_STEPS / 2
+        self.spent > self.max_steps / 2
     }
 
     pub fn enter(&mut self, body: &Body, arguments: impl IntoIterator<Item = Scalar<N>>) -> Result<(), EvalError> {
@@ -190,8 +198,8 @@ impl<N: Real> Machine<N> {
             if self.cancel.should_stop() {
                 return Err(EvalError::Cancelled);
             }
-            if self.spent > limits::EVALUATION_STEPS {
-                return Err(EvalError::TooLarge { limit: limits::EVALUATION_STEPS });
+            if self.spent > self.max_steps {
+                return Err(EvalError::TooLarge { limit: self.max_steps });
             }
         }
         Ok(())

@@ -65,7 +65,7 @@ impl Object for Drawable {
         };
         let method = self.method(&method)?;
         let iterations = match iterations {
-            Some(count) => lowerer.integer(&count, "`iterations`", 1..=limits::METHOD_ITERATIONS.into())? as u32,
+            Some(count) => lowerer.iterations(&count, limits::METHOD_ITERATIONS.into())? as u32,
             None => DEFAULT_ITERATIONS,
         };
         let has_shades = options.get("palette").is_some();

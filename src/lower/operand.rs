@@ -211,6 +211,15 @@ impl Lowerer<'_> {
         })
     }
 
+    /// A number of iterations, from 1 to `limit`.
+    pub fn iterations(&mut self, operand: &Operand, limit: i64) -> Result<i64> {
+        let value = self.evaluate(&operand.number()?, operand.span)?;
+        if value.to_interval().lo() > limit as f64 {
+            return Err(Diagnostic::error(format!("that is past the limit on iterations, {limit}")).at(operand.span));
+        }
+        self.integer(operand, "the number of iterations", 1..=limit)
+    }
+
     /// Decides a condition without coordinates and variables, raising the precision as needed.
     pub(super) fn decision(&mut self, condition: &Node, span: Span) -> Result<Decision> {
         require_closed(condition, span)?;

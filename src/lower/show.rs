@@ -132,7 +132,11 @@ impl Lowerer<'_> {
                 Box::new(move |layer| layer.opacity = opacity)
             }
             "width" => {
-                let width = self.estimate_within(operand, "the width in pixels", limits::STROKE_WIDTH)?;
+                let width =
+                    self.estimate_within(operand, "the width in pixels", limits::STROKE_WIDTH).map_err(|error| {
+                        let is_wide = self.estimate(operand).is_ok_and(|width| width > limits::STROKE_WIDTH);
+                        error.maybe_help(is_wide.then_some("past the limit on stroke width, use `thicken(shape, r)`"))
+                    })?;
                 Box::new(move |layer| layer.width = Some(width))
             }
             "style" => {

@@ -22,6 +22,13 @@ struct Parametrised {
     domain: Sides,
 }
 
+/// What a cell costs beside the steps that its evaluation counts. A family's answer is a search of its own.
+fn overhead(node: &Node) -> u64 {
+    let is_family = |part: &&Node| matches!(part.op(), Op::Call(_) | Op::Member(_));
+    (limits::RANGE_STEPS >> 16)
+        + (limits::RANGE_STEPS >> 11) * postorder(std::slice::from_ref(node)).iter().filter(is_family).count() as u64
+}
+
 fn parametrise(node: &Node, cancel: &Cancel) -> Result<Option<Parametrised>, EvalError> {
     let (mut unknowns, mut domain) = (Vec::new(), Sides::new());
     for part in postorder(std::slice::from_ref(node)) {
@@ -41,7 +48,7 @@ fn parametrise(node: &Node, cancel: &Cancel) -> Result<Option<Parametrised>, Eva
 /// Encloses the values of a closed number. `None` if it holds no range.
 pub(crate) fn true_range(number: &Node, cancel: &Cancel) -> Result<Option<Scalar>, EvalError> {
     let Some(Parametrised { node, variables, domain }) = parametrise(number, cancel)? else { return Ok(None) };
-    let least = |number: &Node| least(&mut Slopes::new(number, &variables, cancel)?, &domain, cancel);
+    let least = |number: &Node| least(&mut Slopes::new(number, &variables, cancel)?, &domain, overhead(number), cancel);
     let ((lo, is_defined), (negated, _)) = (least(&node)?, least(&-&node)?);
     let decoration = if is_defined { Decoration::Defined } else { Decoration::Partial };
     Ok(Some(Scalar::new(Interval::new(lo, -negated), decoration)))
@@ -58,7 +65,7 @@ fn coarsest_axis(cell: &[Interval], domain: &[Interval]) -> usize {
 }
 
 /// A lower bound of the number, and whether it was proved defined in every cell.
-fn least(number: &mut Slopes, domain: &[Interval], cancel: &Cancel) -> Result<(f64, bool), EvalError> {
+fn least(number: &mut Slopes, domain: &[Interval], overhead: u64, cancel: &Cancel) -> Result<(f64, bool), EvalError> {
     let (mut spent, mut lower, mut seen, mut is_defined) = (0, f64::INFINITY, Interval::EMPTY, true);
     let mut upper = f64::INFINITY;
     let mut waiting =
@@ -91,7 +98,7 @@ fn least(number: &mut Slopes, domain: &[Interval], cancel: &Cancel) -> Result<(f
             if sample.decoration >= Decoration::Defined && sample.range.mag() < f64::MAX / 2.0 {
                 (upper, seen) = (upper.min(sample.range.hi()), seen.hull(sample.range));
             }
-            spent += limits::RANGE_STEPS >> 16;
+            spent += overhead;
             waiting.push(Waiting::new(jet.range.lo().max(next.lower), 0.0, next.descent, part, is_defined_here));
         }
     }
@@ -101,12 +108,13 @@ fn least(number: &mut Slopes, domain: &[Interval], cancel: &Cancel) -> Result<(f
 /// Whether a closed condition is proved true and defined for every choice in its ranges, or proved false for every one.
 pub(crate) fn decide_over_ranges(condition: &Node, cancel: &Cancel) -> Result<Option<bool>, EvalError> {
     let Some(Parametrised { node, variables, domain }) = parametrise(condition, cancel)? else { return Ok(None) };
+    let overhead = overhead(&node);
     let mut evaluator = Evaluator::new(&[node], &variables)?.with_cancel(cancel);
     let mut cells = std::collections::VecDeque::from([domain.clone()]);
     let (mut spent, mut verdict) = (0, None);
     while let Some(cell) = cells.pop_front() {
         let truth = evaluator.truth(&scalars(&cell))?;
-        spent += evaluator.spent() + (limits::RANGE_STEPS >> 16);
+        spent += evaluator.spent() + overhead;
         match truth.value.filter(|&holds| truth.defined || !holds) {
             Some(holds) if *verdict.get_or_insert(holds) != holds => return Ok(None),
             Some(_) => {}

@@ -8,6 +8,8 @@ use crate::num::{Interval, Rational, Scalar};
 /// Coordinates in thousandths, and the value of any outer index.
 const POINTS: [([i64; 3], i64); 4] =
     [([371, 613, 227], 2), ([-293, -419, -557], 3), ([37_100, 2_300, 5_900], 7), ([0, 0, 0], 1)];
+/// The steps for one sample. Without a bound, each level of nested series would multiply them.
+const STEPS: u64 = 200_000;
 
 /// The node's enclosures at each typical point, with `index` at `at`.
 fn samples(node: &Node, index: &Node, at: i64, count: usize) -> Vec<Interval> {
@@ -15,7 +17,7 @@ fn samples(node: &Node, index: &Node, at: i64, count: usize) -> Vec<Interval> {
     let outer = postorder(nodes).into_iter().filter(|node| matches!(node.op(), Op::Variable(_)) && node != index);
     let inputs: Vec<Node> = Node::coordinates(3).into_iter().chain([index.clone()]).chain(outer).collect();
     let Ok(evaluator) = Evaluator::<Interval>::new(nodes, &inputs) else { return vec![Interval::ENTIRE] };
-    let mut evaluator = evaluator.with_max_terms(32);
+    let mut evaluator = evaluator.with_max_terms(32).with_max_steps(STEPS);
     let sample = |(point, outer): &([i64; 3], i64)| {
         let values = point
             .iter()

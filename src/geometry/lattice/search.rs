@@ -87,7 +87,12 @@ impl Frame {
             frame: self,
             norm,
             list: list && is_small,
-            budget: Budget::new(if is_small { LATTICE_POINT_STEPS } else { LATTICE_BOX_STEPS }),
+            // A branch costs in proportion to the dimension.
+            budget: Budget::new(if is_small {
+                LATTICE_POINT_STEPS / (cell.len() as u64).div_ceil(4).max(1)
+            } else {
+                LATTICE_BOX_STEPS
+            }),
             steps: smallvec![0; self.layers.len()],
             visited: Vec::new(),
             least: f64::INFINITY,

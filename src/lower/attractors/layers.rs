@@ -103,8 +103,7 @@ fn chaos_settings(lowerer: &mut Lowerer, options: &mut Named) -> Result<Option<S
             return Err(error.help("its methods are \"certified\", which is the default, and \"chaos\""));
         }
     }
-    let iterations =
-        iterations.map(|count| lowerer.integer(&count, "the number of iterations", 1..=CHAOS_ITERATIONS as i64));
+    let iterations = iterations.map(|count| lowerer.iterations(&count, CHAOS_ITERATIONS as i64));
     let seed = seed.map(|seed| lowerer.integer(&seed, "the seed", 0..=i64::MAX));
     Ok(Some(Settings {
         iterations: iterations.transpose()?.map(|count| count as usize),

@@ -6,11 +6,14 @@ use std::slice;
 use super::Compiler;
 use super::form::Number;
 use super::terms::{self, Probe};
-use crate::dag::{Fold, FoldKind, Node, Op};
+use crate::dag::{Fold, FoldKind, Node, Op, postorder};
 use crate::eval::Evaluator;
 use crate::limits;
 use crate::num::{BigInterval, Decoration, Interval, Rational, Real, Scalar};
 use crate::tape::TapeError;
+
+/// A loop of fewer rounds is not worth a [`Forecast`].
+const FORECAST_ROUNDS: usize = 4_096;
 
 pub(super) enum Unrolled {
     Same(Node),
@@ -92,8 +95,11 @@ impl Compiler<'_> {
         let key = node.children()[1..].to_vec();
         let mut orbit = self.orbits.remove(&key).unwrap_or_else(|| vec![iterate.start.to_vec()]);
         self.spend((most.max(0) as usize).saturating_sub(orbit.len()))?;
+        let mut forecast = Forecast { rounds: most.max(0) as usize, earlier: None };
         while (orbit.len() as i64) <= most {
             orbit.push(iterate.step(&orbit[orbit.len() - 1]));
+            forecast.check(&orbit[orbit.len() - 1], orbit.len())?;
+            self.spend(0)?;
         }
         let pick = |rest: Node, count: i64| {
             iterate.count.equals(&Node::integer(count)).select(&orbit[count as usize][position], &rest)
@@ -137,7 +143,8 @@ impl Compiler<'_> {
 
     /// The fold of those terms from `first` to `last` that lie between its own ends.
     fn terms(&mut self, fold: &Fold<'_>, first: i64, last: i64) -> Result<Node, TapeError> {
-        self.spend(usize::try_from(last.saturating_sub(first)).unwrap_or(0))?;
+        let rounds = usize::try_from(last.saturating_sub(first)).unwrap_or(0);
+        self.spend(rounds)?;
         let neutral = match fold.kind {
             FoldKind::Min => Node::infinity(),
             FoldKind::Max => -Node::infinity(),
@@ -148,6 +155,34 @@ impl Compiler<'_> {
             let counts = fold.to.iter().fold(fold.from.at_most(&index), |counts, to| counts.and(&index.at_most(to)));
             counts.select(&fold.term(&index), &neutral)
         };
-        Ok((first..=last).map(term).reduce(|total, term| fold.kind.join(&total, &term)).unwrap_or(neutral.clone()))
+        let (mut total, mut forecast) = (None::<Node>, Forecast { rounds, earlier: None });
+        for (done, term) in (1..).zip((first..=last).map(term)) {
+            let so_far = total.map_or(term.clone(), |total| fold.kind.join(&total, &term));
+            forecast.check(slice::from_ref(&so_far), done)?;
+            self.spend(0)?;
+            total = Some(so_far);
+        }
+        Ok(total.unwrap_or(neutral.clone()))
+    }
+}
+
+/// Refuses a loop that will be too long, before it has filled the memory.
+struct Forecast {
+    rounds: usize,
+    /// The nodes that there were after half of the rounds so far.
+    earlier: Option<usize>,
+}
+
+impl Forecast {
+    /// `made` is what the first `done` rounds gave. The rounds to come are taken to add as many nodes as the latest did.
+    fn check(&mut self, made: &[Node], done: usize) -> Result<(), TapeError> {
+        if self.rounds < FORECAST_ROUNDS || !done.is_power_of_two() {
+            return Ok(());
+        }
+        let nodes = postorder(made).len();
+        let added = nodes.saturating_sub(self.earlier.replace(nodes).unwrap_or(nodes));
+        let to_come = added.saturating_mul(self.rounds.saturating_sub(done)) / done.div_ceil(2);
+        let is_telling = added > limits::TAPE_OPERATIONS / 64;
+        if is_telling && nodes + to_come > limits::TAPE_OPERATIONS { Err(TapeError::TooLong) } else { Ok(()) }
     }
 }
