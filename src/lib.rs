@@ -34,12 +34,15 @@ mod diagnostic;
 mod dynamics;
 mod eval;
 mod export;
+#[cfg(any(fuzzing, test))]
+pub mod fuzzing;
 mod geometry;
 mod ifs;
 mod import;
 mod interpolation;
 mod interpreter;
 mod lanes;
+mod lettering;
 mod limits;
 mod lower;
 mod measure;

@@ -1,7 +1,7 @@
 //! The reader of Fractint's `.ifs` libraries, as people really save them.
 
 use super::ImportError;
-use super::text::decode;
+use super::text::{decode, is_hash_comment};
 
 /// The entries of a file, of which there is at least one.
 #[derive(Debug)]
@@ -31,11 +31,11 @@ impl Library {
     /// Reads a file. One without a header is a single entry, called `default_name`.
     pub fn read(bytes: &[u8], default_name: &str) -> Result<Self, ImportError> {
         let text = decode(bytes).ok_or(ImportError::Binary)?.replace("\r\n", "\n").replace('\r', "\n");
-        let uncommented = text.lines().map(|line| line.split(';').next().unwrap_or_default().trim());
+        let uncommented = text.lines().map(uncommented);
         let lines: Vec<Line> = (1..).zip(uncommented).filter(|(_, line)| !is_remark(line)).collect();
         let mut entries = read_entries(&lines)?;
         if !lines.iter().any(|(_, line)| line.contains('{')) {
-            let maps = read_maps(&lines, false)?;
+            let maps = read_maps(below_titles(&lines), false)?;
             entries.extend((!maps.is_empty()).then(|| Entry { name: default_name.to_owned(), maps: Ok(maps) }));
         }
         match entries.first() {
@@ -48,9 +48,33 @@ impl Library {
     }
 }
 
-/// Whether a line is blank, or a comment in the manner of another language. A name may start with `#`.
+/// A line up to its `;`, unless it is a spreadsheet's row with `;` between the numbers.
+fn uncommented(line: &str) -> &str {
+    let cells = || line.trim_end().trim_end_matches(';').split(';').map(str::trim);
+    let numbers = cells().filter(|cell| respell(&cell.replace(',', ".")).is_some()).count();
+    let is_header = cells().count() >= 6 && line.starts_with(char::is_alphabetic) && !line.contains('{');
+    let is_row = (numbers >= 5 || is_header) && cells().all(|cell| !cell.contains(char::is_whitespace));
+    if is_row { line.trim() } else { line.split(';').next().unwrap_or_default().trim() }
+}
+
+/// Whether a line is blank, a Markdown fence, or a comment in the manner of another language. A name may start with `#`.
 fn is_remark(line: &str) -> bool {
-    line.is_empty() || ((line.starts_with('#') || line.starts_with("//")) && !line.contains('{'))
+    let is_comment = is_hash_comment(line) || line.starts_with("//") || line.starts_with("```");
+    line.is_empty() || (is_comment && !line.contains('{'))
+}
+
+/// Bare numbers without the titles above them. A header in another order than Fractint's stays, and is refused.
+fn below_titles<'a>(lines: &'a [Line<'a>]) -> &'a [Line<'a>] {
+    let is_title = |(_, line): &Line| {
+        let words = line.split(|part: char| part.is_whitespace() || matches!(part, ',' | ';' | '"'));
+        let words: Vec<String> = words.filter(|word| !word.is_empty()).map(str::to_lowercase).collect();
+        let is_header = words.len() >= 6 && words.iter().filter(|word| word.len() <= 3).count() >= 5;
+        let is_in_order = || words[..6] == ["a", "b", "c", "d", "e", "f"];
+        words.iter().filter_map(|word| respell(word)).count() <= 1
+            && !line.starts_with(|first: char| first.is_ascii_digit() || "+-−.".contains(first))
+            && (!is_header || is_in_order())
+    };
+    &lines[lines.iter().position(|line| !is_title(line)).unwrap_or(0)..]
 }
 
 /// The entries `name { … }`. Like Fractint, this passes over prose between them and entries called `comment`.
@@ -133,13 +157,44 @@ fn read_maps(lines: &[Line], is_3d: bool) -> Result<Vec<Map>, ImportError> {
 }
 
 fn read_numbers((line, text): Line) -> Result<Vec<String>, ImportError> {
+    let cells = cells(text);
+    let filled = cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
+    // Passing over an empty cell would move the numbers after it to the wrong coefficients.
+    if cells[..filled].iter().any(String::is_empty) {
+        return Err(ImportError::Gap { line });
+    }
+    let number = |word| respell(word).ok_or_else(|| ImportError::NotANumber { line, text: printable(word) });
+    cells.iter().flat_map(|cell| cell.split_whitespace()).map(number).collect()
+}
+
+/// The parts of a line between its separators, with points for decimal commas.
+fn cells(text: &str) -> Vec<String> {
+    let with_point = |cell: &str| cell.trim().replace(',', ".");
+    if text.contains(';') {
+        return text.split(';').map(with_point).collect();
+    }
     // Commas separate numbers, unless blanks alone already give a whole map: then they are decimal commas.
     let words: Vec<&str> = text.split_whitespace().collect();
-    let has_decimal_commas = matches!(words.len(), 6 | 7 | 12 | 13)
-        && words.iter().all(|word| !word.contains('.') && !word.ends_with(',') && word.matches(',').count() <= 1);
-    let text = text.replace(',', if has_decimal_commas { "." } else { " " });
-    let number = |word| respell(word).ok_or_else(|| ImportError::NotANumber { line, text: printable(word) });
-    text.split_whitespace().map(number).collect()
+    if matches!(words.len(), 6 | 7 | 12 | 13)
+        && words.iter().all(|word| !word.contains('.') && !word.ends_with(',') && word.matches(',').count() <= 1)
+    {
+        return vec![with_point(text)];
+    }
+    if let Some(row) = text.strip_prefix('"').and_then(|row| row.strip_suffix('"')).filter(|row| !row.contains('"')) {
+        return cells(row);
+    }
+    let mut is_quoted = false;
+    let is_separator = |part: char| {
+        is_quoted ^= part == '"';
+        part == ',' && !is_quoted
+    };
+    // "1,250" could be either of two numbers, so it keeps its comma and is refused.
+    let may_be_grouped = |cell: &str| {
+        cell.trim_matches([' ', '"', '-']).split_once(',').is_some_and(|(whole, rest)| whole != "0" && rest.len() == 3)
+    };
+    text.split(is_separator)
+        .map(|cell| if may_be_grouped(cell) || cell.contains('.') { cell.trim().to_owned() } else { with_point(cell) })
+        .collect()
 }
 
 /// A decimal or a fraction in frac's spelling, with the same value: `-.50` becomes `-0.5`.

@@ -30,6 +30,8 @@ pub(crate) enum ImportError {
         "line {line} has {count} numbers, but a map in {dimension}D needs {needed}, or one more for its probability"
     )]
     Count { line: usize, count: usize, dimension: usize, needed: usize },
+    #[error("line {line} has an empty cell among its numbers")]
+    Gap { line: usize },
     #[error("line {line}: the entry `{name}` has no closing `}}`")]
     Unclosed { line: usize, name: String },
     #[error("line {line}: the entry `{name}` has no maps")]

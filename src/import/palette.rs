@@ -2,7 +2,7 @@
 //!
 //! Whatever follows a row's third number is a comment, and so is a line that does not start with a number.
 
-use super::text::decode;
+use super::text::{decode, is_hash_comment};
 use crate::diagnostic::abbreviate;
 use crate::limits::PALETTE_BYTES;
 use crate::render::{Color, Error, Palette};
@@ -36,13 +36,17 @@ fn parse(bytes: &[u8]) -> Result<Vec<Color>, String> {
     if colors.is_empty() {
         return Err("there are no colours".to_owned());
     }
+    let is_dark = |color: &Color| (0..8).any(|bits| *color == Color::rgb(bits & 1, bits >> 1 & 1, bits >> 2));
+    if colors.iter().all(is_dark) && colors.iter().any(|color| *color != Color::rgb(0, 0, 0)) {
+        return Err("no number is above 1, so they seem to be shares; multiply them by 255".to_owned());
+    }
     Ok(colors)
 }
 
 /// The colour on a line, or none on a comment's.
 fn row(line: &str) -> Result<Option<Color>, String> {
     let is_separator = |character: char| character.is_whitespace() || matches!(character, ',' | ';' | '"');
-    if line.trim_start().starts_with([';', '#']) {
+    if line.trim_start().starts_with(';') || is_hash_comment(line.trim_start()) {
         return Ok(None);
     }
     let words: Vec<&str> = line.split(is_separator).filter(|word| !word.is_empty()).take(3).collect();
@@ -56,14 +60,14 @@ fn row(line: &str) -> Result<Option<Color>, String> {
     let [red, green, blue] = words[..] else { return Err("has fewer than three numbers".to_owned()) };
     // A comment can follow the last number without a space.
     let end = blue.find(|character: char| !character.is_ascii_digit() && !matches!(character, '.' | '-' | '+'));
-    let blue = &blue[..end.filter(|&end| end > 0).unwrap_or(blue.len())];
+    let blue = &blue[..end.filter(|&end| end > 0 && blue.parse::<f64>().is_err()).unwrap_or(blue.len())];
     Ok(Some(Color::rgb(channel(red)?, channel(green)?, channel(blue)?)))
 }
 
 fn channel(word: &str) -> Result<u8, String> {
-    match word.parse::<u16>() {
+    match word.parse::<f64>() {
         // Some editors scaled to 256.
-        Ok(value @ 0..=256) => Ok(value.min(255) as u8),
+        Ok(value @ 0.0..=256.0) if value.fract() == 0.0 => Ok(value.min(255.0) as u8),
         _ => Err(format!("has `{}`, which is not a whole number from 0 to 255", abbreviate(word))),
     }
 }
@@ -80,6 +84,7 @@ mod tests {
             "  0   8  16\tmy 2 colours\r\n256 0 7 by 1 2 3\r\n\x1a9 9 9",
             "\u{feff}Sunset, for the 8 screens\n; 1 2 3\n0,8,16;dark\n\n255;0;7<pink>\n\n  The end!\n\x7f\n",
             "0 8 16\r255 0 7\r",
+            "# r g b\n0.0 8.0 1.600e+01\n2.55E+02 0 7.0",
         ] {
             assert_eq!(parse(text.as_bytes()), Ok(expected.clone()), "{text:?}");
         }
@@ -97,6 +102,8 @@ mod tests {
         for (text, word) in [("0 300 0", "300"), ("-1 0 0", "-1"), ("0 0 0.5", "0.5"), ("1 2 x", "x"), ("O 8 8", "O")] {
             assert!(cause(text).contains(&format!("has `{word}`")), "{text}");
         }
+        assert!(cause("0 0 0\n#DIV/0!,2,3\n").contains("has `#DIV/0!`"));
+        assert!(cause("0.0 0.0 1.0\n1.0 1.0 0.0\n").contains("multiply them by 255"));
         assert_eq!(cause("just words\n"), "there are no colours");
     }
 }

@@ -15,7 +15,7 @@ fn import(file: impl AsRef<[u8]>, entry: Option<&str>) -> Result<String, ImportE
 #[test]
 fn every_way_to_save_a_file_gives_one_script() {
     let plain = "pair { ; é\n .5 0 0 -.25 1 0 .4\n .5 0 0 .5 0 1.5 .6\n}\n";
-    let files: [&[u8]; 11] = [
+    let files: [&[u8]; 14] = [
         plain.as_bytes(),
         &[0xff, 0xfe].into_iter().chain(plain.encode_utf16().flat_map(u16::to_le_bytes)).collect::<Vec<_>>(),
         b"; caf\xe9\r\npair{\r\n0.50\t-0.0\t0\t-.25\t1.\t0\t.4 ; one\r\n+.5,0,0,.5,0,1.5,.6}\r\n\x1a\0junk",
@@ -26,6 +26,9 @@ fn every_way_to_save_a_file_gives_one_script() {
         b"0,5 0 0 -0,25 1 0 0,4\n0,5 0 0 0,5 0 1,5 0,6",
         b"0.5, 0, 0, -0.25, 1, 0, 0.4,\n0.5, 0, 0, 0.5, 0, 1.5E+00, 0.6",
         b"Some prose.\ncomment {\nby me\n}\npair {\n.5 0 0 -.25 1 0 .4\n.5 0 0 .5 0 1.5 .6\n}",
+        b"sep=;\na;b;c;d;e;f;p\n0,5;0;0;-0,25;1;0;0,4\n0,5;0;0;0,5;0;1,5;0,6;",
+        b"Figure 3,,,\n,,,\nA,B,C,D,E,F,weight\n\"0,5\",0,0,\"-0,25\",1,0,\"0,4\"\n\".5,0,0,.5,0,1.5,.6\"",
+        b"```\n.5 0 0 -.25 1 0 .4 ;1;2;3;4;5\n.5 0 0 .5 0 1.5 .6\n```",
         b"# a b c d e f p\n.5 0 0 -.25 1 0 .4\n.5 0 0 .5 0 1.5 .6",
     ];
     for file in files {
@@ -54,10 +57,15 @@ fn entries_get_valid_names_and_are_found_by_their_own() {
 #[test]
 fn other_files_are_refused() {
     let not_a_number = |line, text: &str| ImportError::NotANumber { line, text: text.to_owned() };
-    let cases: [(&[u8], ImportError); 7] = [
+    let cases: [(&[u8], ImportError); 12] = [
         (b"", ImportError::Empty),
         (b"{\"maps\": [1, 2]}", ImportError::Empty),
         (b"\x04\0\0\0IFS\0\x01", ImportError::Binary),
+        (b"1,2,3,4,5,6,7\n,2,3,4,5,6,7", ImportError::Gap { line: 2 }),
+        (b"1;2;;4;5;6;7", ImportError::Gap { line: 1 }),
+        (b"#DIV/0!,2,3,4,5,6\n1,2,3,4,5,6", not_a_number(1, "#DIV/0!")),
+        (b"1,2,3,4,5,\"1,250\"", not_a_number(1, "\"1,250\"")),
+        (b"a;b;e;c;d;f\n1 2 3 4 5 6", not_a_number(1, "a")),
         (b"<flames>", not_a_number(1, "<flames>")),
         (b"mandel {\nz = 0\n}", not_a_number(2, "z")),
         (b"a {\n1 2 3 4 5 6", ImportError::Unclosed { line: 1, name: "a".to_owned() }),

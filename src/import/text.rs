@@ -1,4 +1,4 @@
-//! From bytes to text, in the encodings that people's files come in.
+//! From bytes to text, in the encodings that people's files come in; and what all kinds of file have in them.
 
 /// The text of a file in UTF-8, UTF-16 or Latin-1, up to the Ctrl-Z with which DOS ended it. A binary file has none.
 pub(super) fn decode(bytes: &[u8]) -> Option<String> {
@@ -16,4 +16,16 @@ pub(super) fn decode(bytes: &[u8]) -> Option<String> {
     text.retain(|character| !matches!(character, '\u{feff}' | '\u{200b}'));
     let text = text.trim_end_matches('\0');
     (!text.contains('\0')).then(|| text.to_owned())
+}
+
+/// Whether a cell is one such as `#DIV/0!`, which starts as comments do but stands for a number that was lost.
+pub(super) fn is_spreadsheet_error(cell: &str) -> bool {
+    let is_shouted = cell.ends_with(['!', '?']) && !cell.contains(|part: char| part.is_lowercase() || part == ' ');
+    cell.starts_with('#') && is_shouted || cell.eq_ignore_ascii_case("#n/a")
+}
+
+/// Whether a line is a comment that starts with `#`.
+pub(super) fn is_hash_comment(line: &str) -> bool {
+    let first = line.split(|part: char| part.is_whitespace() || matches!(part, ',' | ';')).next();
+    line.starts_with('#') && !first.is_some_and(is_spreadsheet_error)
 }

@@ -1,7 +1,7 @@
 //! The names that an expression takes from around it.
 //!
 //! A function looks them up when it is defined. So a misspelt name is found even if the function is never called, and
-//! a later definition never changes it.
+//! a later definition never changes it. So is a call, or a part, that is wrong whatever the function is given.
 
 use std::sync::Arc;
 
@@ -18,7 +18,7 @@ impl Lowerer<'_> {
         parameters: &[Name],
         expression: &Expression,
     ) -> Result<FxHashMap<Arc<str>, Value>> {
-        let mut names = FreeNames { bound: parameters.iter().collect(), free: Vec::new() };
+        let mut names = FreeNames { bound: parameters.iter().collect(), free: Vec::new(), uses: Vec::new() };
         names.visit(expression);
         self.spend(names.free.len(), expression.span)?;
         let mut captured = FxHashMap::default();
@@ -30,6 +30,19 @@ impl Lowerer<'_> {
             })?;
             captured.insert(name.clone(), value);
         }
+        for (usage, is_free) in names.uses {
+            let known = |owner: &Expression| match &owner.kind {
+                ExpressionKind::Name(name) if is_free => Some(captured[name].clone().at(owner.span)),
+                _ => None,
+            };
+            match &usage.kind {
+                ExpressionKind::Call(call) => self.check_call(call, known(&call.callee), usage.span)?,
+                ExpressionKind::Member(owner, name) => {
+                    known(owner).map(|owner| self.member(&owner, name)).transpose()?;
+                }
+                _ => unreachable!("only calls and parts are listed"),
+            }
+        }
         Ok(captured)
     }
 }
@@ -37,6 +50,8 @@ impl Lowerer<'_> {
 struct FreeNames<'a> {
     bound: Vec<&'a Name>,
     free: Vec<(&'a Arc<str>, Span)>,
+    /// Each call and each part, and whether it is that of a free name.
+    uses: Vec<(&'a Expression, bool)>,
 }
 
 impl<'a> FreeNames<'a> {
@@ -44,16 +59,12 @@ impl<'a> FreeNames<'a> {
         use ExpressionKind as Kind;
         let outer = self.bound.len();
         match &expression.kind {
-            Kind::Name(name) if !self.bound.iter().any(|bound| bound.text == *name) => {
-                self.free.push((name, expression.span))
-            }
+            Kind::Name(name) if self.is_free(expression) => self.free.push((name, expression.span)),
             Kind::Name(_) | Kind::Number(..) | Kind::String(_) | Kind::Blank => {}
-            Kind::Group(inner)
-            | Kind::Negate(inner)
-            | Kind::Not(inner)
-            | Kind::Degrees(inner)
-            | Kind::Member(inner, _) => {
-                self.visit(inner);
+            Kind::Group(inner) | Kind::Negate(inner) | Kind::Not(inner) | Kind::Degrees(inner) => self.visit(inner),
+            Kind::Member(owner, _) => {
+                self.visit(owner);
+                self.uses.push((expression, self.is_free(owner)));
             }
             Kind::Tuple(items) | Kind::List(items) => self.visit_all(items),
             Kind::Range(left, right) | Kind::Power(left, right) | Kind::Index(left, right) => {
@@ -86,6 +97,7 @@ impl<'a> FreeNames<'a> {
             Kind::Call(call) => {
                 self.visit(&call.callee);
                 self.visit_all(&call.arguments);
+                self.uses.push((expression, self.is_free(&call.callee)));
                 for setting in &call.named {
                     if &*setting.name.text == "tail"
                         && let [Expression { kind: Kind::Generator(generator), .. }] = &call.arguments[..]
@@ -99,6 +111,10 @@ impl<'a> FreeNames<'a> {
             }
         }
         self.bound.truncate(outer);
+    }
+
+    fn is_free(&self, expression: &Expression) -> bool {
+        matches!(&expression.kind, ExpressionKind::Name(name) if !self.bound.iter().any(|bound| bound.text == *name))
     }
 
     fn visit_all(&mut self, expressions: impl IntoIterator<Item = &'a Expression>) {

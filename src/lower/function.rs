@@ -10,7 +10,7 @@ use super::value::depth_around;
 use super::{AffineMap, Lowerer, Operand, Result, Value};
 use crate::dag::{Node, Op, postorder_within};
 use crate::diagnostic::{Diagnostic, Span, count};
-use crate::syntax::ast::{Call, Expression, ExpressionKind, Lambda, Name, Operator};
+use crate::syntax::ast::{Call, Expression, ExpressionKind, Lambda, Name, Operator, Setting, Unit};
 use crate::syntax::missing_times;
 
 /// Substituting in a node takes several times as long as lowering a plain expression.
@@ -45,6 +45,13 @@ impl Closure {
             Some(name) => format!("{}({})", name.text, parameters.join(", ")),
             None => format!("({}) -> …", parameters.join(", ")),
         }
+    }
+
+    fn wrong_count(&self, given: usize, span: Span) -> Diagnostic {
+        let wanted = count(self.lambda.parameters.len(), "argument");
+        Diagnostic::error(format!("{} takes {wanted}, but is given {given}", self.title()))
+            .at(span)
+            .help(format!("it is defined as `{}`", self.signature()))
     }
 
     fn title(&self) -> String {
@@ -109,19 +116,40 @@ impl Lowerer<'_> {
             let named = self.named(&call.named)?;
             return self.call_builtin(builtin, arguments, named, span);
         }
-        if let Some(setting) = call.named.first() {
-            return Err(Diagnostic::error(format!("{} takes no named arguments", callee.value.kind()))
-                .at(setting.name.span)
-                .help(format!(
-                    "remove `{} =` and give the arguments in order; a comparison is `==`",
-                    setting.name.text
-                )));
-        }
+        refuse_named(call, &callee.value)?;
         if is_product(call, &callee.value, &arguments, |name| self.scope.is_local(name)) {
-            let brackets = Span::new(span.file, callee.span.end()..span.end());
-            return Err(missing_times(span, &self.quote(callee.span), &self.quote(brackets)));
+            return Err(self.missing_times(call, span));
         }
         self.apply(&callee, arguments, span)
+    }
+
+    /// Finds what is wrong with a call whatever its arguments come to. The callee is given if it is known already.
+    pub(super) fn check_call(&self, call: &Call, callee: Option<Operand>, span: Span) -> Result<()> {
+        // A tuple may stand for several arguments, so only too many is surely wrong.
+        let given = call.arguments.len();
+        match callee.as_ref().map(|callee| &callee.value) {
+            Some(Value::Function(Function::Builtin(builtin))) => {
+                builtin.check_named(call.named.iter().map(|setting| &setting.name))?;
+                match builtin.parameters() {
+                    Some(wanted) if given > wanted => Err(builtin.wrong_count(&count(wanted, "argument"), given, span)),
+                    _ => Ok(()),
+                }
+            }
+            Some(Value::Function(Function::Closure(closure))) if given > closure.lambda.parameters.len() => {
+                Err(closure.wrong_count(given, span))
+            }
+            Some(Value::Number(factor)) if factor.dimension() == 0 && shifted_terms(&call.arguments).is_some() => {
+                Err(self.missing_times(call, span))
+            }
+            Some(callee) => refuse_named(call, callee),
+            None if is_spelled_as_product(call) => Err(self.missing_times(call, span)),
+            None => Ok(()),
+        }
+    }
+
+    fn missing_times(&self, call: &Call, span: Span) -> Diagnostic {
+        let brackets = Span::new(span.file, call.callee.span.end()..span.end());
+        missing_times(span, &self.quote(call.callee.span), &self.quote(brackets))
     }
 
     /// Calls any value.
@@ -164,12 +192,8 @@ impl Lowerer<'_> {
     }
 
     fn call_closure(&mut self, closure: &Arc<Closure>, arguments: Vec<Operand>, span: Span) -> Result<Value> {
-        let wanted = closure.lambda.parameters.len();
-        let arguments = fit(arguments, wanted).map_err(|given| {
-            Diagnostic::error(format!("{} takes {}, but is given {given}", closure.title(), count(wanted, "argument")))
-                .at(span)
-                .help(format!("it is defined as `{}`", closure.signature()))
-        })?;
+        let arguments =
+            fit(arguments, closure.lambda.parameters.len()).map_err(|given| closure.wrong_count(given, span))?;
         let numbers = arguments.iter().map(|argument| match &argument.value {
             Value::Number(node) => Some(node.clone()),
             _ => None,
@@ -218,6 +242,30 @@ impl Lowerer<'_> {
         self.spend(STEPS_TO_REBUILD * rebuilt.len(), span)?;
         Ok(Node::substitute_all(nodes, &Node::coordinates(point.len()), point))
     }
+}
+
+fn refuse_named(call: &Call, callee: &Value) -> Result<()> {
+    let Some(Setting { name, .. }) = call.named.first() else { return Ok(()) };
+    Err(Diagnostic::error(format!("{} takes no named arguments", callee.kind()))
+        .at(name.span)
+        .help(format!("remove `{} =` and give the arguments in order; a comparison is `==`", name.text)))
+}
+
+/// The terms of a lone sum such as `1 - t`. It is no tuple, since only a number can be added to a literal one.
+fn shifted_terms(arguments: &[Expression]) -> Option<Vec<&ExpressionKind>> {
+    let [Expression { kind: ExpressionKind::Chain(first, links), .. }] = arguments else { return None };
+    let terms: Vec<_> = [&first.kind].into_iter().chain(links.iter().map(|link| &link.operand.kind)).collect();
+    let is_sum = matches!(links[0].operator, Operator::Add | Operator::Subtract);
+    (is_sum && terms.iter().any(|term| matches!(term, ExpressionKind::Number(_, Unit::None)))).then_some(terms)
+}
+
+/// Whether a call has the form `t(1 - t)` or `(t + 1)(t - 1)`.
+fn is_spelled_as_product(call: &Call) -> bool {
+    shifted_terms(&call.arguments).is_some_and(|terms| match &call.callee.kind {
+        ExpressionKind::Name(name) => terms.iter().any(|term| matches!(term, ExpressionKind::Name(own) if own == name)),
+        ExpressionKind::Group(factor) => shifted_terms(std::slice::from_ref(factor)).is_some(),
+        _ => false,
+    })
 }
 
 /// Whether a call is surely a product without its `*`, like `a(1 - x)`, `x(1 - x)` or `(x + 1)(x - 1)`.

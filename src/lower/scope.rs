@@ -150,6 +150,7 @@ fn foreign_name(name: &str) -> Option<&'static str> {
         "math" | "Math" | "np" | "numpy" => "built-ins need no prefix: write `sin(x)`",
         "plot" | "draw" => "write `show y == sin(x)` for a graph, or `show disk(1)` for a shape",
         "sec" | "csc" | "cot" => "write `1 / cos(t)`, `1 / sin(t)` or `1 / tan(t)`",
+        "label" | "title" | "caption" => "write `show text(\"Title\", at = (0, 1), size = 0.1)`",
         "triangle" => "write `polygon([(0, 0), (1, 0), (0, 1)])`",
         _ => return None,
     })

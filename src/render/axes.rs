@@ -5,8 +5,8 @@
 use std::ops::Range;
 
 use super::color::Color;
-use super::font::{self, Point};
 use super::ticks::Ticks;
+use crate::lettering::font::{self, Point};
 use crate::num::Rational;
 
 /// The length of a labelled tick, and the gap after it, in digit heights.

@@ -11,7 +11,6 @@ mod color;
 mod draw;
 mod error;
 mod field;
-mod font;
 mod ink;
 mod layout;
 mod options;

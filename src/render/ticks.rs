@@ -1,6 +1,6 @@
 //! Ticks at round numbers, found exactly so that they hold at any zoom.
 
-use super::font;
+use crate::lettering::font;
 use crate::num::Rational;
 
 /// Labels with more significant digits than this give way to offsets from a round number.

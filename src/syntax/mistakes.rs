@@ -64,8 +64,9 @@ pub(super) fn explain(file: FileId, text: &str, piece: &[Word], rule: Rule, erro
     let (InputLocation::Pos(offset) | InputLocation::Span((offset, _))) = error.location;
     let stop = piece.partition_point(|word| word.end() <= piece[0].start + offset);
     let failure = Failure { file, text, piece, rule, stop, expected };
-    (0..piece.len())
-        .find_map(|index| failure.misspelt_sign(index))
+    failure
+        .foreign_pattern()
+        .or_else(|| (0..piece.len()).find_map(|index| failure.misspelt_sign(index)))
         .or_else(|| unbalanced(file, piece))
         .or_else(|| failure.misspelt_statement())
         .or_else(|| failure.misplaced_word())
@@ -143,6 +144,29 @@ impl Failure<'_> {
 
     fn quote(&self, first: usize, last: usize) -> String {
         abbreviate(&self.text[self.span(first, last).range()])
+    }
+
+    /// The notation of other regular expressions, where parsing of a `lang` stopped.
+    fn foreign_pattern(&self) -> Option<Diagnostic> {
+        const NAMES: &str =
+            "a letter is the name of a map: give each its own entry in the `ifs`, as in `a = scale(1/2)`";
+        let (stop, found) = (self.stop, self.word(self.stop));
+        if !is_lang(self.piece) || !self.piece[..stop].iter().any(|word| word.text == "=") {
+            return None;
+        }
+        let help = match found {
+            "[" if self.is(stop + 1, TokenKind::Number) => NAMES,
+            "[" => "write a choice of letters as `(a | b)`, and all but one as `(any - a)`",
+            "." if self.word(stop + 1) == "*" || !self.touches_next(stop - 1) => "write `any` for any letter",
+            "!" | "~" => "write `any* - A` for the words that are not in `A`",
+            "\\" | "∖" => "write `A - B` for the words of `A` that are not in `B`",
+            "^" | "$" => "a pattern always matches whole words, and a repeat is written `a{3}`",
+            _ if self.is(stop, TokenKind::String) => "write a word as its letters, with spaces and no quotes: `a b`",
+            _ if self.is(stop, TokenKind::Number) => NAMES,
+            _ => return None,
+        };
+        let message = format!("`{}` does not belong in a `lang`", self.quote(stop, stop));
+        Some(Diagnostic::error(message).at(self.span(stop, stop)).help(help))
     }
 
     /// A sign from another language or from typeset mathematics.

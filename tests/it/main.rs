@@ -5,6 +5,7 @@ mod attractors;
 mod command_line;
 mod docs;
 mod dynamics;
+mod fuzzed;
 mod layers;
 mod limits;
 mod meshes;

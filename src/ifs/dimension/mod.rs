@@ -5,7 +5,9 @@
 //! and each gives a valid enclosure; they are intersected until the result is narrow.
 
 mod growth;
+mod words;
 
+use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::graph::components;
@@ -13,6 +15,7 @@ use super::system::System;
 use crate::geometry::Matrix;
 use crate::num::Interval;
 use growth::{Link, critical_exponent};
+use words::{Component, Edge};
 
 /// The width to aim for, and that at which to try no further method.
 const TOLERANCE: f64 = 1e-13;
@@ -27,26 +30,39 @@ struct Step {
     matrix: Matrix<Interval>,
 }
 
-/// The system must be affine, and its cycles must contract.
+/// The system must be affine, and its cycles must contract. A sequence of maps counts once, however many paths spell it.
 pub(super) fn affinity_dimension(system: &System) -> Interval {
-    let edges = system.transitions().iter().map(|transition| (transition.from, transition.to));
-    let of_component = |mut members: Vec<usize>| {
-        members.sort_unstable();
-        let step = |number: usize| {
-            let transition = &system.transitions()[number];
-            let [from, to] = [transition.from, transition.to].map(|state| members.binary_search(&state).ok());
-            Some(Step { from: from?, to: to?, matrix: system.affine(number).matrix.clone() })
-        };
-        let steps: Vec<Step> = members.iter().flat_map(|&state| system.outgoing(state)).filter_map(step).collect();
-        let mut dimension = if steps.is_empty() { Interval::ZERO } else { Interval::NON_NEGATIVE };
-        for method in [by_diagonal, by_singular_values, by_long_words, by_directions] {
-            if dimension.width() > NARROW * dimension.lo().max(1.0) {
-                dimension = dimension.intersect(method(members.len(), &steps).unwrap_or(Interval::NON_NEGATIVE));
-            }
-        }
-        dimension
+    let mut letters = FxHashMap::default();
+    let mut matrices = Vec::new();
+    let spelled = system.transitions().iter().enumerate().map(|(number, transition)| {
+        let letter = *letters.entry(&transition.map).or_insert_with(|| {
+            matrices.push(&system.affine(number).matrix);
+            matrices.len() - 1
+        });
+        Edge { from: transition.from, to: transition.to, letter }
+    });
+    let edges: Vec<Edge> = spelled.collect();
+    let of_paths = |part: &Component| {
+        let step = |edge: &Edge| Step { from: edge.from, to: edge.to, matrix: matrices[edge.letter].clone() };
+        dimension_of_paths(part.states, &part.edges.iter().map(step).collect::<Vec<_>>())
     };
-    components(system.states().len(), edges).into_iter().map(of_component).fold(Interval::ZERO, Interval::max)
+    let of_words = |part: Component| match part.unambiguous() {
+        Ok(parts) => parts.iter().map(of_paths).fold(Interval::ZERO, Interval::max),
+        // There are at least as many paths as words.
+        Err(_) => of_paths(&part).hull(Interval::ZERO),
+    };
+    Component::all(system.states().len(), &edges).into_iter().map(of_words).fold(Interval::ZERO, Interval::max)
+}
+
+/// The steps are strongly connected, and in the order of their sources.
+fn dimension_of_paths(states: usize, steps: &[Step]) -> Interval {
+    let mut dimension = Interval::NON_NEGATIVE;
+    for method in [by_diagonal, by_singular_values, by_long_words, by_directions] {
+        if dimension.width() > NARROW * dimension.lo().max(1.0) {
+            dimension = dimension.intersect(method(states, steps).unwrap_or(Interval::NON_NEGATIVE));
+        }
+    }
+    dimension
 }
 
 /// A product of the largest singular values is submultiplicative, and one of the smallest supermultiplicative.

@@ -64,15 +64,17 @@ impl<'a> Layout<'a> {
 
     /// All but the empty columns and those of labels. A column of dates is kept, to be refused: it may be meant.
     fn numeric_columns(&self) -> Result<Vec<usize>, TableError> {
-        let mut is_numeric = Vec::new();
+        // For each column: whether it has a number, and by how many its cells that start like one outnumber the words.
+        let mut tallies: Vec<(bool, isize)> = Vec::new();
         for row in &self.data {
-            is_numeric.resize(is_numeric.len().max(row.len()), false);
-            is_numeric
-                .iter_mut()
-                .zip(row.cells())
-                .for_each(|(known, cell)| *known = *known || starts_like_number(cell));
+            tallies.resize(tallies.len().max(row.len()), (false, 0));
+            for ((has_number, lead), cell) in tallies.iter_mut().zip(row.cells()).filter(|(_, cell)| !cell.is_empty()) {
+                *has_number = *has_number || is_number(cell);
+                *lead += if starts_like_number(cell) { 1 } else { -1 };
+            }
         }
-        match (0..is_numeric.len()).filter(|&column| is_numeric[column]).collect::<Vec<_>>()[..] {
+        match (0..tallies.len()).filter(|&column| matches!(tallies[column], (true, _) | (_, 1..))).collect::<Vec<_>>()[..]
+        {
             [] => Err(TableError::NoData),
             [column] if self.data[0].len() == 1 => Err(TableError::OneColumn { column: self.column_name(column) }),
             // Reading the neighbour says what is wrong with it.
@@ -141,7 +143,7 @@ impl<'a> Header<'a> {
         let folded = |text: &str| text.to_lowercase().split_whitespace().collect::<Vec<_>>().join(" ");
         let wanted = folded(name);
         let tests: [&dyn Fn(&str) -> bool; 3] = [&|cell| cell == name, &|cell| folded(cell) == wanted, &|cell| {
-            cell.split_once(['(', '[']).is_some_and(|(bare, _)| folded(bare) == wanted)
+            cell.split_once(['(', '[', '（']).is_some_and(|(bare, _)| folded(bare) == wanted)
         }];
         let matches = |test: &dyn Fn(&str) -> bool| (0..self.names.len()).filter(|&at| test(&self.names[at])).collect();
         tests.into_iter().map(matches).find(|found: &Vec<usize>| !found.is_empty()).unwrap_or_default()

@@ -1,5 +1,6 @@
 //! What one cell may mean, with a decimal point and with a decimal comma.
 
+use crate::import::text::is_spreadsheet_error;
 use crate::num::{DecimalError, Rational};
 
 /// Marks that only ever group digits.
@@ -28,6 +29,9 @@ pub(super) enum Reading {
 
 impl Reading {
     pub fn of(cell: &str) -> Self {
+        if cell.contains(|part| ('０'..='９').contains(&part)) {
+            return Self::of(&cell.chars().map(narrow).collect::<String>());
+        }
         if !starts_like_number(cell) {
             return Self::Text;
         }
@@ -53,6 +57,11 @@ impl Reading {
     }
 }
 
+/// The ASCII form of a full-width character, as East Asian keyboards type them.
+fn narrow(character: char) -> char {
+    if ('！'..='～').contains(&character) { char::from((u32::from(character) - 0xfee0) as u8) } else { character }
+}
+
 pub(super) fn is_number(cell: &str) -> bool {
     !matches!(Reading::of(cell), Reading::Text)
 }
@@ -64,10 +73,9 @@ pub(super) fn starts_like_number(cell: &str) -> bool {
 
 /// Whether a cell is what programs write for a number that they lack.
 pub(super) fn is_missing_number(cell: &str) -> bool {
-    const WORDS: [&str; 8] = ["nan", "na", "n/a", "null", "inf", "infinity", "∞", "#n/a"];
+    const WORDS: [&str; 7] = ["nan", "na", "n/a", "null", "inf", "infinity", "∞"];
     let word = cell.trim_start_matches(['+', '-']);
-    WORDS.iter().any(|known| word.eq_ignore_ascii_case(known))
-        || cell.starts_with('#') && cell.ends_with(['!', '?']) && !cell.contains(|c: char| c.is_lowercase() || c == ' ')
+    WORDS.iter().any(|known| word.eq_ignore_ascii_case(known)) || is_spreadsheet_error(cell)
 }
 
 /// `1/3`, but not the date `01/03`.

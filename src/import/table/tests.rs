@@ -35,6 +35,7 @@ fn every_way_to_save_a_table_gives_the_same_points() {
         "sep=;\nhour;level\n0;1.25\n1.5;-2.5\n3;1234.75\n",
         "```csv\nhour,level\n0,1.25\n1.5,-2.5\n3,1234.75\n```\n",
         "site,hour,level,note\nA,0,1.25,\"calm,\nclear\"\nB,1.5,-2.5\nC,3,1234.75,a; b\n",
+        "hour,level （m）,site\n０,１．２５,1st pier\n1.5,－２.5,dock\n3,1234.75,quay\n",
         "| hour | level |\n|---|---|\n| 0 | 1.25 |\n| 1.5 | -2.5 |\n| 3 | 1234.75 |\n",
     ] {
         assert_eq!(read_bytes(text.as_bytes(), &["hour", "level"]), CLEAN, "{text}");

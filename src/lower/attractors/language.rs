@@ -6,7 +6,7 @@ use super::letters::{Alphabet, Definition, Words, too_large};
 use super::machine::{Machine, State, Transition};
 use super::{AttractorObject, Origin};
 use crate::automata::Language;
-use crate::diagnostic::{Diagnostic, Span, did_you_mean};
+use crate::diagnostic::{Diagnostic, Span, abbreviate, did_you_mean};
 use crate::lower::{Lowerer, Object, Operand, Result, Value};
 use crate::syntax::ast::{self, Lang, Name, Repeat, WordsKind, WordsOperator};
 
@@ -208,10 +208,27 @@ impl Lowerer<'_> {
             .map(|(owner, _)| owner)
             .min();
         let letters = context.over.iter().filter_map(|over| over.alphabet()).flat_map(Alphabet::values);
+        let letters: Vec<&str> = letters.map(|definition| &*definition.name).collect();
         let help = owner.map(|owner| format!("write `{owner}.{}`, or `over {owner}` before the `=`", name.text));
-        if let Some(help) = help.or_else(|| did_you_mean(&name.text, letters.map(|definition| &*definition.name))) {
+        let apart = || {
+            split_into(&name.text, &letters).map(|word| format!("put spaces between letters: `{}`", abbreviate(&word)))
+        };
+        if let Some(help) = help.or_else(apart).or_else(|| did_you_mean(&name.text, letters.iter().copied())) {
             error.help = vec![help];
         }
         error
     }
+}
+
+/// A name with spaces between the `letters` that it is run together from, taking the longest each time.
+fn split_into(mut name: &str, letters: &[&str]) -> Option<String> {
+    /// A longer name is no slip.
+    const LONGEST: usize = 64;
+    let mut parts = Vec::new();
+    while !name.is_empty() && parts.len() < LONGEST {
+        let letter = letters.iter().filter(|letter| name.starts_with(**letter)).max_by_key(|letter| letter.len())?;
+        name = &name[letter.len()..];
+        parts.push(*letter);
+    }
+    name.is_empty().then(|| parts.join(" "))
 }

@@ -44,7 +44,10 @@ pub(super) fn layers(
         None => attractor.shape().map(Shown::certified).map_err(locate),
     };
     let Some((partition, depth)) = partition(lowerer, options)?.filter(|_| !object.attractor.is_empty()) else {
-        return Ok(vec![layer(&object.attractor, 1)?]);
+        return Ok(vec![match object.written.as_ref().filter(|_| game.is_none()) {
+            Some(union) => Shown::certified(union.node.clone()),
+            None => layer(&object.attractor, 1)?,
+        }]);
     };
     let palette = options.take("palette").map(|palette| lowerer.palette(&palette)).transpose()?;
     let parts = object.attractor.parts(partition, depth).map_err(locate)?;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::letters::{Alphabet, Definition, Words, names, too_large};
 use super::{AttractorObject, Origin, locate, unbounded};
@@ -59,12 +59,6 @@ impl Machine {
             language: Arc::new(language().map_err(|error| too_large(error, span))?),
             alphabet: Arc::new(self.alphabet.clone()),
         })
-    }
-
-    /// Whether a letter leaves some state twice.
-    pub fn is_ambiguous(&self) -> bool {
-        let mut seen = FxHashSet::default();
-        !self.transitions.iter().all(|transition| seen.insert((transition.from, transition.letter)))
     }
 
     /// The transitions that begin an infinite path of which every prefix begins a word.

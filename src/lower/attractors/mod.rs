@@ -16,7 +16,7 @@ use rustc_hash::FxHashMap;
 use super::builtins::Named;
 use super::interpolant::Projection;
 use super::{AffineMap, Function, Lowerer, Object, Operand, Result, Shape, Shown, Value};
-use crate::dag::{Node, Set};
+use crate::dag::{Node, Set, postorder};
 use crate::diagnostic::{Diagnostic, Span, count};
 use crate::ifs::Error::{Coefficient, NotBarycentric, Sizes};
 use crate::ifs::{self, Attractor, Condensation, ExactAffine};
@@ -26,6 +26,11 @@ use crate::{measure, series};
 pub(super) use letters::{Words, too_large};
 use machine::Machine;
 
+/// Up to this many copies of a primitive are written out as their union.
+const WRITTEN_COPIES: usize = 256;
+/// In space more are, up to this many nodes in all: a mesh samples a formula some 50 times faster than a tree of pieces.
+const WRITTEN_NODES_IN_SPACE: usize = 400_000;
+
 /// An attractor as a value of the language.
 pub(crate) struct AttractorObject {
     pub attractor: Attractor,
@@ -34,6 +39,8 @@ pub(crate) struct AttractorObject {
     origin: Origin,
     /// The attractors of other states, once asked for, so that each is one node.
     states: Mutex<FxHashMap<usize, Value>>,
+    /// The same set as a union of shapes, if it is an approximation with few enough of them.
+    written: Option<Shape>,
 }
 
 enum Origin {
@@ -62,12 +69,30 @@ impl AttractorObject {
     }
 
     fn with_origin(attractor: Attractor, places: Arc<[Span]>, origin: Origin) -> Self {
-        Self { attractor, places, origin, states: Mutex::default() }
+        Self { attractor, places, origin, states: Mutex::default(), written: None }
     }
 
     /// Another attractor of the same graph.
     pub fn derived(&self, attractor: Attractor) -> Self {
         Self::new(attractor, self.places.clone())
+    }
+
+    /// Its approximation by copies of `primitive`.
+    pub(super) fn approximation(
+        &self,
+        lowerer: &mut Lowerer,
+        depth: usize,
+        primitive: &Operand,
+        span: Span,
+    ) -> Result<Value> {
+        let condensation = lowerer.condensation(primitive, self.dimension().min(3))?;
+        let attractor = self.attractor.approximation(depth, &condensation).map_err(|error| self.error(&error, span))?;
+        let written = lowerer.written_out(&attractor, &condensation.shape, span)?;
+        match (condensation.bounds.iter().all(|side| side.is_bounded()), written) {
+            (true, written) => Ok(Value::object(Self { written, ..self.derived(attractor) })),
+            (false, Some(union)) => Ok(Value::Shape(union)),
+            (false, None) => Err(unbounded("the primitive", condensation.bounds.len(), primitive.span)),
+        }
     }
 
     /// The diagnostic for an error that shows where the attractor is used, at `span`.
@@ -89,16 +114,6 @@ impl AttractorObject {
             Origin::Projection(_) | Origin::Other => Err(Diagnostic::error("this attractor has no language")
                 .at(span)
                 .help("only an `ifs`, an `automaton` and a `lang` have one; their images do not")),
-        }
-    }
-
-    /// The same set, from a graph in which no word has two paths.
-    pub(super) fn unambiguous(self: Arc<Self>, lowerer: &mut Lowerer, span: Span) -> Result<Arc<Self>> {
-        match &self.origin {
-            Origin::Ifs(machine) | Origin::Automaton(machine, _) if machine.is_ambiguous() => {
-                lowerer.language_object(self.words(span)?, span).map(Arc::new)
-            }
-            _ => Ok(self),
         }
     }
 
@@ -169,6 +184,9 @@ impl Object for AttractorObject {
 
     fn shape(&self, lowerer: &mut Lowerer, span: Span) -> Result<Option<Shape>> {
         self.warn_if_empty(lowerer, span);
+        if self.written.is_some() {
+            return Ok(self.written.clone());
+        }
         self.attractor.shape().map(|node| Some(Shape::new(node))).map_err(|error| self.error(&error, span))
     }
 
@@ -228,7 +246,18 @@ impl Object for AttractorObject {
         }
         map.entries().for_each(|entry| lowerer.assume(entry));
         let image = self.attractor.transformed(&(&map).into()).map_err(|error| self.error(&error, span))?;
-        Ok(Some(Value::object(self.derived(image))))
+        let written = match &self.written {
+            Some(Shape { node, distance }) if is_square => {
+                let whole = Condensation {
+                    shape: node.clone(),
+                    distance: distance.clone(),
+                    bounds: vec![Interval::ENTIRE; dimension],
+                };
+                lowerer.union_of_images(vec![((&map).into(), whole)], span)?
+            }
+            _ => None,
+        };
+        Ok(Some(Value::object(Self { written, ..self.derived(image) })))
     }
 
     fn layers(self: Arc<Self>, lowerer: &mut Lowerer, options: &mut Named, span: Span) -> Result<Option<Vec<Shown>>> {
@@ -264,12 +293,21 @@ impl Lowerer<'_> {
         Ok(Condensation { shape: node, distance, bounds })
     }
 
+    /// An approximation as the union of its copies of `primitive`, if they are few.
+    fn written_out(&mut self, approximation: &Attractor, primitive: &Node, span: Span) -> Result<Option<Shape>> {
+        let most = match approximation.ambient_dimension() {
+            0..=2 => WRITTEN_COPIES,
+            // A copy has the primitive's nodes, those of its distance, and those of the map.
+            3 => {
+                WRITTEN_COPIES.max(WRITTEN_NODES_IN_SPACE / (2 * postorder(std::slice::from_ref(primitive)).len() + 12))
+            }
+            _ => return Ok(None),
+        };
+        approximation.copies(most).map_or(Ok(None), |copies| self.union_of_images(copies, span))
+    }
+
     /// The union of affine images of shapes, if each map has an inverse.
-    pub(super) fn union_of_images(
-        &mut self,
-        copies: Vec<(ExactAffine, Condensation)>,
-        span: Span,
-    ) -> Result<Option<Shape>> {
+    fn union_of_images(&mut self, copies: Vec<(ExactAffine, Condensation)>, span: Span) -> Result<Option<Shape>> {
         let mut images = Vec::new();
         for (ExactAffine { matrix, offset }, Condensation { shape, distance, bounds }) in copies {
             let map = AffineMap::new(matrix, offset);

@@ -1,6 +1,6 @@
 //! The arguments of a call to a built-in.
 
-use super::Builtin;
+use super::{Builtin, Definition};
 use crate::diagnostic::{Diagnostic, Span, abbreviate, count, did_you_mean, one_of};
 use crate::lower::function::{fit, spread};
 use crate::lower::{Lowerer, Operand, Result, SHOW_OPTIONS};
@@ -30,11 +30,22 @@ impl Arguments {
 
     /// The error for `given` arguments, where it takes `wanted`: "2 or 3 arguments".
     pub fn wrong_count(&self, wanted: &str, given: usize) -> Diagnostic {
-        let uses_it = |line: &&str| line.contains(self.builtin.name);
-        Diagnostic::error(format!("`{}` takes {wanted}, but is given {given}", self.builtin.name))
-            .at(self.span)
-            .help(format!("it is written `{}`", self.builtin.signature))
-            .help(format!("for example: {}", self.builtin.example.lines().find(uses_it).unwrap_or_default().trim()))
+        self.builtin.wrong_count(wanted, given, self.span)
+    }
+}
+
+impl Builtin {
+    /// The number of its parameters, if its definition shows that without being run.
+    pub(in crate::lower) fn parameters(&self) -> Option<usize> {
+        matches!(self.definition, Definition::Unary(_) | Definition::Prelude).then(|| self.signature.split(',').count())
+    }
+
+    pub(in crate::lower) fn wrong_count(&self, wanted: &str, given: usize, span: Span) -> Diagnostic {
+        let uses_it = |line: &&str| line.contains(self.name);
+        Diagnostic::error(format!("`{}` takes {wanted}, but is given {given}", self.name))
+            .at(span)
+            .help(format!("it is written `{}`", self.signature))
+            .help(format!("for example: {}", self.example.lines().find(uses_it).unwrap_or_default().trim()))
     }
 }
 
@@ -83,7 +94,9 @@ pub(crate) fn unknown_option(owner: &str, name: &Name, known: &[&str]) -> Diagno
         let help = format!("it belongs to the layer: `show … with {} = …`", name.text);
         SHOW_OPTIONS.contains(&&*name.text).then_some(help)
     };
+    let lettered = matches!(&*name.text, "title" | "label" | "caption" | "text" | "legend")
+        .then(|| "text is a shape: `show text(\"Title\", at = (0, 1), size = 0.1)`".to_owned());
     Diagnostic::error(format!("{owner} has no option `{}`", abbreviate(&name.text)))
         .at(name.span)
-        .maybe_help(did_you_mean(&name.text, known()).or_else(misplaced).or_else(listed))
+        .maybe_help(lettered.or_else(|| did_you_mean(&name.text, known())).or_else(misplaced).or_else(listed))
 }

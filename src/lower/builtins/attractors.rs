@@ -4,12 +4,9 @@ use super::{Arguments, Builtin, Definition};
 use crate::dag::Node;
 use crate::diagnostic::Diagnostic;
 use crate::limits::APPROXIMATION_TRANSITIONS;
-use crate::lower::attractors::{AttractorObject, too_large, unbounded};
-use crate::lower::{Lowerer, Object, Result, Value};
+use crate::lower::attractors::{AttractorObject, too_large};
+use crate::lower::{Lowerer, Result, Value};
 use crate::num::Rational;
-
-/// Up to this many copies of the primitive, an approximation is written out as their union.
-const WRITTEN_COPIES: usize = 256;
 
 pub(super) const TABLE: &[Builtin] = &[
     Builtin {
@@ -76,7 +73,6 @@ fn dimension(lowerer: &mut Lowerer, mut arguments: Arguments) -> Result<Value> {
         let warning = Diagnostic::warning("this is the dimension of the maps alone").at(operand.span);
         lowerer.warn(warning.help("the attractor's is the greater of this and that of its condensation sets"));
     }
-    let object = object.unambiguous(lowerer, operand.span)?;
     let dimension = object.attractor.dimension().map_err(|error| object.error(&error, operand.span))?;
     Ok(Value::Number(Node::enclosed(dimension)))
 }
@@ -92,16 +88,5 @@ fn approx(lowerer: &mut Lowerer, mut arguments: Arguments) -> Result<Value> {
         return Err(error.help("write its maps in an `ifs`"));
     }
     let depth = lowerer.integer(&depth, "the depth", 0..=APPROXIMATION_TRANSITIONS as i64)? as usize;
-    let condensation = lowerer.condensation(&primitive, object.dimension().min(3))?;
-    let approximation =
-        object.attractor.approximation(depth, &condensation).map_err(|error| object.error(&error, arguments.span))?;
-    if let Some(copies) = approximation.copies(WRITTEN_COPIES).filter(|_| object.dimension() <= 3)
-        && let Some(union) = lowerer.union_of_images(copies, arguments.span)?
-    {
-        return Ok(Value::Shape(union));
-    }
-    if !condensation.bounds.iter().all(|side| side.is_bounded()) {
-        return Err(unbounded("the primitive", condensation.bounds.len(), primitive.span));
-    }
-    Ok(Value::object(object.derived(approximation)))
+    object.approximation(lowerer, depth, &primitive, arguments.span)
 }

@@ -15,6 +15,7 @@ mod prelude;
 mod series;
 mod shapes;
 mod statements;
+mod text;
 mod vectors;
 
 use std::sync::LazyLock;

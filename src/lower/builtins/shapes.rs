@@ -55,6 +55,13 @@ pub(super) const TABLE: &[Builtin] = &[
         definition: Definition::Function(polygon),
     },
     Builtin {
+        name: "text",
+        signature: "text(values, at = point, size = height, align = \"center\", digits = n)",
+        text: "A line of text as a shape, for a label or a title. The values are spelled as by `print`, with no spaces between them. `at` is on the baseline, and `size` is the height of capitals.",
+        example: "show text(\"√2 = \", sqrt(2), at = (0, 1), size = 0.2, digits = 4)",
+        definition: Definition::Function(super::text::text),
+    },
+    Builtin {
         name: "thicken",
         signature: "thicken(shape, r)",
         text: "The points within `r` of the shape.",
@@ -64,7 +71,7 @@ pub(super) const TABLE: &[Builtin] = &[
     Builtin {
         name: "field",
         signature: "field(shape)",
-        text: "The shape's Rvachev function: negative inside and positive outside, with `min` for `|` and `max` for `&`.",
+        text: "The shape's Rvachev function: negative inside and positive outside, with `min` for `|` and `max` for `&`. A comparison counts as 1 where it is undefined.",
         example: "assert field(disk(1) | disk(2))(0, 0) < 0",
         definition: Definition::Function(field),
     },
@@ -254,6 +261,12 @@ fn rvachev(lowerer: &mut Lowerer, shape: &Node, span: Span) -> Result<Node> {
                 }
             },
             _ => rvachev_of_fold(lowerer, &node, span)?,
+        };
+        // No comparison holds, and no set has a point, where an operand is undefined.
+        let is_leaf = matches!(node.op(), Op::Compare(_) | Op::Member(_));
+        let field = match is_leaf && !field.is_defined_everywhere() {
+            true => field.less(&Node::infinity()).select(&field, &Node::integer(1)),
+            false => field,
         };
         fields.insert(node, field);
     }

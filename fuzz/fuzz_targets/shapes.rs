@@ -1,0 +1,5 @@
+#![no_main]
+
+use std::time::Duration;
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| _ = frac_fuzz::shapes::check(bytes, Duration::from_millis(400)));

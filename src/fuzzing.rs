@@ -1,0 +1,107 @@
+//! What must hold of any bytes, for the parts that the public API does not reach. The targets in `fuzz/` call these,
+//! and each panics if it finds a fault.
+
+use std::fmt::Write;
+
+use crate::diagnostic::FileId;
+use crate::geometry::Matrix;
+use crate::import::table::{Column, DecimalMark, read_table};
+use crate::import::{self, Library};
+use crate::interpreter::with_large_stack;
+use crate::num::Rational;
+use crate::syntax;
+use crate::syntax::tokens::{TokenKind, tokens};
+
+/// Formatting keeps the tree and the comments, and a second pass changes nothing.
+pub fn format(bytes: &[u8]) {
+    let text = String::from_utf8_lossy(bytes);
+    let check = || {
+        syntax::is_unfinished(&text);
+        let Ok(once) = syntax::format(FileId::default(), &text) else { return };
+        assert_eq!(syntax::format(FileId::default(), &once).ok().as_ref(), Some(&once), "{text:?}");
+        assert_eq!(tree(&once), tree(&text), "{text:?}");
+        assert_eq!(comments(&once), comments(&text), "{text:?}");
+    };
+    with_large_stack(check).expect("a thread starts");
+}
+
+/// The tree of a script, without the places of its parts.
+fn tree(text: &str) -> String {
+    let tree = format!("{:?}", syntax::parse(FileId::default(), text));
+    tree.split("Span {").map(|part| part.split_once('}').map_or(part, |(_, rest)| rest)).collect()
+}
+
+fn comments(text: &str) -> Vec<&str> {
+    tokens(text).filter(|token| token.kind == TokenKind::Comment).map(|token| token.text.trim_end()).collect()
+}
+
+/// A library that is read becomes a script that parses and is in the standard layout.
+pub fn ifs(bytes: &[u8]) {
+    let library = match Library::read(bytes, "fuzzed") {
+        Ok(library) => library,
+        Err(error) => return check_message(&format!("{error}: {}", error.help())),
+    };
+    library.faults().for_each(|fault| check_message(&fault.to_string()));
+    for script in [library.script()].into_iter().chain(library.entry_script(None)) {
+        assert_eq!(syntax::format(FileId::default(), &script).ok().as_ref(), Some(&script));
+    }
+}
+
+/// A palette that is read has a colour for every number.
+pub fn palette(bytes: &[u8]) {
+    match import::palette::read("fuzzed.map", bytes) {
+        Ok(palette) => [0.0, 0.5, 1.0].into_iter().for_each(|share| _ = palette.at(share)),
+        Err(error) => check_message(&error.to_string()),
+    }
+}
+
+/// A table that is read, and saved as plain CSV, is read again as the same numbers.
+pub fn table(bytes: &[u8]) {
+    let named = ["hour", "level"].map(|name| Column::Named(name.to_owned()));
+    let indexed = [Column::At(1), Column::At(0)];
+    let ways = [(&[][..], None), (&named, None), (&indexed, Some(DecimalMark::Comma))];
+    for (columns, mark) in ways {
+        match read_table(bytes, columns, mark) {
+            Ok(table) => assert_eq!(read_table(plain(&table).as_bytes(), &[], None), Ok(table)),
+            Err(error) => check_message(&format!("{error}: {}", error.help())),
+        }
+    }
+}
+
+fn plain(table: &Matrix<Rational>) -> String {
+    let mut text = String::new();
+    for row in 0..table.rows() {
+        _ = writeln!(text, "{}", table.row(row).iter().map(Rational::to_string).collect::<Vec<_>>().join(","));
+    }
+    text
+}
+
+/// A message quotes little of a file.
+fn check_message(message: &str) {
+    assert!(message.chars().count() < 1200, "{message:?}");
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn damaged_files_pass_every_check() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let check: [(fn(&[u8]), &str); 4] = [
+            (
+                super::format,
+                "let f(t) = -t^2 # a square\nifs a {\n  scale(1/2) with weight = 1\n}\nlang b = (a | a)*\n",
+            ),
+            (super::ifs, "fern { ; stem\n0 0 0 .16 0 0 .01\n.85,.04,-.04,.85,0,1.6,.85\n}\n"),
+            (super::palette, "0 0 0 black\n255,128,0\n"),
+            (super::table, "hour;level\n0;1,25\n1,5;\"-2,5\"\n"),
+        ];
+        for (check, sample) in check {
+            for _ in 0..200 {
+                let mut bytes = sample.as_bytes().to_vec();
+                let [from, to] = [0; 2].map(|_| random.usize(..bytes.len()));
+                bytes[to] = bytes[from];
+                check(&bytes);
+            }
+        }
+    }
+}
