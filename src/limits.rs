@@ -179,6 +179,8 @@ pub(crate) const REFINE_LEVELS: u32 = 24;
 pub(crate) const REFINE_BLOCKS_IN_PIXEL: u64 = 512;
 /// The same, for all pixels of a tile of 64×64 together.
 pub(crate) const REFINE_BLOCKS_IN_TILE: u64 = 16_384;
+/// Parts of one column of a graph that are halved at each level.
+pub(crate) const GRAPH_SPANS_IN_COLUMN: usize = 32;
 /// Sides of jumps and poles that the pixels of one tile may follow.
 pub(crate) const CASES_IN_TILE: u64 = 1_024;
 /// The highest degree of the polynomial of a Julia set.

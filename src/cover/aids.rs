@@ -3,6 +3,7 @@
 use std::array::from_fn;
 use std::sync::OnceLock;
 
+use super::graphs::Graphs;
 use super::{Class, Grid};
 use crate::budget::{Budget, Cancel};
 use crate::dag::{Node, set_bits};
@@ -22,6 +23,9 @@ pub(super) struct Aids {
     near_centres: Vec<OnceLock<Vec<Tape>>>,
     at_corners: OnceLock<Vec<Tape>>,
     branching: OnceLock<Option<Branching>>,
+    graphs: OnceLock<Option<Graphs>>,
+    iterated: OnceLock<Option<Tape>>,
+    refine: u32,
 }
 
 impl Aids {
@@ -33,6 +37,9 @@ impl Aids {
             near_centres: (0..=refine).map(|_| OnceLock::new()).collect(),
             at_corners: OnceLock::new(),
             branching: OnceLock::new(),
+            graphs: OnceLock::new(),
+            iterated: OnceLock::new(),
+            refine,
         }
     }
 
@@ -43,7 +50,7 @@ impl Aids {
 
     /// A witness that cannot be compiled is only a proof that is not made.
     fn compile(&self, exponent: i32, condition: impl Fn(&Witnesses) -> Option<Node>) -> Vec<Tape> {
-        let conditions = self.witnesses.get_or_init(|| Witnesses::of(&self.shape)).iter().filter_map(condition);
+        let conditions = self.witnesses.get_or_init(|| Witnesses::of(&self.shape, 2)).iter().filter_map(condition);
         let tapes = conditions
             .filter_map(|condition| Tape::of_shape(&condition, &self.grid.frame(exponent), &Cancel::of_thread()).ok());
         tapes.filter(Tape::may_be_inside).collect()
@@ -95,6 +102,16 @@ impl Aids {
         let origin = || [self.grid.x[0].clone(), self.grid.y[0].clone()];
         self.at_corners
             .get_or_init(|| self.compile(0, |witnesses| witnesses.at_corners(&origin(), &self.pixel_sides())))
+    }
+
+    pub fn graphs(&self, cancel: &Cancel) -> Option<&Graphs> {
+        self.graphs.get_or_init(|| Graphs::of(&self.shape, &self.grid, self.refine, cancel)).as_ref()
+    }
+
+    /// See [`Tape::of_iterated_shape`].
+    pub fn iterated_tape(&self, cancel: &Cancel) -> Option<&Tape> {
+        let compile = || Tape::of_iterated_shape(&self.shape, &self.grid.frame(-(self.refine as i32)), cancel);
+        self.iterated.get_or_init(compile).as_ref()
     }
 
     /// A way to classify single pixels by following each side of every jump and pole in them.

@@ -10,6 +10,7 @@
 mod aids;
 mod band;
 mod bitboard;
+mod graphs;
 mod refine;
 mod samples;
 mod space;

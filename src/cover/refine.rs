@@ -18,6 +18,8 @@ pub(super) struct Refiner<'a> {
     pub aids: Option<&'a Aids>,
     /// Whether to use the centred form as well.
     pub is_centred: bool,
+    /// If present, the centred form takes this in place of the cell's tape.
+    pub iterated: Option<&'a Tape>,
     /// How often a pixel may be halved.
     pub levels: u32,
     pub cancel: &'a Cancel,
@@ -52,7 +54,7 @@ impl Refiner<'_> {
         let (Level { tape, trace }, finer) = levels.split_first_mut().expect("there is a level for each step");
         let mut coarse = self.machine.block(tape, pass, open, trace);
         if self.is_centred {
-            let centred = self.machine.centred(tape, pass, open);
+            let centred = self.machine.centred(self.iterated.unwrap_or(tape), pass, open);
             (coarse.all_in, coarse.all_out) = (coarse.all_in | centred.all_in, coarse.all_out | centred.all_out);
         }
         let mut refined = Refined { met: coarse.all_in, whole: coarse.all_in | coarse.all_out, boards: [[0; 2]; 64] };
@@ -77,11 +79,15 @@ impl Refiner<'_> {
 
         let unknown = |refined: &Refined| open & !(met | refined.met | refined.whole);
         if self.is_centred {
-            for pixel in set_bits(unknown(&refined)) {
-                tape.specialise_into(trace, pixel, &mut finer[0].tape, self.scratch);
+            // Plain intervals blur an iterated map so much that the shading of hit pixels would show it.
+            for pixel in set_bits(if self.iterated.is_some() { open & !refined.whole } else { unknown(&refined) }) {
+                if self.iterated.is_none() {
+                    tape.specialise_into(trace, pixel, &mut finer[0].tape, self.scratch);
+                }
                 let [inside, maybe] = &mut refined.boards[pixel];
+                let subcells = Pass { merged: parts.merged, ..pass.within(pixel) };
                 let centred =
-                    self.machine.centred(&finer[0].tape, &Pass { merged: parts.merged, ..pass.within(pixel) }, *maybe);
+                    self.machine.centred(self.iterated.unwrap_or(&finer[0].tape), &subcells, *maybe & !*inside);
                 (*inside, *maybe) = (*inside | centred.all_in, *maybe & !centred.all_out);
             }
             refined.conclude(open);
@@ -119,7 +125,7 @@ impl Refiner<'_> {
         let pass = Pass { merged: 3_u32.saturating_sub(depth), hits: hits_for(tape), ..pass };
         let mut verdict = self.machine.block(tape, &pass, u64::MAX, trace);
         if self.is_centred && verdict.all_in | verdict.some_in == 0 {
-            let centred = self.machine.centred(tape, &pass, !verdict.all_out);
+            let centred = self.machine.centred(self.iterated.unwrap_or(tape), &pass, !verdict.all_out);
             (verdict.all_in, verdict.all_out) = (centred.all_in, verdict.all_out | centred.all_out);
         }
         // The subcells of the pixel itself have been asked for witnesses already.

@@ -4,6 +4,7 @@ use std::array::from_fn;
 use std::cell::Cell;
 
 use super::band::{Pixels, Subcells, Tile};
+use super::graphs::Graphs;
 use super::refine::Refiner;
 use super::{Class, Cover, Job, Settings, TILE, bitboard};
 use crate::budget::{Budget, Cancel};
@@ -79,6 +80,7 @@ impl Worker {
         if cover.settings.refine == 0 {
             return (Tile::Mixed(pixels, None), true);
         }
+        self.try_graphs(cover, job.position, &wanted, &mut pixels, cancel);
         self.try_aids(cover, job.position, &wanted, &mut pixels);
         let tape = &self.tile.tape;
         let subcells = if cover.settings.refine <= 3 && !tape.may_be_inside() && tape.is_separable() {
@@ -104,6 +106,22 @@ impl Worker {
             for (block, touched) in touched.into_iter().enumerate() {
                 pixels.met[block] |= touched & wanted[block] & !pixels.whole[block];
             }
+        }
+    }
+
+    fn try_graphs(
+        &mut self,
+        cover: &Cover,
+        position: [u32; 2],
+        wanted: &[u64; 64],
+        pixels: &mut Pixels,
+        cancel: &Cancel,
+    ) {
+        let Some(graphs) = cover.aids.graphs(cancel) else { return };
+        let open: [u64; 64] = from_fn(|block| wanted[block] & !pixels.whole[block]);
+        for (block, verdict) in graphs.tile(&mut self.machine, position, &open, cancel).into_iter().enumerate() {
+            pixels.met[block] |= verdict.some_in & open[block];
+            pixels.whole[block] |= (verdict.all_in | verdict.all_out) & open[block];
         }
     }
 
@@ -186,7 +204,9 @@ impl Worker {
             scratch,
             spare,
             aids: (settings.witnesses && !tape.may_be_inside() && cover.aids.has_witnesses()).then_some(&cover.aids),
-            is_centred: tape.suits_centred_form(),
+            // The search of a graph's columns has done more than a centred form would.
+            is_centred: tape.suits_centred_form() && !cover.aids.graphs(cancel).is_some_and(Graphs::is_whole),
+            iterated: cover.aids.iterated_tape(cancel),
             levels: settings.refine,
             cancel,
             budget: Budget::new(limits::REFINE_BLOCKS_IN_TILE),

@@ -98,6 +98,11 @@ pub(crate) trait Function: Any + Send + Sync {
         None
     }
 
+    /// For a function of one argument, where in an interval it is about least and greatest. These are only guesses.
+    fn peaks(&self, _argument: Interval) -> Option<[f64; 2]> {
+        None
+    }
+
     /// The same function in elementary operations, if there is a short way to write it. Tapes prefer this.
     fn formula(&self, _arguments: &[Node]) -> Option<Node> {
         None

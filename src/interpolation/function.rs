@@ -80,6 +80,10 @@ impl Function for Component {
         }
     }
 
+    fn peaks(&self, argument: Interval) -> Option<[f64; 2]> {
+        self.data.outline.peaks(self.index, argument)
+    }
+
     fn precise_range(&self, arguments: &[[Rational; 2]], bits: usize) -> Option<[Rational; 2]> {
         self.data.precise_range(self.index, &arguments[0], bits)
     }

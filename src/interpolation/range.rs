@@ -19,6 +19,8 @@ struct Form {
     constant: Interval,
     slope: Interval,
     weights: Vector,
+    /// About where s = 0 lies in the whole data, and how much of that s = 0..1 spans.
+    place: [f64; 2],
 }
 
 /// A form over those s of `window` that lie in a run of two pieces or more.
@@ -37,6 +39,8 @@ struct Search<'a> {
     /// Positions in `parts`, each with the excess that it had when last looked at.
     queue: BinaryHeap<(u64, usize)>,
     seen: Interval,
+    /// About where in the whole data the ends of `seen` are taken.
+    peaks: [f64; 2],
     settled: Interval,
     steps_left: u32,
 }
@@ -44,28 +48,45 @@ struct Search<'a> {
 impl Outline {
     /// Encloses a component of the interpolant, which is continued as a constant beyond each end of the data.
     pub fn range(&self, component: usize, argument: Interval) -> Interval {
-        let form =
-            Form { constant: self.base[component], slope: self.rise[component], weights: self.select(component) };
+        self.search_argument(component, argument).range()
+    }
+
+    /// Arguments at which a component is about least and greatest.
+    pub fn peaks(&self, component: usize, argument: Interval) -> Option<[f64; 2]> {
+        let search = self.search_argument(component, argument);
+        (!search.seen.is_empty()).then(|| search.peaks.map(|s| self.start.mid() + s * self.length.mid()))
+    }
+
+    fn search_argument(&self, component: usize, argument: Interval) -> Search<'_> {
         let window = ((argument - self.start) / self.length).max(Interval::ZERO).min(Interval::ONE);
-        self.search(form, window)
+        self.search([self.base[component], self.rise[component]], component, window)
     }
 
     /// Encloses a component of g over a part of 0..1.
     pub fn rest_range(&self, component: usize, window: Interval) -> Interval {
-        self.search(Form { constant: Interval::ZERO, slope: Interval::ZERO, weights: self.select(component) }, window)
+        self.search([Interval::ZERO; 2], component, window).range()
     }
 
     fn select(&self, component: usize) -> Vector {
         (0..self.width()).map(|index| if index == component { Interval::ONE } else { Interval::ZERO }).collect()
     }
 
-    fn search(&self, form: Form, window: Interval) -> Interval {
+    /// Searches a line plus a component of g.
+    fn search(&self, [constant, slope]: [Interval; 2], component: usize, window: Interval) -> Search<'_> {
+        let form = Form { constant, slope, weights: self.select(component), place: [0.0, 1.0] };
         let (seen, settled, steps_left) = (Interval::EMPTY, Interval::EMPTY, INTERPOLANT_RANGE_STEPS);
-        let mut search =
-            Search { outline: self, parts: Vec::new(), queue: BinaryHeap::new(), seen, settled, steps_left };
+        let mut search = Search {
+            outline: self,
+            parts: Vec::new(),
+            queue: BinaryHeap::new(),
+            seen,
+            peaks: [0.0; 2],
+            settled,
+            steps_left,
+        };
         search.add(form, [0, self.pieces()], window, Interval::ENTIRE);
         search.run();
-        search.parts.iter().fold(search.settled, |range, part| range.hull(part.bound))
+        search
     }
 
     /// The same function, of the parameter of `piece`.
@@ -75,6 +96,7 @@ impl Outline {
             constant: form.constant + form.slope * self.knots[piece] + form.weigh(|index| left[index]),
             slope: form.slope * self.shares[piece] + form.weigh(|index| right[index] - left[index]),
             weights: (0..self.width()).map(|column| form.weigh(|row| factor[(row, column)])).collect(),
+            place: [form.place[0] + form.place[1] * self.knots[piece].lo(), form.place[1] * self.shares[piece].lo()],
         }
     }
 }
@@ -87,6 +109,19 @@ impl Form {
 }
 
 impl Search<'_> {
+    fn range(&self) -> Interval {
+        self.parts.iter().fold(self.settled, |range, part| range.hull(part.bound))
+    }
+
+    /// Notes that a form has about this value at `s`.
+    fn see(&mut self, form: &Form, s: f64, value: Interval) {
+        let seen = self.seen.hull(value);
+        for (peak, is_new) in self.peaks.iter_mut().zip([seen.lo() != self.seen.lo(), seen.hi() != self.seen.hi()]) {
+            *peak = if is_new { form.place[0] + form.place[1] * s } else { *peak };
+        }
+        self.seen = seen;
+    }
+
     /// Takes on `form` over the s of `window` in `run`, where it is known to lie in `bound`.
     fn add(&mut self, mut form: Form, mut run: [usize; 2], mut window: Interval, mut bound: Interval) {
         let outline = self.outline;
@@ -111,7 +146,10 @@ impl Search<'_> {
             bound = bound.intersect(line + spread);
             let noise = form.constant.width().max(f64::EPSILON * line.mag());
             if spread.width() <= noise.max(SLACK * line.width()) || self.steps_left == 0 {
-                self.seen = self.seen.hull(line + Interval::point(spread.mid()));
+                for end in [window.lo(), window.hi()] {
+                    let line = form.constant + form.slope * origin + slope * (Interval::point(end) - origin);
+                    self.see(&form, end, line + Interval::point(spread.mid()));
+                }
                 self.settled = self.settled.hull(bound);
                 return;
             }
@@ -125,7 +163,7 @@ impl Search<'_> {
             for knot in [first, first.midpoint(last), last] {
                 if !outline.knots[knot].intersect(window).is_empty() {
                     let rest = form.weigh(|index| outline.rests[(knot, index)]);
-                    self.seen = self.seen.hull(form.constant + form.slope * outline.knots[knot] + rest);
+                    self.see(&form, outline.knots[knot].lo(), form.constant + form.slope * outline.knots[knot] + rest);
                 }
             }
             self.queue.push((self.excess(bound), self.parts.len()));

@@ -25,6 +25,11 @@ pub(super) fn write_out(numbers: &[Node], inputs: &[Node]) -> Vec<Node> {
 }
 
 fn sum(node: &Node) -> Option<Node> {
+    Some(tails(node)?.pop().map_or_else(|| Node::integer(0), |(_, whole)| whole))
+}
+
+/// For each index of a sum that is written out, from the last to the first, the sum of the terms from there on.
+pub(super) fn tails(node: &Node) -> Option<Vec<(i64, Node)>> {
     let fold = node.as_fold().filter(|fold| fold.kind == FoldKind::Sum && fold.statement.is_none())?;
     let from = fold.from.as_constant()?.to_i64().filter(|from| from.unsigned_abs() < 1 << 32)?;
     let (end, tail) = match fold.to {
@@ -34,7 +39,11 @@ fn sum(node: &Node) -> Option<Node> {
             (tail.range().width() < NEGLIGIBLE_TAIL).then_some((end, Some(tail)))
         })?,
     };
-    Some(Node::sum(tail.into_iter().chain((from..end).rev().map(|index| fold.term(&Node::integer(index))))))
+    let add = |rest: &mut Node, index: i64| {
+        *rest = &*rest + fold.term(&Node::integer(index));
+        Some((index, rest.clone()))
+    };
+    Some((from..end).rev().scan(tail.unwrap_or_else(|| Node::integer(0)), add).collect())
 }
 
 fn component(node: &Node, inputs: &[Node]) -> Option<Node> {

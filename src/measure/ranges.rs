@@ -2,18 +2,36 @@
 
 use std::collections::BinaryHeap;
 
+use rustc_hash::FxHashMap;
+
+use super::expand::{plain_steps, tails};
 use super::search::{Descent, Waiting, split_along};
 use super::slopes::{Detail, Sides, Slopes, centre, scalars};
 use crate::budget::Cancel;
 use crate::dag::{Node, Op, postorder};
 use crate::eval::{self, EvalError, Evaluator};
 use crate::limits;
-use crate::num::{Decoration, Interval, Scalar};
+use crate::num::{Decoration, Interval, Rational, Scalar};
+use crate::series::SelfSimilar;
 
 /// The width to aim for at each end, as a share of the range's size.
 const TOLERANCE: f64 = 1e-12;
 /// An unknown narrower than this share of its size is a measured constant, which subdividing would not sharpen.
 const NARROW: f64 = 1e-14;
+/// A self-similar sum is bounded by blocks of up to this many terms, whose last is at most this much faster than the first.
+const BLOCK_TERMS: i64 = 4;
+const BLOCK_WAVES: i64 = 256;
+/// Only so many sums of one number are bounded that way.
+const BOUNDED_SUMS: usize = 8;
+
+/// How far the search for one end goes.
+#[derive(Clone, Copy)]
+struct Aim {
+    tolerance: f64,
+    steps: u64,
+    /// See [`overhead`].
+    overhead: u64,
+}
 
 /// A closed node as a function of variables, which stand for its ranges.
 struct Parametrised {
@@ -48,10 +66,56 @@ fn parametrise(node: &Node, cancel: &Cancel) -> Result<Option<Parametrised>, Eva
 /// Encloses the values of a closed number. `None` if it holds no range.
 pub(crate) fn true_range(number: &Node, cancel: &Cancel) -> Result<Option<Scalar>, EvalError> {
     let Some(Parametrised { node, variables, domain }) = parametrise(number, cancel)? else { return Ok(None) };
-    let least = |number: &Node| least(&mut Slopes::new(number, &variables, cancel)?, &domain, overhead(number), cancel);
-    let ((lo, is_defined), (negated, _)) = (least(&node)?, least(&-&node)?);
-    let decoration = if is_defined { Decoration::Defined } else { Decoration::Partial };
-    Ok(Some(Scalar::new(Interval::new(lo, -negated), decoration)))
+    let bounds = tail_bounds(&node, &variables, cancel)?;
+    let aim = Aim { tolerance: TOLERANCE, steps: limits::RANGE_STEPS, overhead: overhead(&node) };
+    Parametrised { node, variables, domain }.range(&bounds, aim, cancel).map(Some)
+}
+
+impl Parametrised {
+    fn range(&self, bounds: &FxHashMap<Node, Interval>, aim: Aim, cancel: &Cancel) -> Result<Scalar, EvalError> {
+        let least = |number: &Node| {
+            least(&mut Slopes::knowing(number, &self.variables, bounds, cancel)?, &self.domain, aim, cancel)
+        };
+        let ((lo, is_defined), (negated, _)) = (least(&self.node)?, least(&-&self.node)?);
+        let decoration = if is_defined { Decoration::Defined } else { Decoration::Partial };
+        Ok(Scalar::new(Interval::new(lo, -negated), decoration))
+    }
+}
+
+/// Enclosures of the tails of the number's self-similar sums.
+///
+/// The terms of a tail do not all peak together, so the sum of their ranges is too wide at every scale. Where the
+/// extremes are taken on a Cantor set, as Takagi's are, no number of cells would make up for that.
+fn tail_bounds(number: &Node, variables: &[Node], cancel: &Cancel) -> Result<FxHashMap<Node, Interval>, EvalError> {
+    let named = &variables[..variables.len().min(3)];
+    let similar = |sum: Node| {
+        let in_space = sum.as_fold().map(|_| sum.substitute(named, &Node::coordinates(named.len())))?;
+        SelfSimilar::of(&in_space.as_fold()?).zip(tails(&sum))
+    };
+    let mut bounds = FxHashMap::default();
+    for (sum, tails) in plain_steps(std::slice::from_ref(number)).into_iter().filter_map(similar).take(BOUNDED_SUMS) {
+        let whole = self_similar_range(&sum, cancel)?;
+        let bound = |(index, tail): (i64, Node)| Some((tail, sum.ratio.powi(index)?.enclose() * whole));
+        bounds.extend(tails.into_iter().filter_map(bound));
+    }
+    Ok(bounds)
+}
+
+/// F is the sum over m of rᵏᵐ times a value of the block of k terms. If rᵏ is positive, F therefore lies in the block's
+/// range over 1 − rᵏ.
+fn self_similar_range(sum: &SelfSimilar, cancel: &Cancel) -> Result<Interval, EvalError> {
+    let mut range = Interval::ENTIRE;
+    for count in 1..=BLOCK_TERMS {
+        let is_short = sum.base.powi(count - 1).is_some_and(|waves| waves <= BLOCK_WAVES.into());
+        let shrink = sum.ratio.powi(count).filter(|shrink| is_short && shrink.is_positive());
+        let Some((shrink, node)) = shrink.zip(sum.block(count)) else { continue };
+        let domain = Sides::from_elem(Interval::ZERO.hull(sum.period.enclose()), 1);
+        let aim = Aim { tolerance: TOLERANCE / 64.0, steps: limits::RANGE_STEPS / 16, overhead: overhead(&node) };
+        let block = Parametrised { node, variables: vec![sum.variable.clone()], domain };
+        let block = block.range(&FxHashMap::default(), aim, cancel)?.to_interval();
+        range = range.intersect(block / (Rational::one() - shrink).enclose());
+    }
+    Ok(range)
 }
 
 /// The axis along which a cell is the largest share of the domain.
@@ -65,17 +129,17 @@ fn coarsest_axis(cell: &[Interval], domain: &[Interval]) -> usize {
 }
 
 /// A lower bound of the number, and whether it was proved defined in every cell.
-fn least(number: &mut Slopes, domain: &[Interval], overhead: u64, cancel: &Cancel) -> Result<(f64, bool), EvalError> {
+fn least(number: &mut Slopes, domain: &[Interval], aim: Aim, cancel: &Cancel) -> Result<(f64, bool), EvalError> {
     let (mut spent, mut lower, mut seen, mut is_defined) = (0, f64::INFINITY, Interval::EMPTY, true);
-    let mut upper = f64::INFINITY;
+    let (mut upper, mut tie) = (f64::INFINITY, 0.0);
     let mut waiting =
         BinaryHeap::from([Waiting::new(f64::NEG_INFINITY, 0.0, Descent::default(), domain.into(), false)]);
     while let Some(next) = waiting.pop() {
         if cancel.is_cancelled() {
             return Err(EvalError::Cancelled);
         }
-        let is_settled = seen.is_bounded() && upper - next.lower <= TOLERANCE * seen.mag();
-        let is_open = !is_settled && spent < limits::RANGE_STEPS && !cancel.is_timed_out();
+        let is_settled = seen.is_bounded() && upper - next.lower <= aim.tolerance * seen.mag();
+        let is_open = !is_settled && spent < aim.steps && !cancel.is_timed_out();
         let Some(parts) = split_along(&next.cell, coarsest_axis(&next.cell, domain)).filter(|_| is_open) else {
             (lower, is_defined) = (lower.min(next.lower), is_defined && next.data);
             continue;
@@ -98,8 +162,16 @@ fn least(number: &mut Slopes, domain: &[Interval], overhead: u64, cancel: &Cance
             if sample.decoration >= Decoration::Defined && sample.range.mag() < f64::MAX / 2.0 {
                 (upper, seen) = (upper.min(sample.range.hi()), seen.hull(sample.range));
             }
-            spent += overhead;
-            waiting.push(Waiting::new(jet.range.lo().max(next.lower), 0.0, next.descent, part, is_defined_here));
+            spent += aim.overhead;
+            // Among cells that tie up to rounding the smallest goes first, which dives for a point that settles them all.
+            tie = if tie == 0.0 && seen.is_bounded() { aim.tolerance * seen.mag() } else { tie };
+            waiting.push(Waiting::new(
+                jet.range.lo().max(next.lower),
+                tie,
+                next.descent.deeper(),
+                part,
+                is_defined_here,
+            ));
         }
     }
     Ok((lower, is_defined))

@@ -83,6 +83,12 @@ pub(super) struct Descent {
     misses: u32,
 }
 
+impl Descent {
+    pub fn deeper(self) -> Self {
+        Self { depth: self.depth + 1, ..self }
+    }
+}
+
 impl<T> Waiting<T> {
     pub fn new(lower: f64, tolerance: f64, descent: Descent, cell: Sides, data: T) -> Self {
         let rank = if tolerance > 0.0 { (lower / tolerance * 4.0).round() + 0.0 } else { lower };

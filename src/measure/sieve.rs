@@ -109,7 +109,7 @@ impl Context {
         let compile = || {
             let sides = [side; 2].map(exact);
             let frame = Frame { finest: exponent, ..self.frame.clone() };
-            let witnesses = self.witnesses.get_or_init(|| Witnesses::of(&self.shape));
+            let witnesses = self.witnesses.get_or_init(|| Witnesses::of(&self.shape, 2));
             let conditions = witnesses.iter().filter_map(|witnesses| witnesses.near_centres(&sides));
             conditions.filter_map(|condition| Tape::of_shape(&condition, &frame, &Cancel::of_thread()).ok()).collect()
         };

@@ -99,7 +99,8 @@ enum Step {
 /// A number, compiled for evaluation over many boxes.
 #[derive(Clone)]
 pub(super) struct Slopes {
-    steps: Vec<Step>,
+    /// Each with an enclosure that is known to hold in every box.
+    steps: Vec<(Step, Option<Interval>)>,
     /// Evaluates series, calls and whatever else has no rule for its slopes.
     opaque: Option<Evaluator>,
     is_elementary: bool,
@@ -120,12 +121,22 @@ pub(super) fn scalars(cell: &[Interval]) -> SmallVec<[Scalar; 3]> {
 
 impl Slopes {
     pub fn new(number: &Node, inputs: &[Node], cancel: &Cancel) -> Result<Self, EvalError> {
+        Self::knowing(number, inputs, &FxHashMap::default(), cancel)
+    }
+
+    /// `bounds` enclose all values of some nodes that the number is written out to.
+    pub fn knowing(
+        number: &Node,
+        inputs: &[Node],
+        bounds: &FxHashMap<Node, Interval>,
+        cancel: &Cancel,
+    ) -> Result<Self, EvalError> {
         let written = write_out(slice::from_ref(number), inputs);
         let order = plain_steps(&written);
         let places: FxHashMap<&Node, usize> = order.iter().zip(0..).collect();
         let (mut steps, mut opaque) = (Vec::new(), Vec::new());
         for node in &order {
-            steps.push(match (node.op(), node.children(), inputs.iter().position(|input| input == node)) {
+            let step = match (node.op(), node.children(), inputs.iter().position(|input| input == node)) {
                 (.., Some(axis)) => Step::Input(axis),
                 _ if node.is_closed() => {
                     let value = eval::number(node, cancel)?;
@@ -137,7 +148,8 @@ impl Slopes {
                     opaque.push(node.clone());
                     Step::Opaque(opaque.len() - 1)
                 }
-            });
+            };
+            steps.push((step, bounds.get(node).copied()));
         }
         let is_elementary = opaque.is_empty() && written[0] == *number;
         let opaque = (!opaque.is_empty()).then(|| Evaluator::new(&opaque, inputs)).transpose()?;
@@ -166,8 +178,8 @@ impl Slopes {
         let offsets: Sides = cell[..axes].iter().map(|&side| side - Interval::point(side.mid())).collect();
         let jets = &mut self.jets;
         jets.clear();
-        for step in &self.steps {
-            let jet = match *step {
+        for (step, bound) in &self.steps {
+            let mut jet = match *step {
                 Step::Constant(range, decoration) => Jet::flat((range, decoration), axes, axes > 0),
                 Step::Opaque(k) => Jet::flat((opaque[k].to_interval(), opaque[k].decoration()), axes, false),
                 Step::Input(axis) => {
@@ -199,6 +211,10 @@ impl Slopes {
                     chain([a, b], apply, slope, &offsets, detail)
                 }
             };
+            if let Some(bound) = bound {
+                jet.range = jet.range.intersect(*bound);
+                jet.base = if jet.is_flat() { jet.range } else { jet.base };
+            }
             jets.push(jet);
         }
         Ok(jets.pop().expect("the number itself is the last step"))

@@ -7,7 +7,8 @@
 
 use std::slice;
 
-use crate::dag::{FoldKind, Node, Op, postorder, postorder_within};
+use super::directions;
+use crate::dag::{AffineForm, FoldKind, Node, Op, postorder, postorder_within};
 use crate::eval::Evaluator;
 use crate::num::{Binary, Decoration, Interval, Rational, Scalar, Unary};
 
@@ -17,58 +18,60 @@ const MAX_FAMILIES: usize = 4;
 const MAX_DENOMINATOR: i64 = 9;
 const TRIED_TERMS: i64 = 12;
 
-/// Some series of a shape in the plane that repeat on one lattice.
+/// Some series of a shape that repeat on one lattice.
 pub(crate) struct Witnesses {
     shape: Node,
+    /// 2 in the plane, and 3 in space.
+    dimension: usize,
     folds: Vec<Node>,
     /// The folds' terms, in `index` and `variables` alone.
     terms: Vec<Node>,
     index: Node,
     variables: Vec<Node>,
-    /// What the variables stand for: one or two affine functions of x and y.
+    /// What the variables stand for: independent affine functions of the coordinates.
     basis: Vec<Node>,
     base: Rational,
     period: Rational,
 }
 
 /// A periodic node of a term, whose argument is bⁱ·`direction` + `phase`.
-struct Wave {
-    node: Node,
-    period: Rational,
-    direction: Node,
-    phase: Node,
+pub(super) struct Wave {
+    pub node: Node,
+    pub period: Rational,
+    pub direction: Node,
+    pub phase: Node,
 }
 
 /// A term, with a variable in place of its powers bⁱ.
-struct Term {
-    node: Node,
-    base: Rational,
-    waves: Vec<Wave>,
+pub(super) struct Term {
+    pub node: Node,
+    pub base: Rational,
+    pub waves: Vec<Wave>,
 }
 
 impl Witnesses {
     /// All series together if they share a lattice, and otherwise each alone.
-    pub fn of(shape: &Node) -> Vec<Self> {
+    pub fn of(shape: &Node, dimension: usize) -> Vec<Self> {
         let is_candidate = |node: &Node| {
             let fold = node.as_fold().filter(|fold| fold.to.is_none() && fold.statement.is_none());
             fold.is_some_and(|fold| fold.from.as_constant().is_some())
-                && (1..=2).contains(&node.dimension())
+                && (1..=dimension).contains(&node.dimension())
                 && !node.is_vague()
         };
         let folds: Vec<Node> =
             postorder_within(slice::from_ref(shape), Node::operands).into_iter().filter(is_candidate).collect();
         let is_sum = |fold: &Node| matches!(fold.op(), Op::Fold(FoldKind::Sum, _));
         let is_mixed = folds.iter().any(is_sum) && !folds.iter().all(is_sum);
-        match Self::new(shape, &folds).filter(|_| !is_mixed) {
+        match Self::new(shape, dimension, &folds).filter(|_| !is_mixed) {
             Some(together) => vec![together],
             None if folds.len() > 1 => {
-                folds.chunks(1).filter_map(|fold| Self::new(shape, fold)).take(MAX_FAMILIES).collect()
+                folds.chunks(1).filter_map(|fold| Self::new(shape, dimension, fold)).take(MAX_FAMILIES).collect()
             }
             None => Vec::new(),
         }
     }
 
-    fn new(shape: &Node, folds: &[Node]) -> Option<Self> {
+    fn new(shape: &Node, dimension: usize, folds: &[Node]) -> Option<Self> {
         let (index, scale) = (Node::variable(), Node::variable());
         let terms: Vec<Term> =
             folds.iter().map(|fold| Term::new(&fold.as_fold()?.term(&index), &index, &scale)).collect::<Option<_>>()?;
@@ -79,78 +82,85 @@ impl Witnesses {
             directions.extend((!directions.contains(&wave.direction)).then(|| wave.direction.clone()));
         }
         directions.sort_by_key(Node::depth);
-        let candidates =
-            [directions[..1].to_vec(), directions[..directions.len().min(2)].to_vec(), Node::coordinates(2)];
-        candidates.into_iter().filter(|_| terms.iter().all(|term| term.base == base)).find_map(|basis| {
-            let variables: Vec<Node> = basis.iter().map(|_| Node::variable()).collect();
-            let mut period = Rational::zero();
-            let mut rewritten = Vec::new();
-            for wave in &waves {
-                let form = wave.direction.affine_form(&basis).filter(|form| form.constant.is_closed())?;
-                for coefficient in form.coefficients.iter().filter(|coefficient| !coefficient.is_zero()) {
-                    let own = (&wave.period / coefficient.as_constant()?).abs();
-                    period = if period.is_zero() {
-                        own
-                    } else {
-                        period.numerator().lcm(&own.numerator()) / period.denominator().gcd(&own.denominator())
-                    };
+        lattices(&directions, dimension).filter(|_| terms.iter().all(|term| term.base == base)).find_map(
+            |(basis, forms)| {
+                let variables: Vec<Node> = basis.iter().map(|_| Node::variable()).collect();
+                let mut period = Rational::zero();
+                let mut rewritten = Vec::new();
+                for wave in &waves {
+                    let form = &forms[directions.iter().position(|direction| *direction == wave.direction)?];
+                    for coefficient in form.coefficients.iter().filter(|coefficient| !coefficient.is_zero()) {
+                        let own = (&wave.period / coefficient.as_constant()?).abs();
+                        period = if period.is_zero() {
+                            own
+                        } else {
+                            period.numerator().lcm(&own.numerator()) / period.denominator().gcd(&own.denominator())
+                        };
+                    }
+                    let direction =
+                        Node::sum(form.coefficients.iter().zip(&variables).map(|(factor, variable)| factor * variable))
+                            + &form.constant;
+                    rewritten.push(wave.with_argument(&scale * direction + &wave.phase));
                 }
-                let direction =
-                    Node::sum(form.coefficients.iter().zip(&variables).map(|(factor, variable)| factor * variable))
-                        + form.constant;
-                let mut children: smallvec::SmallVec<_> = wave.node.children().into();
-                children[0] = &scale * direction + &wave.phase;
-                rewritten.push(Node::build(wave.node.op().clone(), children));
-            }
-            let nodes: Vec<Node> = waves.iter().map(|wave| wave.node.clone()).collect();
-            let power = [Node::from(base.clone()).pow(&index)];
-            let own =
-                |term: &Term| term.node.substitute(&nodes, &rewritten).substitute(slice::from_ref(&scale), &power);
-            let terms: Vec<Node> = terms.iter().map(own).collect();
-            let found = Self {
-                shape: shape.clone(),
-                folds: folds.to_vec(),
-                terms,
-                index: index.clone(),
-                variables,
-                basis,
-                base: base.clone(),
-                period,
-            };
-            (found.terms.iter().all(|term| term.dimension() == 0)
-                && !found.period.is_zero()
-                && found.inverse().is_some())
-            .then_some(found)
-        })
+                let nodes: Vec<Node> = waves.iter().map(|wave| wave.node.clone()).collect();
+                let power = [Node::from(base.clone()).pow(&index)];
+                let own =
+                    |term: &Term| term.node.substitute(&nodes, &rewritten).substitute(slice::from_ref(&scale), &power);
+                let terms: Vec<Node> = terms.iter().map(own).collect();
+                let found = Self {
+                    shape: shape.clone(),
+                    dimension,
+                    folds: folds.to_vec(),
+                    terms,
+                    index: index.clone(),
+                    variables,
+                    basis,
+                    base: base.clone(),
+                    period,
+                };
+                (found.terms.iter().all(|term| term.dimension() == 0)
+                    && !found.period.is_zero()
+                    && found.inverse().is_some())
+                .then_some(found)
+            },
+        )
     }
 
-    /// For x and for y, how far to move for a unit change in each of the basis.
-    fn inverse(&self) -> Option<[Vec<Node>; 2]> {
+    /// For each coordinate, how far to move for a unit change in each of the basis.
+    fn inverse(&self) -> Option<Vec<Vec<Node>>> {
         let rows: Vec<Vec<Node>> = self
             .basis
             .iter()
-            .map(|part| Some(part.affine_form(&Node::coordinates(2))?.coefficients))
+            .map(|part| Some(part.affine_form(&Node::coordinates(self.dimension))?.coefficients))
             .collect::<Option<_>>()?;
-        let (divisor, inverse) = match &rows[..] {
-            [only] => (only[0].square() + only[1].square(), [vec![only[0].clone()], vec![only[1].clone()]]),
-            [first, second] => (
-                &first[0] * &second[1] - &first[1] * &second[0],
-                [vec![second[1].clone(), -&first[1]], vec![-&second[0], first[0].clone()]],
-            ),
+        let dot = |left: &[Node], right: &[Node]| Node::sum(left.iter().zip(right).map(|(a, b)| a * b));
+        let cross = |a: &[Node], b: &[Node]| -> Vec<Node> {
+            (0..3).map(|k| &a[(k + 1) % 3] * &b[(k + 2) % 3] - &a[(k + 2) % 3] * &b[(k + 1) % 3]).collect()
+        };
+        // Each move is across all rows but its own, and all have the same product with their own.
+        let moves = match (&rows[..], self.dimension) {
+            ([only], _) => vec![only.clone()],
+            ([a, b], 2) => vec![vec![b[1].clone(), -&b[0]], vec![-&a[1], a[0].clone()]],
+            ([a, b], 3) => vec![cross(b, &cross(a, b)), cross(&cross(a, b), a)],
+            ([a, b, c], 3) => vec![cross(b, c), cross(c, a), cross(a, b)],
             _ => return None,
         };
+        let divisor = dot(&rows[0], &moves[0]);
         let is_regular = divisor.is_defined_everywhere() && !divisor.range().contains_zero();
-        is_regular.then(|| inverse.map(|row| row.iter().map(|entry| entry / &divisor).collect()))
+        is_regular
+            .then(|| (0..self.dimension).map(|axis| moves.iter().map(|own| &own[axis] / &divisor).collect()).collect())
     }
 
     /// A condition that, where it holds at the centre of a cell with these sides, proves that the cell meets the shape.
-    pub fn near_centres(&self, sides: &[Rational; 2]) -> Option<Node> {
+    pub fn near_centres(&self, sides: &[Rational]) -> Option<Node> {
         let inverse = self.inverse()?;
         // Rounding moves each of the basis by at most half a step of the lattice.
         let reach =
             |row: &[Node]| Rational::from_f64(row.iter().map(|entry| entry.range().abs()).sum::<Interval>().hi());
-        let fineness =
-            (&self.period * &reach(&inverse[0])? / &sides[0]).max(&self.period * &reach(&inverse[1])? / &sides[1]);
+        let fineness = inverse
+            .iter()
+            .zip(sides)
+            .try_fold(Rational::zero(), |most, (row, side)| Some(most.max(&self.period * &reach(row)? / side)))?;
         let (level, scale) = self.level(|scale| *scale >= fineness)?;
         let offset = self.offset(level, &scale)?;
         let step = Node::from(&self.period / &scale);
@@ -165,10 +175,10 @@ impl Witnesses {
                 .map(|(entry, (to, from))| entry * (to - from));
             Node::coordinate(axis) + Node::sum(moves)
         };
-        self.at_lattice(level, &offset, &snapped, &[moved(0), moved(1)])
+        self.at_lattice(level, &offset, &snapped, &(0..self.dimension).map(moved).collect::<Vec<_>>())
     }
 
-    /// The shape as it is at the corners of a grid, if they all lie on the lattice. They need no margin, and so prove
+    /// The shape as it is at the corners of a flat grid, if they all lie on the lattice. They need no margin, and so prove
     /// the pixels that only touch the shape.
     pub fn at_corners(&self, origin: &[Rational; 2], sides: &[Rational; 2]) -> Option<Node> {
         let corner = |across: i64, down: i64| {
@@ -268,12 +278,44 @@ impl Witnesses {
             Some(if *fold.from == Node::integer(level) { rest } else { fold.kind.join(&head, &rest) })
         };
         let values: Vec<Node> = self.folds.iter().zip(&self.terms).map(value).collect::<Option<_>>()?;
-        Some(self.shape.substitute(&[&self.folds[..], &Node::coordinates(2)].concat(), &[&values[..], point].concat()))
+        Some(self.shape.substitute(
+            &[&self.folds[..], &Node::coordinates(self.dimension)].concat(),
+            &[&values[..], point].concat(),
+        ))
+    }
+}
+
+/// Bases to try, each with the directions as affine functions of it: the first directions, the coordinates, and those
+/// that multiplying out shows to be enough.
+fn lattices(directions: &[Node], dimension: usize) -> impl Iterator<Item = (Vec<Node>, Vec<AffineForm>)> {
+    let firsts = (1..=dimension.min(directions.len())).map(|count| directions[..count].to_vec());
+    let plain = firsts.chain([Node::coordinates(dimension)]).filter_map(|basis| {
+        let form = |direction: &Node| direction.affine_form(&basis).filter(|form| form.constant.is_closed());
+        directions.iter().map(form).collect::<Option<_>>().map(|forms| (basis, forms))
+    });
+    let related = std::iter::once_with(move || {
+        let (basis, multiples) = directions::relations(directions)?;
+        let origin = vec![Node::integer(0); dimension];
+        let form = |(direction, multiples): (&Node, Vec<Rational>)| {
+            let coefficients: Vec<Node> = multiples.into_iter().map(Node::from).collect();
+            let constant = direction - Node::sum(coefficients.iter().zip(&basis).map(|(factor, part)| factor * part));
+            AffineForm { coefficients, constant: constant.at(&origin) }
+        };
+        let forms = directions.iter().zip(multiples).map(form).collect();
+        directions.iter().all(Node::is_defined_everywhere).then_some((basis, forms))
+    });
+    plain.chain(related.flatten())
+}
+
+impl Wave {
+    pub fn with_argument(&self, argument: Node) -> Node {
+        let others = self.node.children()[1..].iter().cloned();
+        Node::build(self.node.op().clone(), std::iter::once(argument).chain(others).collect())
     }
 }
 
 impl Term {
-    fn new(term: &Node, index: &Node, scale: &Node) -> Option<Self> {
+    pub fn new(term: &Node, index: &Node, scale: &Node) -> Option<Self> {
         let term = with_formulas(term);
         let is_wave = |node: &Node| node.dimension() > 0 && period(node).is_some();
         let within_waves =

@@ -1,11 +1,12 @@
 //! Covers in space, seen along parallel rays.
 //!
 //! `voxels` cuts a box and numbers the rays. `cast` finds where each ray first may meet a shape, which proves pixels
-//! outside; `projection` proves the other classes; `points` estimates fields on what was met.
+//! outside; `projection` proves the other classes, for sets through their `shadow`; `points` estimates fields on what was met.
 
 mod cast;
 mod points;
 mod projection;
+mod shadow;
 mod voxels;
 
 pub(crate) use cast::{Caster, RayTile};

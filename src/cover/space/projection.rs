@@ -2,16 +2,19 @@
 //!
 //! Rays show only where a shape is not. For the other classes each pixel is followed a short way on from the first
 //! voxel of its ray, in a frame whose unit squares are the pixels at every depth. A pixel is inside if it is so at one
-//! depth, and hit if a point of the shape is found at any.
+//! depth, and hit if a point of the shape is found at any. A series without interior is asked for its witnesses there.
 
 use std::ops::Range;
 
 use super::cast::pieces;
+use super::shadow::shadow;
 use super::voxels::Voxels;
 use crate::budget::Cancel;
-use crate::cover::Class;
+use crate::cover::{Class, Cover, Grid, Settings};
 use crate::dag::{Node, set_bits};
+use crate::geometry::Matrix;
 use crate::num::{Interval, Rational};
+use crate::series::Witnesses;
 use crate::tape::{Frame, Hits, Machine, Pass, Tape, TapeError, Trace};
 
 /// The slices behind a pixel's first voxel that are searched for a point, and for a whole square.
@@ -19,12 +22,19 @@ const HIT_DEPTH: u32 = 4;
 const INSIDE_DEPTH: u32 = 24;
 /// The slices in one step of either search.
 const STEP: u32 = 2;
+/// Witnesses are sought in each of this many parts of a pixel's side, and down to this many slices behind its first.
+const WITNESS_PARTS: u32 = 3;
+const WITNESS_DEPTH: u32 = 48;
 
 /// A shape compiled for the pixels of a projection.
 pub(crate) struct Projection {
     tape: Tape,
     slices: u32,
     hits: Hits,
+    size: [f64; 3],
+    /// Conditions that, at the centre of a part of a pixel, prove that the shape has a point over that part.
+    witnesses: Vec<Tape>,
+    shadow: Option<Cover>,
 }
 
 /// A mask for each block of 8x8 in a tile of 64x64 pixels.
@@ -32,13 +42,13 @@ type Blocks = [u64; 64];
 
 impl Projection {
     /// `warp` gives the true ray through the top left of a picture of `size` pixels, and its changes with each column
-    /// and each row. Unless `thorough`, only cheap proofs are sought. None if there are none to seek.
+    /// and each row. Without `thorough` settings, only cheap proofs are sought. None if there are none to seek.
     pub fn new(
         shape: &Node,
         voxels: &Voxels,
         warp: [[f64; 2]; 3],
         size: [u32; 2],
-        thorough: bool,
+        thorough: Option<Settings>,
         cancel: &Cancel,
     ) -> Result<Option<Self>, TapeError> {
         let lattice = voxels.frame();
@@ -60,13 +70,72 @@ impl Projection {
             shape.and(&low.at_most(&at)).and(&at.at_most(&high))
         });
         let tape = Tape::of_shape(&cut, &frame, cancel)?;
-        let hits = match (thorough, tape.has_equality(), tape.has_sets()) {
+        let grid = Grid {
+            x: [0, i64::from(size[0])].map(Rational::from),
+            y: [-i64::from(size[1]), 0].map(Rational::from),
+            width: size[0],
+            height: size[1],
+        };
+        let shadow = thorough.and_then(|settings| {
+            Cover::compile(&shadow(shape, &frame, &voxels.sides, cancel)?, &grid, &settings, cancel).ok()
+        });
+        let witnesses = match thorough {
+            Some(settings) if settings.refine > 0 => witness_tapes(&cut, &frame, cancel).unwrap_or_default(),
+            _ => Vec::new(),
+        };
+        let hits = match (thorough.is_some() && shadow.is_none(), tape.has_equality(), tape.has_sets()) {
             (true, true, _) => Hits::Corners,
             (true, _, true) => Hits::Witnesses,
             _ => Hits::None,
         };
-        let is_worthwhile = hits != Hits::None || (tape.may_be_inside() && !tape.has_sets() && !tape.has_equality());
-        Ok(is_worthwhile.then_some(Self { tape, slices: voxels.counts[2], hits }))
+        let projection = Self { tape, slices: voxels.counts[2], hits, size: frame.size, witnesses, shadow };
+        let is_worthwhile = projection.is_searched() || !projection.witnesses.is_empty() || projection.shadow.is_some();
+        Ok(is_worthwhile.then_some(projection))
+    }
+
+    fn is_searched(&self) -> bool {
+        let Self { tape, hits, .. } = self;
+        *hits != Hits::None || (tape.may_be_inside() && !tape.has_sets() && !tape.has_equality())
+    }
+
+    /// The cover of the whole projection, if that is a flat shape. No tile can then add to it.
+    pub fn shadow(&self) -> Option<&Cover> {
+        self.shadow.as_ref()
+    }
+
+    /// Those pixels of the 64x64 from `corner` in which a witness is found. `first` gives the first slice of the ray
+    /// through a point, which is counted from there too, unless its pixel needs no proof.
+    pub fn witnessed(
+        &self,
+        corner: [u32; 2],
+        first: impl Fn([f64; 2]) -> Option<u32>,
+        cancel: &Cancel,
+    ) -> Vec<[u32; 2]> {
+        let mut is_found = vec![false; if self.witnesses.is_empty() { 0 } else { 4096 }];
+        let (mut machine, mut masks) = (Machine::default(), Vec::new());
+        let centre = |pixel: usize, part: u32| pixel as f64 + (f64::from(part) + 0.5) / f64::from(WITNESS_PARTS);
+        for (across, down) in (0..WITNESS_PARTS).flat_map(|down| (0..WITNESS_PARTS).map(move |across| (across, down))) {
+            let start = |pixel: usize| {
+                let at = [centre(pixel % 64, across), centre(pixel / 64, down)];
+                let [u, v] = [0, 1].map(|k| f64::from(corner[k]) + at[k]);
+                Some((pixel, [u, v, f64::from(first(at)?) + 0.5]))
+            };
+            let mut open: Vec<_> = (0..is_found.len()).filter(|pixel| !is_found[*pixel]).filter_map(start).collect();
+            for _ in (0..WITNESS_DEPTH).take_while(|_| !cancel.should_stop()) {
+                let points: Vec<[f64; 3]> = open.iter().map(|(_, point)| *point).collect();
+                for tape in &self.witnesses {
+                    machine.scattered_in(tape, &points, self.size, &mut masks);
+                    for (block, mask) in masks.iter().enumerate() {
+                        set_bits(*mask)
+                            .filter_map(|bit| open.get(64 * block + bit))
+                            .for_each(|(pixel, _)| is_found[*pixel] = true);
+                    }
+                }
+                open.retain(|(pixel, _)| !is_found[*pixel]);
+                open.iter_mut().for_each(|(_, point)| point[2] += 1.0);
+            }
+        }
+        (0..).zip(is_found).filter(|(_, is_found)| *is_found).map(|(pixel, _)| [pixel % 64, pixel / 64]).collect()
     }
 
     /// Calls `prove` with pixels of the 64x64 from `corner`, counted from there, and a class that each is proved to
@@ -78,6 +147,9 @@ impl Projection {
         cancel: &Cancel,
         mut prove: impl FnMut([u32; 2], Class),
     ) {
+        if !self.is_searched() {
+            return;
+        }
         let pixel =
             |block: usize, bit: usize| [block % 8 * 8 + bit % 8, block / 8 * 8 + bit / 8].map(|index| index as u32);
         let mut waiting: Vec<(u32, u16)> =
@@ -103,6 +175,17 @@ impl Projection {
             set_bits(hit & !inside).for_each(|bit| prove(pixel(block, bit), Class::Hit));
         }
     }
+}
+
+/// A witness that cannot be compiled is only a proof that is not made.
+fn witness_tapes(shape: &Node, frame: &Frame, cancel: &Cancel) -> Option<Vec<Tape>> {
+    let inverse = Matrix::from_fn(3, 3, |axis, input| frame.axes[input][axis].clone()).inverse()?;
+    // A box with these sides is projected within one part of a pixel, with room for the rounding of its centre.
+    let share = Rational::ratio(99, 100 * i64::from(WITNESS_PARTS));
+    let stretch = |row: usize| inverse.row(row).iter().map(Rational::abs).sum::<Rational>();
+    let sides = vec![share / stretch(0).max(stretch(1)); 3];
+    let compile = |witnesses: &Witnesses| Tape::of_shape(&witnesses.near_centres(&sides)?, frame, cancel).ok();
+    Some(Witnesses::of(shape, 3).iter().filter_map(compile).filter(Tape::may_be_inside).map(Tape::scattered).collect())
 }
 
 struct Search<'a> {

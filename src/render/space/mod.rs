@@ -31,7 +31,8 @@ use super::paint::stroke_width;
 use super::report::{Pixels, Report, timed};
 use super::sheet::TILE;
 use super::{Error, Layer, Layout, Options, Scene, Source, Style};
-use crate::cover::{Caster, Class, Projection};
+use crate::budget::Cancel;
+use crate::cover::{Caster, Class, Cover, Projection};
 use crate::dag::Node;
 use crate::limits::LAYERS_3D;
 
@@ -47,6 +48,8 @@ struct Cast<'a> {
     surfaces: Vec<Surface<'a>>,
     /// For each pixel: inside, hit, or else unknown.
     proved: Vec<Class>,
+    /// For each pixel, whether the shadows of all layers are proved to miss it. Empty if some layer has none.
+    is_missed: Vec<bool>,
     width: u32,
 }
 
@@ -131,11 +134,13 @@ impl<'a> Cast<'a> {
     fn new(scene: &Scene, camera: &'a Camera, options: &Options, report: &mut Report) -> Result<Self, Error> {
         let (size, seconds) = ([report.width, report.height], &mut report.seconds);
         let proved = vec![Class::Unknown; size[0] as usize * size[1] as usize];
-        let mut cast = Self { surfaces: vec![Surface::new(camera)], proved, width: size[0] };
+        let is_missed = vec![true; proved.len()];
+        let mut cast = Self { surfaces: vec![Surface::new(camera)], proved, is_missed, width: size[0] };
         for (index, layer) in scene.layers.iter().enumerate() {
             let (shape, options) = (shape(layer)?, options.for_piece(index, scene.layers.len()));
             options.checkpoint(0.0)?;
             let thorough = options.is_for_mask || layer.style_under(options.style) == Style::Cover;
+            let thorough = thorough.then(|| options.cover_settings(false));
             let (caster, projection) = timed(&mut seconds.compile, || {
                 let projection = Projection::new(shape, &camera.voxels, camera.warp, size, thorough, &options.cancel)?;
                 Caster::new(shape, &camera.voxels, &options.cancel).map(|caster| (caster, projection))
@@ -148,6 +153,10 @@ impl<'a> Cast<'a> {
             let width = stroke_width(layer, DEFAULT_WIDTH)?;
             timed(&mut seconds.render, || {
                 let rays = Rays::cast(&caster, camera, &options);
+                match projection.as_ref().and_then(Projection::shadow) {
+                    Some(shadow) => cast.add_shadow(shadow, size, &options.cancel),
+                    None => cast.is_missed = Vec::new(),
+                }
                 if let Some(projection) = &projection {
                     rays.prove(projection, camera, size, &options.cancel, &mut cast.proved);
                 }
@@ -158,9 +167,22 @@ impl<'a> Cast<'a> {
         Ok(cast)
     }
 
+    fn add_shadow(&mut self, shadow: &Cover, [width, height]: [u32; 2], cancel: &Cancel) {
+        let (band, mut classes) = (shadow.band(0..height, cancel), vec![Class::Unknown; width as usize]);
+        for row in 0..height {
+            band.classes(row, &mut classes);
+            for (index, &class) in (row as usize * width as usize..).zip(&classes) {
+                self.proved[index] = self.proved[index].min(class);
+                self.is_missed.get_mut(index).into_iter().for_each(|is_missed| *is_missed &= class == Class::Outside);
+            }
+        }
+    }
+
     /// What is proved about a pixel and the projection of the union of the layers.
     fn class(&self, pixel: [u32; 2]) -> Class {
-        match self.proved[pixel[1] as usize * self.width as usize + pixel[0] as usize] {
+        let index = pixel[1] as usize * self.width as usize + pixel[0] as usize;
+        match self.proved[index] {
+            Class::Unknown if self.is_missed.get(index) == Some(&true) => Class::Outside,
             Class::Unknown if self.surfaces.iter().all(|surface| surface.is_clear(pixel)) => Class::Outside,
             class => class,
         }

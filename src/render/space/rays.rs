@@ -61,6 +61,16 @@ impl Rays {
                         classes[index] = proved;
                     }
                 });
+                let index = |pixel: [u32; 2]| (pixel[1] * size[0] + corner[0] + pixel[0]) as usize;
+                let first = |at: [f64; 2]| {
+                    let pixel = at.map(|coordinate| coordinate as u32);
+                    (is_shown(pixel) && classes[index(pixel)] == Class::Unknown).then_some(())?;
+                    let ray = camera.ray([0, 1].map(|k| f64::from(corner[k]) + at[k]));
+                    self.first(ray.map(|coordinate| coordinate.floor() as i32))
+                };
+                for pixel in projection.witnessed(corner, first, cancel) {
+                    classes[index(pixel)] = Class::Hit;
+                }
             }
         });
     }

@@ -23,7 +23,7 @@ use self::unroll::Unrolled;
 use super::instruction::{Code, ScalarOp};
 use super::{Frame, Tape, TapeError};
 use crate::budget::Cancel;
-use crate::dag::{FoldKind, Node, Op};
+use crate::dag::{FoldKind, Node, Op, postorder_within};
 use crate::eval::EvalError;
 use crate::limits;
 use crate::num::{BigInterval, Binary, Decoration, Interval, Real, Scalar};
@@ -43,6 +43,19 @@ impl Tape {
         Ok(compiler.builder.finish(root))
     }
 
+    /// A tape for the centred form alone, if the shape has a series of an iterated map.
+    ///
+    /// Such a map widens plain intervals at each round, so that they have no use for later terms, which the centred
+    /// form has. Where a cell lies across a fold of the map, that form widens too. So it gets every tail on the way.
+    pub fn of_iterated_shape(shape: &Node, frame: &Frame, cancel: &Cancel) -> Option<Self> {
+        let is_iterated = |node: &Node| node.as_fold().is_some_and(|fold| unroll::is_iterated(node, &fold));
+        postorder_within(std::slice::from_ref(shape), Node::operands).iter().any(is_iterated).then_some(())?;
+        let mut compiler = Compiler { takes_every_tail: true, ..Compiler::new(frame, cancel) };
+        compiler.compile(shape).ok()?;
+        let root = compiler.builder.register(compiler.flag(shape));
+        Some(compiler.builder.finish(root)).filter(Self::suits_centred_form)
+    }
+
     /// A tape for [`Machine::values`](super::Machine::values). Where the field may be undefined, it is unbounded.
     pub fn of_field(field: &Node, frame: &Frame, cancel: &Cancel) -> Result<Self, TapeError> {
         let mut compiler = Compiler::new(frame, cancel);
@@ -51,14 +64,16 @@ impl Tape {
             compiled => compiled?,
         }
         let field = compiler.field(field);
-        let mut root = compiler.register(&field.form);
-        if field.domain != TRUE {
-            let builder = &mut compiler.builder;
-            let operands =
-                [root, builder.number(Code::Constant(Interval::ENTIRE), &[]), builder.register(field.domain)];
-            root = builder.number(Code::Select, &operands);
-        }
-        Ok(compiler.builder.finish(root))
+        Ok(compiler.finish_field(&field.form, field.domain))
+    }
+
+    /// Like [`of_field`](Self::of_field), but it is unbounded also on a cell where the field may not be continuous.
+    pub fn of_continuous_field(field: &Node, frame: &Frame, cancel: &Cancel) -> Result<Self, TapeError> {
+        let mut compiler = Compiler::new(frame, cancel);
+        compiler.compile(field)?;
+        let field = compiler.field(field);
+        let is_regular = compiler.builder.and(field.domain, field.smooth);
+        Ok(compiler.finish_field(&field.form, is_regular))
     }
 
     /// Like [`of_field`](Self::of_field), but it encloses the values where they are defined.
@@ -92,6 +107,8 @@ struct Compiler<'a> {
     orbits: FxHashMap<Vec<Node>, Vec<Vec<Node>>>,
     /// Whether the node being compiled is vague, and so its atoms.
     is_vague: bool,
+    /// See [`Tape::of_iterated_shape`].
+    takes_every_tail: bool,
     /// Terms and rounds unrolled so far.
     work: usize,
 }
@@ -110,6 +127,7 @@ impl<'a> Compiler<'a> {
             unrolled: FxHashMap::default(),
             orbits: FxHashMap::default(),
             is_vague: false,
+            takes_every_tail: false,
             work: 0,
         };
         for axis in 0..3 {
@@ -117,6 +135,17 @@ impl<'a> Compiler<'a> {
             compiler.atom(register, false, None);
         }
         compiler
+    }
+
+    /// The tape of a form, which is unbounded wherever `condition` is not proved.
+    fn finish_field(mut self, form: &Form, condition: Flag) -> Tape {
+        let mut root = self.register(form);
+        if condition != TRUE {
+            let builder = &mut self.builder;
+            let operands = [root, builder.number(Code::Constant(Interval::ENTIRE), &[]), builder.register(condition)];
+            root = builder.number(Code::Select, &operands);
+        }
+        self.builder.finish(root)
     }
 
     fn field(&self, node: &Node) -> Rc<Field> {

@@ -19,6 +19,9 @@ const SAMPLES: [[f64; 3]; 4] =
 /// A union whose tail stays undecided on a large part of the view takes this many terms.
 const DEFAULT_TERMS: i64 = 64;
 
+/// The centred form takes at most this many terms more than plain intervals.
+const EXTRA_TERMS: i64 = 16;
+
 type Point<N> = Vec<Scalar<N>>;
 
 pub(super) struct Probe<'a> {
@@ -36,8 +39,9 @@ impl<'a> Probe<'a> {
     }
 
     /// For cells of side 2^exponent or more, the index from which the tail will do. The exponents fall and the indices
-    /// rise, and the last pair serves the finest cells.
-    pub fn stops<N: Real>(&self, bits: usize) -> Result<Vec<(i32, i64)>, EvalError> {
+    /// rise, and the last pair serves the finest cells. If `is_every`, each index is a stop, as far as terms would pay
+    /// if none were wider over a cell than the first.
+    pub fn stops<N: Real>(&self, bits: usize, is_every: bool) -> Result<Vec<(i32, i64)>, EvalError> {
         let index = Node::variable();
         let inputs = [&Node::coordinates(3)[..], slice::from_ref(&index)].concat();
         let evaluator = |node: Node| {
@@ -64,6 +68,18 @@ impl<'a> Probe<'a> {
             let stop = self.search(from, bits, |index| gauge.is_enough(exponent, index))?.unwrap_or(self.last(bits));
             stops.retain(|known| known.1 < stop);
             stops.push((exponent, stop));
+        }
+        if is_every {
+            let widest = |gauge: &mut Gauge<'_, N>, index: i64, width: fn(Widths) -> f64| {
+                let mut all = SAMPLES.iter().map(|sample| gauge.widths(*sample, finest, index).map(width));
+                all.try_fold(f64::NEG_INFINITY, |most, width| width.map(|width| most.max(width)))
+            };
+            let (cell, mut last) = (widest(&mut gauge, self.first, |widths| widths.cell)?, stops[stops.len() - 1].1);
+            let most = last + EXTRA_TERMS;
+            while last < most && widest(&mut gauge, last, |widths| widths.tail)? > cell {
+                last += 1;
+            }
+            return Ok((self.first..=last).map(|index| (finest, index)).collect());
         }
         Ok(stops)
     }

@@ -36,6 +36,12 @@ impl Unrolled {
     }
 }
 
+/// Whether a fold is an infinite series of numbers that holds an iterated map.
+pub(super) fn is_iterated(node: &Node, fold: &Fold<'_>) -> bool {
+    let has_map = || postorder(slice::from_ref(node)).iter().any(|part| matches!(part.op(), Op::Iterate));
+    fold.to.is_none() && fold.kind.binary().is_some() && has_map()
+}
+
 impl Compiler<'_> {
     pub fn unroll(&mut self, node: &Node) -> Result<Option<Rc<Unrolled>>, TapeError> {
         if !matches!(node.op(), Op::Fold(..) | Op::Component(_) | Op::Call(_) | Op::Member(_)) {
@@ -113,10 +119,11 @@ impl Compiler<'_> {
         let [first, surely] = self.span(fold.from)?;
         let Some(to) = fold.to else {
             let probe = Probe::new(node, fold, surely.max(0) + 1, self.frame, self.cancel);
+            let is_every = self.takes_every_tail && is_iterated(node, fold);
             let stops = if self.is_deep {
-                probe.stops::<BigInterval>(self.bits)?
+                probe.stops::<BigInterval>(self.bits, is_every)?
             } else {
-                probe.stops::<Interval>(f64::MANTISSA_DIGITS as usize)?
+                probe.stops::<Interval>(f64::MANTISSA_DIGITS as usize, is_every)?
             };
             let (mut parts, mut next) = (Vec::new(), first);
             for (_, stop) in &stops {

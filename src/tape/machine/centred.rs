@@ -2,14 +2,16 @@
 //!
 //! Beside its range, each number has a form c + g·(p − centre) that holds at every point p of the cell, with intervals
 //! for c and g. Linear steps and single pieces of `abs`, `min`, `max` and dZ carry it along without loss, so a map that
-//! folds the plane no longer widens a cell at every turn. Any other step starts again from its range.
+//! folds the plane no longer widens a cell at every turn. Smooth functions carry it by their slopes, unless the cell is
+//! too large for those to tell anything. Any other step starts again from its range. So in a sum of ever faster waves
+//! the slow terms cancel as planes, and each fast one adds only its oscillation.
 
 use super::{Machine, Pass};
 use crate::dag::Verdict;
 use crate::lanes::{Kernel, Lanes, Range, Ranges};
-use crate::num::Interval;
+use crate::num::{Decoration, Interval, Real, Unary};
 use crate::tape::Tape;
-use crate::tape::instruction::{Code, Instruction, NONE, PLANE};
+use crate::tape::instruction::{Code, Instruction, NONE, PLANE, ScalarOp};
 
 impl Tape {
     /// Whether a centred form can be tighter than plain intervals, and is not too slow to try.
@@ -17,9 +19,13 @@ impl Tape {
         let mut is_used = vec![false; self.len()];
         let mut has_shared = false;
         for Instruction { code, operands, .. } in &self.instructions {
-            if matches!(code, Code::Scalar(_) | Code::Regular(..) | Code::Call(_) | Code::Member(_)) {
+            if matches!(code, Code::Call(_) | Code::Member(_)) {
                 return false;
             }
+            // Slopes can cancel only where two numbers that meet vary along the same axis.
+            let axes = |position: usize| self.instructions[operands[position] as usize].axes;
+            has_shared |= matches!(code, Code::Add | Code::Mul | Code::Less | Code::LessEqual | Code::Equal)
+                && axes(0) & axes(1) & PLANE != 0;
             for operand in operands.iter().filter(|operand| **operand != NONE && !code.is_condition()) {
                 let operand = *operand as usize;
                 has_shared |=
@@ -38,7 +44,8 @@ impl Machine {
         let mut truths = vec![[0; 2]; tape.len()];
         let mut verdict = Verdict::default();
         for row in (0..8).filter(|row| wanted >> (8 * row) & 0xff != 0) {
-            self.width.run(Row { tape, pass, row, numbers: &mut memory.numbers, truths: &mut truths });
+            let is_first = row == wanted.trailing_zeros() as usize / 8;
+            self.width.run(Row { tape, pass, row, is_first, numbers: &mut memory.numbers, truths: &mut truths });
             let [all_in, all_out] = truths[tape.len() - 1].map(|bits| u64::from(bits) << (8 * row) & wanted);
             verdict = Verdict { all_in: verdict.all_in | all_in, all_out: verdict.all_out | all_out, ..verdict };
         }
@@ -57,6 +64,8 @@ struct Row<'a> {
     tape: &'a Tape,
     pass: &'a Pass,
     row: usize,
+    /// If not, what does not depend on v is still there from the row before.
+    is_first: bool,
     numbers: &'a mut [Ranges],
     /// For each condition, the lanes where it is true and where it is false.
     truths: &'a mut [[u8; 2]],
@@ -68,6 +77,9 @@ impl Kernel for Row<'_> {
     #[inline(always)]
     fn run<L: Lanes>(self) {
         for (register, instruction) in self.tape.instructions.iter().enumerate() {
+            if !self.is_first && instruction.axes & 0b10 == 0 {
+                continue;
+            }
             if instruction.code.is_condition() {
                 self.truths[register] = L::outlined(
                     #[inline(always)]
@@ -164,8 +176,26 @@ impl Row<'_> {
                 let [holds, fails] = self.truths[third as usize];
                 left.or(L::mask(holds), right, L::mask(fails), range.hull(other))
             }
-            Code::Level(exponent) if self.pass.takes_short(exponent) => left,
-            Code::Level(_) => right,
+            // Both enclose the same number, so they can miss each other only where it is undefined.
+            Code::Level(_) => {
+                let both = Range { lo: range.lo.max(other.lo), hi: range.hi.min(other.hi) };
+                Form([Range::select(both.lo.le(both.hi), both, other), right.0[1], right.0[2], right.0[3]])
+            }
+            Code::Scalar(ScalarOp::Unary(op)) => {
+                let (mut form, [values, centres, slopes]) = (left, expand(op, &range.store(), &left.0[1].store()));
+                let (values, slopes) = (Range::load(&values), Range::<L>::load(&slopes));
+                form = form.with_slopes_times(slopes);
+                (form.0[0], form.0[1]) = (values, Range::load(&centres));
+                let width = |part: Range<L>| part.hi - part.lo;
+                let doubt =
+                    width(form.0[1]) + (width(form.0[2]) + width(form.0[3])) * L::splat(self.pass.merged_side() / 2.0);
+                Form::select(doubt.lt(width(values)), form, Form::plain(values))
+            }
+            Code::Scalar(op) => {
+                let (first, second, mut values) = (range.store(), other.store(), Ranges::default());
+                (0..8).for_each(|lane| values.set(lane, op.apply(first.get(lane), second.get(lane)).0));
+                Form::plain(Range::load(&values))
+            }
             Code::Hull => Form::plain(range.hull(other)),
             Code::Reciprocal => Form::plain(range.reciprocal()),
             Code::Floor => Form::plain(range.floor()),
@@ -251,6 +281,25 @@ impl<L: Lanes> Form<L> {
     fn or_negated(self, here: L::Mask, there: L::Mask, range: Range<L>) -> Self {
         self.or(here, self.negated(), there, range)
     }
+}
+
+/// A function's values on `ranges` and on `centres`, and its slopes between the two. By the mean value theorem f(a) is
+/// f(c) plus such a slope times a − c. Where f may jump, or the centre is no sharper than the range, those two are unbounded.
+#[inline(never)]
+fn expand(op: Unary, ranges: &Ranges, centres: &Ranges) -> [Ranges; 3] {
+    let mut parts = [Ranges::default(); 3];
+    for lane in 0..8 {
+        let (range, centre) = (ranges.get(lane), centres.get(lane));
+        let around = range.hull(centre);
+        let (values, decoration) = around.unary(op, 0);
+        let [at_centre, slopes] = match decoration == Decoration::Continuous && centre.width() < range.width() {
+            true => [centre.unary(op, 0).0, op.slopes(around, values)],
+            false => [Interval::ENTIRE; 2],
+        };
+        let values = if around == range { values } else { range.unary(op, 0).0 };
+        parts.iter_mut().zip([values, at_centre, slopes]).for_each(|(part, value)| part.set(lane, value));
+    }
+    parts
 }
 
 #[inline(always)]

@@ -150,6 +150,8 @@ struct Memory {
     inner: Vec<Boxes>,
     /// For a scattered tape: each coordinate of the points, in rows of 8.
     scattered: [Vec<[f64; 8]>; 3],
+    /// How far each coordinate reaches beyond its point.
+    scattered_lengths: [f64; 3],
 }
 
 impl Machine {

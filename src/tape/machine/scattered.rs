@@ -5,6 +5,7 @@ use super::plan::Source;
 use super::{Machine, Memory, Pass};
 use crate::dag::{Boxes, set_bits};
 use crate::lanes::Ranges;
+use crate::num::Interval;
 use crate::tape::Tape;
 use crate::tape::instruction::PLANE;
 
@@ -29,7 +30,8 @@ impl Memory {
     pub(super) fn scatter(&mut self, out: Source, axis: usize, need: u64) {
         for block in set_bits(need) {
             for (row, &at) in self.scattered[axis][8 * block..][..8].iter().enumerate() {
-                self.numbers[out.of_block(block).start + row] = Ranges { lo: at, hi: at };
+                self.numbers[out.of_block(block).start + row] =
+                    Ranges { lo: at, hi: at.map(|at| at + self.scattered_lengths[axis]) };
             }
         }
     }
@@ -56,6 +58,30 @@ impl Machine {
             }
             self.values(tape, &Pass::new([0.0; 2], 0), (1 << blocks) - 1, None, |_, ranges| visit(ranges));
         }
+    }
+
+    /// Encloses a field of one coordinate from each of `starts` to `length` further on, which must be a float too.
+    /// Series take the terms for cells of side 2^`exponent`.
+    pub fn along(&mut self, tape: &Tape, axis: usize, starts: &[f64], length: f64, exponent: i32) -> Vec<Interval> {
+        let mut ranges = Vec::with_capacity(starts.len());
+        self.memory.scattered.iter_mut().for_each(|rows| rows.resize(8 * BLOCKS, [0.0; 8]));
+        self.memory.scattered_lengths[axis] = length;
+        let pass = Pass::new([0.0; 2], exponent);
+        for starts in starts.chunks(64 * BLOCKS) {
+            self.memory.scattered[axis].as_flattened_mut()[..starts.len()].copy_from_slice(starts);
+            let blocks = starts.len().div_ceil(64);
+            let mut wanted = [u64::MAX; BLOCKS];
+            wanted[blocks - 1] >>= 64 * blocks - starts.len();
+            self.plan.make(tape, &pass, (1 << blocks) - 1, None, &mut self.memory);
+            self.run(tape, &pass, &wanted, None, None, None);
+            let mut boxes = Boxes::ENTIRE;
+            for (block, wanted) in wanted[..blocks].iter().enumerate() {
+                self.plan.source(tape, tape.len() as u32 - 1).gather(&self.memory.numbers, block, &mut boxes);
+                ranges.extend(set_bits(*wanted).map(|cell| boxes.get(cell)));
+            }
+        }
+        self.memory.scattered_lengths[axis] = 0.0;
+        ranges
     }
 
     /// Fills `masks` with a bit for each point that is proved to be in the shape. The tape must be a scattered one.
