@@ -40,6 +40,11 @@ pub(crate) trait Set: Any + Send + Sync {
         verdicts
     }
 
+    /// Classifies a whole sheet of a set in the plane, where that is faster than block by block.
+    fn rasterise(&self, _raster: &Raster<'_>) -> Option<Rasterised> {
+        None
+    }
+
     /// Decides an exact point, where that can be done better than for the box around it.
     fn contains(&self, _point: &[Rational]) -> Option<bool> {
         None
@@ -141,6 +146,33 @@ pub(crate) struct Block<'a> {
     pub is_grid: bool,
 }
 
+/// A sheet of 8×8 blocks of closed square cells, as a set in the plane sees it.
+pub(crate) struct Raster<'a> {
+    /// Encloses the rows of the map from (x, y, 1) to a column and a row. The sheet is [0, 64]² there.
+    pub to_cells: [[Interval; 3]; 2],
+    /// Holds the wanted cells, in the set's coordinates.
+    pub region: [Interval; 2],
+    /// The blocks to answer for, and the cells of each.
+    pub blocks: u64,
+    pub cells: &'a [u64],
+    pub wants_hits: bool,
+}
+
+impl Raster<'_> {
+    /// Each wanted block, with its wanted cells.
+    pub fn wanted(&self) -> impl Iterator<Item = (usize, u64)> {
+        set_bits(self.blocks).map(|block| (block, self.cells[block]))
+    }
+}
+
+/// What is proved about the wanted cells of a [`Raster`], block by block.
+pub(crate) struct Rasterised {
+    pub hit: [u64; 64],
+    pub outside: [u64; 64],
+    /// Cells that [`Set::classify_block`] may do better on.
+    pub left: [u64; 64],
+}
+
 /// One interval for each cell of a block.
 #[derive(Clone, Debug)]
 pub(crate) struct Boxes {
@@ -187,6 +219,15 @@ impl Verdict<bool> {
 }
 
 impl Verdict<u64> {
+    /// Adds what `other` proves about these cells.
+    #[inline(always)]
+    pub fn add(&mut self, other: Self, cells: u64) {
+        self.all_in |= other.all_in & cells;
+        self.all_out |= other.all_out & cells;
+        self.some_in |= other.some_in & cells;
+        self.some_out |= other.some_out & cells;
+    }
+
     /// Adds what is proved about one cell.
     pub fn set(&mut self, index: usize, verdict: Verdict<bool>) {
         self.all_in |= u64::from(verdict.all_in) << index;

@@ -6,7 +6,7 @@ use super::query::{self, hull};
 use super::tree::{Extent, Tree};
 use super::{Attractor, ExactAffine};
 use crate::budget::{Budget, Cancel};
-use crate::dag::{Block, Boxes, Cell, Function, Node, Set, Verdict, set_bits};
+use crate::dag::{Block, Boxes, Cell, Function, Node, Raster, Rasterised, Set, Verdict, set_bits};
 use crate::geometry::{Matrix, Norm};
 use crate::limits::{ATTRACTOR_CELL_SPLITS, ATTRACTOR_MAGNITUDE, ATTRACTOR_QUERY_SPLITS};
 use crate::num::{Interval, Rational};
@@ -114,6 +114,15 @@ impl<const N: usize, T: Tree<N>> Set for Part<N, T> {
             verdicts.set(index, part.classify_with(Cell { outer: &outer, inner }, ATTRACTOR_CELL_SPLITS / 8));
         }
         verdicts
+    }
+
+    fn rasterise(&self, raster: &Raster<'_>) -> Option<Rasterised> {
+        let pieces = self.pieces_for(&Extent::new(&raster.region, Interval::ENTIRE));
+        let mut cells = self.whole.tree.rasterise(pieces, raster)?;
+        if self.whole.scope == Scope::Partial {
+            cells.outside.fill(0);
+        }
+        Some(cells)
     }
 
     fn contains(&self, point: &[Rational]) -> Option<bool> {

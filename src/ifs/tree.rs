@@ -2,7 +2,7 @@
 
 use std::hash::Hash;
 
-use crate::dag::set_bits;
+use crate::dag::{Raster, Rasterised, set_bits};
 use crate::num::Interval;
 
 /// The most children of a piece. They are computed together, one in each lane.
@@ -50,6 +50,11 @@ pub(super) trait Tree<const N: usize>: Send + Sync + 'static {
 
     /// Whether the piece is so small beside its rounding errors that its descendants would tell nothing more.
     fn is_spent(&self, piece: &Self::Piece) -> bool;
+
+    /// Classifies a sheet against the union of `pieces`, if this tree has a faster way than block by block.
+    fn rasterise(&self, _pieces: &[Self::Piece], _raster: &Raster<'_>) -> Option<Rasterised> {
+        None
+    }
 
     /// An upper bound of `direction` · p over the piece.
     fn support(&self, piece: &Self::Piece, direction: &[f64; N]) -> f64 {

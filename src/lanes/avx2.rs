@@ -201,6 +201,15 @@ impl Lanes for Pair {
     }
 
     #[inline(always)]
+    fn nonzero(words: &[u32; 16]) -> u16 {
+        intrinsic!({
+            let low = _mm256_cmpeq_epi32(_mm256_loadu_si256(words.as_ptr().cast()), _mm256_setzero_si256());
+            let high = _mm256_cmpeq_epi32(_mm256_loadu_si256(words[8..].as_ptr().cast()), _mm256_setzero_si256());
+            !(_mm256_movemask_ps(_mm256_castsi256_ps(low)) | _mm256_movemask_ps(_mm256_castsi256_ps(high)) << 8) as u16
+        })
+    }
+
+    #[inline(always)]
     fn mask(bits: u8) -> Self {
         intrinsic!({
             let (all, low, high) =

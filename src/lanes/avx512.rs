@@ -115,6 +115,14 @@ impl Lanes for Wide {
     }
 
     #[inline(always)]
+    fn nonzero(words: &[u32; 16]) -> u16 {
+        intrinsic!({
+            let words = _mm512_loadu_si512(words.as_ptr().cast());
+            _mm512_test_epi32_mask(words, words)
+        })
+    }
+
+    #[inline(always)]
     fn pack([a, b, c, d, e, f, g, h]: [u8; 8]) -> u64 {
         intrinsic!({
             let low =

@@ -83,6 +83,12 @@ pub(crate) trait Lanes:
         }
         word
     }
+
+    /// Bit `k` tells whether word `k` is not 0.
+    #[inline(always)]
+    fn nonzero(words: &[u32; 16]) -> u16 {
+        words.iter().rev().fold(0, |bits, word| bits << 1 | u16::from(*word != 0))
+    }
 }
 
 /// Work that can run on any lanes. Mark `run` as `#[inline(always)]`.

@@ -119,3 +119,21 @@ fn ranges_equal_the_scalar_intervals() {
         }
     }
 }
+
+struct Nonzero([u32; 16]);
+
+impl Kernel for Nonzero {
+    type Output = u16;
+    #[inline(always)]
+    fn run<L: Lanes>(self) -> u16 {
+        L::nonzero(&self.0)
+    }
+}
+
+#[test]
+fn every_width_finds_the_words_that_are_not_zero() {
+    for bits in (0..=u16::MAX).step_by(7) {
+        let words = std::array::from_fn(|k| u32::from(bits >> k & 1) << (2 * k + 1));
+        Width::available().iter().for_each(|width| assert_eq!(width.run(Nonzero(words)), bits, "{width:?}"));
+    }
+}

@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use super::Register;
 use crate::dag::{Function, Set};
-use crate::geometry::Matrix;
+use crate::geometry::{Affine, Matrix};
 use crate::num::{Interval, div_rd};
 
 #[derive(Clone)]
@@ -43,6 +43,8 @@ pub(super) struct Placement {
     pub inner: Inner,
     /// See [`Block::is_grid`](crate::dag::Block::is_grid).
     pub is_grid: bool,
+    /// For two arguments that determine u and v and are free of w: the rows of the map from (x, y, 1) back to those.
+    pub inverse: Option<[[Interval; 3]; 2]>,
 }
 
 pub(super) enum Inner {
@@ -69,8 +71,16 @@ impl Placement {
             && masks[2..].iter().all(|mask| mask & 0b011 == 0);
         let inner =
             if is_aligned { Inner::Aligned } else { inscribe(&rows, &masks).map_or(Inner::Empty, Inner::Inscribed) };
-        Self { rows, inner, is_grid }
+        Self { inverse: invert(&rows), rows, inner, is_grid }
     }
+}
+
+fn invert(rows: &[[Interval; 4]]) -> Option<[[Interval; 3]; 2]> {
+    let &[[a, b, e, x], [c, d, f, y]] = rows else { return None };
+    ([e, f] == [Interval::ZERO; 2]).then_some(())?;
+    let inverse = Affine::new(Matrix::from_rows(vec![vec![a, b], vec![c, d]]), vec![x, y]).inverse()?;
+    let rows = [0, 1].map(|k| [inverse.matrix[(k, 0)], inverse.matrix[(k, 1)], inverse.offset[k]]);
+    rows.as_flattened().iter().all(|entry| entry.is_bounded()).then_some(rows)
 }
 
 /// Shrinks the image's bounding box until a right inverse takes it into the cube.

@@ -11,12 +11,14 @@ use rustc_hash::FxHashSet;
 use super::frame::Frame;
 use super::hull::Hulls;
 use super::row::radius;
+use super::sweep::{CHILDREN, Fan, MOST_FANS};
 use crate::geometry::Affine;
 use crate::ifs::shape::{PROBE, Shape, subcube};
 use crate::ifs::system::System;
 use crate::ifs::tree::{LANES, Lanes};
 use crate::num::{Interval, add_ru, mul_ru};
 
+#[derive(Default)]
 pub(in crate::ifs) struct Branches {
     /// The number of coordinates of every branch, the spare ones being 0.
     pub(super) width: usize,
@@ -29,7 +31,10 @@ pub(in crate::ifs) struct Branches {
     errors: Vec<f64>,
     /// One for each state, if any state is a shape.
     pub(super) shapes: Vec<Option<Arc<Shape>>>,
+    /// For each branch, the fewest children that make it up. Empty unless the system may have fans.
+    pub(super) steps: Vec<Vec<Child>>,
     pub(super) hulls: OnceLock<Hulls>,
+    pub(super) fans: OnceLock<Option<Vec<Fan>>>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -70,16 +75,14 @@ impl<'a> Table<'a> {
 }
 
 /// A child: its map into the parent's cube, and its branch.
-type Child = (Affine, usize);
+pub(super) type Child = (Affine, usize);
 
 impl Branches {
     /// Compiles a system, each of whose attractors lies within its frame.
     pub(super) fn compile(system: &System, frames: Vec<Frame>, shapes: &[Option<Arc<Shape>>]) -> Self {
         let width = system.states().iter().map(|state| state.free_dimension()).fold(2, usize::max);
         let children = own_children(system, &frames);
-        let (heads, columns, errors) = (Vec::new(), Vec::new(), Vec::new());
-        let mut branches =
-            Self { width, frames, heads, columns, errors, shapes: shapes.to_vec(), hulls: OnceLock::new() };
+        let mut branches = Self { width, frames, shapes: shapes.to_vec(), ..Self::default() };
         for _ in &children {
             branches.add_branch();
         }
@@ -99,10 +102,16 @@ impl Branches {
                 let outer = Affine::identity(system.states()[state].free_dimension());
                 branches.fill_groups(state, &outer, &mut boxed);
             } else {
-                branches.fill(state, &balanced(own, &children));
+                branches.fill(state, &balanced(own, &children, LANES));
             }
         }
         branches.find_witnesses(system, &solids);
+        if width == 2 && shapes.is_empty() && branches.heads.len() <= MOST_FANS {
+            let few = branches.steps.iter_mut().zip(children).filter(|(_, own)| own.len() <= CHILDREN);
+            few.for_each(|(steps, own)| *steps = own);
+        } else {
+            branches.steps.clear();
+        }
         branches
     }
 
@@ -116,12 +125,14 @@ impl Branches {
 
     fn add_branch(&mut self) -> usize {
         self.heads.push(Head::default());
+        self.steps.resize(self.heads.len().min(MOST_FANS), Vec::new());
         self.columns.resize(self.heads.len() * self.width * (self.width + 2), [0.0; LANES]);
         self.errors.resize(self.heads.len() * 2 * self.width, 0.0);
         self.heads.len() - 1
     }
 
     fn fill(&mut self, branch: usize, children: &[Child]) {
+        self.steps.get_mut(branch).into_iter().for_each(|steps| *steps = children.to_vec());
         for (lane, (map, target)) in children.iter().enumerate() {
             self.heads[branch].targets[lane] = *target as u32;
             self.heads[branch].present |= 1 << lane;
@@ -203,16 +214,16 @@ fn own_children(system: &System, frames: &[Frame]) -> Vec<Vec<Child>> {
     frames.iter().enumerate().map(children).collect()
 }
 
-/// Replaces the largest of `own` by its children for as long as the lanes can hold them.
-fn balanced(own: &[Child], children: &[Vec<Child>]) -> Vec<Child> {
+/// Replaces the largest of `own` by its children for as long as they are at most `most`.
+pub(super) fn balanced(own: &[Child], children: &[Vec<Child>], most: usize) -> Vec<Child> {
     let size = |(map, _): &Child| map.matrix.entries().iter().map(|entry| entry.mag().powi(2)).sum::<f64>();
     let mut lanes = own.to_vec();
-    for _ in 1..LANES {
+    for _ in 1..most {
         let Some(largest) = (0..lanes.len()).max_by(|&a, &b| size(&lanes[a]).total_cmp(&size(&lanes[b]))) else {
             break;
         };
         let next = &children[lanes[largest].1];
-        if next.is_empty() || lanes.len() - 1 + next.len() > LANES {
+        if next.is_empty() || lanes.len() - 1 + next.len() > most {
             break;
         }
         let (outer, _) = lanes.remove(largest);

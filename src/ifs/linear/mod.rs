@@ -2,7 +2,8 @@
 //!
 //! `boxes` proves contraction and finds a first box for each state. `branches` compiles the system for those boxes,
 //! which gives a tree that can measure the attractors; so the boxes shrink, `frame` turns them to fit, and the system is
-//! compiled again. `row` is the arithmetic of a step down, and `pieces` the tree itself. No map is ever inverted.
+//! compiled again. `row` is the arithmetic of a step down, and `pieces` the tree itself. `sweep` is
+//! the fast way to draw a plane attractor. No map is ever inverted.
 
 mod boxes;
 mod branches;
@@ -10,6 +11,7 @@ mod frame;
 mod hull;
 mod pieces;
 mod row;
+mod sweep;
 mod witness;
 
 use std::sync::Arc;

@@ -9,6 +9,8 @@ use smallvec::SmallVec;
 use super::branches::Branches;
 use super::hull::{Hull, Hulls};
 use super::row::{Coefficients, Row};
+use super::sweep;
+use crate::dag::{Raster, Rasterised};
 use crate::geometry::{Affine, Matrix};
 use crate::ifs::shape::{Address, Shape};
 use crate::ifs::tree::{Children, Extent, Extents, Tree, lanes};
@@ -56,7 +58,7 @@ impl<const N: usize, C: Coefficients> LinearTree<N, C> {
 
     fn hull(&self, piece: &Piece<N, C>) -> Option<&Hull> {
         // A tree of one coordinate is there to measure a frame, and is gone before a hull could pay.
-        (N > 1).then(|| self.branches.hulls.get_or_init(|| Hulls::new(&self.branches)).get(piece.branch)).flatten()
+        (N > 1).then(|| self.branches.hulls().get(piece.branch)).flatten()
     }
 
     /// A direction in which the box around `centre` with half-sides `reach` may lie beyond a plane piece's hull.
@@ -76,6 +78,10 @@ impl<const N: usize, C: Coefficients> LinearTree<N, C> {
 }
 
 impl Branches {
+    fn hulls(&self) -> &Hulls {
+        self.hulls.get_or_init(|| Hulls::new(self))
+    }
+
     /// The map from a state's cube to its free coordinates.
     pub(in crate::ifs) fn out_of_cube(&self, state: usize) -> Affine {
         self.frames[state].out_of_cube()
@@ -184,6 +190,13 @@ impl<const N: usize, C: Coefficients> Tree<N> for LinearTree<N, C> {
     #[inline(always)]
     fn is_spent(&self, piece: &Self::Piece) -> bool {
         piece.rows.iter().fold(true, |all, row| all & (row.spread() <= row.error)) | piece.address.is_deepest()
+    }
+
+    fn rasterise(&self, pieces: &[Self::Piece], raster: &Raster<'_>) -> Option<Rasterised> {
+        let branches = &*self.branches;
+        (N == 2 && !branches.steps.is_empty()).then_some(())?;
+        let fans = branches.fans.get_or_init(|| sweep::fans(branches, branches.hulls())).as_deref()?;
+        sweep::sweep(fans, pieces.iter().map(|piece| ([&piece.rows[0], &piece.rows[N - 1]], piece.branch)), raster)
     }
 
     fn support(&self, piece: &Self::Piece, direction: &[f64; N]) -> f64 {

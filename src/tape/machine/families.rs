@@ -5,7 +5,7 @@ use super::conditions::{ALL_IN, ALL_OUT, SOME_IN, SOME_OUT};
 use super::kernel::Run;
 use super::plan::Source;
 use crate::budget::is_overdue;
-use crate::dag::{Block, Boxes, Verdict, set_bits};
+use crate::dag::{Block, Boxes, Raster, Verdict, set_bits};
 use crate::lanes::{Lanes, Range};
 use crate::num::Interval;
 use crate::tape::instruction::PLANE;
@@ -54,22 +54,26 @@ impl Run<'_> {
                 let is_grid = placement.is_some_and(|placement| placement.is_grid);
                 // At a corner a set would repeat its work on the cell, and its witnesses do better.
                 let is_corner = self.point.is_some() && self.pass.hits == Hits::Corners;
+                let sheet = placement.filter(|_| self.point.is_none() && !is_overdue()).and_then(|placement| {
+                    set.rasterise(&self.raster(placement, need, witnessed.is_some())?)
+                });
                 for block in set_bits(need) {
                     let mut verdict = Verdict::default();
-                    if !is_corner {
+                    let mut wanted = if is_corner { 0 } else { self.wanted[block] };
+                    if let Some(sheet) = &sheet {
+                        (verdict.all_out, verdict.some_in, wanted) =
+                            (sheet.outside[block], sheet.hit[block], sheet.left[block]);
+                    }
+                    if wanted != 0 || (self.record.is_some() && !is_corner) {
                         self.gather(site, index, block);
                     }
-                    if !is_corner && !is_overdue() {
+                    if wanted != 0 && !is_overdue() {
                         if let Some(placement) = witnessed {
                             self.inscribe::<L>(placement, block);
                         }
                         let inner = witnessed.map(|_| &self.memory.inner[..]);
-                        verdict = set.classify_block(&Block {
-                            outer: &self.memory.outer,
-                            inner,
-                            wanted: self.wanted[block],
-                            is_grid,
-                        });
+                        let asked = set.classify_block(&Block { outer: &self.memory.outer, inner, wanted, is_grid });
+                        verdict.add(asked, wanted);
                     }
                     let Verdict { all_in, all_out, some_in, some_out } = verdict;
                     let (wanted, with_inner) =
@@ -85,6 +89,25 @@ impl Run<'_> {
                 }
             },
         )
+    }
+
+    /// The needed blocks of this pass, as a set in the plane sees them.
+    #[inline(never)]
+    fn raster(&self, placement: &Placement, blocks: u64, wants_hits: bool) -> Option<Raster<'_>> {
+        let inverse = placement.inverse.filter(|_| self.pass.merged == 0 && blocks != 0)?;
+        let (origin, side) = (self.pass.origin.map(Interval::point), Interval::point(self.pass.side()));
+        let to_cells = [0, 1].map(|axis| {
+            let [a, b, at] = inverse[axis];
+            [a, b, at - origin[axis]].map(|entry| entry / side)
+        });
+        let columns = blocks.to_le_bytes().iter().fold(0, |all, row| all | row);
+        let lines = [(columns.trailing_zeros(), columns.ilog2()), (blocks.trailing_zeros() / 8, blocks.ilog2() / 8)];
+        let [u, v] = [0, 1].map(|axis| {
+            let (first, last) = lines[axis];
+            origin[axis] + side * Interval::new(f64::from(8 * first), f64::from(8 * last + 8))
+        });
+        let region = [0, 1].map(|k| placement.rows[k][0] * u + placement.rows[k][1] * v + placement.rows[k][3]);
+        Some(Raster { to_cells, region, blocks, cells: self.wanted, wants_hits })
     }
 
     /// Puts a site's arguments on one block into `outer`.
