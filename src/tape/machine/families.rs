@@ -54,9 +54,9 @@ impl Run<'_> {
                 let is_grid = placement.is_some_and(|placement| placement.is_grid);
                 // At a corner a set would repeat its work on the cell, and its witnesses do better.
                 let is_corner = self.point.is_some() && self.pass.hits == Hits::Corners;
-                let sheet = placement.filter(|_| self.point.is_none() && !is_overdue()).and_then(|placement| {
-                    set.rasterise(&self.raster(placement, need, witnessed.is_some())?)
-                });
+                let sheet = placement
+                    .filter(|_| self.point.is_none() && !is_overdue())
+                    .and_then(|placement| set.rasterise(&self.raster(placement, need, witnessed.is_some())?));
                 for block in set_bits(need) {
                     let mut verdict = Verdict::default();
                     let mut wanted = if is_corner { 0 } else { self.wanted[block] };

@@ -34,7 +34,9 @@ impl Span {
     #[inline(always)]
     pub fn windows(self) -> impl Iterator<Item = Span> {
         let [left, top, right, bottom] = self.0;
-        (top..bottom + 1).step_by(8).flat_map(move |y| (left..right + 1).step_by(8).map(move |x| Span([x, y, right, bottom])))
+        (top..bottom + 1)
+            .step_by(8)
+            .flat_map(move |y| (left..right + 1).step_by(8).map(move |x| Span([x, y, right, bottom])))
     }
 }
 

@@ -72,7 +72,8 @@ pub(super) fn sweep<'a, C: Coefficients>(
     for (block, wanted) in raster.wanted() {
         let [open, doubtful, left] =
             [&outcome.open, &outcome.doubtful, &outcome.left].map(|cells| cells.window(Cells::corner_of(block)));
-        (result.hit[block], result.outside[block], result.left[block]) = (wanted & !open & !left, open & !doubtful, left);
+        (result.hit[block], result.outside[block], result.left[block]) =
+            (wanted & !open & !left, open & !doubtful, left);
     }
     Some(result)
 }

@@ -112,7 +112,13 @@ impl Piece {
 
     /// Closes the cells that hold the outermost witnesses of the children, and returns those that still matter.
     #[inline(always)]
-    pub fn split<L: Lanes, const IS_SMALL: bool>(&self, fan: &Fan, aim: &Aim, open: &mut Cells, brood: &mut Brood) -> u16 {
+    pub fn split<L: Lanes, const IS_SMALL: bool>(
+        &self,
+        fan: &Fan,
+        aim: &Aim,
+        open: &mut Cells,
+        brood: &mut Brood,
+    ) -> u16 {
         let [left, top, right, bottom] = aim.span.0;
         let corner = if IS_SMALL { [left, top] } else { [0; 2] };
         let last = if IS_SMALL { [right - left, bottom - top] } else { [LAST; 2] };

@@ -112,7 +112,8 @@ fn fan(branch: usize, children: &[Placed], hulls: &Hulls, witnesses: &[[Point; S
 impl Placed {
     fn new((Affine { matrix, offset }, target): &Child) -> Self {
         let row = |k: usize| {
-            let entry = |j: usize| if k < matrix.rows() && j < matrix.columns() { matrix[(k, j)] } else { Interval::ZERO };
+            let entry =
+                |j: usize| if k < matrix.rows() && j < matrix.columns() { matrix[(k, j)] } else { Interval::ZERO };
             [entry(0), entry(1), offset.get(k).copied().unwrap_or(Interval::ZERO)]
         };
         let rows = [row(0), row(1)];

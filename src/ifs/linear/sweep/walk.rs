@@ -149,7 +149,8 @@ impl Walk<'_> {
                 for bit in set_bits(alive.iter().rev().fold(0, |all, &lanes| all << CHILDREN | u64::from(lanes))) {
                     let (slot, lane) = ((4 * quarter + bit / CHILDREN) % BATCH, bit % CHILDREN);
                     let Brood { spans, ranks } = &broods[slot];
-                    let pending = Pending { span: Span(spans[lane].to_le_bytes()), origin: (32 * (first + slot) + lane) as u32 };
+                    let pending =
+                        Pending { span: Span(spans[lane].to_le_bytes()), origin: (32 * (first + slot) + lane) as u32 };
                     self.queues.waiting[rank.max(ranks[lane] as usize) % RANKS].push(pending);
                 }
             }
