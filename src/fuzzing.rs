@@ -86,9 +86,9 @@ mod tests {
     #[test]
     fn damaged_files_pass_every_check() {
         let mut random = fastrand::Rng::with_seed(1);
-        let check: [(fn(&[u8]), &str); 4] = [
+        let check = [
             (
-                super::format,
+                super::format as fn(&[u8]),
                 "let f(t) = -t^2 # a square\nifs a {\n  scale(1/2) with weight = 1\n}\nlang b = (a | a)*\n",
             ),
             (super::ifs, "fern { ; stem\n0 0 0 .16 0 0 .01\n.85,.04,-.04,.85,0,1.6,.85\n}\n"),

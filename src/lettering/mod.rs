@@ -83,10 +83,17 @@ impl Function for Strokes {
         Interval::NON_NEGATIVE
     }
 
-    /// A distance changes no faster than the point moves.
+    /// A distance changes no faster than the point moves. The gap to the strokes' boxes is sharper along an upright or
+    /// level stroke, which is where the bounds of a text lie.
     fn range(&self, arguments: &[Interval]) -> Interval {
         let Some((centre, reach)) = centre_and_reach(arguments) else { return Interval::NON_NEGATIVE };
-        (self.distance(centre) + Interval::new(-reach, reach)).intersect(Interval::NON_NEGATIVE)
+        let gap = |[start, end]: &[Point; 2]| {
+            let apart =
+                |axis: usize| (Interval::point(start[axis]).hull(Interval::point(end[axis])) - arguments[axis]).abs();
+            apart(0).lo().max(apart(1).lo())
+        };
+        let least = self.segments.iter().map(gap).fold(f64::INFINITY, f64::min);
+        (self.distance(centre) + Interval::new(-reach, reach)).intersect(Interval::new(least, f64::INFINITY))
     }
 
     fn restrict(&self, region: &[Interval]) -> Option<Arc<dyn Function>> {

@@ -148,5 +148,5 @@ fn a_stated_tail_is_noted_once() {
     for command in ["a.frac", "check a.frac", "render a.frac --size 8", "eval a.frac -e s -e s+1", "dag a.frac"] {
         assert_eq!(notes(folder.frac(&command.split(' ').collect::<Vec<_>>())), 1, "{command}");
     }
-    assert_eq!(notes(folder.pipe(&[], ":load a.frac\n1\ns; s + 1\n:render a.png 8")), 3);
+    assert_eq!(notes(folder.pipe(&[], ":load a.frac\ns; s + 1\n:render a.png 8")), 3);
 }

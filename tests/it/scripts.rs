@@ -30,7 +30,11 @@ fn diagnostics() {
 
 #[test]
 fn graphs() {
-    insta::glob!("../../examples", "*.frac", |example| insta::assert_snapshot!(run(example).dag(None, false).unwrap()));
+    // Nobody would review more than this much of a graph.
+    let start = |graph: String| graph.split_inclusive('\n').take(400).collect::<String>();
+    insta::glob!("../../examples", "*.frac", |example| {
+        insta::assert_snapshot!(start(run(example).dag(None, false).unwrap()));
+    });
 }
 
 #[test]

@@ -12,7 +12,7 @@ const SHAPES: [&str; 9] = [
     "show dist(lattice((1, 0), (0.3, sqrt(2)))) <= 1/4",
     "show thicken(x^4 + y^4 == 1, 1/4)",
     "ifs a { z -> (1 + 1i) * z / 2; z -> 1 - (1 - 1i) * z / 2 }\nshow a with color = \"map\"",
-    "ifs a { z -> z^2 / 8 + z / 3 + c for c in [1, -1, 1i] }\nshow a",
+    "ifs a { z -> z^2 / 20 + z / 3 + c for c in [1, -1, 1i] }\nshow a",
     "let f = interpolate([(-1, 0), (0, 1), (1, 0)], factors = 0.6)\nshow y <= f(x)",
     "show julia(-0.12 + 0.75i)",
     "show mandelbrot",

@@ -26,7 +26,11 @@ fn fmt_never_changes_a_graph() {
     };
     for example in files_in("examples", "frac").iter().step_by(3) {
         let text = std::fs::read_to_string(example).unwrap();
-        let untidy = text.replace(", ", ",").replace(" * ", "*").replace(" = ", "   =").replace('\n', " \n\t");
+        let disturb =
+            |code: &str| code.replace(", ", ",").replace(" * ", "*").replace(" = ", "   =").replace('\n', " \n\t");
+        // Every second part is a string.
+        let parts = text.split('"').enumerate().map(|(k, part)| if k % 2 == 0 { disturb(part) } else { part.into() });
+        let untidy = parts.collect::<Vec<_>>().join("\"");
         let formatted = Folder::with(&[]).pipe(&["fmt", "-"], &untidy).success();
         assert_eq!(graph(&formatted, example), graph(&text, example), "{}", example.display());
     }

@@ -73,12 +73,14 @@ impl Field {
     }
 }
 
+type ByPlace<T> = Rc<dyn Fn(&Place) -> T>;
+
 /// A condition on the place. Its text needs no brackets around it.
 #[derive(Clone)]
 pub struct Shape {
     pub text: String,
-    truth: Rc<dyn Fn(&Place) -> Option<bool>>,
-    landmarks: Rc<dyn Fn(&Place) -> Vec<Point>>,
+    truth: ByPlace<Option<bool>>,
+    landmarks: ByPlace<Vec<Point>>,
 }
 
 impl Shape {

@@ -1,6 +1,7 @@
 //! Attractors against plain orbits and exact arithmetic.
 
 mod languages;
+mod sheets;
 
 use std::sync::Arc;
 
