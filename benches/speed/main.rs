@@ -7,6 +7,7 @@ mod design;
 mod dynamics;
 mod engine;
 mod interactive;
+mod limits;
 mod meshes;
 mod pictures;
 mod support;
@@ -18,6 +19,7 @@ const TOPICS: &[(&str, fn())] = &[
     ("dynamics", dynamics::run),
     ("engine", engine::run),
     ("interactive", interactive::run),
+    ("limits", limits::run),
     ("meshes", meshes::run),
     ("unknown", unknown::run),
     ("pictures", pictures::run),

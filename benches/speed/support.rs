@@ -37,13 +37,28 @@ pub fn render(file: &Path, arguments: &[&str]) -> Value {
     serde_json::from_str(&report).expect("the report is JSON")
 }
 
-/// Runs `frac` once, and returns the most memory that it held. Only Linux tells, and only while the process lives.
-pub fn peak_mebibytes(arguments: &[&str]) -> Option<u64> {
-    let mut child = Command::new(program()).args(arguments).stderr(Stdio::null()).spawn().expect("frac starts");
+pub struct Cost {
+    pub seconds: f64,
+    /// The most memory that it held. Only Linux tells, and only while the process lives; otherwise 0.
+    pub mebibytes: u64,
+    pub is_success: bool,
+}
+
+/// Runs a command once, without its output.
+pub fn cost(command: &mut Command) -> Cost {
+    let start = Instant::now();
+    let mut child = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().expect("frac starts");
     let kibibytes = || peak_kibibytes(child.id());
-    let peak = std::iter::from_fn(kibibytes).inspect(|_| std::thread::sleep(Duration::from_millis(2))).max();
-    assert!(child.wait().expect("frac ends").success(), "frac {arguments:?}");
-    peak.map(|peak| peak.div_ceil(1024))
+    let peak = std::iter::from_fn(kibibytes).inspect(|_| std::thread::sleep(Duration::from_millis(1))).max();
+    let is_success = child.wait().expect("frac ends").success();
+    Cost { seconds: start.elapsed().as_secs_f64(), mebibytes: peak.unwrap_or(0).div_ceil(1024), is_success }
+}
+
+/// Runs `frac` once, and returns the most memory that it held, where that is known.
+pub fn peak_mebibytes(arguments: &[&str]) -> Option<u64> {
+    let cost = cost(Command::new(program()).args(arguments));
+    assert!(cost.is_success, "frac {arguments:?}");
+    Some(cost.mebibytes).filter(|&peak| peak > 0)
 }
 
 /// The least `seconds.render` of several renders.

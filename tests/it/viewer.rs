@@ -34,21 +34,29 @@ impl Viewer {
         viewer
     }
 
-    /// The status and the body.
-    fn send(&self, request: &str, headers: &str, body: &str) -> (u16, Vec<u8>) {
+    fn host(&self) -> String {
+        format!("Host: {}\r\n", self.address)
+    }
+
+    fn open(&self, request: &str, headers: &str, body: &str) -> TcpStream {
         let mut stream = TcpStream::connect(&self.address).unwrap();
         stream.set_read_timeout(Some(PATIENCE)).unwrap();
         let head =
             format!("{request} HTTP/1.1\r\n{headers}Connection: close\r\nContent-Length: {}\r\n\r\n", body.len());
         stream.write_all((head + body).as_bytes()).unwrap();
+        stream
+    }
+
+    /// The status and the body.
+    fn send(&self, request: &str, headers: &str, body: &str) -> (u16, Vec<u8>) {
         let mut answer = Vec::new();
-        stream.read_to_end(&mut answer).unwrap();
+        self.open(request, headers, body).read_to_end(&mut answer).unwrap();
         let body = answer.split_off(answer.windows(4).position(|window| window == b"\r\n\r\n").unwrap() + 4);
         (String::from_utf8_lossy(&answer[9..12]).parse().unwrap(), body)
     }
 
     fn ask(&self, request: &str, body: &str) -> (u16, Vec<u8>) {
-        self.send(request, &format!("Host: {}\r\n", self.address), body)
+        self.send(request, &self.host(), body)
     }
 
     /// Waits for a state that is as wanted. One save may be seen as several.
@@ -124,7 +132,7 @@ fn a_newer_frame_cancels_the_one_before() {
 #[test]
 fn answers_only_its_own_page() {
     let viewer = Viewer::start();
-    let own = format!("Host: {}\r\n", viewer.address);
+    let own = viewer.host();
     let status = |headers: &str| viewer.send("GET /", headers, "").0;
     assert_eq!(status(&format!("{own}Origin: http://{}\r\n", viewer.address)), 200);
     assert_eq!(status(&own.replace("127.0.0.1", "localhost")), 200);
@@ -169,4 +177,44 @@ fn a_missing_script_or_a_taken_port_is_an_error() {
     viewer.folder.frac(&["watch", "a", "--no-open"]).failure(1, "did you mean `a.frac`?");
     let port = viewer.address.rsplit(':').next().unwrap();
     viewer.folder.frac(&["watch", "a.frac", "--no-open", "--port", port]).failure(1, "--port 0");
+}
+
+#[test]
+fn long_output_is_cut() {
+    let viewer = Viewer::start();
+    std::fs::write(viewer.folder.path("a.frac"), "print [k for k in 1..100000]").unwrap();
+    let state = viewer.state(|state| state["output"].as_str().is_some_and(|output| !output.is_empty()));
+    let output = state["output"].as_str().unwrap();
+    assert!(output.starts_with("[1, 2") && output.contains("limit on the viewer's output") && output.len() < 66_000);
+}
+
+#[test]
+fn the_oldest_of_too_many_frames_is_dropped() {
+    let viewer = Viewer::start();
+    viewer.state(|_| true);
+    std::fs::write(viewer.folder.path("a.frac"), "show y == sum(sin(n^2 * x) / n^2 for n in 1..inf)").unwrap();
+    viewer.state(|state| state["parameters"] == json!([]) && !state["view"].is_null());
+    let (sender, answers) = mpsc::channel();
+    for page in 1..=5 {
+        let view = json!({ "ranges": [["0", "1"], ["0", "1"]] });
+        let body = json!({ "page": page, "width": 4096, "height": 4096, "view": view }).to_string();
+        let (mut stream, sender) = (viewer.open("POST /frame", &viewer.host(), &body), sender.clone());
+        std::thread::spawn(move || {
+            let mut answer = String::new();
+            _ = stream.read_to_string(&mut answer);
+            sender.send(answer)
+        });
+    }
+    assert!(answers.recv_timeout(PATIENCE).unwrap().ends_with("Error: interrupted\n"));
+}
+
+#[test]
+fn too_many_requests_at_once_are_refused() {
+    let viewer = Viewer::start();
+    let (mut waiting, version) = (Vec::new(), &viewer.state(|_| true)["version"]);
+    let refusal = (0..1000).find_map(|_| {
+        waiting.push(viewer.open(&format!("GET /state?known={version}"), &viewer.host(), ""));
+        Some(viewer.ask("GET /", "")).filter(|(status, _)| *status == 503)
+    });
+    assert!(String::from_utf8_lossy(&refusal.unwrap().1).contains("limit on requests at once, 64"));
 }

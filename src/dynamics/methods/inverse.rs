@@ -50,11 +50,15 @@ pub(super) fn first_preimages(system: &System, depth: u32) -> Vec<Complex> {
     points.into_iter().map(to_plane(system)).collect()
 }
 
+/// A preimage costs about the square of the degree.
+fn point_count(pixels: usize, degree: usize) -> usize {
+    (pixels * POINTS_PER_PIXEL * 4 / degree.pow(2)).min(limits::INVERSE_POINTS)
+}
+
 /// IIM: random walks of `depth` steps from the root.
 pub(super) fn walk(system: &System, raster: Raster, depth: u32, cancel: &Cancel) -> Bitmap {
     let (ink, root, to_plane) = (Bitmap::new(raster.width, raster.height), root(system), to_plane(system));
-    let points =
-        (raster.width * raster.height * POINTS_PER_PIXEL * 4 / system.map.degree().pow(2)).min(limits::INVERSE_POINTS);
+    let points = point_count(raster.width * raster.height, system.map.degree());
     (0..points.div_ceil(TASK)).into_par_iter().for_each(|task| {
         if cancel.should_stop() {
             return;
@@ -105,4 +109,10 @@ pub(super) fn prune(system: &System, raster: Raster, depth: u32, cancel: &Cancel
         }
     }
     ink
+}
+
+#[test]
+fn a_poster_gets_no_more_points_than_the_limit() {
+    assert!(point_count(1 << 20, 2) < limits::INVERSE_POINTS);
+    assert_eq!(point_count(1 << 30, 2), limits::INVERSE_POINTS);
 }

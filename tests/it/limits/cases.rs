@@ -135,12 +135,20 @@ pub fn numbers_and_series() -> Vec<Case> {
 
 pub fn distances_and_measures() -> Vec<Case> {
     let basis = |dimension: usize| {
-        joined(dimension, ", ", |row| format!("({})", joined(dimension, ", ", |column| usize::from(row == column).to_string())))
+        joined(dimension, ", ", |row| {
+            format!("({})", joined(dimension, ", ", |column| usize::from(row == column).to_string()))
+        })
     };
     // The lattice of integer points with an even sum, whose holes are equally near to very many of them.
-    let even = format!("lattice({})", joined(24, ", ", |row| {
-        format!("({})", joined(24, ", ", |column| (usize::from(column == 0) + usize::from(column == row)).to_string()))
-    }));
+    let even = format!(
+        "lattice({})",
+        joined(24, ", ", |row| {
+            format!(
+                "({})",
+                joined(24, ", ", |column| (usize::from(column == 0) + usize::from(column == row)).to_string())
+            )
+        })
+    );
     let point = |coordinate: &str| format!("({})", [coordinate; 24].join(", "));
     vec![
         wider("SEARCH_STEPS", "print dist(x^2 + y^2 + z^2 == 1 & x * y * z <= 1, (0, 0, 0), tol = 1e-15)", 1.0, 1e-15),
@@ -158,7 +166,9 @@ const SQUARE: &str = "ifs s { a = z -> z/2; b = z -> z/2 + 1/2; c = z -> z/2 + 1
 
 pub fn attractors_and_languages() -> Vec<Case> {
     let halving = |dimension: usize| {
-        format!("ifs a {{ [[if i == j then 1/2 else 0 for j in 1..{dimension}] for i in 1..{dimension}] }}\nprint bounds(a)")
+        format!(
+            "ifs a {{ [[if i == j then 1/2 else 0 for j in 1..{dimension}] for i in 1..{dimension}] }}\nprint bounds(a)"
+        )
     };
     let square = |rest: &str| format!("{SQUARE}{rest}");
     // The attractor is 0..100, covered many times over.
@@ -206,7 +216,11 @@ pub fn interpolation_and_design() -> Vec<Case> {
             "let f = interpolate([(k, 0, 0, 0, 0) for k in 0..2], factors = 0)",
             "from 2 to 4 coordinates, which is the limit",
         ),
-        error("INTERPOLANT_MAGNITUDE", "let f = interpolate([(k, 1e101) for k in 0..2], factors = 0)", "limit of ±1e100"),
+        error(
+            "INTERPOLANT_MAGNITUDE",
+            "let f = interpolate([(k, 1e101) for k in 0..2], factors = 0)",
+            "limit of ±1e100",
+        ),
         // At 1/3 and 2/3 each copy adds a third of its scale.
         wider("INTERPOLANT_RANGE_STEPS", takagi("0.999") + "print f(0.3..0.4)", 1000.0 / 3.0, 0.0),
         wider("INTERPOLANT_ORBIT_STEPS", takagi("0.99999") + "print f(sqrt(2)^2 / 6)", 100_000.0 / 3.0, 1e-6),
@@ -235,7 +249,11 @@ pub fn dynamics() -> Vec<Case> {
         says("EXACT_ORBIT_STEPS EXACT_ORBIT_BITS", "print filled_julia(-2)(1/3, 0)", "unknown"),
         unknown("PERTURBATION_BITS", "show mandelbrot", "--refine 0 --view -1e-300..1e-300,1-1e-300..1+1e-300"),
         error("METHOD_ITERATIONS", "show julia(1i) with method = \"dem\", iterations = 1e8", "limit"),
-        unknown("RECURRENT_DEPTH", "show recurrent((x, y) -> (x/2, y/2), x = -1..1, y = -1..1)", "--view -1e-15..1e-15,-1e-15..1e-15"),
+        unknown(
+            "RECURRENT_DEPTH",
+            "show recurrent((x, y) -> (x/2, y/2), x = -1..1, y = -1..1)",
+            "--view -1e-15..1e-15,-1e-15..1e-15",
+        ),
         unknown(
             "RECURRENT_CELLS RECURRENT_STEPS",
             "show recurrent((x, y) -> (y, x), x = -1..1, y = -1..1)",
@@ -268,6 +286,11 @@ pub fn pictures_and_meshes() -> Vec<Case> {
         unknown(
             "REFINE_BLOCKS_IN_PIXEL REFINE_BLOCKS_IN_TILE",
             "show sin(x + y)^2 + cos(x + y)^2 >= 1",
+            "--refine 24 --view -1..1,-1..1",
+        ),
+        unknown(
+            "GRAPH_SPANS_IN_COLUMN",
+            "show y == sin(1e9 * x)^2 + cos(1e9 * x)^2 - 1",
             "--refine 24 --view -1..1,-1..1",
         ),
         unknown("CASES_IN_TILE", "show y == floor(1e6 * x) - 1e6 * x + floor(1e5 * x * y)", "--view -1..1,-1..1"),

@@ -1,17 +1,26 @@
 //! Large scripts work, and larger ones are refused by the name of their limit.
 
+mod cases;
+
+use std::collections::BTreeSet;
+
 use frac::{Interpreter, Script};
 
-use crate::support::Folder;
+use self::cases::{Case, Past};
+use crate::support::{Folder, repository};
+
+/// The viewer's limits are in its tests. To reach the last takes minutes, so it has a unit test.
+const TESTED_ELSEWHERE: [&str; 6] = [
+    "VIEWER_SIDE",
+    "VIEWER_REQUEST_BYTES",
+    "VIEWER_REQUESTS",
+    "VIEWER_FRAMES",
+    "VIEWER_OUTPUT_BYTES",
+    "INVERSE_POINTS",
+];
 
 fn run(script: &str) -> Result<Vec<String>, String> {
     Interpreter::new().run(&Script::new(script)).map_err(|error| error.to_string())
-}
-
-#[track_caller]
-fn refused(script: &str, limit: &str) {
-    let error = run(script).unwrap_err();
-    assert!(error.contains(&format!("limit on {limit}")) && error.len() < 1000, "{error}");
 }
 
 #[test]
@@ -33,20 +42,58 @@ fn the_deepest_nesting_that_is_allowed_works() {
 }
 
 #[test]
-fn each_limit_is_named() {
-    refused(&format!("print {}1{}", "(".repeat(300), ")".repeat(300)), "nesting");
-    refused(&" ".repeat(17 << 20), "source size");
-    refused("print [k for k in 1..1e9]", "lists");
-    refused(&format!("let a = 1\n{}", "let a = [a, a]\n".repeat(64)), "lists");
-    refused(&format!("let a = 1\n{}", "let a = [a]\n".repeat(5000)), "their nesting");
-    refused(&format!("let f(t) = t\n{}", "let f(t) = f(t)\n".repeat(5000)), "their nesting");
-    refused("let twice(f) = f(f)\nprint twice(twice)", "their depth");
-    refused("let a = [0 for k in 1..1000]\nlet b = [0 for i in a for j in a for k in a if false]", "inlining");
+fn every_limit_in_the_table_has_a_case() {
+    let cases: Vec<Case> = cases::GROUPS.iter().flat_map(|group| group()).collect();
+    let tested: BTreeSet<&str> = cases.iter().flat_map(|case| case.limits.split(' ')).chain(TESTED_ELSEWHERE).collect();
+    let table = std::fs::read_to_string(repository("docs/limits.md")).unwrap();
+    let constants = table.lines().filter_map(|row| row.split('|').nth(2));
+    let listed: BTreeSet<&str> = constants.flat_map(|cell| cell.split('`').skip(1).step_by(2)).collect();
+    let unmatched: Vec<_> = listed.symmetric_difference(&tested).collect();
+    assert!(unmatched.is_empty(), "{unmatched:?}");
 }
 
-#[test]
-fn uses_may_not_go_on_without_end() {
-    let files: Vec<_> = (0..70).map(|k| (format!("{k}.frac"), format!("use \"{}.frac\"", k + 1))).collect();
-    let files: Vec<_> = files.iter().map(|(name, text)| (name.as_str(), text.as_str())).collect();
-    Folder::with(&files).frac(&["0.frac"]).failure(1, "limit on its depth");
+/// What is wrong with frac's answer to a case, if anything.
+fn fault(case: &Case) -> Option<String> {
+    let folder = Folder::with(&[]);
+    let output = case.command(env!("CARGO_BIN_EXE_frac").as_ref(), &folder.path("")).output().unwrap();
+    let (results, messages) = (String::from_utf8_lossy(&output.stdout), String::from_utf8_lossy(&output.stderr));
+    let is_right = match case.past {
+        Past::Error(words) => output.status.code() == Some(1) && messages.contains(words) && messages.len() < 8000,
+        _ if !output.status.success() => false,
+        Past::Says(words) => results.contains(words) || messages.contains(words),
+        Past::Wider(truth, width) => {
+            bounds(&results).is_some_and(|[lo, hi]| lo <= truth && truth <= hi && hi - lo > width)
+        }
+        Past::Unknown => {
+            let mask = folder.read("mask.pgm");
+            let pixels = &mask[mask.len() - 81..];
+            pixels.contains(&170) && pixels[40] != 255
+        }
+    };
+    (!is_right).then(|| format!("{}: {}\n{results:.400}{messages:.600}", case.limits, output.status))
 }
+
+fn bounds(printed: &str) -> Option<[f64; 2]> {
+    let (lo, hi) = printed.trim().split_once("..")?;
+    Some([lo.parse().ok()?, hi.parse().ok()?])
+}
+
+macro_rules! groups {
+    ($($group:ident),*) => {$(
+        #[test]
+        fn $group() {
+            let faults: Vec<String> = cases::$group().iter().filter_map(fault).collect();
+            assert!(faults.is_empty(), "{}", faults.join("\n"));
+        }
+    )*};
+}
+
+groups!(
+    scripts_and_files,
+    numbers_and_series,
+    distances_and_measures,
+    attractors_and_languages,
+    interpolation_and_design,
+    dynamics,
+    pictures_and_meshes
+);
