@@ -56,6 +56,7 @@ pub fn run() {
 fn passing(folder: &Path) {
     let cases = cases::GROUPS.iter().flat_map(|group| group());
     let costs = cases.map(|case| (cost(&mut case.command(&program(), folder)), case));
+    let costs = costs.inspect(|(cost, case)| eprintln!("{}: {}", case.limits, milliseconds(cost.seconds)));
     let (refusals, others): (Vec<_>, Vec<_>) = costs.partition(|(_, case)| matches!(case.past, Past::Error(_)));
     for (kind, costs, has_target) in [("refusals", refusals, true), ("wider or unknown answers", others, false)] {
         let count = costs.len();

@@ -120,7 +120,7 @@ pub fn numbers_and_series() -> Vec<Case> {
         error("EVALUATION_STEPS", "print sum(sin(k) for k in 1..1e9)", "limit for one evaluation"),
         error("EVALUATION_STEPS", "print ((t -> cos(t))^1e9)(1)", "limit for one evaluation"),
         error("SERIES_NESTING", format!("let i13 = 0\nprint {nested}"), "nested more than 12 deep"),
-        wider("SERIES_TERMS", "print sum(1 / k^2 for k in 1..inf)", std::f64::consts::PI.powi(2) / 6.0, 1e-13),
+        wider("SERIES_TERMS", "print sum(sin(k)^2 / k^2 for k in 1..inf)", (std::f64::consts::PI - 1.0) / 2.0, 1e-9),
         // 2 has the order 10,036 modulo 10,037.
         wider("PERIODIC_TERMS", "print sum(mod(2^i / 10037, 1) / 2^i for i in 0..inf)", 0.001_452_183_260_758_602, 0.0),
         unknown("TAPE_TERMS", "show y <= sum(0.9999^k * sin(k * x) for k in 1..inf)", "--view -1..1,-1..1"),
@@ -182,8 +182,8 @@ pub fn attractors_and_languages() -> Vec<Case> {
         error("ATTRACTOR_MAGNITUDE", "ifs a { z -> z/2 + 1e101 }\nprint bounds(a)", "limit of 1e100"),
         error(
             "CONTRACTION_STEPS",
-            "ifs a { [[0.618, 0.618], [0, 0.618]]; [[0.618, 0], [0.618, 0.618]] }\nprint bounds(a)",
-            "limit",
+            "let r = (sqrt(5) - 1) / 2\nifs a { [[r, r], [0, r]]; [[r, 0], [r, r]] }\nprint bounds(a)",
+            "could not be proved to contract",
         ),
         error("AUTOMATON_STATES", square("lang l over s = any* a any{20}"), "limit of 100000 states"),
         error("AUTOMATON_STEPS", square("lang l over s = (a?){20000}"), "limit of 200000000 steps"),
@@ -223,7 +223,7 @@ pub fn interpolation_and_design() -> Vec<Case> {
         ),
         // At 1/3 and 2/3 each copy adds a third of its scale.
         wider("INTERPOLANT_RANGE_STEPS", takagi("0.999") + "print f(0.3..0.4)", 1000.0 / 3.0, 0.0),
-        wider("INTERPOLANT_ORBIT_STEPS", takagi("0.99999") + "print f(sqrt(2)^2 / 6)", 100_000.0 / 3.0, 1e-6),
+        wider("INTERPOLANT_ORBIT_STEPS", takagi("0.99999") + "print f((sin(1)^2 + cos(1)^2) / 3)", 100_000.0 / 3.0, 1e-6),
         // With this factor the function is a parabola.
         wider("INTERPOLANT_PERIOD", takagi("1/4") + "print f(1/269)", 2.0 * 268.0 / (269.0 * 269.0), 0.0),
         error("BCIFS_UNKNOWNS", format!("bcifs b {{ cell e(64); split {} : e -> e }}", splits(13)), "limit of 50000"),
@@ -244,7 +244,7 @@ pub fn dynamics() -> Vec<Case> {
             format!("let a = [0..1 for k in 0..11]\nshow julia(z -> (z * ({ranges}) + 1i * z^2 + 1)^16)"),
             "3000000 steps, the limit",
         ),
-        says("ORBIT_STEPS", "print mandelbrot(1/4 + 1e-14, 0)", "unknown"),
+        says("ORBIT_STEPS", "print mandelbrot(-3/4, 1e-7)", "unknown"),
         says("CRITICAL_ORBIT_STEPS BASIN_STEPS", "print filled_julia(1/4 - 1e-14)(0.1, 0.1)", "unknown"),
         says("EXACT_ORBIT_STEPS EXACT_ORBIT_BITS", "print filled_julia(-2)(1/3, 0)", "unknown"),
         unknown("PERTURBATION_BITS", "show mandelbrot", "--refine 0 --view -1e-300..1e-300,1-1e-300..1+1e-300"),
