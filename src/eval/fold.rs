@@ -172,6 +172,7 @@ impl<N: Real> Machine<N> {
             };
             let is_settled = is_moot || best.exact().is_some() || progress.is_done(&head, &rest, &total, taken);
             if (is_settled && taken >= least_terms) || taken >= max_terms || self.is_hurried() {
+                self.ran_out_of_terms |= !is_settled && taken >= limits::SERIES_TERMS;
                 return Ok(best);
             }
             // Later terms come in batches, which saves tails and lets small terms add up before they meet the large.

@@ -9,6 +9,9 @@ use crate::limits;
 use crate::num::{BigInterval, Decoration, Interval, Rational, Real, Scalar};
 
 const FLOAT_BITS: usize = f64::MANTISSA_DIGITS as usize;
+/// A slow series with this many correct bits is held back by its tail: with fewer it may be by cancellation, and with
+/// more by rounding, which more precision would cure.
+const SLOW_SERIES_BITS: std::ops::RangeInclusive<i64> = 4..=36;
 
 /// What could be proved of a condition.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -62,7 +65,11 @@ pub(crate) fn decide(node: &Node, cancel: &Cancel) -> Result<Decision, EvalError
 /// The value with `digits` certain significant digits, or as many as the budget gives.
 pub(crate) fn number_to_digits(node: &Node, digits: usize, cancel: &Cancel) -> Result<Precise, EvalError> {
     let wanted = (digits as f64 * std::f64::consts::LOG2_10).ceil() as i64 + 8;
-    let mut best = Precise::of(&number(node, cancel)?, FLOAT_BITS);
+    let mut floats = evaluator::<Interval>(node, FLOAT_BITS, cancel)?;
+    let mut best = Precise::of(&floats.numbers(&[])?[0], FLOAT_BITS);
+    if floats.ran_out_of_terms() && SLOW_SERIES_BITS.contains(&best.correct_bits()) {
+        return Ok(best);
+    }
     let first = wanted as usize + 64;
     let mut bits = first;
     while best.correct_bits() < wanted && bits <= (4 * first).max(limits::DECISION_BITS) {

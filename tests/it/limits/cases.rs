@@ -19,13 +19,15 @@ pub struct Case {
     /// The constants that it passes, with spaces between them.
     pub limits: &'static str,
     pub past: Past,
+    /// Whether it takes many seconds without full optimisation.
+    pub is_slow: bool,
     files: Vec<(String, String)>,
     arguments: String,
 }
 
 impl Case {
     fn new(limits: &'static str, script: impl Into<String>, past: Past) -> Self {
-        Self { limits, past, files: vec![("a.frac".into(), script.into())], arguments: "a.frac".into() }
+        Self { limits, past, is_slow: false, files: vec![("a.frac".into(), script.into())], arguments: "a.frac".into() }
     }
 
     fn file(mut self, name: &str, text: String) -> Self {
@@ -35,6 +37,10 @@ impl Case {
 
     fn arguments(self, arguments: &str) -> Self {
         Self { arguments: arguments.into(), ..self }
+    }
+
+    fn slow(self) -> Self {
+        Self { is_slow: true, ..self }
     }
 
     fn render(self, options: &str) -> Self {
@@ -151,14 +157,17 @@ pub fn distances_and_measures() -> Vec<Case> {
     );
     let point = |coordinate: &str| format!("({})", [coordinate; 24].join(", "));
     vec![
-        wider("SEARCH_STEPS", "print dist(x^2 + y^2 + z^2 == 1 & x * y * z <= 1, (0, 0, 0), tol = 1e-15)", 1.0, 1e-15),
+        wider("SEARCH_STEPS", "print dist(x^2 + y^2 + z^2 == 1 & x * y * z <= 1, (0, 0, 0), tol = 1e-15)", 1.0, 1e-15)
+            .slow(),
         says("FRAMING_STEPS", "show x^2 + y^2 <= 1 | x^2 + y^2 <= 4 & sin(x)^2 + cos(x)^2 > 1", "\"complete\":true")
             .render("--size 9 --refine 0 --json"),
-        wider("SLICING_STEPS COUNTING_STEPS", "print area(x^2 + y^2 <= 1, tol = 1e-15)", std::f64::consts::PI, 1e-15),
-        unknown("DISTANCE_SPLITS", "show dist(x^2 + y^2 == 1 & x * y <= 1) >= 1", "--view -1e-9..1e-9,-1e-9..1e-9"),
+        wider("SLICING_STEPS COUNTING_STEPS", "print area(x^2 + y^2 <= 1, tol = 1e-15)", std::f64::consts::PI, 1e-15)
+            .slow(),
+        unknown("DISTANCE_SPLITS", "show dist(x^2 + y^2 == 1 & x * y <= 1) >= 1", "--view -1e-9..1e-9,-1e-9..1e-9")
+            .slow(),
         error("LATTICE_DIMENSION", format!("let a = lattice({})", basis(25)), "the limit is 24"),
-        wider("LATTICE_POINT_STEPS", format!("print dist({even}, {})", point("1/2")), 6f64.sqrt(), 0.0),
-        wider("LATTICE_BOX_STEPS", format!("print dist({even}, {})", point("0..1")), 6f64.sqrt(), 0.0),
+        wider("LATTICE_POINT_STEPS", format!("print dist({even}, {})", point("1/2")), 6f64.sqrt(), 0.0).slow(),
+        wider("LATTICE_BOX_STEPS", format!("print dist({even}, {})", point("0..1")), 6f64.sqrt(), 0.0).slow(),
     ]
 }
 
@@ -187,7 +196,7 @@ pub fn attractors_and_languages() -> Vec<Case> {
         ),
         error("AUTOMATON_STATES", square("lang l over s = any* a any{20}"), "limit of 100000 states"),
         error("AUTOMATON_STEPS", square("lang l over s = (a?){20000}"), "limit of 200000000 steps"),
-        error("WORD_COUNT_STEPS", square("print words(s, 1e9)"), "limit of 2000000000 steps"),
+        error("WORD_COUNT_STEPS", square("print words(s, 1e9)"), "limit of 2000000000 steps").slow(),
         error(
             "APPROXIMATION_TRANSITIONS",
             square("show approx(s, depth = 100000, primitive = disk(1))"),
@@ -200,9 +209,10 @@ pub fn attractors_and_languages() -> Vec<Case> {
             format!("{turning}show a"),
             "--refine 0 --view -1000..1000,-1000..1000",
         ),
-        wider("ATTRACTOR_QUERY_SPLITS", format!("{turning}print dist(a, (1, 0), tol = 1e-15)"), 0.0, 1e-15),
+        wider("ATTRACTOR_QUERY_SPLITS", format!("{turning}print dist(a, (1, 0), tol = 1e-15)"), 0.0, 1e-15).slow(),
         says("MEMBERSHIP_STEPS", format!("{overlapping}print a(50, 0)"), "unknown"),
-        unknown("ZOOM_STEPS", format!("{overlapping}show a"), "--refine 0 --view 50-1e-40..50+1e-40,-1e-40..1e-40"),
+        unknown("ZOOM_STEPS", format!("{overlapping}show a"), "--refine 0 --view 50-1e-40..50+1e-40,-1e-40..1e-40")
+            .slow(),
     ]
 }
 
@@ -223,7 +233,12 @@ pub fn interpolation_and_design() -> Vec<Case> {
         ),
         // At 1/3 and 2/3 each copy adds a third of its scale.
         wider("INTERPOLANT_RANGE_STEPS", takagi("0.999") + "print f(0.3..0.4)", 1000.0 / 3.0, 0.0),
-        wider("INTERPOLANT_ORBIT_STEPS", takagi("0.99999") + "print f((sin(1)^2 + cos(1)^2) / 3)", 100_000.0 / 3.0, 1e-6),
+        wider(
+            "INTERPOLANT_ORBIT_STEPS",
+            takagi("0.99999") + "print f((sin(1)^2 + cos(1)^2) / 3)",
+            100_000.0 / 3.0,
+            1e-6,
+        ),
         // With this factor the function is a parabola.
         wider("INTERPOLANT_PERIOD", takagi("1/4") + "print f(1/269)", 2.0 * 268.0 / (269.0 * 269.0), 0.0),
         error("BCIFS_UNKNOWNS", format!("bcifs b {{ cell e(64); split {} : e -> e }}", splits(13)), "limit of 50000"),
@@ -231,7 +246,8 @@ pub fn interpolation_and_design() -> Vec<Case> {
             "BCIFS_STEPS",
             format!("{dense}bcifs b {{ cell e(40); split s, t : e -> e; require m * s == t * m }}"),
             "limit of 30000000",
-        ),
+        )
+        .slow(),
     ]
 }
 
@@ -287,7 +303,8 @@ pub fn pictures_and_meshes() -> Vec<Case> {
             "REFINE_BLOCKS_IN_PIXEL REFINE_BLOCKS_IN_TILE",
             "show sin(x + y)^2 + cos(x + y)^2 >= 1",
             "--refine 24 --view -1..1,-1..1",
-        ),
+        )
+        .slow(),
         unknown(
             "GRAPH_SPANS_IN_COLUMN",
             "show y == sin(1e9 * x)^2 + cos(1e9 * x)^2 - 1",

@@ -55,7 +55,8 @@ fn every_limit_in_the_table_has_a_case() {
 /// What is wrong with frac's answer to a case, if anything.
 fn fault(case: &Case) -> Option<String> {
     let folder = Folder::with(&[]);
-    let output = case.command(env!("CARGO_BIN_EXE_frac").as_ref(), &folder.path("")).output().unwrap();
+    let frac = std::env::var_os("FRAC").unwrap_or(env!("CARGO_BIN_EXE_frac").into());
+    let output = case.command(frac.as_ref(), &folder.path("")).output().unwrap();
     let (results, messages) = (String::from_utf8_lossy(&output.stdout), String::from_utf8_lossy(&output.stderr));
     let is_right = match case.past {
         Past::Error(words) => output.status.code() == Some(1) && messages.contains(words) && messages.len() < 8000,
@@ -78,12 +79,22 @@ fn bounds(printed: &str) -> Option<[f64; 2]> {
     Some([lo.parse().ok()?, hi.parse().ok()?])
 }
 
+fn check(cases: impl Iterator<Item = Case>) {
+    let faults: Vec<String> = cases.filter_map(|case| fault(&case)).collect();
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
+}
+
+#[test]
+#[ignore = "slow, unless the variable FRAC names a release build"]
+fn searches_that_use_all_their_steps() {
+    check(cases::GROUPS.iter().flat_map(|group| group()).filter(|case| case.is_slow));
+}
+
 macro_rules! groups {
     ($($group:ident),*) => {$(
         #[test]
         fn $group() {
-            let faults: Vec<String> = cases::$group().iter().filter_map(fault).collect();
-            assert!(faults.is_empty(), "{}", faults.join("\n"));
+            check(cases::$group().into_iter().filter(|case| !case.is_slow));
         }
     )*};
 }
