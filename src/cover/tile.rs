@@ -199,14 +199,15 @@ impl Worker {
             false => [0; 64],
         };
         let mut subcells = settings.subcells.then(|| Box::new(Subcells::with_capacity(0)));
+        // The search of a graph's columns has done more than a centred form would.
+        let is_centred = tape.suits_centred_form() && !cover.aids.graphs(cancel).is_some_and(Graphs::is_whole);
         let mut refiner = Refiner {
             machine,
             scratch,
             spare,
             aids: (settings.witnesses && !tape.may_be_inside() && cover.aids.has_witnesses()).then_some(&cover.aids),
-            // The search of a graph's columns has done more than a centred form would.
-            is_centred: tape.suits_centred_form() && !cover.aids.graphs(cancel).is_some_and(Graphs::is_whole),
-            iterated: cover.aids.iterated_tape(cancel),
+            is_centred,
+            iterated: is_centred.then(|| cover.aids.iterated_tape(cancel)).flatten(),
             levels: settings.refine,
             cancel,
             budget: Budget::new(limits::REFINE_BLOCKS_IN_TILE),

@@ -64,6 +64,9 @@ pub(crate) fn decide(node: &Node, cancel: &Cancel) -> Result<Decision, EvalError
 
 /// The value with `digits` certain significant digits, or as many as the budget gives.
 pub(crate) fn number_to_digits(node: &Node, digits: usize, cancel: &Cancel) -> Result<Precise, EvalError> {
+    if node.as_constant().is_some() {
+        return Ok(Precise::of(&number(node, cancel)?, FLOAT_BITS));
+    }
     let wanted = (digits as f64 * std::f64::consts::LOG2_10).ceil() as i64 + 8;
     let mut floats = evaluator::<Interval>(node, FLOAT_BITS, cancel)?;
     let mut best = Precise::of(&floats.numbers(&[])?[0], FLOAT_BITS);

@@ -1,5 +1,6 @@
 //! The coordinates that a tape works in.
 
+use crate::geometry::Matrix;
 use crate::num::Rational;
 
 /// An exact affine map from tape coordinates (u, v, w) to space, with the part of it that will be asked about.
@@ -28,6 +29,11 @@ impl Frame {
             frame.size[axis] = f64::from(*count);
         }
         frame
+    }
+
+    /// The matrix that takes a step in space to one in u, v and w, unless the frame is flat.
+    pub fn inverse(&self) -> Option<Matrix<Rational>> {
+        Matrix::from_fn(3, 3, |axis, input| self.axes[input][axis].clone()).inverse()
     }
 
     /// The least box in space around the box from `corner` to `corner + sides` in tape coordinates.

@@ -12,7 +12,6 @@ use super::voxels::Voxels;
 use crate::budget::Cancel;
 use crate::cover::{Class, Cover, Grid, Settings};
 use crate::dag::{Node, set_bits};
-use crate::geometry::Matrix;
 use crate::num::{Interval, Rational};
 use crate::series::Witnesses;
 use crate::tape::{Frame, Hits, Machine, Pass, Tape, TapeError, Trace};
@@ -111,7 +110,10 @@ impl Projection {
         first: impl Fn([f64; 2]) -> Option<u32>,
         cancel: &Cancel,
     ) -> Vec<[u32; 2]> {
-        let mut is_found = vec![false; if self.witnesses.is_empty() { 0 } else { 4096 }];
+        if self.witnesses.is_empty() {
+            return Vec::new();
+        }
+        let mut is_found = vec![false; 4096];
         let (mut machine, mut masks) = (Machine::default(), Vec::new());
         let centre = |pixel: usize, part: u32| pixel as f64 + (f64::from(part) + 0.5) / f64::from(WITNESS_PARTS);
         for (across, down) in (0..WITNESS_PARTS).flat_map(|down| (0..WITNESS_PARTS).map(move |across| (across, down))) {
@@ -179,7 +181,7 @@ impl Projection {
 
 /// A witness that cannot be compiled is only a proof that is not made.
 fn witness_tapes(shape: &Node, frame: &Frame, cancel: &Cancel) -> Option<Vec<Tape>> {
-    let inverse = Matrix::from_fn(3, 3, |axis, input| frame.axes[input][axis].clone()).inverse()?;
+    let inverse = frame.inverse()?;
     // A box with these sides is projected within one part of a pixel, with room for the rounding of its centre.
     let share = Rational::ratio(99, 100 * i64::from(WITNESS_PARTS));
     let stretch = |row: usize| inverse.row(row).iter().map(Rational::abs).sum::<Rational>();

@@ -13,7 +13,7 @@ use crate::tape::Frame;
 
 /// The points (u, −v) of `frame` over which the shape has a point, if it is a union of sets that lie within `sides`.
 pub(super) fn shadow(shape: &Node, frame: &Frame, sides: &[[Rational; 2]; 3], cancel: &Cancel) -> Option<Node> {
-    let inverse = Matrix::from_fn(3, 3, |axis, input| frame.axes[input][axis].clone()).inverse()?;
+    let inverse = frame.inverse()?;
     let matrix = Matrix::from_fn(2, 3, |row, axis| &inverse[(row, axis)] * Rational::from([1, -1][row]));
     let offset: Vec<Node> = matrix.apply(&frame.origin).iter().map(|part| Node::from(-part)).collect();
     let matrix = matrix.map(|entry| Node::from(entry.clone()));

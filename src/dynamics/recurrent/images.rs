@@ -38,7 +38,7 @@ impl<'a> Images<'a> {
             level,
             tapes: tapes.collect::<Option<_>>()?,
             machine: Machine::default(),
-            evaluator: evaluator.with_max_terms(SERIES_TERMS).with_cancel(&Cancel::of_thread()),
+            evaluator: evaluator.with_max_terms(SERIES_TERMS),
             band: [0; 2],
             blocks: Vec::new(),
             values: Vec::new(),

@@ -69,11 +69,7 @@ impl Machine {
         let pass = Pass::new([0.0; 2], exponent);
         for starts in starts.chunks(64 * BLOCKS) {
             self.memory.scattered[axis].as_flattened_mut()[..starts.len()].copy_from_slice(starts);
-            let blocks = starts.len().div_ceil(64);
-            let mut wanted = [u64::MAX; BLOCKS];
-            wanted[blocks - 1] >>= 64 * blocks - starts.len();
-            self.plan.make(tape, &pass, (1 << blocks) - 1, None, &mut self.memory);
-            self.run(tape, &pass, &wanted, None, None, None);
+            let (blocks, wanted) = self.run_scattered(tape, &pass, starts.len());
             let mut boxes = Boxes::ENTIRE;
             for (block, wanted) in wanted[..blocks].iter().enumerate() {
                 self.plan.source(tape, tape.len() as u32 - 1).gather(&self.memory.numbers, block, &mut boxes);
@@ -90,18 +86,23 @@ impl Machine {
         masks.clear();
         let pass = Pass::new([0.0; 2], 0);
         for points in points.chunks(64 * BLOCKS) {
-            let blocks = points.len().div_ceil(64);
             for (axis, rows) in self.memory.scattered.iter_mut().enumerate() {
                 rows.resize(8 * BLOCKS, [0.0; 8]);
                 for (lane, point) in rows.as_flattened_mut().iter_mut().zip(points) {
                     *lane = point[axis].max(0.0).min(size[axis]);
                 }
             }
-            let mut wanted = [u64::MAX; BLOCKS];
-            wanted[blocks - 1] >>= 64 * blocks - points.len();
-            self.plan.make(tape, &pass, (1 << blocks) - 1, None, &mut self.memory);
-            self.run(tape, &pass, &wanted, None, None, None);
+            let (blocks, _) = self.run_scattered(tape, &pass, points.len());
             masks.extend(&self.memory.conditions[self.plan.result()][ALL_IN].0[0][..blocks]);
         }
+    }
+
+    /// Runs a tape on the first `count` points in memory. Returns how many blocks they fill, and their cells in each.
+    fn run_scattered(&mut self, tape: &Tape, pass: &Pass, count: usize) -> (usize, [u64; BLOCKS]) {
+        let (blocks, mut wanted) = (count.div_ceil(64), [u64::MAX; BLOCKS]);
+        wanted[blocks - 1] >>= 64 * blocks - count;
+        self.plan.make(tape, pass, (1 << blocks) - 1, None, &mut self.memory);
+        self.run(tape, pass, &wanted, None, None, None);
+        (blocks, wanted)
     }
 }
