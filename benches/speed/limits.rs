@@ -8,14 +8,13 @@ mod cases;
 use std::path::Path;
 use std::process::Command;
 
-use self::cases::Past;
+use self::cases::{Past, SQUARE};
 use crate::support::{Cost, cost, milliseconds, program, row, scratch};
 
 /// Its name, its usual size, and for any size its script and its arguments.
 type Job = (&'static str, usize, fn(usize) -> (String, String));
 
 const RUN: &str = "a.frac";
-const SQUARE: &str = "ifs s { a = z -> z/2; b = z -> z/2 + 1/2; c = z -> z/2 + 1i/2; d = z -> z/2 + (1 + 1i)/2 }\n";
 const CARPET: &str = "view x = 0..1, y = 0..1\nshow intersect(dZ(3^i * x) <= 1/3 | dZ(3^i * y) <= 1/3 for i in 0..inf)";
 
 fn lines(count: usize, line: impl Fn(usize) -> String) -> String {

@@ -34,6 +34,15 @@ impl Viewer {
         viewer
     }
 
+    /// One whose large frames take minutes.
+    fn of_slow_shape() -> Self {
+        let viewer = Self::start();
+        viewer.state(|_| true);
+        std::fs::write(viewer.folder.path("a.frac"), "show y == sum(sin(n^2 * x) / n^2 for n in 1..inf)").unwrap();
+        viewer.state(|state| state["parameters"] == json!([]) && !state["view"].is_null());
+        viewer
+    }
+
     fn host(&self) -> String {
         format!("Host: {}\r\n", self.address)
     }
@@ -113,10 +122,7 @@ fn follows_the_script_and_its_files_and_keeps_the_last_good_run() {
 
 #[test]
 fn a_newer_frame_cancels_the_one_before() {
-    let viewer = Viewer::start();
-    viewer.state(|_| true);
-    std::fs::write(viewer.folder.path("a.frac"), "show y == sum(sin(n^2 * x) / n^2 for n in 1..inf)").unwrap();
-    viewer.state(|state| state["parameters"] == json!([]) && !state["view"].is_null());
+    let viewer = Viewer::of_slow_shape();
     let slow = json!({ "serial": 1, "width": 4096, "height": 4096, "view": { "ranges": [["0", "1"], ["0", "1"]] } });
     let quick = json!({ "serial": 2, "width": 1, "view": { "ranges": [["0", "1"], ["8", "9"]] } });
     std::thread::scope(|scope| {
@@ -190,10 +196,7 @@ fn long_output_is_cut() {
 
 #[test]
 fn the_oldest_of_too_many_frames_is_dropped() {
-    let viewer = Viewer::start();
-    viewer.state(|_| true);
-    std::fs::write(viewer.folder.path("a.frac"), "show y == sum(sin(n^2 * x) / n^2 for n in 1..inf)").unwrap();
-    viewer.state(|state| state["parameters"] == json!([]) && !state["view"].is_null());
+    let viewer = Viewer::of_slow_shape();
     let (sender, answers) = mpsc::channel();
     for page in 1..=5 {
         let view = json!({ "ranges": [["0", "1"], ["0", "1"]] });

@@ -78,7 +78,7 @@ fn joined(count: usize, between: &str, item: impl Fn(usize) -> String) -> String
     (0..count).map(item).collect::<Vec<_>>().join(between)
 }
 
-pub fn scripts_and_files() -> Vec<Case> {
+fn scripts_and_files() -> Vec<Case> {
     let chain = (0..70).fold(error("USE_DEPTH", "use \"0.frac\"", "limit on its depth, 64"), |case, link| {
         case.file(&format!("{link}.frac"), format!("use \"{}.frac\"", link + 1))
     });
@@ -110,7 +110,7 @@ pub fn scripts_and_files() -> Vec<Case> {
     ]
 }
 
-pub fn numbers_and_series() -> Vec<Case> {
+fn numbers_and_series() -> Vec<Case> {
     let nested = (0..13).fold("1".to_owned(), |term, level| {
         format!("sum(sin({term} + i{level} + i{}) / 2^i{level} for i{level} in 0..inf)", level + 1)
     });
@@ -139,7 +139,7 @@ pub fn numbers_and_series() -> Vec<Case> {
     ]
 }
 
-pub fn distances_and_measures() -> Vec<Case> {
+fn distances_and_measures() -> Vec<Case> {
     let basis = |dimension: usize| {
         joined(dimension, ", ", |row| {
             format!("({})", joined(dimension, ", ", |column| usize::from(row == column).to_string()))
@@ -171,9 +171,9 @@ pub fn distances_and_measures() -> Vec<Case> {
     ]
 }
 
-const SQUARE: &str = "ifs s { a = z -> z/2; b = z -> z/2 + 1/2; c = z -> z/2 + 1i/2; d = z -> z/2 + (1 + 1i)/2 }\n";
+pub const SQUARE: &str = "ifs s { a = z -> z/2; b = z -> z/2 + 1/2; c = z -> z/2 + 1i/2; d = z -> z/2 + (1 + 1i)/2 }\n";
 
-pub fn attractors_and_languages() -> Vec<Case> {
+fn attractors_and_languages() -> Vec<Case> {
     let halving = |dimension: usize| {
         format!(
             "ifs a {{ [[if i == j then 1/2 else 0 for j in 1..{dimension}] for i in 1..{dimension}] }}\nprint bounds(a)"
@@ -216,7 +216,7 @@ pub fn attractors_and_languages() -> Vec<Case> {
     ]
 }
 
-pub fn interpolation_and_design() -> Vec<Case> {
+fn interpolation_and_design() -> Vec<Case> {
     let takagi = |factor: &str| format!("let f = interpolate([(0, 0), (1/2, 1/2), (1, 0)], factors = {factor})\n");
     let splits = |count: usize| joined(count, ", ", |k| format!("t{k}"));
     let dense = "let m = [[1 / (i + 2 * j) for j in 1..40] for i in 1..40]\n";
@@ -251,7 +251,7 @@ pub fn interpolation_and_design() -> Vec<Case> {
     ]
 }
 
-pub fn dynamics() -> Vec<Case> {
+fn dynamics() -> Vec<Case> {
     let ranges = joined(12, " + ", |k| format!("a[{k}]"));
     vec![
         error("POLYNOMIAL_DEGREE", "show julia(z -> z^33 + 1)", "above 32, the limit"),
@@ -283,7 +283,7 @@ pub fn dynamics() -> Vec<Case> {
     ]
 }
 
-pub fn pictures_and_meshes() -> Vec<Case> {
+fn pictures_and_meshes() -> Vec<Case> {
     let (disk, ball) = ("param r = 1 in 0..1\nshow disk(r)", "show ball(1)");
     let cube = "view x = 0..1, y = 0..1, z = 0..1\n";
     vec![

@@ -90,21 +90,11 @@ fn searches_that_use_all_their_steps() {
     check(cases::GROUPS.iter().flat_map(|group| group()).filter(|case| case.is_slow));
 }
 
-macro_rules! groups {
-    ($($group:ident),*) => {$(
-        #[test]
-        fn $group() {
-            check(cases::$group().into_iter().filter(|case| !case.is_slow));
+#[test]
+fn each_limit_does_what_the_table_says() {
+    std::thread::scope(|scope| {
+        for group in cases::GROUPS {
+            scope.spawn(move || check(group().into_iter().filter(|case| !case.is_slow)));
         }
-    )*};
+    });
 }
-
-groups!(
-    scripts_and_files,
-    numbers_and_series,
-    distances_and_measures,
-    attractors_and_languages,
-    interpolation_and_design,
-    dynamics,
-    pictures_and_meshes
-);
