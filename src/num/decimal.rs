@@ -12,7 +12,7 @@ const PLAIN_EXPONENTS: std::ops::Range<i64> = -7..21;
 
 /// Why a text is not a number.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-pub enum DecimalError {
+pub(crate) enum DecimalError {
     /// It is not of the form `-12.5e3`.
     #[error("this is not a decimal number")]
     Malformed,

@@ -10,7 +10,7 @@ use super::{Binary, Unary, arithmetic, ranges};
 /// A closed set of reals, possibly empty or unbounded. Every operation rounds outward, and ignores the points where it
 /// is undefined.
 #[derive(Clone, Copy, PartialEq)]
-pub struct Interval {
+pub(crate) struct Interval {
     // Either lo <= hi, lo < ∞ and hi > −∞, or (∞, −∞) for the empty set. Neither is NaN or −0.
     lo: f64,
     hi: f64,
@@ -190,9 +190,8 @@ macro_rules! functions {
 }
 
 functions!(
-    exp: Exp, ln: Ln, sin: Sin, cos: Cos, tan: Tan, asin: Asin, acos: Acos, atan: Atan, sinh: Sinh, cosh: Cosh,
-    tanh: Tanh, floor: Floor, ceil: Ceil, round: Round, dz: DZ;
-    pow: Pow, modulo: Mod, atan2: Atan2
+    ln: Ln, sin: Sin, cos: Cos, sinh: Sinh, cosh: Cosh, floor: Floor, round: Round, dz: DZ;
+    pow: Pow
 );
 
 impl Neg for Interval {

@@ -17,7 +17,7 @@ const LEAST_EXPONENT: i64 = -1074;
 
 /// A rational number in lowest terms. As with integers, dividing by zero panics.
 #[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Rational(pub(super) RBig);
+pub(crate) struct Rational(pub(super) RBig);
 
 impl Rational {
     /// 0.

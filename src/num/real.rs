@@ -6,7 +6,7 @@ use super::{Binary, Interval, Rational, Unary};
 
 /// What is proved of a function on a box, weakest first. That of a composition is the least of its steps'.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Decoration {
+pub(crate) enum Decoration {
     /// Not proved defined everywhere.
     Partial,
     /// Defined everywhere.
@@ -17,7 +17,7 @@ pub enum Decoration {
 
 /// The signs that a value may take. One that is nowhere defined has none.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Signs {
+pub(crate) struct Signs {
     /// It may be below 0.
     pub negative: bool,
     /// It may be 0.
@@ -27,7 +27,7 @@ pub struct Signs {
 }
 
 /// An outward-rounded interval type. `bits` is the working precision, which a fixed-size type ignores.
-pub trait Real: Clone + Debug + Send + Sync + 'static {
+pub(crate) trait Real: Clone + Debug + Send + Sync + 'static {
     /// An enclosure of an exact number.
     fn from_rational(value: &Rational, bits: usize) -> Self;
     /// The same set.

@@ -5,21 +5,11 @@
 
 /// Which way to round.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Direction {
+pub(crate) enum Direction {
     /// Towards −∞.
     Down,
     /// Towards +∞.
     Up,
-}
-
-impl Direction {
-    /// The other direction.
-    pub fn opposite(self) -> Self {
-        match self {
-            Self::Down => Self::Up,
-            Self::Up => Self::Down,
-        }
-    }
 }
 
 /// Whether the exact value of a fused residual is negative. One that underflows keeps its sign, an exact zero is +0,
