@@ -66,8 +66,7 @@ pub struct Cancel {
 }
 
 impl Cancel {
-    /// A handle that has not been cancelled.
-    pub fn new() -> Self {
+    pub(crate) fn new() -> Self {
         Self::default()
     }
 
@@ -77,7 +76,7 @@ impl Cancel {
     }
 
     /// Whether [`cancel`](Self::cancel) was called.
-    pub fn is_cancelled(&self) -> bool {
+    pub(crate) fn is_cancelled(&self) -> bool {
         self.flag.load(Ordering::Relaxed)
     }
 

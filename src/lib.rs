@@ -24,6 +24,9 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+// Nothing becomes public by accident, and what is public can grow.
+#![deny(unnameable_types, clippy::exhaustive_enums, clippy::exhaustive_structs)]
+
 mod automata;
 mod bcifs;
 mod budget;
@@ -35,6 +38,7 @@ mod dynamics;
 mod eval;
 mod export;
 #[cfg(any(fuzzing, test))]
+#[doc(hidden)]
 pub mod fuzzing;
 mod geometry;
 mod ifs;
@@ -58,9 +62,9 @@ mod terminal;
 mod viewer;
 
 pub use budget::Cancel;
+// For `main.rs` alone.
 #[doc(hidden)]
 pub use cli::main as command_line;
 pub use interpreter::{Error, Interpreter, RenderOptions, Rendered, Script};
 pub use lower::{Answer, Enclosure};
-pub use mesh::MeshFacts;
 pub use render::Pixels;

@@ -56,8 +56,6 @@ fn options(arguments: &Render, stored: RenderOptions) -> RenderOptions {
         refine: arguments.refine.or(stored.refine),
         millimetres: arguments.mm,
         threads: arguments.threads.map(|threads| threads as usize),
-        // It has been running since the command began.
-        timeout: None,
         progress: None,
         is_uncounted: !arguments.json,
     }

@@ -8,6 +8,8 @@ use crate::lower::Environment;
 use crate::render;
 
 /// Why a request failed. It displays as a line or two for each mistake: the place, the cause and a fix.
+///
+/// That text is for people, and may be worded otherwise in a later release.
 #[derive(Clone)]
 pub struct Error {
     /// The errors, and the warnings of the same run.

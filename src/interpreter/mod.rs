@@ -2,35 +2,39 @@
 //!
 //! Each request lowers into a copy of the [`Environment`], on a thread with a large stack, and only a request that
 //! succeeds replaces the original. `scene` turns what was shown into something to draw, `picture` writes it, and
-//! `recipe` is the script that a PNG carries.
+//! `recipe` is the script that a PNG carries. `graph` prints what was lowered.
 
 mod animation;
 mod error;
+mod graph;
+mod options;
 mod paths;
 mod picture;
 mod recipe;
+mod rendered;
 mod scene;
 mod script;
+mod threads;
 
-use std::cmp::Reverse;
 use std::sync::Arc;
 use std::time::Duration;
 
 use crate::budget::Cancel;
-use crate::dag::{self, Node};
 use crate::diagnostic::{Diagnostic, FileId, abbreviate, did_you_mean, one_of};
-use crate::lower::{self, Answer, Environment, Lowerer, Operand, Overrides, Printer, Role, Value};
-use crate::render::{Paint, timed};
+use crate::lower::{self, Answer, Environment, Lowerer, Operand, Overrides, Printer, Role};
+use crate::render::timed;
 use crate::{limits, syntax};
 pub use error::Error;
+pub use options::RenderOptions;
 pub(crate) use paths::{is_same_file, resolve};
-pub use picture::{RenderOptions, Rendered};
 pub(crate) use recipe::Recipe;
+pub use rendered::Rendered;
 pub use script::Script;
 pub(crate) use script::unreadable;
+#[cfg(any(fuzzing, test))]
+pub(crate) use threads::with_large_stack;
+pub(crate) use threads::{STACK_BYTES, no_thread};
 
-/// Enough for [`limits::LOWERING_DEPTH`] levels. Only the pages that are touched take memory.
-pub(crate) const STACK_BYTES: usize = 256 << 20;
 /// How long a script and its framing may run past a deadline. Without them, even a picture that is all unknown would
 /// not have the view and the size that were meant, and the bounds that a measure has reached could not be printed.
 const OVERTIME: Duration = Duration::from_millis(500);
@@ -57,12 +61,14 @@ impl Interpreter {
         Self::default()
     }
 
-    /// A handle with which another thread can interrupt this interpreter's work.
+    /// A handle with which another thread can interrupt the work of this interpreter and its clones. It cannot be
+    /// reset, so after that a new interpreter is needed.
     pub fn cancel_handle(&self) -> Cancel {
         self.cancel.clone()
     }
 
-    /// Gives the `param` called `name` the expression `value`, in the scripts that run from now on.
+    /// Gives the `param` called `name` the expression `value`, in the scripts that run from now on. It is an error
+    /// if neither such a script nor an earlier one declares that `param`.
     pub fn set(&mut self, name: &str, value: &str) -> Result<(), Error> {
         let expression = self.attempt(None, |lowerer| parse_expression(lowerer, &format!("--set {name}"), value))?;
         self.overrides.parameters.push((name.to_owned(), Arc::new(expression)));
@@ -135,26 +141,7 @@ impl Interpreter {
         Ok(())
     }
 
-    /// The graph of an expression, or else of what is shown, or else of the last definition: as stable text, or for
-    /// Graphviz.
-    pub fn dag(&mut self, expression: Option<&str>, dot: bool) -> Result<String, Error> {
-        self.attempt(None, |lowerer| {
-            let print = if dot { dag::to_dot } else { dag::to_text };
-            let operand = match expression {
-                Some(expression) => lowerer.in_time(|lowerer| operand(lowerer, "<expression>", expression))?,
-                None if lowerer.environment.shown.is_empty() => last_definition(&lowerer.environment)?,
-                None => return Ok(print(&shown_nodes(&lowerer.environment))),
-            };
-            if let Value::Object(object) = &operand.value
-                && let Some(graph) = object.graph(dot)
-            {
-                return Ok(graph);
-            }
-            Ok(print(&nodes_of(lowerer, &operand)?.into_iter().map(|node| ("", node)).collect::<Vec<_>>()))
-        })
-    }
-
-    /// Removes and returns the warnings so far, and the notes on what results assume.
+    /// Removes and returns the warnings so far, and a note for each stated tail that a result rests on.
     pub fn take_warnings(&mut self) -> Vec<String> {
         self.environment.noted.clear();
         self.warnings.drain(..).map(|warning| error::summary(&warning, &self.environment.sources)).collect()
@@ -178,7 +165,7 @@ impl Interpreter {
             let result = work(&mut lowerer).map_err(|error| lowerer.diagnostics.push(error)).ok();
             (result.filter(|_| !lowerer.has_failed()), lowerer.environment, lowerer.diagnostics)
         };
-        let (result, environment, diagnostics) = timed(&mut self.seconds, || with_deadline(&cancel, run))?;
+        let (result, environment, diagnostics) = timed(&mut self.seconds, || threads::with_deadline(&cancel, run))?;
         let Some(result) = result else {
             return Err(Error::new(diagnostics, &environment, self.cancel.is_cancelled()));
         };
@@ -186,24 +173,6 @@ impl Interpreter {
         self.warnings.extend(diagnostics);
         Ok(result)
     }
-}
-
-/// Runs `work` with room for the deepest input that the limits allow.
-pub(crate) fn with_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T, Error> {
-    std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work);
-        let thread = thread.map_err(|error| Diagnostic::error(format!("cannot start a thread: {error}")))?;
-        Ok(thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-    })
-}
-
-/// Like [`with_large_stack`], on threads that know the deadline.
-fn with_deadline<T: Send>(cancel: &Cancel, work: impl FnOnce() -> T + Send) -> Result<T, Error> {
-    if cancel.is_known_to_thread() {
-        return with_large_stack(work);
-    }
-    let pool = cancel.pool(rayon::ThreadPoolBuilder::new().stack_size(STACK_BYTES));
-    Ok(pool.map_err(|error| Diagnostic::error(format!("cannot start a thread: {error}")))?.install(work))
 }
 
 fn parse_expression(lowerer: &mut Lowerer, name: &str, text: &str) -> lower::Result<syntax::ast::Expression> {
@@ -231,43 +200,4 @@ fn check_settings(lowerer: &Lowerer) -> lower::Result<()> {
         _ => format!("declare it in the script with `param {} = …`", abbreviate(name)),
     });
     Err(Diagnostic::error(format!("the script has no parameter `{}`", abbreviate(name))).help(help))
-}
-
-fn shown_nodes(environment: &Environment) -> Vec<(&'static str, Node)> {
-    let mut roots = Vec::new();
-    for shown in &environment.shown {
-        roots.push(("show", shown.shape.clone()));
-        if let Paint::Field(field) = &shown.layer.color {
-            roots.push(("color", field.clone()));
-        }
-    }
-    roots
-}
-
-/// The latest definition in the first text that has any. A script comes before the files that it uses.
-fn last_definition(environment: &Environment) -> lower::Result<Operand> {
-    let last = environment.globals.values().max_by_key(|binding| (Reverse(binding.span.file), binding.span));
-    last.and_then(|binding| Some(binding.value.clone()?.at(binding.span))).ok_or_else(|| {
-        Diagnostic::error("the script neither shows nor defines anything").help("name an expression with `-e`")
-    })
-}
-
-/// The nodes of a value. A function is called on the coordinates.
-fn nodes_of(lowerer: &mut Lowerer, operand: &Operand) -> lower::Result<Vec<Node>> {
-    match &operand.value {
-        Value::Object(_) => Ok(vec![lowerer.shape(operand)?.node]),
-        Value::Function(function) => {
-            let own = if matches!(function, lower::Function::Scale(_)) { 2 } else { 1 };
-            let coordinates = Node::coordinates(function.inputs().unwrap_or(own).min(3));
-            let arguments = coordinates.into_iter().map(|axis| Value::Number(axis).at(operand.span)).collect();
-            let image = lowerer.apply(operand, arguments, operand.span)?;
-            if image.nodes().is_empty() {
-                Err(image.at(operand.span).mismatch("a number or a shape"))
-            } else {
-                Ok(image.nodes())
-            }
-        }
-        Value::String(_) | Value::Blank => Err(operand.mismatch("a number or a shape")),
-        other => Ok(other.nodes()),
-    }
 }

@@ -1,105 +1,14 @@
 //! Drawing what has been shown into files.
 
 use std::path::PathBuf;
-use std::time::Duration;
-
-use serde_json::{Value, json};
 
 use super::scene::arbitrary_range;
-use super::{Error, Interpreter, Recipe, is_same_file};
+use super::{Error, Interpreter, Recipe, RenderOptions, Rendered, is_same_file};
 use crate::diagnostic::Diagnostic;
 use crate::eval::EvalError;
 use crate::export::{self, Format, Targets};
 use crate::mesh::MeshFacts;
-use crate::render::{self, Options, Pixels, Progress, Report};
-
-/// What to write, and how. The texts are spelled as on the command line.
-#[derive(Clone, Default)]
-#[non_exhaustive]
-pub struct RenderOptions {
-    /// The picture. Its extension picks the format.
-    pub output: Option<PathBuf>,
-    /// A grey `.png` or `.pgm` of each pixel's class.
-    pub mask: Option<PathBuf>,
-    /// `W` or `WxH`, in pixels.
-    pub size: Option<String>,
-    /// `x0..x1,y0..y1`, in place of the script's window.
-    pub view: Option<String>,
-    /// An expression to draw in place of the script's layers.
-    pub shape: Option<String>,
-    /// `fill`, `outline`, `cover` or `cells`, for every layer.
-    pub style: Option<String>,
-    /// Levels of subdivision below a pixel.
-    pub refine: Option<u32>,
-    /// The longest side of a drawing or mesh.
-    pub millimetres: Option<f64>,
-    /// A `param` to sweep over its range, in an animated `.gif` or `.png`.
-    pub animate: Option<String>,
-    /// The frames of that animation.
-    pub frames: Option<usize>,
-    /// The number of threads, if not one for each core.
-    pub threads: Option<usize>,
-    /// After this long, what is left stays unknown and the picture is written as it is. Framing counts too.
-    pub timeout: Option<Duration>,
-    pub(crate) progress: Option<Progress>,
-    /// Whether nobody will read the counts of pixels.
-    pub(crate) is_uncounted: bool,
-}
-
-/// The facts about a picture that has been written.
-#[derive(Clone, Debug)]
-pub struct Rendered {
-    pub(crate) report: Report,
-    assumptions: Vec<String>,
-    mesh: Option<MeshFacts>,
-}
-
-impl Rendered {
-    /// The width and the height, in pixels.
-    pub fn size(&self) -> (u32, u32) {
-        (self.report.width, self.report.height)
-    }
-
-    /// How many pixels fall in each class.
-    pub fn pixels(&self) -> Pixels {
-        self.report.pixels
-    }
-
-    /// Whether every layer was drawn from proofs, not by sampling.
-    pub fn is_certified(&self) -> bool {
-        self.report.certified
-    }
-
-    /// Whether the work ended before the timeout.
-    pub fn is_complete(&self) -> bool {
-        self.report.complete
-    }
-
-    /// The stated tails that the proofs rest on.
-    pub fn assumptions(&self) -> &[String] {
-        &self.assumptions
-    }
-
-    /// The facts about the mesh, if one was written. The size and the pixels then count its cells.
-    pub fn mesh(&self) -> Option<&MeshFacts> {
-        self.mesh.as_ref()
-    }
-
-    /// The object that `render --json` prints.
-    pub(crate) fn to_json(&self) -> Value {
-        let mut object = self.report.to_json(&self.assumptions);
-        if let Some(mesh) = &self.mesh {
-            object["depth"] = json!(mesh.cells[2]);
-            object["triangles"] = json!(mesh.triangles);
-            object["pieces"] = json!(mesh.pieces);
-            object["cavities"] = json!(mesh.cavities);
-            object["millimetres"] = json!(mesh.millimetres);
-            object["volume"] = json!(mesh.volume);
-            object["cover_cells"] = json!(mesh.cover_cells);
-        }
-        object
-    }
-}
+use crate::render::{self, Options, Report};
 
 impl Interpreter {
     /// Draws what has been shown. A PNG carries the scripts, so that it can be drawn again. If this fails, files that
@@ -112,9 +21,6 @@ impl Interpreter {
         // The options' shape and view hold for this picture only.
         let mut drawing = Self { warnings: Vec::new(), ..self.clone() };
         drawing.overrides.is_for_picture = true;
-        if let Some(timeout) = options.timeout {
-            drawing.cancel = self.cancel.with_timeout(timeout);
-        }
         let rendered = drawing.render_once(options)?;
         self.environment.sources = drawing.environment.sources;
         self.warnings.extend(drawing.warnings);

@@ -16,7 +16,7 @@ use crate::num::{Decoration, Direction, Rational};
 pub(crate) const PRINTED_DIGITS: usize = 16;
 
 /// The value of an expression.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Answer {
     /// A real number.
@@ -38,7 +38,7 @@ pub enum Answer {
 }
 
 /// Bounds on a real number, which hold wherever it is defined.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Enclosure {
     /// A decimal rounded down, or `-inf`.

@@ -50,8 +50,7 @@ impl Mesh {
 
 /// The facts about a mesh.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct MeshFacts {
+pub(crate) struct MeshFacts {
     /// The number of triangles.
     pub triangles: usize,
     /// The number of separate pieces.

@@ -27,6 +27,7 @@ pub(crate) struct Report {
 
 /// The number of pixels in each class.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Pixels {
     /// Every point of the pixel is in the shape.
     pub inside: u64,
@@ -57,14 +58,14 @@ impl Pixels {
     }
 
     /// Whether every pixel is proved outside.
-    pub fn is_empty(&self) -> bool {
+    pub(crate) fn is_empty(&self) -> bool {
         self.inside + self.hit + self.unknown == 0
     }
 }
 
 /// Where the time went.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Seconds {
+pub(crate) struct Seconds {
     /// From the source to the tapes.
     pub compile: f64,
     /// Classifying.

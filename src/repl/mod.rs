@@ -22,7 +22,7 @@ use std::time::Duration;
 
 use crate::budget::Cancel;
 use crate::diagnostic::Diagnostic;
-use crate::interpreter::{Error, Script};
+use crate::interpreter::{Error, STACK_BYTES, Script, no_thread};
 use crate::terminal::{console, report};
 use session::Session;
 
@@ -57,9 +57,9 @@ impl Repl {
         let (sender, receiver) = mpsc::channel();
         self.set_running(Some(cancel.clone()));
         std::thread::Builder::new()
-            .stack_size(crate::interpreter::STACK_BYTES)
+            .stack_size(STACK_BYTES)
             .spawn(move || _ = sender.send(draft.submit(&input).map(|()| draft)))
-            .map_err(|error| Diagnostic::error(format!("cannot start a thread: {error}")))?;
+            .map_err(no_thread)?;
         let outcome = loop {
             let is_last_wait = cancel.is_cancelled();
             match receiver.recv_timeout(GRACE) {

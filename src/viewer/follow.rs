@@ -14,8 +14,7 @@ use notify::{RecommendedWatcher, RecursiveMode, Watcher};
 
 use super::state::{Board, Run};
 use crate::budget::Cancel;
-use crate::diagnostic::Diagnostic;
-use crate::interpreter::{Error, Interpreter, STACK_BYTES, Script, resolve};
+use crate::interpreter::{Error, Interpreter, STACK_BYTES, Script, no_thread, resolve};
 use crate::terminal::report;
 
 /// A save can be several steps, such as emptying a file and then filling it. It is taken to be over after this long.
@@ -95,7 +94,7 @@ impl Follower {
                 .send(Message::Finished(cancel, Box::new(Script::open(file).and_then(|text| Run::new(base, text)))));
         };
         if let Err(error) = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(run) {
-            self.publish(Err(Diagnostic::error(format!("cannot start a thread: {error}")).into()));
+            self.publish(Err(no_thread(error)));
         }
     }
 

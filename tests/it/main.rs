@@ -7,6 +7,7 @@ mod docs;
 mod dynamics;
 mod fuzzed;
 mod layers;
+mod library;
 mod limits;
 mod meshes;
 mod newcomer;
