@@ -5,42 +5,131 @@ use std::path::Path;
 
 use crate::support::repository;
 
-/// The modules in the table's first column, in reading order.
-fn layers() -> Vec<String> {
-    let page = fs::read_to_string(repository("docs/architecture.md")).unwrap();
-    let cells = page.lines().filter(|line| line.starts_with("| `")).filter_map(|row| row.split('|').nth(1));
-    cells.flat_map(|cell| cell.split('`').skip(1).step_by(2)).map(str::to_owned).collect()
+/// A module of `src/`, and those that it may import.
+struct Layer {
+    name: String,
+    allowed: Vec<String>,
 }
 
-/// The code of a module, without its tests, which may use any layer.
-fn code(path: &Path) -> String {
+/// Each module of the table's first column may import those before it, unless the last column names them.
+fn layers(page: &str) -> Vec<Layer> {
+    let quoted = |cell: &str| cell.split('`').skip(1).step_by(2).map(str::to_owned).collect::<Vec<_>>();
+    let (mut layers, mut so_far) = (Vec::new(), Vec::new());
+    for row in page.lines().filter(|line| line.starts_with("| `")) {
+        let cells: Vec<&str> = row.split('|').collect();
+        let barred = quoted(cells[3]);
+        assert!(barred.iter().all(|name| so_far.contains(name)), "this bars a module that is not above it: {row}");
+        for name in quoted(cells[1]) {
+            so_far.push(name.clone());
+            layers
+                .push(Layer { name, allowed: so_far.iter().filter(|name| !barred.contains(name)).cloned().collect() });
+        }
+    }
+    layers
+}
+
+/// The words and marks of a file, without its comments, and without its tests, which may use any layer.
+fn tokens(text: &str) -> Vec<String> {
+    let text = text.replace('\r', "");
+    let before_tests = text.split("#[cfg(test)]\nmod tests {").next().unwrap();
+    let mut spaced = String::new();
+    for line in before_tests.lines().filter(|line| !line.trim_start().starts_with("//")) {
+        for letter in line.chars().chain([' ']) {
+            if letter.is_alphanumeric() || letter == '_' {
+                spaced.push(letter)
+            } else {
+                spaced.extend([' ', letter, ' '])
+            }
+        }
+    }
+    spaced.split_whitespace().map(str::to_owned).collect()
+}
+
+/// What a file takes from the crate's root, which is `depth` modules above it.
+fn imports(text: &str, depth: usize) -> Vec<String> {
+    let tokens = tokens(text);
+    let tokens: Vec<&str> = tokens.iter().map(String::as_str).collect();
+    let roots = [vec!["crate", ":", ":"], ["super", ":", ":"].repeat(depth)];
+    let tails = (0..tokens.len()).map(|start| &tokens[start..]);
+    let paths = tails.filter_map(|tail| roots.iter().find_map(|root| tail.strip_prefix(root.as_slice())));
+    paths.flat_map(first_segments).map(str::to_owned).collect()
+}
+
+/// The first segment of the path that `tokens` start with, or that of each path in a group.
+fn first_segments<'a>(tokens: &[&'a str]) -> Vec<&'a str> {
+    if tokens[0] != "{" {
+        return vec![tokens[0]];
+    }
+    let (mut segments, mut open) = (Vec::new(), 0);
+    for pair in tokens.windows(2) {
+        open += i32::from(pair[0] == "{") - i32::from(pair[0] == "}");
+        match (open, pair[0]) {
+            (0, _) => break,
+            (1, "{" | ",") if pair[1] != "}" => segments.push(pair[1]),
+            _ => {}
+        }
+    }
+    segments
+}
+
+/// What a file imports and must not. Whatever the root re-exports counts too, since that hides its layer.
+fn forbidden(layer: &Layer, text: &str, depth: usize) -> Vec<String> {
+    imports(text, depth).into_iter().filter(|name| !layer.allowed.contains(name)).collect()
+}
+
+/// Checks the module at `path`, a file or a folder, which is `depth` modules below the root.
+fn check(layer: &Layer, path: &Path, depth: usize) {
     if path.file_stem().is_some_and(|stem| stem == "tests") {
-        return String::new();
+        return;
     }
     if path.is_dir() {
-        return fs::read_dir(path).unwrap().map(|entry| code(&entry.unwrap().path())).collect();
+        for entry in fs::read_dir(path).unwrap() {
+            let inner = entry.unwrap().path();
+            check(layer, &inner, depth + usize::from(!inner.ends_with("mod.rs")));
+        }
+    } else if path.extension().is_some_and(|extension| extension == "rs") {
+        let names = forbidden(layer, &fs::read_to_string(path).unwrap(), depth);
+        assert!(names.is_empty(), "{} imports {names:?}", path.display());
     }
-    let text = fs::read_to_string(path).unwrap_or_default();
-    let before_tests = text.split("#[cfg(test)]\nmod tests {").next().unwrap();
-    before_tests.lines().filter(|line| !line.trim_start().starts_with("//")).collect()
 }
 
 #[test]
-fn modules_import_only_from_earlier_layers() {
-    let layers = layers();
+fn modules_import_only_what_the_table_allows() {
+    let mut layers = layers(&fs::read_to_string(repository("docs/architecture.md")).unwrap());
     for entry in fs::read_dir(repository("src")).unwrap() {
         let path = entry.unwrap().path();
         let name = path.file_stem().unwrap().to_str().unwrap();
-        if ["lib", "main", "build"].contains(&name) {
-            continue;
+        if !["lib", "main", "build"].contains(&name) {
+            let position = layers.iter().position(|layer| layer.name == name);
+            check(&layers.remove(position.unwrap_or_else(|| panic!("`{name}` is in no layer"))), &path, 1);
         }
-        let position =
-            layers.iter().position(|layer| layer == name).unwrap_or_else(|| panic!("`{name}` is in no layer"));
-        for path in code(&path).split("crate::").skip(1) {
-            let first = if path.starts_with('{') { path.split('}').next() } else { path.split([':', ';', '(']).next() };
-            for used in first.unwrap().split(|letter: char| !letter.is_alphanumeric() && letter != '_') {
-                assert!(!layers[position + 1..].iter().any(|later| later == used), "`{name}` imports `{used}`");
-            }
-        }
+    }
+    let missing: Vec<String> = layers.into_iter().map(|layer| layer.name).collect();
+    assert!(missing.is_empty(), "the table lists {missing:?}, which `src/` does not have");
+}
+
+#[test]
+fn a_forbidden_import_is_found_in_each_form() {
+    let layers = layers("| `low`, `barred` | A job | |\n| `own`, `high` | A job | `barred`, pixels |");
+    let found = |text: &str| forbidden(&layers[2], text, 2);
+    for (text, name) in [
+        ("use crate::high::Item;", "high"),
+        ("use crate::high as other;", "high"),
+        ("use crate::{\n    low::{A, B},\n    high,\n};", "high"),
+        ("use super::super::high::Item;", "high"),
+        ("let a = crate::low::f(crate::high::g());", "high"),
+        ("use crate::barred::Item;", "barred"),
+        ("use crate::Reexported;", "Reexported"),
+        ("use crate::*;", "*"),
+    ] {
+        assert_eq!(found(text), [name], "{text}");
+    }
+    for text in [
+        "pub(crate) use crate::{low::{high, B}, own};",
+        "use super::high;",
+        "/// See [`crate::high`].",
+        "#[cfg(test)]\nmod tests {\n    use crate::high;\n}",
+    ] {
+        assert!(found(text).is_empty(), "{text}");
     }
 }
