@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use clap::builder::PossibleValuesParser;
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueHint};
+use clap_complete::Shell;
 
 use crate::budget::Cancel;
 use crate::diagnostic::nearest;
@@ -38,13 +39,13 @@ pub(super) enum Command {
     /// Print the graph that a script or an expression becomes
     Dag(Dag),
     /// Lay scripts out in the standard way, in place
-    Fmt(super::fmt::Fmt),
+    Fmt(Fmt),
     /// Open a live viewer, which redraws a script whenever it is saved
-    Watch(super::watch::Watch),
+    Watch(Watch),
     /// List, print or copy the built-in examples
-    Examples(super::examples::Examples),
+    Examples(Examples),
     /// Print the script that makes a shell complete frac's arguments
-    Completions(super::completions::Completions),
+    Completions(Completions),
     /// Print a Fractint .ifs library as a script
     Import(Import),
 }
@@ -178,6 +179,46 @@ pub(super) struct Dag {
     /// Write Graphviz
     #[arg(long)]
     pub dot: bool,
+}
+
+#[derive(Args)]
+pub(super) struct Fmt {
+    /// The scripts; `-` formats standard input to standard output
+    #[arg(value_name = "FILE", required = true)]
+    pub files: Vec<PathBuf>,
+    /// Change nothing; list the scripts that would change, and fail if there is one
+    #[arg(long)]
+    pub check: bool,
+}
+
+#[derive(Args)]
+pub(super) struct Watch {
+    /// The script
+    pub file: PathBuf,
+    /// The port on 127.0.0.1; 0 picks a free one [default: 4747 if it is free]
+    #[arg(long, value_name = "N")]
+    pub port: Option<u16>,
+    /// Print the page's URL, and open no browser
+    #[arg(long)]
+    pub no_open: bool,
+    #[command(flatten)]
+    pub settings: Settings,
+}
+
+#[derive(Args)]
+pub(super) struct Examples {
+    /// The example to print [default: list them all]
+    pub name: Option<String>,
+    /// Copy it, with the files that it reads, into this folder or the current one; without a name, copy them all
+    #[arg(long, value_name = "FOLDER", num_args = 0..=1, default_missing_value = ".", value_hint = ValueHint::DirPath)]
+    pub copy: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub(super) struct Completions {
+    /// The shell [default: the one that SHELL names]
+    #[arg(ignore_case = true)]
+    pub shell: Option<Shell>,
 }
 
 #[derive(Args)]

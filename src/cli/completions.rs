@@ -1,20 +1,13 @@
 //! `completions`.
 
+use clap::CommandFactory;
 use clap::builder::PossibleValuesParser;
-use clap::{Args, CommandFactory};
 use clap_complete::Shell;
 
-use super::arguments::CommandLine;
+use super::arguments::{CommandLine, Completions};
 use super::{Failure, examples};
 use crate::diagnostic::Diagnostic;
 use crate::terminal::console;
-
-#[derive(Args)]
-pub(super) struct Completions {
-    /// The shell [default: the one that SHELL names]
-    #[arg(ignore_case = true)]
-    pub shell: Option<Shell>,
-}
 
 pub(super) fn completions(arguments: &Completions) -> Result<(), Failure> {
     let shell = arguments.shell.or_else(Shell::from_env).ok_or_else(|| {

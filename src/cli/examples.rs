@@ -1,11 +1,10 @@
 //! `examples`.
 
 use std::io::Write;
-use std::path::{Path, PathBuf};
-
-use clap::{Args, ValueHint};
+use std::path::Path;
 
 use super::Failure;
+use super::arguments::Examples;
 use crate::diagnostic::{Diagnostic, abbreviate, did_you_mean};
 use crate::export::AtomicFile;
 use crate::render;
@@ -17,15 +16,6 @@ type File = (&'static str, &'static str);
 
 /// The scripts of `examples/`, and the files that they read.
 const FILES: &[File] = include!(concat!(env!("OUT_DIR"), "/examples.rs"));
-
-#[derive(Args)]
-pub(super) struct Examples {
-    /// The example to print [default: list them all]
-    pub name: Option<String>,
-    /// Copy it, with the files that it reads, into this folder or the current one; without a name, copy them all
-    #[arg(long, value_name = "FOLDER", num_args = 0..=1, default_missing_value = ".", value_hint = ValueHint::DirPath)]
-    pub copy: Option<PathBuf>,
-}
 
 pub(super) fn examples(arguments: &Examples) -> Result<(), Failure> {
     match (arguments.name.as_deref(), arguments.copy.as_deref()) {

@@ -1,25 +1,14 @@
 //! `fmt`.
 
 use std::io::Write;
-use std::path::{Path, PathBuf};
-
-use clap::Args;
+use std::path::Path;
 
 use super::Failure;
+use super::arguments::Fmt;
 use crate::export::AtomicFile;
 use crate::interpreter::{Error, Interpreter, Script};
 use crate::terminal::{console, report};
 use crate::{render, syntax};
-
-#[derive(Args)]
-pub(super) struct Fmt {
-    /// The scripts; `-` formats standard input to standard output
-    #[arg(value_name = "FILE", required = true)]
-    pub files: Vec<PathBuf>,
-    /// Change nothing; list the scripts that would change, and fail if there is one
-    #[arg(long)]
-    pub check: bool,
-}
 
 pub(super) fn fmt(arguments: &Fmt) -> Result<(), Failure> {
     let mut is_well = true;

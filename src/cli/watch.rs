@@ -1,31 +1,15 @@
 //! `watch`.
 
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::{Command, Stdio};
 
-use clap::Args;
-
 use super::Failure;
-use super::arguments::Settings;
+use super::arguments::Watch;
 use crate::diagnostic::Diagnostic;
 use crate::interpreter::Interpreter;
 use crate::terminal::console;
 use crate::viewer;
-
-#[derive(Args)]
-pub(super) struct Watch {
-    /// The script
-    pub file: PathBuf,
-    /// The port on 127.0.0.1; 0 picks a free one [default: 4747 if it is free]
-    #[arg(long, value_name = "N")]
-    pub port: Option<u16>,
-    /// Print the page's URL, and open no browser
-    #[arg(long)]
-    pub no_open: bool,
-    #[command(flatten)]
-    pub settings: Settings,
-}
 
 pub(super) fn watch(arguments: &Watch) -> Result<(), Failure> {
     if arguments.file == Path::new("-") {
