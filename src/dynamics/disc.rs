@@ -72,3 +72,8 @@ impl Disc {
 pub(super) fn clearance(side: Interval, point: f64) -> f64 {
     add_rd(side.hi(), -point).min(add_rd(point, -side.lo()))
 }
+
+/// Whether a disc is worth another step, which then cannot overflow.
+pub(super) fn is_near(disc: Disc, escape_radius: f64) -> bool {
+    disc.radius <= escape_radius && disc.centre.taxicab() <= 2.0 * escape_radius
+}

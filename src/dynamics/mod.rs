@@ -13,6 +13,7 @@ mod error;
 mod expand;
 mod float;
 mod formula;
+mod gather;
 mod julia;
 mod mandelbrot;
 mod methods;

@@ -10,7 +10,7 @@ use crate::dag::set_bits;
 use crate::dynamics::complex::Complex;
 use crate::dynamics::disc::{DOWN, Disc, SLACK, UP};
 use crate::dynamics::effort::steps_for;
-use crate::dynamics::float::filled_lanes;
+use crate::dynamics::gather::filled_lanes;
 use crate::dynamics::polynomial::Polynomial;
 use crate::dynamics::precise::Precise;
 use crate::dynamics::zoom::{self, Shortcut};

@@ -9,10 +9,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::trap::is_near;
 use crate::budget::Budget;
 use crate::dynamics::complex::Complex;
-use crate::dynamics::disc::Disc;
+use crate::dynamics::disc::{Disc, is_near};
 use crate::dynamics::polynomial::Polynomial;
 use crate::limits;
 use crate::num::Interval;

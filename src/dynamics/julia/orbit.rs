@@ -4,7 +4,8 @@ use super::System;
 use crate::dag::set_bits;
 use crate::dynamics::complex::Complex;
 use crate::dynamics::disc::{DOWN, Disc, UP};
-use crate::dynamics::float::{Float, filled_lanes};
+use crate::dynamics::float::Float;
+use crate::dynamics::gather::filled_lanes;
 use crate::dynamics::polynomial::Polynomial;
 use crate::lanes::{self, Kernel, LANES, Lanes};
 

@@ -5,7 +5,7 @@
 
 use super::basin::Basin;
 use crate::dynamics::complex::Complex;
-use crate::dynamics::disc::Disc;
+use crate::dynamics::disc::{Disc, is_near};
 use crate::dynamics::polynomial::Polynomial;
 use crate::limits;
 
@@ -88,9 +88,4 @@ fn trap(map: &Polynomial, escape_radius: f64, point: Complex, period: usize) -> 
         let step = |image: Disc, _| Some(map.outer(image)).filter(|image| is_near(*image, escape_radius));
         (0..period).try_fold(disc, step).is_some_and(|image| disc.holds(image))
     })
-}
-
-/// Whether a disc is worth another step, which then cannot overflow.
-pub(super) fn is_near(disc: Disc, escape_radius: f64) -> bool {
-    disc.radius <= escape_radius && disc.centre.taxicab() <= 2.0 * escape_radius
 }

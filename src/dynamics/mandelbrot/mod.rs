@@ -6,11 +6,13 @@
 
 mod closed_forms;
 mod orbit;
+mod parameters;
 mod reference;
 
 use std::sync::Arc;
 
-use self::orbit::{Outcome, Parameters};
+use self::orbit::Outcome;
+use self::parameters::Parameters;
 use self::reference::Reference;
 use super::complex::Complex;
 use super::disc::{Disc, clearance};

@@ -12,22 +12,16 @@
 //! In a deep zoom z is a point Z of the reference plus an offset δ, and δ′ = (2Z + δ)·δ + c₀. When z comes nearer to 0
 //! than to Z, it goes on as an offset from the start of the reference, so that the offset never hides it.
 
+use super::parameters::Parameters;
 use super::reference::{Reference, Start};
 use crate::dag::{Verdict, set_bits};
 use crate::dynamics::complex::Complex;
-use crate::dynamics::disc::{DOWN, Disc, SLACK, UNDERFLOW, UP};
-use crate::dynamics::float::{filled_lanes, gather};
+use crate::dynamics::disc::{DOWN, SLACK, UNDERFLOW, UP};
+use crate::dynamics::gather::{filled_lanes, gather};
 use crate::lanes::{self, Kernel, LANES, Lanes};
 
 /// The length of the first window. A form is saved once in each, and each is twice as long as the last.
 const FIRST_WINDOW: usize = 4;
-
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Parameters {
-    pub disc: Disc,
-    /// Of a concentric disc in which witnesses count. It is at most the disc's own, and may be 0.
-    pub inner_radius: f64,
-}
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Outcome {

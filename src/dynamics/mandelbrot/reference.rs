@@ -1,6 +1,6 @@
 //! The critical orbit of the centre of a narrow view, followed in big numbers and rounded to floats.
 
-use super::orbit::Parameters;
+use super::parameters::Parameters;
 use crate::dynamics::complex::Complex;
 use crate::dynamics::disc::{DOWN, Disc, SLACK, UNDERFLOW, UP};
 use crate::dynamics::effort::steps_for;
