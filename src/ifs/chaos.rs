@@ -2,9 +2,9 @@
 //!
 //! Each state has a current point. A move follows a short random path, and brings the point at its end back along it.
 
-use super::curved::{Program, out_of_cube};
 use super::graph::StateKind;
-use super::shape::Shape;
+use super::program::Program;
+use super::shape::{Shape, out_of_cube};
 use super::{Error, system::System};
 use crate::geometry::{Affine, Matrix};
 use crate::num::Interval;

@@ -216,3 +216,10 @@ impl Shape {
 fn inputs(cell: &[Interval]) -> Vec<Scalar> {
     cell.iter().map(|&side| Scalar::new(side, Decoration::Continuous)).collect()
 }
+
+/// A map that takes the cube [−1, 1]ᴰ onto a box that holds `sides`.
+pub(super) fn out_of_cube(sides: &[Interval]) -> Affine {
+    let centre: Vec<Interval> = sides.iter().map(|side| Interval::point(side.mid())).collect();
+    let radius = |i: usize, j| Interval::point(if i == j { (sides[i] - centre[i]).mag() } else { 0.0 });
+    Affine::new(Matrix::from_fn(sides.len(), sides.len(), radius), centre)
+}

@@ -261,8 +261,7 @@ impl Lowerer<'_> {
         match &error {
             EvalError::Cancelled => self.interrupted(),
             EvalError::Contradicted { statement, index } => {
-                let tail =
-                    self.environment.tails.iter().find(|(_, id)| *id == statement).map_or(span, |(span, _)| *span);
+                let tail = self.environment.tails.place_of(*statement).unwrap_or(span);
                 Diagnostic::error("the terms of a series contradict its stated tail")
                     .label(tail, format!("this fails from index {index} on"))
                     .label(span, "found while computing this")

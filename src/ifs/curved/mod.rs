@@ -5,18 +5,17 @@
 //! enclosed by taking a ball through its maps, innermost first (`pieces`).
 
 mod pieces;
-mod program;
 mod region;
 
 pub(super) use pieces::CurvedTree;
-pub(super) use program::Program;
 
 use super::chaos::Game;
 use super::contraction::{self, Edge};
 use super::graph::{StateKind, components};
-use super::shape::Shape;
+use super::program::Program;
+use super::shape::{Shape, out_of_cube};
 use super::{Error, system::System};
-use crate::geometry::{Affine, Matrix};
+use crate::geometry::Matrix;
 use crate::limits::CURVED_TRANSITIONS;
 use crate::num::Interval;
 use pieces::Ball;
@@ -171,11 +170,4 @@ fn check_cycles(system: &System, steps: &[CurvedStep]) -> Result<(), Error> {
         })?;
     }
     Ok(())
-}
-
-/// A map that takes the cube [−1, 1]ᴰ onto a box that holds `sides`.
-pub(super) fn out_of_cube(sides: &[Interval]) -> Affine {
-    let centre: Vec<Interval> = sides.iter().map(|side| Interval::point(side.mid())).collect();
-    let radius = |i: usize, j| Interval::point(if i == j { (sides[i] - centre[i]).mag() } else { 0.0 });
-    Affine::new(Matrix::from_fn(sides.len(), sides.len(), radius), centre)
 }

@@ -6,9 +6,9 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::program::Point;
 use super::{Regions, distances};
 use crate::geometry::{Affine, Norm};
+use crate::ifs::program::Point;
 use crate::ifs::shape::{Address, PROBE};
 use crate::ifs::tree::{Children, Extent, Extents, LANES, Tree, lanes};
 use crate::num::{Interval, add_ru, mul_ru};

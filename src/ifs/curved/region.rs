@@ -1,7 +1,7 @@
 //! A convex region, and a table of how much a map stretches on it.
 
-use super::program::{Point, Program};
 use crate::geometry::Norm;
+use crate::ifs::program::{Point, Program};
 use crate::num::{Interval, add_ru, mul_ru};
 
 /// A box, or the ball in the middle of a cubic box.

@@ -3,19 +3,19 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::map::{Map, enclose};
 use crate::dag::{Node, Op, Relation, postorder_within};
 use crate::geometry::Matrix;
-use crate::ifs::{Map, map::enclose};
 use crate::num::{Binary, Decoration, Interval, Real, Unary};
 
-pub(in crate::ifs) type Point = SmallVec<[Interval; 3]>;
+pub(super) type Point = SmallVec<[Interval; 3]>;
 
 /// A condition is kept as 1, as 0, or as this.
 const UNDECIDED: Interval = Interval::new(0.0, 1.0);
 
 /// Each step computes the next value from earlier ones. The inputs come first. A value is empty unless it is proved
 /// defined and continuous.
-pub(in crate::ifs) struct Program {
+pub(super) struct Program {
     steps: Vec<Step>,
     outputs: Vec<usize>,
 }
