@@ -9,13 +9,10 @@ use super::Targets;
 use super::atomic::AtomicFile;
 use super::deflate::Stream;
 use super::format::Format;
-use super::gif::GifWriter;
+use super::gif::{FRAMES_A_SECOND, GifWriter};
 use super::png::{colors_of, encoder, io_error, true_color_pieces, true_color_type};
 use crate::limits::FRAMES;
 use crate::render::{self, Error, Layout, Options, Picture, Report, Scene, View, timed};
-
-/// A GIF counts in hundredths of a second, so this divides 100.
-pub(super) const FRAMES_A_SECOND: u16 = 20;
 
 /// Writes `frames` pictures, all in `view`, as an animation that loops. `scene` gives each frame's layers.
 ///

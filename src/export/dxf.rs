@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use super::atomic::AtomicFile;
 use super::contour::Point;
-use super::vector::Drawing;
+use super::drawing::Drawing;
 use crate::render::Color;
 
 /// The longest layer name in this release.

@@ -5,8 +5,8 @@ use std::io::{self, Write};
 use image::codecs::gif::{GifEncoder, Repeat};
 use image::{Delay, Frame, ImageError, RgbaImage};
 
-use super::animation::FRAMES_A_SECOND;
-
+/// A GIF counts in hundredths of a second, so this divides 100.
+pub(super) const FRAMES_A_SECOND: u16 = 20;
 /// The quantiser learns from one pixel in this many.
 const SAMPLING: i32 = 10;
 

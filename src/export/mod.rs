@@ -1,13 +1,14 @@
 //! From scenes to files.
 //!
 //! [`write`] picks the [`Format`] by the extension. Rows stream into `png` and `mask`; `vector` traces
-//! outlines with `contour` for `svg` and `dxf`; `animation` writes frames. [`write_mesh`] writes the three formats
-//! of `mesh`. Every file is an [`AtomicFile`].
+//! outlines with `contour` into a `drawing` for `svg` and `dxf`; `animation` writes frames. [`write_mesh`] writes the
+//! three formats of `mesh`. Every file is an [`AtomicFile`].
 
 mod animation;
 mod atomic;
 mod contour;
 mod deflate;
+mod drawing;
 mod dxf;
 mod format;
 mod gif;

@@ -6,7 +6,7 @@ use base64::Engine;
 
 use super::atomic::AtomicFile;
 use super::contour::Point;
-use super::vector::{Drawing, Part};
+use super::drawing::{Drawing, Part};
 use crate::render::{Anchor, Axes, Color};
 
 /// The height of a digit in common sans-serif fonts, as a part of the font size.

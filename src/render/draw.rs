@@ -3,8 +3,6 @@
 use std::ops::Range;
 use std::sync::Mutex;
 
-use rayon::prelude::*;
-
 use super::color::Color;
 use super::error::Error;
 use super::ink::Mark;
@@ -12,20 +10,10 @@ use super::layout::Layout;
 use super::options::Options;
 use super::paint::{self, Brush, Scratch};
 use super::report::{Pixels, Report, timed};
+use super::rows::{Rows, Sink, for_strips};
 use super::scene::Scene;
-use super::sheet::{Feed, Sheet, Strip, TILE};
+use super::sheet::{Feed, Sheet};
 use crate::cover::{Class, Grid};
-
-/// Finished rows of a picture.
-pub(crate) struct Rows<'a> {
-    /// Empty if only classes were asked for.
-    pub colors: &'a [Color],
-    /// For the union of the layers.
-    pub classes: &'a [Class],
-}
-
-/// Takes a picture's rows, from the top.
-pub(super) type Sink<'a> = &'a mut (dyn FnMut(Rows) -> Result<(), Error> + Send);
 
 /// A picture in memory, top row first. The report has its size.
 pub(crate) struct Picture {
@@ -63,7 +51,7 @@ pub(crate) fn draw(
         return super::space::draw(scene, layout, stage, options, colored, sink);
     }
     let grid = &layout.grid;
-    let mut report = blank_report(scene, grid);
+    let mut report = Report::blank(scene, grid);
     let brush = |index| Brush::new(scene, index, grid, options);
     let painted = if colored { 0..scene.layers.len() } else { 0..0 };
     let brushes: Vec<Brush> = timed(&mut report.seconds.compile, || painted.map(brush).collect::<Result<_, _>>())?;
@@ -99,7 +87,7 @@ pub(crate) fn silhouettes(
 ) -> Result<(Vec<Vec<u64>>, Report), Error> {
     layout.check_held(layers.len())?;
     let (grid, width) = (&layout.grid, layout.grid.width as usize);
-    let mut report = blank_report(scene, grid);
+    let mut report = Report::blank(scene, grid);
     let radii: Vec<u32> =
         layers.iter().map(|&index| paint::stroke_radius(scene, index, options)).collect::<Result<_, _>>()?;
     let mut boards: Vec<Vec<u64>> = layers.iter().map(|_| vec![0; width * grid.height as usize]).collect();
@@ -129,19 +117,6 @@ pub(crate) fn silhouettes(
     Ok((boards, report))
 }
 
-pub(super) fn blank_report(scene: &Scene, grid: &Grid) -> Report {
-    let view = [&scene.view.x, &scene.view.y];
-    let view = scene.view.z.as_ref().map_or_else(|| vec![&grid.x, &grid.y], |z| vec![view[0], view[1], z]);
-    Report {
-        width: grid.width,
-        height: grid.height,
-        view: view.into_iter().cloned().collect(),
-        certified: scene.is_certified(),
-        complete: true,
-        ..Report::default()
-    }
-}
-
 /// Classifies a flat scene, and calls `ready` with each run of finished rows and the classes of their union.
 fn sweep(
     scene: &Scene,
@@ -169,17 +144,6 @@ fn sweep(
     }
     report.complete = sheet.complete;
     Ok(())
-}
-
-/// Runs `work` in parallel on each strip of the rows `ready`, with that strip's part of `pixels`.
-pub(super) fn for_strips<T: Send>(
-    ready: &Range<u32>,
-    width: u32,
-    pixels: &mut [T],
-    work: impl Fn(&Strip, &mut [T]) + Sync,
-) {
-    let strips = pixels.par_chunks_mut((TILE * width) as usize).enumerate();
-    strips.for_each(|(index, pixels)| work(&Strip::new(ready, index, width), pixels));
 }
 
 /// Scratch memory, lent to one strip at a time. Fresh pages for each strip would cost as much as painting it.

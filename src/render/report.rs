@@ -4,7 +4,8 @@ use std::time::Instant;
 
 use serde_json::{Map, Value, json};
 
-use crate::cover::Class;
+use super::scene::Scene;
+use crate::cover::{Class, Grid};
 use crate::num::Rational;
 
 /// What was drawn, what was proved, and how long it took.
@@ -83,6 +84,18 @@ pub(crate) fn timed<T>(seconds: &mut f64, work: impl FnOnce() -> T) -> T {
 }
 
 impl Report {
+    /// The report of a picture of which nothing is drawn yet.
+    pub(super) fn blank(scene: &Scene, grid: &Grid) -> Self {
+        Self {
+            width: grid.width,
+            height: grid.height,
+            view: if scene.view.z.is_some() { scene.view.ranges() } else { vec![grid.x.clone(), grid.y.clone()] },
+            certified: scene.is_certified(),
+            complete: true,
+            ..Self::default()
+        }
+    }
+
     /// Adds the report of a further frame.
     pub fn add(&mut self, frame: &Self) {
         self.certified &= frame.certified;

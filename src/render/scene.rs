@@ -151,4 +151,9 @@ impl View {
     pub fn new(x: [Rational; 2], y: [Rational; 2]) -> Self {
         Self { x, y, z: None, fitted: false, axes: false, background: Color::WHITE, from: None }
     }
+
+    /// The ranges of x and y, and of z if there is one.
+    pub fn ranges(&self) -> Vec<[Rational; 2]> {
+        [&self.x, &self.y].into_iter().chain(&self.z).cloned().collect()
+    }
 }

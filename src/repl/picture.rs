@@ -12,7 +12,6 @@ use crate::limits;
 use crate::lower::builtins::Named;
 use crate::lower::{self, Lowerer, ViewSettings};
 use crate::num::Rational;
-use crate::render::View;
 use crate::terminal::{self, console, outcome, report};
 
 const ZOOM_HELP: &str = "write `:zoom 10`, `:zoom 1/2` to step back, or `:zoom 1e20 at (1/3, 1/3)`";
@@ -61,7 +60,7 @@ impl Session {
     /// `:view`
     pub fn view(&mut self, argument: &str) -> Result<(), Error> {
         match argument {
-            "" => console::print(&view_statement(&window(&self.staged()?.scene()?.view))),
+            "" => console::print(&view_statement(&self.staged()?.scene()?.view.ranges())),
             "auto" | "reset" => self.forget_view(),
             _ if argument.contains('=') => _ = self.run(&Script::named(":view", &format!("view {argument}")))?,
             _ => {
@@ -93,7 +92,7 @@ impl Session {
         };
         let before = match self.zoom.clone() {
             Some(zoom) => zoom,
-            None => Zoom::onto(window(&self.staged()?.scene()?.view)),
+            None => Zoom::onto(self.staged()?.scene()?.view.ranges()),
         };
         let zoomed = |lowerer: &mut Lowerer| before.magnified(lowerer, factor, point);
         let zoom = self.interpreter.attempt(None, |lowerer| zoomed(lowerer).map_err(|error| error.help(ZOOM_HELP)))?;
@@ -161,10 +160,6 @@ impl Zoom {
         let window = centre.iter().zip(&radii).map(edges).collect::<lower::Result<_>>()?;
         Ok(Self { centre, radii, window })
     }
-}
-
-fn window(view: &View) -> Vec<[Rational; 2]> {
-    [&view.x, &view.y].into_iter().chain(&view.z).cloned().collect()
 }
 
 fn view_statement(window: &[[Rational; 2]]) -> String {

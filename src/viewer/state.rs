@@ -158,7 +158,7 @@ fn slider(parameter: &Parameter, cancel: &Cancel) -> Option<Json> {
 
 /// The `SentView` of `page/server.js`.
 pub(super) fn view_json(view: &View) -> Json {
-    let ranges = [&view.x, &view.y].into_iter().chain(&view.z).map(|range| range.each_ref().map(Rational::to_string));
+    let ranges = view.ranges().into_iter().map(|range| range.each_ref().map(Rational::to_string));
     let from = view.z.as_ref().map(|_| view.from.unwrap_or(crate::render::DEFAULT_FROM));
     json!({ "ranges": ranges.collect::<Vec<_>>(), "from": from, "fitted": view.fitted })
 }

@@ -26,9 +26,9 @@ use self::rays::Rays;
 use self::shade::{Material, Shader};
 pub(super) use self::staging::{layout, tight_layout};
 use self::surface::Surface;
-use super::draw::{Rows, Sink, blank_report};
 use super::paint::stroke_width;
 use super::report::{Pixels, Report, timed};
+use super::rows::{Rows, Sink};
 use super::sheet::TILE;
 use super::{Error, Layer, Layout, Options, Scene, Source, Style};
 use crate::budget::Cancel;
@@ -63,7 +63,7 @@ pub(super) fn draw(
     sink: Sink,
 ) -> Result<Report, Error> {
     let size @ [width, height] = [layout.grid.width, layout.grid.height];
-    let mut report = blank_report(scene, &layout.grid);
+    let mut report = Report::blank(scene, &layout.grid);
     let camera = camera(scene, stage, options)?;
     let cast = Cast::new(scene, &camera, options, &mut report)?;
     let shader = timed(&mut report.seconds.write, || {

@@ -8,7 +8,7 @@ use super::camera::Camera;
 use crate::budget::Cancel;
 use crate::cover::{Caster, Class, Projection, RAY_TILE, RayTile};
 use crate::render::Options;
-use crate::render::draw::for_strips;
+use crate::render::rows::for_strips;
 use crate::render::sheet::TILE;
 
 pub(super) struct Rays {

@@ -4,8 +4,7 @@ use super::camera::{Basis, Stage, proportions};
 use super::{Cast, cage, camera};
 use crate::cover::Class;
 use crate::num::Rational;
-use crate::render::draw::blank_report;
-use crate::render::{Error, Layout, Options, Scene, Size, Style, View};
+use crate::render::{Error, Layout, Options, Report, Scene, Size, Style, View};
 
 /// The margin around a projection, as a part of its longer side; and that which the labels of axes need.
 const MARGIN: f64 = 0.03;
@@ -49,7 +48,7 @@ pub(in crate::render) fn tight_layout(
     let coarse =
         Options { refine: Some(0), progress: None, is_for_mask: false, style: Some(Style::Fill), ..options.clone() };
     let camera = camera(scene, stage, &coarse)?;
-    let cast = Cast::new(scene, &camera, &coarse, &mut blank_report(scene, &survey.grid))?;
+    let cast = Cast::new(scene, &camera, &coarse, &mut Report::blank(scene, &survey.grid))?;
     let pixels = (0..size[1]).flat_map(|row| (0..size[0]).map(move |column| [column, row]));
     let shown: Vec<[u32; 2]> = pixels.filter(|&pixel| cast.class(pixel) != Class::Outside).collect();
     let scale = stage.lengths.into_iter().fold(0.0, f64::max);
