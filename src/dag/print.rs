@@ -1,7 +1,7 @@
 //! Graphs as text and as Graphviz. Nodes are numbered by traversal, so scripts that differ only in names and layout
 //! print the same.
 
-use std::fmt::Write;
+use std::fmt::{self, Write};
 
 use rustc_hash::FxHashMap;
 
@@ -91,4 +91,10 @@ fn roles(node: &Node) -> impl Iterator<Item = (&'static str, &Node)> {
 
 fn escape(label: &str) -> String {
     label.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n")
+}
+
+impl fmt::Debug for Node {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(to_text(&[("", self.clone())]).trim_end())
+    }
 }
