@@ -1,7 +1,6 @@
 //! `examples`.
 
-use std::io::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::Failure;
 use super::arguments::Examples;
@@ -79,9 +78,7 @@ fn copy(files: &[File], folder: &Path) -> Result<(), Failure> {
     }
     std::fs::create_dir_all(folder).map_err(render::Error::writing(folder))?;
     for (name, text) in files {
-        let mut file = AtomicFile::create(&path(name))?;
-        file.write_all(text.as_bytes()).map_err(render::Error::writing(&path(name)))?;
-        file.commit()?;
+        AtomicFile::replace(&path(name), text)?;
         console::say(&format!("wrote {}", path(name).display()));
     }
     Ok(())

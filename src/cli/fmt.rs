@@ -1,14 +1,13 @@
 //! `fmt`.
 
-use std::io::Write;
 use std::path::Path;
 
 use super::Failure;
 use super::arguments::Fmt;
 use crate::export::AtomicFile;
 use crate::interpreter::{Error, Interpreter, Script};
+use crate::syntax;
 use crate::terminal::{console, report};
-use crate::{render, syntax};
 
 pub(super) fn fmt(arguments: &Fmt) -> Result<(), Failure> {
     let mut is_well = true;
@@ -36,9 +35,7 @@ fn format_file(file: &Path, only_check: bool) -> Result<bool, Error> {
     if is_piped {
         console::print_source(&formatted);
     } else if has_changed {
-        let mut out = AtomicFile::create(file)?;
-        out.write_all(formatted.as_bytes()).map_err(render::Error::writing(file))?;
-        out.commit()?;
+        AtomicFile::replace(file, &formatted)?;
     }
     Ok(true)
 }

@@ -5,9 +5,9 @@ use std::path::Path;
 
 use super::arguments::Import;
 use super::{Failure, console, report};
-use crate::diagnostic::{Diagnostic, did_you_mean};
+use crate::diagnostic::{Diagnostic, Sources, did_you_mean};
 use crate::import::{ImportError, Library};
-use crate::interpreter::{Error, Interpreter, Script, unreadable};
+use crate::interpreter::{Error, Script, unreadable};
 use crate::lower::read_bounded;
 
 /// Which part of a library becomes the script.
@@ -46,11 +46,8 @@ pub(super) fn script(file: &Path, selection: Selection) -> Result<Script, Error>
     let text = match selection {
         Selection::One(entry) => library.entry_script(entry).map_err(explain)?,
         Selection::All => {
-            let mut reporter = Interpreter::new();
-            reporter.warnings.extend(
-                library.faults().map(|fault| Diagnostic::warning(format!("`{name}`: an entry is left out: {fault}"))),
-            );
-            report::warnings(&mut reporter);
+            let warning = |fault| Diagnostic::warning(format!("`{name}`: an entry is left out: {fault}"));
+            report::show(&library.faults().map(warning).collect::<Vec<_>>(), &Sources::default());
             library.script()
         }
     };

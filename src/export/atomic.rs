@@ -34,6 +34,13 @@ impl AtomicFile {
         Self::open(path, unnamed::create).map_err(Error::writing(path))
     }
 
+    /// Makes `text` the whole of a file.
+    pub fn replace(path: &Path, text: &str) -> Result<(), Error> {
+        let mut file = Self::create(path)?;
+        file.write_all(text.as_bytes()).map_err(Error::writing(path))?;
+        file.commit()
+    }
+
     fn open(path: &Path, unnamed: fn(&Path) -> Option<fs::File>) -> io::Result<Self> {
         // Through a symbolic link, it is the linked file that is replaced.
         let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());

@@ -1,4 +1,4 @@
-//! Linear geometry on exact and enclosed numbers: matrices, affine maps, norms and lattices.
+//! Linear geometry on exact and enclosed numbers: vectors, matrices, affine maps, norms and lattices.
 
 mod affine;
 mod lattice;
@@ -7,6 +7,7 @@ mod norm;
 mod spectral;
 #[cfg(test)]
 mod tests;
+pub(crate) mod vector;
 
 pub(crate) use affine::Affine;
 pub(crate) use lattice::{Cosets, Lattice, LatticeError};

@@ -7,8 +7,8 @@
 use std::array::from_fn;
 
 use super::grid::SAMPLE;
-use super::vector::unit;
 use super::voxels::Cell;
+use crate::geometry::vector::unit;
 use crate::tape::{Machine, Tape};
 
 /// Halvings of the line between two samples.

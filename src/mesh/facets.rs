@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use super::Mesh;
 use super::contour::{Contour, Quad, Sheet};
-use super::vector::{cross, difference, dot};
+use crate::geometry::vector::{cross, difference, dot};
 
 const NONE: u32 = u32::MAX;
 

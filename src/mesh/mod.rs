@@ -18,7 +18,6 @@ mod place;
 mod shells;
 mod solid;
 mod sweep;
-mod vector;
 mod voxels;
 
 use std::time::Instant;
@@ -26,8 +25,8 @@ use std::time::Instant;
 use self::contour::Contour;
 use self::grid::Grid;
 use self::solid::Solid;
-use self::vector::{cross, difference, unit};
 use crate::dag::Node;
+use crate::geometry::vector::{cross, difference, unit};
 use crate::limits::MESH_TRIANGLES;
 use crate::render::{Error, Options, Report, Scene, Seconds, Source};
 use crate::tape::Tape;

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Mesh;
-use super::vector::{cross, difference, dot};
+use crate::geometry::vector::{cross, difference, dot};
 
 pub(super) struct Shells {
     /// Surfaces that face outward.

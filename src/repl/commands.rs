@@ -1,6 +1,5 @@
 //! The commands, which start with a colon. Dispatch, help, hints and completion all read [`COMMANDS`].
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
@@ -12,7 +11,7 @@ use crate::export::AtomicFile;
 use crate::interpreter::{Error, Script, is_same_file, operand, resolve};
 use crate::limits;
 use crate::lower::{Function, PRINTED_DIGITS, Value};
-use crate::render::{self, Size};
+use crate::render::Size;
 use crate::syntax::tokens::STATEMENT_WORDS;
 use crate::terminal::console;
 
@@ -201,9 +200,7 @@ fn save_over(session: &mut Session, file: &str) -> Result<(), Error> {
     }
     let shows_sketch = session.sketch.is_some() && session.interpreter.environment.shown.is_empty();
     let script = session.replay(path.parent().unwrap_or(Path::new("")), shows_sketch);
-    let mut file = AtomicFile::create(&path)?;
-    file.write_all(stamped(&script).as_bytes()).map_err(render::Error::writing(&path))?;
-    file.commit()?;
+    AtomicFile::replace(&path, &stamped(&script))?;
     session.own_files.push(resolve(&path));
     console::say(&format!("wrote {}", path.display()));
     Ok(())

@@ -36,7 +36,8 @@ pub(crate) fn warnings(interpreter: &mut Interpreter) {
     show(&std::mem::take(&mut interpreter.warnings), &interpreter.environment.sources);
 }
 
-fn show(diagnostics: &[Diagnostic], sources: &Sources) {
+/// Shows diagnostics on standard error.
+pub(crate) fn show(diagnostics: &[Diagnostic], sources: &Sources) {
     for diagnostic in diagnostics {
         _ = std::io::stderr().write_all(to_text(diagnostic, sources, console::has_color()).as_bytes());
     }

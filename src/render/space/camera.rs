@@ -4,6 +4,7 @@
 //! the rays is rounded to multiples of 2⁻²⁴ and then *defines* the projection, so the mask's arithmetic is exact.
 
 use crate::cover::{RAY_TILE, Voxels};
+use crate::geometry::vector::dot;
 use crate::limits::{RAYS, SLICES};
 use crate::num::Rational;
 use crate::render::{Error, View};
@@ -178,16 +179,6 @@ impl Camera {
         let displacement = self.displacement(voxel.map(|index| index as f32));
         [0, 1, 2].map(|k| self.origin[k] + displacement[k])
     }
-}
-
-#[inline]
-pub(super) fn dot(a: Vector, b: Vector) -> f32 {
-    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-}
-
-#[inline]
-pub(super) fn cross(a: Vector, b: Vector) -> Vector {
-    [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
 }
 
 /// The unit vector along `direction` that points to the viewer's side. It has NaNs if there is no direction.

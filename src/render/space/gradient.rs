@@ -2,10 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::camera::{Camera, Vector, dot, facing};
+use super::camera::{Camera, Vector, facing};
 use crate::budget::Cancel;
 use crate::cover::Points;
 use crate::dag::{Node, Op};
+use crate::geometry::vector::dot;
 use crate::render::Error;
 
 /// Set operations nested more deeply than this give no field.

@@ -5,8 +5,9 @@
 
 use rayon::prelude::*;
 
-use super::camera::{Camera, Vector, dot};
+use super::camera::{Camera, Vector};
 use super::surface::Surface;
+use crate::geometry::vector::dot;
 
 /// Positions summed with weights, and then the sum of the weights.
 type Sum = [f32; 4];

@@ -2,13 +2,14 @@
 
 use smallvec::SmallVec;
 
-use super::camera::{Camera, Vector, dot};
+use super::camera::{Camera, Vector};
 use super::gradient::Gradient;
 use super::occlusion::{Around, Occlusion};
 use super::shape;
 use super::surface::{Spot, Surface};
 use crate::budget::Cancel;
 use crate::cover::{Class, Points};
+use crate::geometry::vector::dot;
 use crate::render::field::Scale;
 use crate::render::paint::class_color;
 use crate::render::{Color, Error, Options, Paint, Scene, Style};

@@ -2,10 +2,11 @@
 
 use rayon::prelude::*;
 
-use super::camera::{Camera, Vector, cross, facing};
+use super::camera::{Camera, Vector, facing};
 use super::rays::Rays;
 use super::thin;
 use crate::cover::RAY_TILE;
+use crate::geometry::vector::cross;
 use crate::limits::{LAYERS_3D, SLICES};
 
 /// How many rays away the neighbours lie that give a normal.
