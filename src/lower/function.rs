@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::builtins::{self, Builtin, Named};
+use super::builtins::{self, Builtin};
 use super::map::{Composition, Iteration};
 use super::value::depth_around;
-use super::{AffineMap, Lowerer, Operand, Result, Value};
+use super::{AffineMap, Lowerer, Named, Operand, Result, Value};
 use crate::dag::{Node, Op, postorder_within};
 use crate::diagnostic::{Diagnostic, Span, count};
 use crate::syntax::ast::{Call, Expression, ExpressionKind, Lambda, Name, Operator, Setting, Unit};

@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use super::builtins::Named;
-use super::{Lowerer, Object, Operand, Result, Shape, Shown};
+use super::{Lowerer, Named, Object, Operand, Result, Shape, Shown};
 use crate::budget::Cancel;
 use crate::cover::Grid;
 use crate::dag::Node;

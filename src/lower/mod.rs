@@ -27,6 +27,8 @@ mod function;
 mod interpolant;
 mod map;
 mod methods;
+mod modules;
+mod named;
 mod object;
 mod operand;
 mod scope;
@@ -52,6 +54,7 @@ pub(crate) use answer::PRINTED_DIGITS;
 pub use answer::{Answer, Enclosure};
 pub(crate) use files::{Files, check_source_size, decode_script, read_bounded};
 pub(crate) use function::Function;
+pub(crate) use named::{Named, unknown_option};
 pub(crate) use object::Object;
 pub(crate) use operand::Operand;
 pub(crate) use scope::{Binding, Globals};
@@ -132,7 +135,7 @@ pub(crate) struct Lowerer<'a> {
     scope: scope::Scope,
     loops: fold::Loops,
     calls: function::Memo,
-    modules: files::Modules,
+    modules: modules::Modules,
     measures: builtins::Measures,
     /// The comparisons of the assertion being lowered.
     compared: Option<Vec<assertion::Compared>>,
@@ -169,7 +172,7 @@ impl<'a> Lowerer<'a> {
             scope: scope::Scope::default(),
             loops: fold::Loops::default(),
             calls: function::Memo::default(),
-            modules: files::Modules::default(),
+            modules: modules::Modules::default(),
             measures: builtins::Measures::default(),
             compared: None,
             steps_left: limits::LOWERING_STEPS,

@@ -3,8 +3,7 @@
 use std::any::Any;
 use std::sync::Arc;
 
-use super::builtins::Named;
-use super::{AffineMap, Lowerer, Operand, Result, Shape, Shown, Value};
+use super::{AffineMap, Lowerer, Named, Operand, Result, Shape, Shown, Value};
 use crate::diagnostic::Span;
 use crate::syntax::ast::Name;
 

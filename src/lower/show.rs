@@ -1,7 +1,6 @@
 //! `show`: layers and their options.
 
-use super::builtins::{Named, unknown_option};
-use super::{Fault, Function, Lowerer, Operand, Result, Value};
+use super::{Fault, Function, Lowerer, Named, Operand, Result, Value, unknown_option};
 use crate::dag::Node;
 use crate::diagnostic::{Diagnostic, abbreviate};
 use crate::render::{self, Color, Layer, Paint, Palette, Source};

@@ -1,7 +1,6 @@
 //! `view`: the window and what surrounds the picture.
 
-use super::builtins::unknown_option;
-use super::{Lowerer, Operand, Result, Value};
+use super::{Lowerer, Operand, Result, Value, unknown_option};
 use crate::dag::Node;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::num::Rational;

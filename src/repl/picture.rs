@@ -9,8 +9,7 @@ use crate::dag::Node;
 use crate::diagnostic::Diagnostic;
 use crate::interpreter::{Error, Interpreter, RenderOptions, Script, operand};
 use crate::limits;
-use crate::lower::builtins::Named;
-use crate::lower::{self, Lowerer, ViewSettings};
+use crate::lower::{self, Lowerer, Named, ViewSettings};
 use crate::num::Rational;
 use crate::terminal::{self, console, outcome, report};
 

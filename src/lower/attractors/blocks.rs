@@ -10,8 +10,7 @@ use super::{AttractorObject, Origin};
 use crate::automata::Letter;
 use crate::diagnostic::{Diagnostic, did_you_mean};
 use crate::limits::BLOCK_MAPS;
-use crate::lower::builtins::unknown_option;
-use crate::lower::{Lowerer, Operand, Result, Value};
+use crate::lower::{Lowerer, Operand, Result, Value, unknown_option};
 use crate::syntax::ast::{AutomatonEntry, Block, Expression, ExpressionKind, Generated, IfsEntry, Name};
 
 /// One of the values that an entry generates.

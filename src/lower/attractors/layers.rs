@@ -10,8 +10,7 @@ use crate::dag::Node;
 use crate::diagnostic::{Diagnostic, Span, abbreviate};
 use crate::ifs::{self, Attractor, Partition};
 use crate::limits::CHAOS_ITERATIONS;
-use crate::lower::builtins::Named;
-use crate::lower::{Lowerer, Result, Shown, Value};
+use crate::lower::{Lowerer, Named, Result, Shown, Value};
 use crate::num::{Interval, Rational};
 use crate::render::{Color, Layer, Paint, Sample, SampleRows, Sampler, Source};
 

@@ -13,9 +13,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use rustc_hash::FxHashMap;
 
-use super::builtins::Named;
 use super::interpolant::Projection;
-use super::{AffineMap, Function, Lowerer, Object, Operand, Result, Shape, Shown, Value};
+use super::{AffineMap, Function, Lowerer, Named, Object, Operand, Result, Shape, Shown, Value};
 use crate::dag::{Node, Set, postorder};
 use crate::diagnostic::{Diagnostic, Span, count};
 use crate::ifs::Error::{Coefficient, NotBarycentric, Sizes};

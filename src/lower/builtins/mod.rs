@@ -22,12 +22,12 @@ use std::sync::LazyLock;
 
 use rustc_hash::FxHashMap;
 
-use super::{Function, Lowerer, Operand, Result, Value};
+use super::{Function, Lowerer, Named, Operand, Result, Value, unknown_option};
 use crate::dag::FoldKind;
 use crate::diagnostic::Span;
 use crate::num::Unary;
 use crate::syntax::ast::Name;
-pub(crate) use arguments::{Arguments, Named, unknown_option};
+pub(crate) use arguments::Arguments;
 pub(super) use measures::Known as Measures;
 pub(super) use prelude::{is_in_prelude, sources};
 pub(crate) use statements::STATEMENTS;
