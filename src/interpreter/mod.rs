@@ -94,7 +94,6 @@ impl Interpreter {
         let (file, values) = self.attempt(printer, |lowerer| {
             let file = lowerer.environment.sources.add(script.source()?);
             lowerer.environment.files.paths.extend(script.path.clone());
-            lowerer.environment.noted.clear();
             let values = lowerer.run(file, role);
             if role == Role::Script && !lowerer.has_failed() && !lowerer.environment.is_cut_short {
                 check_settings(lowerer)?;
@@ -143,7 +142,7 @@ impl Interpreter {
 
     /// Removes and returns the warnings so far, and a note for each stated tail that a result rests on.
     pub fn take_warnings(&mut self) -> Vec<String> {
-        self.environment.noted.clear();
+        self.environment.tails.forget_notes();
         self.warnings.drain(..).map(|warning| error::summary(&warning, &self.environment.sources)).collect()
     }
 

@@ -76,7 +76,7 @@ impl Interpreter {
         let render::Error::Eval(fault @ EvalError::Contradicted { statement, .. }) = &error else {
             return error.into();
         };
-        let Some((&span, _)) = self.environment.tails.iter().find(|(_, id)| *id == statement) else {
+        let Some(span) = self.environment.tails.place_of(*statement) else {
             return error.into();
         };
         let located = self.attempt::<()>(None, |lowerer| {

@@ -60,6 +60,7 @@ impl Interpreter {
                 let help = "add a line such as `show disk(1)`, or name a shape with `--shape`";
                 return Err(Diagnostic::error("there is nothing to draw").help(help));
             }
+            lowerer.environment.tails.assume_earlier();
             lowerer.note_assumptions(&lowerer.environment.drawn_nodes());
             let (window, fitted) = window(lowerer, &shapes)?;
             let settings = &lowerer.environment.view;

@@ -71,14 +71,4 @@ impl Lowerer<'_> {
         }
         Ok(compared.first())
     }
-
-    /// Tells the user about each stated tail that a result rests on, unless that was done already.
-    pub fn note_assumptions(&mut self, nodes: &[Node]) {
-        for tail in self.environment.assumptions(nodes) {
-            if self.environment.noted.insert(tail) {
-                let note = Diagnostic::note("results rest on an assumption");
-                self.warn(note.label(tail, "this tail is stated, not proved"));
-            }
-        }
-    }
 }

@@ -318,7 +318,7 @@ impl Lowerer<'_> {
             .help("write one series for each component"));
         }
         let ends = self.operand(&tail.value)?.interval()?;
-        Ok((*self.environment.tails.entry(span).or_insert_with(StatementId::fresh), ends))
+        Ok((self.environment.tails.state(span), ends))
     }
 }
 

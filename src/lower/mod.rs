@@ -8,12 +8,13 @@
 //! - `arithmetic`, `compare`, `complex`, `function`, `map` and `shape` give the operators their meaning.
 //! - `builtins` declares each built-in once. An [`Operand`] converts an argument, or says why it cannot.
 //! - A family joins as an [`Object`], with its built-ins and its block.
-//! - `answer` turns a value into numbers to print.
+//! - `answer` turns a value into numbers to print, and `assumptions` knows the stated tails that it rests on.
 
 mod affine;
 mod answer;
 mod arithmetic;
 mod assertion;
+mod assumptions;
 mod attractors;
 mod bcifs;
 pub(crate) mod builtins;
@@ -38,13 +39,10 @@ mod statement;
 mod value;
 mod view;
 
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
 use crate::budget::Cancel;
-use crate::dag::{Node, StatementId};
+use crate::dag::Node;
 use crate::diagnostic::{Diagnostic, Sources, Span};
 use crate::limits;
 use crate::render::Paint;
@@ -77,12 +75,7 @@ pub(crate) struct Environment {
     pub view: ViewSettings,
     /// Whether a layer is drawn by the method in the [`Overrides`].
     has_taken_method: bool,
-    /// Each `tail = …`, by its place.
-    pub tails: FxHashMap<Span, StatementId>,
-    /// The stated tails behind numbers and choices that lowering has already settled. Any later result may rest on them.
-    assumed: BTreeSet<StatementId>,
-    /// The stated tails that the user has been told of since the last script began.
-    pub noted: BTreeSet<Span>,
+    pub tails: assumptions::Tails,
     /// Whether time ran out in the script of a picture, so that some layers and definitions are missing.
     pub is_cut_short: bool,
 }
@@ -97,9 +90,7 @@ impl Default for Environment {
             shown: Vec::new(),
             view: ViewSettings::default(),
             has_taken_method: false,
-            tails: FxHashMap::default(),
-            assumed: BTreeSet::new(),
-            noted: BTreeSet::new(),
+            tails: assumptions::Tails::default(),
             is_cut_short: false,
         }
     }
@@ -251,13 +242,6 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    /// Records that later results may rest on the tails stated in `node`. Call it when a node is replaced by a number.
-    pub fn assume(&mut self, node: &Node) {
-        if !self.environment.tails.is_empty() {
-            self.environment.assumed.extend(node.assumptions());
-        }
-    }
-
     /// The source of `span`, short enough to quote.
     pub fn quote(&self, span: Span) -> String {
         crate::diagnostic::abbreviate(self.environment.sources.text(span))
@@ -265,26 +249,6 @@ impl<'a> Lowerer<'a> {
 }
 
 impl Environment {
-    /// The places of the stated tails that `nodes` may rest on.
-    pub fn assumptions(&self, nodes: &[Node]) -> Vec<Span> {
-        if self.tails.is_empty() {
-            return Vec::new();
-        }
-        let used: BTreeSet<_> = nodes.iter().flat_map(Node::assumptions).chain(self.assumed.iter().copied()).collect();
-        let mut spans: Vec<_> = self.tails.iter().filter(|(_, id)| used.contains(id)).map(|(span, _)| *span).collect();
-        spans.sort_unstable();
-        spans
-    }
-
-    /// Each of the [`assumptions`](Self::assumptions) on one line: its place and its text.
-    pub fn describe_assumptions(&self, nodes: &[Node]) -> Vec<String> {
-        let describe = |tail| {
-            let words: Vec<&str> = self.sources.text(tail).split_whitespace().collect();
-            format!("{}: {}", self.sources.place(tail), words.join(" "))
-        };
-        self.assumptions(nodes).into_iter().map(describe).collect()
-    }
-
     /// The shapes of the layers, and the fields that colour them.
     pub fn drawn_nodes(&self) -> Vec<Node> {
         let field =

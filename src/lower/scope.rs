@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::assumptions::Assumed;
 use super::function::Closure;
 use super::{Fault, Lowerer, Operand, Result, Value, builtins};
 use crate::diagnostic::{Diagnostic, Span, abbreviate, count, did_you_mean};
@@ -19,6 +20,15 @@ pub(crate) struct Binding {
     pub value: Option<Value>,
     /// The name where it is defined, which tells this definition from any other.
     pub span: Span,
+    /// The stated tails that the value may rest on, besides those in its nodes.
+    assumed: Assumed,
+}
+
+impl Binding {
+    /// A definition that had an error, or was not reached.
+    pub(super) fn failed(span: Span) -> Self {
+        Self { value: None, span, assumed: Assumed::new() }
+    }
 }
 
 /// The parameters and indices of the calls and loops under way.
@@ -54,7 +64,10 @@ impl Lowerer<'_> {
             return Ok(function.captured[name].clone());
         }
         match self.environment.globals.get(name) {
-            Some(Binding { value: Some(value), .. }) => Ok(value.clone()),
+            Some(Binding { value: Some(value), assumed, .. }) => {
+                self.environment.tails.assumed.extend(assumed);
+                Ok(value.clone())
+            }
             Some(_) => {
                 self.fault = Some(Fault::Consequence);
                 Err(Diagnostic::error(format!("the definition of `{name}` has an error")).at(span))
@@ -70,7 +83,8 @@ impl Lowerer<'_> {
 
     /// Adds a definition to the script.
     pub fn define(&mut self, name: &Name, value: Value) {
-        self.environment.globals.insert(name.text.clone(), Binding { value: Some(value), span: name.span });
+        let assumed = self.environment.tails.assumed.clone();
+        self.environment.globals.insert(name.text.clone(), Binding { value: Some(value), span: name.span, assumed });
     }
 
     /// Runs `work` with more local names.

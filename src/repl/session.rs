@@ -35,7 +35,7 @@ impl Session {
     /// Carries out a command or runs code. After an error the session is in no particular state, and is to be dropped.
     pub fn submit(&mut self, input: &Script) -> Result<(), Error> {
         let (start, was_timing) = (Instant::now(), self.is_timing);
-        self.interpreter.environment.noted.clear();
+        self.interpreter.environment.tails.start_input();
         match input.text.trim() {
             text if is_command(text) => commands::run(self, &text[1..])?,
             // What people try first in any REPL.

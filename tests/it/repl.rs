@@ -23,6 +23,23 @@ fn reads_statements_and_expressions_without_prompts() {
 }
 
 #[test]
+fn a_stated_tail_is_noted_only_where_it_may_matter() {
+    let settled = "let a = if sum(1 / 2^k for k in 0..inf, tail = 0..2 / 2^k) > 1 then 3 else 4";
+    for (later, notes) in [
+        ("1 + 1", 0),
+        ("let b = 2\nb", 0),
+        ("a\n1 + 1", 1),
+        ("a\nans + 1", 2),
+        ("let f(t) = a * t\n1\nf(2)", 1),
+        ("show disk(a)\n1\n:render a.png 8", 1),
+    ] {
+        let outcome = piped(&format!("{settled}\n{later}"));
+        assert_eq!(outcome.stderr.matches("rest on an assumption").count(), notes, "{later}: {outcome:?}");
+        outcome.success();
+    }
+}
+
+#[test]
 fn a_failed_line_changes_nothing_and_the_next_one_runs() {
     let outcome = piped("let a = 1\n7\nlet a = 2; 8; show disk(1); oops\nlet b = (1\nprint a, ans\n:view");
     assert_eq!(outcome.stdout, "7\n1 7\n");
