@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::copies::unbounded;
 use super::letters::{Alphabet, Definition, Words, names, too_large};
-use super::{AttractorObject, Origin, locate, unbounded};
+use super::{AttractorObject, Origin, locate};
 use crate::automata::{Letter, Nfa, reachable};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::ifs::{self, Attractor, Graph, Map, StateKind};
