@@ -2,7 +2,8 @@
 //!
 //! Each step splits a cell into 8×8. From 4,096 pixels down to tiles of 64, [`Cover::band`] specialises the tape for
 //! each cell that stays undecided. The tiles then go to all threads: `tile` classifies a tile's pixels in one sheet, and
-//! `refine` looks inside those that are still undecided. `aids` has the proofs that need more than the tape. `band` stores the results as bit masks.
+//! `refine` looks inside those that are still undecided. `aids` has the proofs that need more than the tape. `band`
+//! stores the results as bit masks.
 //!
 //! Cells lie on one fixed grid and nothing is shared between tiles, so neither the number of threads nor the choice of
 //! bands changes a pixel.

@@ -3,12 +3,18 @@
 use std::array::from_fn;
 
 use super::aids::Aids;
-use super::tile::Level;
 use super::{Class, bitboard};
 use crate::budget::{Budget, Cancel};
 use crate::dag::set_bits;
 use crate::limits;
 use crate::tape::{Hits, Machine, Pass, Scratch, Tape, Trace, nonempty_boards};
+
+/// A tape for one cell, and what it decided in the 8×8 parts of that cell.
+#[derive(Default)]
+pub(super) struct Level {
+    pub tape: Tape,
+    pub trace: Trace,
+}
 
 pub(super) struct Refiner<'a> {
     pub machine: &'a mut Machine,

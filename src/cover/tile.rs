@@ -5,20 +5,13 @@ use std::cell::Cell;
 
 use super::band::{Pixels, Subcells, Tile};
 use super::graphs::Graphs;
-use super::refine::Refiner;
+use super::refine::{Level, Refiner};
 use super::{Class, Cover, Job, Settings, TILE, bitboard};
 use crate::budget::{Budget, Cancel};
 use crate::dag::set_bits;
 use crate::lanes::Width;
 use crate::limits;
-use crate::tape::{Hits, Machine, Pass, Scratch, Tape, Trace, nonempty_boards};
-
-/// A tape for one cell, and what it decided in the 8×8 parts of that cell.
-#[derive(Default)]
-pub(super) struct Level {
-    pub tape: Tape,
-    pub trace: Trace,
-}
+use crate::tape::{Hits, Machine, Pass, Scratch, Trace, nonempty_boards};
 
 /// The memory of one thread.
 #[derive(Default)]
@@ -162,11 +155,9 @@ impl Worker {
         let open: [u64; 64] = from_fn(|block| {
             wanted[block] & !pixels.whole[block] & if subcells { u64::MAX } else { !pixels.met[block] }
         });
-        let origins =
-            |boards: &[u64; 64]| set_bits(nonempty_boards(boards)).map(|block| (block, pass.within(block).origin));
         let mut subcells = subcells
             .then(|| Box::new(Subcells::with_capacity(open.iter().map(|open| open.count_ones() as usize).sum())));
-        self.machine.whole_sheets(&self.tile.tape, &parts, None, origins(&open), |block, sheet| {
+        self.machine.tile_of_sheets(&self.tile.tape, &parts, None, nonempty_boards(&open), |block, sheet| {
             let maybe: [u64; 64] = from_fn(|pixel| !sheet.block(pixel).all_out);
             let left = open[block] & nonempty_boards(&maybe);
             pixels.whole[block] |= open[block] & !left;
@@ -174,7 +165,7 @@ impl Worker {
         });
         for tape in if witnesses { cover.aids.centre_tapes(-(refine as i32)) } else { &[] } {
             let unknown: [u64; 64] = from_fn(|block| open[block] & !pixels.whole[block] & !pixels.met[block]);
-            self.machine.whole_sheets(tape, &parts, Some([0.5; 3]), origins(&unknown), |block, sheet| {
+            self.machine.tile_of_sheets(tape, &parts, Some([0.5; 3]), nonempty_boards(&unknown), |block, sheet| {
                 pixels.met[block] |= unknown[block] & nonempty_boards(&from_fn(|pixel| sheet.block(pixel).all_in));
             });
         }

@@ -1,5 +1,6 @@
 //! The instruction set.
 
+use super::stripes::Stripes;
 use crate::dag::Envelope;
 use crate::num::{Binary, Decoration, Interval, Real, Unary};
 
@@ -69,6 +70,8 @@ pub(super) enum Code {
     LessEqual,
     /// `[left, right, smooth]`: a change of sign proves a hit where the last is true, or if it is absent.
     Equal,
+    /// `[columns, rows]`: whether the sum of a number in u and one in v lies in a stripe.
+    Striped(Stripes),
     /// True where the operand is one number on the whole cell, and never false.
     Flat,
     /// True where the operation has at least this decoration, and false where it is nowhere defined.
@@ -99,6 +102,12 @@ impl ScalarOp {
 }
 
 impl Code {
+    /// Whether this makes a condition from conditions.
+    #[inline]
+    pub fn is_connective(&self) -> bool {
+        matches!(self, Self::Not | Self::And | Self::Or | Self::LevelOfConditions(_))
+    }
+
     #[inline]
     pub fn is_condition(&self) -> bool {
         matches!(
@@ -107,6 +116,7 @@ impl Code {
                 | Self::Less
                 | Self::LessEqual
                 | Self::Equal
+                | Self::Striped(_)
                 | Self::Flat
                 | Self::Regular(..)
                 | Self::Not

@@ -14,6 +14,7 @@ mod instruction;
 mod machine;
 mod site;
 mod specialise;
+mod stripes;
 #[cfg(test)]
 mod tests;
 
@@ -64,8 +65,7 @@ impl Tape {
 
     /// Whether all arithmetic is by column or by row, so that little is saved by skipping it for some cells.
     pub fn is_separable(&self) -> bool {
-        let is_logic = |code: Code| matches!(code, Code::Not | Code::And | Code::Or | Code::LevelOfConditions(_));
-        let is_per_cell = |instruction: &Instruction| instruction.axes & PLANE == PLANE && !is_logic(instruction.code);
+        let is_per_cell = |Instruction { axes, code, .. }: &Instruction| axes & PLANE == PLANE && !code.is_connective();
         self.sites.is_empty() && !self.instructions.iter().any(is_per_cell)
     }
 

@@ -86,7 +86,7 @@ impl Graphs {
             Self::Other(None) => {}
             Self::Other(Some(tape)) => {
                 let pass = Pass::new(position.map(f64::from), 0);
-                machine.whole_sheets(tape, &pass, None, [(0, pass.origin)].into_iter(), |_, sheet| {
+                machine.tile_of_sheets(tape, &pass, None, 1, |_, sheet| {
                     verdicts = from_fn(|block| {
                         let Verdict { all_in, all_out, .. } = sheet.block(block);
                         Verdict { all_in, all_out, some_in: all_in, some_out: all_out }

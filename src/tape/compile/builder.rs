@@ -6,6 +6,7 @@ use crate::num::{Interval, Real, Unary};
 use crate::tape::Tape;
 use crate::tape::instruction::{Axes, Code, Instruction, NONE, PLANE, Register};
 use crate::tape::site::{Site, Target};
+use crate::tape::stripes::{LEAST_STEP, Stripes};
 
 /// A condition, which may already be decided for the whole view.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -108,6 +109,29 @@ impl Builder {
         Flag::At(self.push(code, operands, 0, Interval::ENTIRE))
     }
 
+    /// Whether the first is below the second, as a test for stripes if it can be one. A cell is at least the share
+    /// `finest` of the view along each axis.
+    pub fn striped(&mut self, sides: [Register; 2], is_strict: bool, finest: f64) -> Option<Flag> {
+        let at = |register: Register| &self.tape.instructions[register as usize];
+        let (wave, level, is_below) = match sides.map(at) {
+            [wave, Instruction { code: Code::Constant(level), .. }] => (wave, level, true),
+            [Instruction { code: Code::Constant(level), .. }, wave] => (wave, level, false),
+            _ => return None,
+        };
+        let (stripes, sum) = (Stripes::new(wave.code, *level, is_below, is_strict)?, wave.operands[0]);
+        let Instruction { code: Code::Add, operands: [columns, rows, _], .. } = *at(sum) else { return None };
+        let is_split = [columns, rows].map(|part| self.axes(part) & PLANE) == [0b01, 0b10];
+        let is_coarse = is_split && self.is_linear(sum, 4) && self.range(sum).width() * finest >= LEAST_STEP;
+        is_coarse.then(|| self.condition(Code::Striped(stripes), &[columns, rows]))
+    }
+
+    /// Whether a number comes from the coordinates by at most `steps` linear steps in a row.
+    fn is_linear(&self, register: Register, steps: u32) -> bool {
+        let instruction = &self.tape.instructions[register as usize];
+        matches!(instruction.code, Code::Input(_) | Code::Affine { .. } | Code::Add)
+            && self.tape.operands(instruction).iter().all(|operand| steps > 0 && self.is_linear(*operand, steps - 1))
+    }
+
     pub fn unknown(&mut self) -> Flag {
         self.condition(Code::Known(None), &[])
     }
@@ -149,7 +173,7 @@ impl Builder {
                 // Two equalities or memberships may share a register and still be hit at different points.
                 let may_hit = !matches!(
                     self.tape.instructions[first as usize].code,
-                    Code::Known(_) | Code::Less | Code::LessEqual | Code::Flat
+                    Code::Known(_) | Code::Less | Code::LessEqual | Code::Striped(_) | Code::Flat
                 );
                 if first == second && !may_hit {
                     left

@@ -118,7 +118,9 @@ impl Compiler<'_> {
             }
         }
         let sides = self.sides(form);
-        Some(self.builder.condition(if is_strict { Code::Less } else { Code::LessEqual }, &sides))
+        let finest = 2_f64.powi(self.frame.finest) / self.frame.size.into_iter().fold(1.0, f64::max);
+        let code = if is_strict { Code::Less } else { Code::LessEqual };
+        self.builder.striped(sides, is_strict, finest).or_else(|| Some(self.builder.condition(code, &sides)))
     }
 
     /// The form as a question about one atom, if pushing it down may pay.

@@ -220,6 +220,7 @@ impl Row<'_> {
                 };
                 [L::bits(holds), L::bits(fails)]
             }
+            Code::Striped(stripes) => stripes.test_lanes(self.form::<L>(first).0[0], self.form(second).0[0]),
             Code::Known(Some(value)) => {
                 if value {
                     [0xff, 0]

@@ -11,6 +11,7 @@ use crate::lanes::{Lanes, Range, Ranges};
 use crate::num::Decoration;
 use crate::tape::Register;
 use crate::tape::instruction::{Code, Instruction, NONE, PLANE, ScalarOp};
+use crate::tape::stripes::{Phases, Stripes};
 
 /// The planes of a condition. Flipping the last bit of an index negates the condition.
 pub(super) const ALL_IN: usize = 0;
@@ -61,8 +62,7 @@ impl Run<'_> {
         let out = self.plan.places[register as usize] as usize;
         let [first, second, third] = instruction.operands;
         let pair = [first, if second == NONE { first } else { second }];
-        let is_connective = matches!(instruction.code, Code::Not | Code::And | Code::Or | Code::LevelOfConditions(_));
-        if self.has_hits && !is_connective {
+        if self.has_hits && !instruction.code.is_connective() {
             self.memory.conditions[out][SOME_IN..].fill(Plane::default());
         }
         match instruction.code {
@@ -74,6 +74,7 @@ impl Run<'_> {
             Code::Less => self.test::<L>(out, pair, need, comparisons::less),
             Code::LessEqual => self.test::<L>(out, pair, need, comparisons::less_equal),
             Code::Flat => self.test::<L>(out, pair, need, comparisons::flat),
+            Code::Striped(stripes) => self.striped::<L>(out, stripes, pair, need),
             Code::Equal => {
                 if self.pass.hits == Hits::Corners {
                     self.compare_corners::<L>(out, pair, third, *equalities, need);
@@ -271,6 +272,41 @@ impl Run<'_> {
                 }
                 let [holds, fails] = test(Range::load(&numbers[left.place]), Range::load(&numbers[right.place]));
                 [spread(L::bits(holds).into(), axes), spread(L::bits(fails).into(), axes)]
+            },
+        )
+    }
+
+    #[inline(always)]
+    pub fn striped<L: Lanes>(&mut self, out: usize, stripes: Stripes, operands: [Register; 2], need: u64) {
+        L::outlined(
+            #[inline(always)]
+            || {
+                let sources = [self.source(operands[0]), self.source(operands[1])];
+                let numbers = &self.memory.numbers[..];
+                let [holds, fails, ..] = &mut self.memory.conditions[out];
+                let (holds, fails) = (holds.0.as_flattened_mut(), fails.0.as_flattened_mut());
+                // A scattered tape has no columns and rows.
+                if sources[0].axes == PLANE {
+                    for block in set_bits(need) {
+                        let (first, second) = (sources[0].of_block(block), sources[1].of_block(block));
+                        (holds[block], fails[block]) = (0, 0);
+                        for row in 0..8 {
+                            let lanes = stripes.test_lanes::<L>(first.read(numbers, row), second.read(numbers, row));
+                            holds[block] |= u64::from(lanes[0]) << (8 * row);
+                            fails[block] |= u64::from(lanes[1]) << (8 * row);
+                        }
+                    }
+                    return;
+                }
+                let mut lines = [[Phases::default(); 8]; 2];
+                for (source, lines) in sources.into_iter().zip(&mut lines) {
+                    for line in set_bits(source.units(need)) {
+                        lines[line] = stripes.phases(Range::<L>::load(&numbers[source.of_line(line)]));
+                    }
+                }
+                for block in set_bits(need) {
+                    [holds[block], fails[block]] = stripes.test_block::<L>(&lines[0][block % 8], &lines[1][block / 8]);
+                }
             },
         )
     }

@@ -1,6 +1,7 @@
 //! The loop over a plan's instructions.
 
 use super::plan::{Plan, Source};
+use super::separable::Sharing;
 use super::{Memory, Pass, Trace};
 use crate::lanes::{Kernel, Lanes, Range};
 use crate::tape::{Register, Tape};
@@ -22,6 +23,7 @@ pub(super) struct Run<'a> {
     pub has_hits: bool,
     /// Whether this is a single block without hits, whose conditions live in the record and not in planes.
     pub is_plain: bool,
+    pub sharing: Sharing,
 }
 
 impl Kernel for Run<'_> {
@@ -33,18 +35,31 @@ impl Kernel for Run<'_> {
         for &register in &self.plan.order {
             let instruction = &self.tape.instructions[register as usize];
             let need = self.plan.needs[register as usize];
-            if instruction.is_condition && self.is_plain {
-                self.plain_condition::<L>(register, instruction);
-            } else if instruction.is_condition {
-                self.condition::<L>(register, instruction, need, &mut equalities);
-            } else {
-                self.number::<L>(register, instruction, need);
+            match self.sharing {
+                Sharing::Reuse(_) if !instruction.is_condition => {}
+                Sharing::Reuse(sheet) if !instruction.code.is_connective() => {
+                    self.reuse_line(register, instruction, sheet)
+                }
+                _ if !instruction.is_condition => self.number::<L>(register, instruction, need),
+                _ if self.is_plain => self.plain_condition::<L>(register, instruction),
+                sharing => {
+                    self.condition::<L>(register, instruction, need, &mut equalities);
+                    if let (Sharing::Keep(index), false) = (sharing, instruction.code.is_connective()) {
+                        self.keep_line(register, instruction, index);
+                    }
+                }
             }
         }
     }
 }
 
-impl Run<'_> {
+impl<'a> Run<'a> {
+    /// A run on whole cells that knows nothing, records nothing and proves no hits.
+    pub fn new(tape: &'a Tape, plan: &'a Plan, memory: &'a mut Memory, pass: &'a Pass, wanted: &'a [u64]) -> Self {
+        let (known, record, point, sharing) = (None, None, None, Sharing::None);
+        Self { tape, plan, memory, pass, wanted, known, record, point, has_hits: false, is_plain: false, sharing }
+    }
+
     #[inline(always)]
     pub fn source(&self, register: Register) -> Source {
         self.plan.source(self.tape, register)

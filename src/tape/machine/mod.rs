@@ -2,8 +2,8 @@
 //!
 //! `plan` goes through the tape backwards, to find the blocks on which each instruction matters and a place for its
 //! result. The kernel then goes forwards and runs each instruction on all of its blocks: `numbers` those that give
-//! intervals, `conditions` those that give masks (or `plain`, for a single block), and `families` those that ask a set or a function. A value that does
-//! not depend on both u and v is kept, and computed, once for each column or row.
+//! intervals, `conditions` those that give masks (or `plain`, for a single block), and `families` those that ask a set
+//! or a function. A value that does not depend on both u and v is kept, and computed, once for each column or row.
 
 mod centred;
 mod conditions;
@@ -13,9 +13,11 @@ mod numbers;
 mod plain;
 mod plan;
 mod scattered;
+mod separable;
 
 use kernel::Run;
 use plan::Plan;
+use separable::Line;
 
 use super::Tape;
 use crate::dag::{Boxes, Verdict, set_bits};
@@ -146,6 +148,8 @@ struct Memory {
     signs: Vec<[Plane; 2]>,
     /// The cells with a corner in the shape, and with one outside it.
     corners: [Plane; 2],
+    /// For each comparison of a separable tape: what it gave on each sheet of a tile's diagonal.
+    lines: Vec<[Line; 8]>,
     outer: Vec<Boxes>,
     inner: Vec<Boxes>,
     /// For a scattered tape: each coordinate of the points, in rows of 8.
@@ -164,19 +168,9 @@ impl Machine {
         trace.reset(tape, pass.merged_exponent());
         if !pass.can_hit(tape) && tape.len() <= PLAIN_LENGTH {
             self.plan.make_plain(tape, pass, &mut self.memory);
-            let (plan, memory, record) = (&self.plan, &mut self.memory, Some(&mut *trace));
-            self.width.run(Run {
-                tape,
-                plan,
-                memory,
-                pass,
-                wanted: &[wanted],
-                known: None,
-                record,
-                point: None,
-                has_hits: false,
-                is_plain: true,
-            });
+            let wanted_cells = [wanted];
+            let run = Run::new(tape, &self.plan, &mut self.memory, pass, &wanted_cells);
+            self.width.run(Run { record: Some(&mut *trace), is_plain: true, ..run });
             plain::complete(tape, trace);
             let [all_in, all_out] = trace.choices[tape.len() - 1];
             return Verdict { all_in: all_in & wanted, all_out: all_out & wanted, ..Verdict::default() };
@@ -200,22 +194,6 @@ impl Machine {
     pub fn sheet(&mut self, tape: &Tape, pass: &Pass, trace: &Trace, wanted: &[u64; 64]) -> Sheet<'_> {
         self.plan.make(tape, pass, nonempty_boards(wanted), Some(trace), &mut self.memory);
         self.classify(tape, pass, wanted, Some(trace), None)
-    }
-
-    /// Classifies all cells, or one point of each, on sheets that differ only in their origins, with one plan for all.
-    pub fn whole_sheets(
-        &mut self,
-        tape: &Tape,
-        pass: &Pass,
-        point: Option<[f64; 3]>,
-        origins: impl Iterator<Item = (usize, [f64; 2])>,
-        mut visit: impl FnMut(usize, Sheet<'_>),
-    ) {
-        self.plan.make(tape, &Pass { hits: Hits::None, ..*pass }, u64::MAX, None, &mut self.memory);
-        for (name, origin) in origins {
-            self.run(tape, &Pass { origin, hits: Hits::None, ..*pass }, &[u64::MAX; 64], None, None, point);
-            visit(name, Sheet { planes: &self.memory.conditions[self.plan.result()], has_hits: false });
-        }
     }
 
     /// Like [`sheet`](Self::sheet), but for one point of each cell, given in fractions of its sides. Only `all_in` and
@@ -289,18 +267,8 @@ impl Machine {
         point: Option<[f64; 3]>,
     ) -> bool {
         let has_hits = point.is_none() && pass.can_hit(tape);
-        self.width.run(Run {
-            tape,
-            plan: &self.plan,
-            memory: &mut self.memory,
-            pass,
-            wanted,
-            known,
-            record,
-            point,
-            has_hits,
-            is_plain: false,
-        });
+        let run = Run::new(tape, &self.plan, &mut self.memory, pass, wanted);
+        self.width.run(Run { known, record, point, has_hits, ..run });
         has_hits
     }
 }

@@ -18,6 +18,10 @@ impl Run<'_> {
             Code::LessEqual => self.test_one::<L>(pair, comparisons::less_equal),
             Code::Equal => self.test_one::<L>(pair, comparisons::equal),
             Code::Flat => self.test_one::<L>(pair, comparisons::flat),
+            Code::Striped(stripes) => {
+                self.striped::<L>(0, stripes, pair, 1);
+                self.first_block()
+            }
             Code::Regular(op, least) => {
                 self.regular(0, op, least, pair, 1);
                 self.first_block()

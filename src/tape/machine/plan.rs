@@ -205,7 +205,7 @@ impl Cursor {
 
 /// The columns of an 8×8 mask that hold a bit.
 #[inline(always)]
-fn columns(mask: u64) -> u64 {
+pub(super) fn columns(mask: u64) -> u64 {
     let folded = mask | mask >> 32;
     let folded = folded | folded >> 16;
     (folded | folded >> 8) & 0xff
@@ -213,7 +213,7 @@ fn columns(mask: u64) -> u64 {
 
 /// The rows of an 8×8 mask that hold a bit.
 #[inline(always)]
-fn rows(mask: u64) -> u64 {
+pub(super) fn rows(mask: u64) -> u64 {
     const LOW: u64 = 0x7f7f_7f7f_7f7f_7f7f;
     let tops = (((mask & LOW) + LOW) | mask) & !LOW;
     (tops >> 7).wrapping_mul(0x0102_0408_1020_4080) >> 56
