@@ -12,6 +12,8 @@ use crate::num::Interval;
 
 /// The share of its width by which a range may be too wide at each end.
 const SLACK: f64 = 1.0 / 64.0;
+/// The same at a point, where all of the width comes from rounding the argument.
+const SLACK_AT_POINT: f64 = 1.0 / 2.0;
 
 /// The function s ↦ `constant` + `slope` · s + `weights` · g(s).
 #[derive(Clone)]
@@ -42,6 +44,7 @@ struct Search<'a> {
     /// About where in the whole data the ends of `seen` are taken.
     peaks: [f64; 2],
     settled: Interval,
+    slack: f64,
     steps_left: u32,
 }
 
@@ -82,11 +85,27 @@ impl Outline {
             seen,
             peaks: [0.0; 2],
             settled,
+            slack: if window.width() <= 16.0 * f64::EPSILON * window.mag() { SLACK_AT_POINT } else { SLACK },
             steps_left,
         };
         search.add(form, [0, self.pieces()], window, Interval::ENTIRE);
         search.run();
         search
+    }
+
+    /// Halves a run for as long as one half holds the whole window.
+    fn narrowed(&self, [mut first, mut last]: [usize; 2], window: Interval) -> [usize; 2] {
+        while last - first > 1 {
+            let middle = first.midpoint(last);
+            if window.hi() <= self.knots[middle].lo() {
+                last = middle;
+            } else if window.lo() >= self.knots[middle].hi() {
+                first = middle;
+            } else {
+                break;
+            }
+        }
+        [first, last]
     }
 
     /// The same function, of the parameter of `piece`.
@@ -145,7 +164,7 @@ impl Search<'_> {
             let spread = if is_at_end { Interval::ZERO } else { form.weigh(|index| bands[index].offset) };
             bound = bound.intersect(line + spread);
             let noise = form.constant.width().max(f64::EPSILON * line.mag());
-            if spread.width() <= noise.max(SLACK * line.width()) || self.steps_left == 0 {
+            if spread.width() <= noise.max(self.slack * line.width()) || self.steps_left == 0 {
                 for end in [window.lo(), window.hi()] {
                     let line = form.constant + form.slope * origin + slope * (Interval::point(end) - origin);
                     self.see(&form, end, line + Interval::point(spread.mid()));
@@ -153,11 +172,8 @@ impl Search<'_> {
                 self.settled = self.settled.hull(bound);
                 return;
             }
-            if run == whole
-                && let [first, last] = outline.run_around(window)
-                && last - first == 1
-            {
-                run = [first, last];
+            run = outline.narrowed(run, window);
+            if run != [first, last] {
                 continue;
             }
             for knot in [first, first.midpoint(last), last] {
@@ -182,7 +198,7 @@ impl Search<'_> {
             let excess = self.excess(self.parts[index].bound);
             if self.queue.peek().is_some_and(|&(next, _)| next > excess) {
                 self.queue.push((excess, index));
-            } else if f64::from_bits(excess) <= SLACK * self.seen.width() {
+            } else if f64::from_bits(excess) <= self.slack * self.seen.width() {
                 break;
             } else {
                 let part = self.parts[index].clone();
@@ -194,14 +210,7 @@ impl Search<'_> {
 
     fn split(&mut self, Part { form, run: [first, last], window, bound }: Part) {
         let middle = first.midpoint(last);
-        let knot = self.outline.knots[middle];
-        // A half may be skipped if the other holds the whole window.
-        let needs_right = window.hi() > knot.lo();
-        if !needs_right || window.lo() < knot.hi() {
-            self.add(form.clone(), [first, middle], window, bound);
-        }
-        if needs_right {
-            self.add(form, [middle, last], window, bound);
-        }
+        self.add(form.clone(), [first, middle], window, bound);
+        self.add(form, [middle, last], window, bound);
     }
 }
