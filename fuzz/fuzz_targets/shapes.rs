@@ -2,4 +2,6 @@
 
 use std::time::Duration;
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| _ = frac_fuzz::shapes::check(bytes, Duration::from_millis(400)));
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    frac_fuzz::shapes::check(bytes, Duration::from_millis(400));
+});
