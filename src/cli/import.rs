@@ -24,10 +24,6 @@ pub(super) fn import(arguments: &Import) -> Result<(), Failure> {
     Ok(())
 }
 
-pub(super) fn is_library(file: &Path) -> bool {
-    file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ifs"))
-}
-
 /// The script for a library in a file, or on standard input for `-`.
 pub(super) fn script(file: &Path, selection: Selection) -> Result<Script, Error> {
     let is_piped = file == Path::new("-");

@@ -6,6 +6,7 @@ use super::arguments::Settings;
 use super::import::{self, Selection};
 use super::report;
 use crate::budget::Cancel;
+use crate::import::is_library;
 use crate::interpreter::{Error, Interpreter, Recipe, RenderOptions, Script};
 use crate::lower::{Printer, Role};
 
@@ -32,7 +33,7 @@ impl Input {
                 let input = Self { interpreter, script: recipe.script, role: recipe.role, options: recipe.options };
                 return Ok(input.made_from(file));
             }
-            Some(file) if import::is_library(file) => {
+            Some(file) if is_library(file) => {
                 return Ok(Self::of(import::script(file, Selection::All)?).made_from(file));
             }
             Some(file) => Script::open(file)?,
@@ -42,7 +43,7 @@ impl Input {
 
     /// Like [`open`](Self::open), but takes from a Fractint library only the entry to draw.
     pub fn open_entry(file: &Path, entry: Option<&str>) -> Result<Self, Error> {
-        if entry.is_some() || import::is_library(file) {
+        if entry.is_some() || is_library(file) {
             return import::script(file, Selection::One(entry)).map(|script| Self::of(script).made_from(file));
         }
         Self::open(Some(file))

@@ -35,7 +35,7 @@ impl Library {
         let lines: Vec<Line> = (1..).zip(uncommented).filter(|(_, line)| !is_remark(line)).collect();
         let mut entries = read_entries(&lines)?;
         if !lines.iter().any(|(_, line)| line.contains('{')) {
-            let maps = read_maps(below_titles(&lines), false)?;
+            let maps = read_maps(below_titles(&lines)?, false)?;
             entries.extend((!maps.is_empty()).then(|| Entry { name: default_name.to_owned(), maps: Ok(maps) }));
         }
         match entries.first() {
@@ -63,18 +63,23 @@ fn is_remark(line: &str) -> bool {
     line.is_empty() || (is_comment && !line.contains('{'))
 }
 
-/// Bare numbers without the titles above them. A header in another order than Fractint's stays, and is refused.
-fn below_titles<'a>(lines: &'a [Line<'a>]) -> &'a [Line<'a>] {
-    let is_title = |(_, line): &Line| {
+/// Bare numbers without the titles above them. A header in another order than Fractint's is refused.
+fn below_titles<'a>(lines: &'a [Line<'a>]) -> Result<&'a [Line<'a>], ImportError> {
+    for (position, &(number, line)) in lines.iter().enumerate() {
         let words = line.split(|part: char| part.is_whitespace() || matches!(part, ',' | ';' | '"'));
         let words: Vec<String> = words.filter(|word| !word.is_empty()).map(str::to_lowercase).collect();
-        let is_header = words.len() >= 6 && words.iter().filter(|word| word.len() <= 3).count() >= 5;
-        let is_in_order = || words[..6] == ["a", "b", "c", "d", "e", "f"];
-        words.iter().filter_map(|word| respell(word)).count() <= 1
-            && !line.starts_with(|first: char| first.is_ascii_digit() || "+-−.".contains(first))
-            && (!is_header || is_in_order())
-    };
-    &lines[lines.iter().position(|line| !is_title(line)).unwrap_or(0)..]
+        if words.iter().filter_map(|word| respell(word)).count() > 1
+            || line.starts_with(|first: char| first.is_ascii_digit() || "+-−.".contains(first))
+        {
+            return Ok(&lines[position..]);
+        }
+        let has_cells = line.split([',', ';', '\t']).filter(|cell| !cell.trim().is_empty()).count() >= 6;
+        let is_header = words.len() >= 6 && (has_cells || words.iter().filter(|word| word.len() <= 3).count() >= 5);
+        if is_header && words[..6] != ["a", "b", "c", "d", "e", "f"] {
+            return Err(ImportError::Header { line: number });
+        }
+    }
+    Ok(lines)
 }
 
 /// The entries `name { … }`. Like Fractint, this passes over prose between them and entries called `comment`.
@@ -226,5 +231,5 @@ fn respell(word: &str) -> Option<String> {
 
 /// Text from the file, made fit for a message or a comment.
 fn printable(text: &str) -> String {
-    text.chars().take(60).map(|character| if character.is_control() { '?' } else { character }).collect()
+    crate::diagnostic::printable(&text.chars().take(60).collect::<String>())
 }

@@ -17,6 +17,11 @@ pub(crate) use fractint::Library;
 const EXPECTED: &str = "expected a Fractint library: entries such as `fern { a b c d e f p }`, with a line of 6 or 7 \
                         numbers for each map, or 12 or 13 in an entry marked `(3D)`";
 
+/// Whether a file's name says that it is a Fractint library.
+pub(crate) fn is_library(file: &std::path::Path) -> bool {
+    file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ifs"))
+}
+
 /// Why a file could not be imported.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub(crate) enum ImportError {
@@ -30,6 +35,8 @@ pub(crate) enum ImportError {
         "line {line} has {count} numbers, but a map in {dimension}D needs {needed}, or one more for its probability"
     )]
     Count { line: usize, count: usize, dimension: usize, needed: usize },
+    #[error("line {line} names other columns than `a b c d e f`")]
+    Header { line: usize },
     #[error("line {line} has an empty cell among its numbers")]
     Gap { line: usize },
     #[error("line {line}: the entry `{name}` has no closing `}}`")]
@@ -50,6 +57,11 @@ impl ImportError {
         match self {
             Self::NoSuchEntry { entries, .. } | Self::SeveralEntries { entries } => {
                 format!("choose one with `--entry NAME`: {}", entries.join(", "))
+            }
+            Self::Header { .. } => {
+                "a map takes (x, y) to (a x + b y + e, c x + d y + f); put the columns in the order \
+                                    of those letters, with any probability last, and remove the header"
+                    .to_owned()
             }
             _ => EXPECTED.to_owned(),
         }

@@ -49,19 +49,56 @@ fn row(line: &str) -> Result<Option<Color>, String> {
     if line.trim_start().starts_with(';') || is_hash_comment(line.trim_start()) {
         return Ok(None);
     }
-    let words: Vec<&str> = line.split(is_separator).filter(|word| !word.is_empty()).take(3).collect();
+    let all_words = || line.split(is_separator).filter(|word| !word.is_empty());
+    let words: Vec<&str> = all_words().take(3).collect();
     let is_number =
         |word: &&str| word.trim_start_matches(['-', '−', '+', '.']).starts_with(|first: char| first.is_ascii_digit());
     // Two numbers after a word are a damaged row. Skipping it would shift every later colour.
     let is_row = words.first().is_some_and(is_number) || (words.len() == 3 && words[1..].iter().all(is_number));
     if !is_row {
-        return Ok(None);
+        return check_header(&all_words().collect::<Vec<_>>()).map(|()| None);
     }
+    check_cells(line)?;
     let [red, green, blue] = words[..] else { return Err("has fewer than three numbers".to_owned()) };
     // A comment can follow the last number without a space.
     let end = blue.find(|character: char| !character.is_ascii_digit() && !matches!(character, '.' | '-' | '+'));
     let blue = &blue[..end.filter(|&end| end > 0 && blue.parse::<f64>().is_err()).unwrap_or(blue.len())];
     Ok(Some(Color::rgb(channel(red)?, channel(green)?, channel(blue)?)))
+}
+
+/// Refuses a header that puts the channels anywhere but first and in order.
+fn check_header(words: &[&str]) -> Result<(), String> {
+    /// A longer line is prose.
+    const MOST_COLUMNS: usize = 5;
+    let is_named = |word: &str, name: &str| word.eq_ignore_ascii_case(name) || word.eq_ignore_ascii_case(&name[..1]);
+    match ["red", "green", "blue"].map(|name| words.iter().position(|word| is_named(word, name))) {
+        [Some(0), Some(1), Some(2)] => Ok(()),
+        [Some(_), Some(_), Some(_)] if words.len() <= MOST_COLUMNS && !words.contains(&"and") => {
+            Err("names columns that do not start with red, green and blue".to_owned())
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Refuses a row whose commas would move numbers to the wrong channels.
+fn check_cells(line: &str) -> Result<(), String> {
+    let is_decimal = |cell: &str| {
+        cell.split_once(',').is_some_and(|(whole, rest)| whole.parse::<u32>().is_ok() && rest.parse::<u32>().is_ok())
+    };
+    let cells = line.split([' ', '\t', ';', '"']).filter(|cell| !cell.is_empty());
+    if cells.take(3).any(is_decimal) && !line.trim_start().split([' ', '\t', ';']).next().is_some_and(has_three_cells) {
+        return Err("seems to have decimal commas".to_owned());
+    }
+    let has_gap = |separator: char| {
+        let before = line.split(separator).take_while(|cell| !cell.trim().is_empty());
+        let numbers = before.clone().flat_map(|cell| cell.split([' ', '\t', ',', ';'])).filter(|word| !word.is_empty());
+        numbers.count() < 3 && before.count() < line.split(separator).count()
+    };
+    if has_gap(',') || has_gap(';') { Err("has an empty cell".to_owned()) } else { Ok(()) }
+}
+
+fn has_three_cells(word: &str) -> bool {
+    word.matches(',').count() >= 2
 }
 
 fn channel(word: &str) -> Result<u8, String> {
@@ -84,6 +121,7 @@ mod tests {
             "  0   8  16\tmy 2 colours\r\n256 0 7 by 1 2 3\r\n\x1a9 9 9",
             "\u{feff}Sunset, for the 8 screens\n; 1 2 3\n0,8,16;dark\n\n255;0;7<pink>\n\n  The end!\n\x7f\n",
             "0 8 16\r255 0 7\r",
+            "Blue, green and red\nR,G,B,name\n0, 8, 16,,\n255,0,7 seen 1,5 times\n",
             "# r g b\n0.0 8.0 1.600e+01\n2.55E+02 0 7.0",
         ] {
             assert_eq!(parse(text.as_bytes()), Ok(expected.clone()), "{text:?}");
@@ -104,6 +142,16 @@ mod tests {
         }
         assert!(cause("0 0 0\n#DIV/0!,2,3\n").contains("has `#DIV/0!`"));
         assert!(cause("0.0 0.0 1.0\n1.0 1.0 0.0\n").contains("multiply them by 255"));
+        for (text, part) in [
+            ("index,r,g,b\n0,255,0,0\n", "do not start with red"),
+            ("Blue;Green;Red\n255;0;0\n", "do not start with red"),
+            ("255,0 0,0 0,0\n", "decimal commas"),
+            ("255,0;0,0;0,0\n", "decimal commas"),
+            ("255,,0,7\n", "empty cell"),
+            (",255,0,7\n", "empty cell"),
+        ] {
+            assert!(cause(text).contains(part), "{text}");
+        }
         assert_eq!(cause("just words\n"), "there are no colours");
     }
 }

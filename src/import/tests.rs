@@ -57,7 +57,7 @@ fn entries_get_valid_names_and_are_found_by_their_own() {
 #[test]
 fn other_files_are_refused() {
     let not_a_number = |line, text: &str| ImportError::NotANumber { line, text: text.to_owned() };
-    let cases: [(&[u8], ImportError); 12] = [
+    let cases: [(&[u8], ImportError); 13] = [
         (b"", ImportError::Empty),
         (b"{\"maps\": [1, 2]}", ImportError::Empty),
         (b"\x04\0\0\0IFS\0\x01", ImportError::Binary),
@@ -65,7 +65,8 @@ fn other_files_are_refused() {
         (b"1;2;;4;5;6;7", ImportError::Gap { line: 1 }),
         (b"#DIV/0!,2,3,4,5,6\n1,2,3,4,5,6", not_a_number(1, "#DIV/0!")),
         (b"1,2,3,4,5,\"1,250\"", not_a_number(1, "\"1,250\"")),
-        (b"a;b;e;c;d;f\n1 2 3 4 5 6", not_a_number(1, "a")),
+        (b"a;b;e;c;d;f\n1 2 3 4 5 6", ImportError::Header { line: 1 }),
+        (b"Title\nscale_x,shear_x,shift_x,shear_y,scale_y,shift_y\n1,2,3,4,5,6", ImportError::Header { line: 2 }),
         (b"<flames>", not_a_number(1, "<flames>")),
         (b"mandel {\nz = 0\n}", not_a_number(2, "z")),
         (b"a {\n1 2 3 4 5 6", ImportError::Unclosed { line: 1, name: "a".to_owned() }),

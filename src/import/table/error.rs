@@ -49,6 +49,10 @@ pub(crate) enum TableError {
     NotANumber(Place),
     #[error("{place}: {} could mean {} or {}", quote(&place.text), readings[0], readings[1])]
     Ambiguous { place: Place, readings: [String; 2] },
+    #[error("either the commas or the spaces could separate the cells of this table")]
+    AmbiguousSeparator,
+    #[error("row {line} seems to hold totals, not a point")]
+    Totals { line: usize },
     #[error("{place}: {limit}")]
     Beyond { place: Place, limit: DecimalError },
 }
@@ -76,7 +80,10 @@ impl TableError {
             Self::NotANumber(_) | Self::Beyond { .. } => {
                 "write a number such as -12.5 or remove the row; to leave a column out, name the ones to read"
             }
-            Self::Ambiguous { .. } => "state the decimal mark with `decimal = \".\"` or `decimal = \",\"`",
+            Self::Totals { .. } => "remove the row, or change its label if it is a point",
+            Self::Ambiguous { .. } | Self::AmbiguousSeparator => {
+                "state the decimal mark with `decimal = \".\"` or `decimal = \",\"`"
+            }
         };
         help.to_owned()
     }

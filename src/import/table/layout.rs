@@ -49,6 +49,7 @@ impl<'a> Layout<'a> {
             _ => wanted.iter().map(|column| layout.locate(column)).collect::<Result<_, _>>()?,
         };
         layout.check_widths(separator, !names.is_empty())?;
+        layout.check_totals()?;
         Ok(layout)
     }
 
@@ -73,13 +74,34 @@ impl<'a> Layout<'a> {
                 *lead += if starts_like_number(cell) { 1 } else { -1 };
             }
         }
-        match (0..tallies.len()).filter(|&column| matches!(tallies[column], (true, _) | (_, 1..))).collect::<Vec<_>>()[..]
-        {
+        let columns: Vec<usize> =
+            (0..tallies.len()).filter(|&column| matches!(tallies[column], (true, _) | (_, 1..))).collect();
+        match columns[..] {
+            [0, _, _, ..] if self.has_row_numbers() => Ok(columns[1..].to_vec()),
             [] => Err(TableError::NoData),
             [column] if self.data[0].len() == 1 => Err(TableError::OneColumn { column: self.column_name(column) }),
             // Reading the neighbour says what is wrong with it.
             [column] => Ok(vec![column.max(1) - 1, column.max(1)]),
             ref columns => Ok(columns.to_vec()),
+        }
+    }
+
+    /// Whether the first column is the index that pandas and R write: it has no name, and counts from 0 or 1.
+    fn has_row_numbers(&self) -> bool {
+        let counts_from =
+            |first: usize| (first..).zip(&self.data).all(|(number, row)| row.cell(0).parse() == Ok(number));
+        self.header.as_ref().is_some_and(|header| header.row.cell(0).is_empty()) && (counts_from(0) || counts_from(1))
+    }
+
+    /// A summary at the end would pass for a point if its label is in a column that is not read.
+    fn check_totals(&self) -> Result<(), TableError> {
+        const LABELS: [&str; 9] =
+            ["total", "totals", "grand total", "sum", "mean", "average", "summe", "gesamt", "totale"];
+        let is_label = |cell: &str| LABELS.contains(&cell.trim_end_matches(':').to_lowercase().as_str());
+        let is_summary = |row: &&Row| (0..row.len()).any(|at| !self.columns.contains(&at) && is_label(row.cell(at)));
+        match self.data.last().filter(|last| is_summary(last) && !is_summary(&self.data[0])) {
+            Some(row) => Err(TableError::Totals { line: row.line }),
+            None => Ok(()),
         }
     }
 

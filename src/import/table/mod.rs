@@ -39,7 +39,7 @@ pub(crate) fn read_table(
         return Err(TableError::Workbook);
     }
     let text = super::text::decode(bytes).ok_or(TableError::Binary)?;
-    let (separator, rows) = rows::split(&text)?;
+    let (separator, rows) = rows::split(&text, mark)?;
     let layout = Layout::find(&rows, separator, columns)?;
     let cells = || layout.data.iter().flat_map(|row| layout.columns.iter().map(move |&column| (row, column)));
     let readings: Vec<Reading> = cells().map(|(row, column)| Reading::of(row.cell(column))).collect();

@@ -3,7 +3,7 @@
 use csv::StringRecord;
 
 use super::TableError;
-use super::number::{is_missing_number, is_number, starts_like_number};
+use super::number::{DecimalMark, is_missing_number, is_number, starts_like_number};
 
 /// Lines with digits that are looked at to find the separator. They are spread over the file.
 const SAMPLED_LINES: usize = 200;
@@ -52,12 +52,12 @@ impl Row {
     }
 }
 
-pub(super) fn split(text: &str) -> Result<(Separator, Vec<Row>), TableError> {
+pub(super) fn split(text: &str, mark: Option<DecimalMark>) -> Result<(Separator, Vec<Row>), TableError> {
     let text = text.replace("\r\n", "\n").replace('\r', "\n");
     // Lines that are not part of the table become blank, so that the others keep their numbers.
     let is_decoration = |line: &str| line.starts_with("```") || stated_separator(line).is_some();
-    let lines: Vec<&str> = text.lines().map(|line| if is_decoration(line) { "" } else { line }).collect();
-    let separator = text.lines().take(2).find_map(stated_separator).unwrap_or_else(|| find_separator(&lines));
+    let lines: Vec<&str> = text.lines().map(|line| if is_decoration(line) { "" } else { uncommented(line) }).collect();
+    let separator = text.lines().take(2).find_map(stated_separator).map_or_else(|| find_separator(&lines, mark), Ok)?;
     let rows = read(&lines, separator);
     // An unclosed quote would silently swallow rows.
     let swallows = |cell: &str| {
@@ -70,6 +70,14 @@ pub(super) fn split(text: &str) -> Result<(Separator, Vec<Row>), TableError> {
     }
 }
 
+/// A row of numbers without the `# remark` at its end.
+fn uncommented(line: &str) -> &str {
+    let Some((numbers, remark)) = line.split_once('#') else { return line };
+    let is_row = starts_like_number(numbers.trim()) && numbers.trim_end().ends_with(char::is_numeric);
+    let is_apart = numbers.ends_with([' ', '\t']) && remark.starts_with(' ') && !numbers.contains('"');
+    if is_row && is_apart { numbers.trim_end() } else { line }
+}
+
 /// The separator that a line such as `sep=;` tells Excel.
 fn stated_separator(line: &str) -> Option<Separator> {
     let stated = line.trim_matches('"').strip_prefix("sep=")?;
@@ -77,7 +85,7 @@ fn stated_separator(line: &str) -> Option<Separator> {
     all.into_iter().find(|&separator| stated.as_bytes() == [separator as u8])
 }
 
-fn find_separator(lines: &[&str]) -> Separator {
+fn find_separator(lines: &[&str], mark: Option<DecimalMark>) -> Result<Separator, TableError> {
     // A line with an open quote would run on into the next of the sample.
     let is_telling = |line: &&str| line.contains(char::is_numeric) && line.matches('"').count().is_multiple_of(2);
     let with_digits: Vec<&str> = lines.iter().copied().filter(is_telling).collect();
@@ -97,14 +105,24 @@ fn find_separator(lines: &[&str]) -> Separator {
         let mut rows = rows_by(separator);
         rows.retain(|row| !row.cells().any(|cell| cell.ends_with(',')));
         if !rows.is_empty() && 2.0 * rows.len() as f64 >= commas.max(spaces) {
-            return if separator == Separator::Tab && are_aligned_by_tabs(&rows) {
-                Separator::Spaces
-            } else {
-                separator
-            };
+            let is_aligned = separator == Separator::Tab && are_aligned_by_tabs(&rows);
+            return Ok(if is_aligned { Separator::Spaces } else { separator });
         }
     }
-    if spaces > commas { Separator::Spaces } else { Separator::Comma }
+    // `1 100,5` is 1 and 100.5, or 1100 and 5.
+    let is_grouped = |row: &Row| row.cells().any(|cell| is_number(cell) && cell.contains(' '));
+    if spaces != commas || !rows_by(Separator::Comma).iter().any(is_grouped) {
+        return Ok(if spaces > commas { Separator::Spaces } else { Separator::Comma });
+    }
+    let first = lines.iter().position(|line| starts_like_number(line.trim())).unwrap_or(0);
+    let header = lines[..first].iter().rfind(|line| !line.trim().is_empty());
+    match (mark, header) {
+        (Some(DecimalMark::Comma), _) => Ok(Separator::Spaces),
+        (Some(DecimalMark::Point), _) => Ok(Separator::Comma),
+        (None, Some(header)) if header.contains(',') => Ok(Separator::Comma),
+        (None, Some(header)) if header.split_whitespace().count() > 1 => Ok(Separator::Spaces),
+        _ => Err(TableError::AmbiguousSeparator),
+    }
 }
 
 /// Whether runs of tabs line the cells up, rather than enclose empty ones.

@@ -32,6 +32,8 @@ fn every_way_to_save_a_table_gives_the_same_points() {
         "\"hour\", \"level\"\n\"0\", \"1.25\"\n\"1.5\", \"-2.5\"\n\"3\", \"1,234.75\"\n",
         "hour,level\n0,\"1,25\"\n\"1,5\",\"-2,5\"\n3,\"1234,75\"\n",
         "Tide report,\nStation,42\n,\nhour,level\nh,m\n0,1.25\n1.5,-2.5\n3,1234.75\n\nSource: the harbour, 2 May\n",
+        ",hour,level\n0,0,1.25\n1,1.5,-2.5\n2,3,1234.75\n",
+        "hour level\n0 1.25 # low, 2 boats\n1.5 -2.5\n3 1234.75\t# high\n",
         "sep=;\nhour;level\n0;1.25\n1.5;-2.5\n3;1234.75\n",
         "```csv\nhour,level\n0,1.25\n1.5,-2.5\n3,1234.75\n```\n",
         "site,hour,level,note\nA,0,1.25,\"calm,\nclear\"\nB,1.5,-2.5\nC,3,1234.75,a; b\n",
@@ -43,6 +45,16 @@ fn every_way_to_save_a_table_gives_the_same_points() {
     }
     assert_eq!(read("0,1.25\n1.5,-2.5\n3,1234.75"), CLEAN);
     assert_eq!(read("Tide\nStation:,42\n0,1.25\n1.5,-2.5\n3,1234.75"), CLEAN);
+}
+
+#[test]
+fn a_header_or_a_stated_mark_tells_spaces_from_commas() {
+    let rows = "1 100,5\n2 200,5\n";
+    assert_eq!(read(&format!("t v\n{rows}")), "1 201/2, 2 401/2");
+    assert_eq!(read(&format!("t,v\n{rows}")), "1100 5, 2200 5");
+    assert_eq!(read_table(rows.as_bytes(), &[], None).err(), Some(TableError::AmbiguousSeparator));
+    let first = |mark| read_table(rows.as_bytes(), &[], Some(mark)).unwrap().row(0)[0].to_string();
+    assert_eq!([DecimalMark::Comma, DecimalMark::Point].map(first), ["1", "1100"]);
 }
 
 #[test]
@@ -71,6 +83,7 @@ fn faulty_rows_are_never_skipped() {
         ("t,u\n0,1\n\n\n#N/A,2\n2,3\n", "row 5, column `t`: `#N/A` is not a number"),
         ("t,u\n0,1\n1,\n2,3\n", "row 3, column `u`: the cell is empty"),
         ("t,u\n0,1\n1,2\nTotal,3\n", "row 4, column `t`: `Total` is not a number"),
+        ("name,t,u\na,0,1\nb,1,2\nTotal,1,3\n", "row 4 seems to hold totals, not a point"),
         ("t,u\n0,1\n1,(2)\n2,3\n", "row 3, column `u`: `(2)` is not a number"),
         ("t,u\n0,1,5\n1,2,5\n2,3,5\n", "row 2 has 3 cells, but row 1 has 2"),
         ("t,u,note\n0,1,\"\n1,2,\n2,3,\n", "row 2: a quotation mark opens a cell that runs on into the next rows"),
