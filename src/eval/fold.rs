@@ -172,7 +172,9 @@ impl<N: Real> Machine<N> {
             };
             let is_settled = is_moot || best.exact().is_some() || progress.is_done(&head, &rest, &total, taken);
             if (is_settled && taken >= least_terms) || taken >= max_terms || self.is_hurried() {
-                self.ran_out_of_terms |= !is_settled && taken >= limits::SERIES_TERMS;
+                if !is_settled && taken >= limits::SERIES_TERMS {
+                    self.unsummed.push(Unsummed { width: rest.log2_width(), size: total.to_interval().mag().log2() });
+                }
                 return Ok(best);
             }
             // Later terms come in batches, which saves tails and lets small terms add up before they meet the large.
@@ -199,6 +201,14 @@ impl<N: Real> Machine<N> {
         let whole = self.at(tail, &first)?.number().clone();
         Ok(if whole.decoration() == Decoration::Partial { anything() } else { whole })
     }
+}
+
+/// A series that reached the limit on terms while its tail still mattered, in base-2 logarithms.
+#[derive(Clone, Copy)]
+pub(super) struct Unsummed {
+    /// Of the tail's enclosure, which no precision will narrow.
+    pub width: f64,
+    pub size: f64,
 }
 
 /// Decides when more terms would no longer pay. Widths are kept as base-2 logarithms, since floats may be too coarse.

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::EvalError;
+use super::fold::Unsummed;
 use super::program::{Body, IterateLoop, Program, Slot, Step, Work};
 use super::value::{self, Truth, Value, anything};
 use crate::budget::Cancel;
@@ -35,7 +36,7 @@ impl<N: Real> Evaluator<N> {
             spent: 0,
             next_check: 0,
             open_series: 0,
-            ran_out_of_terms: false,
+            unsummed: Vec::new(),
             entries: 0,
             entered: [0; limits::SERIES_NESTING + 1],
             orbits: FxHashMap::default(),
@@ -94,15 +95,15 @@ impl<N: Real> Evaluator<N> {
         self.machine.is_hurried()
     }
 
-    pub(super) fn ran_out_of_terms(&self) -> bool {
-        self.machine.ran_out_of_terms
+    pub(super) fn unsummed(&self) -> &[Unsummed] {
+        &self.machine.unsummed
     }
 
     fn run(&mut self, inputs: &[Scalar<N>]) -> Result<(), EvalError> {
         assert_eq!(inputs.len(), self.program.inputs.len(), "each input needs a value");
         let machine = &mut self.machine;
         (machine.spent, machine.next_check, machine.open_series) = (0, CHECK_INTERVAL, 0);
-        machine.ran_out_of_terms = false;
+        machine.unsummed.clear();
         machine.orbits.clear();
         for (slot, input) in self.program.inputs.iter().zip(inputs) {
             machine.values[*slot] = Value::Number(input.clone());
@@ -123,8 +124,7 @@ pub(super) struct Machine<N> {
     pub folds_exactly: bool,
     /// How many infinite series are being summed around the current step.
     pub open_series: usize,
-    /// Whether a sum stopped at the limit on terms, with a tail that still mattered.
-    pub ran_out_of_terms: bool,
+    pub unsummed: Vec<Unsummed>,
     max_steps: u64,
     cancel: Cancel,
     spent: u64,

@@ -2,6 +2,7 @@
 
 use std::slice;
 
+use super::fold::Unsummed;
 use super::{EvalError, Evaluator};
 use crate::budget::Cancel;
 use crate::dag::Node;
@@ -9,9 +10,6 @@ use crate::limits;
 use crate::num::{BigInterval, Decoration, Interval, Rational, Real, Scalar};
 
 const FLOAT_BITS: usize = f64::MANTISSA_DIGITS as usize;
-/// A slow series with this many correct bits is held back by its tail: with fewer it may be by cancellation, and with
-/// more by rounding, which more precision would cure.
-const SLOW_SERIES_BITS: std::ops::RangeInclusive<i64> = 4..=36;
 
 /// What could be proved of a condition.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -70,7 +68,7 @@ pub(crate) fn number_to_digits(node: &Node, digits: usize, cancel: &Cancel) -> R
     let wanted = (digits as f64 * std::f64::consts::LOG2_10).ceil() as i64 + 8;
     let mut floats = evaluator::<Interval>(node, FLOAT_BITS, cancel)?;
     let mut best = Precise::of(&floats.numbers(&[])?[0], FLOAT_BITS);
-    if floats.ran_out_of_terms() && SLOW_SERIES_BITS.contains(&best.correct_bits()) {
+    if best.is_held_back_by(floats.unsummed()) {
         return Ok(best);
     }
     let first = wanted as usize + 64;
@@ -82,8 +80,9 @@ pub(crate) fn number_to_digits(node: &Node, digits: usize, cancel: &Cancel) -> R
         best = best.meet(Precise::of(&values[0], bits));
         // A width that comes from a range or from a slow series does not yield to precision, but neither does one
         // that is all cancellation until there are enough bits, so a first failure is not final.
-        let is_stuck = best.log2_width() >= width.saturating_sub(1) && bits >= limits::DECISION_BITS / 4;
-        if precise.was_hurried() || is_stuck {
+        let is_final = bits >= limits::DECISION_BITS / 4 || (!precise.unsummed().is_empty() && best.correct_bits() > 0);
+        let is_stuck = best.log2_width() >= width.saturating_sub(1) && is_final;
+        if precise.was_hurried() || is_stuck || best.is_held_back_by(precise.unsummed()) {
             break;
         }
         bits *= 2;
@@ -113,6 +112,15 @@ impl Precise {
         });
         let ends = ends.filter(|ends| !matches!(ends, (Some(lo), Some(hi)) if lo > hi));
         Self { ends, exact: self.exact.or(other.exact), decoration: self.decoration.max(other.decoration) }
+    }
+
+    /// Whether the width is about that of a slow series' tail, either outright or beside the two numbers' sizes.
+    fn is_held_back_by(&self, series: &[Unsummed]) -> bool {
+        let is_about = |ours: i64, theirs: f64| (ours as f64 - theirs).abs() <= 4.0;
+        series.iter().any(|tail| {
+            is_about(self.log2_width(), tail.width)
+                || (self.correct_bits() > 0 && is_about(self.correct_bits(), tail.size - tail.width))
+        })
     }
 
     fn log2_width(&self) -> i64 {
