@@ -9,6 +9,8 @@ use crate::render::{Error, Layout, Options, Report, Scene, Size, Style, View};
 /// The margin around a projection, as a part of its longer side; and that which the labels of axes need.
 const MARGIN: f64 = 0.03;
 const AXES_MARGIN: f64 = 0.12;
+/// Labels do not shrink with the picture, so they take at least this many pixels.
+const LABEL_PIXELS: f64 = 44.0;
 /// The side of the coarse picture in which the extent of the shapes is found.
 const SURVEY_SIDE: u32 = 128;
 /// Seen along an axis, a box is sliced as if it were at most this many times as deep as wide.
@@ -67,10 +69,17 @@ pub(in crate::render) fn tight_layout(
 
 fn showing(window: Window, view: &View, sides: [[Rational; 2]; 3], size: Size) -> Result<Layout, Error> {
     let longest = window.iter().map(|[low, high]| high - low).fold(0.0, f64::max);
-    let margin = longest * if view.axes { AXES_MARGIN } else { MARGIN };
     let exact = |edge: f64| Rational::from_f64(edge).unwrap_or(Rational::zero());
-    let [across, down] = window.map(|[low, high]| [low - margin, high + margin].map(exact));
-    let flat = Layout::new(&View { fitted: true, ..View::new(across, down) }, size)?;
+    let with_margin = |share: f64| {
+        let [across, down] = window.map(|[low, high]| [low - longest * share, high + longest * share].map(exact));
+        Layout::new(&View { fitted: true, ..View::new(across, down) }, size)
+    };
+    let mut flat = with_margin(if view.axes { AXES_MARGIN } else { MARGIN })?;
+    let side = longest / (&flat.grid.x[1] - &flat.grid.x[0]).to_f64() * f64::from(flat.grid.width);
+    if view.axes && side * AXES_MARGIN < LABEL_PIXELS {
+        let left = side * (1.0 + 2.0 * AXES_MARGIN) - 2.0 * LABEL_PIXELS;
+        flat = with_margin(LABEL_PIXELS / left.max(2.0 * LABEL_PIXELS))?;
+    }
     let pixels = [flat.grid.width, flat.grid.height];
     let [across, down] = [&flat.grid.x, &flat.grid.y].map(|range| range.each_ref().map(Rational::to_f64));
     let scale = f64::from(pixels[0]) / (across[1] - across[0]);
