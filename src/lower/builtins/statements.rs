@@ -52,7 +52,7 @@ pub(crate) const STATEMENTS: &[Statement] = &[
         name: "show",
         signature: "show shape [with option = value, …]",
         text: "Adds a layer to the picture. The options are `color` (a CSS name, `\"#rrggbb\"`, or a field drawn through \
-            `palette`), `opacity`, `width` (of thin sets, in pixels), `style`, `method` and `iterations`.",
+            `palette`), `opacity`, `width` (of thin sets, in pixels), `style`, `depth`, `method`, `iterations` and `seed`.",
         example: "show disk(1) with color = \"teal\", opacity = 1/2",
     },
     Statement {
