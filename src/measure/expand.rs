@@ -25,11 +25,12 @@ pub(super) fn write_out(numbers: &[Node], inputs: &[Node]) -> Vec<Node> {
 }
 
 fn sum(node: &Node) -> Option<Node> {
-    Some(tails(node)?.pop().map_or_else(|| Node::integer(0), |(_, whole)| whole))
+    Some(tails(node, Node::clone)?.pop().map_or_else(|| Node::integer(0), |(_, whole)| whole))
 }
 
-/// For each index of a sum that is written out, from the last to the first, the sum of the terms from there on.
-pub(super) fn tails(node: &Node) -> Option<Vec<(i64, Node)>> {
+/// For each index of a sum that is written out, from the last to the first, the sum of the terms from there on. What
+/// is left of an infinite one goes through `remainder`.
+pub(super) fn tails(node: &Node, remainder: impl FnOnce(&Node) -> Node) -> Option<Vec<(i64, Node)>> {
     let fold = node.as_fold().filter(|fold| fold.kind == FoldKind::Sum && fold.statement.is_none())?;
     let from = fold.from.as_constant()?.to_i64().filter(|from| from.unsigned_abs() < 1 << 32)?;
     let (end, tail) = match fold.to {
@@ -43,7 +44,7 @@ pub(super) fn tails(node: &Node) -> Option<Vec<(i64, Node)>> {
         *rest = &*rest + fold.term(&Node::integer(index));
         Some((index, rest.clone()))
     };
-    Some((from..end).rev().scan(tail.unwrap_or_else(|| Node::integer(0)), add).collect())
+    Some((from..end).rev().scan(tail.as_ref().map_or_else(|| Node::integer(0), remainder), add).collect())
 }
 
 fn component(node: &Node, inputs: &[Node]) -> Option<Node> {

@@ -66,7 +66,7 @@ fn parametrise(node: &Node, cancel: &Cancel) -> Result<Option<Parametrised>, Eva
 /// Encloses the values of a closed number. `None` if it holds no range.
 pub(crate) fn true_range(number: &Node, cancel: &Cancel) -> Result<Option<Scalar>, EvalError> {
     let Some(Parametrised { node, variables, domain }) = parametrise(number, cancel)? else { return Ok(None) };
-    let bounds = tail_bounds(&node, &variables, cancel)?;
+    let (node, bounds) = with_tail_bounds(&node, &variables, cancel)?;
     let aim = Aim { tolerance: TOLERANCE, steps: limits::RANGE_STEPS, overhead: overhead(&node) };
     Parametrised { node, variables, domain }.range(&bounds, aim, cancel).map(Some)
 }
@@ -82,23 +82,36 @@ impl Parametrised {
     }
 }
 
-/// Enclosures of the tails of the number's self-similar sums.
+/// The number with its self-similar sums written out, and enclosures of their tails.
 ///
 /// The terms of a tail do not all peak together, so the sum of their ranges is too wide at every scale. Where the
 /// extremes are taken on a Cantor set, as Takagi's are, no number of cells would make up for that.
-fn tail_bounds(number: &Node, variables: &[Node], cancel: &Cancel) -> Result<FxHashMap<Node, Interval>, EvalError> {
+fn with_tail_bounds(
+    number: &Node,
+    variables: &[Node],
+    cancel: &Cancel,
+) -> Result<(Node, FxHashMap<Node, Interval>), EvalError> {
     let named = &variables[..variables.len().min(3)];
     let similar = |sum: Node| {
         let in_space = sum.as_fold().map(|_| sum.substitute(named, &Node::coordinates(named.len())))?;
-        SelfSimilar::of(&in_space.as_fold()?).zip(tails(&sum))
+        let similar = SelfSimilar::of(&in_space.as_fold()?)?;
+        // Each remainder is an unknown of its own, so that no other sum shares a tail, and with it a bound.
+        let own = |rest: &Node| if rest.is_defined_everywhere() { Node::enclosed(rest.range()) } else { rest.clone() };
+        let tails = tails(&sum, own).filter(|tails| tails.iter().all(|(_, tail)| !tail.is_vague()))?;
+        Some((sum, similar, tails))
     };
-    let mut bounds = FxHashMap::default();
-    for (sum, tails) in plain_steps(std::slice::from_ref(number)).into_iter().filter_map(similar).take(BOUNDED_SUMS) {
-        let whole = self_similar_range(&sum, cancel)?;
-        let bound = |(index, tail): (i64, Node)| Some((tail, sum.ratio.powi(index)?.enclose() * whole));
+    let (mut sums, mut written, mut bounds) = (Vec::new(), Vec::new(), FxHashMap::default());
+    for (sum, similar, tails) in
+        plain_steps(std::slice::from_ref(number)).into_iter().filter_map(similar).take(BOUNDED_SUMS)
+    {
+        let Some((_, first)) = tails.last() else { continue };
+        sums.push(sum);
+        written.push(first.clone());
+        let whole = self_similar_range(&similar, cancel)?;
+        let bound = |(index, tail): (i64, Node)| Some((tail, similar.ratio.powi(index)?.enclose() * whole));
         bounds.extend(tails.into_iter().filter_map(bound));
     }
-    Ok(bounds)
+    Ok((number.substitute(&sums, &written), bounds))
 }
 
 /// F is the sum over m of rᵏᵐ times a value of the block of k terms. If rᵏ is positive, F therefore lies in the block's

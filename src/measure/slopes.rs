@@ -214,6 +214,8 @@ impl Slopes {
             if let Some(bound) = bound {
                 jet.range = jet.range.intersect(*bound);
                 jet.base = if jet.is_flat() { jet.range } else { jet.base };
+                // The bound ties a series' remainder to the point, so it cannot be held fixed between two points.
+                jet.is_derivative = false;
             }
             jets.push(jet);
         }

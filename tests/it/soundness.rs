@@ -98,3 +98,17 @@ fn equal_ranges_in_a_polynomial_do_not_cancel() {
     let member = "filled_julia(w -> w^2 + (0..3) - (0..3))(0, 0)";
     Folder::with(&[]).frac(&["eval", "-e", member]).failure(1, "has a range inside it");
 }
+
+#[test]
+fn the_remainder_of_a_series_varies_within_a_range() {
+    assert_encloses("(1e20 * sum(1e-20 * dZ(2^i * x) / 2^i for i in 0..inf) + 1.1 * x)(0.69..1)", 17.0 / 12.0);
+    // The Takagi function is 4.68906911e-13 at 1e-14.
+    assert_encloses("(1e14 * (sum(dZ(2^i * x) / 2^i for i in 0..inf) - 45.4 * x))(1e-14..1.4e-14)", 1.49069);
+}
+
+#[test]
+fn sums_that_start_alike_do_not_share_a_bound() {
+    let [first, second] = ["2^i * x", "if i < 8 then 2^i * x else 1/2"]
+        .map(|argument| format!("sum(1e-20 * dZ({argument}) / 2^i for i in 0..inf)"));
+    assert_encloses(&format!("(1e20 * max({first}, {second}))(0..1)"), 171.0 / 256.0);
+}
