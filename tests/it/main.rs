@@ -19,6 +19,7 @@ mod scripts;
 mod soundness;
 mod support;
 mod thicken;
+mod tightness;
 mod timeouts;
 mod tools;
 mod viewer;
