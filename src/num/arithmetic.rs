@@ -58,6 +58,11 @@ pub(super) mod portable {
         if a.is_empty() || b.is_empty() {
             return Interval::EMPTY;
         }
+        if b.is_bounded() && !b.contains_zero() {
+            let (a, b) = if b.lo() < 0.0 { (-a, -b) } else { (a, b) };
+            let lo = mul_rd(a.lo(), if a.lo() < 0.0 { b.hi() } else { b.lo() });
+            return Interval::new(lo, mul_ru(a.hi(), if a.hi() < 0.0 { b.lo() } else { b.hi() }));
+        }
         let (mut lo, mut hi) = (f64::INFINITY, f64::NEG_INFINITY);
         for (p, q) in [(a.lo(), b.lo()), (a.lo(), b.hi()), (a.hi(), b.lo()), (a.hi(), b.hi())] {
             // An infinite end is not a member, so 0·∞ is 0.

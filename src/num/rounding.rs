@@ -16,14 +16,22 @@ pub(crate) enum Direction {
 /// and NaN arises only from infinite operands, whose results are exact.
 #[inline]
 fn is_negative(residual: f64) -> bool {
-    residual.is_sign_negative() && !residual.is_nan()
+    residual.is_sign_negative() & !residual.is_nan()
+}
+
+/// The next float up if `is_low`, which no processor could predict: so without a branch. The bits of a negative float
+/// count down, those of a positive one up. A result that is too low is never −0, +∞ or NaN.
+#[inline]
+fn step_up(rounded: f64, is_low: bool) -> f64 {
+    let bits = rounded.to_bits() as i64;
+    f64::from_bits(bits.wrapping_add((bits >> 63 | 1) & -i64::from(is_low)) as u64)
 }
 
 #[inline]
 pub(crate) fn add_ru(a: f64, b: f64) -> f64 {
     let sum = a + b;
     // Subtracting the larger operand is exact. The other test cannot mislead, because rounding is monotone.
-    if sum - a < b || sum - b < a { sum.next_up() } else { sum }
+    step_up(sum, (sum - a < b) | (sum - b < a))
 }
 
 #[inline]
@@ -34,7 +42,7 @@ pub(crate) fn add_rd(a: f64, b: f64) -> f64 {
 #[inline]
 pub(crate) fn mul_ru(a: f64, b: f64) -> f64 {
     let product = a * b;
-    if is_negative((-a).mul_add(b, product)) { product.next_up() } else { product }
+    step_up(product, is_negative((-a).mul_add(b, product)))
 }
 
 #[inline]
@@ -46,7 +54,7 @@ pub(crate) fn mul_rd(a: f64, b: f64) -> f64 {
 pub(crate) fn div_ru(a: f64, b: f64) -> f64 {
     let (a, b) = if b.is_sign_negative() { (-a, -b) } else { (a, b) };
     let quotient = a / b;
-    if is_negative(quotient.mul_add(b, -a)) { quotient.next_up() } else { quotient }
+    step_up(quotient, is_negative(quotient.mul_add(b, -a)))
 }
 
 #[inline]

@@ -6,11 +6,14 @@
 
 use std::sync::OnceLock;
 
+use dashu_int::IBig;
+
 use super::BigInterval as Big;
 use super::float::{BigFloat, EXPONENT_RANGE};
 use crate::limits::ANGLE_BITS;
 use crate::num::primitives::{End, Primitives};
 use crate::num::ranges::{difference, negate};
+use crate::num::rounding::Direction;
 use crate::num::{Interval, Real, Unary};
 
 /// Covers the rounding errors of a long series.
@@ -254,8 +257,9 @@ pub(super) fn pow(base: &BigFloat, exponent: &BigFloat, bits: usize) -> Big {
             if count >> bit & 1 == 1 { square.product(&point, bits) } else { square }
         });
         if exponent.is_negative() { one().quotient(&power, bits) } else { power }
-    } else if *exponent == 0.5.into() {
-        point.root(bits)
+    } else if let Some(halves) = exponent.scaled(1, Direction::Down).to_i64() {
+        let bits = bits + GUARD;
+        pow(base, &IBig::from(halves.div_euclid(2)).into(), bits).product(&point.root(bits), bits)
     } else {
         let work = bits + LARGEST_LOGARITHM as usize + GUARD;
         exp(&ln(base, work).product(&Big::point(exponent.clone()), work), bits)
