@@ -132,9 +132,9 @@ impl Search<'_> {
         self.parts.iter().fold(self.settled, |range, part| range.hull(part.bound))
     }
 
-    /// Notes that a form has about this value at `s`.
-    fn see(&mut self, form: &Form, s: f64, value: Interval) {
-        let seen = self.seen.hull(value);
+    /// Notes that a form has about the value `constant` + `rest` at `s`. This only steers, so plain floats will do.
+    fn see(&mut self, form: &Form, s: f64, rest: f64) {
+        let seen = self.seen.hull(Interval::new(form.constant.lo() + rest, form.constant.hi() + rest));
         for (peak, is_new) in self.peaks.iter_mut().zip([seen.lo() != self.seen.lo(), seen.hi() != self.seen.hi()]) {
             *peak = if is_new { form.place[0] + form.place[1] * s } else { *peak };
         }
@@ -166,8 +166,8 @@ impl Search<'_> {
             let noise = form.constant.width().max(f64::EPSILON * line.mag());
             if spread.width() <= noise.max(self.slack * line.width()) || self.steps_left == 0 {
                 for end in [window.lo(), window.hi()] {
-                    let line = form.constant + form.slope * origin + slope * (Interval::point(end) - origin);
-                    self.see(&form, end, line + Interval::point(spread.mid()));
+                    let rest = form.slope.mid() * origin.lo() + slope.mid() * (end - origin.lo()) + spread.mid();
+                    self.see(&form, end, rest);
                 }
                 self.settled = self.settled.hull(bound);
                 return;
@@ -178,8 +178,10 @@ impl Search<'_> {
             }
             for knot in [first, first.midpoint(last), last] {
                 if !outline.knots[knot].intersect(window).is_empty() {
-                    let rest = form.weigh(|index| outline.rests[(knot, index)]);
-                    self.see(&form, outline.knots[knot].lo(), form.constant + form.slope * outline.knots[knot] + rest);
+                    let (s, rests) = (outline.knots[knot].lo(), outline.rests.row(knot));
+                    let rest: f64 =
+                        form.weights.iter().zip(rests).map(|(weight, rest)| weight.mid() * rest.mid()).sum();
+                    self.see(&form, s, form.slope.mid() * s + rest);
                 }
             }
             self.queue.push((self.excess(bound), self.parts.len()));
