@@ -34,6 +34,14 @@ pub(super) struct Phases {
     radii: [i32; LANES],
 }
 
+/// The phases of rows, with the stripes' centre and distances taken in, so that a cell has less to do.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Rows {
+    middles: [i32; LANES],
+    within: [i32; LANES],
+    beyond: [i32; LANES],
+}
+
 impl Stripes {
     /// Where `wave` is below `level`, or else above it. Absent if the instruction is not a wave.
     pub fn new(wave: Code, level: Interval, is_below: bool, is_strict: bool) -> Option<Self> {
@@ -66,49 +74,53 @@ impl Stripes {
         Phases { middles: words((lo + hi) * L::splat(4.0)), radii: words(radii) }
     }
 
-    /// The cells in a stripe, and those in none, on the block whose columns and rows have these phases.
     #[inline(always)]
-    pub fn test_block<L: Lanes>(self, columns: &Phases, rows: &Phases) -> [u64; 2] {
-        let mut masks = [0; 2];
-        for pair in 0..LANES / 2 {
-            let mut truths = [[0; 2 * LANES]; 2];
-            for row in 0..2 {
-                for column in 0..LANES {
-                    let [holds, fails] = self.test(columns.get(column), rows.get(2 * pair + row));
-                    truths[0][LANES * row + column] = u32::from(holds).wrapping_neg();
-                    truths[1][LANES * row + column] = u32::from(fails).wrapping_neg();
-                }
-            }
-            masks[0] |= u64::from(L::nonzero(&truths[0])) << (2 * LANES * pair);
-            masks[1] |= u64::from(L::nonzero(&truths[1])) << (2 * LANES * pair);
+    pub fn rows<L: Lanes>(self, range: Range<L>) -> Rows {
+        let (Phases { middles, radii }, mut rows) = (self.phases(range), Rows::default());
+        for lane in 0..LANES {
+            rows.middles[lane] = middles[lane].wrapping_sub(self.centre << 2);
+            (rows.within[lane], rows.beyond[lane]) = (self.distances[0] - radii[lane], self.distances[1] + radii[lane]);
         }
-        masks
+        rows
     }
 
     /// The lanes whose sum is in a stripe, and those where it is in none.
     #[inline(always)]
     pub fn test_lanes<L: Lanes>(self, first: Range<L>, second: Range<L>) -> [u8; 2] {
-        let (first, second, mut truths) = (self.phases(first), self.phases(second), [0; 2 * LANES]);
+        let (first, second, mut truths) = (self.phases(first), self.rows(second), [0; 2 * LANES]);
         for lane in 0..LANES {
-            let [holds, fails] = self.test(first.get(lane), second.get(lane));
-            (truths[lane], truths[LANES + lane]) = (u32::from(holds).wrapping_neg(), u32::from(fails).wrapping_neg());
+            [truths[lane], truths[LANES + lane]] = second.test(lane, &first, lane);
         }
         L::nonzero(&truths).to_le_bytes()
     }
-
-    /// The distance to a stripe's middle has the slope ±1, so over a range it stays within the radius of its own middle's.
-    #[inline(always)]
-    fn test(self, (first, first_radius): (i32, i32), (second, second_radius): (i32, i32)) -> [bool; 2] {
-        let distance = (first.wrapping_add(second.wrapping_sub(self.centre << 2)).unsigned_abs() >> 2) as i32;
-        let [within, beyond] = self.distances;
-        [distance + first_radius <= within - second_radius, distance - first_radius > beyond + second_radius]
-    }
 }
 
-impl Phases {
+impl Rows {
+    /// The cells in a stripe, and those in none, on the block of these rows and columns.
     #[inline(always)]
-    fn get(&self, lane: usize) -> (i32, i32) {
-        (self.middles[lane], self.radii[lane])
+    pub fn test_block<L: Lanes>(&self, columns: &Phases) -> [u64; 2] {
+        let mut masks = [0; 2];
+        for pair in 0..LANES / 2 {
+            let (mut holds, mut fails) = ([0; 2 * LANES], [0; 2 * LANES]);
+            for row in 0..2 {
+                for column in 0..LANES {
+                    [holds[LANES * row + column], fails[LANES * row + column]] =
+                        self.test(2 * pair + row, columns, column);
+                }
+            }
+            masks[0] |= u64::from(L::nonzero(&holds)) << (2 * LANES * pair);
+            masks[1] |= u64::from(L::nonzero(&fails)) << (2 * LANES * pair);
+        }
+        masks
+    }
+
+    /// The distance to the nearest stripe's centre has the slope ±1, so a radius bounds its change over a range.
+    #[inline(always)]
+    fn test(&self, row: usize, columns: &Phases, column: usize) -> [u32; 2] {
+        let distance = (columns.middles[column].wrapping_add(self.middles[row]).unsigned_abs() >> 2) as i32;
+        let radius = columns.radii[column];
+        let (holds, fails) = (distance + radius <= self.within[row], distance - radius > self.beyond[row]);
+        [u32::from(holds).wrapping_neg(), u32::from(fails).wrapping_neg()]
     }
 }
 
@@ -135,7 +147,7 @@ mod tests {
         #[inline(always)]
         fn run<L: Lanes>(self) -> Self::Output {
             let (columns, rows) = (Range::<L>::load(&self.1[0]), Range::<L>::load(&self.1[1]));
-            (self.0.test_block::<L>(&self.0.phases(columns), &self.0.phases(rows)), self.0.test_lanes(columns, rows))
+            (self.0.rows(rows).test_block::<L>(&self.0.phases(columns)), self.0.test_lanes(columns, rows))
         }
     }
 

@@ -4,14 +4,14 @@
 //! afterwards, so that connectives can combine whole planes blindly.
 
 use super::kernel::Run;
-use super::plan::Cursor;
+use super::plan::{self, Cursor};
 use super::{Hits, Plane};
 use crate::dag::{Boxes, set_bits};
 use crate::lanes::{Lanes, Range, Ranges};
 use crate::num::Decoration;
 use crate::tape::Register;
 use crate::tape::instruction::{Code, Instruction, NONE, PLANE, ScalarOp};
-use crate::tape::stripes::{Phases, Stripes};
+use crate::tape::stripes::{Phases, Rows, Stripes};
 
 /// The planes of a condition. Flipping the last bit of an index negates the condition.
 pub(super) const ALL_IN: usize = 0;
@@ -298,14 +298,15 @@ impl Run<'_> {
                     }
                     return;
                 }
-                let mut lines = [[Phases::default(); 8]; 2];
-                for (source, lines) in sources.into_iter().zip(&mut lines) {
-                    for line in set_bits(source.units(need)) {
-                        lines[line] = stripes.phases(Range::<L>::load(&numbers[source.of_line(line)]));
-                    }
+                let (mut columns, mut rows) = ([Phases::default(); 8], [Rows::default(); 8]);
+                for line in set_bits(plan::columns(need)) {
+                    columns[line] = stripes.phases(Range::<L>::load(&numbers[sources[0].of_line(line)]));
+                }
+                for line in set_bits(plan::rows(need)) {
+                    rows[line] = stripes.rows(Range::<L>::load(&numbers[sources[1].of_line(line)]));
                 }
                 for block in set_bits(need) {
-                    [holds[block], fails[block]] = stripes.test_block::<L>(&lines[0][block % 8], &lines[1][block / 8]);
+                    [holds[block], fails[block]] = rows[block / 8].test_block::<L>(&columns[block % 8]);
                 }
             },
         )
