@@ -12,6 +12,9 @@ use std::time::{Duration, Instant};
 
 use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
 
+/// Enough for [`LOWERING_DEPTH`](crate::limits::LOWERING_DEPTH) levels. Only the pages that are touched take memory.
+pub(crate) const STACK_BYTES: usize = 256 << 20;
+
 /// A budget looks at the clock once in 2 to this many steps.
 const STEPS_UNTIMED: u32 = 16;
 

@@ -31,9 +31,9 @@ pub(crate) use recipe::Recipe;
 pub use rendered::Rendered;
 pub use script::Script;
 pub(crate) use script::unreadable;
+pub(crate) use threads::no_thread;
 #[cfg(any(fuzzing, test))]
 pub(crate) use threads::with_large_stack;
-pub(crate) use threads::{STACK_BYTES, no_thread};
 
 /// How long a script and its framing may run past a deadline. Without them, even a picture that is all unknown would
 /// not have the view and the size that were meant, and the bounds that a measure has reached could not be printed.

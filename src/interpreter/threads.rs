@@ -3,11 +3,8 @@
 use std::fmt::Display;
 
 use super::Error;
-use crate::budget::Cancel;
+use crate::budget::{Cancel, STACK_BYTES};
 use crate::diagnostic::Diagnostic;
-
-/// Enough for [`LOWERING_DEPTH`](crate::limits::LOWERING_DEPTH) levels. Only the pages that are touched take memory.
-pub(crate) const STACK_BYTES: usize = 256 << 20;
 
 /// Runs `work` with room for the deepest input that the limits allow.
 pub(crate) fn with_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T, Error> {

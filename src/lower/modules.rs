@@ -23,7 +23,7 @@ impl Lowerer<'_> {
     pub(super) fn use_file(&mut self, written: &str, span: Span) -> Result<()> {
         let definitions = self.module(written, span).inspect_err(|_| self.modules.is_incomplete = true)?;
         self.spend(definitions.len(), span)?;
-        self.environment.globals.extend(definitions);
+        definitions.iter().for_each(|(name, binding)| self.bind(name.clone(), binding.clone()));
         Ok(())
     }
 

@@ -11,7 +11,8 @@ use crate::diagnostic::{Diagnostic, Span, abbreviate, count, did_you_mean};
 use crate::syntax::ast::{Name, Pattern};
 use crate::syntax::tokens::STATEMENT_WORDS;
 
-pub(crate) type Globals = FxHashMap<Arc<str>, Binding>;
+/// Shared until one is added, since each attempt at a line or a picture starts from a copy.
+pub(crate) type Globals = Arc<FxHashMap<Arc<str>, Binding>>;
 
 /// One definition in a script.
 #[derive(Clone)]
@@ -84,7 +85,11 @@ impl Lowerer<'_> {
     /// Adds a definition to the script.
     pub fn define(&mut self, name: &Name, value: Value) {
         let assumed = self.environment.tails.assumed.clone();
-        self.environment.globals.insert(name.text.clone(), Binding { value: Some(value), span: name.span, assumed });
+        self.bind(name.text.clone(), Binding { value: Some(value), span: name.span, assumed });
+    }
+
+    pub(super) fn bind(&mut self, name: Arc<str>, binding: Binding) {
+        Arc::make_mut(&mut self.environment.globals).insert(name, binding);
     }
 
     /// Runs `work` with more local names.

@@ -86,7 +86,7 @@ impl Lowerer<'_> {
 
     fn leave_undefined(&mut self, statement: &Statement) {
         for name in defined_names(statement) {
-            self.environment.globals.insert(name.text.clone(), Binding::failed(name.span));
+            self.bind(name.text.clone(), Binding::failed(name.span));
         }
     }
 
@@ -106,7 +106,7 @@ impl Lowerer<'_> {
             Some(Fault::UnknownName(_)) if self.modules.is_incomplete => return,
             Some(Fault::UnknownName(unknown)) => {
                 // Its further uses are the same mistake.
-                self.environment.globals.insert(unknown.clone(), Binding::failed(statements[0].span));
+                self.bind(unknown.clone(), Binding::failed(statements[0].span));
                 if let Some(later) = statements.iter().flat_map(defined_names).find(|name| name.text == unknown) {
                     error.help.clear();
                     error = match statements[0].span.contains(later.span) {

@@ -21,8 +21,9 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use crate::budget::Cancel;
+use crate::budget::STACK_BYTES;
 use crate::diagnostic::Diagnostic;
-use crate::interpreter::{Error, STACK_BYTES, Script, no_thread};
+use crate::interpreter::{Error, Script, no_thread};
 use crate::terminal::{console, report};
 use session::Session;
 

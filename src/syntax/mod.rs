@@ -21,6 +21,7 @@ use std::ops::Range;
 use pest::Parser as _;
 use pest::iterators::Pairs;
 
+use crate::budget::STACK_BYTES;
 use crate::diagnostic::{Diagnostic, FileId, Span};
 use crate::limits;
 use ast::{Block, Expression, Name, Statement, StatementKind};
@@ -37,6 +38,9 @@ mod grammar {
     pub struct Grammar;
 }
 
+/// Fewer statements are parsed sooner than a thread starts to pay.
+const PIECES_FOR_THREAD: usize = 1024;
+
 type Result<T> = std::result::Result<T, Diagnostic>;
 
 /// The statements of a script, and an error for each piece that did not parse.
@@ -50,16 +54,28 @@ pub(crate) struct Parsed {
 pub(crate) fn parse(file: FileId, text: &str) -> Parsed {
     let words = layout::words(text);
     let blanked = layout::blank_gaps(&words);
-    let mut parser = Parser { file, text, blanked: &blanked, errors: Vec::new() };
-    let mut statements = Vec::new();
-    for piece in layout::pieces(text, &words) {
-        let kind = parser.statement(piece).unwrap_or_else(|| StatementKind::Broken(parser.defined_name(piece)));
-        statements.push(Statement { kind, span: parser.span(piece) });
-        if parser.errors.len() >= limits::ERRORS {
-            break;
+    let pieces: Vec<&[Word]> = layout::pieces(text, &words).collect();
+    let parse = |pieces: &[&[Word]]| Parser { file, text, blanked: &blanked, errors: Vec::new() }.statements(pieces);
+    on_all_cores(&pieces, &parse).unwrap_or_else(|| parse(&pieces))
+}
+
+/// Parses a long script in parts. One with errors is left to a single pass, which knows when it has found too many.
+fn on_all_cores(pieces: &[&[Word]], parse: &(impl Fn(&[&[Word]]) -> Parsed + Sync)) -> Option<Parsed> {
+    (pieces.len() >= 2 * PIECES_FOR_THREAD).then_some(())?;
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    let mut parts = pieces.chunks(pieces.len().div_ceil(cores).max(PIECES_FOR_THREAD));
+    let first = parts.next()?;
+    std::thread::scope(|scope| {
+        let spawn = |part| std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, move || parse(part));
+        let others = parts.map(spawn).collect::<std::io::Result<Vec<_>>>().ok()?;
+        let mut whole = parse(first);
+        for other in others {
+            let part = other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+            whole.statements.extend(part.statements);
+            whole.errors.extend(part.errors);
         }
-    }
-    Parsed { statements, errors: parser.errors }
+        whole.errors.is_empty().then_some(whole)
+    })
 }
 
 /// Parses a text that is one expression, on any number of lines.
@@ -105,6 +121,18 @@ struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
+    fn statements(mut self, pieces: &[&[Word]]) -> Parsed {
+        let mut statements = Vec::with_capacity(pieces.len());
+        for piece in pieces {
+            let kind = self.statement(piece).unwrap_or_else(|| StatementKind::Broken(self.defined_name(piece)));
+            statements.push(Statement { kind, span: self.span(piece) });
+            if self.errors.len() >= limits::ERRORS {
+                break;
+            }
+        }
+        Parsed { statements, errors: self.errors }
+    }
+
     fn statement(&mut self, piece: &[Word]) -> Option<StatementKind> {
         if !layout::is_block(piece) {
             let statement = self.piece(Rule::statement, piece, Builder::statement);

@@ -92,3 +92,14 @@ fn long_chains_parse_and_deep_ones_are_refused() {
     };
     std::thread::Builder::new().stack_size(16 << 20).spawn(check).unwrap().join().unwrap();
 }
+
+#[test]
+fn a_long_script_keeps_its_order_and_its_first_errors() {
+    let script = |line: &dyn Fn(usize) -> String| (0..5000).map(line).collect::<Vec<_>>().join("\n");
+    let sound = parse(FileId::default(), &script(&|number| format!("let a{number} = {number}")));
+    assert!(sound.errors.is_empty() && sound.statements.len() == 5000);
+    assert!(sound.statements.is_sorted_by_key(|statement| statement.span));
+    let faulty =
+        parse(FileId::default(), &script(&|number| format!("let a = {}", ["* 1", "1"][usize::from(number % 20 > 0)])));
+    assert_eq!((faulty.errors.len(), faulty.statements.len()), (limits::ERRORS, 20 * (limits::ERRORS - 1) + 1));
+}

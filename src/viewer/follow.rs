@@ -14,7 +14,8 @@ use notify::{RecommendedWatcher, RecursiveMode, Watcher};
 
 use super::state::{Board, Run};
 use crate::budget::Cancel;
-use crate::interpreter::{Error, Interpreter, STACK_BYTES, Script, no_thread, resolve};
+use crate::budget::STACK_BYTES;
+use crate::interpreter::{Error, Interpreter, Script, no_thread, resolve};
 use crate::terminal::report;
 
 /// A save can be several steps, such as emptying a file and then filling it. It is taken to be over after this long.

@@ -12,7 +12,7 @@ use tiny_http::{Method, Request, StatusCode};
 use super::frame;
 use super::state::{Board, error_text};
 use crate::budget::Cancel;
-use crate::interpreter::STACK_BYTES;
+use crate::budget::STACK_BYTES;
 use crate::limits;
 
 const HTML: &str = "text/html; charset=utf-8";
