@@ -54,12 +54,13 @@ fn graphs_with_jumps_get_their_exact_pixels() {
     for round in 0..48 {
         let ([a, b, c, d], k, m) = ([(); 4].map(|()| random.i64(-3..=3)), random.i64(1..=3), random.i64(1..=5));
         let (is_turned, relation) = (random.bool(), ["==", "<=", "<", ">="][round % 4]);
-        // Half of the views put edges of pixels on the graph's corners and plateaus.
+        // Half of the views put edges of pixels on the graph's jumps, corners and plateaus, which may stay unknown.
         let is_tied = random.bool();
         let [free, solved] = if is_turned { ["y", "x"] } else { ["x", "y"] };
         let shift = if is_tied { 0 } else { 2 };
         let script = format!(
-            "view {free} = -1..1, {solved} = (-1 + {shift}/3840)..(1 + {shift}/3840)
+            "view {free} = (-1 + {shift}/120)..(1 + {shift}/120)
+             view {solved} = (-1 + {shift}/3840)..(1 + {shift}/3840)
              show 4 * {solved} {relation} {a} * floor({k} * {free} + {c}/4) + {b} * dZ({m} * {free}) + {d} * {free}"
         );
         // The function is linear between multiples of 1/120. Heights are in units of 1/3840, and multiples of 8.
@@ -67,7 +68,7 @@ fn graphs_with_jumps_get_their_exact_pixels() {
             |at: i64, step: i64| 8 * (120 * a * (k * step + 30 * c).div_euclid(120) + b * dz(m * at, 120) + d * at);
         tallies[usize::from(is_tied)].check(&script, "8", |column, row| {
             let (along, across) = if is_turned { (row, column) } else { (column, row) };
-            let (first, lo) = (10 * along - 120, 320 * across - 3840 + shift);
+            let (first, lo) = (10 * along - 120 + shift, 320 * across - 3840 + shift);
             let pieces = (first..=first + 10).map(|at| {
                 let (start, limit) = (height(at, at), height((at + 1).min(first + 10), at));
                 // A piece comes as near to its far end as one likes, without reaching it.
