@@ -15,11 +15,9 @@ use crate::budget::Cancel;
 pub(super) use crate::cover::TILE;
 use crate::cover::{Band, Class, Cover, Grid, Settings};
 
-/// The pixels that are handed on at once, over all layers, unless one row of tiles has more.
-const RUN_PIXELS: u32 = 1 << 21;
-const RUN_ROWS: u32 = 512;
-/// Without subcells a band takes two bits a pixel, and may hold this many runs. Threads wait at the end of each band.
-const RUNS_IN_PLAIN_BAND: u32 = 8;
+/// The pixels in a band, over all layers, unless one row of tiles has more.
+const BAND_PIXELS: u32 = 1 << 21;
+const BAND_ROWS: u32 = 512;
 /// While someone watches the progress, bands start small and grow only as long as they take less than this.
 const PROMPT: Duration = Duration::from_millis(50);
 
@@ -28,9 +26,7 @@ pub(super) struct Sheet<'a> {
     pub feeds: Vec<Feed<'a>>,
     grid: &'a Grid,
     cancel: &'a Cancel,
-    /// The most rows that are handed on at once, that any band has, and that the next one has.
-    run_rows: u32,
-    band_rows: u32,
+    /// The most rows in the next band.
     pace: u32,
     classified: u32,
     handed_on: u32,
@@ -81,11 +77,8 @@ impl<'a> Sheet<'a> {
         };
         let feeds =
             scene.layers.iter().map(|layer| &layer.source).enumerate().map(feed).collect::<Result<_, Error>>()?;
-        let layers = scene.layers.len();
-        let run_rows = 1 << (RUN_PIXELS / grid.width / layers.max(1) as u32).clamp(TILE, RUN_ROWS).ilog2();
-        let band_rows = run_rows * if (0..layers).any(&subcells) { 1 } else { RUNS_IN_PLAIN_BAND };
-        let pace = if options.progress.is_some() { TILE } else { band_rows };
-        Ok(Self { feeds, grid, cancel, run_rows, band_rows, pace, classified: 0, handed_on: 0, complete: true })
+        let pace = if options.progress.is_some() { TILE } else { BAND_ROWS };
+        Ok(Self { feeds, grid, cancel, pace, classified: 0, handed_on: 0, complete: true })
     }
 
     /// Classifies further rows, and returns those that are ready. They start at the top of a tile.
@@ -95,10 +88,10 @@ impl<'a> Sheet<'a> {
         if start == height {
             return None;
         }
-        let ready = |classified: u32| if classified == height { height } else { classified.saturating_sub(TILE) };
-        while ready(self.classified) == start {
+        let band_rows = (BAND_PIXELS / width / self.feeds.len().max(1) as u32).clamp(TILE, BAND_ROWS);
+        while self.handed_on == start {
             let began = Instant::now();
-            let rows = self.classified..(self.classified + self.pace).min(height);
+            let rows = self.classified..(self.classified + self.pace.min(1 << band_rows.ilog2())).min(height);
             for feed in &mut self.feeds {
                 if let Feed::Proved(bands) = feed {
                     bands.kept.retain(|(rows, _)| rows.end + TILE > start);
@@ -108,13 +101,11 @@ impl<'a> Sheet<'a> {
                 }
             }
             if began.elapsed() < PROMPT {
-                self.pace = self.band_rows.min(2 * self.pace);
+                self.pace = BAND_ROWS.min(2 * self.pace);
             }
             self.classified = rows.end;
+            self.handed_on = if rows.end == height { height } else { rows.end - TILE };
         }
-        // The last run takes along the tile by which the others trail.
-        let end = ready(self.classified);
-        self.handed_on = if end - start <= self.run_rows + TILE { end } else { start + self.run_rows };
         for feed in &mut self.feeds {
             if let Feed::Sampled { source, samples } = feed {
                 *samples = source(start..self.handed_on);
@@ -127,7 +118,7 @@ impl<'a> Sheet<'a> {
 
     /// The part of the work that is done.
     pub fn progress(&self) -> f64 {
-        f64::from(self.classified.min(self.handed_on + TILE)) / f64::from(self.grid.height)
+        f64::from(self.classified) / f64::from(self.grid.height)
     }
 }
 
