@@ -231,5 +231,5 @@ fn respell(word: &str) -> Option<String> {
 
 /// Text from the file, made fit for a message or a comment.
 fn printable(text: &str) -> String {
-    crate::diagnostic::printable(&text.chars().take(60).collect::<String>())
+    crate::diagnostic::printable(&text.chars().take(60).collect::<String>()).trim_end().to_owned()
 }

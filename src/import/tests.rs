@@ -76,3 +76,9 @@ fn other_files_are_refused() {
         assert_eq!(import(file, None), Err(error));
     }
 }
+
+#[test]
+fn a_long_name_is_cut_without_leaving_a_blank() {
+    let script = import(format!("{}. b {{ .5 0 0 .5 0 0 }}", "a".repeat(58)), None).unwrap();
+    assert!(script.starts_with(&format!("# {}.\n", "a".repeat(58))), "{script}");
+}
