@@ -43,7 +43,8 @@ pub(super) struct Rows {
 }
 
 impl Stripes {
-    /// Where `wave` is below `level`, or else above it. Absent if the instruction is not a wave.
+    /// Where `wave` is below `level`, or else above it. Absent if the instruction is not a wave, or if the level is a
+    /// round one with a tolerance, which rounding to units would undo.
     pub fn new(wave: Code, level: Interval, is_below: bool, is_strict: bool) -> Option<Self> {
         // Both waves have the slope ±1, and a crest of 1/2 at 1/2.
         let (period, trough) = match wave {
@@ -56,6 +57,10 @@ impl Stripes {
             false => (0.5, Interval::point(0.5) - level),
         };
         let scale = f64::from(PERIOD) / f64::from(period);
+        let excess = (256.0 * level.mid() - (256.0 * level.mid()).round()).abs() / 256.0;
+        if 0.0 < excess && excess < LEAST_STEP {
+            return None;
+        }
         let last_within = |reach: f64| {
             let last = if is_strict { (reach * scale).ceil() - 1.0 } else { (reach * scale).floor() };
             last.clamp(-1.0, f64::from(PERIOD / 2)) as i32

@@ -111,6 +111,15 @@ fn slanted_stripes_get_their_exact_pixels() {
 }
 
 #[test]
+fn a_tolerance_keeps_the_corners_that_a_stripe_only_touches() {
+    let mut tally = Tally::default();
+    tally.check("view x = 0..2, y = 0..2\nshow dZ(x + y) < 1e-9", "3", |column, row| {
+        Some(class((0..=2).any(|step| (column + row + step) % 12 == 0), false))
+    });
+    tally.assert_unknown_within(0);
+}
+
+#[test]
 fn smooth_functions_that_cancel_leave_a_sharp_disc() {
     let mut tally = Tally::default();
     for zero in [
