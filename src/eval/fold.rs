@@ -1,7 +1,7 @@
 //! Finite folds, and infinite ones by their first terms and their tail.
 
 use super::EvalError;
-use super::machine::Machine;
+use super::machine::{Machine, Unsummed};
 use super::program::{Body, End, FoldLoop};
 use super::value::{Truth, Value, anything};
 use crate::dag::{FoldKind, Op};
@@ -201,14 +201,6 @@ impl<N: Real> Machine<N> {
         let whole = self.at(tail, &first)?.number().clone();
         Ok(if whole.decoration() == Decoration::Partial { anything() } else { whole })
     }
-}
-
-/// A series that reached the limit on terms while its tail still mattered, in base-2 logarithms.
-#[derive(Clone, Copy)]
-pub(super) struct Unsummed {
-    /// Of the tail's enclosure, which no precision will narrow.
-    pub width: f64,
-    pub size: f64,
 }
 
 /// Decides when more terms would no longer pay. Widths are kept as base-2 logarithms, since floats may be too coarse.

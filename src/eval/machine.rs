@@ -6,7 +6,6 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::EvalError;
-use super::fold::Unsummed;
 use super::program::{Body, IterateLoop, Program, Slot, Step, Work};
 use super::value::{self, Truth, Value, anything};
 use crate::budget::Cancel;
@@ -110,6 +109,14 @@ impl<N: Real> Evaluator<N> {
         }
         machine.run(&self.program.steps)
     }
+}
+
+/// A series that reached the limit on terms while its tail still mattered, in base-2 logarithms.
+#[derive(Clone, Copy)]
+pub(super) struct Unsummed {
+    /// Of the tail's enclosure, which no precision will narrow.
+    pub width: f64,
+    pub size: f64,
 }
 
 /// Steps between two looks at the clock.

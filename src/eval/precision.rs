@@ -2,7 +2,7 @@
 
 use std::slice;
 
-use super::fold::Unsummed;
+use super::machine::Unsummed;
 use super::{EvalError, Evaluator};
 use crate::budget::Cancel;
 use crate::dag::Node;

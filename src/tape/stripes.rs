@@ -4,7 +4,6 @@
 //! and each cell takes only a sum of two words and two comparisons. Phases are rounded outwards, to binary fractions
 //! of a period.
 
-use super::instruction::Code;
 use crate::lanes::{LANES, Lanes, Range};
 use crate::num::Interval;
 
@@ -15,6 +14,13 @@ const GREATEST_RADIUS: i32 = PERIOD / 4 * 3;
 
 /// The least change of the argument across a cell for which rounding to phases loses next to nothing.
 pub(super) const LEAST_STEP: f64 = 1.0 / (1 << 20) as f64;
+
+/// Both have the slope ±1, and a crest of 1/2 at 1/2.
+#[derive(Clone, Copy)]
+pub(super) enum Wave {
+    DistanceToIntegers,
+    Triangle,
+}
 
 /// The numbers that lie near a crest or a trough of a wave.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -43,14 +49,12 @@ pub(super) struct Rows {
 }
 
 impl Stripes {
-    /// Where `wave` is below `level`, or else above it. Absent if the instruction is not a wave, or if the level is a
-    /// round one with a tolerance, which rounding to units would undo.
-    pub fn new(wave: Code, level: Interval, is_below: bool, is_strict: bool) -> Option<Self> {
-        // Both waves have the slope ±1, and a crest of 1/2 at 1/2.
+    /// Where `wave` is below `level`, or else above it. Absent if the level is a round one with a tolerance, which
+    /// rounding to units would undo.
+    pub fn new(wave: Wave, level: Interval, is_below: bool, is_strict: bool) -> Option<Self> {
         let (period, trough) = match wave {
-            Code::DistanceToIntegers => (1, 0.0),
-            Code::TriangleWave => (2, -0.5),
-            _ => return None,
+            Wave::DistanceToIntegers => (1, 0.0),
+            Wave::Triangle => (2, -0.5),
         };
         let (centre, reach) = match is_below {
             true => (trough, level - Interval::point(trough)),
@@ -157,9 +161,9 @@ mod tests {
     }
 
     /// A wave's value, with everything in sixteenths.
-    fn wave(code: Code, at: i64) -> i64 {
-        match code {
-            Code::DistanceToIntegers => at.rem_euclid(16).min((-at).rem_euclid(16)),
+    fn wave(kind: Wave, at: i64) -> i64 {
+        match kind {
+            Wave::DistanceToIntegers => at.rem_euclid(16).min((-at).rem_euclid(16)),
             _ => 8 - ((at + 8).rem_euclid(32) - 16).abs(),
         }
     }
@@ -170,9 +174,9 @@ mod tests {
     fn stripes_agree_with_brute_force_at_every_tie() {
         let mut random = fastrand::Rng::with_seed(1);
         for _ in 0..2_000 {
-            let code = [Code::DistanceToIntegers, Code::TriangleWave][random.usize(..2)];
+            let kind = [Wave::DistanceToIntegers, Wave::Triangle][random.usize(..2)];
             let (level, is_below, is_strict) = (2 * random.i64(-5..=5), random.bool(), random.bool());
-            let stripes = Stripes::new(code, Interval::point(level as f64 / 16.0), is_below, is_strict).unwrap();
+            let stripes = Stripes::new(kind, Interval::point(level as f64 / 16.0), is_below, is_strict).unwrap();
             let mut ranges = [Ranges::default(); 2];
             let ends = [0, 1].map(|axis| {
                 std::array::from_fn::<_, LANES, _>(|lane| {
@@ -185,7 +189,7 @@ mod tests {
                 })
             });
             let holds = |at| {
-                let excess = (wave(code, at) - level) * if is_below { 1 } else { -1 };
+                let excess = (wave(kind, at) - level) * if is_below { 1 } else { -1 };
                 excess < 0 || (excess == 0 && !is_strict)
             };
             for width in Width::available() {
@@ -206,7 +210,7 @@ mod tests {
 
     #[test]
     fn unbounded_and_huge_ranges_decide_nothing() {
-        let stripes = Stripes::new(Code::DistanceToIntegers, Interval::point(0.25), true, false).unwrap();
+        let stripes = Stripes::new(Wave::DistanceToIntegers, Interval::point(0.25), true, false).unwrap();
         let wide = [(f64::NEG_INFINITY, 0.0), (0.0, f64::INFINITY), (-f64::MAX, f64::MAX), (1e300, 2e300)];
         let mut ranges = Ranges::default();
         (0..LANES).for_each(|lane| ranges.set(lane, Interval::new(wide[lane % 4].0, wide[lane % 4].1)));

@@ -6,7 +6,7 @@ use crate::num::{Interval, Real, Unary};
 use crate::tape::Tape;
 use crate::tape::instruction::{Axes, Code, Instruction, NONE, PLANE, Register};
 use crate::tape::site::{Site, Target};
-use crate::tape::stripes::{LEAST_STEP, Stripes};
+use crate::tape::stripes::{LEAST_STEP, Stripes, Wave};
 
 /// A condition, which may already be decided for the whole view.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -118,7 +118,12 @@ impl Builder {
             [Instruction { code: Code::Constant(level), .. }, wave] => (wave, level, false),
             _ => return None,
         };
-        let (stripes, sum) = (Stripes::new(wave.code, *level, is_below, is_strict)?, wave.operands[0]);
+        let kind = match wave.code {
+            Code::DistanceToIntegers => Wave::DistanceToIntegers,
+            Code::TriangleWave => Wave::Triangle,
+            _ => return None,
+        };
+        let (stripes, sum) = (Stripes::new(kind, *level, is_below, is_strict)?, wave.operands[0]);
         let Instruction { code: Code::Add, operands: [columns, rows, _], .. } = *at(sum) else { return None };
         let is_split = [columns, rows].map(|part| self.axes(part) & PLANE) == [0b01, 0b10];
         let is_coarse = is_split && self.is_linear(sum, 4) && self.range(sum).width() * finest >= LEAST_STEP;
