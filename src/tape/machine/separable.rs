@@ -10,6 +10,9 @@ use crate::dag::set_bits;
 use crate::tape::instruction::{Instruction, PLANE};
 use crate::tape::{Register, Tape};
 
+/// Sharing takes a kilobyte for each instruction, so a longer tape does without.
+const LONGEST_SHARED: usize = 20_000;
+
 /// Where a comparison holds and where it fails, on each column or row of a sheet's blocks.
 pub(super) type Line = [[u64; 8]; 2];
 
@@ -41,7 +44,8 @@ impl Machine {
             width.run(Run { point, sharing, ..Run::new(tape, plan, memory, pass, &[u64::MAX; 64]) });
         };
         let diagonal = columns(wanted) | rows(wanted);
-        let is_shared = wanted.count_ones() > diagonal.count_ones() && tape.is_separable();
+        let is_shared =
+            wanted.count_ones() > diagonal.count_ones() && tape.len() <= LONGEST_SHARED && tape.is_separable();
         if is_shared {
             self.memory.lines.resize(self.memory.lines.len().max(tape.len()), Default::default());
             set_bits(diagonal).for_each(|index| run(self, [index; 2], Sharing::Keep(index)));
