@@ -2,10 +2,7 @@
 
 use serde_json::Value;
 
-use crate::support::Folder;
-
-const INSIDE: u8 = 0;
-const OUTSIDE: u8 = 255;
+use crate::support::{Folder, INSIDE, OUTSIDE};
 
 /// The report and the mask of a script.
 fn render(script: &str, options: &[&str]) -> (Value, image::GrayImage) {

@@ -1,19 +1,10 @@
 //! Corners of the language where a careless proof gives a wrong answer.
 
-use crate::support::Folder;
-
-const INSIDE: u8 = 0;
-const HIT: u8 = 85;
-const OUTSIDE: u8 = 255;
+use crate::support::{Folder, HIT, INSIDE, OUTSIDE, square_mask};
 
 /// The rows of a 16×16 mask.
 fn mask(script: &str, view: &str) -> Vec<Vec<u8>> {
-    let folder = Folder::with(&[("shape.frac", script)]);
-    folder
-        .frac(&["render", "shape.frac", &format!("--view={view}"), "--size", "16x16", "--mask", "mask.pgm"])
-        .success();
-    let bytes = folder.read("mask.pgm");
-    bytes[bytes.len() - 256..].chunks(16).map(<[u8]>::to_vec).collect()
+    square_mask(script, 16, &[&format!("--view={view}")]).chunks(16).map(<[u8]>::to_vec).collect()
 }
 
 fn eval(expression: &str) -> serde_json::Value {

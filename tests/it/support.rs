@@ -53,6 +53,12 @@ pub fn frac_in(folder: &Path, arguments: &[&str], input: &str) -> Outcome {
     }
 }
 
+/// The greys of a mask.
+pub const INSIDE: u8 = 0;
+pub const HIT: u8 = 85;
+pub const UNKNOWN: u8 = 170;
+pub const OUTSIDE: u8 = 255;
+
 /// A scratch folder to run the command in.
 pub struct Folder(TempDir);
 
@@ -89,6 +95,14 @@ impl Folder {
     pub fn pipe(&self, arguments: &[&str], input: &str) -> Outcome {
         frac_in(self.0.path(), arguments, input)
     }
+}
+
+/// The classes of a script's pixels in a square picture, top row first.
+pub fn square_mask(script: &str, size: usize, options: &[&str]) -> Vec<u8> {
+    let (folder, sides) = (Folder::with(&[("shape.frac", script)]), format!("{size}x{size}"));
+    folder.frac(&[&["render", "shape.frac", "--size", &sides, "--mask", "mask.pgm"], options].concat()).success();
+    let bytes = folder.read("mask.pgm");
+    bytes[bytes.len() - size * size..].to_vec()
 }
 
 /// Draws a script small, checks that something is on the picture, and returns the report.

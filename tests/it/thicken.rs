@@ -1,10 +1,8 @@
 //! Shapes thickened through their cover, against the same sets written as formulas.
 
-use crate::support::Folder;
+use crate::support::{OUTSIDE, UNKNOWN, square_mask};
 
 const SIZE: usize = 64;
-const UNKNOWN: u8 = 170;
-const OUTSIDE: u8 = 255;
 
 fn mask(shape: &str) -> Vec<u8> {
     let script = format!(
@@ -13,9 +11,7 @@ fn mask(shape: &str) -> Vec<u8> {
          view x = -1.37..1.41, y = -1.29..1.49\n\
          show {shape}"
     );
-    let folder = Folder::with(&[("shape.frac", &script)]);
-    folder.frac(&["render", "shape.frac", "--mask", "mask.pgm", "--size", &format!("{SIZE}x{SIZE}")]).success();
-    folder.read("mask.pgm").rchunks(SIZE * SIZE).next().unwrap().to_vec()
+    square_mask(&script, SIZE, &[])
 }
 
 #[test]

@@ -1,11 +1,7 @@
 //! The proofs that leave little unknown, each against brute force: none may be wrong, and few may be missing.
 
-use crate::support::Folder;
+use crate::support::{HIT, INSIDE, OUTSIDE, UNKNOWN, square_mask};
 
-const INSIDE: u8 = 0;
-const HIT: u8 = 85;
-const UNKNOWN: u8 = 170;
-const OUTSIDE: u8 = 255;
 /// The pixels along each side of a mask.
 const SIZE: i64 = 24;
 
@@ -20,10 +16,7 @@ impl Tally {
     /// Holds a mask against `truth`, which takes a column and a row from the bottom, and gives a class if it knows one.
     #[track_caller]
     fn check(&mut self, script: &str, refine: &str, truth: impl Fn(i64, i64) -> Option<u8>) {
-        let (folder, size) = (Folder::with(&[("shape.frac", script)]), format!("{SIZE}x{SIZE}"));
-        folder.frac(&["render", "shape.frac", "--size", &size, "--refine", refine, "--mask", "mask.pgm"]).success();
-        let bytes = folder.read("mask.pgm");
-        for (index, &class) in (0..).zip(&bytes[bytes.len() - (SIZE * SIZE) as usize..]) {
+        for (index, class) in (0..).zip(square_mask(script, SIZE as usize, &["--refine", refine])) {
             let (column, row) = (index % SIZE, SIZE - 1 - index / SIZE);
             let Some(expected) = truth(column, row) else { continue };
             let is_sound = class == expected || class == UNKNOWN || (class, expected) == (HIT, INSIDE);

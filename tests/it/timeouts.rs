@@ -2,10 +2,9 @@
 
 use serde_json::Value;
 
-use crate::support::{Folder, Outcome};
+use crate::support::{Folder, Outcome, UNKNOWN};
 
 const VIEW: &str = "param p = 0 in 0..1\nview x = -2..2, y = -2..2\n";
-const UNKNOWN: u8 = 170;
 /// A shape of each family.
 const SHAPES: [&str; 9] = [
     "show y <= sum(dZ(2^i * x) / 2^i for i in 0..inf)",
