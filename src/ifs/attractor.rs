@@ -5,15 +5,14 @@ use std::sync::{Arc, OnceLock};
 use rustc_hash::FxHashMap;
 
 use super::chaos::{FRAMING_POINTS, FloatMap, Game};
-use super::curved::CurvedTree;
+use super::curved::Regions;
 use super::graph::{Condensation, Graph, State, StateKind, Transition};
-use super::linear::{AnyWidth, Branches, Coefficients, LinearTree};
-use super::set::{Scope, Whole};
-use super::system::{Proof, System};
-use super::{Error, ExactAffine, Map, dimension, membership, zoom};
+use super::linear::Compiled;
+use super::system::System;
+use super::{Error, ExactAffine, Map, dimension, membership};
 use crate::dag::{Node, Set};
 use crate::geometry::Affine;
-use crate::limits::{APPROXIMATION_TRANSITIONS, ATTRACTOR_DIMENSION, ATTRACTOR_MAGNITUDE, ATTRACTOR_PARTS};
+use crate::limits::{APPROXIMATION_TRANSITIONS, ATTRACTOR_PARTS};
 use crate::num::{Interval, Rational};
 
 /// The image, by an affine map, of a system's attractor or of some of its pieces. Cloning is cheap.
@@ -21,13 +20,21 @@ use crate::num::{Interval, Rational};
 /// Nothing is proved until a certified answer is asked for, so the chaos game can draw a system that does not contract.
 #[derive(Clone)]
 pub(crate) struct Attractor {
-    system: Arc<System>,
+    pub(super) system: Arc<System>,
+    /// Shared with every attractor of the same system.
+    proof: Arc<OnceLock<Result<Proof, Error>>>,
     /// It is the union of the pieces at the ends of these paths from the start. The whole has one empty path.
-    paths: Arc<[Vec<usize>]>,
+    pub(super) paths: Arc<[Vec<usize>]>,
     /// From the free coordinates of the start.
-    map: Arc<ExactAffine>,
+    pub(super) map: Arc<ExactAffine>,
     /// Kept so that every use is one node of the graph. A set's own copy has none, which would be a cycle.
-    set: Arc<OnceLock<Arc<dyn Set>>>,
+    pub(super) set: Arc<OnceLock<Arc<dyn Set>>>,
+}
+
+/// What certified queries rest on. It exists only if every cycle contracts.
+pub(super) enum Proof {
+    Linear(Arc<Compiled>),
+    Curved(Arc<Regions>),
 }
 
 /// How to cut an attractor into parts.
@@ -43,11 +50,26 @@ impl Attractor {
     /// The union of the attractors of `starts`, of which there must be at least one, all in the same space.
     pub fn new(graph: &Graph, starts: &[usize]) -> Result<Self, Error> {
         let system = System::new(graph, starts)?;
-        Ok(Self::of(Arc::new(system), [Vec::new()].into(), graph.states[starts[0]].embedding()))
+        Ok(Self::whole(system, graph.states[starts[0]].embedding()))
     }
 
-    fn of(system: Arc<System>, paths: Arc<[Vec<usize>]>, map: ExactAffine) -> Self {
-        Self { system, paths, map: Arc::new(map), set: Arc::default() }
+    fn whole(system: System, map: ExactAffine) -> Self {
+        let (system, paths, map) = (Arc::new(system), [Vec::new()].into(), Arc::new(map));
+        Self { system, proof: Arc::default(), paths, map, set: Arc::default() }
+    }
+
+    /// Other pieces of the same system, under another map.
+    pub(super) fn with(&self, paths: Arc<[Vec<usize>]>, map: Arc<ExactAffine>) -> Self {
+        Self { paths, map, set: Arc::default(), ..self.clone() }
+    }
+
+    /// Proves that the cycles contract, the first time that it is asked.
+    pub(super) fn proof(&self) -> Result<&Proof, Error> {
+        let prove = || match self.system.is_affine() {
+            true => Ok(Proof::Linear(Compiled::prove(&self.system)?)),
+            false => Ok(Proof::Curved(Regions::prove(&self.system)?.into())),
+        };
+        self.proof.get_or_init(prove).as_ref().map_err(Clone::clone)
     }
 
     /// Whether no infinite path and no condensation set can be reached.
@@ -69,51 +91,12 @@ impl Attractor {
         assert_eq!(map.matrix.columns(), self.ambient_dimension(), "sizes differ");
         let map = map.compose(&self.map);
         map.enclose().ok_or(Error::Coefficient { transition: None })?;
-        Ok(Self::of(self.system.clone(), self.paths.clone(), map))
+        Ok(self.with(self.paths.clone(), Arc::new(map)))
     }
 
     /// Proves that its cycles contract, which every certified query would otherwise do first.
     pub fn prove_contraction(&self) -> Result<(), Error> {
-        if self.is_empty() { Ok(()) } else { self.system.proof().map(|_| ()) }
-    }
-
-    /// The certified set, unless it [is empty](Self::is_empty).
-    pub fn set(&self) -> Result<Option<Arc<dyn Set>>, Error> {
-        if self.is_empty() || self.set.get().is_some() {
-            return Ok(self.set.get().cloned());
-        }
-        let (map, dimension) = (self.placement(), self.ambient_dimension());
-        if dimension > ATTRACTOR_DIMENSION {
-            return Err(Error::AmbientDimension { dimension });
-        }
-        let set = match self.system.proof()? {
-            Proof::Linear(branches) => {
-                let root = |path: &Vec<usize>| {
-                    let state = self.system.end_of(path);
-                    let composed =
-                        path.iter().fold(map.clone(), |outer, &step| outer.compose(self.system.affine(step)));
-                    (state, composed.compose(&branches.out_of_cube(state)))
-                };
-                self.linear_set(branches, &self.paths.iter().map(root).collect::<Vec<_>>(), Scope::Entire)
-            }
-            Proof::Curved(regions) => match dimension {
-                0..=2 => self.curved_set(CurvedTree::<2>::new(regions.clone(), map)),
-                3 => self.curved_set(CurvedTree::<3>::new(regions.clone(), map)),
-                _ => self.curved_set(CurvedTree::<ATTRACTOR_DIMENSION>::new(regions.clone(), map)),
-            },
-        };
-        if !set.extent().iter().all(|side| side.mag() <= ATTRACTOR_MAGNITUDE) {
-            return Err(Error::Magnitude);
-        }
-        Ok(Some(self.set.get_or_init(|| set).clone()))
-    }
-
-    /// The certified set as a condition on the coordinates, of which it may have at most three.
-    pub fn shape(&self) -> Result<Node, Error> {
-        match self.ambient_dimension() {
-            dimension @ 4.. => Err(Error::NotAShape { dimension }),
-            dimension => Ok(self.set()?.map_or(Node::truth(false), |set| Node::shape(set, dimension))),
-        }
+        if self.is_empty() { Ok(()) } else { self.proof().map(|_| ()) }
     }
 
     /// Encloses the affinity dimension of its maps, which for similarities is the similarity dimension.
@@ -121,7 +104,7 @@ impl Attractor {
         match self.system.enclosures.iter().position(Option::is_none) {
             Some(curved) => Err(Error::CurvedDimension { transition: self.system.origins[curved] }),
             None if self.is_empty() => Ok(Interval::ZERO),
-            None => self.system.proof().map(|_| dimension::affinity_dimension(&self.system)),
+            None => self.proof().map(|_| dimension::affinity_dimension(&self.system)),
         }
     }
 
@@ -153,7 +136,7 @@ impl Attractor {
                 return Err(Error::ApproximationDepth);
             }
         }
-        Ok(Self::of(Arc::new(System::from_reduced(graph, origins)?), [Vec::new()].into(), (*self.map).clone()))
+        Ok(Self::whole(System::from_reduced(graph, origins)?, (*self.map).clone()))
     }
 
     /// If it is a union of at most `most` affine images of shapes: each shape, with its map.
@@ -205,16 +188,13 @@ impl Attractor {
             });
             groups[number].1.push(path);
         }
-        Ok(groups
-            .into_iter()
-            .map(|(name, paths)| (name, Self::of(system.clone(), paths.into(), (*self.map).clone())))
-            .collect())
+        Ok(groups.into_iter().map(|(name, paths)| (name, self.with(paths.into(), self.map.clone()))).collect())
     }
 
     /// The union of some of the [`parts`](Self::parts) of one attractor, of which there must be at least one.
     pub fn joined(parts: &[Self]) -> Self {
         let paths = parts.iter().flat_map(|part| part.paths.iter().cloned()).collect();
-        Self::of(parts[0].system.clone(), paths, (*parts[0].map).clone())
+        parts[0].with(paths, parts[0].map.clone())
     }
 
     /// Plays the chaos game for about `steps` maps, and shows each finite point to `visit`. Nothing is proved.
@@ -261,7 +241,7 @@ impl Attractor {
     }
 
     pub(super) fn contains(&self, point: &[Rational]) -> Option<bool> {
-        let Ok(Proof::Linear(branches)) = self.system.proof() else { return None };
+        let Ok(Proof::Linear(branches)) = self.proof() else { return None };
         self.paths
             .iter()
             .all(Vec::is_empty)
@@ -269,47 +249,8 @@ impl Attractor {
             .flatten()
     }
 
-    pub(super) fn magnified(&self, centre: &[Rational], radius: &Rational) -> Option<Arc<dyn Set>> {
-        let Ok(Proof::Linear(branches)) = self.system.proof() else { return None };
-        let (roots, scope) = zoom::pieces_in_view(&self.system, branches, &self.map, &self.paths, centre, radius)?;
-        Some(self.linear_set(branches, &roots, scope))
-    }
-
-    fn placement(&self) -> Affine {
+    pub(super) fn placement(&self) -> Affine {
         self.map.enclose().expect("the map was checked when it was set")
-    }
-
-    fn without_set(&self) -> Self {
-        Self { set: Arc::default(), ..self.clone() }
-    }
-
-    /// The set whose `roots` are states, each with a map from its cube.
-    fn linear_set(&self, branches: &Arc<Branches>, roots: &[(usize, Affine)], scope: Scope) -> Arc<dyn Set> {
-        let build = match (self.ambient_dimension(), branches.width()) {
-            (0..=2, 2) => Self::sized_set::<2, [f64; 2]>,
-            (0..=2, 3) => Self::sized_set::<2, [f64; 3]>,
-            (0..=2, _) => Self::sized_set::<2, AnyWidth>,
-            (3, 3) => Self::sized_set::<3, [f64; 3]>,
-            (3, _) => Self::sized_set::<3, AnyWidth>,
-            _ => Self::sized_set::<ATTRACTOR_DIMENSION, AnyWidth>,
-        };
-        build(self, branches, roots, scope)
-    }
-
-    fn sized_set<const N: usize, C: Coefficients>(
-        &self,
-        branches: &Arc<Branches>,
-        roots: &[(usize, Affine)],
-        scope: Scope,
-    ) -> Arc<dyn Set> {
-        let tree = LinearTree::<N, C>::new(branches.clone());
-        let roots = roots.iter().map(|(state, map)| tree.piece_of_cube(*state, map)).collect();
-        Whole { attractor: self.without_set(), tree, roots, scope }.into_set()
-    }
-
-    fn curved_set<const N: usize>(&self, tree: CurvedTree<N>) -> Arc<dyn Set> {
-        let roots = self.paths.iter().map(|path| tree.piece(path, self.system.end_of(path))).collect();
-        Whole { attractor: self.without_set(), tree, roots, scope: Scope::Entire }.into_set()
     }
 }
 

@@ -3,12 +3,13 @@
 //! A [`Graph`] of states and maps becomes a `system`: checked, rid of dead ends, and in coordinates that leave out the
 //! last barycentric one. When a certified answer is first wanted, its cycles are proved to contract (`contraction`), and
 //! it is compiled to a `tree` of pieces: by composed maps if all are affine (`linear`), else by balls (`curved`).
-//! Condensation sets are the tree's leaves, and go on as cells (`shape`). Every `query` walks that tree, and `set`
-//! offers the queries to the expression graph.
+//! Condensation sets are the tree's leaves, and go on as cells (`shape`). Every `query` walks that tree, and the
+//! `certified` `set` offers the queries to the expression graph.
 //!
 //! Beside the tree stand `dimension`, exact `membership`, `zoom` in big numbers, and the uncertified `chaos` game.
 
 mod attractor;
+mod certified;
 mod chaos;
 mod contraction;
 mod curved;

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::query::{self, hull};
 use super::tree::{Extent, Tree};
+use super::zoom::Scope;
 use super::{Attractor, ExactAffine};
 use crate::budget::{Budget, Cancel};
 use crate::dag::{Block, Boxes, Cell, Function, Node, Raster, Rasterised, Set, Verdict, set_bits};
@@ -22,14 +23,6 @@ pub(super) struct Whole<const N: usize, T: Tree<N>> {
     pub tree: T,
     pub roots: Vec<T::Piece>,
     pub scope: Scope,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Scope {
-    Entire,
-    Magnified,
-    /// Magnified, with pieces left out: it can prove hits, but no misses.
-    Partial,
 }
 
 /// The pieces that matter in one region.

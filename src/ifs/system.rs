@@ -1,11 +1,8 @@
 //! A graph, checked and put in the form that the rest of the module works on.
 
 use std::ops::Range;
-use std::sync::{Arc, OnceLock};
 
-use super::curved::Regions;
 use super::graph::{Graph, State, StateKind, Transition};
-use super::linear::Branches;
 use super::map::enclose;
 use super::{Error, ExactAffine, Map};
 use crate::dag::Node;
@@ -27,13 +24,6 @@ pub(super) struct System {
     /// For each transition, the enclosure of its map if that is affine.
     pub enclosures: Vec<Option<Affine>>,
     outgoing: Vec<Range<usize>>,
-    proof: OnceLock<Result<Proof, Error>>,
-}
-
-/// What certified queries rest on. It exists only if every cycle contracts.
-pub(super) enum Proof {
-    Linear(Arc<Branches>),
-    Curved(Arc<Regions>),
 }
 
 impl System {
@@ -83,7 +73,7 @@ impl System {
         let enclosures = graph.transitions.iter().zip(&origins).map(enclosure).collect::<Result<_, _>>()?;
         let first = |state: usize| graph.transitions.partition_point(|transition| transition.from < state);
         let outgoing = (0..graph.states.len()).map(|state| first(state)..first(state + 1)).collect();
-        Ok(Self { graph, origins, enclosures, outgoing, proof: OnceLock::new() })
+        Ok(Self { graph, origins, enclosures, outgoing })
     }
 
     pub fn states(&self) -> &[State] {
@@ -111,15 +101,6 @@ impl System {
     /// The enclosure of a map of a system that [is affine](Self::is_affine).
     pub fn affine(&self, transition: usize) -> &Affine {
         self.enclosures[transition].as_ref().expect("the system is affine")
-    }
-
-    /// Proves that the cycles contract, the first time that it is asked.
-    pub fn proof(&self) -> Result<&Proof, Error> {
-        let prove = || match self.is_affine() {
-            true => Ok(Proof::Linear(Branches::prove(self)?)),
-            false => Ok(Proof::Curved(Regions::prove(self)?.into())),
-        };
-        self.proof.get_or_init(prove).as_ref().map_err(Clone::clone)
     }
 
     /// The error for a closed path of this system that may not contract.

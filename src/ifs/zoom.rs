@@ -6,7 +6,6 @@
 use rustc_hash::FxHashMap;
 
 use super::linear::Branches;
-use super::set::Scope;
 use super::{ExactAffine, Map, system::System};
 use crate::budget::Budget;
 use crate::dag::Node;
@@ -24,6 +23,15 @@ const MOST_PIECES: usize = 256;
 
 /// The rows of an affine map, each with its offset last.
 type BigMap = Matrix<BigInterval>;
+
+/// How much of an attractor some pieces make up.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Scope {
+    Entire,
+    Magnified,
+    /// Magnified, with pieces left out: it can prove hits, but no misses.
+    Partial,
+}
 
 /// The image of a state's attractor by 2^`exponent` · `map`.
 struct BigPiece {

@@ -2,10 +2,10 @@
 
 use rayon::prelude::*;
 
-use super::distance::as_thickened;
 use super::probe::Probe;
 use super::search::{Effort, Goal, Least, Search};
 use super::slopes::longest_side;
+use super::thickened::as_thickened;
 use super::{MeasureError, by_parts};
 use crate::budget::Cancel;
 use crate::dag::Node;

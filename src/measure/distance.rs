@@ -1,6 +1,5 @@
 //! The distance to any shape, as a node of the graph.
 
-use std::any::Any;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use rustc_hash::FxHashMap;
@@ -10,11 +9,12 @@ use super::probe::Probe;
 use super::search::{Effort, Goal, Search};
 use super::sieve::{Cube, Sieve};
 use super::slopes::{Sides, longest_side};
+use super::thickened::{Distance, as_thickened};
 use super::tree::Tree;
 use super::{MeasureError, by_parts};
 use crate::budget::Cancel;
-use crate::dag::{Block, Boxes, Function, Node, Op, Relation, set_bits, to_text};
-use crate::num::{Interval, Rational};
+use crate::dag::{Block, Boxes, Function, Node, set_bits};
+use crate::num::Interval;
 
 /// The cover of an unbounded shape is kept within this distance of the origin.
 const HORIZON: f64 = (1u64 << 17) as f64;
@@ -46,56 +46,6 @@ pub(crate) fn distance(shape: &Node, tolerance: f64, cancel: &Cancel) -> Result<
         Ok(call(rest, Arc::new(ByCover::new(rest, dimension, tolerance, cancel)?), dimension))
     };
     by_parts(shape, own, by_cover, |a, b| a.min(&b))
-}
-
-/// The shape and the radius, if this is one shape thickened by a constant.
-pub(super) fn as_thickened(shape: &Node) -> Option<(&Node, Interval)> {
-    let (Op::Compare(Relation::LessEqual), [call, radius]) = (shape.op(), shape.children()) else { return None };
-    let Op::Call(function) = call.op() else { return None };
-    let core = &(function.as_ref() as &dyn Any).downcast_ref::<Distance>()?.shape;
-    let is_unmoved = |axis| !core.uses_coordinate(axis) || call.children()[axis] == Node::coordinate(axis);
-    let is_constant = radius.is_closed() && radius.is_defined_everywhere() && radius.range().lo() >= 0.0;
-    (is_constant && (0..core.dimension()).all(is_unmoved)).then(|| (core, radius.range()))
-}
-
-/// Remembers which shape a distance is to.
-struct Distance {
-    shape: Node,
-    method: Arc<dyn Function>,
-}
-
-impl Function for Distance {
-    fn describe(&self) -> String {
-        format!("distance\n{}", to_text(&[("to", self.shape.clone())]).trim_end())
-    }
-
-    fn codomain(&self) -> Interval {
-        self.method.codomain()
-    }
-
-    fn range(&self, arguments: &[Interval]) -> Interval {
-        self.method.range(arguments)
-    }
-
-    fn range_block(&self, block: &Block<'_>, ranges: &mut Boxes) {
-        self.method.range_block(block, ranges);
-    }
-
-    fn precise_range(&self, arguments: &[[Rational; 2]], bits: usize) -> Option<[Rational; 2]> {
-        self.method.precise_range(arguments, bits)
-    }
-
-    fn formula(&self, arguments: &[Node]) -> Option<Node> {
-        self.method.formula(arguments)
-    }
-
-    fn restrict(&self, region: &[Interval]) -> Option<Arc<dyn Function>> {
-        self.method.restrict(region)
-    }
-
-    fn sources(&self) -> &[Node] {
-        std::slice::from_ref(&self.shape)
-    }
 }
 
 /// From a box it uses the cover's tree, and from a point a search.

@@ -23,6 +23,7 @@ mod slicing;
 mod slopes;
 #[cfg(test)]
 mod tests;
+mod thickened;
 mod tree;
 mod witness;
 

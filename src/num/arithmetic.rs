@@ -1,9 +1,41 @@
 //! The tightest interval sum, product, quotient and root: inari's where it compiles, and portable code elsewhere.
 
+use std::ops::{Add, Div, Mul, Sub};
+
 #[cfg(any(target_arch = "aarch64", all(target_feature = "avx", target_feature = "fma")))]
-pub(super) use hardware::{add, div, mul, sqrt};
+use hardware::{add, div, mul, sqrt};
 #[cfg(not(any(target_arch = "aarch64", all(target_feature = "avx", target_feature = "fma"))))]
-pub(super) use portable::{add, div, mul, sqrt};
+use portable::{add, div, mul, sqrt};
+
+use super::Interval;
+
+macro_rules! operators {
+    ($($name:ident $method:ident $function:expr;)*) => {$(
+        impl $name for Interval {
+            type Output = Self;
+
+            #[inline]
+            fn $method(self, other: Self) -> Self {
+                $function(self, other)
+            }
+        }
+    )*};
+}
+
+operators! {
+    Add add add;
+    Sub sub |a, b: Self| add(a, -b);
+    Mul mul mul;
+    Div div div;
+}
+
+impl Interval {
+    /// The square roots of the non-negative members.
+    #[inline]
+    pub fn sqrt(self) -> Self {
+        sqrt(self)
+    }
+}
 
 #[cfg(any(target_arch = "aarch64", all(target_feature = "avx", target_feature = "fma")))]
 mod hardware {

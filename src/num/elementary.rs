@@ -9,6 +9,26 @@ use super::{Binary, Decoration, Interval, Rational, Real, Signs, Unary, ranges};
 const LARGEST_EXACT_EXPONENT: f64 = 33.0;
 const UNIT: Interval = Interval::new(-1.0, 1.0);
 
+macro_rules! functions {
+    ($($unary:ident: $unary_op:ident),*; $($binary:ident: $binary_op:ident),*) => {
+        impl Interval {
+            $(#[doc = concat!("The range of `", stringify!($unary), "`, where it is defined.")]
+            pub fn $unary(self) -> Self {
+                ranges::unary(&self, Unary::$unary_op, 0).0
+            })*
+            $(#[doc = concat!("The range of `", stringify!($binary), "(self, other)`, where it is defined.")]
+            pub fn $binary(self, other: Self) -> Self {
+                ranges::binary(&self, Binary::$binary_op, &other, 0).0
+            })*
+        }
+    };
+}
+
+functions!(
+    ln: Ln, sin: Sin, cos: Cos, sinh: Sinh, cosh: Cosh, floor: Floor, round: Round, dz: DZ;
+    pow: Pow
+);
+
 fn around(rounded: f64) -> Interval {
     if rounded.is_nan() { Interval::ENTIRE } else { Interval::new(rounded.next_down(), rounded.next_up()) }
 }

@@ -2,10 +2,9 @@
 
 use std::fmt;
 use std::hash::{Hash, Hasher};
-use std::ops::{Add, AddAssign, Div, Mul, MulAssign, Neg, Sub, SubAssign};
+use std::ops::{Add, AddAssign, MulAssign, Neg, SubAssign};
 
 use super::rounding::{add_ru, mul_rd, mul_ru};
-use super::{Binary, Unary, arithmetic, ranges};
 
 /// A closed set of reals, possibly empty or unbounded. Every operation rounds outward, and ignores the points where it
 /// is undefined.
@@ -155,12 +154,6 @@ impl Interval {
         Self::new(mul_rd(least, least), mul_ru(greatest, greatest))
     }
 
-    /// The square roots of the non-negative members.
-    #[inline]
-    pub fn sqrt(self) -> Self {
-        arithmetic::sqrt(self)
-    }
-
     /// The range of the lesser of a member of each.
     #[inline]
     pub fn min(self, other: Self) -> Self {
@@ -174,26 +167,6 @@ impl Interval {
     }
 }
 
-macro_rules! functions {
-    ($($unary:ident: $unary_op:ident),*; $($binary:ident: $binary_op:ident),*) => {
-        impl Interval {
-            $(#[doc = concat!("The range of `", stringify!($unary), "`, where it is defined.")]
-            pub fn $unary(self) -> Self {
-                ranges::unary(&self, Unary::$unary_op, 0).0
-            })*
-            $(#[doc = concat!("The range of `", stringify!($binary), "(self, other)`, where it is defined.")]
-            pub fn $binary(self, other: Self) -> Self {
-                ranges::binary(&self, Binary::$binary_op, &other, 0).0
-            })*
-        }
-    };
-}
-
-functions!(
-    ln: Ln, sin: Sin, cos: Cos, sinh: Sinh, cosh: Cosh, floor: Floor, round: Round, dz: DZ;
-    pow: Pow
-);
-
 impl Neg for Interval {
     type Output = Self;
 
@@ -201,26 +174,6 @@ impl Neg for Interval {
     fn neg(self) -> Self {
         Self { lo: 0.0 - self.hi, hi: 0.0 - self.lo }
     }
-}
-
-macro_rules! operators {
-    ($($name:ident $method:ident $function:expr;)*) => {$(
-        impl $name for Interval {
-            type Output = Self;
-
-            #[inline]
-            fn $method(self, other: Self) -> Self {
-                $function(self, other)
-            }
-        }
-    )*};
-}
-
-operators! {
-    Add add arithmetic::add;
-    Sub sub |a, b: Self| arithmetic::add(a, b.neg());
-    Mul mul arithmetic::mul;
-    Div div arithmetic::div;
 }
 
 impl AddAssign for Interval {

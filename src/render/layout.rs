@@ -2,9 +2,9 @@
 
 use super::axes::{Axes, Margins, digit_size};
 use super::error::Error;
-use super::options::{Options, Size};
-use super::scene::{Scene, View};
-use super::space::{self, Stage};
+use super::options::Size;
+use super::scene::View;
+use super::stage::Stage;
 use crate::cover::Grid;
 use crate::limits::{HELD_PIXELS, PICTURE_PIXELS, PICTURE_SIDE};
 use crate::num::Rational;
@@ -29,27 +29,9 @@ pub(crate) struct Layout {
 }
 
 impl Layout {
-    /// The layout of a still picture, under running options. It may depend on the shapes.
-    pub fn for_scene(scene: &Scene, options: &Options) -> Result<Self, Error> {
-        let layout = Self::new(&scene.view, options.size)?;
-        match &scene.view.z {
-            Some(z) if scene.view.fitted && !scene.view.axes => {
-                Ok(space::tight_layout(scene, z, options)?.unwrap_or(layout))
-            }
-            _ => Ok(layout),
-        }
-    }
-
-    pub fn new(view: &View, size: Size) -> Result<Self, Error> {
-        for (name, [low, high]) in [("x", &view.x), ("y", &view.y)].into_iter().chain(view.z.iter().map(|z| ("z", z))) {
-            if low >= high {
-                let help = format!("give it a range from a smaller number to a larger one, such as {name} = 0..1");
-                return Err(Error::invalid(format!("the view has no extent in {name}"), help));
-            }
-        }
-        if let Some(z) = &view.z {
-            return space::layout(view, z, size);
-        }
+    /// The layout of a view that has no range of z.
+    pub(super) fn flat(view: &View, size: Size) -> Result<Self, Error> {
+        check_extent(view)?;
         let (mut window, mut pixels) = fit(view, size, Margins::default())?;
         let mut margins = Margins::default();
         let digits = digit_size(pixels[0].max(pixels[1]));
@@ -89,6 +71,16 @@ impl Layout {
             "choose a smaller --size, or write a still .png, which can be larger",
         ))
     }
+}
+
+pub(super) fn check_extent(view: &View) -> Result<(), Error> {
+    for (name, [low, high]) in [("x", &view.x), ("y", &view.y)].into_iter().chain(view.z.iter().map(|z| ("z", z))) {
+        if low >= high {
+            let help = format!("give it a range from a smaller number to a larger one, such as {name} = 0..1");
+            return Err(Error::invalid(format!("the view has no extent in {name}"), help));
+        }
+    }
+    Ok(())
 }
 
 /// The greatest width and height that a size allows.

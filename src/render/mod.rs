@@ -22,6 +22,7 @@ mod sampler;
 mod scene;
 mod sheet;
 mod space;
+mod stage;
 mod stroke;
 #[cfg(test)]
 pub(crate) mod tests;
@@ -39,4 +40,4 @@ pub(crate) use report::{Report, Seconds, timed};
 pub(crate) use rows::Rows;
 pub(crate) use sampler::{Sample, SampleRows, Sampler};
 pub(crate) use scene::{Layer, Paint, Scene, Source, Style, View};
-pub(crate) use space::DEFAULT_FROM;
+pub(crate) use stage::DEFAULT_FROM;

@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use super::help;
-use super::session::{Session, say_time};
+use super::session::Session;
 use super::transcript::Kind;
+use super::{help, is_command};
 use crate::diagnostic::{Diagnostic, abbreviate, nearest};
 use crate::export::AtomicFile;
 use crate::interpreter::{Error, Script, is_same_file, operand, resolve};
@@ -24,7 +24,7 @@ pub(super) struct Command {
 }
 
 pub(super) const COMMANDS: &[Command] = &[
-    Command { name: "help", argument: "[NAME]", text: "Explain a name, a statement or a topic", run: help::show },
+    Command { name: "help", argument: "[NAME]", text: "Explain a name, a statement or a topic", run: explain },
     Command { name: "names", argument: "", text: "List what you have defined", run: names },
     Command { name: "type", argument: "EXPR", text: "Say what kind of value it is", run: kind },
     Command { name: "dag", argument: "[EXPR]", text: "Print its graph, or the picture's", run: dag },
@@ -58,8 +58,42 @@ pub(super) fn find(word: &str) -> Option<&'static Command> {
     COMMANDS.iter().find(|command| command.name.starts_with(word))
 }
 
+impl Session {
+    /// Carries out a command or runs code. After an error the session is in no particular state, and is to be dropped.
+    pub fn submit(&mut self, input: &Script) -> Result<(), Error> {
+        let (start, was_timing) = (Instant::now(), self.is_timing);
+        self.interpreter.environment.tails.start_input();
+        match input.text.trim() {
+            text if is_command(text) => run(self, &text[1..])?,
+            // What people try first in any REPL.
+            word @ ("help" | "?" | "quit" | "exit") if !self.interpreter.environment.globals.contains_key(word) => {
+                run(self, word)?;
+            }
+            _ => {
+                let had_view = self.interpreter.environment.view.window.clone();
+                if self.run(input)? {
+                    self.draw()?;
+                    let is_old_view = had_view[0].is_some() && had_view == self.interpreter.environment.view.window;
+                    if self.is_typed && self.sketch.is_some() && is_old_view {
+                        console::say("this is the view that you set; `:view auto` frames each shape");
+                    }
+                }
+            }
+        }
+        if was_timing && self.is_timing {
+            say_time(start);
+        }
+        Ok(())
+    }
+}
+
+fn say_time(start: Instant) {
+    let seconds = start.elapsed().as_secs_f64();
+    console::say(&if seconds < 1.0 { format!("took {:.1} ms", seconds * 1e3) } else { format!("took {seconds:.2} s") });
+}
+
 /// Carries out a command, given without its colon.
-pub(super) fn run(session: &mut Session, line: &str) -> Result<(), Error> {
+fn run(session: &mut Session, line: &str) -> Result<(), Error> {
     let (word, argument) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
     let command = find(word).ok_or_else(|| {
         let help = match nearest(word, COMMANDS.iter().map(|command| command.name)) {
@@ -82,6 +116,17 @@ impl Command {
     pub fn usage(&self) -> String {
         format!(":{} {}", self.name, self.argument).trim_end().to_owned()
     }
+}
+
+fn explain(session: &mut Session, subject: &str) -> Result<(), Error> {
+    let subject = subject.trim_end_matches(['(', ')']);
+    if subject.is_empty() {
+        console::print(&help::overview(COMMANDS.iter().map(|command| (command.usage(), command.text.to_owned()))));
+        return Ok(());
+    }
+    let command = find(subject.trim_start_matches(':'));
+    let command = command.filter(|command| subject.starts_with(':') || command.name == subject);
+    help::show(session, subject, command.map(|command| format!("{}\n  {}.", command.usage(), command.text)))
 }
 
 fn names(session: &mut Session, _: &str) -> Result<(), Error> {

@@ -1,6 +1,5 @@
 //! `:help`, from the tables of commands, statements and built-ins.
 
-use super::commands::{self, COMMANDS};
 use super::session::Session;
 use crate::diagnostic::{Diagnostic, abbreviate, did_you_mean};
 use crate::interpreter::Error;
@@ -15,10 +14,9 @@ const INTRODUCTION: &str = "Type a number to compute it, or a shape to draw it. 
   y == sum(dZ(2^i * x) / 2^i for i in 0..inf) & x in 0..1
   ifs dragon { z -> (1 + 1i) * z/2; z -> 1 - (1 - 1i) * z/2 }; dragon";
 
-pub(super) fn show(session: &mut Session, subject: &str) -> Result<(), Error> {
-    let subject = subject.trim_end_matches(['(', ')']);
-    let text = if subject.is_empty() { Some(overview()) } else { explain(session, subject) };
-    let text = text.ok_or_else(|| {
+/// Prints the help on `subject`, with that on the `command` of its name.
+pub(super) fn show(session: &Session, subject: &str, command: Option<String>) -> Result<(), Error> {
+    let text = explain(session, subject, command).ok_or_else(|| {
         let defined = session.interpreter.environment.globals.keys().map(|name| &**name);
         let known = defined.chain(builtins::all().map(|builtin| -> &str { builtin.name }));
         let help = did_you_mean(subject, known.chain(STATEMENTS.iter().map(|statement| statement.name)));
@@ -34,8 +32,8 @@ pub(super) fn topics() -> impl Iterator<Item = String> {
     TOPICS.iter().map(|(title, _)| title.split([' ', ',']).next().unwrap_or(title).to_lowercase())
 }
 
-fn overview() -> String {
-    let commands = table(COMMANDS.iter().map(|command| (command.usage(), command.text.to_owned())));
+pub(super) fn overview(commands: impl Iterator<Item = (String, String)>) -> String {
+    let commands = table(commands);
     let topics = wrap(&format!(
         "Topics for :help: statements, {}; or reference for all of it",
         topics().collect::<Vec<_>>().join(", ")
@@ -43,7 +41,7 @@ fn overview() -> String {
     format!("{INTRODUCTION}\n\n{commands}\n\n{topics}")
 }
 
-fn explain(session: &Session, subject: &str) -> Option<String> {
+fn explain(session: &Session, subject: &str, command: Option<String>) -> Option<String> {
     let environment = &session.interpreter.environment;
     let own = environment.globals.get(subject).and_then(|binding| {
         let source = environment.sources.get(binding.span.file);
@@ -53,9 +51,6 @@ fn explain(session: &Session, subject: &str) -> Option<String> {
     let builtin = builtins::find(subject).map(|builtin| entry(builtin.signature, builtin.text, builtin.example));
     let statement = STATEMENTS.iter().find(|statement| statement.name == subject);
     let statement = statement.map(|statement| entry(statement.signature, statement.text, statement.example));
-    let command = commands::find(subject.trim_start_matches(':'));
-    let command = command.filter(|command| subject.starts_with(':') || command.name == subject);
-    let command = command.map(|command| format!("{}\n  {}.", command.usage(), command.text));
     let parts: Vec<String> = [own, builtin, statement, command].into_iter().flatten().collect();
     if parts.is_empty() { topic(&subject.to_lowercase()).or_else(|| search(subject)) } else { Some(parts.join("\n\n")) }
 }

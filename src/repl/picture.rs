@@ -3,7 +3,7 @@
 use std::io::{self, IsTerminal};
 use std::path::Path;
 
-use super::session::Session;
+use super::session::{Session, Zoom};
 use super::transcript::{Kind, Replay};
 use crate::dag::Node;
 use crate::diagnostic::Diagnostic;
@@ -14,14 +14,6 @@ use crate::num::Rational;
 use crate::terminal::{self, console, outcome, report};
 
 const ZOOM_HELP: &str = "write `:zoom 10`, `:zoom 1/2` to step back, or `:zoom 1e20 at (1/3, 1/3)`";
-
-#[derive(Clone)]
-pub(super) struct Zoom {
-    /// Kept as it was written, so that a further zoom still closes in on a point such as `sqrt(2)`.
-    centre: Vec<Node>,
-    radii: Vec<Rational>,
-    window: Vec<[Rational; 2]>,
-}
 
 impl Session {
     pub fn has_picture(&self) -> bool {

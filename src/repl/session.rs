@@ -2,13 +2,13 @@
 
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
-use std::time::Instant;
 
-use super::picture::Zoom;
 use super::transcript::{Kind, Transcript};
-use super::{commands, is_command, values};
+use super::values;
+use crate::dag::Node;
 use crate::interpreter::{Error, Interpreter, Script};
 use crate::lower::{Answer, Operand, Role, Value};
+use crate::num::Rational;
 use crate::terminal::console;
 
 #[derive(Clone, Default)]
@@ -27,36 +27,17 @@ pub(super) struct Session {
     pub has_quit: bool,
 }
 
+#[derive(Clone)]
+pub(super) struct Zoom {
+    /// Kept as it was written, so that a further zoom still closes in on a point such as `sqrt(2)`.
+    pub centre: Vec<Node>,
+    pub radii: Vec<Rational>,
+    pub window: Vec<[Rational; 2]>,
+}
+
 impl Session {
     pub fn new(is_typed: bool) -> Self {
         Self { is_typed, ..Self::default() }
-    }
-
-    /// Carries out a command or runs code. After an error the session is in no particular state, and is to be dropped.
-    pub fn submit(&mut self, input: &Script) -> Result<(), Error> {
-        let (start, was_timing) = (Instant::now(), self.is_timing);
-        self.interpreter.environment.tails.start_input();
-        match input.text.trim() {
-            text if is_command(text) => commands::run(self, &text[1..])?,
-            // What people try first in any REPL.
-            word @ ("help" | "?" | "quit" | "exit") if !self.interpreter.environment.globals.contains_key(word) => {
-                commands::run(self, word)?;
-            }
-            _ => {
-                let had_view = self.interpreter.environment.view.window.clone();
-                if self.run(input)? {
-                    self.draw()?;
-                    let is_old_view = had_view[0].is_some() && had_view == self.interpreter.environment.view.window;
-                    if self.is_typed && self.sketch.is_some() && is_old_view {
-                        console::say("this is the view that you set; `:view auto` frames each shape");
-                    }
-                }
-            }
-        }
-        if was_timing && self.is_timing {
-            say_time(start);
-        }
-        Ok(())
     }
 
     /// Runs code and prints its values. Returns whether the picture has changed.
@@ -102,9 +83,4 @@ impl Session {
     fn print(&self, answer: &Answer) {
         console::print(&if self.is_typed { values::laid_out(answer) } else { answer.to_string() });
     }
-}
-
-pub(super) fn say_time(start: Instant) {
-    let seconds = start.elapsed().as_secs_f64();
-    console::say(&if seconds < 1.0 { format!("took {:.1} ms", seconds * 1e3) } else { format!("took {seconds:.2} s") });
 }

@@ -4,19 +4,22 @@
 //! the lanes. A state with many gets a hierarchy of boxes, whose groups are branches of their own. Each branch has
 //! coordinates in which its attractor lies in the cube [−1, 1]ᴰ.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
 use super::frame::Frame;
-use super::hull::Hulls;
-use super::row::radius;
-use super::sweep::{CHILDREN, Fan, MOST_FANS};
+use super::row::{Table, radius};
 use crate::geometry::Affine;
 use crate::ifs::shape::{PROBE, Shape, subcube};
 use crate::ifs::system::System;
 use crate::ifs::tree::{LANES, Lanes};
 use crate::num::{Interval, add_ru, mul_ru};
+
+/// The children of a branch in the fans of a `sweep`.
+pub(super) const FAN_CHILDREN: usize = 16;
+/// With more, the fans would not stay in the processor's cache.
+const MOST_FANS: usize = 128;
 
 #[derive(Default)]
 pub(in crate::ifs) struct Branches {
@@ -33,8 +36,6 @@ pub(in crate::ifs) struct Branches {
     pub(super) shapes: Vec<Option<Arc<Shape>>>,
     /// For each branch, the fewest children that make it up. Empty unless the system may have fans.
     pub(super) steps: Vec<Vec<Child>>,
-    pub(super) hulls: OnceLock<Hulls>,
-    pub(super) fans: OnceLock<Option<Vec<Fan>>>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -45,33 +46,6 @@ pub(super) struct Head {
     pub witnessed: u8,
     /// For a shape: the branch of the solid cube, which its cells become once they are proved inside.
     pub solid: Option<u32>,
-}
-
-/// The numbers of one branch.
-#[derive(Clone, Copy)]
-pub(super) struct Table<'a> {
-    width: usize,
-    columns: &'a [Lanes],
-    errors: &'a [f64],
-}
-
-impl<'a> Table<'a> {
-    #[inline(always)]
-    pub fn column(self, j: usize) -> &'a [Lanes] {
-        &self.columns[j * self.width..][..self.width]
-    }
-
-    /// For each coordinate: how far a child's may be off over the whole cube, with room for a step's rounding.
-    #[inline(always)]
-    pub fn errors(self) -> &'a [f64] {
-        &self.errors[..self.width]
-    }
-
-    /// The same for the witnesses.
-    #[inline(always)]
-    pub fn witness_errors(self) -> &'a [f64] {
-        &self.errors[self.width..][..self.width]
-    }
 }
 
 /// A child: its map into the parent's cube, and its branch.
@@ -107,7 +81,7 @@ impl Branches {
         }
         branches.find_witnesses(system, &solids);
         if width == 2 && shapes.is_empty() && branches.heads.len() <= MOST_FANS {
-            let few = branches.steps.iter_mut().zip(children).filter(|(_, own)| own.len() <= CHILDREN);
+            let few = branches.steps.iter_mut().zip(children).filter(|(_, own)| own.len() <= FAN_CHILDREN);
             few.for_each(|(steps, own)| *steps = own);
         } else {
             branches.steps.clear();
@@ -121,6 +95,22 @@ impl Branches {
         let (branch, count) = (branch as usize, width * (width + 2));
         let errors = &self.errors[branch * 2 * width..][..2 * width];
         Table { width, columns: &self.columns[branch * count..][..count], errors }
+    }
+
+    /// The map from a state's cube to its free coordinates.
+    pub(in crate::ifs) fn out_of_cube(&self, state: usize) -> Affine {
+        self.frames[state].out_of_cube()
+    }
+
+    /// Whether a box, in a state's free coordinates, may meet its attractor.
+    pub(in crate::ifs) fn may_hold(&self, state: usize, cell: &[Interval]) -> bool {
+        let frame = &self.frames[state];
+        frame.measure().apply(cell).iter().zip(&frame.ranges).all(|(side, range)| !side.intersect(*range).is_empty())
+    }
+
+    /// The number of coefficients that a row needs.
+    pub(in crate::ifs) fn width(&self) -> usize {
+        self.width
     }
 
     fn add_branch(&mut self) -> usize {

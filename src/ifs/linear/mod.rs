@@ -7,16 +7,19 @@
 
 mod boxes;
 mod branches;
+mod compiled;
 mod frame;
 mod hull;
 mod pieces;
 mod row;
+mod samples;
 mod sweep;
 mod witness;
 
 use std::sync::Arc;
 
 pub(super) use branches::Branches;
+pub(super) use compiled::Compiled;
 pub(super) use pieces::LinearTree;
 pub(super) use row::{AnyWidth, Coefficients};
 
@@ -35,7 +38,7 @@ const SPLITS: usize = 200_000;
 /// The most states for which to look for better axes.
 const TURNED_STATES: usize = 32;
 
-impl Branches {
+impl Compiled {
     /// Proves that the system's cycles contract, and compiles it with tight frames.
     pub(super) fn prove(system: &System) -> Result<Arc<Self>, Error> {
         let frames: Vec<Frame> = boxes::first_boxes(system)?.into_iter().map(Frame::aligned).collect();
@@ -47,7 +50,7 @@ impl Branches {
         if shapes.iter().all(Option::is_none) {
             shapes.clear();
         }
-        let branches = Self::compile(system, frames, &shapes).tightened(system);
+        let branches = Self::tightened(Branches::compile(system, frames, &shapes), system);
         if system.states().len() > TURNED_STATES {
             return Ok(branches);
         }
@@ -62,18 +65,18 @@ impl Branches {
             return Ok(branches);
         }
         branches.shrink(system, &mut frames);
-        Ok(Self::compile(system, frames, &shapes).tightened(system))
+        Ok(Self::tightened(Branches::compile(system, frames, &shapes), system))
     }
 
     /// Measures and compiles again, until the frames stop shrinking.
-    fn tightened(self, system: &System) -> Arc<Self> {
-        let mut branches = Arc::new(self);
+    fn tightened(branches: Branches, system: &System) -> Arc<Self> {
+        let mut branches = Self::new(branches);
         let cost = system.transitions().len() * branches.width.pow(2) / 4 + 50 * system.states().len();
         for _ in 0..(COMPILED_TRANSITIONS / cost).min(30) {
             let mut frames = branches.frames.clone();
             let share = branches.shrink(system, &mut frames);
             if share < 0.995 {
-                branches = Arc::new(Self::compile(system, frames, &branches.shapes));
+                branches = Self::new(Branches::compile(system, frames, &branches.shapes));
             }
             if share > 0.9 {
                 break;

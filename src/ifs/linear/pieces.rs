@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::branches::Branches;
-use super::hull::{Hull, Hulls};
+use super::compiled::Compiled;
+use super::hull::Hull;
 use super::row::{Coefficients, Row};
 use super::sweep;
 use crate::dag::{Raster, Rasterised};
@@ -17,7 +17,7 @@ use crate::ifs::tree::{Children, Extent, Extents, Tree, lanes};
 use crate::num::Interval;
 
 pub(in crate::ifs) struct LinearTree<const N: usize, C> {
-    branches: Arc<Branches>,
+    branches: Arc<Compiled>,
     coefficients: PhantomData<C>,
 }
 
@@ -33,7 +33,7 @@ pub(in crate::ifs) struct Piece<const N: usize, C> {
 }
 
 impl<const N: usize, C: Coefficients> LinearTree<N, C> {
-    pub fn new(branches: Arc<Branches>) -> Self {
+    pub fn new(branches: Arc<Compiled>) -> Self {
         Self { branches, coefficients: PhantomData }
     }
 
@@ -74,28 +74,6 @@ impl<const N: usize, C: Coefficients> LinearTree<N, C> {
         };
         let best = normal(hull.best_direction(gap));
         std::array::from_fn(|axis| best[axis % 2])
-    }
-}
-
-impl Branches {
-    fn hulls(&self) -> &Hulls {
-        self.hulls.get_or_init(|| Hulls::new(self))
-    }
-
-    /// The map from a state's cube to its free coordinates.
-    pub(in crate::ifs) fn out_of_cube(&self, state: usize) -> Affine {
-        self.frames[state].out_of_cube()
-    }
-
-    /// Whether a box, in a state's free coordinates, may meet its attractor.
-    pub(in crate::ifs) fn may_hold(&self, state: usize, cell: &[Interval]) -> bool {
-        let frame = &self.frames[state];
-        frame.measure().apply(cell).iter().zip(&frame.ranges).all(|(side, range)| !side.intersect(*range).is_empty())
-    }
-
-    /// The number of coefficients that a row needs.
-    pub(in crate::ifs) fn width(&self) -> usize {
-        self.width
     }
 }
 
@@ -195,7 +173,7 @@ impl<const N: usize, C: Coefficients> Tree<N> for LinearTree<N, C> {
     fn rasterise(&self, pieces: &[Self::Piece], raster: &Raster<'_>) -> Option<Rasterised> {
         let branches = &*self.branches;
         (N == 2 && !branches.steps.is_empty()).then_some(())?;
-        let fans = branches.fans.get_or_init(|| sweep::fans(branches, branches.hulls())).as_deref()?;
+        let fans = branches.fans()?;
         sweep::sweep(fans, pieces.iter().map(|piece| ([&piece.rows[0], &piece.rows[N - 1]], piece.branch)), raster)
     }
 

@@ -7,7 +7,6 @@
 
 use smallvec::SmallVec;
 
-use super::branches::Table;
 use crate::ifs::tree::{LANES, Lanes};
 use crate::num::{Interval, add_ru, mul_ru};
 
@@ -34,6 +33,33 @@ impl Coefficients for AnyWidth {
     #[inline(always)]
     fn zeros(width: usize) -> Self {
         SmallVec::from_elem(0.0, width)
+    }
+}
+
+/// The numbers of one branch.
+#[derive(Clone, Copy)]
+pub(super) struct Table<'a> {
+    pub width: usize,
+    pub columns: &'a [Lanes],
+    pub errors: &'a [f64],
+}
+
+impl<'a> Table<'a> {
+    #[inline(always)]
+    pub fn column(self, j: usize) -> &'a [Lanes] {
+        &self.columns[j * self.width..][..self.width]
+    }
+
+    /// For each coordinate: how far a child's may be off over the whole cube, with room for a step's rounding.
+    #[inline(always)]
+    pub fn errors(self) -> &'a [f64] {
+        &self.errors[..self.width]
+    }
+
+    /// The same for the witnesses.
+    #[inline(always)]
+    pub fn witness_errors(self) -> &'a [f64] {
+        &self.errors[self.width..][..self.width]
     }
 }
 

@@ -1,9 +1,9 @@
 //! Axes in space: the far edges of the view's box, with ticks along three of its outermost edges.
 
-use super::camera::Stage;
 use crate::lettering::font::{self, Point};
 use crate::render::Color;
 use crate::render::axes::{Anchor, Axes, Label, digit_size};
+use crate::render::stage::Stage;
 use crate::render::ticks::Ticks;
 
 pub(super) fn axes(stage: &Stage, pixels: [u32; 2], background: Color) -> Axes {

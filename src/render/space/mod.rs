@@ -20,16 +20,14 @@ mod thin;
 use rayon::prelude::*;
 
 use self::camera::Camera;
-pub(crate) use self::camera::DEFAULT_FROM;
-pub(super) use self::camera::Stage;
 use self::rays::Rays;
 use self::shade::{Material, Shader};
-pub(super) use self::staging::{layout, tight_layout};
 use self::surface::Surface;
 use super::paint::stroke_width;
 use super::report::{Pixels, Report, timed};
 use super::rows::{Rows, Sink};
 use super::sheet::TILE;
+use super::stage::Stage;
 use super::{Error, Layer, Layout, Options, Scene, Source, Style};
 use crate::budget::Cancel;
 use crate::cover::{Caster, Class, Cover, Projection};

@@ -1,9 +1,10 @@
 //! Placing a view's box in a picture.
 
-use super::camera::{Basis, Stage, proportions};
 use super::{Cast, cage, camera};
 use crate::cover::Class;
 use crate::num::Rational;
+use crate::render::layout::check_extent;
+use crate::render::stage::{Basis, Stage, proportions};
 use crate::render::{Error, Layout, Options, Report, Scene, Size, Style, View};
 
 /// The margin around a projection, as a part of its longer side; and that which the labels of axes need.
@@ -19,8 +20,25 @@ const DEEPEST: f64 = 8.0;
 /// A rectangle of the projection: its columns and rows from the box's centre, in lengths of the box's longest side.
 type Window = [[f64; 2]; 2];
 
+impl Layout {
+    /// The layout of a still picture, under running options. It may depend on the shapes.
+    pub fn for_scene(scene: &Scene, options: &Options) -> Result<Self, Error> {
+        let layout = Self::new(&scene.view, options.size)?;
+        match &scene.view.z {
+            Some(z) if scene.view.fitted && !scene.view.axes => Ok(tight_layout(scene, z, options)?.unwrap_or(layout)),
+            _ => Ok(layout),
+        }
+    }
+
+    pub fn new(view: &View, size: Size) -> Result<Self, Error> {
+        let Some(z) = &view.z else { return Self::flat(view, size) };
+        check_extent(view)?;
+        layout(view, z, size)
+    }
+}
+
 /// The layout that shows the whole box of `view`, whose range of z is `z`.
-pub(in crate::render) fn layout(view: &View, z: &[Rational; 2], size: Size) -> Result<Layout, Error> {
+fn layout(view: &View, z: &[Rational; 2], size: Size) -> Result<Layout, Error> {
     let (sides, basis) = (Stage::sides_of(view, z), Basis::new(view.from)?);
     if view.fitted || view.axes || !basis.is_along_an_axis() {
         let window = basis.reach(proportions(&sides)).map(|reach| [-reach, reach]);
@@ -28,7 +46,7 @@ pub(in crate::render) fn layout(view: &View, z: &[Rational; 2], size: Size) -> R
     }
     // A user's box, seen squarely, maps exactly onto the picture, as a flat view does.
     let [right, down, deep] = basis.0.map(|direction| direction.iter().position(|&part| part != 0.0).unwrap_or(0));
-    let flat = Layout::new(&View::new(sides[right].clone(), sides[down].clone()), size)?;
+    let flat = Layout::flat(&View::new(sides[right].clone(), sides[down].clone()), size)?;
     let [width, height] = [flat.grid.width, flat.grid.height].map(f64::from);
     let length = |axis: usize| &sides[axis][1] - &sides[axis][0];
     let mut lengths = [0.0; 3];
@@ -39,11 +57,7 @@ pub(in crate::render) fn layout(view: &View, z: &[Rational; 2], size: Size) -> R
 }
 
 /// A layout that closes in on the shapes of a scene: a ball spans little over half of its box's projection.
-pub(in crate::render) fn tight_layout(
-    scene: &Scene,
-    z: &[Rational; 2],
-    options: &Options,
-) -> Result<Option<Layout>, Error> {
+fn tight_layout(scene: &Scene, z: &[Rational; 2], options: &Options) -> Result<Option<Layout>, Error> {
     let survey = layout(&scene.view, z, Size::Within(SURVEY_SIDE, SURVEY_SIDE))?;
     let Some(stage) = &survey.stage else { return Ok(None) };
     let size = [survey.grid.width, survey.grid.height];
@@ -72,7 +86,7 @@ fn showing(window: Window, view: &View, sides: [[Rational; 2]; 3], size: Size) -
     let exact = |edge: f64| Rational::from_f64(edge).unwrap_or(Rational::zero());
     let with_margin = |share: f64| {
         let [across, down] = window.map(|[low, high]| [low - longest * share, high + longest * share].map(exact));
-        Layout::new(&View { fitted: true, ..View::new(across, down) }, size)
+        Layout::flat(&View { fitted: true, ..View::new(across, down) }, size)
     };
     let mut flat = with_margin(if view.axes { AXES_MARGIN } else { MARGIN })?;
     let side = longest / (&flat.grid.x[1] - &flat.grid.x[0]).to_f64() * f64::from(flat.grid.width);

@@ -1,7 +1,6 @@
 //! The loop over a plan's instructions.
 
 use super::plan::{Plan, Source};
-use super::separable::Sharing;
 use super::{Memory, Pass, Trace};
 use crate::lanes::{Kernel, Lanes, Range};
 use crate::tape::{Register, Tape};
@@ -24,6 +23,16 @@ pub(super) struct Run<'a> {
     /// Whether this is a single block without hits, whose conditions live in the record and not in planes.
     pub is_plain: bool,
     pub sharing: Sharing,
+}
+
+/// What a run does about the comparisons of a `separable` tile's diagonal.
+#[derive(Clone, Copy)]
+pub(super) enum Sharing {
+    None,
+    /// It is this sheet of the diagonal.
+    Keep(usize),
+    /// It is the sheet in this column and row.
+    Reuse([usize; 2]),
 }
 
 impl Kernel for Run<'_> {

@@ -3,7 +3,7 @@
 //! The sheets on the diagonal hold every column and every row of the tile. Their comparisons are kept, so the other
 //! sheets need nothing but logic.
 
-use super::kernel::Run;
+use super::kernel::{Run, Sharing};
 use super::plan::{columns, rows};
 use super::{Hits, Machine, Pass, Sheet};
 use crate::dag::set_bits;
@@ -15,16 +15,6 @@ const LONGEST_SHARED: usize = 20_000;
 
 /// Where a comparison holds and where it fails, on each column or row of a sheet's blocks.
 pub(super) type Line = [[u64; 8]; 2];
-
-/// What a run does about the comparisons of the diagonal.
-#[derive(Clone, Copy)]
-pub(super) enum Sharing {
-    None,
-    /// It is this sheet of the diagonal.
-    Keep(usize),
-    /// It is the sheet in this column and row.
-    Reuse([usize; 2]),
-}
 
 impl Machine {
     /// Classifies all cells, or one point of each, on the `wanted` sheets of a tile. `pass` gives the first sheet.

@@ -1,6 +1,6 @@
 //! The sixteen children of a branch, with the outermost points of each in every direction.
 
-pub(in crate::ifs::linear) const CHILDREN: usize = 16;
+pub(super) use crate::ifs::linear::branches::FAN_CHILDREN as CHILDREN;
 
 /// The directions are cut into sectors by this many steps along each side of the square [−1, 1]².
 const STEPS: usize = 16;

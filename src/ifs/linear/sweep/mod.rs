@@ -12,8 +12,8 @@ mod walk;
 
 use std::cell::RefCell;
 
-pub(super) use fan::{CHILDREN, Fan};
-pub(super) use tables::{MOST_FANS, fans};
+pub(super) use fan::Fan;
+pub(super) use tables::fans;
 
 use super::row::{Coefficients, Row, radius};
 use crate::dag::{Raster, Rasterised};

@@ -7,8 +7,6 @@ use crate::ifs::linear::hull::Hulls;
 use crate::ifs::tree::lanes;
 use crate::num::Interval;
 
-/// With more, the fans would not stay in the processor's cache.
-pub(in crate::ifs::linear) const MOST_FANS: usize = 128;
 /// A witness is replaced only by one that reaches this much further. So it stops short of the very outermost point,
 /// which tends to lie exactly on the edge of a cell.
 const LEAST_GAIN: f64 = 1.0 / 256.0;
