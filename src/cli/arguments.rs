@@ -10,6 +10,7 @@ use clap_complete::Shell;
 
 use crate::budget::Cancel;
 use crate::diagnostic::nearest;
+use crate::limits;
 use crate::render::{Size, Style};
 use crate::terminal::console;
 
@@ -110,10 +111,10 @@ pub(super) struct Render {
     #[arg(long, ignore_case = true, value_parser = PossibleValuesParser::new(Style::ALL.map(Style::name)))]
     pub style: Option<String>,
     /// Levels of subdivision below a pixel
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = count(0, limits::REFINE_LEVELS as usize))]
     pub refine: Option<u32>,
     /// The number of threads [default: one for each core]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    #[arg(long, value_name = "N", value_parser = count(1, limits::THREADS))]
     pub threads: Option<u32>,
     #[command(flatten)]
     pub deadline: Deadline,
@@ -127,7 +128,7 @@ pub(super) struct Render {
     #[arg(long, value_name = "PARAM", conflicts_with = "mask")]
     pub animate: Option<String>,
     /// The frames of the animation [default: 40]
-    #[arg(long, value_name = "N", requires = "animate", value_parser = clap::value_parser!(u32).range(1..))]
+    #[arg(long, value_name = "N", requires = "animate", value_parser = count(1, limits::FRAMES))]
     pub frames: Option<u32>,
     /// Print the facts about the picture as JSON, and send `print` to standard error
     #[arg(long)]
@@ -146,7 +147,7 @@ pub(super) struct Eval {
     #[command(flatten)]
     pub deadline: Deadline,
     /// Significant digits of inexact numbers [default: 16, or 20 in JSON]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    #[arg(long, value_name = "N", value_parser = count(1, limits::DIGITS))]
     pub digits: Option<u32>,
     /// Print a line of JSON for each expression
     #[arg(long)]
@@ -254,6 +255,14 @@ fn starts_run(first: &OsString) -> bool {
 fn setting(text: &str) -> Result<(String, String), &'static str> {
     let parts = text.split_once('=').map(|(name, value)| (name.trim().to_owned(), value.trim().to_owned()));
     parts.filter(|(name, value)| !name.is_empty() && !value.is_empty()).ok_or("write it as NAME=VALUE, such as a=1.2")
+}
+
+/// The library enforces `limit`. It is named here for the numbers that never get there, such as those past `u32`.
+fn count(least: u32, limit: usize) -> impl Fn(&str) -> Result<u32, String> + Clone {
+    move |text| {
+        let count = text.parse().ok().filter(|count| *count >= least);
+        count.ok_or_else(|| format!("write a whole number from {least} to the limit, {limit}"))
+    }
 }
 
 fn size(text: &str) -> Result<String, &'static str> {

@@ -50,6 +50,18 @@ fn eval_sees_the_script_and_lists_its_assumptions() {
 }
 
 #[test]
+fn an_absurd_count_is_refused_with_its_limit() {
+    let folder = Folder::with(&[("disk.frac", DISK)]);
+    for absurd in ["1000000000000", "1e9", "2.5"] {
+        folder.frac(&["eval", "-e", "pi", "--digits", absurd]).failure(2, "from 1 to the limit, 10000");
+        folder.frac(&["render", "disk.frac", "--refine", absurd]).failure(2, "from 0 to the limit, 24");
+        folder.frac(&["render", "disk.frac", "--threads", absurd]).failure(2, "from 1 to the limit, 1024");
+        folder.frac(&["render", "disk.frac", "--animate", "r", "--frames", absurd]).failure(2, "to the limit, 10000");
+    }
+    folder.frac(&["eval", "-e", "pi", "--digits", "0"]).failure(2, "from 1 to the limit, 10000");
+}
+
+#[test]
 fn statuses_tell_bad_input_from_wrong_usage() {
     let folder = Folder::with(&[("disk.frac", DISK), ("false.frac", "assert 1 == 2"), ("empty.frac", "")]);
     assert!(folder.frac(&["--version"]).success().starts_with("frac "));
