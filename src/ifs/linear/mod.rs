@@ -1,9 +1,9 @@
 //! The tree of pieces of a system whose maps are all affine.
 //!
 //! `boxes` proves contraction and finds a first box for each state. `branches` compiles the system for those boxes,
-//! which gives a tree that can measure the attractors; so the boxes shrink, `frame` turns them to fit, and the system is
-//! compiled again. `row` is the arithmetic of a step down, and `pieces` the tree itself. `sweep` is
-//! the fast way to draw a plane attractor. No map is ever inverted.
+//! which gives a tree that can measure the attractors; so the boxes shrink, `frame` turns them to fit `samples`, and
+//! the system is compiled again. `row` is the arithmetic of a step down, and `pieces` the tree itself. `sweep` is the
+//! fast way to draw a plane attractor, from the tables in `compiled`. No map is ever inverted.
 
 mod boxes;
 mod branches;
