@@ -1,6 +1,7 @@
 //! How a 3D view's box is turned, and where it lies in a picture.
 
 use super::{Error, View};
+use crate::geometry::vector::cross;
 use crate::num::Rational;
 
 /// In front, to the right and above, at angles that keep the edges of a cube apart.
@@ -22,9 +23,7 @@ impl Basis {
         let (level, length) = (x.hypot(y), x.hypot(y).hypot(z));
         let right = if level == 0.0 { [z, 0.0, 0.0] } else { [-y / level, x / level, 0.0] };
         let toward = [x / length, y / length, z / length];
-        let down =
-            [0, 1, 2].map(|k| right[(k + 1) % 3] * toward[(k + 2) % 3] - right[(k + 2) % 3] * toward[(k + 1) % 3]);
-        Ok(Self([right, down, toward]))
+        Ok(Self([right, cross(right, toward), toward]))
     }
 
     pub fn is_along_an_axis(&self) -> bool {
