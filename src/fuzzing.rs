@@ -3,12 +3,12 @@
 
 use std::fmt::Write;
 
-use crate::diagnostic::FileId;
-use crate::geometry::Matrix;
-use crate::import::table::{Column, DecimalMark, read_table};
-use crate::import::{self, Library};
-use crate::interpreter::with_large_stack;
-use crate::num::Rational;
+use crate::base::diagnostic::FileId;
+use crate::language::import::table::{Column, DecimalMark, read_table};
+use crate::language::import::{self, Library};
+use crate::language::interpreter::with_large_stack;
+use crate::math::geometry::Matrix;
+use crate::math::num::Rational;
 use crate::syntax;
 use crate::syntax::tokens::{TokenKind, tokens};
 

@@ -27,44 +27,23 @@
 // Nothing becomes public by accident, and what is public can grow.
 #![deny(unnameable_types, clippy::exhaustive_enums, clippy::exhaustive_structs)]
 
-mod automata;
-mod bcifs;
-mod budget;
-mod cli;
-mod cover;
-mod dag;
-mod diagnostic;
-mod dynamics;
-mod eval;
-mod export;
+mod base;
+mod engine;
+mod families;
+mod front;
 #[cfg(any(fuzzing, test))]
 #[doc(hidden)]
 pub mod fuzzing;
-mod geometry;
-mod ifs;
-mod import;
-mod interpolation;
-mod interpreter;
-mod lanes;
-mod lettering;
-mod limits;
-mod lower;
-mod measure;
-mod mesh;
-mod num;
-mod polygon;
-mod render;
-mod repl;
-mod series;
+mod graph;
+mod language;
+mod math;
+mod output;
 mod syntax;
-mod tape;
-mod terminal;
-mod viewer;
 
-pub use budget::Cancel;
+pub use base::budget::Cancel;
 // For `main.rs` alone.
 #[doc(hidden)]
-pub use cli::main as command_line;
-pub use interpreter::{Error, Interpreter, RenderOptions, Rendered, Script};
-pub use lower::{Answer, Enclosure};
-pub use render::Pixels;
+pub use front::cli::main as command_line;
+pub use language::interpreter::{Error, Interpreter, RenderOptions, Rendered, Script};
+pub use language::lower::{Answer, Enclosure};
+pub use output::render::Pixels;

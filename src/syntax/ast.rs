@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::diagnostic::Span;
+use crate::base::diagnostic::Span;
 
 /// A name, where it is written.
 #[derive(Clone, Debug)]

@@ -8,8 +8,8 @@ use super::ast::{Call, Clause, Expression, ExpressionKind, Generator, Lambda, Na
 use super::mistakes::{missing_times, too_deep};
 use super::operators::{self, Item};
 use super::{Result, Rule};
-use crate::diagnostic::{Diagnostic, FileId, Span, abbreviate};
-use crate::limits;
+use crate::base::diagnostic::{Diagnostic, FileId, Span, abbreviate};
+use crate::base::limits;
 
 /// Builds the tree of one piece.
 pub(super) struct Builder {

@@ -8,8 +8,8 @@ use pest::error::{Error, ErrorVariant, InputLocation};
 use super::layout::{Word, closer, is_lang};
 use super::tokens::{STATEMENT_WORDS, TokenKind};
 use super::{Result, Rule, range};
-use crate::diagnostic::{Diagnostic, FileId, Span, abbreviate, nearest};
-use crate::limits;
+use crate::base::diagnostic::{Diagnostic, FileId, Span, abbreviate, nearest};
+use crate::base::limits;
 
 pub(super) fn too_deep(span: Span) -> Diagnostic {
     Diagnostic::error(format!("the expression is past the limit on nesting, {} levels", limits::NESTING))

@@ -3,7 +3,7 @@
 //! [`tokens`] and `layout` cut the text into statements. The pest grammar parses each one alone, and `statements`,
 //! `expressions` and `operators` turn its pairs into the [`ast`]. When a piece does not parse, `mistakes` says why.
 //!
-//! No tree is deeper than [`NESTING`](crate::limits::NESTING), so later passes may recurse on it.
+//! No tree is deeper than [`NESTING`](crate::base::limits::NESTING), so later passes may recurse on it.
 
 pub(crate) mod ast;
 mod expressions;
@@ -21,9 +21,9 @@ use std::ops::Range;
 use pest::Parser as _;
 use pest::iterators::Pairs;
 
-use crate::budget::STACK_BYTES;
-use crate::diagnostic::{Diagnostic, FileId, Span};
-use crate::limits;
+use crate::base::budget::STACK_BYTES;
+use crate::base::diagnostic::{Diagnostic, FileId, Span};
+use crate::base::limits;
 use ast::{Block, Expression, Name, Statement, StatementKind};
 use expressions::Builder;
 pub(crate) use format::format;

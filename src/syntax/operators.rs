@@ -8,8 +8,8 @@ use super::Result;
 use super::ast::{Expression, ExpressionKind, Link, Operator, Relation};
 use super::mistakes::too_deep;
 use super::tokens::plain_sign;
-use crate::diagnostic::{Diagnostic, Span};
-use crate::limits;
+use crate::base::diagnostic::{Diagnostic, Span};
+use crate::base::limits;
 
 pub(super) enum Item<'a> {
     Operand(Expression),

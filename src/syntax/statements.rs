@@ -9,7 +9,7 @@ use super::ast::{
 use super::expressions::{Builder, lambda, take};
 use super::mistakes::too_deep;
 use super::{Result, Rule};
-use crate::limits;
+use crate::base::limits;
 
 fn first<'a>(pairs: &mut Pairs<'a, Rule>) -> Pair<'a, Rule> {
     pairs.next().expect("the grammar requires this part")

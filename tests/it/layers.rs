@@ -1,29 +1,27 @@
-//! Modules import only as the table in docs/architecture.md allows.
+//! The folders of `src/` are layers, which import only as the table in docs/architecture.md allows.
 
 use std::fs;
 use std::path::Path;
 
 use crate::support::repository;
 
-/// A module of `src/`, and those that it may import.
+/// A folder of `src/`, and those that it may import.
 struct Layer {
     name: String,
     allowed: Vec<String>,
 }
 
-/// Each module of the table's first column may import those before it, unless the last column names them.
+/// Each folder of the table's first column may import those above it, unless the last column names them.
 fn layers(page: &str) -> Vec<Layer> {
     let quoted = |cell: &str| cell.split('`').skip(1).step_by(2).map(str::to_owned).collect::<Vec<_>>();
     let (mut layers, mut so_far) = (Vec::new(), Vec::new());
     for row in page.lines().filter(|line| line.starts_with("| `")) {
         let cells: Vec<&str> = row.split('|').collect();
-        let barred = quoted(cells[3]);
-        assert!(barred.iter().all(|name| so_far.contains(name)), "this bars a module that is not above it: {row}");
-        for name in quoted(cells[1]) {
-            so_far.push(name.clone());
-            layers
-                .push(Layer { name, allowed: so_far.iter().filter(|name| !barred.contains(name)).cloned().collect() });
-        }
+        let Some(name) = quoted(cells[1])[0].strip_suffix('/').map(str::to_owned) else { continue };
+        let barred = quoted(cells[cells.len() - 2]);
+        assert!(barred.iter().all(|name| so_far.contains(name)), "this bars a folder that is not above it: {row}");
+        so_far.push(name.clone());
+        layers.push(Layer { name, allowed: so_far.iter().filter(|name| !barred.contains(name)).cloned().collect() });
     }
     layers
 }
@@ -94,12 +92,13 @@ fn check(layer: &Layer, path: &Path, depth: usize) {
 }
 
 #[test]
-fn modules_import_only_what_the_table_allows() {
+fn folders_import_only_what_the_table_allows() {
     let mut layers = layers(&fs::read_to_string(repository("docs/architecture.md")).unwrap());
+    assert!(layers.len() <= 10, "the plan no longer fits in one glance");
     for entry in fs::read_dir(repository("src")).unwrap() {
         let path = entry.unwrap().path();
         let name = path.file_stem().unwrap().to_str().unwrap();
-        if !["lib", "main", "build"].contains(&name) {
+        if !["lib", "main", "build", "fuzzing"].contains(&name) {
             let position = layers.iter().position(|layer| layer.name == name);
             check(&layers.remove(position.unwrap_or_else(|| panic!("`{name}` is in no layer"))), &path, 1);
         }
@@ -110,7 +109,8 @@ fn modules_import_only_what_the_table_allows() {
 
 #[test]
 fn a_forbidden_import_is_found_in_each_form() {
-    let layers = layers("| `low`, `barred` | A job | |\n| `own`, `high` | A job | `barred`, pixels |");
+    let layers =
+        layers("| `low/` | A job | |\n| `barred/` | A job | |\n| `own/` | A job | `barred`, pixels |\n| `high/` | | |");
     let found = |text: &str| forbidden(&layers[2], text, 2);
     for (text, name) in [
         ("use crate::high::Item;", "high"),

@@ -8,7 +8,7 @@ mod spacing;
 mod tests;
 
 use super::tokens::{Token, TokenKind, tokens};
-use crate::diagnostic::{Diagnostic, FileId};
+use crate::base::diagnostic::{Diagnostic, FileId};
 use spacing::Placement;
 
 const INDENT: usize = 2;

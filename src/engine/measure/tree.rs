@@ -1,0 +1,199 @@
+//! A shape's cover as a tree that grows where it is asked, for the distances from many boxes.
+//!
+//! A branch depends on its cube alone, so the answers do not depend on what was asked before, or on what is kept.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, OnceLock};
+
+use super::exact::ExactPoints;
+use super::front::Front;
+use super::gaps::{Corners, Rival, corners, swapped, total_gap};
+use super::sieve::{Cube, Sieve, Sifted};
+use crate::base::limits;
+use crate::graph::dag::set_bits;
+use crate::math::num::Interval;
+
+struct Branch {
+    cube: Cube,
+    sifted: Sifted,
+    /// One for each open cell, in order.
+    children: Box<[OnceLock<Arc<Branch>>]>,
+    /// Holds an exact point of the shape near the cube, if one was found.
+    point: OnceLock<Option<Corners>>,
+}
+
+pub(super) struct Tree {
+    root: Arc<Branch>,
+    exact: ExactPoints,
+    /// Whether the shape may go on beyond the root's cube.
+    is_cut: bool,
+    kept: AtomicUsize,
+}
+
+/// A cell of the cover that may hold a nearest point.
+#[derive(Clone, Copy)]
+struct Piece {
+    cell: Corners,
+    /// Its branch, among those that the walk has entered.
+    parent: u32,
+    layer: u8,
+    index: u8,
+    is_inhabited: bool,
+    is_inside: bool,
+    /// Whether it should be split if it is near.
+    is_coarse: bool,
+}
+
+impl Branch {
+    fn grow(sieve: &Sieve, cube: Cube) -> Arc<Self> {
+        let sifted = sieve.sift(&cube, true);
+        let open = sifted.layers.iter().map(|layer| layer.open().count_ones()).sum();
+        Arc::new(Self { cube, sifted, children: (0..open).map(|_| OnceLock::new()).collect(), point: OnceLock::new() })
+    }
+}
+
+/// One descent, towards the nearest points of a region.
+struct Walk {
+    region: Corners,
+    size: f64,
+    entered: Vec<Arc<Branch>>,
+    pieces: Vec<Piece>,
+    /// Holds the nearest proved point so far. Finer cells may fail to prove it again.
+    anchor: Option<Corners>,
+}
+
+impl Tree {
+    pub fn new(sieve: &Sieve, cube: Cube, exact: ExactPoints, is_cut: bool) -> Self {
+        Self { root: Branch::grow(sieve, cube), exact, is_cut, kept: AtomicUsize::new(0) }
+    }
+
+    fn child(&self, parent: &Branch, layer: usize, index: usize) -> Arc<Branch> {
+        let layers = &parent.sifted.layers;
+        let earlier: u32 = layers[..layer].iter().map(|layer| layer.open().count_ones()).sum();
+        let slot = &parent.children[(earlier + (layers[layer].open() & ((1 << index) - 1)).count_ones()) as usize];
+        if let Some(known) = slot.get() {
+            return known.clone();
+        }
+        // Growing outside the lock costs some repeated work, and lets the shape use other trees and threads.
+        let branch = Branch::grow(&parent.sifted.sieve_for(layer, index), parent.cube.part(layer, index));
+        if self.kept.fetch_add(1, Ordering::Relaxed) < limits::COVER_BRANCHES {
+            let _ = slot.set(branch.clone());
+        }
+        branch
+    }
+
+    /// The cells that hold the nearest point to every point of a region, split until they are no larger than `size`.
+    pub fn front(&self, region: &[Interval], size: f64) -> Front {
+        let mut walk = Walk { region: corners(region), size, entered: Vec::new(), pieces: Vec::new(), anchor: None };
+        walk.enter(self.root.clone(), None);
+        let (mut splits, mut hoped) = (0, None);
+        while let Some(nearest) = walk.nearest(|_| true) {
+            walk.offer(walk.nearest(|piece| piece.is_inhabited).map(|piece| walk.place(&piece)));
+            // Beyond a piece that may be inhabited, the others wait until it turns out empty.
+            let hope = Rival::new(&walk.place(&nearest), &walk.region);
+            let proof = walk.anchor.map(|anchor| Rival::new(&anchor, &walk.region));
+            let mut due = Vec::new();
+            walk.pieces.retain(|piece| {
+                let is_beaten = proof.as_ref().is_some_and(|proof| proof.beats(&piece.cell));
+                let is_due = !is_beaten && piece.is_coarse && !hope.beats(&piece.cell);
+                due.extend(is_due.then_some(*piece));
+                !is_beaten && !is_due
+            });
+            hoped = Some(nearest);
+            splits += due.len() * if region.len() == 3 { 4 } else { 1 };
+            if due.is_empty() || splits > limits::DISTANCE_SPLITS {
+                walk.pieces.append(&mut due);
+                break;
+            }
+            for Piece { parent, layer, index, .. } in due {
+                walk.enter(self.child(&walk.entered[parent as usize], layer.into(), index.into()), proof.as_ref());
+            }
+        }
+        if let Some(piece) = hoped.filter(|piece| !piece.is_inhabited && !walk.is_anchored_near(piece)) {
+            walk.offer(self.exact_point(&walk, &piece));
+        }
+        let place = |piece: &Piece| if piece.is_inside { piece.cell } else { swapped(&piece.cell) };
+        let proved = walk.pieces.iter().filter(|piece| piece.is_inhabited).map(place);
+        Front {
+            proved: proved.chain(walk.anchor.as_ref().map(swapped)).collect(),
+            possible: walk.pieces.iter().map(|piece| piece.cell).collect(),
+            horizon: self.is_cut.then_some(self.root.cube.side / 2.0),
+        }
+    }
+
+    /// The lanes prove no point of some sets without interior, so the nearest piece is searched for an exact one.
+    fn exact_point(&self, walk: &Walk, piece: &Piece) -> Option<Corners> {
+        let branch = self.child(&walk.entered[piece.parent as usize], piece.layer.into(), piece.index.into());
+        if let Some(known) = branch.point.get() {
+            return *known;
+        }
+        let point = self.exact.clone().find(&branch.cube.sides(), &mut 0).ok().flatten();
+        *branch.point.get_or_init(|| point.map(|point| corners(&point)))
+    }
+}
+
+impl Walk {
+    /// A box that holds a point of the piece, if that has any.
+    fn place(&self, piece: &Piece) -> Corners {
+        let nearest = |axis: usize| {
+            let middle = Interval::new(self.region[axis][0], self.region[axis][1]).mid();
+            [middle.max(piece.cell[axis][0]).min(piece.cell[axis][1]); 2]
+        };
+        if piece.is_inside { std::array::from_fn(nearest) } else { piece.cell }
+    }
+
+    /// The squared distance within which each point of the region has all of `place`.
+    fn reach(&self, place: &Corners) -> f64 {
+        total_gap(&self.region, &swapped(place))
+    }
+
+    fn nearest(&self, counts: impl Fn(&Piece) -> bool) -> Option<Piece> {
+        let reaches =
+            self.pieces.iter().filter(|piece| counts(piece)).map(|piece| (self.reach(&self.place(piece)), piece));
+        reaches.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, piece)| *piece)
+    }
+
+    fn offer(&mut self, place: Option<Corners>) {
+        self.anchor = self.anchor.into_iter().chain(place).min_by(|a, b| self.reach(a).total_cmp(&self.reach(b)));
+    }
+
+    fn is_anchored_near(&self, piece: &Piece) -> bool {
+        let slack = 2.0 * (piece.cell[0][1] - piece.cell[0][0]).max(self.size);
+        self.anchor.is_some_and(|anchor| self.reach(&anchor).sqrt() <= self.reach(&piece.cell).sqrt() + slack)
+    }
+
+    fn enter(&mut self, branch: Arc<Branch>, proof: Option<&Rival>) {
+        let (cube, parent) = (&branch.cube, self.entered.len() as u32);
+        let is_last = cube.side / 8.0 <= self.size || !cube.is_divisible();
+        let facing = |cells: u64| if is_last { facing(cells, &cube.part_corners(None), &self.region) } else { cells };
+        for (layer, cells) in branch.sifted.layers.iter().enumerate() {
+            for index in set_bits(facing(cells.possible) | facing(cells.inhabited)) {
+                let cell = cube.part_corners(Some((layer, index)));
+                if !proof.is_some_and(|proof| proof.beats(&cell)) {
+                    let (is_inhabited, is_inside) = (cells.inhabited >> index & 1 == 1, cells.inside >> index & 1 == 1);
+                    let (layer, index, is_coarse) = (layer as u8, index as u8, !is_last && !is_inside);
+                    self.pieces.push(Piece { cell, parent, layer, index, is_inhabited, is_inside, is_coarse });
+                }
+            }
+        }
+        self.entered.push(branch);
+    }
+}
+
+/// Of the cells of a layer, those that no other hides from a region that lies to one side of their cube.
+fn facing(cells: u64, cube: &Corners, region: &Corners) -> u64 {
+    let mut rows = cells.to_le_bytes();
+    if region[0][1] <= cube[0][0] {
+        rows = rows.map(|row| row & row.wrapping_neg());
+    } else if region[0][0] >= cube[0][1] {
+        rows = rows.map(|row| row.checked_ilog2().map_or(0, |last| 1 << last));
+    }
+    let mut seen = 0;
+    let uncover = |row: &mut u8| (*row, seen) = (*row & !seen, seen | *row);
+    if region[1][0] >= cube[1][1] {
+        rows.iter_mut().for_each(uncover);
+    } else if region[1][1] <= cube[1][0] {
+        rows.iter_mut().rev().for_each(uncover);
+    }
+    u64::from_le_bytes(rows)
+}

@@ -1,0 +1,78 @@
+//! Compiling the nodes that ask a set or a function.
+
+use std::sync::Arc;
+
+use super::Compiler;
+use super::builder::{Flag, TRUE};
+use super::form::{Form, exact, representative};
+use super::functions::Field;
+use crate::engine::tape::site::{Placement, Site, Target};
+use crate::graph::dag::{Function, Node, Set};
+use crate::math::num::{Interval, Rational};
+
+impl Compiler<'_> {
+    pub fn member(&mut self, set: &Arc<dyn Set>, arguments: &[Node]) -> Flag {
+        let (point, flags) = self.arguments(arguments);
+        let (set, point) = self.magnified(set, &point).unwrap_or((set.clone(), point));
+        // Only a continuous map is sure to take a cell onto all that lies within its image. A vague one stands for many
+        // maps, each of which may be hit at another point.
+        let site = self.site(Target::Set(set), &point, flags.smooth == TRUE && !self.is_vague);
+        let member = Flag::At(self.builder.site(site));
+        self.builder.and(flags.domain, member)
+    }
+
+    pub fn call(&mut self, function: &Arc<dyn Function>, arguments: &[Node]) -> Field {
+        let (point, flags) = self.arguments(arguments);
+        let site = self.site(Target::Function(function.clone()), &point, true);
+        let register = self.builder.site(site);
+        Field { form: self.atom(register, self.is_vague, None), ..flags }
+    }
+
+    /// The arguments' values, and a field with their joint flags.
+    fn arguments(&mut self, arguments: &[Node]) -> (Vec<Form>, Field) {
+        let fields: Vec<_> = arguments.iter().map(|argument| self.field(argument)).collect();
+        let flags =
+            self.within(Form::constant(exact(0)).into(), &fields.iter().map(|field| &**field).collect::<Vec<_>>());
+        (fields.iter().map(|field| field.form.clone()).collect(), flags)
+    }
+
+    fn site(&mut self, target: Target, point: &[Form], may_place: bool) -> Site {
+        let row = |form: &Form| {
+            let mut row = [Interval::ZERO, Interval::ZERO, Interval::ZERO, form.constant.to_interval()];
+            for (atom, coefficient) in &form.terms {
+                *row[..3].get_mut(atom.0)? = coefficient.to_interval();
+            }
+            row.iter().all(|entry| entry.is_bounded()).then_some(row)
+        };
+        let rows: Option<Vec<[Interval; 4]>> = point.iter().map(row).collect();
+        let placement = rows.filter(|_| may_place).map(|rows| Arc::new(Placement::new(rows)));
+        Site { target, arguments: point.iter().map(|form| self.register(form)).collect(), placement }
+    }
+
+    /// In a deep view, the set and the point both moved so that the view lies in the cube from −1 to 1.
+    fn magnified(&self, set: &Arc<dyn Set>, point: &[Form]) -> Option<(Arc<dyn Set>, Vec<Form>)> {
+        if !self.is_deep {
+            return None;
+        }
+        let centre: Vec<Rational> = point.iter().map(|form| self.middle(form)).collect();
+        let offsets: Vec<Form> =
+            point.iter().zip(&centre).map(|(form, centre)| self.shifted(form.clone(), &exact(-centre))).collect();
+        let rough = offsets.iter().filter_map(|offset| self.log2_size(offset)).max()?;
+        let shrunk = |exponent: i64| {
+            offsets
+                .iter()
+                .map(|offset| self.scaled(offset, &exact(Rational::power_of_two(-exponent))))
+                .collect::<Vec<_>>()
+        };
+        let exponent = (rough - 2..rough + 8)
+            .find(|exponent| shrunk(*exponent).iter().all(|offset| self.range(offset).mag() < 1.0))?;
+        Some((set.magnify(&centre, &Rational::power_of_two(exponent))?, shrunk(exponent)))
+    }
+
+    /// An exact number near the middle of the form's values.
+    fn middle(&self, form: &Form) -> Rational {
+        let (unit, scale) = self.normalised(&form.variation());
+        let offset = Rational::from_f64(self.range(&unit).mid()).unwrap_or_else(Rational::zero);
+        representative(&form.constant) + offset * representative(&scale)
+    }
+}

@@ -1,0 +1,129 @@
+//! The instruction set.
+
+use super::stripes::Stripes;
+use crate::graph::dag::Envelope;
+use crate::math::num::{Binary, Decoration, Interval, Real, Unary};
+
+/// The position of an instruction, and so the name of its result.
+pub(super) type Register = u32;
+
+/// Fills the operands that an instruction does not have.
+pub(super) const NONE: Register = Register::MAX;
+
+/// Bit `k` says that a value depends on tape coordinate `k`.
+pub(super) type Axes = u8;
+
+/// A value that varies along both axes of a block.
+pub(super) const PLANE: Axes = 0b11;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Instruction {
+    pub code: Code,
+    pub operands: [Register; 3],
+    pub axes: Axes,
+    /// Only cells whose side is below 2^limit need this instruction.
+    pub limit: i8,
+    /// What [`Code::is_condition`] says, kept here for speed.
+    pub is_condition: bool,
+}
+
+impl Instruction {
+    #[inline]
+    pub fn new(code: Code, operands: [Register; 3], axes: Axes) -> Self {
+        Self { code, operands, axes, limit: i8::MAX, is_condition: code.is_condition() }
+    }
+}
+
+/// An operation, with its operands in brackets where their order matters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Code {
+    Constant(Interval),
+    Input(u8),
+    /// ±operand · factor + offset, where the factor's ends are positive and finite.
+    Affine {
+        negate: bool,
+        factor: Interval,
+        offset: Interval,
+    },
+    Add,
+    Mul,
+    Reciprocal,
+    Square,
+    Sqrt,
+    Abs,
+    Floor,
+    Fraction,
+    DistanceToIntegers,
+    TriangleWave,
+    Min,
+    Max,
+    Hull,
+    /// `[then, else, condition]`
+    Select,
+    /// `[short, long]`: two enclosures of one value. Cells of side 2^exponent or more take the cheaper first.
+    Level(i32),
+    Scalar(ScalarOp),
+    Call(u32),
+
+    Known(Option<bool>),
+    Less,
+    LessEqual,
+    /// `[left, right, smooth]`: a change of sign proves a hit where the last is true, or if it is absent.
+    Equal,
+    /// `[columns, rows]`: whether the sum of a number in u and one in v lies in a stripe.
+    Striped(Stripes),
+    /// True where the operand is one number on the whole cell, and never false.
+    Flat,
+    /// True where the operation has at least this decoration, and false where it is nowhere defined.
+    Regular(ScalarOp, Decoration),
+    Not,
+    And,
+    Or,
+    LevelOfConditions(i32),
+    Member(u32),
+}
+
+/// An operation that runs one lane at a time.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum ScalarOp {
+    Unary(Unary),
+    Binary(Binary),
+    Envelope(Envelope),
+}
+
+impl ScalarOp {
+    pub fn apply(self, first: Interval, second: Interval) -> (Interval, Decoration) {
+        match self {
+            Self::Unary(op) => Real::unary(&first, op, 0),
+            Self::Binary(op) => Real::binary(&first, op, &second, 0),
+            Self::Envelope(envelope) => (envelope.over(first), Decoration::Continuous),
+        }
+    }
+}
+
+impl Code {
+    /// Whether this makes a condition from conditions.
+    #[inline]
+    pub fn is_connective(&self) -> bool {
+        matches!(self, Self::Not | Self::And | Self::Or | Self::LevelOfConditions(_))
+    }
+
+    #[inline]
+    pub fn is_condition(&self) -> bool {
+        matches!(
+            self,
+            Self::Known(_)
+                | Self::Less
+                | Self::LessEqual
+                | Self::Equal
+                | Self::Striped(_)
+                | Self::Flat
+                | Self::Regular(..)
+                | Self::Not
+                | Self::And
+                | Self::Or
+                | Self::LevelOfConditions(_)
+                | Self::Member(_)
+        )
+    }
+}

@@ -1,0 +1,163 @@
+//! The instructions that ask a set or a function.
+
+use super::Hits;
+use super::conditions::{ALL_IN, ALL_OUT, SOME_IN, SOME_OUT};
+use super::kernel::Run;
+use super::plan::Source;
+use crate::base::budget::is_overdue;
+use crate::engine::tape::instruction::PLANE;
+use crate::engine::tape::site::{Inner, Placement, Site, Target};
+use crate::graph::dag::{Block, Boxes, Raster, Verdict, set_bits};
+use crate::math::lanes::{Lanes, Range};
+use crate::math::num::Interval;
+
+impl Run<'_> {
+    #[inline(never)]
+    pub fn call(&mut self, out: Source, index: u32, need: u64) {
+        let site = &self.tape.sites[index as usize];
+        let Target::Function(function) = &site.target else { unreachable!("a call has a function") };
+        let is_grid = out.axes == PLANE && site.placement.as_ref().is_some_and(|placement| placement.is_grid);
+        let mut units_left = out.units(need);
+        for block in set_bits(need) {
+            // Along one axis, the first row or column of one block answers for the whole line.
+            let (unit, wanted, cell_of): (usize, u64, fn(usize) -> usize) = match out.axes {
+                0 => (0, 1, |_| 0),
+                1 => (block % 8, 0xff, |lane| lane),
+                2 => (block / 8, 0x0101_0101_0101_0101, |lane| 8 * lane),
+                _ => (block, self.wanted[block], |cell| cell),
+            };
+            if units_left >> unit & 1 == 0 {
+                continue;
+            }
+            units_left &= !(1 << unit);
+            self.gather(site, index, block);
+            let mut ranges = Boxes::ENTIRE;
+            if !is_overdue() {
+                function.range_block(&Block { outer: &self.memory.outer, inner: None, wanted, is_grid }, &mut ranges);
+            }
+            let start = out.of_block(block).start;
+            for position in 0..if out.axes == PLANE { 64 } else { 8 } {
+                self.memory.numbers[start + position / 8].set(position % 8, ranges.get(cell_of(position)));
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn member<L: Lanes>(&mut self, out: usize, index: u32, need: u64) {
+        L::outlined(
+            #[inline(always)]
+            || {
+                let site = &self.tape.sites[index as usize];
+                let Target::Set(set) = &site.target else { unreachable!("a membership has a set") };
+                let placement = site.placement.as_deref();
+                let witnessed = placement.filter(|placement| self.has_hits && !matches!(placement.inner, Inner::Empty));
+                let is_grid = placement.is_some_and(|placement| placement.is_grid);
+                // At a corner a set would repeat its work on the cell, and its witnesses do better.
+                let is_corner = self.point.is_some() && self.pass.hits == Hits::Corners;
+                let sheet = placement
+                    .filter(|_| self.point.is_none() && !is_overdue())
+                    .and_then(|placement| set.rasterise(&self.raster(placement, need, witnessed.is_some())?));
+                for block in set_bits(need) {
+                    let mut verdict = Verdict::default();
+                    let mut wanted = if is_corner { 0 } else { self.wanted[block] };
+                    if let Some(sheet) = &sheet {
+                        (verdict.all_out, verdict.some_in, wanted) =
+                            (sheet.outside[block], sheet.hit[block], sheet.left[block]);
+                    }
+                    if wanted != 0 || (self.record.is_some() && !is_corner) {
+                        self.gather(site, index, block);
+                    }
+                    if wanted != 0 && !is_overdue() {
+                        if let Some(placement) = witnessed {
+                            self.inscribe::<L>(placement, block);
+                        }
+                        let inner = witnessed.map(|_| &self.memory.inner[..]);
+                        let asked = set.classify_block(&Block { outer: &self.memory.outer, inner, wanted, is_grid });
+                        verdict.add(asked, wanted);
+                    }
+                    let Verdict { all_in, all_out, some_in, some_out } = verdict;
+                    let (wanted, with_inner) =
+                        (self.wanted[block], if witnessed.is_some() { self.wanted[block] } else { 0 });
+                    for (plane, mask) in [
+                        (ALL_IN, all_in & wanted),
+                        (ALL_OUT, all_out & wanted),
+                        (SOME_IN, some_in & with_inner),
+                        (SOME_OUT, some_out & with_inner),
+                    ] {
+                        self.memory.conditions[out][plane].0[block / 8][block % 8] = mask;
+                    }
+                }
+            },
+        )
+    }
+
+    /// The needed blocks of this pass, as a set in the plane sees them.
+    #[inline(never)]
+    fn raster(&self, placement: &Placement, blocks: u64, wants_hits: bool) -> Option<Raster<'_>> {
+        let inverse = placement.inverse.filter(|_| self.pass.merged == 0 && blocks != 0)?;
+        let (origin, side) = (self.pass.origin.map(Interval::point), Interval::point(self.pass.side()));
+        let to_cells = [0, 1].map(|axis| {
+            let [a, b, at] = inverse[axis];
+            [a, b, at - origin[axis]].map(|entry| entry / side)
+        });
+        let columns = blocks.to_le_bytes().iter().fold(0, |all, row| all | row);
+        let lines = [(columns.trailing_zeros(), columns.ilog2()), (blocks.trailing_zeros() / 8, blocks.ilog2() / 8)];
+        let [u, v] = [0, 1].map(|axis| {
+            let (first, last) = lines[axis];
+            origin[axis] + side * Interval::new(f64::from(8 * first), f64::from(8 * last + 8))
+        });
+        let region = [0, 1].map(|k| placement.rows[k][0] * u + placement.rows[k][1] * v + placement.rows[k][3]);
+        Some(Raster { to_cells, region, blocks, cells: self.wanted, wants_hits })
+    }
+
+    /// Puts a site's arguments on one block into `outer`.
+    #[inline(always)]
+    fn gather(&mut self, site: &Site, index: u32, block: usize) {
+        self.memory.outer.resize(site.arguments.len(), Boxes::ENTIRE);
+        for (position, argument) in site.arguments.iter().enumerate() {
+            self.source(*argument).gather(&self.memory.numbers, block, &mut self.memory.outer[position]);
+        }
+        if let Some(trace) = &mut self.record {
+            trace.arguments[index as usize].clone_from(&self.memory.outer);
+        }
+    }
+
+    /// Puts into `inner` a box within the image of each cell of a block.
+    #[inline(always)]
+    fn inscribe<L: Lanes>(&mut self, placement: &Placement, block: usize) {
+        let (columns, rows, depth) =
+            (self.edges::<L>(0, block % 8), self.edges::<L>(1, block / 8).store(), self.pass.depth);
+        let side = if depth.is_point() {
+            self.pass.merged_side()
+        } else {
+            self.pass.merged_side().min(depth.hi() - depth.lo())
+        };
+        self.memory.inner.resize(placement.rows.len(), Boxes::ENTIRE);
+        for (argument, (factors, boxes)) in placement.rows.iter().zip(&mut self.memory.inner).enumerate() {
+            for row in 0..8 {
+                let cell = [columns, Range::of(rows.get(row)), Range::of(depth)];
+                let mut images = [Range::<L>::of(factors[3]); 2];
+                for (input, edges) in
+                    cell.into_iter().enumerate().filter(|(input, _)| factors[*input] != Interval::ZERO)
+                {
+                    let middle = (edges.lo + edges.hi) * L::splat(0.5);
+                    let points =
+                        if matches!(placement.inner, Inner::Aligned) { [edges.lo, edges.hi] } else { [middle; 2] };
+                    for (image, at) in images.iter_mut().zip(points) {
+                        *image = image.plus(Range { lo: at, hi: at }.times(Range::of(factors[input])));
+                    }
+                }
+                // A flat pass has no cube to inscribe a box in, if the set's arguments depend on w.
+                let reach = match &placement.inner {
+                    Inner::Inscribed(_) if depth.is_point() && factors[2] != Interval::ZERO => f64::NEG_INFINITY,
+                    Inner::Inscribed(half_widths) => crate::math::num::mul_rd(half_widths[argument], side),
+                    _ => 0.0,
+                };
+                let lo = images[0].hi.min(images[1].hi).add_ru(L::splat(-reach));
+                let hi = images[0].lo.max(images[1].lo).add_rd(L::splat(reach));
+                boxes.lo[8 * row..][..8].copy_from_slice(&lo.store());
+                boxes.hi[8 * row..][..8].copy_from_slice(&hi.store());
+            }
+        }
+    }
+}

@@ -1,0 +1,116 @@
+//! Shapes compiled for one view, and evaluated on 64 or 4,096 boxes at a time.
+//!
+//! `compile` turns a graph into straight-line instructions in the coordinates of a [`Frame`]. A [`Machine`] runs them
+//! on a block of 8×8 cells and leaves a [`Trace`] of what each instruction decided in each cell. The trace then serves
+//! twice: [`Tape::specialise`] makes a shorter tape for one cell, and [`Machine::sheet`] splits all 64 cells again in
+//! one pass, skipping for each what it no longer needs.
+//!
+//! Numbers on a tape are total: where the script's value is undefined they hold anything. Domains and continuity are
+//! conditions of their own, so they cost nothing once decided. Conditions are bit masks.
+
+mod compile;
+mod frame;
+mod instruction;
+mod machine;
+mod site;
+mod specialise;
+mod stripes;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use frame::Frame;
+pub(crate) use machine::{Hits, Machine, Pass, Sheet, Trace, nonempty_boards};
+pub(crate) use specialise::Scratch;
+
+use instruction::{Code, Instruction, NONE, PLANE, Register};
+use site::Site;
+
+use crate::base::limits;
+use crate::graph::eval::EvalError;
+
+/// Instructions in order of evaluation. The last is the result.
+#[derive(Clone, Default)]
+pub(crate) struct Tape {
+    instructions: Vec<Instruction>,
+    sites: Vec<Site>,
+    /// Whether an equality can find a change of sign.
+    has_equality: bool,
+    /// Whether some cell could be proved inside. A set with an undecidable tail, such as the carpet, has none.
+    may_be_inside: bool,
+}
+
+/// Why a shape could not be compiled.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub(crate) enum TapeError {
+    #[error(transparent)]
+    Eval(#[from] EvalError),
+    #[error("the shape needs more than {} operations, which is the limit", limits::TAPE_OPERATIONS)]
+    TooLong,
+}
+
+impl Tape {
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.instructions.len()
+    }
+
+    pub fn has_equality(&self) -> bool {
+        self.has_equality
+    }
+
+    /// Whether the tape still asks a [`Set`](crate::graph::dag::Set), which may have witnesses of its own.
+    pub fn has_sets(&self) -> bool {
+        self.sites.iter().any(Site::is_set)
+    }
+
+    /// Whether all arithmetic is by column or by row, so that little is saved by skipping it for some cells.
+    pub fn is_separable(&self) -> bool {
+        let is_per_cell = |Instruction { axes, code, .. }: &Instruction| axes & PLANE == PLANE && !code.is_connective();
+        self.sites.is_empty() && !self.instructions.iter().any(is_per_cell)
+    }
+
+    /// Whether some operation may jump or have a pole.
+    pub fn has_jumps(&self) -> bool {
+        let may_jump = |code: Code| {
+            matches!(code, Code::Floor | Code::Fraction | Code::Reciprocal | Code::Select | Code::Regular(..))
+        };
+        self.instructions.iter().any(|instruction| may_jump(instruction.code))
+    }
+
+    /// Whether the tape still asks a [`Function`](crate::graph::dag::Function), which may search for each value.
+    pub fn has_calls(&self) -> bool {
+        !self.sites.iter().all(Site::is_set)
+    }
+
+    pub fn may_be_inside(&self) -> bool {
+        self.may_be_inside
+    }
+
+    #[inline]
+    fn operands<'a>(&'a self, instruction: &'a Instruction) -> &'a [Register] {
+        match instruction.code {
+            Code::Call(site) | Code::Member(site) => &self.sites[site as usize].arguments,
+            _ => &instruction.operands[..instruction.operands.iter().take_while(|operand| **operand != NONE).count()],
+        }
+    }
+
+    /// Sets the facts that follow from the instructions. `possible` is scratch space.
+    fn survey(&mut self, possible: &mut Vec<[bool; 2]>) {
+        possible.clear();
+        self.has_equality = false;
+        for Instruction { code, operands, .. } in &self.instructions {
+            let of = |position: usize| possible[operands[position] as usize];
+            self.has_equality |= matches!(code, Code::Equal);
+            // Whether the instruction can be proved true, and false.
+            possible.push(match code {
+                Code::Known(value) => [*value == Some(true), *value == Some(false)],
+                Code::Not => [of(0)[1], of(0)[0]],
+                Code::And => [of(0)[0] && of(1)[0], of(0)[1] || of(1)[1]],
+                Code::Or => [of(0)[0] || of(1)[0], of(0)[1] && of(1)[1]],
+                Code::LevelOfConditions(_) => [of(0)[0] || of(1)[0], of(0)[1] || of(1)[1]],
+                _ => [true; 2],
+            });
+        }
+        self.may_be_inside = possible.last().is_some_and(|root| root[0]);
+    }
+}

@@ -1,0 +1,44 @@
+//! Why a map has no Julia set, or no cover, that can be computed.
+
+use crate::base::limits;
+use crate::graph::eval::EvalError;
+
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub(crate) enum Error {
+    #[error("this map is not a polynomial: it {0}")]
+    NotPolynomial(String),
+    #[error("this map is not a polynomial: it treats the real and imaginary parts of its argument apart")]
+    NotHolomorphic,
+    #[error("this polynomial has degree {0}, but a Julia set needs degree 2 or more")]
+    LowDegree(usize),
+    #[error("the degree of this polynomial is above {}, the limit", limits::POLYNOMIAL_DEGREE)]
+    HighDegree,
+    #[error("multiplying this polynomial out takes more than {} steps, the limit", limits::EXPANSION_STEPS)]
+    TooLong,
+    #[error("the leading coefficient of this polynomial may be 0, so its degree is not known")]
+    VanishingLead,
+    #[error("a coefficient is not proved to be defined")]
+    Undefined,
+    #[error("the coefficients are too large, too small or too uncertain to bound the orbits")]
+    OutOfRange,
+    #[error(transparent)]
+    Evaluation(EvalError),
+}
+
+impl Error {
+    /// What would work.
+    pub fn help(&self) -> Option<&'static str> {
+        Some(match self {
+            Self::NotPolynomial(_) | Self::NotHolomorphic => {
+                "write a polynomial such as `z -> z^3 - z + 0.2i`; for any other map, \
+                 `recurrent(map, x = -2..2, y = -2..2)` covers the points that return"
+            }
+            Self::LowDegree(_) => "write `julia(c)` for z^2 + c, or a map such as `z -> z^3 + c`",
+            Self::HighDegree | Self::TooLong => "an iterate `f^k` has the same Julia set as `f`",
+            Self::VanishingLead => "leave the term out, or give it a coefficient that is not 0",
+            Self::Undefined => "look for a division by 0, or the root or logarithm of a negative number",
+            Self::OutOfRange => "use finite coefficients of moderate size",
+            Self::Evaluation(_) => return None,
+        })
+    }
+}

@@ -1,0 +1,94 @@
+//! Making the certified set of an attractor, with the kind of tree that suits its system.
+
+use std::sync::Arc;
+
+use super::Error;
+use super::attractor::{Attractor, Proof};
+use super::curved::CurvedTree;
+use super::linear::{AnyWidth, Coefficients, Compiled, LinearTree};
+use super::set::Whole;
+use super::zoom::{self, Scope};
+use crate::base::limits::{ATTRACTOR_DIMENSION, ATTRACTOR_MAGNITUDE};
+use crate::graph::dag::{Node, Set};
+use crate::math::geometry::Affine;
+use crate::math::num::Rational;
+
+impl Attractor {
+    /// The certified set, unless it [is empty](Self::is_empty).
+    pub fn set(&self) -> Result<Option<Arc<dyn Set>>, Error> {
+        if self.is_empty() || self.set.get().is_some() {
+            return Ok(self.set.get().cloned());
+        }
+        let (map, dimension) = (self.placement(), self.ambient_dimension());
+        if dimension > ATTRACTOR_DIMENSION {
+            return Err(Error::AmbientDimension { dimension });
+        }
+        let set = match self.proof()? {
+            Proof::Linear(branches) => {
+                let root = |path: &Vec<usize>| {
+                    let state = self.system.end_of(path);
+                    let composed =
+                        path.iter().fold(map.clone(), |outer, &step| outer.compose(self.system.affine(step)));
+                    (state, composed.compose(&branches.out_of_cube(state)))
+                };
+                self.linear_set(branches, &self.paths.iter().map(root).collect::<Vec<_>>(), Scope::Entire)
+            }
+            Proof::Curved(regions) => match dimension {
+                0..=2 => self.curved_set(CurvedTree::<2>::new(regions.clone(), map)),
+                3 => self.curved_set(CurvedTree::<3>::new(regions.clone(), map)),
+                _ => self.curved_set(CurvedTree::<ATTRACTOR_DIMENSION>::new(regions.clone(), map)),
+            },
+        };
+        if !set.extent().iter().all(|side| side.mag() <= ATTRACTOR_MAGNITUDE) {
+            return Err(Error::Magnitude);
+        }
+        Ok(Some(self.set.get_or_init(|| set).clone()))
+    }
+
+    /// The certified set as a condition on the coordinates, of which it may have at most three.
+    pub fn shape(&self) -> Result<Node, Error> {
+        match self.ambient_dimension() {
+            dimension @ 4.. => Err(Error::NotAShape { dimension }),
+            dimension => Ok(self.set()?.map_or(Node::truth(false), |set| Node::shape(set, dimension))),
+        }
+    }
+
+    pub(super) fn magnified(&self, centre: &[Rational], radius: &Rational) -> Option<Arc<dyn Set>> {
+        let Ok(Proof::Linear(branches)) = self.proof() else { return None };
+        let (roots, scope) = zoom::pieces_in_view(&self.system, branches, &self.map, &self.paths, centre, radius)?;
+        Some(self.linear_set(branches, &roots, scope))
+    }
+
+    fn without_set(&self) -> Self {
+        self.with(self.paths.clone(), self.map.clone())
+    }
+
+    /// The set whose `roots` are states, each with a map from its cube.
+    fn linear_set(&self, branches: &Arc<Compiled>, roots: &[(usize, Affine)], scope: Scope) -> Arc<dyn Set> {
+        let build = match (self.ambient_dimension(), branches.width()) {
+            (0..=2, 2) => Self::sized_set::<2, [f64; 2]>,
+            (0..=2, 3) => Self::sized_set::<2, [f64; 3]>,
+            (0..=2, _) => Self::sized_set::<2, AnyWidth>,
+            (3, 3) => Self::sized_set::<3, [f64; 3]>,
+            (3, _) => Self::sized_set::<3, AnyWidth>,
+            _ => Self::sized_set::<ATTRACTOR_DIMENSION, AnyWidth>,
+        };
+        build(self, branches, roots, scope)
+    }
+
+    fn sized_set<const N: usize, C: Coefficients>(
+        &self,
+        branches: &Arc<Compiled>,
+        roots: &[(usize, Affine)],
+        scope: Scope,
+    ) -> Arc<dyn Set> {
+        let tree = LinearTree::<N, C>::new(branches.clone());
+        let roots = roots.iter().map(|(state, map)| tree.piece_of_cube(*state, map)).collect();
+        Whole { attractor: self.without_set(), tree, roots, scope }.into_set()
+    }
+
+    fn curved_set<const N: usize>(&self, tree: CurvedTree<N>) -> Arc<dyn Set> {
+        let roots = self.paths.iter().map(|path| tree.piece(path, self.system.end_of(path))).collect();
+        Whole { attractor: self.without_set(), tree, roots, scope: Scope::Entire }.into_set()
+    }
+}

@@ -1,0 +1,127 @@
+//! The maps of a system, with exact coefficients.
+
+use crate::base::budget::Cancel;
+use crate::base::limits::ATTRACTOR_MAGNITUDE;
+use crate::graph::dag::Node;
+use crate::graph::eval;
+use crate::math::geometry::{Affine, Matrix};
+use crate::math::num::{Decoration, Interval};
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Map {
+    Affine(ExactAffine),
+    /// Any other map: its `outputs` are formulas in the variables `inputs`.
+    Curved {
+        inputs: Vec<Node>,
+        outputs: Vec<Node>,
+    },
+}
+
+impl Map {
+    pub fn input_dimension(&self) -> usize {
+        match self {
+            Self::Affine(map) => map.matrix.columns(),
+            Self::Curved { inputs, .. } => inputs.len(),
+        }
+    }
+
+    pub fn output_dimension(&self) -> usize {
+        match self {
+            Self::Affine(map) => map.matrix.rows(),
+            Self::Curved { outputs, .. } => outputs.len(),
+        }
+    }
+
+    pub fn apply(&self, point: &[Node]) -> Vec<Node> {
+        match self {
+            Self::Affine(map) => map.apply(point),
+            Self::Curved { inputs, outputs } => Node::substitute_all(outputs, inputs, point),
+        }
+    }
+
+    /// The map that applies `inner` first.
+    pub fn compose(&self, inner: &Self) -> Self {
+        if let (Self::Affine(outer), Self::Affine(inner)) = (self, inner) {
+            return Self::Affine(outer.compose(inner));
+        }
+        let inputs: Vec<Node> = (0..inner.input_dimension()).map(|_| Node::variable()).collect();
+        let outputs = self.apply(&inner.apply(&inputs));
+        Self::Curved { inputs, outputs }
+    }
+}
+
+/// The map p ↦ `matrix` · p + `offset`, whose coefficients depend on no coordinate.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct ExactAffine {
+    pub matrix: Matrix<Node>,
+    pub offset: Vec<Node>,
+}
+
+impl ExactAffine {
+    pub fn linear(matrix: Matrix<Node>) -> Self {
+        Self { offset: vec![Node::integer(0); matrix.rows()], matrix }
+    }
+
+    pub fn identity(dimension: usize) -> Self {
+        Self::first_coordinates(dimension, dimension)
+    }
+
+    /// Keeps the first `kept` of `dimension` coordinates.
+    pub(super) fn first_coordinates(kept: usize, dimension: usize) -> Self {
+        Self::linear(Matrix::from_fn(kept, dimension, |i, j| Node::integer(i64::from(i == j))))
+    }
+
+    /// Appends the coordinate that makes all `dimension` of them sum to 1.
+    pub(super) fn onto_barycentric_plane(dimension: usize) -> Self {
+        let is_last = |i: usize| i + 1 == dimension;
+        let entry = |i, j| Node::integer(if is_last(i) { -1 } else { i64::from(i == j) });
+        let offset = (0..dimension).map(|i| Node::integer(i64::from(is_last(i)))).collect();
+        Self { matrix: Matrix::from_fn(dimension, dimension - 1, entry), offset }
+    }
+
+    pub fn apply(&self, point: &[Node]) -> Vec<Node> {
+        let coordinate = |(i, offset): (usize, &Node)| dot(self.matrix.row(i), point) + offset;
+        self.offset.iter().enumerate().map(coordinate).collect()
+    }
+
+    /// The map that applies `inner` first.
+    pub fn compose(&self, inner: &Self) -> Self {
+        let columns = inner.matrix.transpose();
+        let entry = |i, j| dot(self.matrix.row(i), columns.row(j));
+        Self { matrix: Matrix::from_fn(self.matrix.rows(), columns.rows(), entry), offset: self.apply(&inner.offset) }
+    }
+
+    /// Encloses the coefficients, if all are defined and of a sensible size.
+    pub(super) fn enclose(&self) -> Option<Affine> {
+        let map = Affine::new(self.matrix.map(enclose), self.offset.iter().map(enclose).collect());
+        let is_sensible = |entry: &Interval| !entry.is_empty() && entry.mag() <= ATTRACTOR_MAGNITUDE;
+        map.matrix.entries().iter().chain(&map.offset).all(is_sensible).then_some(map)
+    }
+
+    /// The rows of the matrix and the offset, each coefficient exact or to 12 digits.
+    pub(super) fn describe(&self) -> String {
+        let number = |node: &Node| match node.as_constant() {
+            Some(exact) => exact.to_string(),
+            None => format!("~{}", format!("{:.12}", enclose(node).mid()).replace("-0.000000000000", "0.000000000000")),
+        };
+        let list = |nodes: &[Node]| nodes.iter().map(number).collect::<Vec<_>>().join(", ");
+        let rows: Vec<String> = (0..self.matrix.rows()).map(|i| format!("[{}]", list(self.matrix.row(i)))).collect();
+        format!("affine([{}], ({}))", rows.join(", "), list(&self.offset))
+    }
+}
+
+fn dot(left: &[Node], right: &[Node]) -> Node {
+    Node::sum(left.iter().zip(right).filter(|(a, b)| !a.is_zero() && !b.is_zero()).map(|(a, b)| a * b))
+}
+
+/// Encloses a constant. The result is empty unless it is proved defined.
+pub(super) fn enclose(constant: &Node) -> Interval {
+    let range = constant.range();
+    if constant.is_defined_everywhere() && range.is_bounded() && range.width() <= 1e-14 * range.mag().max(0.1) {
+        return range;
+    }
+    match eval::number(constant, &Cancel::of_thread()) {
+        Ok(value) if value.decoration() >= Decoration::Defined => value.to_interval(),
+        _ => Interval::EMPTY,
+    }
+}

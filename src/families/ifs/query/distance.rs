@@ -1,0 +1,126 @@
+//! The distance from a box to an attractor, by branch and bound.
+//!
+//! The piece that may be nearest is split first. Witnesses bound the distance from above and pieces from below: by
+//! their extent, and then by how far they reach towards the box, which is tight to second order on a smooth attractor.
+
+use std::collections::{BinaryHeap, VecDeque};
+
+use super::{MOST_INHERITED, Ranked, SPARE_SPLITS};
+use crate::base::budget::Budget;
+use crate::families::ifs::tree::{Extent, Tree, lanes};
+use crate::math::num::Interval;
+
+/// Encloses the distances from the points of a bounded `cell`, aiming at a lower end within `tolerance` of the least.
+pub(in crate::families::ifs) fn distance<const N: usize, T: Tree<N>>(
+    tree: &T,
+    pieces: &[T::Piece],
+    cell: &Extent<N>,
+    tolerance: f64,
+    budget: &mut Budget,
+) -> Interval {
+    // An entry is a root, or else a child of one of `parents`, ranked by nearness.
+    let root = |(index, piece)| Ranked { rank: [-gap(cell, &tree.extent(piece)), 0.0], item: (index, None) };
+    let mut heap: BinaryHeap<Ranked<(usize, Option<u8>)>> = pieces.iter().enumerate().map(root).collect();
+    let (mut parents, mut spare_splits) = (Vec::new(), SPARE_SPLITS);
+    // Some witness may be as near as `nearest`, and is within `upper` of every point. Pieces set aside are past `lower`.
+    let (mut nearest, mut lower, mut upper) = (f64::INFINITY, f64::INFINITY, f64::INFINITY);
+    while let Some(Ranked { rank: [nearness, _], item: (index, lane) }) = heap.pop() {
+        spare_splits -= u32::from(-nearness >= lower);
+        if -nearness >= nearest - tolerance || spare_splits == 0 || !budget.spend(1) {
+            lower = lower.min(-nearness);
+            break;
+        }
+        let piece = lane.map_or_else(|| pieces[index].clone(), |lane| tree.child(&parents[index], lane.into()));
+        let least = gap_along_ray(tree, &piece, cell).max(-nearness);
+        if least >= nearest - tolerance {
+            lower = lower.min(least);
+            continue;
+        }
+        let children = tree.children(&piece);
+        let mut witness_gaps = [f64::INFINITY; 8];
+        for lane in lanes(children.witnessed) {
+            let witness = children.witnesses.get(lane);
+            witness_gaps[lane] = gap(cell, &witness) + diagonal(&witness);
+            nearest = nearest.min(witness_gaps[lane]);
+            upper = upper.min(farthest(cell, &witness));
+        }
+        let is_last = tree.is_spent(&piece) || diagonal(&tree.extent(&piece)) < tolerance / 4.0;
+        for lane in lanes(children.present) {
+            let least = gap(cell, &children.extents.get(lane)).max(least);
+            if is_last || least >= nearest - tolerance {
+                lower = lower.min(least);
+            } else {
+                heap.push(Ranked { rank: [-least, -witness_gaps[lane]], item: (parents.len(), Some(lane as u8)) });
+            }
+        }
+        parents.push(piece);
+    }
+    Interval::new(lower.min(upper).min(f64::MAX), upper)
+}
+
+/// Pieces that hold the nearest point of the attractor to each point of a bounded `region`, and are at most `size` wide
+/// unless that would take too many.
+pub(in crate::families::ifs) fn pieces_near<const N: usize, T: Tree<N>>(
+    tree: &T,
+    pieces: &[T::Piece],
+    region: &Extent<N>,
+    size: f64,
+) -> Vec<T::Piece> {
+    let upper = distance(tree, pieces, region, size, &mut Budget::new(MOST_INHERITED as u64)).hi();
+    let is_near = |extent: &Extent<N>| gap(region, extent) <= upper;
+    let mut pending: VecDeque<_> = pieces.iter().filter(|piece| is_near(&tree.extent(piece))).cloned().collect();
+    let mut kept = Vec::new();
+    for _ in 0..4 * MOST_INHERITED {
+        let Some(piece) = (kept.len() + pending.len() < MOST_INHERITED / 3).then(|| pending.pop_front()).flatten()
+        else {
+            break;
+        };
+        if tree.extent(&piece).fits(&[size; N]) || tree.is_spent(&piece) {
+            kept.push(piece);
+        } else {
+            let children = tree.children(&piece);
+            let near = lanes(children.present).filter(|&lane| is_near(&children.extents.get(lane)));
+            pending.extend(near.map(|lane| tree.child(&piece, lane)));
+        }
+    }
+    kept.extend(pending);
+    kept
+}
+
+/// Covers the rounding of a difference, its square, a sum of N and its root.
+const fn rounding(count: usize) -> f64 {
+    (count + 4) as f64 * f64::EPSILON
+}
+
+/// A lower bound of the distance between two boxes.
+#[inline(always)]
+fn gap<const N: usize>(a: &Extent<N>, b: &Extent<N>) -> f64 {
+    let side = |axis: usize| (a.low[axis] - b.high[axis]).max(b.low[axis] - a.high[axis]).max(0.0);
+    // Squares that underflow may round up.
+    ((0..N).map(|axis| side(axis) * side(axis)).sum::<f64>() - f64::MIN_POSITIVE).max(0.0).sqrt() * (1.0 - rounding(N))
+}
+
+/// An upper bound of the distance from any point of one box to any of the other.
+#[inline(always)]
+fn farthest<const N: usize>(a: &Extent<N>, b: &Extent<N>) -> f64 {
+    let side = |axis: usize| (a.high[axis] - b.low[axis]).max(b.high[axis] - a.low[axis]);
+    ((0..N).map(|axis| side(axis) * side(axis)).sum::<f64>() + f64::MIN_POSITIVE).sqrt() * (1.0 + rounding(N))
+}
+
+/// An estimate of a box's size.
+#[inline(always)]
+fn diagonal<const N: usize>(extent: &Extent<N>) -> f64 {
+    (0..N).map(|axis| extent.width(axis)).sum()
+}
+
+/// A lower bound of the distance from `cell` to the piece, measured along the line from the piece's centre.
+#[inline]
+fn gap_along_ray<const N: usize, T: Tree<N>>(tree: &T, piece: &T::Piece, cell: &Extent<N>) -> f64 {
+    let centre = tree.extent(piece).centre();
+    let ray: [f64; N] = std::array::from_fn(|axis| centre[axis].clamp(cell.low[axis], cell.high[axis]) - centre[axis]);
+    let length = ray.iter().map(|along| along * along).sum::<f64>().sqrt();
+    if length < 1e-140 {
+        return 0.0;
+    }
+    (-cell.support(&ray.map(|along| -along)) - tree.support(piece, &ray)) / length * (1.0 - rounding(N))
+}

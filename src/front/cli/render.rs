@@ -1,0 +1,69 @@
+//! `render`.
+
+use std::path::{Path, PathBuf};
+
+use super::arguments::Render;
+use super::input::Input;
+use super::{Failure, console, report};
+use crate::front::terminal::outcome;
+use crate::language::interpreter::{RenderOptions, resolve};
+use crate::output::export::Format;
+
+pub(super) fn render(arguments: &Render) -> Result<(), Failure> {
+    if let Some(output) = &arguments.output {
+        Format::of(output).map_err(|error| Failure::usage(error.into()))?;
+    }
+    let stop = arguments.deadline.start();
+    let mut input = match (&arguments.entry, &arguments.shape) {
+        (None, Some(_)) => Input::open(Some(&arguments.file))?,
+        (entry, _) => Input::open_entry(&arguments.file, entry.as_deref())?,
+    };
+    input.interpreter.overrides.is_for_picture = true;
+    let options = options(arguments, std::mem::take(&mut input.options));
+    if arguments.method.is_some() {
+        input.interpreter.overrides.method.clone_from(&arguments.method);
+    }
+    let mut printer = if arguments.json { console::say } else { console::print };
+    let mut interpreter = input.run(&arguments.settings, &stop, Some(&mut printer))?;
+    if let Some(view) = &arguments.view {
+        interpreter.clone().set_window("--view", view).map_err(Failure::Usage)?;
+    }
+    let rendered = interpreter.render(&RenderOptions { progress: console::progress(), ..options.clone() })?;
+    interpreter.warnings.extend(outcome::cautions(&rendered));
+    report::warnings(&mut interpreter);
+    if arguments.json {
+        console::print(&rendered.to_json().to_string());
+    } else {
+        console::say(&outcome::summary(&options, &rendered));
+    }
+    Ok(())
+}
+
+/// The options given, and otherwise those that a picture was drawn with.
+fn options(arguments: &Render, stored: RenderOptions) -> RenderOptions {
+    // An animation is drawn again as one only where that is possible.
+    let can_move = |output: &PathBuf| matches!(Format::of(output), Ok(Format::Png | Format::Gif));
+    let stored_animation = stored.animate.filter(|_| arguments.mask.is_none() && arguments.output.iter().all(can_move));
+    RenderOptions {
+        animate: arguments.animate.clone().or(stored_animation),
+        frames: arguments.frames.map(|frames| frames as usize).or(stored.frames),
+        output: arguments.output.clone().or_else(|| arguments.mask.is_none().then(|| default_output(&arguments.file))),
+        mask: arguments.mask.clone(),
+        size: arguments.size.clone().or(stored.size),
+        view: arguments.view.clone().or(stored.view),
+        shape: arguments.shape.clone().or(stored.shape),
+        style: arguments.style.clone().or(stored.style),
+        refine: arguments.refine.or(stored.refine),
+        millimetres: arguments.mm,
+        threads: arguments.threads.map(|threads| threads as usize),
+        progress: None,
+        is_uncounted: !arguments.json,
+    }
+}
+
+/// The input's stem with `.png`, in the current folder. A picture that is drawn again keeps clear of the original.
+fn default_output(input: &Path) -> PathBuf {
+    let stem = input.file_stem().filter(|stem| *stem != "-").unwrap_or("frac".as_ref());
+    let named = |ending: &str| PathBuf::from([stem, ending.as_ref()].join("".as_ref()));
+    if resolve(&named(".png")) == resolve(input) { named("-redrawn.png") } else { named(".png") }
+}

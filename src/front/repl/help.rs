@@ -1,0 +1,122 @@
+//! `:help`, from the tables of commands, statements and built-ins.
+
+use super::session::Session;
+use crate::base::diagnostic::{Diagnostic, abbreviate, did_you_mean};
+use crate::front::terminal::{self, console};
+use crate::language::interpreter::Error;
+use crate::language::lower::builtins::{self, Builtin, STATEMENTS, TOPICS};
+use crate::language::lower::{Function, Value};
+
+const INTRODUCTION: &str = "Type a number to compute it, or a shape to draw it. `ans` is the last value.
+
+  sqrt(2)
+  disk(1) - box(0..1, 0..1)
+  y == sum(dZ(2^i * x) / 2^i for i in 0..inf) & x in 0..1
+  ifs dragon { z -> (1 + 1i) * z/2; z -> 1 - (1 - 1i) * z/2 }; dragon";
+
+/// Prints the help on `subject`, with that on the `command` of its name.
+pub(super) fn show(session: &Session, subject: &str, command: Option<String>) -> Result<(), Error> {
+    let text = explain(session, subject, command).ok_or_else(|| {
+        let defined = session.interpreter.environment.globals.keys().map(|name| &**name);
+        let known = defined.chain(builtins::all().map(|builtin| -> &str { builtin.name }));
+        let help = did_you_mean(subject, known.chain(STATEMENTS.iter().map(|statement| statement.name)));
+        Diagnostic::error(format!("there is no help on `{}`", abbreviate(subject)))
+            .help(help.unwrap_or_else(|| "`:help` lists the topics".to_owned()))
+    })?;
+    console::print(&text);
+    Ok(())
+}
+
+/// The word that asks for each topic.
+pub(super) fn topics() -> impl Iterator<Item = String> {
+    TOPICS.iter().map(|(title, _)| title.split([' ', ',']).next().unwrap_or(title).to_lowercase())
+}
+
+pub(super) fn overview(commands: impl Iterator<Item = (String, String)>) -> String {
+    let commands = table(commands);
+    let topics = wrap(&format!(
+        "Topics for :help: statements, {}; or reference for all of it",
+        topics().collect::<Vec<_>>().join(", ")
+    ));
+    format!("{INTRODUCTION}\n\n{commands}\n\n{topics}")
+}
+
+fn explain(session: &Session, subject: &str, command: Option<String>) -> Option<String> {
+    let environment = &session.interpreter.environment;
+    let own = environment.globals.get(subject).and_then(|binding| {
+        let source = environment.sources.get(binding.span.file);
+        let line = source.text[source.line_around(binding.span.start())].trim();
+        Some(format!("`{subject}` is {}, from:\n\n  {line}", binding.value.as_ref()?.kind()))
+    });
+    let builtin = builtins::find(subject).map(|builtin| entry(builtin.signature, builtin.text, builtin.example));
+    let statement = STATEMENTS.iter().find(|statement| statement.name == subject);
+    let statement = statement.map(|statement| entry(statement.signature, statement.text, statement.example));
+    let parts: Vec<String> = [own, builtin, statement, command].into_iter().flatten().collect();
+    if parts.is_empty() { topic(&subject.to_lowercase()).or_else(|| search(subject)) } else { Some(parts.join("\n\n")) }
+}
+
+fn topic(word: &str) -> Option<String> {
+    if word == "reference" {
+        return Some(super::reference::page().trim_end().to_owned());
+    }
+    if word == "statements" {
+        return Some(STATEMENTS.iter().map(|statement| statement.signature).collect::<Vec<_>>().join("\n"));
+    }
+    Some(listing(TOPICS[topics().position(|topic| topic == word)?].1.iter()))
+}
+
+/// The built-ins whose text has this word.
+fn search(word: &str) -> Option<String> {
+    let mentions = |builtin: &&Builtin| {
+        builtin.text.split(|letter: char| !letter.is_alphanumeric()).any(|own| own.eq_ignore_ascii_case(word))
+    };
+    Some(listing(builtins::all().filter(mentions))).filter(|listing| !listing.is_empty())
+}
+
+fn listing<'a>(builtins: impl Iterator<Item = &'a Builtin>) -> String {
+    let item = |builtin: &Builtin| {
+        let first_sentence = builtin.text.split_inclusive(". ").next().unwrap_or_default();
+        format!("{}\n{}", builtin.signature, indented(&wrap(first_sentence), "    "))
+    };
+    builtins.map(item).collect::<Vec<_>>().join("\n")
+}
+
+fn entry(signature: &str, text: &str, example: &str) -> String {
+    format!("{signature}\n{}\n\n{}", indented(&wrap(text), "  "), indented(example, "    "))
+}
+
+fn indented(text: &str, margin: &str) -> String {
+    text.lines().map(|line| format!("{margin}{line}")).collect::<Vec<_>>().join("\n")
+}
+
+/// Breaks prose into lines that leave room for a margin.
+fn wrap(text: &str) -> String {
+    let width = terminal::columns().clamp(30, 100) - 5;
+    let mut lines: Vec<String> = Vec::new();
+    for word in text.split_whitespace() {
+        match lines.last_mut().filter(|line| line.chars().count() + word.chars().count() < width) {
+            Some(line) => line.extend([" ", word]),
+            None => lines.push(word.to_owned()),
+        }
+    }
+    lines.join("\n")
+}
+
+/// Two columns.
+pub(super) fn table(rows: impl Iterator<Item = (String, String)>) -> String {
+    /// A longer first cell pushes only its own neighbour aside.
+    const WIDEST: usize = 40;
+    let rows: Vec<_> = rows.collect();
+    let width = rows.iter().map(|(left, _)| left.chars().count()).max().unwrap_or(0).min(WIDEST);
+    rows.iter().map(|(left, right)| format!("{left:width$}  {right}")).collect::<Vec<_>>().join("\n")
+}
+
+/// How to call the value of `name`, if it has parameters with names.
+pub(super) fn signature(name: &str, value: &Value) -> Option<String> {
+    let own = match value {
+        Value::Function(Function::Closure(closure)) => closure.signature(),
+        Value::Function(Function::Builtin(builtin)) => builtin.signature.to_owned(),
+        _ => return None,
+    };
+    Some(format!("{name}{}", own[own.find('(')?..].trim_end_matches(" -> …")))
+}

@@ -1,0 +1,111 @@
+//! Standard output and error, Ctrl-C, and the progress bar.
+
+use std::io::{self, IsTerminal, Write};
+use std::sync::{Arc, OnceLock};
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+
+use super::detect;
+use crate::base::budget::Cancel;
+use crate::base::diagnostic::{Diagnostic, printable};
+use crate::output::export::AtomicFile;
+use crate::output::render::Progress;
+
+/// The exit status after Ctrl-C, as shells give it.
+pub(crate) const INTERRUPTED: u8 = 130;
+/// Work that is done sooner than this shows no progress bar.
+const PATIENCE: Duration = Duration::from_millis(400);
+/// How long work has to notice Ctrl-C and tidy up, before the process ends without it.
+const GRACE: Duration = Duration::from_millis(300);
+
+/// The first failure to write a result.
+static WRITE_ERROR: OnceLock<io::Error> = OnceLock::new();
+
+/// Writes a line of results. Control characters are replaced, since the text may come from a script.
+pub(crate) fn print(line: &str) {
+    write(&(printable(line) + "\n"));
+}
+
+/// Writes a whole text, which reaches a file or a pipe unchanged.
+pub(crate) fn print_source(text: &str) {
+    if io::stdout().is_terminal() { text.lines().for_each(print) } else { write(text) }
+}
+
+pub(super) fn write(text: &str) {
+    if WRITE_ERROR.get().is_none()
+        && let Err(error) = io::stdout().write_all(text.as_bytes())
+    {
+        WRITE_ERROR.get_or_init(|| error);
+    }
+}
+
+/// Writes a line to standard error. If that fails, there is nowhere left to say so.
+pub(crate) fn say(line: &str) {
+    _ = writeln!(io::stderr().lock(), "{}", printable(line));
+}
+
+/// Whether results can no longer be written, so that there is no point in making more.
+pub(crate) fn is_closed() -> bool {
+    WRITE_ERROR.get().is_some()
+}
+
+/// Makes a write past the system's limit on file size an error like any other, where by default it kills the process.
+/// It holds for this thread and those started later.
+pub(crate) fn survive_size_limits() {
+    #[cfg(unix)]
+    {
+        use nix::sys::signal::{SigSet, Signal};
+        _ = SigSet::from(Signal::SIGXFSZ).thread_block();
+    }
+}
+
+/// Fails if results were lost. A reader that closed the pipe did not want them.
+pub(crate) fn finish() -> Result<(), Diagnostic> {
+    match WRITE_ERROR.get().filter(|error| error.kind() != io::ErrorKind::BrokenPipe) {
+        Some(error) => Err(Diagnostic::error(format!("cannot write the results: {error}"))),
+        None => Ok(()),
+    }
+}
+
+/// Whether standard error may be coloured.
+pub(crate) fn has_color() -> bool {
+    io::stderr().is_terminal() && detect::allows_color(&detect::variable)
+}
+
+/// The handle that Ctrl-C cancels from now on. Until this is first called, Ctrl-C ends the process at once.
+pub(crate) fn interruption() -> Cancel {
+    static CANCEL: OnceLock<Cancel> = OnceLock::new();
+    let install = || {
+        let cancel = Cancel::new();
+        let handle = cancel.clone();
+        // If no handler can be installed, the default one still ends the process.
+        _ = ctrlc::set_handler(move || {
+            handle.cancel();
+            std::thread::sleep(GRACE);
+            AtomicFile::abandon_all(|| {
+                say("interrupted");
+                std::process::exit(INTERRUPTED.into())
+            })
+        });
+        cancel
+    };
+    CANCEL.get_or_init(install).clone()
+}
+
+/// A progress bar on a terminal, which appears once the work proves long, and vanishes with its last clone.
+pub(crate) fn progress() -> Option<Progress> {
+    const STEPS: f64 = 1000.0;
+    let (start, bar) = (Instant::now(), OnceLock::new());
+    let show = || {
+        let style =
+            ProgressStyle::with_template("drawing {bar:40} {percent:>3}%").unwrap_or(ProgressStyle::default_bar());
+        ProgressBar::with_draw_target(Some(STEPS as u64), ProgressDrawTarget::stderr()).with_style(style)
+    };
+    let update = move |done: f64| {
+        if start.elapsed() >= PATIENCE {
+            bar.get_or_init(show).set_position((done * STEPS) as u64);
+        }
+    };
+    io::stderr().is_terminal().then(|| Arc::new(update) as Progress)
+}

@@ -1,0 +1,77 @@
+//! What to say of a file that has been drawn.
+
+use crate::base::diagnostic::{Diagnostic, count};
+use crate::language::interpreter::{RenderOptions, Rendered};
+use crate::output::mesh::MeshFacts;
+
+/// A drawing of fewer millimetres than this is most likely not the size that was meant.
+const SMALL_DRAWING: f64 = 10.0;
+
+/// What the user should know before trusting the picture.
+pub(crate) fn cautions(rendered: &Rendered) -> Vec<Diagnostic> {
+    if let Some(mesh) = rendered.mesh() {
+        return mesh_cautions(mesh, rendered.is_complete());
+    }
+    let mut cautions = Vec::new();
+    if !rendered.is_complete() {
+        let warning = Diagnostic::warning("the timeout cut the work short, so some pixels are left unknown");
+        cautions.push(warning.help("what is drawn is still sound; allow more time, or choose a smaller `--size`"));
+    }
+    if !rendered.is_certified() {
+        cautions.push(Diagnostic::note("this picture is not certified: its method only samples"));
+    } else if rendered.pixels().is_empty() {
+        let warning = Diagnostic::warning("the picture is empty: no point of the shapes lies in the view");
+        cautions.push(warning.help("check the shapes and the view; without a view, frac frames the shapes itself"));
+    }
+    if rendered.report.millimetres.is_some_and(|size| size.iter().all(|&side| side < SMALL_DRAWING)) {
+        let note = Diagnostic::note(format!("the drawing is under {SMALL_DRAWING} mm across"));
+        cautions.push(note.help("a unit is a millimetre, unless you give the longest side, as in `--mm 100`"));
+    }
+    cautions
+}
+
+fn mesh_cautions(mesh: &MeshFacts, is_complete: bool) -> Vec<Diagnostic> {
+    let mut cautions = Vec::new();
+    if !is_complete {
+        let warning = Diagnostic::warning("the timeout cut the work short, so the mesh holds the cells left unknown");
+        cautions.push(warning.help("allow more time, or choose a smaller `--size`"));
+    } else if mesh.cover_cells > 0 {
+        let note = Diagnostic::note("parts of the shape that are thinner than a cell come out as whole cells");
+        cautions.push(note.help("a larger `--size` gives finer cells, and `thicken(shape, r)` a smooth solid"));
+    }
+    if mesh.pieces > 1 {
+        let warning =
+            Diagnostic::warning(format!("the mesh has {} separate pieces, so a print falls apart", mesh.pieces));
+        cautions.push(warning.help("join them with a base, as in `shape | box(…)`, or with `thicken(shape, r)`"));
+    }
+    if mesh.is_moved {
+        cautions.push(Diagnostic::note("the mesh was moved to the origin: it lay too far out for 32-bit coordinates"));
+    }
+    cautions
+}
+
+fn mesh_summary(mesh: &MeshFacts) -> String {
+    // Four significant digits, without trailing zeros.
+    let rounded = |side: f64| format!("{side:.3e}").parse().unwrap_or(side).to_string();
+    let mut facts = vec![
+        count(mesh.triangles, "triangle"),
+        mesh.millimetres.map(rounded).join(" x ") + " mm",
+        count(mesh.pieces, "piece"),
+    ];
+    facts.extend((mesh.cavities > 0).then(|| count(mesh.cavities, "closed hollow")));
+    facts.join(", ")
+}
+
+pub(crate) fn summary(options: &RenderOptions, rendered: &Rendered) -> String {
+    let files: Vec<String> =
+        options.output.iter().chain(&options.mask).map(|path| path.display().to_string()).collect();
+    if let Some(mesh) = rendered.mesh() {
+        return format!("wrote {} ({})", files.join(" and "), mesh_summary(mesh));
+    }
+    let (width, height) = rendered.size();
+    let size = match rendered.report.millimetres {
+        Some([width, height]) => format!("{width:.2} x {height:.2} mm"),
+        None => format!("{width}x{height}"),
+    };
+    format!("wrote {} ({size})", files.join(" and "))
+}

@@ -1,0 +1,165 @@
+//! Lays a graph out as steps. Each step goes in the outermost loop that has all its operands.
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::EvalError;
+use crate::base::limits;
+use crate::graph::dag::{FoldKind, Node, Op, StatementId};
+
+/// Where a step keeps its value.
+pub(super) type Slot = usize;
+
+pub(super) struct Program {
+    pub inputs: Vec<Slot>,
+    pub steps: Vec<Step>,
+    pub outputs: Vec<Slot>,
+    /// For each slot, whether its node is vague.
+    pub vague: Vec<bool>,
+}
+
+pub(super) struct Step {
+    pub out: Slot,
+    pub work: Work,
+}
+
+pub(super) enum Work {
+    Apply(Op, SmallVec<[Slot; 3]>),
+    Fold(Box<FoldLoop>),
+    Iterate(Box<IterateLoop>),
+}
+
+/// The steps that depend on a binder's variables.
+pub(super) struct Body {
+    /// How many bodies this one is in, counting itself.
+    pub level: usize,
+    pub variables: Vec<Slot>,
+    pub steps: Vec<Step>,
+    pub results: Vec<Slot>,
+}
+
+pub(super) struct FoldLoop {
+    pub kind: FoldKind,
+    pub statement: Option<StatementId>,
+    pub from: Slot,
+    pub end: End,
+    pub term: Body,
+}
+
+pub(super) enum End {
+    At(Slot),
+    Tail(Body),
+}
+
+pub(super) struct IterateLoop {
+    pub count: Slot,
+    pub start: Vec<Slot>,
+    pub map: Body,
+    /// The innermost level that the start and the map depend on. While that level's variables stay as they are, a
+    /// larger count can go on from a smaller one.
+    pub level: usize,
+}
+
+impl Program {
+    /// A coordinate or variable that is not among `inputs` may be any number.
+    pub fn new(outputs: &[Node], inputs: &[Node]) -> Result<Self, EvalError> {
+        let mut builder = Builder { levels: vec![Vec::new()], ..Builder::default() };
+        let inputs = inputs.iter().map(|input| builder.declare(input, 0)).collect();
+        let outputs = builder.place_all(outputs)?;
+        Ok(Self { inputs, steps: builder.levels.remove(0), outputs, vague: builder.vague })
+    }
+}
+
+/// Bit `k` says that a value depends on the variables of level `k`.
+type Levels = u64;
+
+#[derive(Default)]
+struct Builder {
+    /// The steps of each body that is open, outermost first.
+    levels: Vec<Vec<Step>>,
+    slots: FxHashMap<Node, Slot>,
+    uses: Vec<Levels>,
+    vague: Vec<bool>,
+}
+
+impl Builder {
+    fn declare(&mut self, node: &Node, uses: Levels) -> Slot {
+        let slot = self.uses.len();
+        self.uses.push(uses);
+        self.vague.push(node.is_vague());
+        self.slots.insert(node.clone(), slot);
+        slot
+    }
+
+    fn uses_of<'a>(&self, slots: impl IntoIterator<Item = &'a Slot>) -> Levels {
+        slots.into_iter().fold(0, |uses, slot| uses | self.uses[*slot])
+    }
+
+    fn place_all(&mut self, roots: &[Node]) -> Result<Vec<Slot>, EvalError> {
+        let mut stack: Vec<&Node> = roots.iter().collect();
+        while let Some(&node) = stack.last() {
+            let waiting = stack.len();
+            if !self.slots.contains_key(node) {
+                stack.extend(node.operands().iter().filter(|operand| !self.slots.contains_key(operand)));
+                if stack.len() > waiting {
+                    continue;
+                }
+                self.place(node)?;
+            }
+            stack.pop();
+        }
+        Ok(roots.iter().map(|root| self.slots[root]).collect())
+    }
+
+    /// Adds the step of a node whose operands have theirs.
+    fn place(&mut self, node: &Node) -> Result<(), EvalError> {
+        let operands: SmallVec<[Slot; 3]> = node.operands().iter().map(|operand| self.slots[operand]).collect();
+        let mut uses = self.uses_of(&operands);
+        let work = if let Some(fold) = node.as_fold() {
+            let term = self.body(1, &mut uses, |index| vec![fold.term(&index[0])])?;
+            let end = match fold.to {
+                Some(_) => End::At(operands[1]),
+                None => End::Tail(self.body(1, &mut uses, |index| vec![fold.tail(&index[0])])?),
+            };
+            Work::Fold(Box::new(FoldLoop { kind: fold.kind, statement: fold.statement, from: operands[0], end, term }))
+        } else if let Some(iterate) = node.as_iterate() {
+            let mut fixed = self.uses_of(&operands[1..]);
+            let map = self.body(iterate.start.len(), &mut fixed, |state| iterate.step(state))?;
+            uses |= fixed;
+            let (count, start) = (operands[0], operands[1..].to_vec());
+            Work::Iterate(Box::new(IterateLoop { count, start, map, level: innermost(fixed) }))
+        } else if matches!(node.op(), Op::Coordinate(_) | Op::Variable(_)) {
+            let everything = self.place_all(&[(-Node::infinity()).hull(&Node::infinity())])?[0];
+            self.slots.insert(node.clone(), everything);
+            return Ok(());
+        } else {
+            Work::Apply(node.op().clone(), operands)
+        };
+        let out = self.declare(node, uses);
+        self.levels[innermost(uses)].push(Step { out, work });
+        Ok(())
+    }
+
+    /// Opens a binder on new variables, and adds to `uses` the outer levels that its body depends on.
+    fn body(
+        &mut self,
+        arity: usize,
+        uses: &mut Levels,
+        open: impl FnOnce(&[Node]) -> Vec<Node>,
+    ) -> Result<Body, EvalError> {
+        let level = self.levels.len();
+        if level > limits::SERIES_NESTING {
+            return Err(EvalError::TooDeep);
+        }
+        self.levels.push(Vec::new());
+        let nodes: Vec<Node> = (0..arity).map(|_| Node::variable()).collect();
+        let variables = nodes.iter().map(|variable| self.declare(variable, 1 << level)).collect();
+        let results = self.place_all(&open(&nodes))?;
+        *uses |= self.uses_of(&results) & !(1 << level);
+        Ok(Body { level, variables, steps: self.levels.pop().unwrap_or_default(), results })
+    }
+}
+
+fn innermost(uses: Levels) -> usize {
+    uses.checked_ilog2().unwrap_or(0) as usize
+}

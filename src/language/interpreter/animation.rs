@@ -1,0 +1,132 @@
+//! Animations: the script runs again for each value of a parameter.
+
+use super::scene::is_arbitrary_view;
+use super::{Error, Interpreter, Recipe, RenderOptions};
+use crate::base::diagnostic::{Diagnostic, abbreviate, did_you_mean, one_of};
+use crate::graph::dag::Node;
+use crate::language::lower::{Parameter, Value};
+use crate::math::num::Rational;
+use crate::output::export::{self, Targets};
+use crate::output::render::{Options, Report, Scene, View};
+
+/// The frames of an animation, where no number is given.
+const DEFAULT_FRAMES: usize = 40;
+
+/// The runs of a script, with one parameter going evenly from one end of its range to the other.
+struct Sweep<'a> {
+    original: &'a Interpreter,
+    recipe: Recipe,
+    name: &'a str,
+    range: [Rational; 2],
+    frames: usize,
+}
+
+impl Interpreter {
+    /// Writes the animation in which the parameter `name` sweeps its range. `still` is the script's own picture.
+    pub(super) fn animate(
+        &mut self,
+        name: &str,
+        still: &Scene,
+        options: &RenderOptions,
+        engine: &Options,
+        targets: &Targets,
+    ) -> Result<Report, Error> {
+        let (frames, view) = (options.frames.unwrap_or(DEFAULT_FRAMES), &still.view);
+        export::check_animation(frames, targets)?;
+        if self.environment.is_cut_short {
+            // The parameter may not have been reached, and no frame would get further than this run did.
+            return export::animate(view, frames, |_| Ok(still.clone()), engine, targets);
+        }
+        let range = self.range_of(name)?;
+        let sweep = Sweep { original: self, recipe: Recipe::of(self, options), name, range, frames };
+        let view = if view.fitted { sweep.widest_view(view, engine)? } else { view.clone() };
+        let scene = |index| {
+            let mut frame = sweep.frame(index)?;
+            frame.environment.view.window = [Some(view.x.clone()), Some(view.y.clone()), view.z.clone()];
+            frame.scene().map_err(|error| sweep.blame(error, index))
+        };
+        export::animate(&view, frames, scene, engine, targets)
+    }
+
+    fn range_of(&mut self, name: &str) -> Result<[Rational; 2], Error> {
+        self.attempt(None, |lowerer| {
+            let parameters = &lowerer.environment.parameters;
+            let declaration = format!("`param {} = 0 in 0..1`", abbreviate(name));
+            let Some(Parameter { range, .. }) = parameters.iter().find(|parameter| *parameter.name == *name) else {
+                let names = || parameters.iter().map(|parameter| &*parameter.name);
+                let help = did_you_mean(name, names()).unwrap_or_else(|| match parameters.len() {
+                    0 => format!("declare it in the script, as in {declaration}"),
+                    _ => format!("animate {}", one_of(names().take(12))),
+                });
+                return Err(Diagnostic::error(format!("the script has no parameter `{}`", abbreviate(name))).help(help));
+            };
+            let (Some([low, high]), Some(binding)) = (range.clone(), lowerer.environment.globals.get(name)) else {
+                let message = format!("the parameter `{}` has no range to sweep", abbreviate(name));
+                return Err(Diagnostic::error(message).help(format!("give it one, as in {declaration}")));
+            };
+            let span = binding.span;
+            let mut exact = |end: Node| match end.as_constant() {
+                Some(exact) => Ok(exact.clone()),
+                None => lowerer
+                    .estimate(&Value::Number(end).at(span))
+                    .map(|end| Rational::from_f64(end).unwrap_or(Rational::zero())),
+            };
+            Ok([exact(low)?, exact(high)?])
+        })
+    }
+}
+
+impl Sweep<'_> {
+    fn value(&self, index: usize) -> Rational {
+        let [low, high] = &self.range;
+        low + (high - low) * Rational::ratio(index as i64, (self.frames as i64 - 1).max(1))
+    }
+
+    /// An interpreter that has run the script for one frame, without printing.
+    fn frame(&self, index: usize) -> Result<Interpreter, Error> {
+        let run = || {
+            let mut frame = self.recipe.interpreter()?;
+            frame.cancel = self.original.cancel.clone();
+            frame.overrides.is_for_picture = true;
+            frame.set(self.name, &self.value(index).to_string())?;
+            frame.run_as(self.recipe.role, &self.recipe.script, None)?;
+            self.recipe.options.shape.iter().try_for_each(|shape| frame.show_only(shape))?;
+            Ok(frame)
+        };
+        run().map_err(|error| self.blame(error, index))
+    }
+
+    fn blame(&self, mut error: Error, index: usize) -> Error {
+        let place = format!("this is in frame {}, where {} = {}", index + 1, self.name, self.value(index));
+        error.diagnostics.iter_mut().for_each(|diagnostic| diagnostic.help.push(abbreviate(&place)));
+        error
+    }
+
+    /// A view that holds the shapes of every frame. `still` serves if none of them can be framed.
+    fn widest_view(&self, still: &View, engine: &Options) -> Result<View, Error> {
+        let mut widest: Option<View> = None;
+        for index in (0..self.frames).take_while(|_| !engine.cancel.should_stop()) {
+            let mut frame = self.frame(index)?;
+            let Scene { view, .. } = frame.scene().map_err(|error| self.blame(error, index))?;
+            if !frame.warnings.iter().any(is_arbitrary_view) {
+                widest = Some(match widest {
+                    None => view,
+                    Some(widest) => View {
+                        x: hull(widest.x, view.x),
+                        y: hull(widest.y, view.y),
+                        z: widest.z.zip(view.z).map(|(ours, theirs)| hull(ours, theirs)),
+                        ..widest
+                    },
+                });
+            }
+        }
+        Ok(widest.map_or_else(
+            || still.clone(),
+            |View { x, y, z, .. }| View { x, y, z: z.or(still.z.clone()), ..still.clone() },
+        ))
+    }
+}
+
+fn hull([a, b]: [Rational; 2], [c, d]: [Rational; 2]) -> [Rational; 2] {
+    [a.min(c), b.max(d)]
+}

@@ -1,0 +1,36 @@
+//! The options of a request to draw.
+
+use std::path::PathBuf;
+
+use crate::output::render::Progress;
+
+/// What to write, and how. The texts are spelled as on the command line.
+#[derive(Clone, Default)]
+#[non_exhaustive]
+pub struct RenderOptions {
+    /// The picture or mesh. Its extension picks the format.
+    pub output: Option<PathBuf>,
+    /// A grey `.png` or `.pgm` of each pixel's class.
+    pub mask: Option<PathBuf>,
+    /// `W` or `WxH`, in pixels.
+    pub size: Option<String>,
+    /// `x0..x1,y0..y1`, in place of the script's window.
+    pub view: Option<String>,
+    /// An expression to draw in place of the script's layers.
+    pub shape: Option<String>,
+    /// Levels of subdivision below a pixel.
+    pub refine: Option<u32>,
+    /// The number of threads, if not one for each core.
+    pub threads: Option<usize>,
+    /// `fill`, `outline`, `cover` or `cells`, for every layer.
+    pub(crate) style: Option<String>,
+    /// The longest side of a drawing or mesh.
+    pub(crate) millimetres: Option<f64>,
+    /// A `param` to sweep over its range, in an animated `.gif` or `.png`.
+    pub(crate) animate: Option<String>,
+    /// The frames of that animation.
+    pub(crate) frames: Option<usize>,
+    pub(crate) progress: Option<Progress>,
+    /// Whether nobody will read the counts of pixels.
+    pub(crate) is_uncounted: bool,
+}

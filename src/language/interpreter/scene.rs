@@ -1,0 +1,113 @@
+//! What has been shown, as a scene: the layers, in the script's window or in one that frames them.
+
+use super::{Error, Interpreter, Script, operand};
+use crate::base::diagnostic::Diagnostic;
+use crate::engine::measure::{self, MeasureError};
+use crate::graph::dag::Node;
+use crate::language::lower::{self, Lowerer, Role, Shown};
+use crate::math::num::Rational;
+use crate::output::render::{Color, Scene, View};
+
+const ARBITRARY_VIEW: &str = ", so the view is -2..2";
+
+/// The range of an axis along which the shapes could not be framed.
+pub(super) fn arbitrary_range() -> [Rational; 2] {
+    [-2, 2].map(Rational::from)
+}
+
+/// Whether this is the note that the shapes could not be framed.
+pub(super) fn is_arbitrary_view(note: &Diagnostic) -> bool {
+    note.message.ends_with(ARBITRARY_VIEW)
+}
+
+impl Interpreter {
+    /// Replaces the layers by `shape`, which may have options after `with`.
+    pub(crate) fn show_only(&mut self, shape: &str) -> Result<(), Error> {
+        self.attempt(None, |lowerer| {
+            let file = lowerer.environment.sources.add(Script::named("--shape", &format!("show {shape}")).source()?);
+            lowerer.environment.shown.clear();
+            lowerer.run(file, Role::Script);
+            Ok(())
+        })
+    }
+
+    /// Replaces the window by one written as `x0..x1,y0..y1`, with a third range in 3D, after `option`.
+    pub(crate) fn set_window(&mut self, option: &str, ranges: &str) -> Result<(), Error> {
+        self.attempt(None, |lowerer| {
+            let help = &format!("write a range for each axis: `{option} 0..1,0..1`");
+            let list = operand(lowerer, option, &format!("[{ranges}]")).map_err(|error| error.help(help))?;
+            let ranges = list.items()?;
+            if !(2..=3).contains(&ranges.len()) {
+                return Err(Diagnostic::error("a view needs 2 or 3 ranges").at(list.span).help(help));
+            }
+            for (axis, range) in ranges.iter().enumerate() {
+                lowerer.environment.view.window[axis] = Some(lowerer.edges(range)?);
+            }
+            Ok(())
+        })
+    }
+
+    pub(crate) fn scene(&mut self) -> Result<Scene, Error> {
+        self.attempt(None, |lowerer| {
+            if lowerer.environment.is_cut_short {
+                // It stands for the layers that the script did not get to.
+                lowerer.environment.shown.push(Shown::certified(Node::undecided()));
+            } else if !lowerer.environment.shown.is_empty() {
+                lowerer.check_method()?;
+            }
+            let shapes: Vec<Node> = lowerer.environment.shown.iter().map(|shown| shown.shape.clone()).collect();
+            if shapes.is_empty() {
+                let help = "add a line such as `show disk(1)`, or name a shape with `--shape`";
+                return Err(Diagnostic::error("there is nothing to draw").help(help));
+            }
+            lowerer.environment.tails.assume_earlier();
+            lowerer.note_assumptions(&lowerer.environment.drawn_nodes());
+            let (window, fitted) = window(lowerer, &shapes)?;
+            let settings = &lowerer.environment.view;
+            let view = View {
+                z: window.get(2).cloned(),
+                fitted,
+                axes: settings.axes,
+                background: settings.background.unwrap_or(Color::WHITE),
+                from: settings.from,
+                ..View::new(window[0].clone(), window[1].clone())
+            };
+            Ok(Scene { layers: lowerer.environment.shown.iter().map(|shown| shown.layer.clone()).collect(), view })
+        })
+    }
+}
+
+/// The range of each axis, and whether frac chose any.
+fn window(lowerer: &mut Lowerer, shapes: &[Node]) -> lower::Result<(Vec<[Rational; 2]>, bool)> {
+    // The layers that a script did not get to may be the ones that use `z`.
+    let is_in_space = lowerer.environment.is_cut_short && lowerer.environment.view.window[2].is_some();
+    let dimension = shapes.iter().map(Node::dimension).fold(if is_in_space { 3 } else { 2 }, usize::max);
+    let given = &lowerer.environment.view.window[..dimension];
+    if let Some(window) = given.iter().cloned().collect() {
+        return Ok((window, false));
+    }
+    let within = |(axis, range): (usize, &Option<[Rational; 2]>)| {
+        let ([low, high], at) = (range.clone()?.map(Node::from), Node::coordinate(axis));
+        Some(low.at_most(&at).and(&at.at_most(&high)))
+    };
+    let slabs = given.iter().enumerate().filter_map(within).fold(Node::truth(true), |all, slab| all.and(&slab));
+    let (given, visible) = (given.to_vec(), shapes.iter().map(|shape| shape.and(&slabs)).collect::<Vec<_>>());
+    let frame = match measure::frame(&visible, dimension, lowerer.cancel) {
+        Ok(frame) => frame,
+        Err(_) if lowerer.cancel.is_cancelled() => return Err(lowerer.interrupted()),
+        Err(error) => {
+            let reason = match error {
+                _ if lowerer.cancel.is_timed_out() => "not framed within the timeout",
+                MeasureError::Empty => "empty",
+                _ => "not proved bounded",
+            };
+            lowerer.warn(
+                Diagnostic::note(format!("the shape is {reason}{ARBITRARY_VIEW}"))
+                    .help("choose one with `view x = 0..1, y = 0..1`"),
+            );
+            vec![arbitrary_range(); dimension]
+        }
+    };
+    let window = given.into_iter().zip(frame).map(|(given, framed)| given.unwrap_or(framed)).collect();
+    Ok((window, true))
+}

@@ -1,0 +1,92 @@
+//! Questions about languages and their attractors.
+
+use super::{Arguments, Builtin, Definition};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::limits::APPROXIMATION_TRANSITIONS;
+use crate::graph::dag::Node;
+use crate::language::lower::attractors::{AttractorObject, too_large};
+use crate::language::lower::{Lowerer, Result, Value};
+use crate::math::num::Rational;
+
+pub(super) const TABLE: &[Builtin] = &[
+    Builtin {
+        name: "states",
+        signature: "states(language)",
+        text: "The number of states of the minimal deterministic automaton, without a sink.",
+        example: "ifs halves { a = scale(1/2); b = z -> z/2 + 1/2 }\nlang golden over halves = (a | b a)* b?\nassert states(golden) == 2",
+        definition: Definition::Function(states),
+    },
+    Builtin {
+        name: "words",
+        signature: "words(language, n)",
+        text: "The exact number of words of `n` letters.",
+        example: "ifs cantor { z -> z/3 + k for k in [0, 2/3] }\nassert words(cantor, 10) == 1024",
+        definition: Definition::Function(words),
+    },
+    Builtin {
+        name: "equivalent",
+        signature: "equivalent(a, b)",
+        text: "Whether two languages have the same words.",
+        example: "ifs halves { a = scale(1/2); b = z -> z/2 + 1/2 }\nlang runs over halves = (a* b*)*\nassert equivalent(runs, halves)",
+        definition: Definition::Function(equivalent),
+    },
+    Builtin {
+        name: "dimension",
+        signature: "dimension(attractor)",
+        text: "The similarity dimension, or for other affine maps the affinity dimension. It bounds the Hausdorff dimension from above.",
+        example: "ifs cantor { z -> z/3 + k for k in [0, 2/3] }\nassert near(dimension(cantor), ln(2) / ln(3), 1e-9)",
+        definition: Definition::Function(dimension),
+    },
+    Builtin {
+        name: "approx",
+        signature: "approx(attractor, depth = n, primitive = shape)",
+        text: "The images of the primitive by all the words of `n` letters that lead into the attractor.",
+        example: "ifs dust { z -> (z + k) / 3 for k in [0, 2, 2i] }\nshow approx(dust, depth = 3, primitive = box(0..1, 0..1))",
+        definition: Definition::Function(approx),
+    },
+];
+
+fn states(lowerer: &mut Lowerer, mut arguments: Arguments) -> Result<Value> {
+    let [language] = arguments.exactly()?;
+    Ok(Value::integer(lowerer.words(&language)?.language.states().len() as i64))
+}
+
+fn words(lowerer: &mut Lowerer, mut arguments: Arguments) -> Result<Value> {
+    let [language, length] = arguments.exactly()?;
+    let (words, length) = (lowerer.words(&language)?, lowerer.integer(&length, "the length", 0..=i64::MAX)?);
+    let count = words.language.count_words(length as u64).map_err(|error| too_large(error, arguments.span))?;
+    Ok(Value::Number(Rational::from(count).into()))
+}
+
+fn equivalent(lowerer: &mut Lowerer, mut arguments: Arguments) -> Result<Value> {
+    let [first, second] = arguments.exactly()?;
+    Ok(Value::condition(Node::truth(lowerer.words(&first)?.language == lowerer.words(&second)?.language)))
+}
+
+fn dimension(lowerer: &mut Lowerer, mut arguments: Arguments) -> Result<Value> {
+    let [operand] = arguments.exactly()?;
+    let object = operand.object::<AttractorObject>("an attractor")?;
+    if let Some(dimension) = object.projection().and_then(|projection| projection.dimension()) {
+        return Ok(Value::Number(dimension));
+    }
+    if object.attractor.has_condensation() {
+        let warning = Diagnostic::warning("this is the dimension of the maps alone").at(operand.span);
+        lowerer.warn(warning.help("the attractor's is the greater of this and that of its condensation sets"));
+    }
+    let dimension = object.attractor.dimension().map_err(|error| object.error(&error, operand.span))?;
+    Ok(Value::Number(Node::enclosed(dimension)))
+}
+
+fn approx(lowerer: &mut Lowerer, mut arguments: Arguments) -> Result<Value> {
+    let named = ["depth", "primitive"].map(|name| arguments.named.take(name));
+    arguments.positional.extend(named.into_iter().flatten());
+    let [operand, depth, primitive] = arguments.exactly()?;
+    let object = operand.object::<AttractorObject>("an attractor")?;
+    // Its maps work in coordinates of their own, in which the primitive would mean something else.
+    if object.projection().is_some() {
+        let error = Diagnostic::error("the graph of an interpolant has no `approx`").at(operand.span);
+        return Err(error.help("write its maps in an `ifs`"));
+    }
+    let depth = lowerer.integer(&depth, "the depth", 0..=APPROXIMATION_TRANSITIONS as i64)? as usize;
+    object.approximation(lowerer, depth, &primitive, arguments.span)
+}

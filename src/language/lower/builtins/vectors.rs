@@ -1,0 +1,101 @@
+//! Tuples, lists and matrices.
+
+use super::{Arguments, Builtin, Definition};
+use crate::base::diagnostic::{Diagnostic, count};
+use crate::graph::dag::Node;
+use crate::language::lower::affine::{dot, squared_length};
+use crate::language::lower::{Lowerer, Operand, Result, Value};
+
+pub(super) const TABLE: &[Builtin] = &[
+    Builtin {
+        name: "len",
+        signature: "len(list)",
+        text: "The number of items in a list or a tuple.",
+        example: "assert len([k for k in 0..9 if mod(k, 3) == 0]) == 4",
+        definition: Definition::Function(length),
+    },
+    Builtin {
+        name: "norm",
+        signature: "norm(p)",
+        text: "The Euclidean length of a vector.",
+        example: "assert norm((3, 4)) == 5",
+        definition: Definition::Function(norm),
+    },
+    Builtin {
+        name: "dot",
+        signature: "dot(p, q)",
+        text: "The scalar product of two vectors.",
+        example: "assert dot((1, 2), (3, 4)) == 11",
+        definition: Definition::Function(scalar_product),
+    },
+    Builtin {
+        name: "columns",
+        signature: "columns(p, q, …) or columns(points)",
+        text: "The matrix whose columns are the points.",
+        example: "assert columns((1, 2), (3, 4)) == [[1, 3], [2, 4]]",
+        definition: Definition::Function(columns),
+    },
+];
+
+fn length(_: &mut Lowerer, mut arguments: Arguments) -> Result<Value> {
+    let [list] = arguments.exactly()?;
+    Ok(Value::integer(list.value.as_items().ok_or_else(|| list.mismatch("a list"))?.len() as i64))
+}
+
+fn norm(lowerer: &mut Lowerer, arguments: Arguments) -> Result<Value> {
+    let vector = arguments.positional.iter().map(Operand::point).collect::<Result<Vec<_>>>()?.concat();
+    lowerer.spend(vector.len(), arguments.span)?;
+    match &vector[..] {
+        [] => Err(arguments.wrong_count("1 argument", 0)),
+        [only] => Ok(Value::Number(only.abs())),
+        _ => Ok(Value::Number(squared_length(&vector).sqrt())),
+    }
+}
+
+fn scalar_product(lowerer: &mut Lowerer, mut arguments: Arguments) -> Result<Value> {
+    let vectors = points_of_one_dimension(lowerer, &arguments.exactly::<2>()?)?;
+    Ok(Value::Number(dot(&vectors[0], &vectors[1])))
+}
+
+fn columns(lowerer: &mut Lowerer, arguments: Arguments) -> Result<Value> {
+    // A `_` is kept, so that the operators given to `solve` can be written by columns.
+    let blank = Node::variable();
+    let mark = |item: &Value| if matches!(item, Value::Blank) { Value::Number(blank.clone()) } else { item.clone() };
+    let marked = |point: Operand| match point.value.as_items() {
+        Some(items) => Ok(point.value.with_items(items.iter().map(mark).collect())?.at(point.span)),
+        None => Ok(point),
+    };
+    let points = listed_points(&arguments)?.into_iter().map(marked).collect::<Result<Vec<_>>>()?;
+    let points = points_of_one_dimension(lowerer, &points)?;
+    let first = points.first().ok_or_else(|| arguments.wrong_count("at least 1 point", 0))?;
+    let entry = |number: &Node| if *number == blank { Value::Blank } else { Value::Number(number.clone()) };
+    let row = |axis: usize| Value::list(points.iter().map(|point| entry(&point[axis])).collect());
+    Value::list((0..first.len()).map(row).collect::<Result<_>>()?)
+}
+
+/// Points that are given one by one, or as one list.
+pub(crate) fn listed_points(arguments: &Arguments) -> Result<Vec<Operand>> {
+    match &arguments.positional[..] {
+        [list] if list.value.as_items().is_some_and(|items| items.iter().all(|item| item.as_number().is_none())) => {
+            list.items()
+        }
+        points => Ok(points.to_vec()),
+    }
+}
+
+pub(crate) fn points_of_one_dimension(lowerer: &mut Lowerer, operands: &[Operand]) -> Result<Vec<Vec<Node>>> {
+    let mut points: Vec<Vec<Node>> = Vec::with_capacity(operands.len());
+    for (index, operand) in operands.iter().enumerate() {
+        let point = operand.point()?;
+        lowerer.spend(point.len(), operand.span)?;
+        if let Some(first) = points.first().filter(|first| first.len() != point.len()) {
+            let message =
+                format!("point {index} has {}, but point 0 has {}", count(point.len(), "coordinate"), first.len());
+            return Err(Diagnostic::error(message)
+                .at(operand.span)
+                .help("give all the points the same number of coordinates"));
+        }
+        points.push(point);
+    }
+    Ok(points)
+}

@@ -1,0 +1,142 @@
+//! Complex numbers, as pairs of nodes. Roots, logarithms and powers take the principal branch.
+
+use crate::graph::dag::Node;
+use crate::math::num::{Binary, Decoration, Unary};
+
+/// The largest integer exponent that is multiplied out. That keeps rational powers exact.
+const MULTIPLIED_EXPONENT: u64 = 1 << 16;
+
+#[derive(Clone)]
+pub(crate) struct Complex {
+    pub re: Node,
+    pub im: Node,
+}
+
+impl Complex {
+    pub fn real(re: Node) -> Self {
+        Self { re, im: Node::integer(0) }
+    }
+
+    pub fn add(&self, other: &Self) -> Self {
+        Self { re: &self.re + &other.re, im: &self.im + &other.im }
+    }
+
+    pub fn subtract(&self, other: &Self) -> Self {
+        Self { re: &self.re - &other.re, im: &self.im - &other.im }
+    }
+
+    pub fn multiply(&self, other: &Self) -> Self {
+        Self { re: &self.re * &other.re - &self.im * &other.im, im: &self.re * &other.im + &self.im * &other.re }
+    }
+
+    pub fn divide(&self, other: &Self) -> Self {
+        let (product, divisor) = match other.im.is_zero() {
+            true => (self.clone(), other.re.clone()),
+            false => (self.multiply(&other.conjugate()), other.squared_length()),
+        };
+        Self { re: product.re / &divisor, im: product.im / divisor }
+    }
+
+    pub fn conjugate(&self) -> Self {
+        Self { re: self.re.clone(), im: -&self.im }
+    }
+
+    /// `part`, wherever the whole number is defined.
+    pub fn guard(&self, part: &Node) -> Node {
+        let doubtful =
+            [&self.re, &self.im].into_iter().filter(|other| *other != part && !other.is_defined_everywhere());
+        part.guarded(Decoration::Continuous, &doubtful.cloned().collect::<Vec<_>>())
+    }
+
+    pub fn abs(&self) -> Node {
+        if self.im.is_zero() { self.re.abs() } else { self.squared_length().sqrt() }
+    }
+
+    pub fn arg(&self) -> Node {
+        self.im.binary(Binary::Atan2, &self.re)
+    }
+
+    fn squared_length(&self) -> Node {
+        self.re.square() + self.im.square()
+    }
+
+    fn polar(length: &Node, angle: &Node) -> Self {
+        Self { re: length * angle.unary(Unary::Cos), im: length * angle.unary(Unary::Sin) }
+    }
+
+    /// The function's value, if it has a complex form here.
+    pub fn unary(&self, function: Unary) -> Option<Self> {
+        let mixed = |of_re, of_im| self.re.unary(of_re) * self.im.unary(of_im);
+        let quotient = |above, below| Some(self.unary(above)?.divide(&self.unary(below)?));
+        Some(match function {
+            Unary::Sqrt => self.sqrt(),
+            Unary::Exp => self.exp(),
+            Unary::Ln => self.ln(),
+            Unary::Sin => Self { re: mixed(Unary::Sin, Unary::Cosh), im: mixed(Unary::Cos, Unary::Sinh) },
+            Unary::Cos => Self { re: mixed(Unary::Cos, Unary::Cosh), im: -mixed(Unary::Sin, Unary::Sinh) },
+            Unary::Sinh => Self { re: mixed(Unary::Sinh, Unary::Cos), im: mixed(Unary::Cosh, Unary::Sin) },
+            Unary::Cosh => Self { re: mixed(Unary::Cosh, Unary::Cos), im: mixed(Unary::Sinh, Unary::Sin) },
+            Unary::Tan => quotient(Unary::Sin, Unary::Cos)?,
+            Unary::Tanh => quotient(Unary::Sinh, Unary::Cosh)?,
+            _ => return None,
+        })
+    }
+
+    fn exp(&self) -> Self {
+        Self::polar(&self.re.unary(Unary::Exp), &self.im)
+    }
+
+    fn ln(&self) -> Self {
+        Self { re: self.squared_length().unary(Unary::Ln) / Node::integer(2), im: self.arg() }
+    }
+
+    fn sqrt(&self) -> Self {
+        let (zero, two) = (Node::integer(0), Node::integer(2));
+        // |z| ± re is never negative, but its enclosure may be.
+        let half_root = |sum: Node| (sum.max(&zero) / &two).sqrt();
+        let (re, height) = (half_root(self.abs() + &self.re), half_root(self.abs() - &self.re));
+        let signed = |magnitude: Node| self.im.less(&zero).select(&-&magnitude, &magnitude);
+        // Away from the imaginary axis one of the two sums cancels, and 2 · re · height = |im| avoids it.
+        if self.re.range().lo() > 0.0 {
+            Self { im: &self.im / (&two * &re), re }
+        } else if self.re.range().hi() < 0.0 {
+            Self { re: self.im.abs() / (&two * &height), im: signed(height) }
+        } else if self.re.has_variables() && self.im.has_variables() {
+            // For a map's parameter, a form that is plainly smooth off the branch cut lets contraction be proved.
+            Self { im: re.equals(&zero).select(&height, &(&self.im / (&two * &re))), re }
+        } else {
+            Self { re, im: signed(height) }
+        }
+    }
+
+    pub fn power(&self, exponent: &Self) -> Self {
+        if !exponent.im.is_zero() {
+            return exponent.multiply(&self.ln()).exp();
+        }
+        let exponent = &exponent.re;
+        let integer = exponent.as_constant().and_then(|exponent| exponent.to_i64());
+        if let Some(count) = integer.filter(|count| count.unsigned_abs() <= MULTIPLIED_EXPONENT) {
+            let power = self.natural_power(count.unsigned_abs());
+            return if count < 0 { Self::real(Node::integer(1)).divide(&power) } else { power };
+        }
+        if *exponent == Node::ratio(1, 2) {
+            return self.sqrt();
+        }
+        // 0 has no angle, but its powers need none.
+        let zero = Node::integer(0);
+        let angle = self.squared_length().equals(&zero).select(&zero, &self.arg());
+        Self::polar(&self.abs().pow(exponent), &(exponent * angle))
+    }
+
+    fn natural_power(&self, count: u64) -> Self {
+        match count {
+            0 => Self::real(self.guard(&Node::integer(1))),
+            1 => self.clone(),
+            _ if count % 2 == 1 => self.natural_power(count - 1).multiply(self),
+            _ => {
+                let Self { re, im } = self.natural_power(count / 2);
+                Self { re: re.square() - im.square(), im: Node::integer(2) * (re * im) }
+            }
+        }
+    }
+}

@@ -1,0 +1,150 @@
+//! The files that a script reads.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::io::{self, Read};
+use std::path::{Component, Path, PathBuf};
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::{Lowerer, Result};
+use crate::base::diagnostic::{Diagnostic, FileId, Span, abbreviate};
+use crate::base::limits;
+
+/// What has been read. A file's key is its path from the main script's folder, with `/` between the parts.
+#[derive(Clone, Default)]
+pub(crate) struct Files {
+    /// The contents, by key.
+    pub contents: BTreeMap<String, Arc<[u8]>>,
+    /// Every path that was tried on disk, so that a viewer can watch them and no output overwrites one.
+    pub paths: Vec<PathBuf>,
+    /// Those of the `paths` that a script names.
+    pub named: BTreeSet<PathBuf>,
+    /// Whether `contents` came out of a picture, and stands in for the disk.
+    pub is_sealed: bool,
+    /// The key of each used script.
+    pub(super) keys: FxHashMap<FileId, String>,
+}
+
+impl Files {
+    pub fn sealed(contents: BTreeMap<String, Arc<[u8]>>) -> Self {
+        Self { contents, is_sealed: true, ..Self::default() }
+    }
+}
+
+/// A file that a script names.
+pub(crate) struct File {
+    pub path: PathBuf,
+    pub bytes: Arc<[u8]>,
+    pub(super) key: String,
+}
+
+/// Reads to the end, or fails at the limit on input files.
+pub(crate) fn read_bounded(reader: impl Read) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    reader.take(limits::INPUT_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+    if bytes.len() > limits::INPUT_BYTES {
+        return Err(io::Error::other(format!(
+            "it is past the limit on input files, {} MiB",
+            limits::INPUT_BYTES >> 20
+        )));
+    }
+    Ok(bytes)
+}
+
+pub(crate) fn check_source_size(name: &str, bytes: usize) -> Result<()> {
+    if bytes <= limits::SOURCE_BYTES {
+        return Ok(());
+    }
+    let message = format!("`{name}` is past the limit on source size, {} MiB", limits::SOURCE_BYTES >> 20);
+    Err(Diagnostic::error(message).help("put long lists of numbers in a table, and read it with `points`"))
+}
+
+/// The text of a script: UTF-8, or the UTF-16 with a byte order mark that some Windows programs write.
+pub(crate) fn decode_script(name: &str, bytes: &[u8]) -> Result<String> {
+    if crate::language::import::is_library(Path::new(name)) {
+        return Err(Diagnostic::error(format!("`{name}` is a Fractint library, not a script"))
+            .help(format!("make a script of it: `frac import {name} > library.frac`")));
+    }
+    check_source_size(name, bytes.len())?;
+    let utf16 = |unit: fn([u8; 2]) -> u16| {
+        let (units, rest) = bytes.as_chunks();
+        String::from_utf16(&units.iter().copied().map(unit).collect::<Vec<_>>())
+            .ok()
+            .filter(|_| rest.is_empty())
+            .ok_or(0)
+    };
+    let text = match bytes {
+        [0xff, 0xfe, ..] => utf16(u16::from_le_bytes),
+        [0xfe, 0xff, ..] => utf16(u16::from_be_bytes),
+        _ => std::str::from_utf8(bytes).map(str::to_owned).map_err(|error| error.valid_up_to()),
+    };
+    match text {
+        Ok(text) if !text.contains('\0') => Ok(text),
+        Err(valid) if !bytes.contains(&0) => {
+            let line = bytes[..valid].iter().filter(|&&byte| byte == b'\n').count() + 1;
+            Err(Diagnostic::error(format!("line {line} of `{name}` is not UTF-8"))
+                .help("save the file again, with UTF-8 as its encoding"))
+        }
+        _ => {
+            Err(Diagnostic::error(format!("`{name}` is not a text file"))
+                .help("a script is plain text, saved as UTF-8"))
+        }
+    }
+}
+
+/// The key of the file `written` in the script whose key is `asker`.
+fn key(asker: &str, written: &str) -> String {
+    let path = Path::new(asker).parent().unwrap_or(Path::new("")).join(written);
+    let mut parts = Vec::new();
+    for component in path.components() {
+        match component {
+            Component::CurDir => {}
+            Component::ParentDir if matches!(parts.last(), Some(Component::Normal(_))) => _ = parts.pop(),
+            _ => parts.push(component),
+        }
+    }
+    parts.iter().collect::<PathBuf>().to_string_lossy().replace('\\', "/")
+}
+
+fn read_regular_file(path: &Path) -> io::Result<Vec<u8>> {
+    // Opening a pipe or a device could wait for ever.
+    if !path.metadata()?.is_file() {
+        return Err(io::Error::other("it is not a regular file"));
+    }
+    read_bounded(std::fs::File::open(path)?)
+}
+
+impl Lowerer<'_> {
+    /// Reads the file that a script names at `span`. Every file that a script reads comes through here.
+    pub fn read_file(&mut self, written: &str, span: Span) -> Result<File> {
+        let written = written.replace('\\', "/");
+        let files = &mut self.environment.files;
+        let key = key(files.keys.get(&span.file).map_or("", String::as_str), &written);
+        let fail = |cause: &dyn std::fmt::Display| {
+            Diagnostic::error(format!("cannot read `{}`: {cause}", abbreviate(&written))).at(span)
+        };
+        if files.is_sealed {
+            let bytes = files.contents.get(&key).cloned().ok_or_else(|| fail(&"the picture does not carry it"))?;
+            return Ok(File { path: PathBuf::from(&key), bytes, key });
+        }
+        let script = self.environment.sources.get(span.file).path.as_deref();
+        let path = script.and_then(Path::parent).unwrap_or(Path::new("")).join(&written);
+        if files.named.insert(path.clone()) {
+            files.paths.push(path.clone());
+        }
+        let bytes: Arc<[u8]> = read_regular_file(&path)
+            .map_err(|error| match error.kind() {
+                io::ErrorKind::NotFound => {
+                    fail(&"there is no such file").help(match path.with_extension("frac").is_file() {
+                        true => format!("did you mean `{}`?", Path::new(&written).with_extension("frac").display()),
+                        false => "paths are relative to the script that names them".to_owned(),
+                    })
+                }
+                _ => fail(&error),
+            })?
+            .into();
+        files.contents.insert(key.clone(), bytes.clone());
+        Ok(File { path, bytes, key })
+    }
+}

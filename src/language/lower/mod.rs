@@ -1,0 +1,258 @@
+//! Trees to values: names, functions, built-ins and statements.
+//!
+//! Lowering is evaluation with graph nodes for numbers. Every call is inlined and every short loop unrolled, so what
+//! is left of a script is nodes, held in [`Value`]s. An [`Environment`] keeps what the statements so far have defined
+//! and shown; a [`Lowerer`] is one run that adds to it.
+//!
+//! - `statement`, `expression` and `fold` walk the tree, with `scope` and `capture` for names.
+//! - `arithmetic`, `compare`, `complex`, `function`, `map` and `shape` give the operators their meaning.
+//! - `builtins` declares each built-in once. An [`Operand`] converts an argument, or says why it cannot.
+//! - A family joins as an [`Object`], with its built-ins and its block.
+//! - `answer` turns a value into numbers to print, and `assumptions` knows the stated tails that it rests on.
+
+mod affine;
+mod answer;
+mod arithmetic;
+mod assertion;
+mod assumptions;
+mod attractors;
+mod bcifs;
+pub(crate) mod builtins;
+mod capture;
+mod compare;
+mod complex;
+mod expression;
+mod files;
+mod fold;
+mod function;
+mod interpolant;
+mod map;
+mod methods;
+mod modules;
+mod named;
+mod object;
+mod operand;
+mod scope;
+mod shape;
+mod show;
+mod statement;
+mod value;
+mod view;
+
+use std::sync::Arc;
+
+use crate::base::budget::Cancel;
+use crate::base::diagnostic::{Diagnostic, Sources, Span};
+use crate::base::limits;
+use crate::graph::dag::Node;
+use crate::output::render::Paint;
+use crate::syntax::ast::Expression;
+pub(crate) use affine::AffineMap;
+pub(crate) use answer::PRINTED_DIGITS;
+pub use answer::{Answer, Enclosure};
+pub(crate) use files::{Files, check_source_size, decode_script, read_bounded};
+pub(crate) use function::Function;
+pub(crate) use named::{Named, unknown_option};
+pub(crate) use object::Object;
+pub(crate) use operand::Operand;
+pub(crate) use scope::{Binding, Globals};
+pub(crate) use shape::Shape;
+pub(crate) use show::{OPTIONS as SHOW_OPTIONS, Shown};
+pub(crate) use statement::{Parameter, Role};
+pub(crate) use value::Value;
+pub(crate) use view::{OPTIONS as VIEW_OPTIONS, ViewSettings};
+
+pub(crate) type Result<T> = std::result::Result<T, Diagnostic>;
+
+/// What the statements so far have defined and shown. A clone shares the values.
+#[derive(Clone)]
+pub(crate) struct Environment {
+    pub sources: Sources,
+    pub files: Files,
+    pub globals: Globals,
+    pub parameters: Vec<Parameter>,
+    pub shown: Vec<Shown>,
+    pub view: ViewSettings,
+    /// Whether a layer is drawn by the method in the [`Overrides`].
+    has_taken_method: bool,
+    pub tails: assumptions::Tails,
+    /// Whether time ran out in the script of a picture, so that some layers and definitions are missing.
+    pub is_cut_short: bool,
+}
+
+impl Default for Environment {
+    fn default() -> Self {
+        Self {
+            sources: builtins::sources(),
+            files: Files::default(),
+            globals: Globals::default(),
+            parameters: Vec::new(),
+            shown: Vec::new(),
+            view: ViewSettings::default(),
+            has_taken_method: false,
+            tails: assumptions::Tails::default(),
+            is_cut_short: false,
+        }
+    }
+}
+
+/// What the caller changes about a script without editing it.
+#[derive(Clone, Default)]
+pub(crate) struct Overrides {
+    /// New values for `param`s.
+    pub parameters: Vec<(String, Arc<Expression>)>,
+    /// The method for every layer that has a choice of them.
+    pub method: Option<String>,
+    /// The significant digits of `print`.
+    pub digits: Option<usize>,
+    /// Whether a picture is wanted even if time runs out in the script. Otherwise that is an error.
+    pub is_for_picture: bool,
+}
+
+/// Takes each line that `print` makes.
+pub(crate) type Printer<'a> = &'a mut (dyn FnMut(&str) + Send);
+
+/// One run of statements or expressions.
+pub(crate) struct Lowerer<'a> {
+    pub environment: Environment,
+    /// The errors, warnings and notes so far.
+    pub diagnostics: Vec<Diagnostic>,
+    pub cancel: &'a Cancel,
+    pub overrides: &'a Overrides,
+    /// Absent when nobody reads what is printed, which then is not computed.
+    printer: Option<Printer<'a>>,
+    /// After an error nothing more is printed, though it is still computed, to find further errors.
+    is_muted: bool,
+    scope: scope::Scope,
+    loops: fold::Loops,
+    calls: function::Memo,
+    modules: modules::Modules,
+    measures: builtins::Measures,
+    /// The comparisons of the assertion being lowered.
+    compared: Option<Vec<assertion::Compared>>,
+    steps_left: u64,
+    /// Whether the deadline ends the statement under way, however little work it is.
+    is_timed: bool,
+    depth: usize,
+    /// What is special about the error on its way up, if anything.
+    fault: Option<Fault>,
+}
+
+enum Fault {
+    /// The run ends with it.
+    Fatal,
+    /// It follows from an error that was reported already.
+    Consequence,
+    UnknownName(Arc<str>),
+}
+
+impl<'a> Lowerer<'a> {
+    pub fn new(
+        environment: Environment,
+        overrides: &'a Overrides,
+        cancel: &'a Cancel,
+        printer: Option<Printer<'a>>,
+    ) -> Self {
+        Self {
+            environment,
+            diagnostics: Vec::new(),
+            cancel,
+            overrides,
+            printer,
+            is_muted: false,
+            scope: scope::Scope::default(),
+            loops: fold::Loops::default(),
+            calls: function::Memo::default(),
+            modules: modules::Modules::default(),
+            measures: builtins::Measures::default(),
+            compared: None,
+            steps_left: limits::LOWERING_STEPS,
+            is_timed: false,
+            depth: 0,
+            fault: None,
+        }
+    }
+
+    pub fn has_failed(&self) -> bool {
+        self.diagnostics.iter().any(Diagnostic::is_error)
+    }
+
+    /// Adds a warning or a note, unless it was given before.
+    pub fn warn(&mut self, warning: Diagnostic) {
+        if self.diagnostics.len() < limits::ERRORS && !self.diagnostics.contains(&warning) {
+            self.diagnostics.push(warning);
+        }
+    }
+
+    /// Accounts for work, and fails once the run has done too much or is cancelled.
+    pub fn spend(&mut self, steps: usize, span: Span) -> Result<()> {
+        if self.cancel.is_cancelled() || self.is_timed && self.cancel.should_stop() {
+            return Err(self.interrupted());
+        }
+        if let Some(left) = self.steps_left.checked_sub(steps as u64) {
+            self.steps_left = left;
+            return Ok(());
+        }
+        self.fault = Some(Fault::Fatal);
+        Err(Diagnostic::error(format!("the script is past the limit on inlining, {} steps", limits::LOWERING_STEPS))
+            .at(span)
+            .help("use fewer or shorter loops; a fold over a range, and `f^k`, need no unrolling"))
+    }
+
+    pub fn interrupted(&mut self) -> Diagnostic {
+        self.fault = Some(Fault::Fatal);
+        if self.cancel.is_timed_out() {
+            return Diagnostic::error("the timeout ran out before there was an answer").help("allow more time");
+        }
+        Diagnostic::error("interrupted")
+    }
+
+    /// Runs `work` until the deadline. Stopped work can fail in any way, as an assertion that is left undecided does, so
+    /// after the deadline every failure is put down to it.
+    pub fn in_time<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let was_timed = std::mem::replace(&mut self.is_timed, true);
+        let result = work(self);
+        self.is_timed = was_timed;
+        result.map_err(|error| if self.cancel.is_timed_out() { self.interrupted() } else { error })
+    }
+
+    /// Runs `work` one level deeper in the call stack.
+    fn deeper<T>(&mut self, span: Span, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        self.spend(1, span)?;
+        if self.depth >= limits::LOWERING_DEPTH {
+            self.fault = Some(Fault::Fatal);
+            let message = format!("calls are past the limit on their depth, {} levels", limits::LOWERING_DEPTH);
+            return Err(Diagnostic::error(message).at(span).help("to repeat a function, write `f^k`"));
+        }
+        self.depth += 1;
+        let result = work(self);
+        self.depth -= 1;
+        result
+    }
+
+    /// Tries `second` if `first` fails in a way that another reading could avoid. If both fail, the first error stands.
+    fn either<T>(
+        &mut self,
+        first: impl FnOnce(&mut Self) -> Result<T>,
+        second: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        match first(self) {
+            Err(error) if self.fault.is_none() => second(self).map_err(|_| error),
+            result => result,
+        }
+    }
+
+    /// The source of `span`, short enough to quote.
+    pub fn quote(&self, span: Span) -> String {
+        crate::base::diagnostic::abbreviate(self.environment.sources.text(span))
+    }
+}
+
+impl Environment {
+    /// The shapes of the layers, and the fields that colour them.
+    pub fn drawn_nodes(&self) -> Vec<Node> {
+        let field =
+            |shown: &Shown| if let Paint::Field(field) = &shown.layer.color { Some(field.clone()) } else { None };
+        self.shown.iter().map(|shown| shown.shape.clone()).chain(self.shown.iter().filter_map(field)).collect()
+    }
+}

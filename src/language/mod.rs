@@ -1,0 +1,5 @@
+//! Names, values and built-ins, the foreign formats that become scripts, and the library's API.
+
+pub(crate) mod import;
+pub(crate) mod interpreter;
+pub(crate) mod lower;

@@ -1,0 +1,139 @@
+use super::*;
+use crate::math::num::{self, Interval};
+
+/// Floats of every size, with many special and nearly integral ones.
+fn random_float(random: &mut fastrand::Rng) -> f64 {
+    let size = match random.u8(..6) {
+        0 => *random.choice(&[0.0, 0.5, 1.0, 2.0, f64::MAX, f64::MIN_POSITIVE, 5e-324, f64::INFINITY]).unwrap(),
+        1 => f64::from(random.u8(..)) / 4.0,
+        2 => f64::from_bits(random.u64(..f64::INFINITY.to_bits())),
+        3 => random.f64() * 2.0_f64.powi(random.i32(-540..-500)),
+        _ => random.f64() * 5.0,
+    };
+    if random.bool() { -size } else { size }
+}
+
+struct Rounded([f64; LANES], [f64; LANES]);
+
+impl Kernel for Rounded {
+    type Output = [[f64; LANES]; 8];
+    #[inline(always)]
+    fn run<L: Lanes>(self) -> Self::Output {
+        let (a, b) = (L::load(&self.0), L::load(&self.1));
+        [
+            a.add_rd(b),
+            a.add_ru(b),
+            a.mul_rd(b),
+            a.mul_ru(b),
+            a.div_rd(b),
+            a.div_ru(b),
+            a.abs().sqrt_rd(),
+            a.abs().sqrt_ru(),
+        ]
+        .map(L::store)
+    }
+}
+
+#[test]
+fn every_width_rounds_like_the_scalar_code() {
+    let reference: [fn(f64, f64) -> f64; 8] = [
+        num::add_rd,
+        num::add_ru,
+        num::mul_rd,
+        num::mul_ru,
+        num::div_rd,
+        num::div_ru,
+        |a, _| num::sqrt_rd(a.abs()),
+        |a, _| num::sqrt_ru(a.abs()),
+    ];
+    let mut random = fastrand::Rng::with_seed(1);
+    for _ in 0..20_000 {
+        let [a, b] = [(); 2].map(|()| [(); LANES].map(|()| random_float(&mut random)));
+        for width in Width::available() {
+            for (op, results) in width.run(Rounded(a, b)).iter().enumerate() {
+                for lane in 0..LANES {
+                    let (got, expected) = (results[lane], reference[op](a[lane], b[lane]));
+                    assert!(
+                        got == expected || (got.is_nan() && expected.is_nan()),
+                        "{width:?} {op} {:e} {:e}",
+                        a[lane],
+                        b[lane]
+                    );
+                }
+            }
+        }
+    }
+}
+
+struct Arithmetic(Ranges, Ranges);
+
+impl Kernel for Arithmetic {
+    type Output = [Ranges; 9];
+    #[inline(always)]
+    fn run<L: Lanes>(self) -> Self::Output {
+        let (a, b) = (Range::<L>::load(&self.0), Range::load(&self.1));
+        [
+            a.plus(b),
+            a.times(b),
+            a.reciprocal(),
+            a.abs(),
+            a.square(),
+            a.sqrt(),
+            a.floor(),
+            a.distance_to_integers(),
+            a.triangle_wave(),
+        ]
+        .map(Range::store)
+    }
+}
+
+#[test]
+fn ranges_equal_the_scalar_intervals() {
+    let mut random = fastrand::Rng::with_seed(2);
+    let mut random_ranges = || {
+        let mut ranges = Ranges::default();
+        for lane in 0..LANES {
+            let (first, second) = (random_float(&mut random), random_float(&mut random));
+            let second = if random.bool() { second } else { first + random.f64() };
+            ranges.set(lane, Interval::new(first.min(second).min(f64::MAX), first.max(second).max(f64::MIN)));
+        }
+        ranges
+    };
+    for _ in 0..10_000 {
+        let (left, right) = (random_ranges(), random_ranges());
+        for width in Width::available() {
+            let results = width.run(Arithmetic(left, right));
+            for lane in 0..LANES {
+                let (a, b) = (left.get(lane), right.get(lane));
+                let wave = num::Real::unary(&a, num::Unary::DZ1, 0).0;
+                let expected =
+                    [a + b, a * b, Interval::ONE / a, a.abs(), a.square(), a.sqrt(), a.floor(), a.dz(), wave];
+                for (op, (got, expected)) in results.iter().zip(expected).enumerate() {
+                    let got = got.get(lane);
+                    assert!(
+                        !got.is_empty() && (got == expected || expected.is_empty()),
+                        "{width:?} {op} {a:?} {b:?}: {got:?}"
+                    );
+                }
+            }
+        }
+    }
+}
+
+struct Nonzero([u32; 16]);
+
+impl Kernel for Nonzero {
+    type Output = u16;
+    #[inline(always)]
+    fn run<L: Lanes>(self) -> u16 {
+        L::nonzero(&self.0)
+    }
+}
+
+#[test]
+fn every_width_finds_the_words_that_are_not_zero() {
+    for bits in (0..=u16::MAX).step_by(7) {
+        let words = std::array::from_fn(|k| u32::from(bits >> k & 1) << (2 * k + 1));
+        Width::available().iter().for_each(|width| assert_eq!(width.run(Nonzero(words)), bits, "{width:?}"));
+    }
+}

@@ -1,0 +1,95 @@
+//! From scenes to files.
+//!
+//! [`write`] picks the [`Format`] by the extension. Rows stream into `png` and `mask`; `vector` traces
+//! outlines with `contour` into a `drawing` for `svg` and `dxf`; `animation` writes frames. [`write_mesh`] writes the
+//! three formats of `mesh`. Every file is an [`AtomicFile`].
+
+mod animation;
+mod atomic;
+mod contour;
+mod deflate;
+mod drawing;
+mod dxf;
+mod format;
+mod gif;
+mod mask;
+mod mesh;
+mod png;
+mod svg;
+#[cfg(test)]
+mod tests;
+mod vector;
+mod zip;
+
+use std::path::Path;
+
+pub(crate) use self::animation::{animate, check_animation};
+pub(crate) use self::atomic::AtomicFile;
+pub(crate) use self::format::Format;
+use self::mask::MaskFile;
+pub(crate) use self::mesh::write_mesh;
+use self::png::PngEncoder;
+pub(crate) use self::png::{encode_png, png_text};
+use crate::output::render::{self, Error, Layout, Options, Report, Rows, Scene, View, timed};
+
+/// The files to write.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Targets<'a> {
+    pub picture: Option<&'a Path>,
+    pub mask: Option<&'a Path>,
+    /// Keywords and texts for a PNG picture to carry.
+    pub text: &'a [(String, String)],
+    /// The longest side of a vector drawing.
+    pub millimetres: Option<f64>,
+}
+
+/// Draws `scene` and writes the picture, the mask or both. If that fails, files already at those paths stay whole.
+pub(crate) fn write(scene: &Scene, options: &Options, targets: &Targets) -> Result<Report, Error> {
+    let picture = targets.picture.map(|path| Format::of(path).map(|format| (path, format))).transpose()?;
+    // A mask or a cutter's file alone needs no margins for labels.
+    let axes = scene.view.axes && picture.is_some_and(|(_, format)| format != Format::Dxf);
+    let scene = &Scene { layers: scene.layers.clone(), view: View { axes, ..scene.view.clone() } };
+    let options = &Options { is_for_mask: targets.mask.is_some(), ..options.clone() };
+    let mut planning = 0.0;
+    let layout = timed(&mut planning, || options.run(|options| Layout::for_scene(scene, options)))?;
+    let mut mask = targets.mask.map(|path| MaskFile::create(path, &layout.grid)).transpose()?;
+    let mut file = targets.picture.map(AtomicFile::create).transpose()?;
+    let mut report = options.run(|options| {
+        let to_mask = &mut |rows: Rows| mask.as_mut().map_or(Ok(()), |mask| mask.push(rows.classes));
+        let Some(((path, format), file)) = picture.zip(file.as_mut()) else {
+            return render::draw(scene, &layout, options, false, to_mask);
+        };
+        match format {
+            Format::Png => {
+                let (size, opaque) = ([layout.grid.width, layout.grid.height], scene.view.background.is_opaque());
+                let mut encoder = PngEncoder::new(file, size, opaque, targets.text);
+                let mut report = render::draw(scene, &layout, options, true, &mut |rows| {
+                    encoder.push(rows.colors).map_err(Error::writing(path))?;
+                    to_mask(rows)
+                })?;
+                timed(&mut report.seconds.write, || encoder.finish()).map_err(Error::writing(path))?;
+                Ok(report)
+            }
+            Format::Gif => {
+                let mut picture = render::picture_in(scene, &layout, options)?;
+                to_mask(Rows { colors: &[], classes: &picture.classes })?;
+                let size = [layout.grid.width, layout.grid.height];
+                timed(&mut picture.report.seconds.write, || gif::write_still(file, size, picture.rgba))
+                    .map_err(Error::writing(path))?;
+                Ok(picture.report)
+            }
+            Format::Svg | Format::Dxf => {
+                vector::write(scene, &layout, options, format, targets.millimetres, file, to_mask)
+            }
+            Format::Stl | Format::Obj | Format::ThreeMf => {
+                Err(Error::invalid(format!("{} is a mesh, not a picture", path.display()), "write a .png"))
+            }
+        }
+    })?;
+    report.seconds.compile += planning;
+    timed(&mut report.seconds.write, || {
+        options.checkpoint(1.0)?;
+        AtomicFile::commit_all(file.into_iter().chain(mask.map(MaskFile::finish).transpose()?))
+    })?;
+    Ok(report)
+}

@@ -1,0 +1,163 @@
+//! Putting one question to many cells.
+//!
+//! Each thread takes a slab of 8 layers. It specialises the tape for each tile of 64×64 cells, decides what it can of
+//! the tile's cubes of 8×8×8, and asks about the rest one layer at a time.
+
+use std::array::from_fn;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use rayon::prelude::*;
+
+use super::grid::SAMPLE;
+use super::voxels::{Boards, Voxels, transposed};
+use crate::engine::tape::{Machine, Pass, Sheet, Tape, Trace};
+use crate::graph::dag::set_bits;
+use crate::math::num::Interval;
+use crate::output::render::{Error, Options};
+
+const SLAB: usize = 8;
+
+#[derive(Clone, Copy)]
+pub(super) enum Question {
+    /// Is all of the cell in the shape?
+    Whole,
+    /// Is the cell's sample point in the shape?
+    Sample,
+    /// Does the cell, halved this many times, show a part of the shape? Where a part would have volume, that takes a
+    /// point in it. Where it may have none, it is enough that the cell is not proved empty.
+    Part(u32),
+    /// The same, but where intervals are tight it is also enough. This finds plates of any thickness, and takes cells
+    /// that a solid merely touches.
+    AnyPart(u32),
+}
+
+/// The cells for which the answer is yes, and those with no point of the shape in what was asked about.
+pub(super) struct Answers {
+    pub yes: Voxels,
+    pub out: Voxels,
+}
+
+/// Asks about `cells`. Those that a timeout cuts off get no answer.
+pub(super) fn sweep(tape: &Tape, cells: &Voxels, question: Question, options: &Options) -> Result<Answers, Error> {
+    let (mut yes, mut out) = (Voxels::empty(cells.counts), Voxels::empty(cells.counts));
+    let (slab_words, done) = (SLAB * cells.layer_words(), AtomicUsize::new(0));
+    let slabs = yes.words.par_chunks_mut(slab_words).zip(out.words.par_chunks_mut(slab_words));
+    slabs.enumerate().try_for_each_init(Machine::default, |machine, (slab, (yes, out))| {
+        let mut worker = Worker { machine, cells, question, options, answers: [yes, out] };
+        for top in (0..cells.counts[1]).step_by(64) {
+            for left in (0..cells.counts[0]).step_by(64) {
+                worker.tile(tape, [left, top, SLAB * slab]);
+            }
+        }
+        let slabs_done = done.fetch_add(1, Ordering::Relaxed) + 1;
+        options.checkpoint(slabs_done as f64 / cells.counts[2].div_ceil(SLAB) as f64)
+    })?;
+    Ok(Answers { yes, out })
+}
+
+struct Worker<'a> {
+    machine: &'a mut Machine,
+    cells: &'a Voxels,
+    question: Question,
+    options: &'a Options,
+    /// The slab's words of each answer.
+    answers: [&'a mut [u64]; 2],
+}
+
+impl Worker<'_> {
+    fn tile(&mut self, tape: &Tape, [left, top, bottom]: [usize; 3]) {
+        let layers = bottom..(bottom + SLAB).min(self.cells.counts[2]);
+        let rows = |layer| from_fn(|row| self.cells.word([left / 64, top + row, layer].map(|index| index as i32)));
+        let wanted: Vec<Boards> = layers.clone().map(rows).map(transposed).collect();
+        let cubes = mask_of(|cube| wanted.iter().any(|boards| boards[cube] != 0));
+        if cubes == 0 || self.options.cancel.should_stop() {
+            return;
+        }
+        let depth = Interval::new(layers.start as f64, layers.end as f64);
+        let pass = Pass { depth, ..Pass::new([left as f64, top as f64], 6) };
+        let mut trace = Trace::default();
+        let whole = self.machine.block(tape, &pass, 1, &mut trace);
+        let mut decided = [whole.all_in, whole.all_out].map(u64::wrapping_neg);
+        let mut own_tape = Tape::default();
+        if decided == [0; 2] {
+            own_tape = tape.specialise(&trace, 0);
+            let coarse = self.machine.block(&own_tape, &pass.within(0), cubes, &mut trace);
+            decided = [coarse.all_in, coarse.all_out];
+        }
+        for (layer, wanted) in layers.zip(&wanted) {
+            let within = |cubes: u64| -> Boards { from_fn(|cube| wanted[cube] & (cubes >> cube & 1).wrapping_neg()) };
+            let (mut answers, open) = (decided.map(within), within(!(decided[0] | decided[1])));
+            if open != [0; 64] && !self.options.cancel.should_stop() {
+                let pass = Pass { depth: Interval::new(layer as f64, layer as f64 + 1.0), exponent: 0, ..pass };
+                self.ask(&own_tape, &pass, &trace, &open, &mut answers);
+            }
+            let first = (layer - bottom) * self.cells.layer_words() + top * self.cells.stride + left / 64;
+            for (words, boards) in self.answers.iter_mut().zip(answers) {
+                let rows = transposed(boards).into_iter().take(self.cells.counts[1] - top);
+                words[first..].iter_mut().step_by(self.cells.stride).zip(rows).for_each(|(word, row)| *word = row);
+            }
+        }
+    }
+
+    /// Adds the answers for the `open` cells of one layer of a tile.
+    fn ask(&mut self, tape: &Tape, pass: &Pass, trace: &Trace, open: &Boards, [yes, out]: &mut [Boards; 2]) {
+        let mut add = |sheet: Sheet| {
+            for (block, open) in open.iter().enumerate() {
+                let verdict = sheet.block(block);
+                yes[block] |= verdict.all_in & open;
+                out[block] |= verdict.all_out & open;
+            }
+        };
+        match self.question {
+            Question::Whole => add(self.machine.sheet(tape, pass, trace, open)),
+            Question::Sample => add(self.machine.points(tape, pass, Some(trace), open, SAMPLE)),
+            Question::Part(levels) | Question::AnyPart(levels) => {
+                for block in (0..64).filter(|block| open[*block] != 0) {
+                    let pass = Pass { exponent: 3, ..*pass }.within(block);
+                    let [shown, empty] = self.look_inside(&tape.specialise(trace, block), &pass, open[block], levels);
+                    yes[block] |= shown;
+                    out[block] |= empty;
+                }
+            }
+        }
+    }
+
+    /// Answers [`Question::Part`] for the `open` cells of one block.
+    fn look_inside(&mut self, tape: &Tape, pass: &Pass, open: u64, levels: u32) -> [u64; 2] {
+        let mut trace = Trace::default();
+        let verdict = self.machine.block(tape, pass, open, &mut trace);
+        let (mut shown, mut doubtful) = (verdict.all_in, 0);
+        let is_tight = matches!(self.question, Question::AnyPart(_)) && tape.is_separable();
+        let may_be_thin = is_tight || !tape.may_be_inside() || tape.has_equality() || tape.has_sets();
+        let thickness = 1.0 / f64::from(1 << levels);
+        for slice in 0..1 << levels {
+            let left = open & !(shown | verdict.all_out);
+            if left == 0 || self.options.cancel.is_cancelled() {
+                break;
+            }
+            let bottom = pass.depth.lo() + f64::from(slice) * thickness;
+            let depth = Interval::new(bottom, bottom + thickness);
+            let parts = Pass { depth, exponent: -3, merged: 3 - levels, ..*pass };
+            let sheet = self.machine.sheet(tape, &parts, &trace, &whole_cells(left));
+            let possible = left & mask_of(|cell| sheet.block(cell).all_out != u64::MAX);
+            doubtful |= possible;
+            if may_be_thin {
+                shown |= possible;
+            } else if possible != 0 {
+                let sheet = self.machine.points(tape, &parts, Some(&trace), &whole_cells(possible), SAMPLE);
+                shown |= possible & mask_of(|cell| sheet.block(cell).all_in != 0);
+            }
+        }
+        [shown, open & !(shown | doubtful)]
+    }
+}
+
+fn mask_of(test: impl Fn(usize) -> bool) -> u64 {
+    (0..64).fold(0, |mask, bit| mask | u64::from(test(bit)) << bit)
+}
+
+fn whole_cells(cells: u64) -> Boards {
+    let mut boards = [0; 64];
+    set_bits(cells).for_each(|cell| boards[cell] = u64::MAX);
+    boards
+}

@@ -1,0 +1,5 @@
+//! Proved cells become pictures and meshes, and those become bytes.
+
+pub(crate) mod export;
+pub(crate) mod mesh;
+pub(crate) mod render;

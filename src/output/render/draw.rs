@@ -1,0 +1,160 @@
+//! Drawing a scene: into a sink row by row, into memory, or as silhouettes to trace.
+
+use std::ops::Range;
+use std::sync::Mutex;
+
+use super::color::Color;
+use super::error::Error;
+use super::ink::Mark;
+use super::layout::Layout;
+use super::options::Options;
+use super::paint::{self, Brush, Scratch};
+use super::report::{Pixels, Report, timed};
+use super::rows::{Rows, Sink, for_strips};
+use super::scene::Scene;
+use super::sheet::{Feed, Sheet};
+use crate::engine::cover::{Class, Grid};
+
+/// A picture in memory, top row first. The report has its size.
+pub(crate) struct Picture {
+    pub rgba: Vec<u8>,
+    pub classes: Vec<Class>,
+    pub report: Report,
+}
+
+/// Draws a scene in memory.
+pub(crate) fn picture(scene: &Scene, options: &Options) -> Result<Picture, Error> {
+    options.run(|options| picture_in(scene, &Layout::for_scene(scene, options)?, options))
+}
+
+/// Draws a scene in memory, in a given layout and under running options.
+pub(crate) fn picture_in(scene: &Scene, layout: &Layout, options: &Options) -> Result<Picture, Error> {
+    layout.check_held(1)?;
+    let (mut rgba, mut classes) = (Vec::new(), Vec::new());
+    let report = draw(scene, layout, options, true, &mut |rows| {
+        rgba.extend(rows.colors.iter().flat_map(|color| color.0));
+        classes.extend_from_slice(rows.classes);
+        Ok(())
+    })?;
+    Ok(Picture { rgba, classes, report })
+}
+
+/// Draws a scene into `sink`, under running options. Unless `colored`, it only classifies.
+pub(crate) fn draw(
+    scene: &Scene,
+    layout: &Layout,
+    options: &Options,
+    colored: bool,
+    sink: Sink,
+) -> Result<Report, Error> {
+    if let Some(stage) = &layout.stage {
+        return super::space::draw(scene, layout, stage, options, colored, sink);
+    }
+    let grid = &layout.grid;
+    let mut report = Report::blank(scene, grid);
+    let brush = |index| Brush::new(scene, index, grid, options);
+    let painted = if colored { 0..scene.layers.len() } else { 0..0 };
+    let brushes: Vec<Brush> = timed(&mut report.seconds.compile, || painted.map(brush).collect::<Result<_, _>>())?;
+    let subcells = |index| brushes.get(index).is_some_and(Brush::needs_subcells);
+    let (mut colors, scratches) = (Vec::new(), Scratches::default());
+    sweep(scene, grid, options, subcells, &mut report, |sheet, ready, classes| {
+        if colored {
+            let layers: Vec<_> = sheet.feeds.iter().zip(&brushes).collect();
+            colors.resize(classes.len(), Color::NONE);
+            for_strips(ready, grid.width, &mut colors, |strip, colors| {
+                scratches.lend(|scratch| paint::colors(&layers, scene.view.background, strip, scratch, colors));
+                if let Some(axes) = &layout.axes {
+                    axes.paint(strip.rows.clone(), colors);
+                }
+            });
+        }
+        sink(Rows { colors: &colors, classes })
+    })?;
+    if colored {
+        report.complete &= !(scene.has_fields() && options.cancel.should_stop());
+    }
+    Ok(report)
+}
+
+/// The subcells that the `fill` style draws for each of the shapes numbered `layers`: an 8x8 bitboard for each pixel,
+/// with bit 8·row + column. `sink` gets the classes of the whole scene.
+pub(crate) fn silhouettes(
+    scene: &Scene,
+    layers: &[usize],
+    layout: &Layout,
+    options: &Options,
+    sink: Sink,
+) -> Result<(Vec<Vec<u64>>, Report), Error> {
+    layout.check_held(layers.len())?;
+    let (grid, width) = (&layout.grid, layout.grid.width as usize);
+    let mut report = Report::blank(scene, grid);
+    let radii: Vec<u32> =
+        layers.iter().map(|&index| paint::stroke_radius(scene, index, options)).collect::<Result<_, _>>()?;
+    let mut boards: Vec<Vec<u64>> = layers.iter().map(|_| vec![0; width * grid.height as usize]).collect();
+    let scratches = Scratches::default();
+    sweep(
+        scene,
+        grid,
+        options,
+        |index| layers.contains(&index),
+        &mut report,
+        |sheet, ready, classes| {
+            for ((&index, &radius), boards) in layers.iter().zip(&radii).zip(&mut boards) {
+                let Feed::Proved(bands) = &sheet.feeds[index] else { continue };
+                let boards = &mut boards[ready.start as usize * width..ready.end as usize * width];
+                for_strips(ready, grid.width, boards, |strip, boards| {
+                    scratches.lend(|scratch| {
+                        scratch.subcells.fill(bands, strip.rows.clone(), radius, boards, Mark::silhouette)
+                    });
+                    for (row, boards) in strip.rows.clone().zip(boards.chunks_exact_mut(width)) {
+                        bands.abandoned(row).for_each(|columns| boards[columns].fill(u64::MAX));
+                    }
+                });
+            }
+            sink(Rows { colors: &[], classes })
+        },
+    )?;
+    Ok((boards, report))
+}
+
+/// Classifies a flat scene, and calls `ready` with each run of finished rows and the classes of their union.
+fn sweep(
+    scene: &Scene,
+    grid: &Grid,
+    options: &Options,
+    subcells: impl Fn(usize) -> bool,
+    report: &mut Report,
+    mut ready: impl FnMut(&Sheet, &Range<u32>, &[Class]) -> Result<(), Error>,
+) -> Result<(), Error> {
+    let mut sheet = timed(&mut report.seconds.compile, || Sheet::new(scene, grid, options, subcells))?;
+    options.checkpoint(0.0)?;
+    let mut classes = Vec::new();
+    while let Some(rows) = timed(&mut report.seconds.render, || sheet.advance()) {
+        options.checkpoint(sheet.progress())?;
+        timed(&mut report.seconds.write, || {
+            classes.resize(rows.len() * grid.width as usize, Class::Outside);
+            let pixels = Mutex::new(&mut report.pixels);
+            for_strips(&rows, grid.width, &mut classes, |strip, classes| {
+                paint::classes(&sheet.feeds, strip, classes);
+                let counted = Pixels::count(classes);
+                pixels.lock().expect("adding does not panic").add(counted);
+            });
+            ready(&sheet, &rows, &classes)
+        })?;
+    }
+    report.complete = sheet.complete;
+    Ok(())
+}
+
+/// Scratch memory, lent to one strip at a time. Fresh pages for each strip would cost as much as painting it.
+#[derive(Default)]
+struct Scratches(Mutex<Vec<Scratch>>);
+
+impl Scratches {
+    fn lend(&self, work: impl FnOnce(&mut Scratch)) {
+        let free = || self.0.lock().expect("nothing panics under this lock");
+        let mut scratch = free().pop().unwrap_or_default();
+        work(&mut scratch);
+        free().push(scratch);
+    }
+}

@@ -1,0 +1,198 @@
+//! Laying the layers of a flat scene over each other, one strip of rows at a time.
+
+use super::color::Color;
+use super::error::Error;
+use super::field::FieldColors;
+use super::ink::{self, FULL, Subcells};
+use super::options::Options;
+use super::palette::Palette;
+use super::sampler::Sample;
+use super::scene::{Layer, Paint, Scene, Source, Style};
+use super::sheet::{Bands, Feed, Strip, unite};
+use super::{cells, stroke};
+use crate::base::limits::STROKE_WIDTH;
+use crate::engine::cover::{Class, Grid};
+
+/// The ink of a tile that a timeout left unknown: it shows, but not as part of the shape.
+const ABANDONED: u8 = FULL / 5;
+
+/// The colour of a class in the `cover` style.
+pub(super) fn class_color(class: Class) -> Color {
+    match class {
+        Class::Inside => Color::hex(0x1f3f73),
+        Class::Hit => Color::hex(0x3fa7c9),
+        Class::Unknown => Color::hex(0xf08a24),
+        Class::Outside => Color::NONE,
+    }
+}
+
+/// How one layer is drawn.
+pub(super) struct Brush {
+    pub style: Style,
+    /// Of strokes, in subcells.
+    pub radius: u32,
+    color: Color,
+    opacity: f32,
+    field: Option<FieldColors>,
+    palette: Option<Palette>,
+}
+
+/// Memory that a thread uses again for each strip.
+#[derive(Default)]
+pub(super) struct Scratch {
+    pub subcells: Subcells,
+    ink: Vec<u8>,
+    classes: Vec<Class>,
+}
+
+/// The width of a layer's thin sets, in pixels.
+pub(super) fn stroke_width(layer: &Layer, default: f64) -> Result<f64, Error> {
+    let width = layer.width.unwrap_or(default);
+    if !(0.0..=STROKE_WIDTH).contains(&width) {
+        let message = format!("a width of {width} is not within the limit on stroke width, {STROKE_WIDTH} pixels");
+        return Err(Error::invalid(message, "for a wider set, use thicken(shape, r)"));
+    }
+    Ok(width)
+}
+
+/// The radius, in subcells, of the strokes of layer `index`.
+pub(super) fn stroke_radius(scene: &Scene, index: usize, options: &Options) -> Result<u32, Error> {
+    let width = stroke_width(&scene.layers[index], Layer::DEFAULT_WIDTH)?;
+    Ok(stroke::radius(width, options.cover_settings(true).refine))
+}
+
+impl Brush {
+    pub fn new(scene: &Scene, index: usize, grid: &Grid, options: &Options) -> Result<Self, Error> {
+        let layer = &scene.layers[index];
+        let style = layer.style_under(options.style);
+        let shape = match &layer.source {
+            Source::Shape(shape) => Some(shape),
+            Source::Sampled(_) => None,
+        };
+        let field = match &layer.color {
+            Paint::Field(field) if style != Style::Cover => {
+                Some(FieldColors::new(field, shape, layer.palette.as_ref(), grid, &options.cancel)?)
+            }
+            _ => None,
+        };
+        Ok(Self {
+            style,
+            radius: stroke_radius(scene, index, options)?,
+            color: scene.solid_color(index),
+            opacity: layer.opacity.clamp(0.0, 1.0) as f32,
+            field,
+            palette: shape.is_none().then(|| layer.palette.clone().unwrap_or_default()),
+        })
+    }
+
+    /// Whether this brush draws from subcells, and not from classes alone.
+    pub fn needs_subcells(&self) -> bool {
+        matches!(self.style, Style::Fill | Style::Outline)
+    }
+
+    /// Puts the ink of a shape's strip in `scratch`, and returns whether there may be any.
+    fn ink(&self, feed: &Feed, bands: &Bands, strip: &Strip, scratch: &mut Scratch) -> bool {
+        let (rows, width) = (strip.rows.clone(), bands.width() as usize);
+        match self.style {
+            Style::Cells => {
+                feed.classes(strip, &mut scratch.classes);
+                cells::draw(&scratch.classes, width, &mut scratch.ink);
+            }
+            _ if bands.is_clear(&rows, ink::halo(self.radius)) => return false,
+            Style::Outline => scratch.subcells.outline(bands, rows.clone(), self.radius, &mut scratch.ink),
+            _ => scratch.subcells.fill(bands, rows.clone(), self.radius, &mut scratch.ink, ink::Mark::ink),
+        }
+        for (row, ink) in rows.zip(scratch.ink.chunks_exact_mut(width)) {
+            bands.abandoned(row).for_each(|columns| ink[columns].fill(ABANDONED));
+        }
+        true
+    }
+
+    /// Lays `ink` on `colors`, all of which are `plain` if that is given.
+    fn lay_ink(&self, strip: &Strip, ink: &[u8], plain: Option<Color>, colors: &mut [Color]) {
+        let share = |ink: u8| f32::from(ink) / f32::from(FULL) * self.opacity;
+        if let Some(field) = &self.field {
+            for ((pixel, &ink), color) in colors.iter_mut().zip(ink).zip(field.rows(strip.rows.clone())) {
+                *pixel = color.faded(share(ink)).over(*pixel);
+            }
+            return;
+        }
+        let tints: [Color; 256] = std::array::from_fn(|ink| self.color.faded(share(ink as u8)));
+        if let Some(below) = plain {
+            let blends = tints.map(|tint| tint.over(below));
+            colors.iter_mut().zip(ink).for_each(|(pixel, &ink)| *pixel = blends[usize::from(ink)]);
+        } else {
+            colors.iter_mut().zip(ink).for_each(|(pixel, &ink)| *pixel = tints[usize::from(ink)].over(*pixel));
+        }
+    }
+
+    fn lay_samples(&self, strip: &Strip, samples: &[Sample], palette: &Palette, colors: &mut [Color]) {
+        let shades = palette.steps();
+        let field = self.field.as_ref().map(|field| field.rows(strip.rows.clone()));
+        for (index, (pixel, sample)) in colors.iter_mut().zip(samples).enumerate() {
+            let color = match *sample {
+                Sample::Empty => continue,
+                Sample::Ink(density) => {
+                    field.as_ref().map_or(self.color, |field| field[index]).faded(density.clamp(0.0, 1.0))
+                }
+                Sample::Tint(shade) | Sample::Shade(shade) => shades[usize::from((shade * 256.0) as u8)],
+                Sample::Level(level) => palette.level(level),
+            };
+            *pixel = color.faded(self.opacity).over(*pixel);
+        }
+    }
+}
+
+/// Writes the classes of the union of `feeds` on a strip.
+pub(super) fn classes<'a>(feeds: impl IntoIterator<Item = &'a Feed<'a>>, strip: &Strip, out: &mut [Class]) {
+    let mut feeds = feeds.into_iter();
+    match feeds.next() {
+        Some(first) => first.classes(strip, out),
+        None => out.fill(Class::Outside),
+    }
+    let mut other = Vec::new();
+    for feed in feeds {
+        other.resize(out.len(), Class::Outside);
+        feed.classes(strip, &mut other);
+        unite(out, &other);
+    }
+}
+
+/// Paints a strip.
+pub(super) fn colors(
+    layers: &[(&Feed, &Brush)],
+    background: Color,
+    strip: &Strip,
+    scratch: &mut Scratch,
+    out: &mut [Color],
+) {
+    scratch.ink.resize(out.len(), 0);
+    scratch.classes.resize(out.len(), Class::Outside);
+    out.fill(background);
+    let mut plain = Some(background);
+    // A class belongs to the union, so the layers in the `cover` style are drawn as one, in place of the last.
+    let is_cover = |(feed, brush): &(&Feed, &Brush)| brush.style == Style::Cover && matches!(feed, Feed::Proved(_));
+    let last_cover = layers.iter().rposition(is_cover);
+    for (index, &(feed, brush)) in layers.iter().enumerate() {
+        match (feed, &brush.palette) {
+            (Feed::Sampled { samples, .. }, Some(palette)) => {
+                brush.lay_samples(strip, &samples[strip.offset..], palette, out);
+            }
+            _ if Some(index) == last_cover => {
+                classes(
+                    layers.iter().filter(|layer| is_cover(layer)).map(|layer| layer.0),
+                    strip,
+                    &mut scratch.classes,
+                );
+                for (pixel, &class) in out.iter_mut().zip(&scratch.classes) {
+                    *pixel = class_color(class).faded(brush.opacity).over(*pixel);
+                }
+            }
+            (Feed::Proved(bands), _) if brush.style != Style::Cover && brush.ink(feed, bands, strip, scratch) => {
+                brush.lay_ink(strip, &scratch.ink, plain, out);
+            }
+            _ => continue,
+        }
+        plain = None;
+    }
+}

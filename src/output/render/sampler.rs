@@ -1,0 +1,41 @@
+//! Layers that are sampled by a classical method, and so prove nothing.
+
+use std::ops::Range;
+
+use crate::base::budget::Cancel;
+use crate::engine::cover::Grid;
+
+/// What a method found at one pixel.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum Sample {
+    /// Nothing to draw.
+    #[default]
+    Empty,
+    /// Part of the set, at a density from 0 to 1: the opacity of the layer's colour.
+    Ink(f32),
+    /// Part of the set, at this place in the layer's palette, from 0 to 1.
+    Tint(f32),
+    /// Off the set, at this place in the layer's palette, from 0 to 1.
+    Shade(f32),
+    /// Off the set, in the band with this number, such as an escape time.
+    Level(u32),
+}
+
+/// Gives the samples of whole rows, top row first. It is called band by band, and may use the current rayon pool.
+pub(crate) type SampleRows<'a> = Box<dyn Fn(Range<u32>) -> Vec<Sample> + Send + Sync + 'a>;
+
+/// A method that draws a set by sampling it.
+pub(crate) trait Sampler: Send + Sync {
+    /// The method's name in scripts.
+    fn name(&self) -> &str;
+
+    /// Does the work that concerns the whole picture, such as following an orbit.
+    ///
+    /// Once `cancel` says to stop, this and the rows should return soon, with what they have.
+    fn prepare<'a>(&'a self, grid: &'a Grid, cancel: &'a Cancel) -> SampleRows<'a>;
+
+    /// The same for the `outline` style, if the method has a use for that.
+    fn prepare_outline<'a>(&'a self, grid: &'a Grid, cancel: &'a Cancel) -> SampleRows<'a> {
+        self.prepare(grid, cancel)
+    }
+}

@@ -1,0 +1,159 @@
+//! What to draw: layers, and the window onto them.
+
+use std::str::FromStr;
+use std::sync::Arc;
+
+use super::color::Color;
+use super::error::Error;
+use super::palette::Palette;
+use super::sampler::Sampler;
+use crate::base::diagnostic::{abbreviate, did_you_mean};
+use crate::graph::dag::Node;
+use crate::math::num::Rational;
+
+/// A picture's content. Later layers lie over earlier ones.
+#[derive(Clone)]
+pub(crate) struct Scene {
+    pub layers: Vec<Layer>,
+    pub view: View,
+}
+
+impl Scene {
+    /// Whether every layer is drawn from proofs.
+    pub fn is_certified(&self) -> bool {
+        self.layers.iter().all(|layer| matches!(layer.source, Source::Shape(_)))
+    }
+
+    /// Whether a layer is coloured by a field, which a deadline can cut short.
+    pub fn has_fields(&self) -> bool {
+        self.layers.iter().any(|layer| matches!(layer.color, Paint::Field(_)))
+    }
+
+    /// The one colour of layer `index`: its own, or else the next default.
+    pub fn solid_color(&self, index: usize) -> Color {
+        let is_automatic = |layer: &&Layer| matches!(layer.color, Paint::Auto);
+        match self.layers[index].color {
+            Paint::Solid(color) => color,
+            Paint::Auto | Paint::Field(_) => {
+                let color = Color::series(self.layers[..index].iter().filter(is_automatic).count());
+                if self.view.background.is_dark() { color.mix(Color::WHITE, 0.45) } else { color }
+            }
+        }
+    }
+}
+
+/// One shown shape, and its look.
+#[derive(Clone)]
+pub(crate) struct Layer {
+    pub source: Source,
+    pub color: Paint,
+    /// For a field's values or a method's shades.
+    pub palette: Option<Palette>,
+    /// From 0 to 1.
+    pub opacity: f64,
+    /// The width of thin sets and outlines, in pixels.
+    pub width: Option<f64>,
+    pub style: Option<Style>,
+    /// What vector files call the layer.
+    pub name: Option<String>,
+}
+
+impl Layer {
+    /// The width of thin sets in a flat picture, where a layer gives none.
+    pub const DEFAULT_WIDTH: f64 = 1.25;
+
+    pub fn new(source: Source) -> Self {
+        Self { source, color: Paint::Auto, palette: None, opacity: 1.0, width: None, style: None, name: None }
+    }
+
+    /// The style to draw in, when the whole picture is asked for in the style `forced`.
+    pub fn style_under(&self, forced: Option<Style>) -> Style {
+        forced.or(self.style).unwrap_or_default()
+    }
+}
+
+/// Where a layer's pixels come from.
+#[derive(Clone)]
+pub(crate) enum Source {
+    /// A condition on the coordinates, covered with proofs.
+    Shape(Node),
+    Sampled(Arc<dyn Sampler>),
+}
+
+/// How a layer is coloured.
+#[derive(Clone)]
+pub(crate) enum Paint {
+    Auto,
+    Solid(Color),
+    /// A field, whose values on the shape are spread over the layer's palette.
+    Field(Node),
+}
+
+/// How a shape is drawn.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Style {
+    /// The shape itself.
+    #[default]
+    Fill,
+    /// Its boundary.
+    Outline,
+    /// The class of each pixel, in four colours.
+    Cover,
+    /// The subdivision.
+    Cells,
+}
+
+impl Style {
+    pub(crate) const ALL: [Self; 4] = [Self::Fill, Self::Outline, Self::Cover, Self::Cells];
+
+    /// The style's name in scripts and on the command line.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Fill => "fill",
+            Self::Outline => "outline",
+            Self::Cover => "cover",
+            Self::Cells => "cells",
+        }
+    }
+}
+
+impl FromStr for Style {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let name = text.trim().to_lowercase();
+        Self::ALL.into_iter().find(|style| style.name() == name).ok_or_else(|| {
+            let help = match did_you_mean(&name, Self::ALL.map(Self::name)) {
+                Some(question) => question,
+                None => "the styles are fill, outline, cover and cells".to_owned(),
+            };
+            Error::invalid(format!("unknown style \"{}\"", abbreviate(text)), help)
+        })
+    }
+}
+
+/// The window, with exact edges, and what surrounds the layers.
+#[derive(Clone, Debug)]
+pub(crate) struct View {
+    pub x: [Rational; 2],
+    pub y: [Rational; 2],
+    /// Present in a 3D picture, which shows what lies in the box.
+    pub z: Option<[Rational; 2]>,
+    /// Whether frac chose the window. It then widens to fit any size; a user's window is kept exactly.
+    pub fitted: bool,
+    pub axes: bool,
+    pub background: Color,
+    /// The direction from the scene to the 3D camera.
+    pub from: Option<[f64; 3]>,
+}
+
+impl View {
+    pub fn new(x: [Rational; 2], y: [Rational; 2]) -> Self {
+        Self { x, y, z: None, fitted: false, axes: false, background: Color::WHITE, from: None }
+    }
+
+    /// The ranges of x and y, and of z if there is one.
+    pub fn ranges(&self) -> Vec<[Rational; 2]> {
+        [&self.x, &self.y].into_iter().chain(&self.z).cloned().collect()
+    }
+}

@@ -1,0 +1,202 @@
+//! A flat scene, classified band by band.
+//!
+//! A stroke reaches across the edge of a band. So the rows handed on trail the classified ones by a tile, and a band
+//! is kept until no stroke can reach it.
+
+use std::collections::VecDeque;
+use std::ops::Range;
+use std::time::{Duration, Instant};
+
+use super::error::Error;
+use super::options::Options;
+use super::sampler::{Sample, SampleRows};
+use super::scene::{Scene, Source};
+use crate::base::budget::Cancel;
+pub(super) use crate::engine::cover::TILE;
+use crate::engine::cover::{Band, Class, Cover, Grid, Settings};
+
+/// The pixels in a band, over all layers, unless one row of tiles has more.
+const BAND_PIXELS: u32 = 1 << 21;
+const BAND_ROWS: u32 = 512;
+/// While someone watches the progress, bands start small and grow only as long as they take less than this.
+const PROMPT: Duration = Duration::from_millis(50);
+
+/// The layers of a scene, as far as they are classified.
+pub(super) struct Sheet<'a> {
+    pub feeds: Vec<Feed<'a>>,
+    grid: &'a Grid,
+    cancel: &'a Cancel,
+    /// The most rows in the next band.
+    pace: u32,
+    classified: u32,
+    handed_on: u32,
+    /// False once the deadline has cut something short.
+    pub complete: bool,
+}
+
+pub(super) enum Feed<'a> {
+    Proved(Box<Bands>),
+    Sampled { source: SampleRows<'a>, samples: Vec<Sample> },
+}
+
+/// A shape's cover, and the bands of it that are still needed.
+pub(super) struct Bands {
+    cover: Cover,
+    size: [u32; 2],
+    kept: VecDeque<(Range<u32>, Band)>,
+}
+
+impl<'a> Sheet<'a> {
+    /// Compiles the layers. `subcells` says of each whether its ink will be asked for, and not just its classes.
+    pub fn new(
+        scene: &'a Scene,
+        grid: &'a Grid,
+        options: &'a Options,
+        subcells: impl Fn(usize) -> bool,
+    ) -> Result<Self, Error> {
+        let cancel = &options.cancel;
+        let feed = |(index, source): (usize, &'a Source)| match source {
+            Source::Shape(shape) => {
+                let shows_classes =
+                    matches!(scene.layers[index].style_under(options.style), super::Style::Cover | super::Style::Cells);
+                let witnesses = !options.is_uncounted || options.is_for_mask || shows_classes;
+                let settings = Settings { witnesses, ..options.cover_settings(subcells(index)) };
+                let cover = Cover::compile(shape, grid, &settings, cancel)?;
+                Ok(Feed::Proved(Box::new(Bands { cover, size: [grid.width, grid.height], kept: VecDeque::new() })))
+            }
+            // Preparing a method is most of its work, so that waits for the first rows.
+            Source::Sampled(sampler) => {
+                let prepared = std::sync::OnceLock::new();
+                let prepare = move || match scene.layers[index].style_under(options.style) {
+                    super::Style::Outline => sampler.prepare_outline(grid, cancel),
+                    _ => sampler.prepare(grid, cancel),
+                };
+                let source = move |rows| prepared.get_or_init(prepare)(rows);
+                Ok(Feed::Sampled { source: Box::new(source), samples: Vec::new() })
+            }
+        };
+        let feeds =
+            scene.layers.iter().map(|layer| &layer.source).enumerate().map(feed).collect::<Result<_, Error>>()?;
+        let pace = if options.progress.is_some() { TILE } else { BAND_ROWS };
+        Ok(Self { feeds, grid, cancel, pace, classified: 0, handed_on: 0, complete: true })
+    }
+
+    /// Classifies further rows, and returns those that are ready. They start at the top of a tile.
+    pub fn advance(&mut self) -> Option<Range<u32>> {
+        let Grid { width, height, .. } = *self.grid;
+        let start = self.handed_on;
+        if start == height {
+            return None;
+        }
+        let band_rows = (BAND_PIXELS / width / self.feeds.len().max(1) as u32).clamp(TILE, BAND_ROWS);
+        while self.handed_on == start {
+            let began = Instant::now();
+            let rows = self.classified..(self.classified + self.pace.min(1 << band_rows.ilog2())).min(height);
+            for feed in &mut self.feeds {
+                if let Feed::Proved(bands) = feed {
+                    bands.kept.retain(|(rows, _)| rows.end + TILE > start);
+                    let band = bands.cover.band(rows.clone(), self.cancel);
+                    self.complete &= band.is_complete() && !self.cancel.should_stop();
+                    bands.kept.push_back((rows.clone(), band));
+                }
+            }
+            if began.elapsed() < PROMPT {
+                self.pace = BAND_ROWS.min(2 * self.pace);
+            }
+            self.classified = rows.end;
+            self.handed_on = if rows.end == height { height } else { rows.end - TILE };
+        }
+        for feed in &mut self.feeds {
+            if let Feed::Sampled { source, samples } = feed {
+                *samples = source(start..self.handed_on);
+                samples.resize((self.handed_on - start) as usize * width as usize, Sample::Empty);
+                self.complete &= !self.cancel.should_stop();
+            }
+        }
+        Some(start..self.handed_on)
+    }
+
+    /// The part of the work that is done.
+    pub fn progress(&self) -> f64 {
+        f64::from(self.classified) / f64::from(self.grid.height)
+    }
+}
+
+/// Some of the rows that are ready.
+#[derive(Clone)]
+pub(super) struct Strip {
+    pub rows: Range<u32>,
+    /// The pixels that come before these in the ready rows.
+    pub offset: usize,
+}
+
+impl Strip {
+    /// Strip number `index` of the rows `ready`, which are `width` wide.
+    pub fn new(ready: &Range<u32>, index: usize, width: u32) -> Self {
+        let start = ready.start + index as u32 * TILE;
+        Self { rows: start..(start + TILE).min(ready.end), offset: index * (TILE * width) as usize }
+    }
+}
+
+impl Feed<'_> {
+    /// The classes of a strip. A method proves nothing, so for one of those they only say what it drew.
+    pub fn classes(&self, strip: &Strip, out: &mut [Class]) {
+        match self {
+            Self::Proved(bands) => {
+                for (row, out) in strip.rows.clone().zip(out.chunks_exact_mut(bands.width() as usize)) {
+                    bands.band(row).classes(row, out);
+                }
+            }
+            Self::Sampled { samples, .. } => {
+                for (out, sample) in out.iter_mut().zip(&samples[strip.offset..]) {
+                    *out = if matches!(sample, Sample::Ink(_) | Sample::Tint(_)) { Class::Hit } else { Class::Outside };
+                }
+            }
+        }
+    }
+}
+
+/// Makes `union` the classes of the union of its shape and that of `other`.
+pub(super) fn unite(union: &mut [Class], other: &[Class]) {
+    for (union, &other) in union.iter_mut().zip(other) {
+        *union = if (other as u8) < *union as u8 { other } else { *union };
+    }
+}
+
+impl Bands {
+    pub fn width(&self) -> u32 {
+        self.size[0]
+    }
+
+    pub fn height(&self) -> u32 {
+        self.size[1]
+    }
+
+    fn band(&self, row: u32) -> &Band {
+        let (_, band) = self.kept.iter().find(|(rows, _)| rows.contains(&row)).expect("rows near ready ones are kept");
+        band
+    }
+
+    /// The subcells of a row that are proved inside, and those not proved outside. Abandoned tiles have neither.
+    pub fn subcells(&self, row: u32, inside: &mut [u64], maybe: &mut [u64]) {
+        self.band(row).subcells(row, inside, maybe);
+        self.abandoned(row).for_each(|columns| maybe[columns].fill(0));
+    }
+
+    /// The columns of each tile in `row` that the deadline left untouched.
+    pub fn abandoned(&self, row: u32) -> impl Iterator<Item = Range<usize>> {
+        let band = self.band(row);
+        let tiles = if band.is_complete() { 0 } else { self.width().div_ceil(TILE) };
+        let untouched = (0..tiles).filter(move |&tile| band.uniform(tile, row / TILE) == Some(Class::Unknown));
+        untouched.map(|tile| (tile * TILE) as usize..((tile + 1) * TILE).min(self.width()) as usize)
+    }
+
+    /// Whether all is outside within `halo` rows of `rows`.
+    pub fn is_clear(&self, rows: &Range<u32>, halo: u32) -> bool {
+        let (first, last) = (rows.start.saturating_sub(halo), (rows.end + halo).min(self.height()) - 1);
+        (first / TILE..=last / TILE).all(|tile_row| {
+            let band = self.band(tile_row * TILE);
+            (0..self.width().div_ceil(TILE)).all(|tile| band.uniform(tile, tile_row) == Some(Class::Outside))
+        })
+    }
+}
