@@ -31,6 +31,9 @@ impl Lowerer<'_> {
                 .label(span, "this is a shape")
                 .help("call it at a point, as in `shape(1, 2)`, or on ranges, as in `shape(0..1, 0..1)`"));
         }
+        if self.overrides.is_check_only {
+            return Ok(());
+        }
         let decision = self.decision(&condition, span)?;
         let (message, help) = match (decision.truth, decision.defined) {
             (Some(true), true) => {

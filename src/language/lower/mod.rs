@@ -36,6 +36,8 @@ mod scope;
 mod shape;
 mod show;
 mod statement;
+#[cfg(test)]
+mod tests;
 mod value;
 mod view;
 
@@ -107,6 +109,8 @@ pub(crate) struct Overrides {
     pub digits: Option<usize>,
     /// Whether a picture is wanted even if time runs out in the script. Otherwise that is an error.
     pub is_for_picture: bool,
+    /// Whether only names and types are checked: no assertion is decided, nothing is measured and nothing is printed.
+    pub is_check_only: bool,
 }
 
 /// Takes each line that `print` makes.
@@ -130,6 +134,8 @@ pub(crate) struct Lowerer<'a> {
     measures: builtins::Measures,
     /// The comparisons of the assertion being lowered.
     compared: Option<Vec<assertion::Compared>>,
+    /// The numbers that stand for the measurements which a mere check leaves out.
+    stand_ins: Vec<Node>,
     steps_left: u64,
     /// Whether the deadline ends the statement under way, however little work it is.
     is_timed: bool,
@@ -166,6 +172,7 @@ impl<'a> Lowerer<'a> {
             modules: modules::Modules::default(),
             measures: builtins::Measures::default(),
             compared: None,
+            stand_ins: Vec::new(),
             steps_left: limits::LOWERING_STEPS,
             is_timed: false,
             depth: 0,
@@ -249,6 +256,14 @@ impl<'a> Lowerer<'a> {
 }
 
 impl Environment {
+    /// Drops each definition that had an error and brings back what it hid, so that all the others stay in use.
+    #[cfg_attr(not(test), allow(dead_code))]
+    pub fn forget_failures(&mut self) {
+        let sound = self.globals.iter().filter_map(|(name, binding)| Some((name.clone(), binding.last_sound()?)));
+        self.globals = Arc::new(sound.collect());
+        self.parameters.retain(|parameter| !matches!(parameter.value, Value::Blank));
+    }
+
     /// The shapes of the layers, and the fields that colour them.
     pub fn drawn_nodes(&self) -> Vec<Node> {
         let field =

@@ -4,10 +4,10 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use super::complex::Complex;
-use super::{Lowerer, Object, Result, Value};
+use super::{Fault, Lowerer, Object, Result, Value};
 use crate::base::diagnostic::{Diagnostic, Span, count};
 use crate::engine::measure;
-use crate::graph::dag::Node;
+use crate::graph::dag::{Node, postorder};
 use crate::graph::eval::{self, Decision, EvalError};
 use crate::math::geometry::Matrix;
 use crate::math::num::{Interval, Rational, Scalar};
@@ -146,12 +146,30 @@ pub(super) fn require_closed(node: &Node, span: Span) -> Result<()> {
 
 /// Conversions that evaluate.
 impl Lowerer<'_> {
+    /// In a mere check, a number to stand for one that would take a slow proof.
+    pub fn stand_in(&mut self) -> Option<Node> {
+        let number = self.overrides.is_check_only.then(|| Node::unknown(&-Node::infinity(), &Node::infinity()))?;
+        self.stand_ins.push(number.clone());
+        Some(number)
+    }
+
+    /// Fails unless `node` has one value. If that rests on a stand-in, the statement is left out without a word.
+    fn require_known(&mut self, node: &Node, span: Span) -> Result<()> {
+        require_closed(node, span)?;
+        let stands_in = |part: &Node| self.stand_ins.contains(part);
+        if !self.stand_ins.is_empty() && postorder(std::slice::from_ref(node)).iter().any(stands_in) {
+            self.fault = Some(Fault::Consequence);
+            return Err(Diagnostic::error("this is not measured in a mere check").at(span));
+        }
+        Ok(())
+    }
+
     /// The value of a node without coordinates and variables.
     pub fn evaluate(&mut self, node: &Node, span: Span) -> Result<Scalar> {
         if let Some(exact) = node.as_constant() {
             return Ok(Scalar::Exact(exact.clone()));
         }
-        require_closed(node, span)?;
+        self.require_known(node, span)?;
         self.assume(node);
         self.spend(node.depth() as usize, span)?;
         eval::number(node, self.cancel).map_err(|error| self.evaluation_error(error, span))
@@ -159,7 +177,7 @@ impl Lowerer<'_> {
 
     /// Checks that a number is one constant, before a family keeps it out of the graph's sight.
     pub fn fixed_number(&mut self, node: &Node, span: Span) -> Result<()> {
-        require_closed(node, span)?;
+        self.require_known(node, span)?;
         if node.is_vague() {
             return Err(Diagnostic::error("a finite number with one value is needed here").at(span));
         }
@@ -222,7 +240,7 @@ impl Lowerer<'_> {
 
     /// Decides a condition without coordinates and variables, raising the precision as needed.
     pub(super) fn decision(&mut self, condition: &Node, span: Span) -> Result<Decision> {
-        require_closed(condition, span)?;
+        self.require_known(condition, span)?;
         self.spend(condition.depth() as usize, span)?;
         let mut decision = eval::decide(condition, self.cancel).map_err(|error| self.evaluation_error(error, span))?;
         if decision.truth.is_none() || (decision.truth == Some(true) && !decision.defined) {

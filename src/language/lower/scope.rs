@@ -23,12 +23,18 @@ pub(crate) struct Binding {
     pub span: Span,
     /// The stated tails that the value may rest on, besides those in its nodes.
     assumed: Assumed,
+    /// If it had an error, the sound definition of the same name that it hides.
+    hidden: Option<Arc<Binding>>,
 }
 
 impl Binding {
     /// A definition that had an error, or was not reached.
     pub(super) fn failed(span: Span) -> Self {
-        Self { value: None, span, assumed: Assumed::new() }
+        Self { value: None, span, assumed: Assumed::new(), hidden: None }
+    }
+
+    pub(super) fn last_sound(&self) -> Option<Self> {
+        if self.value.is_some() { Some(self.clone()) } else { self.hidden.as_deref().cloned() }
     }
 }
 
@@ -85,10 +91,13 @@ impl Lowerer<'_> {
     /// Adds a definition to the script.
     pub fn define(&mut self, name: &Name, value: Value) {
         let assumed = self.environment.tails.assumed.clone();
-        self.bind(name.text.clone(), Binding { value: Some(value), span: name.span, assumed });
+        self.bind(name.text.clone(), Binding { value: Some(value), span: name.span, assumed, hidden: None });
     }
 
-    pub(super) fn bind(&mut self, name: Arc<str>, binding: Binding) {
+    pub(super) fn bind(&mut self, name: Arc<str>, mut binding: Binding) {
+        if binding.value.is_none() {
+            binding.hidden = self.environment.globals.get(&name).and_then(Binding::last_sound).map(Arc::new);
+        }
         Arc::make_mut(&mut self.environment.globals).insert(name, binding);
     }
 

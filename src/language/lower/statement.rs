@@ -201,7 +201,7 @@ impl Lowerer<'_> {
 
     fn print(&mut self, expressions: &[Expression]) -> Result<()> {
         let operands = expressions.iter().map(|expression| self.operand(expression)).collect::<Result<Vec<_>>>()?;
-        if self.printer.is_none() {
+        if self.printer.is_none() || self.overrides.is_check_only {
             return Ok(());
         }
         let texts = operands

@@ -66,7 +66,7 @@ fn equivalent(lowerer: &mut Lowerer, mut arguments: Arguments) -> Result<Value> 
 fn dimension(lowerer: &mut Lowerer, mut arguments: Arguments) -> Result<Value> {
     let [operand] = arguments.exactly()?;
     let object = operand.object::<AttractorObject>("an attractor")?;
-    if let Some(dimension) = object.projection().and_then(|projection| projection.dimension()) {
+    if let Some(dimension) = lowerer.stand_in().or_else(|| object.projection()?.dimension()) {
         return Ok(Value::Number(dimension));
     }
     if object.attractor.has_condensation() {

@@ -197,11 +197,17 @@ fn bounds(lowerer: &mut Lowerer, mut arguments: Arguments) -> Result<Value> {
     let tolerance = tolerance(lowerer, &arguments, LENGTH_TOLERANCE)?;
     let [operand] = arguments.exactly()?;
     if let Some(attractor) = beyond_space(&operand) {
+        if let Some(ends) = unmeasured_bounds(lowerer, attractor.dimension()) {
+            return Value::tuple(ends);
+        }
         let ends = attractor.set(operand.span)?.and_then(|set| set.bounds(tolerance, lowerer.cancel));
         let ends = ends.ok_or_else(|| lowerer.measure_error(MeasureError::Empty, operand.span))?;
         return Value::tuple(ends.into_iter().map(|ends| Value::point(ends.map(Node::enclosed))).collect());
     }
     let shape = lowerer.fixed_shape(&operand)?;
+    if let Some(ends) = unmeasured_bounds(lowerer, shape.dimension().max(1)) {
+        return Value::tuple(ends);
+    }
     lowerer.assume(&shape);
     let bounds = measure::bounds(&shape, shape.dimension().max(1), tolerance, lowerer.cancel)
         .map_err(|error| lowerer.measure_error(error, operand.span))?;
@@ -214,6 +220,10 @@ fn bounds(lowerer: &mut Lowerer, mut arguments: Arguments) -> Result<Value> {
     Value::tuple(bounds.ends.iter().map(pair).collect())
 }
 
+fn unmeasured_bounds(lowerer: &mut Lowerer, dimension: usize) -> Option<Vec<Value>> {
+    (0..dimension).map(|_| Some(Value::point([lowerer.stand_in()?, lowerer.stand_in()?]))).collect()
+}
+
 fn content(lowerer: &mut Lowerer, dimension: usize, mut arguments: Arguments) -> Result<Value> {
     let tolerance = tolerance(lowerer, &arguments, CONTENT_TOLERANCE)?;
     let [operand] = arguments.exactly()?;
@@ -222,6 +232,9 @@ fn content(lowerer: &mut Lowerer, dimension: usize, mut arguments: Arguments) ->
         return Err(Diagnostic::error("`area` needs a shape in the plane")
             .label(operand.span, "this uses `z`")
             .help("use `volume`, or take a slice: `solid(x, y, 0)`"));
+    }
+    if let Some(content) = lowerer.stand_in() {
+        return Ok(Value::Number(content));
     }
     lowerer.assume(&shape);
     let content = measure::content(&shape, dimension, tolerance, lowerer.cancel).map_err(|error| {
