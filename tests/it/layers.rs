@@ -8,6 +8,8 @@ use crate::support::repository;
 /// A folder of `src/`, and those that it may import.
 struct Layer {
     name: String,
+    /// The module that holds it.
+    root: &'static str,
     allowed: Vec<String>,
 }
 
@@ -21,7 +23,8 @@ fn layers(page: &str) -> Vec<Layer> {
         let barred = quoted(cells[cells.len() - 2]);
         assert!(barred.iter().all(|name| so_far.contains(name)), "this bars a folder that is not above it: {row}");
         so_far.push(name.clone());
-        layers.push(Layer { name, allowed: so_far.iter().filter(|name| !barred.contains(name)).cloned().collect() });
+        let allowed = so_far.iter().filter(|name| !barred.contains(name)).cloned().collect();
+        layers.push(Layer { name, root: "crate", allowed });
     }
     layers
 }
@@ -43,11 +46,11 @@ fn tokens(text: &str) -> Vec<String> {
     spaced.split_whitespace().map(str::to_owned).collect()
 }
 
-/// What a file takes from the crate's root, which is `depth` modules above it.
-fn imports(text: &str, depth: usize) -> Vec<String> {
+/// What a file takes from the module `root`, which is `depth` modules above it.
+fn imports(text: &str, root: &str, depth: usize) -> Vec<String> {
     let tokens = tokens(text);
     let tokens: Vec<&str> = tokens.iter().map(String::as_str).collect();
-    let roots = [vec!["crate", ":", ":"], ["super", ":", ":"].repeat(depth)];
+    let roots = [vec![root, ":", ":"], ["super", ":", ":"].repeat(depth)];
     let tails = (0..tokens.len()).map(|start| &tokens[start..]);
     let paths = tails.filter_map(|tail| roots.iter().find_map(|root| tail.strip_prefix(root.as_slice())));
     paths.flat_map(first_segments).map(str::to_owned).collect()
@@ -72,7 +75,7 @@ fn first_segments<'a>(tokens: &[&'a str]) -> Vec<&'a str> {
 
 /// What a file imports and must not. Whatever the root re-exports counts too, since that hides its layer.
 fn forbidden(layer: &Layer, text: &str, depth: usize) -> Vec<String> {
-    imports(text, depth).into_iter().filter(|name| !layer.allowed.contains(name)).collect()
+    imports(text, layer.root, depth).into_iter().filter(|name| !layer.allowed.contains(name)).collect()
 }
 
 /// Checks the module at `path`, a file or a folder, which is `depth` modules below the root.
@@ -105,6 +108,32 @@ fn folders_import_only_what_the_table_allows() {
     }
     let missing: Vec<String> = layers.into_iter().map(|layer| layer.name).collect();
     assert!(missing.is_empty(), "the table lists {missing:?}, which `src/` does not have");
+}
+
+#[test]
+fn the_rooms_of_lower_import_only_those_before_them() {
+    let lower = repository("src/language/lower");
+    let mut allowed = vec!["complex".to_owned()];
+    let mut check_room = |name: &str, others: &[&str]| {
+        allowed.push(name.to_owned());
+        let allowed = allowed.iter().cloned().chain(others.iter().map(|&name| name.to_owned())).collect();
+        check(&Layer { name: name.to_owned(), root: "lower", allowed }, &lower.join(name), 1);
+    };
+    // The one cycle that the data forces: a value can be a built-in, which is called with the lowerer.
+    check_room("values", &["Lowerer"]);
+    check_room("families", &[]);
+    let run =
+        ["Environment", "Fault", "Globals", "Lowerer", "Overrides", "Result", "Role", "Value", "compare", "files"];
+    for name in ["builtins", "answers", "expressions", "statements"] {
+        check_room(name, &run);
+    }
+    for entry in fs::read_dir(&lower).unwrap().map(Result::unwrap).filter(|entry| entry.path().is_dir()) {
+        assert!(allowed.iter().any(|name| entry.file_name() == **name), "{entry:?} is in no order");
+    }
+    for entry in fs::read_dir(lower.join("values")).unwrap().map(Result::unwrap) {
+        let sees_lowerer = tokens(&fs::read_to_string(entry.path()).unwrap()).contains(&"Lowerer".to_owned());
+        assert_eq!(sees_lowerer, entry.file_name() == "builtin.rs", "{entry:?}");
+    }
 }
 
 #[test]

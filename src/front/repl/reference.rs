@@ -5,7 +5,7 @@ use crate::language::lower::builtins::{STATEMENTS, TOPICS};
 const HEADER: &str = "# Reference
 
 Every statement and built-in name. In the REPL, `:help NAME` shows the same entry. Square brackets mark what may be left
-out. This page is the output of `echo :help reference | frac`, which reads the tables in `src/language/lower/builtins/`.
+out. This page is the output of `echo :help reference | frac`, which reads the tables in `src/language/lower/`.
 ";
 
 pub(super) fn page() -> String {

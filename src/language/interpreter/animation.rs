@@ -4,7 +4,7 @@ use super::scene::is_arbitrary_view;
 use super::{Error, Interpreter, Recipe, RenderOptions};
 use crate::base::diagnostic::{Diagnostic, abbreviate, did_you_mean, one_of};
 use crate::graph::dag::Node;
-use crate::language::lower::{Parameter, Value};
+use crate::language::lower::{Context, Parameter, Value};
 use crate::math::num::Rational;
 use crate::output::export::{self, Targets};
 use crate::output::render::{Options, Report, Scene, View};

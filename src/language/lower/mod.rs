@@ -4,42 +4,25 @@
 //! is left of a script is nodes, held in [`Value`]s. An [`Environment`] keeps what the statements so far have defined
 //! and shown; a [`Lowerer`] is one run that adds to it.
 //!
-//! - `statement`, `expression` and `fold` walk the tree, with `scope` and `capture` for names.
-//! - `arithmetic`, `compare`, `complex`, `function`, `map` and `shape` give the operators their meaning.
-//! - `builtins` declares each built-in once. An [`Operand`] converts an argument, or says why it cannot.
-//! - A family joins as an [`Object`], with its built-ins and its block.
-//! - `answer` turns a value into numbers to print, and `assumptions` knows the stated tails that it rests on.
+//! Each folder is a room, which imports only from those before it:
+//!
+//! 1. `values` has what expressions come to, and the `Context` and `Object` through which a family joins.
+//! 2. `families` has a room for each, which never sees the [`Lowerer`].
+//! 3. `builtins` declares each other built-in once, and lists them all.
+//! 4. `answers` turns a value into numbers to print, and knows the stated tails that it rests on.
+//! 5. `expressions` and 6. `statements` walk the tree.
 
-mod affine;
-mod answer;
-mod arithmetic;
-mod assertion;
-mod assumptions;
-mod attractors;
-mod bcifs;
+mod answers;
 pub(crate) mod builtins;
-mod capture;
-mod compare;
 mod complex;
-mod expression;
+mod context;
+mod expressions;
+mod families;
 mod files;
-mod fold;
-mod function;
-mod interpolant;
-mod map;
-mod methods;
-mod modules;
-mod named;
-mod object;
-mod operand;
-mod scope;
-mod shape;
-mod show;
-mod statement;
+mod statements;
 #[cfg(test)]
 mod tests;
-mod value;
-mod view;
+mod values;
 
 use std::sync::Arc;
 
@@ -49,22 +32,13 @@ use crate::base::limits;
 use crate::graph::dag::Node;
 use crate::output::render::Paint;
 use crate::syntax::ast::Expression;
-pub(crate) use affine::AffineMap;
-pub(crate) use answer::PRINTED_DIGITS;
-pub use answer::{Answer, Enclosure};
+pub(crate) use answers::PRINTED_DIGITS;
+pub use answers::{Answer, Enclosure};
+pub(crate) use expressions::Globals;
 pub(crate) use files::{Files, check_source_size, decode_script, read_bounded};
-pub(crate) use function::Function;
-pub(crate) use named::{Named, unknown_option};
-pub(crate) use object::Object;
-pub(crate) use operand::Operand;
-pub(crate) use scope::{Binding, Globals};
-pub(crate) use shape::Shape;
-pub(crate) use show::{OPTIONS as SHOW_OPTIONS, Shown};
-pub(crate) use statement::{Parameter, Role};
-pub(crate) use value::Value;
-pub(crate) use view::{OPTIONS as VIEW_OPTIONS, ViewSettings};
-
-pub(crate) type Result<T> = std::result::Result<T, Diagnostic>;
+pub(crate) use statements::{Parameter, Role, VIEW_OPTIONS, ViewSettings};
+use values::compare;
+pub(crate) use values::{Context, Function, Named, Operand, Result, SHOW_OPTIONS, Shown, Value};
 
 /// What the statements so far have defined and shown. A clone shares the values.
 #[derive(Clone)]
@@ -77,7 +51,7 @@ pub(crate) struct Environment {
     pub view: ViewSettings,
     /// Whether a layer is drawn by the method in the [`Overrides`].
     has_taken_method: bool,
-    pub tails: assumptions::Tails,
+    pub tails: answers::Tails,
     /// Whether time ran out in the script of a picture, so that some layers and definitions are missing.
     pub is_cut_short: bool,
 }
@@ -92,7 +66,7 @@ impl Default for Environment {
             shown: Vec::new(),
             view: ViewSettings::default(),
             has_taken_method: false,
-            tails: assumptions::Tails::default(),
+            tails: answers::Tails::default(),
             is_cut_short: false,
         }
     }
@@ -127,13 +101,13 @@ pub(crate) struct Lowerer<'a> {
     printer: Option<Printer<'a>>,
     /// After an error nothing more is printed, though it is still computed, to find further errors.
     is_muted: bool,
-    scope: scope::Scope,
-    loops: fold::Loops,
-    calls: function::Memo,
-    modules: modules::Modules,
-    measures: builtins::Measures,
+    scope: expressions::Scope,
+    loops: expressions::Loops,
+    calls: expressions::Memo,
+    modules: statements::Modules,
+    built: values::Built,
     /// The comparisons of the assertion being lowered.
-    compared: Option<Vec<assertion::Compared>>,
+    compared: Option<Vec<statements::Compared>>,
     /// The numbers that stand for the measurements which a mere check leaves out.
     stand_ins: Vec<Node>,
     steps_left: u64,
@@ -166,11 +140,11 @@ impl<'a> Lowerer<'a> {
             overrides,
             printer,
             is_muted: false,
-            scope: scope::Scope::default(),
-            loops: fold::Loops::default(),
-            calls: function::Memo::default(),
-            modules: modules::Modules::default(),
-            measures: builtins::Measures::default(),
+            scope: expressions::Scope::default(),
+            loops: expressions::Loops::default(),
+            calls: expressions::Memo::default(),
+            modules: statements::Modules::default(),
+            built: values::Built::default(),
             compared: None,
             stand_ins: Vec::new(),
             steps_left: limits::LOWERING_STEPS,

@@ -3,7 +3,8 @@
 use super::{Arguments, Builtin, Definition};
 use crate::base::diagnostic::{Diagnostic, count};
 use crate::graph::dag::Node;
-use crate::language::lower::{AffineMap, Function, Lowerer, Operand, Result, Value};
+use crate::language::lower::Lowerer;
+use crate::language::lower::values::{AffineMap, Function, Operand, Result, Value};
 use crate::math::geometry::Matrix;
 use crate::math::num::Unary;
 

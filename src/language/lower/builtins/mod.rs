@@ -1,15 +1,10 @@
 //! The table of built-in names. Lookup, help, completion and the reference all read it.
 //!
-//! To add a built-in, add an entry to the table of its topic; a test runs its example. To add a topic, add a file and
-//! list its table in [`TOPICS`].
+//! To add a built-in, add an entry to the table of its topic; a test runs its example. To add a topic, add a file or
+//! a family, and list its table in [`TOPICS`].
 
-mod arguments;
-mod attractors;
-mod bcifs;
-mod dynamics;
 mod interpolation;
 mod maps;
-mod measures;
 mod numbers;
 mod prelude;
 mod series;
@@ -22,13 +17,10 @@ use std::sync::LazyLock;
 
 use rustc_hash::FxHashMap;
 
-use super::{Function, Lowerer, Named, Operand, Result, Value, unknown_option};
+pub(crate) use super::values::{Arguments, Builtin, Definition};
+use super::values::{Named, Operand, Result, Value};
+use super::{Lowerer, families};
 use crate::base::diagnostic::Span;
-use crate::graph::dag::FoldKind;
-use crate::math::num::Unary;
-use crate::syntax::ast::Name;
-pub(crate) use arguments::Arguments;
-pub(super) use measures::Known as Measures;
 pub(super) use prelude::{is_in_prelude, sources};
 pub(crate) use statements::STATEMENTS;
 
@@ -39,31 +31,13 @@ pub(crate) static TOPICS: &[(&str, &[Builtin])] = &[
     ("Series", series::TABLE),
     ("Maps", maps::TABLE),
     ("Shapes", shapes::TABLE),
-    ("Distances and measures", measures::TABLE),
-    ("Dynamics", dynamics::TABLE),
-    ("Attractors and languages", attractors::TABLE),
-    ("Fractal interpolation", interpolation::TABLE),
-    ("Boundary-controlled systems", bcifs::TABLE),
+    ("Distances and measures", families::measures::TABLE),
+    ("Dynamics", families::dynamics::TABLE),
+    ("Attractors and languages", families::attractors::TABLE),
+    ("Fractal interpolation", families::interpolation::TABLE),
+    ("Tables", interpolation::TABLE),
+    ("Boundary-controlled systems", families::bcifs::TABLE),
 ];
-
-pub(crate) struct Builtin {
-    pub name: &'static str,
-    /// How it is written. Each `name = ` in it is a named argument that it takes; ` or ` separates its forms.
-    pub signature: &'static str,
-    pub text: &'static str,
-    /// A script that uses it.
-    pub example: &'static str,
-    pub definition: Definition,
-}
-
-pub(crate) enum Definition {
-    Constant(fn() -> Value),
-    Function(fn(&mut Lowerer, Arguments) -> Result<Value>),
-    Unary(Unary),
-    Fold(FoldKind),
-    /// The function of this name in `prelude.frac`.
-    Prelude,
-}
 
 pub(crate) fn all() -> impl Iterator<Item = &'static Builtin> {
     TOPICS.iter().flat_map(|(_, table)| *table)
@@ -80,38 +54,6 @@ pub(crate) fn find(name: &str) -> Option<&'static Builtin> {
     BY_NAME.get(name).copied()
 }
 
-impl Builtin {
-    pub(super) fn value(&'static self) -> Value {
-        match self.definition {
-            Definition::Constant(value) => value(),
-            _ => Value::Function(Function::Builtin(self)),
-        }
-    }
-
-    pub(super) fn fold_kind(&self) -> Option<FoldKind> {
-        if let Definition::Fold(kind) = self.definition { Some(kind) } else { None }
-    }
-
-    /// The names of its named arguments.
-    pub fn named_arguments(&self) -> Vec<&'static str> {
-        let mut heads: Vec<&str> = self.signature.split(" = ").collect();
-        heads.pop();
-        heads.into_iter().filter_map(|head| head.rsplit([' ', '(', '[']).next()).collect()
-    }
-
-    pub(super) fn check_named<'a>(&self, given: impl Iterator<Item = &'a Name>) -> Result<()> {
-        for name in given {
-            let known = self.named_arguments();
-            // A name in capitals stands for any, which the built-in then checks itself.
-            if !known.iter().any(|known| *known == &*name.text || known.chars().all(char::is_uppercase)) {
-                let error = unknown_option(&format!("`{}`", self.name), name, &known);
-                return Err(error.help(format!("it is written `{}`", self.signature)));
-            }
-        }
-        Ok(())
-    }
-}
-
 impl Lowerer<'_> {
     pub(super) fn call_builtin(
         &mut self,
@@ -124,6 +66,7 @@ impl Lowerer<'_> {
         match builtin.definition {
             Definition::Constant(_) => unreachable!("a constant is looked up as its value"),
             Definition::Function(function) => function(self, arguments),
+            Definition::Family(function) => function(self, arguments),
             Definition::Unary(function) => numbers::unary(function, arguments),
             Definition::Fold(kind) => series::of_arguments(self, kind, arguments),
             Definition::Prelude => self.apply_function(prelude::function(builtin.name), arguments.positional, span),

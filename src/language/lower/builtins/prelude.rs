@@ -4,7 +4,8 @@ use std::sync::LazyLock;
 
 use crate::base::budget::Cancel;
 use crate::base::diagnostic::{FileId, Source, Sources, Span};
-use crate::language::lower::{Environment, Function, Globals, Lowerer, Overrides, Role, Value};
+use crate::language::lower::values::{Function, Value};
+use crate::language::lower::{Environment, Globals, Lowerer, Overrides, Role};
 
 /// Sources that start with the prelude, so that its spans mean the same in every environment.
 pub(in crate::language::lower) fn sources() -> Sources {

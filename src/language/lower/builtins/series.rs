@@ -3,7 +3,8 @@
 use super::{Arguments, Builtin, Definition};
 use crate::base::diagnostic::Diagnostic;
 use crate::graph::dag::FoldKind;
-use crate::language::lower::{Lowerer, Result, Value};
+use crate::language::lower::Lowerer;
+use crate::language::lower::values::{Result, Value};
 
 pub(super) const TABLE: &[Builtin] = &[
     Builtin {

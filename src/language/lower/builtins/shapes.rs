@@ -5,18 +5,18 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::measures::LENGTH_TOLERANCE;
-use super::vectors::{listed_points, points_of_one_dimension};
 use super::{Arguments, Builtin, Definition};
 use crate::base::diagnostic::{Diagnostic, Span};
 use crate::families::polygon::Polygon;
 use crate::graph::dag::{FoldKind, Node, Op, Relation, postorder_within};
 use crate::graph::series;
-use crate::language::lower::affine::{difference, dot, squared_length};
-use crate::language::lower::compare::{all, within};
-use crate::language::lower::fold::balanced;
-use crate::language::lower::value::infinite_sign;
-use crate::language::lower::{Lowerer, Operand, Result, Shape, Value};
+use crate::language::lower::Lowerer;
+use crate::language::lower::families::measures::{LENGTH_TOLERANCE, distance_field};
+use crate::language::lower::values::compare::{all, within};
+use crate::language::lower::values::{
+    Context, Operand, Result, Shape, Value, balanced, difference, dot, infinite_sign, listed_points,
+    points_of_one_dimension, squared_length,
+};
 
 pub(super) const TABLE: &[Builtin] = &[
     Builtin {
@@ -224,7 +224,7 @@ fn polygon(lowerer: &mut Lowerer, arguments: Arguments) -> Result<Value> {
 fn thicken(lowerer: &mut Lowerer, mut arguments: Arguments) -> Result<Value> {
     let [shape, operand] = arguments.exactly()?;
     let (radius, is_usable) = radius(lowerer, &operand)?;
-    let distance = lowerer.distance_field(&shape, LENGTH_TOLERANCE)?;
+    let distance = distance_field(lowerer, &shape, LENGTH_TOLERANCE)?;
     let beyond = (&distance - &radius).max(&Node::integer(0)).where_defined(&is_usable);
     Ok(simple(distance.at_most(&radius), beyond, [&radius].into_iter()))
 }
@@ -257,7 +257,7 @@ fn rvachev(lowerer: &mut Lowerer, shape: &Node, span: Span) -> Result<Node> {
                 }
                 None => {
                     let whole = Value::condition(Node::shape(set.clone(), point.len())).at(span);
-                    lowerer.distance_field(&whole, LENGTH_TOLERANCE)?.at(point)
+                    distance_field(lowerer, &whole, LENGTH_TOLERANCE)?.at(point)
                 }
             },
             _ => rvachev_of_fold(lowerer, &node, span)?,

@@ -5,7 +5,8 @@ use crate::base::diagnostic::{Diagnostic, abbreviate, printable};
 use crate::base::limits;
 use crate::families::lettering::{self, font};
 use crate::graph::dag::Node;
-use crate::language::lower::{Lowerer, Operand, Result, Shape, Value};
+use crate::language::lower::Lowerer;
+use crate::language::lower::values::{Context, Operand, Result, Shape, Value};
 
 /// The significant digits of an inexact number, unless the script gives them.
 const DIGITS: i64 = 5;

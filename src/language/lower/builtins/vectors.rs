@@ -1,10 +1,11 @@
 //! Tuples, lists and matrices.
 
 use super::{Arguments, Builtin, Definition};
-use crate::base::diagnostic::{Diagnostic, count};
 use crate::graph::dag::Node;
-use crate::language::lower::affine::{dot, squared_length};
-use crate::language::lower::{Lowerer, Operand, Result, Value};
+use crate::language::lower::Lowerer;
+use crate::language::lower::values::{
+    Operand, Result, Value, dot, listed_points, points_of_one_dimension, squared_length,
+};
 
 pub(super) const TABLE: &[Builtin] = &[
     Builtin {
@@ -71,31 +72,4 @@ fn columns(lowerer: &mut Lowerer, arguments: Arguments) -> Result<Value> {
     let entry = |number: &Node| if *number == blank { Value::Blank } else { Value::Number(number.clone()) };
     let row = |axis: usize| Value::list(points.iter().map(|point| entry(&point[axis])).collect());
     Value::list((0..first.len()).map(row).collect::<Result<_>>()?)
-}
-
-/// Points that are given one by one, or as one list.
-pub(crate) fn listed_points(arguments: &Arguments) -> Result<Vec<Operand>> {
-    match &arguments.positional[..] {
-        [list] if list.value.as_items().is_some_and(|items| items.iter().all(|item| item.as_number().is_none())) => {
-            list.items()
-        }
-        points => Ok(points.to_vec()),
-    }
-}
-
-pub(crate) fn points_of_one_dimension(lowerer: &mut Lowerer, operands: &[Operand]) -> Result<Vec<Vec<Node>>> {
-    let mut points: Vec<Vec<Node>> = Vec::with_capacity(operands.len());
-    for (index, operand) in operands.iter().enumerate() {
-        let point = operand.point()?;
-        lowerer.spend(point.len(), operand.span)?;
-        if let Some(first) = points.first().filter(|first| first.len() != point.len()) {
-            let message =
-                format!("point {index} has {}, but point 0 has {}", count(point.len(), "coordinate"), first.len());
-            return Err(Diagnostic::error(message)
-                .at(operand.span)
-                .help("give all the points the same number of coordinates"));
-        }
-        points.push(point);
-    }
-    Ok(points)
 }

@@ -1,0 +1,156 @@
+//! Julia sets, the Mandelbrot set and recurrent sets.
+
+use std::sync::{Arc, LazyLock};
+
+use super::Drawable;
+use crate::base::diagnostic::{Diagnostic, Span, count};
+use crate::families::dynamics::{self, Formula, Julia, Mandelbrot, Recurrent, Subject};
+use crate::graph::dag::Node;
+use crate::language::lower::values::{Arguments, Builtin, Context, Definition, Map, Operand, Result, Value};
+use crate::math::num::Interval;
+
+pub(crate) const TABLE: &[Builtin] = &[
+    Builtin {
+        name: "julia",
+        signature: "julia(c) or julia(polynomial)",
+        text: "The Julia set of z^2 + c, or of any polynomial map: the boundary of the points whose orbits stay bounded.",
+        example: "show julia(z -> z^3 - z + 0.2i)",
+        definition: Definition::Family(|context, arguments| julia(context, arguments, false)),
+    },
+    Builtin {
+        name: "filled_julia",
+        signature: "filled_julia(c) or filled_julia(polynomial)",
+        text: "The points whose orbits under z^2 + c, or under any polynomial map, stay bounded.",
+        example: "assert filled_julia(-0.12 + 0.75i)(0, 0)",
+        definition: Definition::Family(|context, arguments| julia(context, arguments, true)),
+    },
+    Builtin {
+        name: "mandelbrot",
+        signature: "mandelbrot",
+        text: "The numbers c for which the orbit of 0 under z^2 + c stays bounded.",
+        example: "assert mandelbrot(-1, 0) & !mandelbrot(0.26, 0)",
+        definition: Definition::Constant(|| {
+            static SHAPE: LazyLock<Node> = LazyLock::new(|| Node::shape(Arc::new(Mandelbrot::default()), 2));
+            Value::object(Drawable { subject: Subject::Mandelbrot, shape: SHAPE.clone() })
+        }),
+    },
+    Builtin {
+        name: "recurrent",
+        signature: "recurrent(map, x = a..b, y = c..d[, z = e..f])",
+        text: "The chain-recurrent set of a map, or of a list of maps, within a box. Points are only ever proved outside it.",
+        example: "show recurrent((x, y) -> (1 + y - 1.4 * x^2, 0.3 * x), x = -1.5..1.5, y = -0.5..0.5)",
+        definition: Definition::Family(recurrent),
+    },
+];
+
+const AXES: [&str; 3] = ["x", "y", "z"];
+/// The steps of lowering that one set is charged, for the search that its first use starts.
+const SET_STEPS: usize = 1_000;
+
+fn explain(context: &mut dyn Context, error: dynamics::Error, span: Span) -> Diagnostic {
+    match error {
+        dynamics::Error::Evaluation(error) => context.evaluation_error(error, span),
+        _ => Diagnostic::error(error.to_string()).at(span).maybe_help(error.help()),
+    }
+}
+
+/// The outputs of a map as fields. The map must be one fixed function, and the set rests on what it assumes.
+fn fields(context: &mut dyn Context, variables: &[Node], outputs: &[Node], span: Span) -> Result<Vec<Node>> {
+    let fields = Node::substitute_all(outputs, variables, &Node::coordinates(variables.len()));
+    if fields.iter().any(Node::has_variables) {
+        let error = Diagnostic::error("this map depends on a series' index or on another map's parameter").at(span);
+        return Err(error.help("give the series a short, fixed range, or build the set outside it"));
+    }
+    fields.iter().for_each(|field| context.assume(field));
+    Ok(fields)
+}
+
+fn julia(context: &mut dyn Context, mut arguments: Arguments, is_filled: bool) -> Result<Value> {
+    let [operand] = arguments.exactly().map_err(|error| error.help("a complex number is written `-0.12 + 0.75i`"))?;
+    let span = operand.span;
+    context.spend(SET_STEPS, span)?;
+    let formula = match (&operand.value, operand.value.as_point().as_deref()) {
+        (Value::Function(function), _) => {
+            let Map { variables, outputs } = context.map(function, 2, span)?;
+            let (Ok(variables), Ok(outputs)) = (<[Node; 2]>::try_from(variables), <[Node; 2]>::try_from(outputs))
+            else {
+                let error = Diagnostic::error("a Julia set needs a map from the complex plane to itself").at(span);
+                return Err(error.help("write one with a single parameter: `z -> z^2 + c`"));
+            };
+            fields(context, &variables, &outputs, span)?;
+            Formula::of_map(&variables, &outputs)
+        }
+        (_, Some(parts @ ([_] | [_, _]))) => {
+            for part in parts {
+                let hint = "for a polynomial of your own, write a map: `z -> z^3 + c`";
+                context
+                    .enclose(part, span)
+                    .map_err(|error| if part.dimension() > 0 { error.help(hint) } else { error })?;
+            }
+            Formula::quadratic([parts[0].clone(), parts.get(1).cloned().unwrap_or_else(|| Node::integer(0))])
+        }
+        _ => {
+            return Err(operand
+                .mismatch("a number or a map")
+                .help("write `julia(-0.12 + 0.75i)` or `julia(z -> z^3 + 1)`"));
+        }
+    };
+    let set =
+        formula.and_then(|formula| Julia::new(formula, is_filled)).map_err(|error| explain(context, error, span))?;
+    Ok(Value::object(Drawable { shape: Node::shape(Arc::new(set.clone()), 2), subject: Subject::Julia(set) }))
+}
+
+fn recurrent(context: &mut dyn Context, mut arguments: Arguments) -> Result<Value> {
+    let [operand] = arguments.exactly()?;
+    context.spend(SET_STEPS, arguments.span)?;
+    let ranges = AXES.map(|axis| arguments.named.take(axis));
+    let missing = |axis: usize| {
+        Diagnostic::error(format!("`recurrent` needs the range of `{}`", AXES[axis]))
+            .at(arguments.span)
+            .help("give the box in which to look: `recurrent(map, x = -2..2, y = -2..2)`")
+    };
+    let dimension = ranges.iter().rposition(Option::is_some).ok_or_else(|| missing(0))? + 1;
+    let sides = (0..dimension).map(|axis| side(context, ranges[axis].as_ref().ok_or_else(|| missing(axis))?));
+    let sides = sides.collect::<Result<Vec<_>>>()?;
+    let items = match &operand.value {
+        Value::List(_) if !is_numeric_matrix(&operand) => operand.items()?,
+        _ => vec![operand.clone()],
+    };
+    if items.is_empty() {
+        return Err(Diagnostic::error("this list has no maps").at(operand.span).help("give at least one"));
+    }
+    let mut maps = Vec::new();
+    for item in &items {
+        let function = context.function(item)?;
+        let Map { variables, outputs } = context.map(&function, dimension, item.span)?;
+        if variables.len() > dimension && dimension < AXES.len() {
+            return Err(missing(dimension));
+        }
+        if variables.len() != dimension || outputs.len() != dimension {
+            let (takes, gives, has) = (count(variables.len(), "coordinate"), outputs.len(), count(dimension, "side"));
+            let error = Diagnostic::error(format!("this map takes {takes} and gives {gives}, but the box has {has}"));
+            return Err(error.at(item.span).help("the map must take the box's space to itself: `(x, y) -> (y, x)`"));
+        }
+        maps.push(fields(context, &variables, &outputs, item.span)?);
+    }
+    let set = Recurrent::new(&maps, sides).map_err(|error| explain(context, error, operand.span))?;
+    Ok(Value::condition(Node::shape(Arc::new(set), dimension)))
+}
+
+/// Whether a list is one linear map, and not a list of matrices or of other maps.
+fn is_numeric_matrix(list: &Operand) -> bool {
+    let first_row = list.value.as_items().and_then(|rows| rows.first()?.as_items());
+    first_row.is_some_and(|row| row.iter().all(|entry| entry.as_number().is_some()))
+}
+
+/// A side of the box, rounded outward.
+fn side(context: &mut dyn Context, range: &Operand) -> Result<Interval> {
+    let [low, high] = range.interval()?;
+    let (low, high) = (context.enclose(&low, range.span)?, context.enclose(&high, range.span)?);
+    let side = low.hull(high);
+    if low.hi() < high.lo() && (1e-100..1e100).contains(&side.width()) {
+        return Ok(side);
+    }
+    let error = Diagnostic::error("each side of the box must be finite, and have some width").at(range.span);
+    Err(error.help("give two different ends, between 1e-100 and 1e100 apart: `-2..2`"))
+}

@@ -1,0 +1,74 @@
+//! `use`: running another script for its definitions.
+
+use std::path::{Path, PathBuf};
+
+use rustc_hash::FxHashMap;
+
+use super::Role;
+use crate::base::diagnostic::{Diagnostic, Source, Span, abbreviate};
+use crate::base::limits;
+use crate::language::lower::expressions::Globals;
+use crate::language::lower::files::{File, decode_script};
+use crate::language::lower::values::Result;
+use crate::language::lower::{Fault, Lowerer};
+
+/// The used scripts of one run, by their canonical paths.
+#[derive(Default)]
+pub(crate) struct Modules {
+    /// Each runs once, so a definition that arrives by two routes is one definition.
+    finished: FxHashMap<PathBuf, Globals>,
+    open: Vec<PathBuf>,
+    /// Whether a `use` failed, so that an unknown name may be one of its definitions.
+    pub is_incomplete: bool,
+}
+
+impl Lowerer<'_> {
+    pub(super) fn use_file(&mut self, written: &str, span: Span) -> Result<()> {
+        let definitions = self.module(written, span).inspect_err(|_| self.modules.is_incomplete = true)?;
+        self.spend(definitions.len(), span)?;
+        definitions.iter().for_each(|(name, binding)| self.bind(name.clone(), binding.clone()));
+        Ok(())
+    }
+
+    fn module(&mut self, written: &str, span: Span) -> Result<Globals> {
+        let File { path, bytes, key } = self.read_file(written, span)?;
+        let is_sealed = self.environment.files.is_sealed;
+        let canonical =
+            |path: &Path| path.canonicalize().ok().filter(|_| !is_sealed).unwrap_or_else(|| path.to_owned());
+        let identity = canonical(&path);
+        if let Some(definitions) = self.modules.finished.get(&identity) {
+            return Ok(definitions.clone());
+        }
+        let outer = self.modules.open.len();
+        let user = self.environment.sources.get(span.file).path.as_deref().map(canonical);
+        if self.modules.open.iter().chain(&user).any(|open| *open == identity) {
+            return Err(Diagnostic::error(format!("`{}` is used in a cycle", abbreviate(written)))
+                .label(span, "this leads back to a file that is still being read")
+                .help("move the shared definitions to a file of their own"));
+        }
+        if outer >= limits::USE_DEPTH {
+            let message = format!("`use` is past the limit on its depth, {} files", limits::USE_DEPTH);
+            return Err(Diagnostic::error(message)
+                .at(span)
+                .help("use the files from the main script, one after another"));
+        }
+        let name = path.display().to_string();
+        let text = decode_script(&name, &bytes)?;
+        let file = self.environment.sources.add(Source { name, path: Some(path), text });
+        self.environment.files.keys.insert(file, key);
+
+        let (globals, earlier) = (std::mem::take(&mut self.environment.globals), self.diagnostics.len());
+        self.modules.open.push(user.unwrap_or_default());
+        self.run(file, Role::Library);
+        self.modules.open.pop();
+        let definitions = std::mem::replace(&mut self.environment.globals, globals);
+        for error in self.diagnostics[earlier..].iter_mut().filter(|diagnostic| diagnostic.is_error()) {
+            *error = error.clone().called_from(span, "in the file used");
+        }
+        if matches!(self.fault, Some(Fault::Fatal)) {
+            return Ok(Globals::default());
+        }
+        self.modules.finished.insert(identity, definitions.clone());
+        Ok(definitions)
+    }
+}

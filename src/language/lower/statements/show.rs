@@ -1,0 +1,173 @@
+//! `show`: layers and their options.
+
+use crate::base::diagnostic::{Diagnostic, abbreviate};
+use crate::base::limits;
+use crate::graph::dag::Node;
+use crate::language::import;
+use crate::language::lower::values::{
+    Context, Function, Named, Operand, Result, SHOW_OPTIONS, Shown, Value, unknown_option,
+};
+use crate::language::lower::{Fault, Lowerer};
+use crate::output::render::{self, Color, Layer, Paint, Palette};
+use crate::syntax::ast::{Expression, ExpressionKind, Name};
+
+const METHODS: &str =
+    "methods draw a Julia set, the Mandelbrot set or an attractor by itself; other shapes are always certified";
+
+type Change = Box<dyn Fn(&mut Layer)>;
+
+impl Lowerer<'_> {
+    /// The value of an option. An unknown name there is most likely a word that lacks its quotes.
+    pub fn option_value(&mut self, expression: &Expression) -> Result<Operand> {
+        self.operand(expression).map_err(|mut error| {
+            if let (ExpressionKind::Name(word), Some(Fault::UnknownName(_))) = (&expression.kind, &self.fault)
+                && (word.parse::<Color>().is_ok()
+                    || word.parse::<render::Style>().is_ok()
+                    || Palette::named(word).is_ok())
+            {
+                error.help = vec![format!("put it in quotes: `\"{word}\"`")];
+            }
+            error
+        })
+    }
+
+    pub fn show(&mut self, shape: &Operand, mut options: Named) -> Result<()> {
+        let mut layers = None;
+        if let Value::Object(object) = &shape.value {
+            if let Some(method) = &self.overrides.method {
+                options.set(
+                    Name { text: "method".into(), span: shape.span },
+                    Value::String(method.as_str().into()).at(shape.span),
+                );
+            }
+            layers = object.clone().layers(self, &mut options, shape.span)?;
+            if self.overrides.method.is_some() {
+                self.environment.has_taken_method |= options.take("method").is_none();
+            }
+        }
+        let mut layers = match layers {
+            Some(layers) => layers,
+            None => vec![Shown::certified(self.drawable(shape)?)],
+        };
+        let name = Some(self.quote(shape.span));
+        for shown in layers.iter_mut().filter(|shown| shown.layer.name.is_none()) {
+            shown.layer.name.clone_from(&name);
+        }
+        for (name, operand) in options {
+            let change = self.option(&name, &operand)?;
+            layers.iter_mut().for_each(|shown| change(&mut shown.layer));
+        }
+        self.environment.shown.extend(layers);
+        Ok(())
+    }
+
+    /// Fails if the caller asked for a method that no layer has.
+    pub fn check_method(&self) -> Result<()> {
+        match &self.overrides.method {
+            Some(method) if !self.environment.has_taken_method => {
+                Err(Diagnostic::error(format!("no layer can be drawn by the method `{}`", abbreviate(method)))
+                    .help(METHODS))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn drawable(&mut self, shape: &Operand) -> Result<Node> {
+        let text = self.quote(shape.span);
+        let help = match &shape.value {
+            Value::Number(field) if field.dimension() == 1 => {
+                format!("write `show y == {text}` for its graph, or `show {text} <= 0` for a region")
+            }
+            Value::Number(_) => format!(
+                "write `show {text} <= 0` for a region, or `show {text} == 0` for its edge; a graph is `y == f(x)`"
+            ),
+            Value::Function(Function::Builtin(builtin)) if !builtin.signature.ends_with("(a)") => {
+                format!("it needs its arguments: `{}`", builtin.signature)
+            }
+            Value::Function(Function::Affine(_) | Function::Scale(_)) => {
+                format!("apply it to one: `show {text} * disk(1)`")
+            }
+            Value::Function(_) => {
+                format!("write `show y == {text}(x)` for its graph, or `show {text}(x, y) <= 0` for a region")
+            }
+            _ => return Ok(self.shape(shape)?.node),
+        };
+        let kind = shape.value.kind();
+        Err(Diagnostic::error(format!("`show` draws shapes, but this is {kind}")).at(shape.span).help(help))
+    }
+
+    /// What a common option does to a layer.
+    fn option(&mut self, name: &Name, operand: &Operand) -> Result<Change> {
+        let locate = |error: render::Error| Diagnostic::from(error).at(operand.span);
+        Ok(match &*name.text {
+            "color" => {
+                let paint = match &operand.value {
+                    Value::String(color) => Paint::Solid(color.parse().map_err(locate)?),
+                    Value::Number(field) => Paint::Field(field.clone()),
+                    _ => {
+                        return Err(operand
+                            .mismatch("a colour or a field")
+                            .help("write a name such as `\"teal\"`, or `\"#rrggbb\"`"));
+                    }
+                };
+                Box::new(move |layer| layer.color = paint.clone())
+            }
+            "opacity" => {
+                let opacity = self.estimate_within(operand, "the opacity", 1.0)?;
+                Box::new(move |layer| layer.opacity = opacity)
+            }
+            "width" => {
+                let width =
+                    self.estimate_within(operand, "the width in pixels", limits::STROKE_WIDTH).map_err(|error| {
+                        let is_wide = self.estimate(operand).is_ok_and(|width| width > limits::STROKE_WIDTH);
+                        error.maybe_help(is_wide.then_some("past the limit on stroke width, use `thicken(shape, r)`"))
+                    })?;
+                Box::new(move |layer| layer.width = Some(width))
+            }
+            "style" => {
+                let style = operand.string()?.parse().map_err(locate)?;
+                Box::new(move |layer| layer.style = Some(style))
+            }
+            "palette" => {
+                let palette = self.palette(operand)?;
+                Box::new(move |layer| layer.palette = Some(palette.clone()))
+            }
+            "method" | "iterations" | "seed" | "depth" => {
+                return Err(Diagnostic::error(format!("`{}` does not apply to this layer", name.text))
+                    .at(name.span)
+                    .help(METHODS));
+            }
+            _ => return Err(unknown_option("`show`", name, &SHOW_OPTIONS)),
+        })
+    }
+
+    fn estimate_within(&mut self, operand: &Operand, what: &str, most: f64) -> Result<f64> {
+        let number = self.estimate(operand)?;
+        if (0.0..=most).contains(&number) {
+            Ok(number)
+        } else {
+            Err(Diagnostic::error(format!("{what} must lie between 0 and {most}")).at(operand.span).maybe_help(
+                (most == 1.0 && (2.0..=100.0).contains(&number))
+                    .then(|| format!("for {number}%, write `{}`", number / 100.0)),
+            ))
+        }
+    }
+
+    /// A palette's name, the path of a `.map` file, or a list of colours.
+    pub fn palette(&mut self, operand: &Operand) -> Result<Palette> {
+        let locate = |error: render::Error| Diagnostic::from(error).at(operand.span);
+        match &operand.value {
+            Value::String(path) if path.contains('.') => {
+                import::palette::read(&abbreviate(path), &self.read_file(path, operand.span)?.bytes).map_err(locate)
+            }
+            Value::String(name) => Palette::named(name).map_err(locate),
+            Value::List(_) => {
+                let colors = operand.items()?.into_iter().map(|color| color.string()?.parse().map_err(locate));
+                Palette::from_colors(colors.collect::<Result<_>>()?).map_err(locate)
+            }
+            _ => Err(operand
+                .mismatch("a palette")
+                .help("write a name such as `\"viridis\"`, a `.map` file, or a list of colours")),
+        }
+    }
+}

@@ -1,0 +1,54 @@
+//! Shapes, and the layers that show them.
+
+use crate::graph::dag::Node;
+use crate::output::render::{Layer, Source};
+
+/// The options of `show`. The last four belong to the shapes that have methods or parts.
+pub(crate) const SHOW_OPTIONS: [&str; 9] =
+    ["color", "opacity", "width", "style", "palette", "method", "iterations", "seed", "depth"];
+
+/// One layer of the picture.
+#[derive(Clone)]
+pub(crate) struct Shown {
+    pub layer: Layer,
+    /// The shape that the layer draws. For a method that only samples, a shape that frames it will do.
+    pub shape: Node,
+}
+
+/// A condition on the coordinates.
+#[derive(Clone)]
+pub(crate) struct Shape {
+    pub node: Node,
+    /// The exact distance to the shape, as a field, if a formula for it is known.
+    pub distance: Option<Node>,
+}
+
+impl Shape {
+    pub fn new(node: Node) -> Self {
+        Self { node, distance: None }
+    }
+
+    pub fn with_distance(node: Node, distance: Node) -> Self {
+        Self { node, distance: Some(distance) }
+    }
+
+    pub fn union(&self, other: &Self) -> Self {
+        let distance = self.distance.as_ref().zip(other.distance.as_ref()).map(|(one, other)| one.min(other));
+        Self { node: self.node.or(&other.node), distance }
+    }
+}
+
+impl Shown {
+    pub fn certified(shape: Node) -> Self {
+        Self { layer: Layer::new(Source::Shape(shape.clone())), shape }
+    }
+}
+
+/// Joins neighbours in rounds, which keeps the result shallow.
+pub(crate) fn balanced<T>(mut parts: Vec<T>, mut join: impl FnMut(T, T) -> T) -> Option<T> {
+    while parts.len() > 1 {
+        let mut rest = parts.into_iter();
+        parts = std::iter::from_fn(|| rest.next().map(|left| rest.next().into_iter().fold(left, &mut join))).collect();
+    }
+    parts.pop()
+}
