@@ -4,9 +4,9 @@
 use std::fmt::Write;
 
 use crate::base::diagnostic::FileId;
+use crate::base::{host, limits};
 use crate::language::import::table::{Column, DecimalMark, read_table};
 use crate::language::import::{self, Library};
-use crate::language::interpreter::with_large_stack;
 use crate::math::geometry::Matrix;
 use crate::math::num::Rational;
 use crate::syntax;
@@ -22,7 +22,7 @@ pub fn format(bytes: &[u8]) {
         assert_eq!(tree(&once), tree(&text), "{text:?}");
         assert_eq!(comments(&once), comments(&text), "{text:?}");
     };
-    with_large_stack(check).expect("a thread starts");
+    host::with_stack(limits::THREAD_STACK, check);
 }
 
 /// The tree of a script, without the places of its parts.

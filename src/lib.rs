@@ -26,10 +26,13 @@
 
 // Nothing becomes public by accident, and what is public can grow.
 #![deny(unnameable_types, clippy::exhaustive_enums, clippy::exhaustive_structs)]
+// Some private items serve only the front ends. It is the build with those that finds what is truly unused.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod base;
 mod engine;
 mod families;
+#[cfg(feature = "cli")]
 mod front;
 #[cfg(any(fuzzing, test))]
 #[doc(hidden)]
@@ -42,6 +45,7 @@ mod syntax;
 
 pub use base::budget::Cancel;
 // For `main.rs` alone.
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use front::cli::main as command_line;
 pub use language::interpreter::{Error, Interpreter, RenderOptions, Rendered, Script};

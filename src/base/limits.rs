@@ -12,6 +12,10 @@ pub const USE_DEPTH: usize = 64;
 pub const LOWERING_STEPS: u64 = 10_000_000;
 /// Expressions under way at once, counting those in the functions being called.
 pub const LOWERING_DEPTH: usize = 20_000;
+/// The stack for that depth, at which the deepest kind of call takes 3.5 KiB a level.
+pub const LOWERING_STACK: usize = 96 << 20;
+/// The stack of any other thread that frac starts. It holds the deepest nesting and the deepest value.
+pub const THREAD_STACK: usize = 16 << 20;
 /// Items in a list, counting those of the lists in it.
 pub const LIST_ITEMS: usize = 2_000_000;
 /// Levels of lists within lists, and of functions that use earlier functions.

@@ -146,6 +146,7 @@ impl Set for Polygon {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::base::budget::Cancel;
 
     #[test]
     fn no_exact_point_contradicts_the_class_of_its_box() {
@@ -160,7 +161,7 @@ mod tests {
             for _ in 0..50 {
                 let low = [random.i64(-2..34), random.i64(-2..34)];
                 let outer = low.map(|quarter| Interval::new(quarter as f64 / 4.0, (quarter + 1) as f64 / 4.0));
-                let cell = Cell { outer: &outer, inner: Some(&outer) };
+                let cell = Cell { outer: &outer, inner: Some(&outer), cancel: Cancel::never() };
                 let verdict = polygon.classify(cell);
                 assert_eq!(polygon.restrict(&outer).map_or(verdict, |near| near.classify(cell)), verdict);
                 let point = low.map(|quarter| Rational::ratio(3 * quarter + random.i64(0..=3), 12));

@@ -20,9 +20,10 @@ use std::ops::Range;
 
 use pest::Parser as _;
 use pest::iterators::Pairs;
+use rayon::prelude::*;
 
-use crate::base::budget::STACK_BYTES;
 use crate::base::diagnostic::{Diagnostic, FileId, Span};
+use crate::base::host;
 use crate::base::limits;
 use ast::{Block, Expression, Name, Statement, StatementKind};
 use expressions::Builder;
@@ -62,20 +63,15 @@ pub(crate) fn parse(file: FileId, text: &str) -> Parsed {
 /// Parses a long script in parts. One with errors is left to a single pass, which knows when it has found too many.
 fn on_all_cores(pieces: &[&[Word]], parse: &(impl Fn(&[&[Word]]) -> Parsed + Sync)) -> Option<Parsed> {
     (pieces.len() >= 2 * PIECES_FOR_THREAD).then_some(())?;
-    let cores = std::thread::available_parallelism().map_or(1, usize::from);
-    let mut parts = pieces.chunks(pieces.len().div_ceil(cores).max(PIECES_FOR_THREAD));
-    let first = parts.next()?;
-    std::thread::scope(|scope| {
-        let spawn = |part| std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, move || parse(part));
-        let others = parts.map(spawn).collect::<std::io::Result<Vec<_>>>().ok()?;
-        let mut whole = parse(first);
-        for other in others {
-            let part = other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+    let parts = pieces.par_chunks(pieces.len().div_ceil(rayon::current_num_threads()).max(PIECES_FOR_THREAD));
+    let whole = parts.map(|part| host::with_stack(crate::base::limits::THREAD_STACK, || parse(part))).reduce_with(
+        |mut whole, part| {
             whole.statements.extend(part.statements);
             whole.errors.extend(part.errors);
-        }
-        whole.errors.is_empty().then_some(whole)
-    })
+            whole
+        },
+    );
+    whole.filter(|whole| whole.errors.is_empty())
 }
 
 /// Parses a text that is one expression, on any number of lines.

@@ -44,6 +44,19 @@ fn a_write_that_runs_out_of_room_leaves_the_old_file() {
 }
 
 #[test]
+fn little_memory_is_enough_for_a_picture_and_for_the_error_of_a_deep_script() {
+    let folder = Folder::with(&[("deep.frac", "let f(g, n) = sum(g(g, n + k) / 2^k for k in 0..inf)\nprint f(f, 0)")]);
+    let carpet = crate::support::repository("examples/carpet.frac");
+    // The second leaves room for only a small stack.
+    for (kibibytes, depth) in [(262_144, "their depth, 20000 levels"), (65_536, "their depth")] {
+        let run = |job: &str| shell(&folder, &format!("ulimit -d {kibibytes}; exec \"$FRAC\" {job}")).output().unwrap();
+        let (drawn, deep) = (run(&format!("render '{}'", carpet.display())), run("run deep.frac"));
+        assert!(drawn.status.success() && folder.read("carpet.png").len() > 1000, "{drawn:?}");
+        assert!(deep.status.code() == Some(1) && String::from_utf8_lossy(&deep.stderr).contains(depth), "{deep:?}");
+    }
+}
+
+#[test]
 fn an_error_halfway_leaves_the_old_file() {
     let folder = Folder::with(&[("a.frac", &format!("{RIPPLES}\nassert p < 1/2")), ("a.gif", "old"), ("a.png", "old")]);
     let before = contents(&folder);

@@ -26,10 +26,11 @@ pub(super) struct Aids {
     graphs: OnceLock<Option<Graphs>>,
     iterated: OnceLock<Option<Tape>>,
     refine: u32,
+    cancel: Cancel,
 }
 
 impl Aids {
-    pub fn new(shape: &Node, grid: &Grid, refine: u32) -> Self {
+    pub fn new(shape: &Node, grid: &Grid, refine: u32, cancel: &Cancel) -> Self {
         Self {
             shape: shape.clone(),
             grid: grid.clone(),
@@ -40,6 +41,7 @@ impl Aids {
             graphs: OnceLock::new(),
             iterated: OnceLock::new(),
             refine,
+            cancel: cancel.clone(),
         }
     }
 
@@ -52,7 +54,7 @@ impl Aids {
     fn compile(&self, exponent: i32, condition: impl Fn(&Witnesses) -> Option<Node>) -> Vec<Tape> {
         let conditions = self.witnesses.get_or_init(|| Witnesses::of(&self.shape, 2)).iter().filter_map(condition);
         let tapes = conditions
-            .filter_map(|condition| Tape::of_shape(&condition, &self.grid.frame(exponent), &Cancel::of_thread()).ok());
+            .filter_map(|condition| Tape::of_shape(&condition, &self.grid.frame(exponent), &self.cancel).ok());
         tapes.filter(Tape::may_be_inside).collect()
     }
 
@@ -119,7 +121,8 @@ impl Aids {
         let [width, height] = self.pixel_sides();
         // Enough for a series in powers of 2 to get far below a pixel.
         let terms = (14 - height.log2_estimate().min(width.log2_estimate()).min(0)) as u64;
-        let mut branching = self.branching.get_or_init(|| Branching::new(&self.shape, terms).ok()).clone();
+        let mut branching =
+            self.branching.get_or_init(|| Branching::new(&self.shape, terms, &self.cancel).ok()).clone();
         move |[column, row], budget| {
             let left = &self.grid.x[0] + &(&width * &i64::from(column).into());
             let top = &self.grid.y[1] - &(&height * &i64::from(row).into());

@@ -102,7 +102,12 @@ impl Cover {
     pub fn compile(shape: &Node, grid: &Grid, settings: &Settings, cancel: &Cancel) -> Result<Self, TapeError> {
         let settings = Settings { refine: settings.refine.min(crate::base::limits::REFINE_LEVELS), ..*settings };
         let tape = Tape::of_shape(shape, &grid.frame(-(settings.refine as i32)), cancel)?;
-        Ok(Self { tape, aids: Aids::new(shape, grid, settings.refine), size: [grid.width, grid.height], settings })
+        Ok(Self {
+            tape,
+            aids: Aids::new(shape, grid, settings.refine, cancel),
+            size: [grid.width, grid.height],
+            settings,
+        })
     }
 
     /// Classifies `rows`, which must start at a multiple of [`TILE`]. What `cancel` cuts off stays unknown.

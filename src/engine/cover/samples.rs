@@ -17,8 +17,8 @@ pub(crate) struct Samples {
 }
 
 impl Samples {
-    pub fn new(field: &Node, grid: &Grid) -> Result<Self, TapeError> {
-        Ok(Self { tape: Tape::of_field(field, &grid.frame(0), &Cancel::of_thread())?, width: grid.width })
+    pub fn new(field: &Node, grid: &Grid, cancel: &Cancel) -> Result<Self, TapeError> {
+        Ok(Self { tape: Tape::of_field(field, &grid.frame(0), cancel)?, width: grid.width })
     }
 
     /// The values of whole rows, with NaN where the field is not proved defined.

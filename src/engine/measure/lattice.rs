@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use rustc_hash::FxHashMap;
 
 use super::MeasureError;
+use crate::base::budget::Cancel;
 use crate::graph::dag::{Function, Node, Op, to_text};
 use crate::graph::eval::Evaluator;
 use crate::math::geometry::{Cosets, Lattice, Matrix, Norm};
@@ -25,13 +26,15 @@ pub(crate) struct SymbolicLattice {
     rectangular: Option<(Vec<Node>, Cosets)>,
     /// One function for each norm, so that equal distances are one node.
     functions: Mutex<FxHashMap<Norm, std::sync::Weak<LatticeDistance>>>,
+    cancel: Cancel,
 }
 
 impl SymbolicLattice {
-    pub fn new(vectors: Vec<Vec<Node>>, offset: Vec<Node>) -> Result<Arc<Self>, MeasureError> {
-        let base = Arc::new(enclose(&vectors, &offset, BASE_BITS)?);
+    pub fn new(vectors: Vec<Vec<Node>>, offset: Vec<Node>, cancel: &Cancel) -> Result<Arc<Self>, MeasureError> {
+        let base = Arc::new(enclose(&vectors, &offset, BASE_BITS, cancel)?);
         let rectangular = rectangular(&vectors);
-        Ok(Arc::new(Self { vectors, offset, base, finer: Mutex::default(), rectangular, functions: Mutex::default() }))
+        let ((finer, functions), cancel) = (Default::default(), cancel.for_keeping());
+        Ok(Arc::new(Self { vectors, offset, base, finer, rectangular, functions, cancel }))
     }
 
     pub fn vectors(&self) -> &[Vec<Node>] {
@@ -63,14 +66,19 @@ impl SymbolicLattice {
         if let Some(known) = finer().get(&bits) {
             return Some(known.clone());
         }
-        let lattice = Arc::new(enclose(&self.vectors, &self.offset, bits).ok()?);
+        let lattice = Arc::new(enclose(&self.vectors, &self.offset, bits, &self.cancel).ok()?);
         finer().insert(bits, lattice.clone());
         Some(lattice)
     }
 }
 
-fn enclose(vectors: &[Vec<Node>], offset: &[Node], bits: usize) -> Result<Lattice<BigInterval>, MeasureError> {
-    let values = |nodes: &[Node]| Evaluator::new(nodes, &[])?.with_bits(bits).numbers(&[]);
+fn enclose(
+    vectors: &[Vec<Node>],
+    offset: &[Node],
+    bits: usize,
+    cancel: &Cancel,
+) -> Result<Lattice<BigInterval>, MeasureError> {
+    let values = |nodes: &[Node]| Evaluator::new(nodes, &[])?.with_bits(bits).with_cancel(cancel).numbers(&[]);
     let vectors: Vec<_> = vectors.iter().map(|vector| values(vector)).collect::<Result<_, _>>()?;
     Ok(Lattice::new(&vectors, &values(offset)?, bits)?)
 }

@@ -102,6 +102,7 @@ struct Context {
     witnesses: OnceLock<Vec<Witnesses>>,
     /// For each level, tapes that prove a point of a series' set in a cell if they hold at its centre.
     provers: [OnceLock<Vec<Tape>>; LEVELS],
+    cancel: Cancel,
 }
 
 impl Context {
@@ -111,7 +112,7 @@ impl Context {
             let frame = Frame { finest: exponent, ..self.frame.clone() };
             let witnesses = self.witnesses.get_or_init(|| Witnesses::of(&self.shape, 2));
             let conditions = witnesses.iter().filter_map(|witnesses| witnesses.near_centres(&sides));
-            conditions.filter_map(|condition| Tape::of_shape(&condition, &frame, &Cancel::of_thread()).ok()).collect()
+            conditions.filter_map(|condition| Tape::of_shape(&condition, &frame, &self.cancel).ok()).collect()
         };
         self.provers.get((UNITS - exponent) as usize / 3).map_or(&[], |tapes| tapes.get_or_init(compile))
     }
@@ -140,7 +141,9 @@ impl Sieve {
         let frame = Frame::aligned(&sides, &[1 << UNITS; 3], UNITS - halvings as i32);
         let tape = Arc::new(Tape::of_shape(shape, &frame, cancel)?);
         let (witnesses, provers) = Default::default();
-        Ok(Self { tape, context: Arc::new(Context { shape: shape.clone(), first: *cube, frame, witnesses, provers }) })
+        let context =
+            Context { shape: shape.clone(), first: *cube, frame, witnesses, provers, cancel: cancel.for_keeping() };
+        Ok(Self { tape, context: Arc::new(context) })
     }
 
     /// The cost of one layer, in operations on 64 cells. Sets and functions answer cell by cell.

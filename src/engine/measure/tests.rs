@@ -165,7 +165,7 @@ fn a_lattice_formula_agrees_with_the_search() {
     let triangular = vec![vec![n(1.0), n(0.0)], vec![n(0.5), n(3.0).sqrt() / n(2.0)]];
     let skewed = vec![vec![n(0.5), -Node::pi()], vec![n(3.0), n(-2.0) * Node::pi()]];
     for vectors in [triangular, skewed] {
-        let lattice = SymbolicLattice::new(vectors, vec![n(0.1), n(2.0).sqrt()]).unwrap();
+        let lattice = SymbolicLattice::new(vectors, vec![n(0.1), n(2.0).sqrt()], Cancel::never()).unwrap();
         for norm in [Norm::One, Norm::Two, Norm::Infinity].repeat(20) {
             let point = [0; 2].map(|_| Node::ratio(rng.i64(-500..500), 97));
             let call = lattice.distance(&point, norm);

@@ -3,6 +3,7 @@
 use super::chart::Chart;
 use super::probe::{Answer, Gate, Probe, Tangent, Test, required_tests};
 use super::slopes::{Detail, Sides, centre};
+use crate::base::budget::Cancel;
 use crate::graph::dag::{Cell, Relation, Set};
 use crate::graph::eval::EvalError;
 use crate::math::geometry::Matrix;
@@ -144,6 +145,6 @@ impl Probe {
 fn point_of_set(set: &dyn Set, chart: &Chart, cell: &[Interval]) -> Option<Sides> {
     let region = chart.forward.apply(cell);
     let own = &region[..set.extent().len()];
-    let verdict = set.classify(Cell { outer: own, inner: Some(own) });
+    let verdict = set.classify(Cell { outer: own, inner: Some(own), cancel: Cancel::never() });
     (verdict.some_in || verdict.all_in).then(|| chart.back.apply(&region).into())
 }

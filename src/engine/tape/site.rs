@@ -5,6 +5,7 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::Register;
+use crate::base::budget::Cancel;
 use crate::graph::dag::{Function, Set};
 use crate::math::geometry::{Affine, Matrix};
 use crate::math::num::{Interval, div_rd};
@@ -15,6 +16,8 @@ pub(super) struct Site {
     pub arguments: SmallVec<[Register; 3]>,
     /// Present if the arguments are affine in the tape's coordinates.
     pub placement: Option<Arc<Placement>>,
+    /// Once it says to stop, nothing more is asked.
+    pub cancel: Cancel,
 }
 
 #[derive(Clone)]

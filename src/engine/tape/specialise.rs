@@ -117,11 +117,16 @@ impl Tape {
     fn inherit(&mut self, parent: &Tape, index: u32, trace: &Trace, cell: usize, renamed: &[Register]) -> u32 {
         let site = &parent.sites[index as usize];
         let arguments = &trace.arguments[index as usize];
-        let restricted = if arguments.is_empty() { None } else { site.restricted(&Boxes::cell(arguments, cell)) };
+        let restricted = if arguments.is_empty() || site.cancel.should_stop() {
+            None
+        } else {
+            site.restricted(&Boxes::cell(arguments, cell))
+        };
         self.sites.push(Site {
             target: restricted.unwrap_or_else(|| site.target.clone()),
             arguments: site.arguments.iter().map(|argument| renamed[*argument as usize]).collect(),
             placement: site.placement.clone(),
+            cancel: site.cancel.clone(),
         });
         (self.sites.len() - 1) as u32
     }

@@ -18,6 +18,7 @@ pub(super) struct Echelon {
     /// For each unknown, its value in earlier ones, unless it is free.
     rows: Vec<Option<Arc<Row>>>,
     budget: Budget,
+    cancel: Cancel,
 }
 
 struct Row {
@@ -34,8 +35,8 @@ pub(super) struct Residue {
 }
 
 impl Echelon {
-    pub fn new(unknowns: usize) -> Self {
-        Self { rows: vec![None; unknowns], budget: Budget::new(BCIFS_STEPS) }
+    pub fn new(unknowns: usize, cancel: &Cancel) -> Self {
+        Self { rows: vec![None; unknowns], budget: Budget::until(BCIFS_STEPS, cancel), cancel: cancel.clone() }
     }
 
     /// Adds `equations` to those that it holds, which are `earlier`.
@@ -49,9 +50,9 @@ impl Echelon {
             return Ok(());
         };
         // Drops each source without which the others still conflict, for as long as the budget lasts.
-        let mut budget = Budget::new(BCIFS_STEPS);
+        let mut budget = Budget::until(BCIFS_STEPS, &self.cancel);
         for source in suspects.clone().into_iter().rev() {
-            let mut trial = Self { budget, ..Self::new(self.rows.len()) };
+            let mut trial = Self { budget, ..Self::new(self.rows.len(), &self.cancel) };
             let others =
                 earlier.iter().chain(equations).filter(|(other, _)| *other != source && suspects.contains(other));
             if let Ok(Some((fewer, _))) = trial.first_conflict(others, irrationals) {
@@ -90,7 +91,7 @@ impl Echelon {
 
     /// Each unknown in terms of the free ones.
     pub fn general_solution(&self) -> Result<Vec<Linear>, Error> {
-        let mut budget = Budget::new(BCIFS_STEPS);
+        let mut budget = Budget::until(BCIFS_STEPS, &self.cancel);
         let mut values: Vec<Linear> = Vec::with_capacity(self.rows.len());
         for (unknown, row) in self.rows.iter().enumerate() {
             let Some(row) = row else {
@@ -117,7 +118,7 @@ impl Echelon {
                 continue;
             };
             let vanishes = constant.known_part(irrationals).equals(&Node::integer(0));
-            let vanishes = eval::decide(&vanishes, &Cancel::of_thread()).ok().and_then(|decision| decision.truth);
+            let vanishes = eval::decide(&vanishes, &self.cancel).ok().and_then(|decision| decision.truth);
             if vanishes == Some(true) {
                 continue;
             }

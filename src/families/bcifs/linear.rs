@@ -43,6 +43,7 @@ impl Linear {
         number: &Node,
         unknown_of: &FxHashMap<Node, usize>,
         irrationals: &mut Irrationals,
+        cancel: &Cancel,
     ) -> Result<Self, Error> {
         let is_linear = |node: &Node| match (node.op(), node.children()) {
             (Op::Unary(Unary::Neg) | Op::Binary(Binary::Add | Binary::Sub), _) => true,
@@ -60,7 +61,7 @@ impl Linear {
             let mut pass = |child, share: Rational| *weights.entry(child).or_default() += share;
             match (node.op(), node.children()) {
                 (Op::Constant(value), _) => form.add(Term::One, &(weight * value)),
-                _ if !is_linear(node) => form.add(leaf(node, unknown_of, irrationals)?, &weight),
+                _ if !is_linear(node) => form.add(leaf(node, unknown_of, irrationals, cancel)?, &weight),
                 (Op::Unary(_), [operand]) => pass(operand, -weight),
                 (Op::Binary(op @ (Binary::Add | Binary::Sub)), [left, right]) => {
                     pass(right, if *op == Binary::Add { weight.clone() } else { -&weight });
@@ -147,12 +148,12 @@ impl Linear {
 }
 
 impl Irrationals {
-    pub fn term(&mut self, number: &Node) -> Result<Term, Error> {
+    pub fn term(&mut self, number: &Node, cancel: &Cancel) -> Result<Term, Error> {
         if let Some(index) = self.0.iter().position(|(known, _)| known == number) {
             return Ok(Term::Irrational(index));
         }
         let is_constant = number.is_closed() && !number.is_vague();
-        let value = is_constant.then(|| eval::number(number, &Cancel::of_thread()).ok()).flatten();
+        let value = is_constant.then(|| eval::number(number, cancel).ok()).flatten();
         let value = value.filter(|value| value.decoration() >= Decoration::Defined && value.to_interval().is_bounded());
         self.0.push((number.clone(), value.ok_or(Error::NotAConstant)?.to_interval()));
         Ok(Term::Irrational(self.0.len() - 1))
@@ -163,16 +164,21 @@ impl Irrationals {
     }
 }
 
-fn leaf(node: &Node, unknown_of: &FxHashMap<Node, usize>, irrationals: &mut Irrationals) -> Result<Term, Error> {
+fn leaf(
+    node: &Node,
+    unknown_of: &FxHashMap<Node, usize>,
+    irrationals: &mut Irrationals,
+    cancel: &Cancel,
+) -> Result<Term, Error> {
     if let Some(&unknown) = unknown_of.get(node) {
         return Ok(Term::Unknown(unknown));
     }
     match (node.op(), node.children()) {
-        _ if !node.has_variables() => irrationals.term(node),
+        _ if !node.has_variables() => irrationals.term(node, cancel),
         (Op::Binary(Binary::Mul), [factor, _] | [_, factor]) | (Op::Binary(Binary::Div), [_, factor])
             if !factor.has_variables() =>
         {
-            irrationals.term(factor).and(Err(Error::IrrationalCoefficient))
+            irrationals.term(factor, cancel).and(Err(Error::IrrationalCoefficient))
         }
         _ => Err(Error::NotLinear),
     }

@@ -27,6 +27,7 @@ use rustc_hash::FxHashMap;
 pub(crate) use error::{Error, Source};
 pub(crate) use solve::{Choices, Solution};
 
+use crate::base::budget::Cancel;
 use crate::base::limits::{BCIFS_UNKNOWNS, STATE_DIMENSION};
 use crate::graph::dag::{Node, Op, Relation};
 use crate::math::geometry::Matrix;
@@ -70,6 +71,7 @@ pub(crate) struct Draft {
     equations: Vec<(Source, Linear)>,
     irrationals: Irrationals,
     unknown_of: FxHashMap<Node, usize>,
+    cancel: Cancel,
 }
 
 /// A system whose constraints have a solution.
@@ -82,6 +84,10 @@ pub(crate) struct Model {
 }
 
 impl Draft {
+    pub fn new(cancel: &Cancel) -> Self {
+        Self { cancel: cancel.for_keeping(), ..Self::default() }
+    }
+
     pub fn add_cell(&mut self, name: &str, dimension: usize) -> Result<(), Error> {
         if !(1..=STATE_DIMENSION).contains(&dimension) {
             return Err(Error::CellDimension { name: name.to_owned(), dimension });
@@ -124,7 +130,7 @@ impl Draft {
                 }
                 (Op::Truth(holds), _) => Linear::constant(i64::from(!holds).into()),
                 (Op::Compare(Relation::Equal), [left, right]) => {
-                    Linear::read(&(left - right), &self.unknown_of, &mut self.irrationals)?
+                    Linear::read(&(left - right), &self.unknown_of, &mut self.irrationals, &self.cancel)?
                 }
                 _ => return Err(Error::NotAnEquation),
             };
@@ -135,7 +141,7 @@ impl Draft {
 
     /// Solves the constraints.
     pub fn finish(self) -> Result<Model, Error> {
-        let mut echelon = Echelon::new(self.unknowns());
+        let mut echelon = Echelon::new(self.unknowns(), &self.cancel);
         let equations = self.all_equations();
         echelon.extend(&equations, &[], &self.irrationals)?;
         Ok(Model { draft: self, echelon, factors: None, smooth: OnceLock::new() })

@@ -68,7 +68,7 @@ impl<'a> Search<'a> {
             for unknown in draft.splits[*split].unknowns.clone() {
                 let (split, row, column) = draft.locate(unknown);
                 if let Some(entry) = &entries[(row, column)] {
-                    let mut equation = Linear::read(entry, &FxHashMap::default(), &mut irrationals)?;
+                    let mut equation = Linear::read(entry, &FxHashMap::default(), &mut irrationals, &draft.cancel)?;
                     equation.add(Term::Unknown(unknown), &(-1).into());
                     equations.push((Source::Entry { split, row, column }, equation));
                 }
@@ -186,7 +186,7 @@ impl Solution {
             graph.add_transition(split.from, split.to, &split.name, Map::Affine(ExactAffine::linear(operator)));
         }
         let attractor = |cell| {
-            let attractor = Attractor::new(&graph, &[cell])?;
+            let attractor = Attractor::new(&graph, &[cell], &draft.cancel)?;
             attractor.prove_contraction().map(|()| attractor)
         };
         let attractors = (0..draft.cells.len()).map(attractor).collect::<Result<_, _>>().map_err(Error::Attractor)?;

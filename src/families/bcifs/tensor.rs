@@ -80,7 +80,7 @@ impl Draft {
 
     /// The cells and operators of the product.
     fn tensor_outline(&self, other: &Self) -> Result<Self, Error> {
-        let (mut product, mut names) = (Self::default(), FxHashSet::default());
+        let (mut product, mut names) = (Self::new(&self.cancel), FxHashSet::default());
         let mut name = |left: &str, right: &str| {
             let name = format!("{left}_{right}");
             if names.insert(name.clone()) { Ok(name) } else { Err(Error::RepeatedName { name }) }

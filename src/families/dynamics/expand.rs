@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 
 use super::Error;
 use super::complex::Complex;
-use crate::base::budget::Budget;
+use crate::base::budget::{Budget, Cancel};
 use crate::base::limits;
 use crate::graph::dag::{Node, Op, postorder_within};
 use crate::math::num::{Binary, Decoration, Rational, Unary};
@@ -21,12 +21,17 @@ type Powers = SmallVec<[u32; 4]>;
 type Sum = BTreeMap<Powers, Rational>;
 
 /// The coefficients from the constant up, and the constants that the map needs to be defined.
-pub(super) fn coefficients(variables: &[Node; 2], map: &[Node; 2]) -> Result<(Vec<Complex<Node>>, Vec<Node>), Error> {
+pub(super) fn coefficients(
+    variables: &[Node; 2],
+    map: &[Node; 2],
+    cancel: &Cancel,
+) -> Result<(Vec<Complex<Node>>, Vec<Node>), Error> {
     // Two such ranges with equal ends are one node, and must not cancel like one unknown.
     if postorder_within(map, Node::operands).iter().any(|node| matches!(node.op(), Op::Hull)) {
         return Err(Error::NotPolynomial("has a range inside it; name the range first, as in `let a = 0..1`".into()));
     }
-    let mut expander = Expander { unknowns: variables.to_vec(), budget: Budget::new(limits::EXPANSION_STEPS) };
+    let mut expander =
+        Expander { unknowns: variables.to_vec(), budget: Budget::until(limits::EXPANSION_STEPS, cancel) };
     let known = variables.iter().enumerate().map(|(index, variable)| (variable.clone(), unknown(index))).collect();
     let parts = expander.expand(map, known)?;
     let (re, im) = (&parts[0], &parts[1]);

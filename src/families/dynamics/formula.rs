@@ -42,26 +42,26 @@ impl Cycle {
 
 impl Formula {
     /// z² + c.
-    pub fn quadratic([re, im]: [Node; 2]) -> Result<Self, Error> {
-        Self::new(vec![Complex::new(re, im), real(Node::integer(0)), real(Node::integer(1))])
+    pub fn quadratic([re, im]: [Node; 2], cancel: &Cancel) -> Result<Self, Error> {
+        Self::new(vec![Complex::new(re, im), real(Node::integer(0)), real(Node::integer(1))], cancel)
     }
 
     /// The polynomial that takes the real and imaginary parts `variables` to `map`.
-    pub fn of_map(variables: &[Node; 2], map: &[Node; 2]) -> Result<Self, Error> {
-        let (coefficients, constants) = expand::coefficients(variables, map)?;
+    pub fn of_map(variables: &[Node; 2], map: &[Node; 2], cancel: &Cancel) -> Result<Self, Error> {
+        let (coefficients, constants) = expand::coefficients(variables, map, cancel)?;
         for constant in &constants {
-            enclose_part(constant)?;
+            enclose_part(constant, cancel)?;
         }
-        Self::new(coefficients)
+        Self::new(coefficients, cancel)
     }
 
-    fn new(original: Vec<Complex<Node>>) -> Result<Self, Error> {
+    fn new(original: Vec<Complex<Node>>, cancel: &Cancel) -> Result<Self, Error> {
         let degree = original.len() - 1;
         if degree < 2 {
             return Err(Error::LowDegree(degree));
         }
-        let text = describe(&original)?;
-        let leading = enclose(&original[degree])?;
+        let text = describe(&original, cancel)?;
+        let leading = enclose(&original[degree], cancel)?;
         if leading.re.contains_zero() && leading.im.contains_zero() {
             return Err(Error::VanishingLead);
         }
@@ -72,7 +72,7 @@ impl Formula {
             return Ok(Self { coefficients: vec![constant, zero, one], scale: original[2].clone(), shift: next, text });
         }
         // Any origin and scale are sound, so both are short exact numbers near the ideal ones.
-        let ideal = enclose(&next)?.map(|part| -part.mid()).over(leading.map(|part| part.mid()));
+        let ideal = enclose(&next, cancel)?.map(|part| -part.mid()).over(leading.map(|part| part.mid()));
         let origin = ideal.try_map(|&part| Rational::from_f64(part).map(Node::constant)).ok_or(Error::OutOfRange)?;
         let size = Rational::from_f64(leading.re.mag().max(leading.im.mag())).ok_or(Error::OutOfRange)?;
         let exponent = (size.log2_estimate() as f64 / (degree - 1) as f64).round() as i64;
@@ -116,21 +116,21 @@ fn real(re: Node) -> Complex<Node> {
     Complex::new(re, Node::integer(0))
 }
 
-pub(super) fn enclose(constant: &Complex<Node>) -> Result<Complex<Interval>, Error> {
-    Ok(Complex::new(enclose_part(&constant.re)?, enclose_part(&constant.im)?))
+pub(super) fn enclose(constant: &Complex<Node>, cancel: &Cancel) -> Result<Complex<Interval>, Error> {
+    Ok(Complex::new(enclose_part(&constant.re, cancel)?, enclose_part(&constant.im, cancel)?))
 }
 
-fn enclose_part(constant: &Node) -> Result<Interval, Error> {
-    let value = eval::number(constant, &Cancel::of_thread()).map_err(Error::Evaluation)?;
+fn enclose_part(constant: &Node, cancel: &Cancel) -> Result<Interval, Error> {
+    let value = eval::number(constant, cancel).map_err(Error::Evaluation)?;
     if value.is_undefined() || value.decoration() == Decoration::Partial {
         return Err(Error::Undefined);
     }
     Some(value.to_interval()).filter(|range| range.is_bounded()).ok_or(Error::OutOfRange)
 }
 
-fn describe(coefficients: &[Complex<Node>]) -> Result<String, Error> {
+fn describe(coefficients: &[Complex<Node>], cancel: &Cancel) -> Result<String, Error> {
     let number = |node: &Node| -> Result<String, Error> {
-        let range = enclose_part(node)?;
+        let range = enclose_part(node, cancel)?;
         Ok(node.as_constant().map_or_else(|| format!("({}..{})", range.lo(), range.hi()), Rational::to_string))
     };
     let mut terms = Vec::new();

@@ -11,6 +11,7 @@ use super::complex::Complex;
 use super::disc::Disc;
 use super::polynomial::Polynomial;
 use super::{Error, Formula, Julia, Mandelbrot};
+use crate::base::budget::Cancel;
 use crate::graph::dag::{Block, Boxes, Cell, Node, Set, Verdict};
 use crate::math::num::{Interval, Rational, Unary};
 
@@ -25,7 +26,7 @@ pub(super) fn formula(coefficients: &[Pair]) -> Formula {
     let z = Complex::new(Node::variable(), Node::variable());
     let terms = coefficients.iter().rev().map(|&(re, im)| Complex::new(exact(re).into(), exact(im).into()));
     let Complex { re, im } = terms.reduce(|sum, term| sum * z.clone() + term).unwrap();
-    Formula::of_map(&[z.re, z.im], &[re, im]).unwrap()
+    Formula::of_map(&[z.re, z.im], &[re, im], Cancel::never()).unwrap()
 }
 
 pub(super) fn quadratic(c: Pair) -> [Pair; 3] {
@@ -33,7 +34,7 @@ pub(super) fn quadratic(c: Pair) -> [Pair; 3] {
 }
 
 fn julia(coefficients: &[Pair], is_filled: bool) -> Julia {
-    Julia::new(formula(coefficients), is_filled).unwrap()
+    Julia::new(formula(coefficients), is_filled, Cancel::never()).unwrap()
 }
 
 fn escapes(coefficients: &[Pair], mut z: Pair, steps: usize) -> bool {
@@ -67,7 +68,13 @@ fn survey(set: &dyn Set, view: [Interval; 2], blocks: usize) -> Vec<([Interval; 
             boxes[0].set(index, piece(view[0], 8 * (block % blocks) + index % 8));
             boxes[1].set(index, piece(view[1], 8 * (block / blocks) + 7 - index / 8));
         }
-        let all = set.classify_block(&Block { outer: &boxes, inner: Some(&boxes), wanted: u64::MAX, is_grid: true });
+        let all = set.classify_block(&Block {
+            outer: &boxes,
+            inner: Some(&boxes),
+            wanted: u64::MAX,
+            is_grid: true,
+            cancel: Cancel::never(),
+        });
         cells.extend((0..64).map(|index| {
             let [all_in, all_out, some_in, some_out] =
                 [all.all_in, all.all_out, all.some_in, all.some_out].map(|bits| bits >> index & 1 == 1);
@@ -131,7 +138,7 @@ fn no_backward_orbit_enters_a_decided_cell() {
             let [x, y] = square(z, 0.999 * radius);
             let cell = square((between(&mut random, x), between(&mut random, y)), radius);
             for set in sets.iter().filter(|_| step >= 300) {
-                let verdict = set.classify(Cell { outer: &cell, inner: None });
+                let verdict = set.classify(Cell { outer: &cell, inner: None, cancel: Cancel::never() });
                 assert!(!verdict.all_in && !verdict.all_out, "c = {c:?}, {cell:?}");
             }
         }
@@ -318,7 +325,9 @@ fn deep_zooms_of_the_mandelbrot_set_agree_with_big_integers() {
 #[test]
 fn only_polynomials_in_z_are_accepted() {
     let (x, y) = (Node::variable(), Node::variable());
-    let of = |re: Node, im: Node| Formula::of_map(&[x.clone(), y.clone()], &[re, im]).map(|formula| formula.text);
+    let of = |re: Node, im: Node| {
+        Formula::of_map(&[x.clone(), y.clone()], &[re, im], Cancel::never()).map(|formula| formula.text)
+    };
     let (re, im) = (x.square() - y.square(), Node::integer(2) * &x * &y);
     assert_eq!(of(&re - Node::ratio(1, 2), im.clone()).unwrap(), "z^2 - 1/2");
     assert!(of(&re / Node::pi(), &y * (Node::integer(2) / Node::pi() * &x)).is_ok());

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::complex::Complex;
 use super::disc::{Disc, SLACK, UNDERFLOW, UP};
+use crate::base::budget::Cancel;
 use crate::base::limits;
 use crate::graph::dag::{Cell, Set};
 use crate::math::num::{Interval, Rational};
@@ -53,6 +54,7 @@ pub(super) fn magnified_at(set: &dyn Set, point: &[Rational]) -> Option<bool> {
     let digits = point.iter().map(Rational::bits).max()? as i64;
     let radius = Rational::power_of_two(-(digits + 64).min(limits::PERTURBATION_BITS - 64));
     let magnified: Arc<dyn Set> = set.magnify(point, &radius)?;
-    let verdict = magnified.classify(Cell { outer: &[Interval::new(-1.0, 1.0); 2], inner: None });
+    let verdict =
+        magnified.classify(Cell { outer: &[Interval::new(-1.0, 1.0); 2], inner: None, cancel: Cancel::never() });
     (verdict.all_in || verdict.all_out).then_some(verdict.all_in)
 }

@@ -10,6 +10,7 @@ use super::graph::{Condensation, Graph, State, StateKind, Transition};
 use super::linear::Compiled;
 use super::system::System;
 use super::{Error, ExactAffine, Map, dimension, membership};
+use crate::base::budget::Cancel;
 use crate::base::limits::{APPROXIMATION_TRANSITIONS, ATTRACTOR_PARTS};
 use crate::graph::dag::{Node, Set};
 use crate::math::geometry::Affine;
@@ -48,8 +49,8 @@ pub(crate) enum Partition {
 
 impl Attractor {
     /// The union of the attractors of `starts`, of which there must be at least one, all in the same space.
-    pub fn new(graph: &Graph, starts: &[usize]) -> Result<Self, Error> {
-        let system = System::new(graph, starts)?;
+    pub fn new(graph: &Graph, starts: &[usize], cancel: &Cancel) -> Result<Self, Error> {
+        let system = System::new(graph, starts, cancel)?;
         Ok(Self::whole(system, graph.states[starts[0]].embedding()))
     }
 
@@ -69,12 +70,25 @@ impl Attractor {
             true => Ok(Proof::Linear(Compiled::prove(&self.system)?)),
             false => Ok(Proof::Curved(Regions::prove(&self.system)?.into())),
         };
-        self.proof.get_or_init(prove).as_ref().map_err(Clone::clone)
+        let proof = match self.proof.get() {
+            Some(known) => known,
+            None => match prove() {
+                // With more time it may succeed.
+                Err(error) if self.system.cancel.should_stop() => return Err(error),
+                proof => self.proof.get_or_init(|| proof),
+            },
+        };
+        proof.as_ref().map_err(Clone::clone)
     }
 
     /// Whether no infinite path and no condensation set can be reached.
     pub fn is_empty(&self) -> bool {
         self.system.states().is_empty()
+    }
+
+    /// The deadline of the work on it.
+    pub fn cancel(&self) -> &Cancel {
+        &self.system.cancel
     }
 
     pub fn has_condensation(&self) -> bool {
@@ -90,7 +104,7 @@ impl Attractor {
     pub fn transformed(&self, map: &ExactAffine) -> Result<Self, Error> {
         assert_eq!(map.matrix.columns(), self.ambient_dimension(), "sizes differ");
         let map = map.compose(&self.map);
-        map.enclose().ok_or(Error::Coefficient { transition: None })?;
+        map.enclose(&self.system.cancel).ok_or(Error::Coefficient { transition: None })?;
         Ok(self.with(self.paths.clone(), Arc::new(map)))
     }
 
@@ -136,7 +150,7 @@ impl Attractor {
                 return Err(Error::ApproximationDepth);
             }
         }
-        Ok(Self::whole(System::from_reduced(graph, origins)?, (*self.map).clone()))
+        Ok(Self::whole(System::from_reduced(graph, origins, &system.cancel)?, (*self.map).clone()))
     }
 
     /// If it is a union of at most `most` affine images of shapes: each shape, with its map.
@@ -250,7 +264,7 @@ impl Attractor {
     }
 
     pub(super) fn placement(&self) -> Affine {
-        self.map.enclose().expect("the map was checked when it was set")
+        self.map.enclose(Cancel::never()).expect("the map was checked when it was set")
     }
 }
 

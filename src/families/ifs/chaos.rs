@@ -64,7 +64,8 @@ impl<'a> Game<'a> {
     pub fn new(system: &'a System, seed: u64) -> Result<Self, Error> {
         let map = |(number, enclosure): (usize, &Option<Affine>)| {
             let map = &system.transitions()[number].map;
-            let curved = || Program::new(map).map(|program| FloatMap::Curved(program, map.output_dimension()));
+            let curved =
+                || Program::new(map, &system.cancel).map(|program| FloatMap::Curved(program, map.output_dimension()));
             enclosure
                 .as_ref()
                 .map(FloatMap::affine)

@@ -3,7 +3,7 @@
 //! From each vertex, products are lengthened until their norm is below 1. If that ends, every infinite path splits into
 //! such products. It ends sooner in a norm that is adapted to the matrices, so that is tried when the usual one fails.
 
-use crate::base::budget::Budget;
+use crate::base::budget::{Budget, Cancel};
 use crate::base::limits::CONTRACTION_STEPS;
 use crate::math::geometry::Matrix;
 use crate::math::num::{Interval, add_rd, add_ru, div_ru, sqrt_ru};
@@ -35,13 +35,13 @@ pub(super) struct Suspect {
 }
 
 /// Proves contraction, given the dimension of each vertex.
-pub(super) fn prove(dimensions: &[usize], edges: &[Edge]) -> Result<Contraction, Suspect> {
+pub(super) fn prove(dimensions: &[usize], edges: &[Edge], cancel: &Cancel) -> Result<Contraction, Suspect> {
     let mut leaving = vec![Vec::new(); dimensions.len()];
     edges.iter().enumerate().for_each(|(index, edge)| leaving[edge.from].push(index));
     let largest = dimensions.iter().copied().max().unwrap_or(1) as u64;
     let few = 4 * edges.len() as u64 + 64;
     let many = few + CONTRACTION_STEPS / (largest + 2).pow(3);
-    let search = |edges: &[Edge], products| gain(edges, &leaving, Budget::new(products));
+    let search = |edges: &[Edge], products| gain(edges, &leaving, Budget::until(products, cancel));
 
     if let Ok(gain) = search(edges, few) {
         return Ok(Contraction { norms: None, gain });

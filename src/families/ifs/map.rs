@@ -92,7 +92,8 @@ impl ExactAffine {
     }
 
     /// Encloses the coefficients, if all are defined and of a sensible size.
-    pub(super) fn enclose(&self) -> Option<Affine> {
+    pub(super) fn enclose(&self, cancel: &Cancel) -> Option<Affine> {
+        let enclose = |constant: &Node| enclose(constant, cancel);
         let map = Affine::new(self.matrix.map(enclose), self.offset.iter().map(enclose).collect());
         let is_sensible = |entry: &Interval| !entry.is_empty() && entry.mag() <= ATTRACTOR_MAGNITUDE;
         map.matrix.entries().iter().chain(&map.offset).all(is_sensible).then_some(map)
@@ -102,7 +103,10 @@ impl ExactAffine {
     pub(super) fn describe(&self) -> String {
         let number = |node: &Node| match node.as_constant() {
             Some(exact) => exact.to_string(),
-            None => format!("~{}", format!("{:.12}", enclose(node).mid()).replace("-0.000000000000", "0.000000000000")),
+            None => format!(
+                "~{}",
+                format!("{:.12}", enclose(node, Cancel::never()).mid()).replace("-0.000000000000", "0.000000000000")
+            ),
         };
         let list = |nodes: &[Node]| nodes.iter().map(number).collect::<Vec<_>>().join(", ");
         let rows: Vec<String> = (0..self.matrix.rows()).map(|i| format!("[{}]", list(self.matrix.row(i)))).collect();
@@ -115,12 +119,12 @@ fn dot(left: &[Node], right: &[Node]) -> Node {
 }
 
 /// Encloses a constant. The result is empty unless it is proved defined.
-pub(super) fn enclose(constant: &Node) -> Interval {
+pub(super) fn enclose(constant: &Node, cancel: &Cancel) -> Interval {
     let range = constant.range();
     if constant.is_defined_everywhere() && range.is_bounded() && range.width() <= 1e-14 * range.mag().max(0.1) {
         return range;
     }
-    match eval::number(constant, &Cancel::of_thread()) {
+    match eval::number(constant, cancel) {
         Ok(value) if value.decoration() >= Decoration::Defined => value.to_interval(),
         _ => Interval::EMPTY,
     }

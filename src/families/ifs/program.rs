@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::map::{Map, enclose};
+use crate::base::budget::Cancel;
 use crate::graph::dag::{Node, Op, Relation, postorder_within};
 use crate::math::geometry::Matrix;
 use crate::math::num::{Binary, Decoration, Interval, Real, Unary};
@@ -31,7 +32,7 @@ enum Step {
 
 impl Program {
     /// Fails on a map with a series, an iteration, a distance or a set in it.
-    pub fn new(map: &Map) -> Option<Self> {
+    pub fn new(map: &Map, cancel: &Cancel) -> Option<Self> {
         let inputs: Vec<Node> = (0..map.input_dimension()).map(|_| Node::variable()).collect();
         let outputs = map.apply(&inputs);
         let mut slots: FxHashMap<Node, usize> = inputs.iter().cloned().zip(0..).collect();
@@ -48,7 +49,7 @@ impl Program {
             let operands = if is_number(&node) { &[] } else { node.operands() };
             let at: Vec<usize> = operands.iter().map(|operand| slots[operand]).collect();
             let step = match node.op() {
-                _ if is_number(&node) => Step::Constant(enclose(&node)),
+                _ if is_number(&node) => Step::Constant(enclose(&node, cancel)),
                 Op::Unary(op) => Step::Unary(*op, at[0]),
                 Op::Binary(op) => Step::Binary(*op, at[0], at[1]),
                 Op::Compare(relation) => Step::Compare(*relation, at[0], at[1]),

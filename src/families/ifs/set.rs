@@ -104,7 +104,10 @@ impl<const N: usize, T: Tree<N>> Set for Part<N, T> {
         for index in set_bits(block.wanted) {
             let (outer, inner) = (Boxes::cell(block.outer, index), block.inner.map(|inner| Boxes::cell(inner, index)));
             let inner = inner.as_deref().filter(|inner| !inner.iter().any(|side| side.is_empty()));
-            verdicts.set(index, part.classify_with(Cell { outer: &outer, inner }, ATTRACTOR_CELL_SPLITS / 8));
+            verdicts.set(
+                index,
+                part.classify_with(Cell { outer: &outer, inner, cancel: block.cancel }, ATTRACTOR_CELL_SPLITS / 8),
+            );
         }
         verdicts
     }
@@ -178,7 +181,8 @@ impl<const N: usize, T: Tree<N>> Distance<N, T> {
             );
         }
         let tolerance = tolerance.max(DISTANCE_RESOLUTION * Self::size(cell));
-        query::distance(&self.part.whole.tree, pieces, cell, tolerance, &mut Budget::new(splits))
+        let Whole { attractor, tree, .. } = &*self.part.whole;
+        query::distance(tree, pieces, cell, tolerance, &mut Budget::until(splits, &attractor.system.cancel))
     }
 
     fn near(&self, region: Extent<N>) -> Option<Part<N, T>> {

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::graph::{Graph, State, StateKind, Transition};
 use super::map::enclose;
 use super::{Error, ExactAffine, Map};
+use crate::base::budget::Cancel;
 use crate::base::limits::STATE_DIMENSION;
 use crate::graph::dag::Node;
 use crate::math::geometry::Affine;
@@ -24,11 +25,13 @@ pub(super) struct System {
     /// For each transition, the enclosure of its map if that is affine.
     pub enclosures: Vec<Option<Affine>>,
     outgoing: Vec<Range<usize>>,
+    /// The deadline of the work that is put off until it is asked for, such as proofs and zooms.
+    pub cancel: Cancel,
 }
 
 impl System {
     /// The system for the union of the attractors of `starts`, which all lie in one space.
-    pub fn new(graph: &Graph, starts: &[usize]) -> Result<Self, Error> {
+    pub fn new(graph: &Graph, starts: &[usize], cancel: &Cancel) -> Result<Self, Error> {
         if let Some(state) = graph.states.iter().find(|state| !(1..=STATE_DIMENSION).contains(&state.dimension)) {
             return Err(Error::Dimension { dimension: state.dimension });
         }
@@ -54,26 +57,26 @@ impl System {
                     members.push(vec![transition.to]);
                     members.len() - 1
                 });
-                let map = in_free_coordinates(graph, transition, origin)?;
+                let map = in_free_coordinates(graph, transition, origin, cancel)?;
                 let (name, weight) = (transition.name.clone(), transition.weight);
                 reduced.transitions.push(Transition { from: reduced.states.len(), to, map, name, weight });
                 origins.push(origin);
             }
             reduced.states.push(graph.states[merged[0]].clone());
         }
-        Self::from_reduced(reduced, origins)
+        Self::from_reduced(reduced, origins, cancel)
     }
 
     /// The system of a graph that is already in the form described above.
-    pub fn from_reduced(graph: Graph, origins: Vec<usize>) -> Result<Self, Error> {
+    pub fn from_reduced(graph: Graph, origins: Vec<usize>, cancel: &Cancel) -> Result<Self, Error> {
         let enclosure = |(transition, &origin): (&Transition, &usize)| match &transition.map {
-            Map::Affine(map) => map.enclose().map(Some).ok_or(Error::Coefficient { transition: Some(origin) }),
+            Map::Affine(map) => map.enclose(cancel).map(Some).ok_or(Error::Coefficient { transition: Some(origin) }),
             Map::Curved { .. } => Ok(None),
         };
         let enclosures = graph.transitions.iter().zip(&origins).map(enclosure).collect::<Result<_, _>>()?;
         let first = |state: usize| graph.transitions.partition_point(|transition| transition.from < state);
         let outgoing = (0..graph.states.len()).map(|state| first(state)..first(state + 1)).collect();
-        Ok(Self { graph, origins, enclosures, outgoing })
+        Ok(Self { graph, origins, enclosures, outgoing, cancel: cancel.for_keeping() })
     }
 
     pub fn states(&self) -> &[State] {
@@ -133,14 +136,14 @@ fn check_sizes(graph: &Graph, transition: &Transition, origin: usize) -> Result<
     if given == needed { Ok(()) } else { Err(Error::Sizes { transition: origin, given, needed }) }
 }
 
-fn in_free_coordinates(graph: &Graph, transition: &Transition, origin: usize) -> Result<Map, Error> {
+fn in_free_coordinates(graph: &Graph, transition: &Transition, origin: usize, cancel: &Cancel) -> Result<Map, Error> {
     let (from, to) = (&graph.states[transition.from], &graph.states[transition.to]);
     let mut map = transition.map.clone();
     if to.is_barycentric() {
         map = map.compose(&Map::Affine(to.embedding()));
     }
     if let StateKind::Barycentric = from.kind {
-        if !matches!(&map, Map::Affine(map) if lands_on_barycentric_plane(map)) {
+        if !matches!(&map, Map::Affine(map) if lands_on_barycentric_plane(map, cancel)) {
             return Err(Error::NotBarycentric { transition: origin, state: from.name.clone() });
         }
         map = Map::Affine(from.projection()).compose(&map);
@@ -149,8 +152,9 @@ fn in_free_coordinates(graph: &Graph, transition: &Transition, origin: usize) ->
 }
 
 /// Whether the coordinates of every image sum to 1: exactly for rational coefficients, else to within rounding.
-fn lands_on_barycentric_plane(map: &ExactAffine) -> bool {
-    let is_zero = |sum: Node| sum.as_constant().map_or_else(|| enclose(&sum).contains_zero(), |sum| sum.is_zero());
+fn lands_on_barycentric_plane(map: &ExactAffine, cancel: &Cancel) -> bool {
+    let is_zero =
+        |sum: Node| sum.as_constant().map_or_else(|| enclose(&sum, cancel).contains_zero(), |sum| sum.is_zero());
     is_zero(Node::sum(map.offset.iter().cloned()) - Node::integer(1))
         && (0..map.matrix.columns()).all(|j| is_zero(Node::sum(map.matrix.column(j))))
 }

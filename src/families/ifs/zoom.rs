@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::linear::Branches;
 use super::{ExactAffine, Map, system::System};
-use crate::base::budget::Budget;
+use crate::base::budget::{Budget, Cancel};
 use crate::base::limits::ZOOM_STEPS;
 use crate::graph::dag::Node;
 use crate::graph::eval::Evaluator;
@@ -66,7 +66,7 @@ pub(super) fn pieces_in_view(
     let child = |number: usize| system.affine(number).compose(&branches.out_of_cube(system.transitions()[number].to));
     let children: Vec<Affine> = (0..system.transitions().len()).map(child).collect();
     // Products of interval matrices lose up to half a bit at each turn, which only a trial can tell.
-    let mut budget = Budget::new(ZOOM_STEPS);
+    let mut budget = Budget::until(ZOOM_STEPS, &system.cancel);
     for spare_bits in (0..6).map(|attempt| (128 + exponent as usize / 2) << (2 * attempt)) {
         let mut descent = Descent {
             system,
@@ -75,7 +75,7 @@ pub(super) fn pieces_in_view(
             maps: FxHashMap::default(),
             children: &children,
         };
-        let root = enclose(&view, descent.bits)?;
+        let root = enclose(&view, descent.bits, &system.cancel)?;
         let mut pieces = Vec::new();
         for path in paths {
             let whole = BigPiece { state: 0, map: root.clone(), exponent };
@@ -139,7 +139,7 @@ impl Descent<'_> {
     fn child(&mut self, piece: &BigPiece, number: usize) -> Option<BigPiece> {
         let (transition, bits) = (&self.system.transitions()[number], self.bits);
         if let (false, Map::Affine(map)) = (self.maps.contains_key(&number), &transition.map) {
-            self.maps.insert(number, enclose(map, bits)?);
+            self.maps.insert(number, enclose(map, bits, &self.system.cancel)?);
         }
         let (outer, inner) = (&piece.map, self.maps.get(&number)?);
         let entry = |i: usize, j: usize| {
@@ -174,11 +174,12 @@ impl BigPiece {
     }
 }
 
-fn enclose(map: &ExactAffine, bits: usize) -> Option<BigMap> {
+fn enclose(map: &ExactAffine, bits: usize, cancel: &Cancel) -> Option<BigMap> {
     let rows = map.offset.iter().enumerate().flat_map(|(i, offset)| map.matrix.row(i).iter().chain([offset]));
     let values = Evaluator::<BigInterval>::new(&rows.cloned().collect::<Vec<_>>(), &[])
         .ok()?
         .with_bits(bits)
+        .with_cancel(cancel)
         .numbers(&[])
         .ok()?;
     let columns = map.matrix.columns() + 1;

@@ -6,7 +6,6 @@
 use rustc_hash::FxHashMap;
 
 use super::{Data, Interpolant};
-use crate::base::budget::Cancel;
 use crate::graph::dag::Node;
 use crate::graph::eval;
 use crate::math::num::Interval;
@@ -33,7 +32,7 @@ impl Data {
         let rise = |row: usize| &self.values[(row, 0)] - &self.values[(0, 0)];
         let (length, height) = (run(self.pieces()), rise(self.pieces()));
         let on_line = (1..self.pieces()).map(|row| (rise(row) * &length).equals(&(run(row) * &height)));
-        eval::decide(&on_line.reduce(|all, next| all.and(&next))?, &Cancel::of_thread()).ok()?.truth
+        eval::decide(&on_line.reduce(|all, next| all.and(&next))?, &self.cancel).ok()?.truth
     }
 
     fn solve_for_dimension(&self) -> Node {

@@ -1,5 +1,6 @@
 //! Why data and factors define no interpolant. Fields count rows and pieces from 0, and messages from 1.
 
+use crate::base::budget::Cancel;
 use crate::base::limits::{INTERPOLANT_COMPONENTS, INTERPOLANT_MAGNITUDE};
 use crate::graph::dag::Node;
 
@@ -86,6 +87,8 @@ fn rounded(number: f64) -> f64 {
 pub(super) fn spell(number: &Node) -> String {
     match number.as_constant() {
         Some(exact) => exact.to_exact_decimal().unwrap_or_else(|| exact.to_string()),
-        None => format!("~{}", super::finite(number).map_or(f64::NAN, |value| value.to_interval().mid())),
+        None => {
+            format!("~{}", super::finite(number, Cancel::never()).map_or(f64::NAN, |value| value.to_interval().mid()))
+        }
     }
 }

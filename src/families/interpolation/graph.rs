@@ -8,7 +8,8 @@ use crate::math::geometry::Matrix;
 impl Interpolant {
     /// The points (t, f(t)).
     pub fn graph(&self) -> Result<Attractor, ifs::Error> {
-        self.graph.get_or_init(|| self.data.graph()).clone()
+        let graph = self.graph.get().cloned().map_or_else(|| self.data.graph(), Ok)?;
+        Ok(self.graph.get_or_init(|| graph).clone())
     }
 
     /// Some coordinates of the graph, in the order given. Coordinate 0 is t.
@@ -52,6 +53,6 @@ impl Data {
             0 => chord[row].clone(),
             _ => Node::integer(i64::from(row == column)),
         });
-        Attractor::new(&graph, &[state])?.transformed(&ExactAffine { matrix, offset: start })
+        Attractor::new(&graph, &[state], &self.cancel)?.transformed(&ExactAffine { matrix, offset: start })
     }
 }

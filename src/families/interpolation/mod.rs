@@ -27,7 +27,7 @@ pub(crate) use error::Error;
 
 use crate::base::budget::Cancel;
 use crate::base::limits::{INTERPOLANT_COMPONENTS, INTERPOLANT_MAGNITUDE};
-use crate::families::ifs::{self, Attractor};
+use crate::families::ifs::Attractor;
 use crate::graph::dag::{Function, Node};
 use crate::graph::eval;
 use crate::math::geometry::Matrix;
@@ -39,7 +39,7 @@ use outline::Outline;
 pub(crate) struct Interpolant {
     data: Arc<Data>,
     components: Vec<Arc<dyn Function>>,
-    graph: OnceLock<Result<Attractor, ifs::Error>>,
+    graph: OnceLock<Attractor>,
 }
 
 /// What defines an interpolant, checked.
@@ -51,12 +51,14 @@ struct Data {
     /// One for all pieces, or one for each.
     factors: Vec<Matrix<Node>>,
     outline: Outline,
+    cancel: Cancel,
 }
 
 impl Interpolant {
     /// `points` has a row for each point: the abscissa, then the value's components. `factors` has one square matrix
     /// for all pieces, or one for each. Every entry must be a closed node.
-    pub fn new(points: &Matrix<Node>, factors: Vec<Matrix<Node>>) -> Result<Self, Error> {
+    pub fn new(points: &Matrix<Node>, factors: Vec<Matrix<Node>>, cancel: &Cancel) -> Result<Self, Error> {
+        let finite = |number: &Node| finite(number, cancel);
         let (count, width) = (points.rows(), points.columns().saturating_sub(1));
         if count < 3 {
             return Err(Error::TooFewPoints { count });
@@ -81,10 +83,10 @@ impl Interpolant {
             |row| points.row(row).iter().map(finite).collect::<Option<_>>().ok_or(Error::Undefined { row });
         let numbers = Matrix::from_rows((0..count).map(enclose_row).collect::<Result<_, _>>()?);
         let abscissae = points.column(0);
-        check_order(&abscissae)?;
+        check_order(&abscissae, cancel)?;
         let outline = Outline::new(&numbers, enclosed_factors)?;
         let values = Matrix::from_fn(count, width, |row, component| points[(row, component + 1)].clone());
-        let data = Arc::new(Data { abscissae, values, factors, outline });
+        let data = Arc::new(Data { abscissae, values, factors, outline, cancel: cancel.for_keeping() });
         let component = |index| Arc::new(Component::new(data.clone(), index)) as Arc<dyn Function>;
         Ok(Self { components: (0..width).map(component).collect(), data, graph: OnceLock::new() })
     }
@@ -124,14 +126,13 @@ impl Data {
 }
 
 /// The value of a closed node, if it is proved defined and of a sensible size.
-fn finite(number: &Node) -> Option<Scalar> {
-    let value = eval::number(number, &Cancel::of_thread()).ok()?;
+fn finite(number: &Node, cancel: &Cancel) -> Option<Scalar> {
+    let value = eval::number(number, cancel).ok()?;
     (value.decoration() >= Decoration::Defined && value.to_interval().mag() <= INTERPOLANT_MAGNITUDE).then_some(value)
 }
 
-fn check_order(abscissae: &[Node]) -> Result<(), Error> {
-    let holds =
-        |condition: Node| eval::decide(&condition, &Cancel::of_thread()).is_ok_and(|found| found.truth == Some(true));
+fn check_order(abscissae: &[Node], cancel: &Cancel) -> Result<(), Error> {
+    let holds = |condition: Node| eval::decide(&condition, cancel).is_ok_and(|found| found.truth == Some(true));
     for (row, (before, after)) in (1..).zip(abscissae.iter().zip(&abscissae[1..])) {
         if before.range().hi() < after.range().lo() || holds(before.less(after)) {
             continue;

@@ -4,6 +4,7 @@ use num_rational::BigRational;
 use num_traits::Zero;
 
 use super::*;
+use crate::base::budget::Cancel;
 use crate::graph::dag::Cell;
 use crate::math::num::Rational;
 
@@ -40,7 +41,12 @@ impl Sample {
     }
 
     fn interpolant(&self) -> Interpolant {
-        Interpolant::new(&nodes(&self.points), self.factors.iter().map(|factor| nodes(factor)).collect()).unwrap()
+        Interpolant::new(
+            &nodes(&self.points),
+            self.factors.iter().map(|factor| nodes(factor)).collect(),
+            Cancel::never(),
+        )
+        .unwrap()
     }
 
     fn map(&self, piece: usize, point: &[BigRational]) -> Vec<BigRational> {
@@ -69,6 +75,7 @@ fn simple(points: &[(Node, Node)], factors: &[Node]) -> Result<Interpolant, Erro
     Interpolant::new(
         &Matrix::from_rows(rows),
         factors.iter().map(|d| Matrix::from_rows(vec![vec![d.clone()]])).collect(),
+        Cancel::never(),
     )
 }
 
@@ -117,9 +124,9 @@ fn the_graph_holds_the_images_of_its_data_and_nothing_far_above() {
         for _ in 0..8 {
             let mut outer: Vec<Interval> =
                 sample.point_of_graph(&mut random).iter().map(|at| ours(at).enclose()).collect();
-            assert!(!graph.classify(Cell { outer: &outer, inner: None }).all_out, "{outer:?}");
+            assert!(!graph.classify(Cell { outer: &outer, inner: None, cancel: Cancel::never() }).all_out, "{outer:?}");
             outer[1] += Interval::point(0.25 * graph.extent()[1].width());
-            assert!(graph.classify(Cell { outer: &outer, inner: None }).all_out, "{outer:?}");
+            assert!(graph.classify(Cell { outer: &outer, inner: None, cancel: Cancel::never() }).all_out, "{outer:?}");
         }
     }
 }

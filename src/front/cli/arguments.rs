@@ -69,7 +69,8 @@ impl Deadline {
     /// Starts the clock. The handle stops at the timeout, and at Ctrl-C.
     pub fn start(&self) -> Cancel {
         let stop = console::interruption();
-        self.timeout.map_or(stop.clone(), |timeout| stop.with_timeout(timeout))
+        self.timeout.inspect(|timeout| stop.set_timeout(*timeout));
+        stop
     }
 }
 

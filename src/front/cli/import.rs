@@ -6,9 +6,9 @@ use std::path::Path;
 use super::arguments::Import;
 use super::{Failure, console, report};
 use crate::base::diagnostic::{Diagnostic, Sources, did_you_mean};
+use crate::base::host::read_bounded;
 use crate::language::import::{ImportError, Library};
 use crate::language::interpreter::{Error, Script, unreadable};
-use crate::language::lower::read_bounded;
 
 /// Which part of a library becomes the script.
 #[derive(Clone, Copy)]

@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 use super::arguments::Render;
 use super::input::Input;
 use super::{Failure, console, report};
+use crate::base::host::resolve;
 use crate::front::terminal::outcome;
-use crate::language::interpreter::{RenderOptions, resolve};
+use crate::language::interpreter::RenderOptions;
 use crate::output::export::Format;
 
 pub(super) fn render(arguments: &Render) -> Result<(), Failure> {

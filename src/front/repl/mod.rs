@@ -21,10 +21,10 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use crate::base::budget::Cancel;
-use crate::base::budget::STACK_BYTES;
 use crate::base::diagnostic::Diagnostic;
-use crate::front::terminal::{console, report};
-use crate::language::interpreter::{Error, Script, no_thread};
+use crate::base::{host, limits};
+use crate::front::terminal::{console, no_thread, report};
+use crate::language::interpreter::{Error, Script};
 use session::Session;
 
 /// How long work has to notice Ctrl-C. After that the prompt returns without it.
@@ -58,8 +58,9 @@ impl Repl {
         let (sender, receiver) = mpsc::channel();
         self.set_running(Some(cancel.clone()));
         std::thread::Builder::new()
-            .stack_size(STACK_BYTES)
-            .spawn(move || _ = sender.send(draft.submit(&input).map(|()| draft)))
+            .spawn(move || {
+                _ = sender.send(host::with_stack(limits::LOWERING_STACK, || draft.submit(&input)).map(|()| draft))
+            })
             .map_err(no_thread)?;
         let outcome = loop {
             let is_last_wait = cancel.is_cancelled();

@@ -4,7 +4,8 @@ use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
 use crate::base::diagnostic::FileId;
-use crate::language::interpreter::{Script, resolve};
+use crate::base::host::resolve;
+use crate::language::interpreter::Script;
 use crate::syntax::ast::StatementKind;
 use crate::syntax::tokens::{TokenKind, tokens};
 use crate::syntax::{format, parse};

@@ -55,6 +55,10 @@ struct Image {
     colors: Vec<Color>,
 }
 
+pub(crate) fn no_thread(cause: std::io::Error) -> interpreter::Error {
+    Error::plain(format!("cannot start a thread: {cause}")).into()
+}
+
 /// The number of characters in a line.
 pub(crate) fn columns() -> usize {
     detect::screen().columns as usize

@@ -14,9 +14,11 @@ use notify::{RecommendedWatcher, RecursiveMode, Watcher};
 
 use super::state::{Board, Run};
 use crate::base::budget::Cancel;
-use crate::base::budget::STACK_BYTES;
+use crate::base::host::resolve;
+use crate::base::limits::THREAD_STACK;
+use crate::front::terminal::no_thread;
 use crate::front::terminal::report;
-use crate::language::interpreter::{Error, Interpreter, Script, no_thread, resolve};
+use crate::language::interpreter::{Error, Interpreter, Script};
 
 /// A save can be several steps, such as emptying a file and then filling it. It is taken to be over after this long.
 const SETTLING: Duration = Duration::from_millis(12);
@@ -94,7 +96,7 @@ impl Follower {
             _ = sender
                 .send(Message::Finished(cancel, Box::new(Script::open(file).and_then(|text| Run::new(base, text)))));
         };
-        if let Err(error) = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(run) {
+        if let Err(error) = std::thread::Builder::new().stack_size(THREAD_STACK).spawn(run) {
             self.publish(Err(no_thread(error)));
         }
     }

@@ -12,7 +12,6 @@ use tiny_http::{Method, Request, StatusCode};
 use super::frame;
 use super::state::{Board, error_text};
 use crate::base::budget::Cancel;
-use crate::base::budget::STACK_BYTES;
 use crate::base::limits;
 
 const HTML: &str = "text/html; charset=utf-8";
@@ -57,7 +56,7 @@ pub(super) fn run(listener: std::net::TcpListener, board: Arc<Board>) -> io::Res
         }
         let (server, is_busy) = (server.clone(), Arc::strong_count(&server) > limits::VIEWER_REQUESTS);
         let busy = || (503, format!("the viewer is at the limit on requests at once, {}", limits::VIEWER_REQUESTS));
-        std::thread::Builder::new().stack_size(STACK_BYTES).spawn(move || {
+        std::thread::Builder::new().stack_size(limits::THREAD_STACK).spawn(move || {
             let answer = if is_busy { Err(busy()) } else { server.route(&mut request) };
             // The page may have given the request up.
             _ = respond(request, answer);

@@ -35,7 +35,7 @@ pub(crate) trait Set: Any + Send + Sync {
             let outer = Boxes::cell(block.outer, index);
             let inner = block.inner.map(|inner| Boxes::cell(inner, index));
             let inner = inner.as_deref().filter(|inner| !inner.iter().any(|side| side.is_empty()));
-            verdicts.set(index, self.classify(Cell { outer: &outer, inner }));
+            verdicts.set(index, self.classify(Cell { outer: &outer, inner, cancel: block.cancel }));
         }
         verdicts
     }
@@ -131,6 +131,8 @@ pub(crate) struct Cell<'a> {
     pub outer: &'a [Interval],
     /// Lies within the cell, so a witness must be found here. Absent when a witness would be of no use.
     pub inner: Option<&'a [Interval]>,
+    /// For a set whose answer may take long.
+    pub cancel: &'a Cancel,
 }
 
 /// The cells of a block, each between two boxes as in [`Cell`], with one [`Boxes`] for each coordinate.
@@ -144,6 +146,7 @@ pub(crate) struct Block<'a> {
     /// The first coordinate depends on the column alone and rises with it, the second depends on the row alone and
     /// falls with it, and any others are the same in every cell. Neighbours may overlap or be equal.
     pub is_grid: bool,
+    pub cancel: &'a Cancel,
 }
 
 /// A sheet of 8×8 blocks of closed square cells, as a set in the plane sees it.

@@ -9,7 +9,7 @@ use std::slice;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::{EvalError, Evaluator};
-use crate::base::budget::Budget;
+use crate::base::budget::{Budget, Cancel};
 use crate::graph::dag::Node;
 use crate::math::num::{Binary, Decoration, Interval, Rational, Real, Scalar, Signs, Unary};
 
@@ -21,8 +21,12 @@ const MAX_CASES: usize = 48;
 pub(crate) struct Branching(Evaluator<Sided>);
 
 impl Branching {
-    pub fn new(shape: &Node, max_terms: u64) -> Result<Self, EvalError> {
-        Ok(Self(Evaluator::new(slice::from_ref(shape), &Node::coordinates(2))?.with_max_terms(max_terms)))
+    pub fn new(shape: &Node, max_terms: u64, cancel: &Cancel) -> Result<Self, EvalError> {
+        Ok(Self(
+            Evaluator::new(slice::from_ref(shape), &Node::coordinates(2))?
+                .with_max_terms(max_terms)
+                .with_cancel(cancel),
+        ))
     }
 
     /// Whether the shape meets the closed cell, if that can be proved. Each case takes a step of the budget.

@@ -31,7 +31,7 @@ impl<N: Real> Evaluator<N> {
             max_terms: limits::SERIES_TERMS,
             folds_exactly: false,
             max_steps: limits::EVALUATION_STEPS,
-            cancel: Cancel::of_thread(),
+            cancel: Cancel::new(),
             spent: 0,
             next_check: 0,
             open_series: 0,
@@ -176,8 +176,8 @@ impl<N: Real> Machine<N> {
                 Work::Apply(op, slots) => {
                     let operands: SmallVec<[&Value<N>; 3]> = slots.iter().map(|slot| &self.values[*slot]).collect();
                     let result = match self.program.vague[*out] {
-                        true => value::apply_blurred(op, &operands, self.bits),
-                        false => value::apply(op, &operands, self.bits),
+                        true => value::apply_blurred(op, &operands, self.bits, &self.cancel),
+                        false => value::apply(op, &operands, self.bits, &self.cancel),
                     };
                     drop(operands);
                     self.spend(self.cost(op, &result))?;

@@ -2,6 +2,7 @@
 
 use smallvec::SmallVec;
 
+use crate::base::budget::Cancel;
 use crate::graph::dag::{Cell, Function, Op, Relation, Set};
 use crate::math::num::{Binary, Decoration, Interval, Rational, Real, Scalar};
 
@@ -69,7 +70,7 @@ pub(super) fn anything<N: Real>() -> Scalar<N> {
 }
 
 /// [`apply`] for a vague node. See [`Real::blurred`].
-pub(super) fn apply_blurred<N: Real>(op: &Op, operands: &[&Value<N>], bits: usize) -> Value<N> {
+pub(super) fn apply_blurred<N: Real>(op: &Op, operands: &[&Value<N>], bits: usize, cancel: &Cancel) -> Value<N> {
     let blur = |operand: &&Value<N>| match operand {
         Value::Number(Scalar::Enclosed(range, decoration)) => {
             Some(Value::Number(Scalar::Enclosed(range.blurred()?, *decoration)))
@@ -79,11 +80,11 @@ pub(super) fn apply_blurred<N: Real>(op: &Op, operands: &[&Value<N>], bits: usiz
     let blurred: SmallVec<[Option<Value<N>>; 3]> = operands.iter().map(blur).collect();
     let operands: SmallVec<[&Value<N>; 3]> =
         blurred.iter().zip(operands).map(|(blurred, operand)| blurred.as_ref().unwrap_or(operand)).collect();
-    apply(op, &operands, bits)
+    apply(op, &operands, bits, cancel)
 }
 
 /// Applies any operation but a binder or an input.
-pub(super) fn apply<N: Real>(op: &Op, operands: &[&Value<N>], bits: usize) -> Value<N> {
+pub(super) fn apply<N: Real>(op: &Op, operands: &[&Value<N>], bits: usize, cancel: &Cancel) -> Value<N> {
     let number = |position: usize| operands[position].number();
     let truth = |position: usize| operands[position].truth();
     let numbers = || operands.iter().map(|operand| operand.number()).collect::<SmallVec<[_; 3]>>();
@@ -113,7 +114,7 @@ pub(super) fn apply<N: Real>(op: &Op, operands: &[&Value<N>], bits: usize) -> Va
         Op::Not => return Value::Truth(Truth { value: truth(0).value.map(|holds| !holds), ..truth(0) }),
         Op::And => return Value::Truth(truth(0).join(false, truth(1))),
         Op::Or => return Value::Truth(truth(0).join(true, truth(1))),
-        Op::Member(set) => return Value::Truth(member(set.as_ref(), &numbers())),
+        Op::Member(set) => return Value::Truth(member(set.as_ref(), &numbers(), cancel)),
         Op::Coordinate(_) | Op::Variable(_) | Op::Bound(_) | Op::Fold(..) | Op::Iterate => {
             unreachable!("the program gives inputs and binders steps of their own")
         }
@@ -124,12 +125,12 @@ fn compare<N: Real>(relation: Relation, left: &Scalar<N>, right: &Scalar<N>, bit
     Truth::of_test(&[left, right], || relation.decide(left.binary(Binary::Sub, right, bits).sign()))
 }
 
-fn member<N: Real>(set: &dyn Set, point: &[&Scalar<N>]) -> Truth {
+fn member<N: Real>(set: &dyn Set, point: &[&Scalar<N>], cancel: &Cancel) -> Truth {
     Truth::of_test(point, || {
         let exact: Option<Vec<Rational>> = point.iter().map(|part| part.exact().cloned()).collect();
         exact.and_then(|exact| set.contains(&exact)).or_else(|| {
             let outer: SmallVec<[Interval; 3]> = point.iter().map(|part| part.to_interval()).collect();
-            let verdict = set.classify(Cell { outer: &outer, inner: None });
+            let verdict = set.classify(Cell { outer: &outer, inner: None, cancel });
             (verdict.all_in || verdict.all_out).then_some(verdict.all_in)
         })
     })

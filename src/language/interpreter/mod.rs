@@ -8,33 +8,27 @@ mod animation;
 mod error;
 mod graph;
 mod options;
-mod paths;
 mod picture;
 mod recipe;
 mod rendered;
 mod scene;
 mod script;
-mod threads;
 
 use std::sync::Arc;
 use std::time::Duration;
 
 use crate::base::budget::Cancel;
 use crate::base::diagnostic::{Diagnostic, FileId, abbreviate, did_you_mean, one_of};
-use crate::base::limits;
+use crate::base::{host, limits};
 use crate::language::lower::{self, Answer, Environment, Lowerer, Operand, Overrides, Printer, Role};
 use crate::output::render::timed;
 use crate::syntax;
 pub use error::Error;
 pub use options::RenderOptions;
-pub(crate) use paths::{is_same_file, resolve};
 pub(crate) use recipe::Recipe;
 pub use rendered::Rendered;
 pub use script::Script;
 pub(crate) use script::unreadable;
-pub(crate) use threads::no_thread;
-#[cfg(any(fuzzing, test))]
-pub(crate) use threads::with_large_stack;
 
 /// How long a script and its framing may run past a deadline. Without them, even a picture that is all unknown would
 /// not have the view and the size that were meant, and the bounds that a measure has reached could not be printed.
@@ -62,8 +56,8 @@ impl Interpreter {
         Self::default()
     }
 
-    /// A handle with which another thread can interrupt the work of this interpreter and its clones. It cannot be
-    /// reset, so after that a new interpreter is needed.
+    /// A handle with which another thread can interrupt the work of this interpreter and its clones. After
+    /// [`Cancel::reset`] the interpreter goes on as it was.
     pub fn cancel_handle(&self) -> Cancel {
         self.cancel.clone()
     }
@@ -165,7 +159,8 @@ impl Interpreter {
             let result = work(&mut lowerer).map_err(|error| lowerer.diagnostics.push(error)).ok();
             (result.filter(|_| !lowerer.has_failed()), lowerer.environment, lowerer.diagnostics)
         };
-        let (result, environment, diagnostics) = timed(&mut self.seconds, || threads::with_deadline(&cancel, run))?;
+        let (result, environment, diagnostics) =
+            timed(&mut self.seconds, || host::with_stack(limits::LOWERING_STACK, run));
         let Some(result) = result else {
             return Err(Error::new(diagnostics, &environment, self.cancel.is_cancelled()));
         };

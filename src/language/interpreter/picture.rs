@@ -3,8 +3,9 @@
 use std::path::PathBuf;
 
 use super::scene::arbitrary_range;
-use super::{Error, Interpreter, Recipe, RenderOptions, Rendered, is_same_file};
+use super::{Error, Interpreter, Recipe, RenderOptions, Rendered};
 use crate::base::diagnostic::Diagnostic;
+use crate::base::host::is_same_file;
 use crate::graph::eval::EvalError;
 use crate::output::export::{self, Format, Targets};
 use crate::output::mesh::MeshFacts;

@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 
 use super::Error;
 use crate::base::diagnostic::{Diagnostic, Source};
-use crate::language::lower::{self, check_source_size, decode_script, read_bounded};
+use crate::base::host::read_bounded;
+use crate::language::lower::{self, check_source_size, decode_script};
 
 /// The source of a script.
 #[derive(Clone, Debug)]

@@ -1,7 +1,7 @@
 //! The files that a script reads.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::io::{self, Read};
+use std::io;
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Lowerer, Result};
 use crate::base::diagnostic::{Diagnostic, FileId, Span, abbreviate};
-use crate::base::limits;
+use crate::base::{host, limits};
 
 /// What has been read. A file's key is its path from the main script's folder, with `/` between the parts.
 #[derive(Clone, Default)]
@@ -37,19 +37,6 @@ pub(crate) struct File {
     pub path: PathBuf,
     pub bytes: Arc<[u8]>,
     pub(super) key: String,
-}
-
-/// Reads to the end, or fails at the limit on input files.
-pub(crate) fn read_bounded(reader: impl Read) -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    reader.take(limits::INPUT_BYTES as u64 + 1).read_to_end(&mut bytes)?;
-    if bytes.len() > limits::INPUT_BYTES {
-        return Err(io::Error::other(format!(
-            "it is past the limit on input files, {} MiB",
-            limits::INPUT_BYTES >> 20
-        )));
-    }
-    Ok(bytes)
 }
 
 pub(crate) fn check_source_size(name: &str, bytes: usize) -> Result<()> {
@@ -107,14 +94,6 @@ fn key(asker: &str, written: &str) -> String {
     parts.iter().collect::<PathBuf>().to_string_lossy().replace('\\', "/")
 }
 
-fn read_regular_file(path: &Path) -> io::Result<Vec<u8>> {
-    // Opening a pipe or a device could wait for ever.
-    if !path.metadata()?.is_file() {
-        return Err(io::Error::other("it is not a regular file"));
-    }
-    read_bounded(std::fs::File::open(path)?)
-}
-
 impl Lowerer<'_> {
     /// Reads the file that a script names at `span`. Every file that a script reads comes through here.
     pub fn read_file(&mut self, written: &str, span: Span) -> Result<File> {
@@ -133,7 +112,7 @@ impl Lowerer<'_> {
         if files.named.insert(path.clone()) {
             files.paths.push(path.clone());
         }
-        let bytes: Arc<[u8]> = read_regular_file(&path)
+        let bytes: Arc<[u8]> = host::read_regular_file(&path)
             .map_err(|error| match error.kind() {
                 io::ErrorKind::NotFound => {
                     fail(&"there is no such file").help(match path.with_extension("frac").is_file() {

@@ -28,14 +28,14 @@ use std::sync::Arc;
 
 use crate::base::budget::Cancel;
 use crate::base::diagnostic::{Diagnostic, Sources, Span};
-use crate::base::limits;
+use crate::base::{host, limits};
 use crate::graph::dag::Node;
 use crate::output::render::Paint;
 use crate::syntax::ast::Expression;
 pub(crate) use answers::PRINTED_DIGITS;
 pub use answers::{Answer, Enclosure};
 pub(crate) use expressions::Globals;
-pub(crate) use files::{Files, check_source_size, decode_script, read_bounded};
+pub(crate) use files::{Files, check_source_size, decode_script};
 pub(crate) use statements::{Parameter, Role, VIEW_OPTIONS, ViewSettings};
 use values::compare;
 pub(crate) use values::{Context, Function, Named, Operand, Result, SHOW_OPTIONS, Shown, Value};
@@ -200,9 +200,9 @@ impl<'a> Lowerer<'a> {
     /// Runs `work` one level deeper in the call stack.
     fn deeper<T>(&mut self, span: Span, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         self.spend(1, span)?;
-        if self.depth >= limits::LOWERING_DEPTH {
+        if self.depth >= limits::LOWERING_DEPTH || !host::has_stack_left() {
             self.fault = Some(Fault::Fatal);
-            let message = format!("calls are past the limit on their depth, {} levels", limits::LOWERING_DEPTH);
+            let message = format!("calls are past the limit on their depth, {} levels", self.depth);
             return Err(Diagnostic::error(message).at(span).help("to repeat a function, write `f^k`"));
         }
         self.depth += 1;

@@ -13,7 +13,7 @@ mod tests;
 use dashu_base::BitTest;
 use dashu_int::UBig;
 
-use crate::base::budget::Budget;
+use crate::base::budget::{Budget, Cancel};
 use crate::base::limits::{AUTOMATON_STATES, AUTOMATON_STEPS, WORD_COUNT_STEPS};
 
 pub(crate) use nfa::Nfa;
@@ -58,8 +58,8 @@ impl Language {
     }
 
     /// The exact number of words of `length` letters.
-    pub fn count_words(&self, length: u64) -> Result<UBig, LanguageError> {
-        let mut budget = Budget::new(WORD_COUNT_STEPS);
+    pub fn count_words(&self, length: u64, cancel: &Cancel) -> Result<UBig, LanguageError> {
+        let mut budget = Budget::until(WORD_COUNT_STEPS, cancel);
         // counts[q] is the number of words, of the length reached so far, that state q accepts.
         let mut counts: Vec<UBig> = self.states.iter().map(|state| UBig::from(u8::from(state.is_final))).collect();
         for _ in 0..length {

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::minimize::minimize;
 use super::{Language, LanguageError, Letter, State};
-use crate::base::budget::Budget;
+use crate::base::budget::{Budget, Cancel};
 use crate::base::limits::{AUTOMATON_STATES, AUTOMATON_STEPS};
 
 /// The cost of a stored transition, in steps. It keeps memory in check as well as time.
@@ -75,16 +75,16 @@ impl Nfa {
     }
 
     /// Makes the states `exits` final, and returns the language.
-    pub(super) fn finish(mut self, exits: &[usize]) -> Result<Language, LanguageError> {
+    pub(super) fn finish(mut self, exits: &[usize], cancel: &Cancel) -> Result<Language, LanguageError> {
         exits.iter().for_each(|&exit| self.states[exit].is_final = true);
-        self.language()
+        self.language(cancel)
     }
 
     /// The words that lead from a start to a final state.
-    pub fn language(&self) -> Result<Language, LanguageError> {
+    pub fn language(&self, cancel: &Cancel) -> Result<Language, LanguageError> {
         let mut seen = vec![false; self.states.len()];
         let start = self.closure(self.starts.clone(), &mut seen, &mut Budget::new(u64::MAX));
-        explore(start, |subset, budget| {
+        explore(start, cancel, |subset, budget| {
             let members = || subset.iter().map(|&state| &self.states[state as usize]);
             let mut moves: Vec<_> = members().flat_map(|state| state.transitions.iter().copied()).collect();
             budget.spend(4 * moves.len() as u64);
@@ -125,9 +125,10 @@ impl Nfa {
 /// `visit` tells whether a key is final, and gives its successors sorted by letter.
 pub(super) fn explore<Key: Clone + Eq + Hash>(
     start: Key,
+    cancel: &Cancel,
     mut visit: impl FnMut(&Key, &mut Budget) -> (bool, Vec<(Letter, Key)>),
 ) -> Result<Language, LanguageError> {
-    let mut budget = Budget::new(AUTOMATON_STEPS);
+    let mut budget = Budget::until(AUTOMATON_STEPS, cancel);
     let mut numbers = FxHashMap::from_iter([(start.clone(), 0)]);
     let mut pending = std::collections::VecDeque::from([start]);
     let mut states = Vec::new();

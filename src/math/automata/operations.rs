@@ -3,6 +3,7 @@
 use super::minimize::minimize;
 use super::nfa::explore;
 use super::{Language, LanguageError, Letter, Nfa, State};
+use crate::base::budget::Cancel;
 
 impl Language {
     /// The language whose only word is empty.
@@ -19,27 +20,27 @@ impl Language {
     }
 
     /// The words of any of `languages`.
-    pub fn union(languages: &[Self]) -> Result<Self, LanguageError> {
+    pub fn union(languages: &[Self], cancel: &Cancel) -> Result<Self, LanguageError> {
         let (mut nfa, start) = started()?;
         let mut exits = Vec::new();
         for language in languages {
             exits.extend(nfa.append(&[start], language)?);
         }
-        nfa.finish(&exits)
+        nfa.finish(&exits, cancel)
     }
 
     /// A word of each of `languages`, one after another.
-    pub fn concatenation(languages: &[Self]) -> Result<Self, LanguageError> {
+    pub fn concatenation(languages: &[Self], cancel: &Cancel) -> Result<Self, LanguageError> {
         let (mut nfa, start) = started()?;
         let mut exits = vec![start];
         for language in languages {
             exits = nfa.append(&exits, language)?;
         }
-        nfa.finish(&exits)
+        nfa.finish(&exits, cancel)
     }
 
     /// From `least` to `most` words of this language, one after another. `None` sets no upper limit.
-    pub fn repeat(&self, least: u64, most: Option<u64>) -> Result<Self, LanguageError> {
+    pub fn repeat(&self, least: u64, most: Option<u64>, cancel: &Cancel) -> Result<Self, LanguageError> {
         let Some(first) = self.states.first() else {
             return Ok(if least == 0 { Self::empty_word() } else { self.clone() });
         };
@@ -62,27 +63,27 @@ impl Language {
             exits.extend(nfa.append(&[hub], self)?);
             exits.iter().for_each(|&exit| nfa.add_jump(exit, hub));
         }
-        nfa.finish(&finals)
+        nfa.finish(&finals, cancel)
     }
 
     /// The words of both languages.
-    pub fn intersection(&self, other: &Self) -> Result<Self, LanguageError> {
-        self.filter(other, true)
+    pub fn intersection(&self, other: &Self, cancel: &Cancel) -> Result<Self, LanguageError> {
+        self.filter(other, true, cancel)
     }
 
     /// The words of this language that `other` lacks.
-    pub fn difference(&self, other: &Self) -> Result<Self, LanguageError> {
-        self.filter(other, false)
+    pub fn difference(&self, other: &Self, cancel: &Cancel) -> Result<Self, LanguageError> {
+        self.filter(other, false, cancel)
     }
 
     /// The words of this language for which membership of `other` equals `wanted`.
-    fn filter(&self, other: &Self, wanted: bool) -> Result<Self, LanguageError> {
+    fn filter(&self, other: &Self, wanted: bool, cancel: &Cancel) -> Result<Self, LanguageError> {
         if self.states.is_empty() {
             return Ok(self.clone());
         }
         // `None` is the other automaton's sink.
         let start = (0, (!other.states.is_empty()).then_some(0));
-        explore(start, |&(ours, theirs): &(usize, Option<usize>), budget| {
+        explore(start, cancel, |&(ours, theirs): &(usize, Option<usize>), budget| {
             let (ours, theirs) = (&self.states[ours], theirs.map(|state| &other.states[state]));
             budget.spend(ours.transitions.len() as u64);
             let successors = ours.transitions.iter().filter_map(|&(letter, target)| {
@@ -94,7 +95,7 @@ impl Language {
     }
 
     /// Every interleaving of a word of this language with a word of `other`.
-    pub fn shuffle(&self, other: &Self) -> Result<Self, LanguageError> {
+    pub fn shuffle(&self, other: &Self, cancel: &Cancel) -> Result<Self, LanguageError> {
         let mut nfa = Nfa::default();
         let pair = |ours: usize, theirs: usize| ours * other.states.len() + theirs;
         for (row, ours) in self.states.iter().enumerate() {
@@ -111,7 +112,7 @@ impl Language {
                 }
             }
         }
-        nfa.language()
+        nfa.language(cancel)
     }
 }
 

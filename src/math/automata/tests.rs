@@ -54,11 +54,11 @@ fn random_language(random: &mut fastrand::Rng, depth: u32) -> (Language, Words) 
     let other_depth = random.u32(..depth);
     let (b, b_words) = random_language(random, other_depth);
     let (language, words) = match random.u8(..8) {
-        0 => (Language::union(&[a, b]), &a_words | &b_words),
-        1 => (a.intersection(&b), &a_words & &b_words),
-        2 => (a.difference(&b), &a_words - &b_words),
-        3 => (a.shuffle(&b), combine(&a_words, &b_words, interleavings)),
-        4 | 5 => (Language::concatenation(&[a, b]), combine(&a_words, &b_words, joined)),
+        0 => (Language::union(&[a, b], Cancel::never()), &a_words | &b_words),
+        1 => (a.intersection(&b, Cancel::never()), &a_words & &b_words),
+        2 => (a.difference(&b, Cancel::never()), &a_words - &b_words),
+        3 => (a.shuffle(&b, Cancel::never()), combine(&a_words, &b_words, interleavings)),
+        4 | 5 => (Language::concatenation(&[a, b], Cancel::never()), combine(&a_words, &b_words, joined)),
         _ => {
             let least = random.u64(..3);
             let most = (random.u8(..3) == 0).then(|| least + random.u64(..2));
@@ -69,7 +69,7 @@ fn random_language(random: &mut fastrand::Rng, depth: u32) -> (Language, Words) 
                 }
                 power = combine(&power, &a_words, joined);
             }
-            (a.repeat(least, most), words)
+            (a.repeat(least, most, Cancel::never()), words)
         }
     };
     (language.unwrap(), words)
@@ -100,7 +100,7 @@ fn operations_agree_with_sets_of_words() {
         assert_eq!(distinct_states(&language), language.states.len());
         for length in 0..=LONGEST {
             let expected = words.iter().filter(|word| word.len() == length).count();
-            assert_eq!(language.count_words(length as u64), Ok(UBig::from(expected)));
+            assert_eq!(language.count_words(length as u64, Cancel::never()), Ok(UBig::from(expected)));
         }
     }
 }
@@ -110,8 +110,15 @@ fn equal_languages_have_one_form() {
     let mut random = fastrand::Rng::with_seed(2);
     for _ in 0..200 {
         let (a, b) = (random_language(&mut random, 3).0, random_language(&mut random, 3).0);
-        assert_eq!(Language::union(&[a.difference(&b).unwrap(), b.intersection(&a).unwrap()]).as_ref(), Ok(&a));
-        assert_eq!(a.shuffle(&b), b.shuffle(&a));
+        assert_eq!(
+            Language::union(
+                &[a.difference(&b, Cancel::never()).unwrap(), b.intersection(&a, Cancel::never()).unwrap()],
+                Cancel::never()
+            )
+            .as_ref(),
+            Ok(&a)
+        );
+        assert_eq!(a.shuffle(&b, Cancel::never()), b.shuffle(&a, Cancel::never()));
     }
 }
 
@@ -119,11 +126,11 @@ fn equal_languages_have_one_form() {
 fn growth_stops_at_a_limit() {
     let any = Language::one_of([Letter(0), Letter(1)]);
     let nth_from_the_end = |n| {
-        let (before, after) = (any.repeat(0, None)?, any.repeat(n, Some(n))?);
-        Language::concatenation(&[before, Language::one_of([Letter(0)]), after])
+        let (before, after) = (any.repeat(0, None, Cancel::never())?, any.repeat(n, Some(n), Cancel::never())?);
+        Language::concatenation(&[before, Language::one_of([Letter(0)]), after], Cancel::never())
     };
     assert_eq!(nth_from_the_end(7).unwrap().states.len(), 256);
     assert_eq!(nth_from_the_end(40), Err(LanguageError::States));
-    assert_eq!(any.repeat(u64::MAX, None), Err(LanguageError::States));
-    assert_eq!(any.count_words(u64::MAX), Ok(UBig::ZERO));
+    assert_eq!(any.repeat(u64::MAX, None, Cancel::never()), Err(LanguageError::States));
+    assert_eq!(any.count_words(u64::MAX, Cancel::never()), Ok(UBig::ZERO));
 }

@@ -204,7 +204,8 @@ fn each_frame_of_an_animation_is_the_still_picture() {
 
 #[test]
 fn an_animation_that_is_cut_short_is_still_whole() {
-    let hurried = Options { cancel: crate::Cancel::new().with_timeout(Duration::ZERO), ..sized(32) };
+    let hurried = sized(32);
+    hurried.cancel.set_timeout(Duration::ZERO);
     assert_eq!(film("a.gif", 50, &hurried).unwrap().len(), 1);
     assert_eq!(film("a.png", 50, &hurried).unwrap().len(), 50);
     assert!(film("a.gif", 10_001, &hurried).is_err_and(|error| error.to_string().contains("limit on frames")));

@@ -20,11 +20,10 @@ mod solid;
 mod sweep;
 mod voxels;
 
-use std::time::Instant;
-
 use self::contour::Contour;
 use self::grid::Grid;
 use self::solid::Solid;
+use crate::base::host;
 use crate::base::limits::MESH_TRIANGLES;
 use crate::engine::tape::Tape;
 use crate::graph::dag::Node;
@@ -74,11 +73,11 @@ pub(crate) fn build(
     options: &Options,
     millimetres: Option<f64>,
 ) -> Result<(Mesh, MeshFacts, Report), Error> {
-    let start = Instant::now();
+    let start = host::now();
     let shape = union(scene)?;
     let grid = Grid::new(&shape, &scene.view, options.size, &options.cancel)?;
     let tape = Tape::of_shape(&shape, &grid.frame(), &options.cancel)?;
-    let compile = start.elapsed().as_secs_f64();
+    let compile = (host::now() - start).as_secs_f64();
 
     let solid = Solid::new(&tape, grid.counts, options)?;
     check_size(2 * solid.filled.faces())?;
@@ -113,7 +112,7 @@ pub(crate) fn build(
         certified: true,
         complete: is_complete,
         pixels: solid.classes,
-        seconds: Seconds { compile, render: start.elapsed().as_secs_f64() - compile, write: 0.0 },
+        seconds: Seconds { compile, render: (host::now() - start).as_secs_f64() - compile, write: 0.0 },
         ..Report::default()
     };
     Ok((mesh, facts, report))

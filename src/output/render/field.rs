@@ -63,7 +63,7 @@ impl FieldColors {
         cancel: &Cancel,
     ) -> Result<Self, Error> {
         let coarse = Grid { width: grid.width.min(SURVEY_SIDE), height: grid.height.min(SURVEY_SIDE), ..grid.clone() };
-        let mut values = Samples::new(field, &coarse)?.rows(0..coarse.height);
+        let mut values = Samples::new(field, &coarse, cancel)?.rows(0..coarse.height);
         if let Some(shape) = shape {
             let settings = Settings { refine: 1, subcells: false, ..Settings::default() };
             let band = Cover::compile(shape, &coarse, &settings, cancel)?.band(0..coarse.height, cancel);
@@ -74,7 +74,7 @@ impl FieldColors {
                 outside.for_each(|(value, _)| *value = f64::NAN);
             }
         }
-        let samples = Samples::new(field, grid)?;
+        let samples = Samples::new(field, grid, cancel)?;
         Ok(Self { samples, scale: Scale::new(palette, values), width: grid.width as usize, cancel: cancel.clone() })
     }
 

@@ -7,6 +7,7 @@ use super::error::Error;
 use super::scene::Style;
 use crate::base::budget::Cancel;
 use crate::base::diagnostic::abbreviate;
+use crate::base::host;
 use crate::base::limits::THREADS;
 use crate::engine::cover::Settings;
 
@@ -70,18 +71,14 @@ pub(crate) struct Options {
 }
 
 impl Options {
-    /// Runs `work` on the chosen number of threads, which know the deadline. It gets the running options.
+    /// Runs `work` on the chosen number of threads. It gets the running options.
     pub fn run<T: Send>(&self, work: impl FnOnce(&Self) -> Result<T, Error> + Send) -> Result<T, Error> {
         let running = Self { threads: None, ..self.clone() };
         if let Some(threads) = self.threads.filter(|threads| *threads > THREADS) {
             let message = format!("{threads} threads are more than the limit on threads, {THREADS}");
             return Err(Error::invalid(message, "leave the number out to use every core"));
         }
-        if self.threads.is_none() && self.cancel.is_known_to_thread() {
-            return work(&running);
-        }
-        let builder = rayon::ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0));
-        self.cancel.pool(builder).map_err(Error::plain)?.install(|| work(&running))
+        host::on_threads(self.threads, || work(&running))
     }
 
     /// Options for the piece `index` of `count` equal pieces of this work.

@@ -1,10 +1,9 @@
 //! The facts about a finished picture.
 
-use std::time::Instant;
-
 use serde_json::{Map, Value, json};
 
 use super::scene::Scene;
+use crate::base::host;
 use crate::engine::cover::{Class, Grid};
 use crate::math::num::Rational;
 
@@ -77,9 +76,9 @@ pub(crate) struct Seconds {
 
 /// Runs `work`, and adds its duration to `seconds`.
 pub(crate) fn timed<T>(seconds: &mut f64, work: impl FnOnce() -> T) -> T {
-    let start = Instant::now();
+    let start = host::now();
     let result = work();
-    *seconds += start.elapsed().as_secs_f64();
+    *seconds += (host::now() - start).as_secs_f64();
     result
 }
 

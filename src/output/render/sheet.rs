@@ -5,13 +5,14 @@
 
 use std::collections::VecDeque;
 use std::ops::Range;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::error::Error;
 use super::options::Options;
 use super::sampler::{Sample, SampleRows};
 use super::scene::{Scene, Source};
 use crate::base::budget::Cancel;
+use crate::base::host;
 pub(super) use crate::engine::cover::TILE;
 use crate::engine::cover::{Band, Class, Cover, Grid, Settings};
 
@@ -90,7 +91,7 @@ impl<'a> Sheet<'a> {
         }
         let band_rows = (BAND_PIXELS / width / self.feeds.len().max(1) as u32).clamp(TILE, BAND_ROWS);
         while self.handed_on == start {
-            let began = Instant::now();
+            let began = host::now();
             let rows = self.classified..(self.classified + self.pace.min(1 << band_rows.ilog2())).min(height);
             for feed in &mut self.feeds {
                 if let Feed::Proved(bands) = feed {
@@ -100,7 +101,7 @@ impl<'a> Sheet<'a> {
                     bands.kept.push_back((rows.clone(), band));
                 }
             }
-            if began.elapsed() < PROMPT {
+            if (host::now() - began) < PROMPT {
                 self.pace = BAND_ROWS.min(2 * self.pace);
             }
             self.classified = rows.end;

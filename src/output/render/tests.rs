@@ -197,11 +197,9 @@ fn axes_take_margins_or_lie_over_a_pinned_view() {
 
 #[test]
 fn a_timeout_leaves_a_sound_picture_and_cancelling_leaves_none() {
-    let hurried = picture(
-        &scene([layer(disk(5))]),
-        &Options { cancel: crate::Cancel::new().with_timeout(Duration::ZERO), ..sized(128) },
-    )
-    .unwrap();
+    let options = sized(128);
+    options.cancel.set_timeout(Duration::ZERO);
+    let hurried = picture(&scene([layer(disk(5))]), &options).unwrap();
     assert!(!hurried.report.complete);
     assert_ne!(hurried.classes[64 * 128 + 64], Class::Outside);
     let options = sized(128);

@@ -46,7 +46,8 @@ impl Compiler<'_> {
         };
         let rows: Option<Vec<[Interval; 4]>> = point.iter().map(row).collect();
         let placement = rows.filter(|_| may_place).map(|rows| Arc::new(Placement::new(rows)));
-        Site { target, arguments: point.iter().map(|form| self.register(form)).collect(), placement }
+        let arguments = point.iter().map(|form| self.register(form)).collect();
+        Site { target, arguments, placement, cancel: self.cancel.for_keeping() }
     }
 
     /// In a deep view, the set and the point both moved so that the view lies in the cube from −1 to 1.

@@ -4,7 +4,6 @@ use super::Hits;
 use super::conditions::{ALL_IN, ALL_OUT, SOME_IN, SOME_OUT};
 use super::kernel::Run;
 use super::plan::Source;
-use crate::base::budget::is_overdue;
 use crate::engine::tape::instruction::PLANE;
 use crate::engine::tape::site::{Inner, Placement, Site, Target};
 use crate::graph::dag::{Block, Boxes, Raster, Verdict, set_bits};
@@ -14,7 +13,7 @@ use crate::math::num::Interval;
 impl Run<'_> {
     #[inline(never)]
     pub fn call(&mut self, out: Source, index: u32, need: u64) {
-        let site = &self.tape.sites[index as usize];
+        let site @ Site { cancel, .. } = &self.tape.sites[index as usize];
         let Target::Function(function) = &site.target else { unreachable!("a call has a function") };
         let is_grid = out.axes == PLANE && site.placement.as_ref().is_some_and(|placement| placement.is_grid);
         let mut units_left = out.units(need);
@@ -32,8 +31,11 @@ impl Run<'_> {
             units_left &= !(1 << unit);
             self.gather(site, index, block);
             let mut ranges = Boxes::ENTIRE;
-            if !is_overdue() {
-                function.range_block(&Block { outer: &self.memory.outer, inner: None, wanted, is_grid }, &mut ranges);
+            if !cancel.should_stop() {
+                function.range_block(
+                    &Block { outer: &self.memory.outer, inner: None, wanted, is_grid, cancel },
+                    &mut ranges,
+                );
             }
             let start = out.of_block(block).start;
             for position in 0..if out.axes == PLANE { 64 } else { 8 } {
@@ -47,7 +49,7 @@ impl Run<'_> {
         L::outlined(
             #[inline(always)]
             || {
-                let site = &self.tape.sites[index as usize];
+                let site @ Site { cancel, .. } = &self.tape.sites[index as usize];
                 let Target::Set(set) = &site.target else { unreachable!("a membership has a set") };
                 let placement = site.placement.as_deref();
                 let witnessed = placement.filter(|placement| self.has_hits && !matches!(placement.inner, Inner::Empty));
@@ -55,7 +57,7 @@ impl Run<'_> {
                 // At a corner a set would repeat its work on the cell, and its witnesses do better.
                 let is_corner = self.point.is_some() && self.pass.hits == Hits::Corners;
                 let sheet = placement
-                    .filter(|_| self.point.is_none() && !is_overdue())
+                    .filter(|_| self.point.is_none() && !cancel.should_stop())
                     .and_then(|placement| set.rasterise(&self.raster(placement, need, witnessed.is_some())?));
                 for block in set_bits(need) {
                     let mut verdict = Verdict::default();
@@ -67,12 +69,13 @@ impl Run<'_> {
                     if wanted != 0 || (self.record.is_some() && !is_corner) {
                         self.gather(site, index, block);
                     }
-                    if wanted != 0 && !is_overdue() {
+                    if wanted != 0 && !cancel.should_stop() {
                         if let Some(placement) = witnessed {
                             self.inscribe::<L>(placement, block);
                         }
                         let inner = witnessed.map(|_| &self.memory.inner[..]);
-                        let asked = set.classify_block(&Block { outer: &self.memory.outer, inner, wanted, is_grid });
+                        let asked =
+                            set.classify_block(&Block { outer: &self.memory.outer, inner, wanted, is_grid, cancel });
                         verdict.add(asked, wanted);
                     }
                     let Verdict { all_in, all_out, some_in, some_out } = verdict;

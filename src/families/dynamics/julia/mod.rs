@@ -21,6 +21,7 @@ use super::complex::Complex;
 use super::disc::Disc;
 use super::effort::{Patch, Stalled, classify_together, steps_for};
 use super::{Error, Formula, zoom};
+use crate::base::budget::Cancel;
 use crate::graph::dag::{Block, Cell, Set, Verdict};
 use crate::math::lanes::LANES;
 use crate::math::num::{Interval, Rational};
@@ -35,8 +36,8 @@ pub(crate) struct Julia {
 }
 
 impl Julia {
-    pub fn new(formula: Formula, is_filled: bool) -> Result<Self, Error> {
-        let system = Arc::new(System::new(formula)?);
+    pub fn new(formula: Formula, is_filled: bool, cancel: &Cancel) -> Result<Self, Error> {
+        let system = Arc::new(System::new(formula, cancel)?);
         Ok(Self { approach: Arc::new(Approach::direct(&system)), system, is_filled, is_stalled: false })
     }
 

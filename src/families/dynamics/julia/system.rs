@@ -4,6 +4,7 @@ use std::sync::OnceLock;
 
 use super::landmarks::Landmarks;
 use super::trap::Attractors;
+use crate::base::budget::Cancel;
 use crate::families::dynamics::complex::Complex;
 use crate::families::dynamics::disc::Disc;
 use crate::families::dynamics::formula::enclose;
@@ -25,7 +26,8 @@ pub(crate) struct System {
 }
 
 impl System {
-    pub fn new(formula: Formula) -> Result<Self, Error> {
+    pub fn new(formula: Formula, cancel: &Cancel) -> Result<Self, Error> {
+        let enclose = |constant| enclose(constant, cancel);
         let coefficients = formula.coefficients.iter().map(enclose).collect::<Result<Vec<_>, _>>()?;
         let (scale, shift) = (enclose(&formula.scale)?, enclose(&formula.shift)?);
         let build = || {

@@ -1,4 +1,5 @@
 use super::*;
+use crate::base::budget::Cancel;
 use crate::families::dynamics::tests::{formula, quadratic};
 
 const RASTER: Raster = Raster { width: 101, height: 90, corner: [-1.7, 1.6], pixel: [0.034, 0.035] };
@@ -11,7 +12,7 @@ fn draw(subject: Subject, method: Method) -> Vec<Mark> {
 }
 
 fn julia(coefficients: &[(f64, f64)]) -> Subject {
-    Subject::Julia(Julia::new(formula(coefficients), false).unwrap())
+    Subject::Julia(Julia::new(formula(coefficients), false, Cancel::never()).unwrap())
 }
 
 fn centres() -> impl Iterator<Item = (f64, f64)> {

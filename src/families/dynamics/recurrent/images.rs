@@ -27,18 +27,18 @@ pub(super) struct Images<'a> {
 
 impl<'a> Images<'a> {
     /// The `components` of the maps are fields in the coordinates.
-    pub fn new(components: &[Node], sides: &[Interval], level: &'a Level) -> Option<Self> {
+    pub fn new(components: &[Node], sides: &[Interval], level: &'a Level, cancel: &Cancel) -> Option<Self> {
         let ends = |side: &Interval| Some([Rational::from_f64(side.lo())?, Rational::from_f64(side.hi())?]);
         let mut ends: Vec<_> = sides.iter().map(ends).collect::<Option<_>>()?;
         ends.resize(ends.len().max(2), [Rational::zero(), Rational::one()]);
         let frame = Frame::aligned(&ends, &[1 << level.depth; 3], 0);
-        let tapes = components.iter().map(|field| Tape::of_field(field, &frame, &Cancel::of_thread()).ok());
+        let tapes = components.iter().map(|field| Tape::of_field(field, &frame, cancel).ok());
         let evaluator = Evaluator::new(components, &Node::coordinates(sides.len())).ok()?;
         Some(Self {
             level,
             tapes: tapes.collect::<Option<_>>()?,
             machine: Machine::default(),
-            evaluator: evaluator.with_max_terms(SERIES_TERMS),
+            evaluator: evaluator.with_max_terms(SERIES_TERMS).with_cancel(cancel),
             band: [0; 2],
             blocks: Vec::new(),
             values: Vec::new(),

@@ -17,7 +17,7 @@ use self::graph::Graph;
 use self::images::{Images, SERIES_TERMS};
 use self::level::{Axis, Level, Position, Span};
 use super::Error;
-use crate::base::budget::is_overdue;
+use crate::base::budget::Cancel;
 use crate::base::limits;
 use crate::graph::dag::{Block, Boxes, Cell, Node, Set, Verdict, postorder, set_bits, to_text};
 use crate::graph::eval::Evaluator;
@@ -54,28 +54,28 @@ impl Recurrent {
     }
 
     /// The level after `coarser`. It is built on one thread, since others may be waiting for it in the same pool.
-    fn refine(&self, coarser: &Level) -> Option<&Level> {
+    fn refine(&self, coarser: &Level, cancel: &Cancel) -> Option<&Level> {
         let build = || {
             if coarser.len() == 0 || coarser.len() << self.sides.len() > self.capacity {
                 return None;
             }
             let candidates = coarser.subdivided(&self.sides);
-            let keep = self.graph(&candidates)?.on_cycles();
+            let keep = self.graph(&candidates, cancel)?.on_cycles();
             Some(candidates.retain(&keep))
         };
         let slot = self.levels.get(coarser.depth as usize + 1)?;
         if slot.get().is_none() {
             let _turn = self.building.lock().unwrap_or_else(PoisonError::into_inner);
-            if slot.get().is_none() && !is_overdue() {
+            if slot.get().is_none() && !cancel.should_stop() {
                 // A level that a deadline may have cut off is not kept, so a later picture builds it in full.
-                _ = slot.set(Some(build()).filter(|_| !is_overdue())?);
+                _ = slot.set(Some(build()).filter(|_| !cancel.should_stop())?);
             }
         }
         slot.get()?.as_ref()
     }
 
-    fn graph(&self, level: &Level) -> Option<Graph> {
-        let mut images = Images::new(&self.components, &self.sides, level)?;
+    fn graph(&self, level: &Level, cancel: &Cancel) -> Option<Graph> {
+        let mut images = Images::new(&self.components, &self.sides, level, cancel)?;
         let mut graph = Graph::with_capacity(level.len());
         let mut ranges = vec![Interval::ENTIRE; self.components.len()];
         let mut row = 0;
@@ -86,7 +86,7 @@ impl Recurrent {
                 level.runs(span, row).for_each(|(_, targets)| graph.add_edges(targets));
             }
             graph.end_vertex();
-            if graph.is_over_limit() || (number % CELLS_UNTIMED == 0 && is_overdue()) {
+            if graph.is_over_limit() || (number % CELLS_UNTIMED == 0 && cancel.should_stop()) {
                 return None;
             }
         }
@@ -94,7 +94,7 @@ impl Recurrent {
     }
 
     /// The levels that a question about boxes like this one may consult, from coarse to fine.
-    fn levels_for(&self, question: &[Interval]) -> impl Iterator<Item = &Level> {
+    fn levels_for(&self, question: &[Interval], cancel: &Cancel) -> impl Iterator<Item = &Level> {
         let shares = || question.iter().zip(&self.sides).map(|(side, whole)| side.width() / whole.width());
         let share = shares().fold(f64::INFINITY, f64::min).max(shares().fold(0.0, f64::max) / 8.0);
         // The cells of a level are closed, so a box is only clear of them if they are a good deal smaller than it.
@@ -108,7 +108,7 @@ impl Recurrent {
         std::iter::from_fn(move || {
             last = match last {
                 None => root,
-                Some(level) if wants_finer(level) => self.refine(level),
+                Some(level) if wants_finer(level) => self.refine(level, cancel),
                 Some(_) => None,
             };
             last
@@ -131,7 +131,7 @@ impl Set for Recurrent {
     }
 
     fn classify(&self, cell: Cell<'_>) -> Verdict<bool> {
-        let all_out = self.levels_for(cell.outer).any(|level| !level.touches(cell.outer));
+        let all_out = self.levels_for(cell.outer, cell.cancel).any(|level| !level.touches(cell.outer));
         Verdict { all_out, ..Verdict::UNKNOWN }
     }
 
@@ -141,9 +141,10 @@ impl Set for Recurrent {
         if !block.is_grid || self.sides.len() < 2 {
             for index in set_bits(block.wanted) {
                 let outer = Boxes::cell(block.outer, index);
-                touched |= u64::from(!self.classify(Cell { outer: &outer, inner: None }).all_out) << index;
+                touched |= u64::from(!self.classify(Cell { outer: &outer, inner: None, cancel: block.cancel }).all_out)
+                    << index;
             }
-        } else if let Some(level) = self.levels_for(&Boxes::cell(block.outer, first)).last() {
+        } else if let Some(level) = self.levels_for(&Boxes::cell(block.outer, first), block.cancel).last() {
             touched = touched_in_grid(level, block.outer, block.wanted);
         }
         Verdict { all_out: !touched, ..Verdict::default() }

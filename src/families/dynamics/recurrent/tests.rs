@@ -1,6 +1,7 @@
 use fastrand::Rng;
 
 use super::*;
+use crate::base::budget::Cancel;
 use crate::math::num::Binary;
 
 fn recurrent<const AXES: usize>(sides: [(f64, f64); AXES], maps: impl Fn(&[Node]) -> Vec<Vec<Node>>) -> Recurrent {
@@ -16,13 +17,14 @@ fn henon() -> Recurrent {
 
 fn is_out(set: &Recurrent, point: &[f64], radius: f64) -> bool {
     let outer: Vec<_> = point.iter().map(|part| Interval::new(part - radius, part + radius)).collect();
-    set.classify(Cell { outer: &outer, inner: None }).all_out
+    set.classify(Cell { outer: &outer, inner: None, cancel: Cancel::never() }).all_out
 }
 
 #[test]
 fn the_henon_cover_holds_an_orbit_and_the_saddle_and_is_thin() {
     let set = henon();
-    let level = |depth| set.levels_for(&[Interval::ZERO; 2]).find(|level| level.depth == depth).unwrap();
+    let level =
+        |depth| set.levels_for(&[Interval::ZERO; 2], Cancel::never()).find(|level| level.depth == depth).unwrap();
     assert!(level(8).len() <= 3_765 && level(10).len() <= 19_186, "{} {}", level(8).len(), level(10).len());
     let saddle = (-0.7 - (0.49_f64 + 5.6).sqrt()) / 2.8;
     assert!(!is_out(&set, &[saddle, 0.3 * saddle], 1e-3));
@@ -43,8 +45,10 @@ fn a_grid_is_classified_as_its_cells_are() {
             outer[1].set(index, Interval::new(y - size, y));
         }
         let wanted = random.u64(..);
-        let answer =
-            |is_grid| set.classify_block(&Block { outer: &outer, inner: None, wanted, is_grid }).all_out & wanted;
+        let answer = |is_grid| {
+            set.classify_block(&Block { outer: &outer, inner: None, wanted, is_grid, cancel: Cancel::never() }).all_out
+                & wanted
+        };
         assert_eq!(answer(true), answer(false));
     }
 }

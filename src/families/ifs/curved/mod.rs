@@ -82,8 +82,8 @@ impl Regions {
             let (mut steps, mut has_grown) = (Vec::new(), false);
             for (number, transition) in system.transitions().iter().enumerate().rev() {
                 let (from, to) = (transition.from, transition.to);
-                let program =
-                    Program::new(&transition.map).ok_or(Error::Formula { transition: system.origins[number] })?;
+                let program = Program::new(&transition.map, &system.cancel)
+                    .ok_or(Error::Formula { transition: system.origins[number] })?;
                 let stretch = Stretch::new(&program, &regions[to], cells).ok_or_else(|| escape(number))?;
                 if let Some(grown) = grown(&regions[from], &regions[to], &program, &stretch) {
                     (regions[from], has_grown, escaped) = (grown, true, number);
@@ -165,7 +165,7 @@ fn check_cycles(system: &System, steps: &[CurvedStep]) -> Result<(), Error> {
         };
         let (numbers, edges): (Vec<usize>, Vec<Edge>) =
             members.iter().flat_map(|&state| system.outgoing(state)).filter_map(edge).unzip();
-        contraction::prove(&vec![1; members.len()], &edges).map_err(|suspect| {
+        contraction::prove(&vec![1; members.len()], &edges, &system.cancel).map_err(|suspect| {
             system.cycle_error(&suspect.edges.iter().map(|&edge| numbers[edge]).collect::<Vec<_>>(), suspect.stretch)
         })?;
     }

@@ -5,7 +5,7 @@
 
 use smallvec::SmallVec;
 
-use crate::base::budget::Budget;
+use crate::base::budget::{Budget, Cancel};
 use crate::families::ifs::graph::components;
 use crate::math::num::Interval;
 
@@ -25,7 +25,7 @@ pub(super) struct Link {
 }
 
 /// Encloses the exponent, as narrowly as `tolerance` if it can.
-pub(super) fn critical_exponent(vertices: usize, links: &[Link], tolerance: f64) -> Interval {
+pub(super) fn critical_exponent(vertices: usize, links: &[Link], tolerance: f64, cancel: &Cancel) -> Interval {
     let components = components(vertices, links.iter().flat_map(|link| link.to.iter().map(|&to| (link.from, to))));
     let mut places = vec![(0, 0); vertices];
     for (number, members) in components.iter().enumerate() {
@@ -48,7 +48,7 @@ pub(super) fn critical_exponent(vertices: usize, links: &[Link], tolerance: f64)
             links: &links,
             is_upper,
             vector: vec![1.0; members.len()],
-            budget: Budget::new(ALL_SWEPT_LINKS),
+            budget: Budget::until(ALL_SWEPT_LINKS, cancel),
         };
         let (mut upper, mut lower) = (test(true), test(false));
         if upper.holds(exponent.lo()) {

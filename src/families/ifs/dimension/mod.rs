@@ -12,6 +12,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::graph::components;
 use super::system::System;
+use crate::base::budget::Cancel;
 use crate::math::geometry::Matrix;
 use crate::math::num::Interval;
 use growth::{Link, critical_exponent};
@@ -44,9 +45,9 @@ pub(super) fn affinity_dimension(system: &System) -> Interval {
     let edges: Vec<Edge> = spelled.collect();
     let of_paths = |part: &Component| {
         let step = |edge: &Edge| Step { from: edge.from, to: edge.to, matrix: matrices[edge.letter].clone() };
-        dimension_of_paths(part.states, &part.edges.iter().map(step).collect::<Vec<_>>())
+        dimension_of_paths(part.states, &part.edges.iter().map(step).collect::<Vec<_>>(), &system.cancel)
     };
-    let of_words = |part: Component| match part.unambiguous() {
+    let of_words = |part: Component| match part.unambiguous(&system.cancel) {
         Ok(parts) => parts.iter().map(of_paths).fold(Interval::ZERO, Interval::max),
         // There are at least as many paths as words.
         Err(_) => of_paths(&part).hull(Interval::ZERO),
@@ -55,18 +56,18 @@ pub(super) fn affinity_dimension(system: &System) -> Interval {
 }
 
 /// The steps are strongly connected, and in the order of their sources.
-fn dimension_of_paths(states: usize, steps: &[Step]) -> Interval {
+fn dimension_of_paths(states: usize, steps: &[Step], cancel: &Cancel) -> Interval {
     let mut dimension = Interval::NON_NEGATIVE;
     for method in [by_diagonal, by_singular_values, by_long_words, by_directions] {
         if dimension.width() > NARROW * dimension.lo().max(1.0) {
-            dimension = dimension.intersect(method(states, steps).unwrap_or(Interval::NON_NEGATIVE));
+            dimension = dimension.intersect(method(states, steps, cancel).unwrap_or(Interval::NON_NEGATIVE));
         }
     }
     dimension
 }
 
 /// A product of the largest singular values is submultiplicative, and one of the smallest supermultiplicative.
-fn by_singular_values(states: usize, steps: &[Step]) -> Option<Interval> {
+fn by_singular_values(states: usize, steps: &[Step], cancel: &Cancel) -> Option<Interval> {
     let size = steps.iter().map(|step| step.matrix.rows()).max()?;
     let link = |step: &Step| {
         let mut values = step.matrix.singular_values();
@@ -78,11 +79,11 @@ fn by_singular_values(states: usize, steps: &[Step]) -> Option<Interval> {
         }
         Link { from: step.from, to: smallvec![step.to], volumes }
     };
-    Some(critical_exponent(states, &steps.iter().map(link).collect::<Vec<_>>(), TOLERANCE))
+    Some(critical_exponent(states, &steps.iter().map(link).collect::<Vec<_>>(), TOLERANCE, cancel))
 }
 
 /// The same for the longest words that there is room for. Words of length 12 also expose short periods.
-fn by_long_words(states: usize, steps: &[Step]) -> Option<Interval> {
+fn by_long_words(states: usize, steps: &[Step], cancel: &Cancel) -> Option<Interval> {
     let most = LINKS / steps.iter().map(|step| step.matrix.rows().pow(2)).max()?.max(4);
     let leaving = |state: usize| {
         &steps[steps.partition_point(|step| step.from < state)..steps.partition_point(|step| step.from <= state)]
@@ -95,11 +96,11 @@ fn by_long_words(states: usize, steps: &[Step]) -> Option<Interval> {
         Some(words.iter().flat_map(extend).take(most + 1).collect::<Vec<_>>()).filter(|words| words.len() <= most)
     };
     let words = std::iter::successors(longer(steps), |words| longer(words)).take(11).last()?;
-    by_singular_values(states, &words)
+    by_singular_values(states, &words, cancel)
 }
 
 /// For block triangular matrices only the diagonal blocks count, and the sum is that of their best order.
-fn by_diagonal(states: usize, steps: &[Step]) -> Option<Interval> {
+fn by_diagonal(states: usize, steps: &[Step], cancel: &Cancel) -> Option<Interval> {
     let size = steps[0].matrix.rows();
     if steps.iter().any(|step| (step.matrix.rows(), step.matrix.columns()) != (size, size)) {
         return None;
@@ -131,13 +132,13 @@ fn by_diagonal(states: usize, steps: &[Step]) -> Option<Interval> {
                 volumes: (1..=size).map(|k| product(&ratios[..k])).collect(),
             }
         };
-        critical_exponent(states, &steps.iter().enumerate().map(link).collect::<Vec<_>>(), TOLERANCE)
+        critical_exponent(states, &steps.iter().enumerate().map(link).collect::<Vec<_>>(), TOLERANCE, cancel)
     };
     (kinds.len() <= 4).then(|| orders(kinds.len()).into_iter().map(in_order).fold(Interval::ZERO, Interval::max))
 }
 
 /// In the plane, a word's norm grows as its image of the best direction does. The vertices are arcs of directions.
-fn by_directions(states: usize, steps: &[Step]) -> Option<Interval> {
+fn by_directions(states: usize, steps: &[Step], cancel: &Cancel) -> Option<Interval> {
     // The directions are (1, t) and (t, 1) for t in [−1, 1], and each of these two charts has this many arcs.
     let arcs = Some(LINKS / 2 / steps.len()).filter(|&arcs| arcs >= 16).map(|arcs| 1usize << arcs.ilog2())?;
     let half = arcs as f64 / 2.0;
@@ -166,7 +167,7 @@ fn by_directions(states: usize, steps: &[Step]) -> Option<Interval> {
             });
         }
     }
-    Some(critical_exponent(2 * states * arcs, &links, 1e-6))
+    Some(critical_exponent(2 * states * arcs, &links, 1e-6, cancel))
 }
 
 /// The absolute value of the determinant of a 2x2 matrix.

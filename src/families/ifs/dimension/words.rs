@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
+use crate::base::budget::Cancel;
 use crate::families::ifs::graph::components;
 use crate::math::automata::{LanguageError, Letter, Nfa};
 
@@ -41,7 +42,7 @@ impl Component {
     }
 
     /// Components in which no letter leaves a state twice, and whose words grow as fast as this one's.
-    pub fn unambiguous(&self) -> Result<Vec<Self>, LanguageError> {
+    pub fn unambiguous(&self, cancel: &Cancel) -> Result<Vec<Self>, LanguageError> {
         let mut seen = FxHashSet::default();
         if self.edges.iter().all(|edge| seen.insert((edge.from, edge.letter))) {
             return Ok(vec![self.clone()]);
@@ -51,7 +52,7 @@ impl Component {
         // Any start will do, since it leads to all the others.
         nfa.add_start(0);
         self.edges.iter().try_for_each(|edge| nfa.add_transition(edge.from, Letter(edge.letter as u64), edge.to))?;
-        let (language, mut edges) = (nfa.language()?, Vec::new());
+        let (language, mut edges) = (nfa.language(cancel)?, Vec::new());
         for (from, state) in language.states().iter().enumerate() {
             edges.extend(state.transitions.iter().map(|&(letter, to)| Edge { from, to, letter: letter.0 as usize }));
         }

@@ -93,7 +93,7 @@ impl Component {
         if self.edges.is_empty() {
             return Ok(vec![self.image(0, &[])]);
         }
-        let proof = contraction::prove(&dimensions, &self.edges).map_err(|suspect| {
+        let proof = contraction::prove(&dimensions, &self.edges, &system.cancel).map_err(|suspect| {
             let cycle: Vec<usize> = suspect.edges.iter().map(|&edge| self.transitions[edge]).collect();
             system.cycle_error(&cycle, suspect.stretch)
         })?;

@@ -27,7 +27,6 @@ use super::graph::StateKind;
 use super::query::extremes;
 use super::shape::Shape;
 use super::{Error, system::System};
-use crate::base::budget::Cancel;
 use crate::math::geometry::Affine;
 use crate::math::num::Interval;
 use frame::Frame;
@@ -97,7 +96,7 @@ impl Compiled {
                 let row = crate::math::geometry::Matrix::from_rows(vec![measure.row(axis).to_vec()]);
                 let piece = tree.piece(state, &Affine::new(row, vec![Interval::ZERO]));
                 let [least, greatest] =
-                    extremes(&tree, &[piece], 0, range.width() / 2000.0, splits as u64, &Cancel::of_thread());
+                    extremes(&tree, &[piece], 0, range.width() / 2000.0, splits as u64, &system.cancel);
                 // An attractor of empty shapes keeps the frame that it has.
                 let narrowed = range.intersect(Interval::new(least.lo(), greatest.hi()));
                 if !narrowed.is_empty() {

@@ -18,9 +18,9 @@ fn random_language(random: &mut fastrand::Rng, depth: u32) -> Language {
     }
     let parts = [random_language(random, depth - 1), random_language(random, depth - 1)];
     match random.u8(..5) {
-        0 => Language::union(&parts),
-        1 | 2 => Language::concatenation(&parts),
-        _ => parts[0].repeat(0, None),
+        0 => Language::union(&parts, Cancel::never()),
+        1 | 2 => Language::concatenation(&parts, Cancel::never()),
+        _ => parts[0].repeat(0, None, Cancel::never()),
     }
     .unwrap()
 }
@@ -36,7 +36,7 @@ fn distance_to(language: &Language) -> impl Fn([f64; 2]) -> f64 + use<> {
             graph.add_transition(from, to, "letter", plane_map([1, 0, 0, 1, x, y].map(|above| Node::ratio(above, 3))));
         }
     }
-    let set = Attractor::new(&graph, &[0]).unwrap().set().unwrap();
+    let set = Attractor::new(&graph, &[0], Cancel::never()).unwrap().set().unwrap();
     move |point| set.as_ref().map_or(f64::INFINITY, |set| distance(set, point).hi())
 }
 
@@ -64,8 +64,12 @@ fn operations_on_languages_act_on_attractors_as_the_paper_says() {
     for _ in 0..60 {
         let pair = [random_language(&mut random, 2), random_language(&mut random, 2)];
         let [first, second] = &pair;
-        let results =
-            [Language::union(&pair), Language::concatenation(&pair), first.intersection(second), first.shuffle(second)];
+        let results = [
+            Language::union(&pair, Cancel::never()),
+            Language::concatenation(&pair, Cancel::never()),
+            first.intersection(second, Cancel::never()),
+            first.shuffle(second, Cancel::never()),
+        ];
         let [either, joined, both, mixed] = results.map(|language| distance_to(&language.unwrap()));
         let [to_first, to_second] = [first, second].map(distance_to);
         for point in [(); 3].map(|()| [random.f64(), random.f64()]) {

@@ -36,7 +36,7 @@ fn attractor_of(maps: impl IntoIterator<Item = Map>) -> Attractor {
     let mut graph = Graph::default();
     graph.add_state("only", 2, StateKind::Plain);
     maps.into_iter().enumerate().for_each(|(number, map)| graph.add_transition(0, 0, &format!("t{number}"), map));
-    Attractor::new(&graph, &[0]).unwrap()
+    Attractor::new(&graph, &[0], Cancel::never()).unwrap()
 }
 
 fn plane(maps: &[Plane]) -> Attractor {
@@ -91,7 +91,13 @@ impl Raster {
             let mut boxes = [Boxes::ENTIRE, Boxes::ENTIRE];
             (0..128).for_each(|at| boxes[at / 64].set(at % 64, side(at / 64, cell(at % 64)[at / 64], 1)));
             let near = set.restrict(&[0, 1].map(|axis| side(axis, origin[axis], 8))).unwrap();
-            let verdict = near.classify_block(&Block { outer: &boxes, inner: Some(&boxes), wanted: !0, is_grid: true });
+            let verdict = near.classify_block(&Block {
+                outer: &boxes,
+                inner: Some(&boxes),
+                wanted: !0,
+                is_grid: true,
+                cancel: Cancel::never(),
+            });
             raster.hit.extend(set_bits(verdict.some_in).map(cell));
             raster.cover.extend(set_bits(!verdict.all_out).map(cell));
         }

@@ -7,7 +7,7 @@ use std::fs::{self, OpenOptions};
 use std::io::Write;
 use std::path::PathBuf;
 
-use crate::language::lower::read_bounded;
+use crate::base::host::read_bounded;
 use crate::output::export::AtomicFile;
 
 const VERSION: &str = "#V2";

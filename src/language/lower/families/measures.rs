@@ -247,7 +247,8 @@ fn lattice_of(context: &mut dyn Context, vectors: Vec<Vec<Node>>, offset: Vec<No
     // An offset of another length is an error, and could be mistaken for a part of the vectors.
     if !context.built().contains_key(&key) || vectors.iter().any(|vector| vector.len() != offset.len()) {
         context.spend(MEASUREMENT_STEPS, span)?;
-        let lattice = SymbolicLattice::new(vectors, offset).map_err(|error| measure_error(context, error, span))?;
+        let lattice = SymbolicLattice::new(vectors, offset, context.cancel())
+            .map_err(|error| measure_error(context, error, span))?;
         context.built().insert(key.clone(), Value::object(Lattice(lattice)));
     }
     Ok(context.built()[&key].clone())

@@ -55,7 +55,10 @@ fn states(_: &mut dyn Context, mut arguments: Arguments) -> Result<Value> {
 fn words(context: &mut dyn Context, mut arguments: Arguments) -> Result<Value> {
     let [language, length] = arguments.exactly()?;
     let (words, length) = (words_of(&language)?, context.integer(&length, "the length", 0..=i64::MAX)?);
-    let count = words.language.count_words(length as u64).map_err(|error| too_large(error, arguments.span))?;
+    let count = words
+        .language
+        .count_words(length as u64, context.cancel())
+        .map_err(|error| too_large(error, arguments.span))?;
     Ok(Value::Number(Rational::from(count).into()))
 }
 

@@ -97,7 +97,7 @@ fn language_of(context: &mut dyn BlockContext, words: &ast::Words, vocabulary: &
         WordsKind::Chain(first, links) => chain_of_languages(context, first, links, vocabulary)?,
         WordsKind::Repeat(inner, repeat) => {
             let (inner, (least, most)) = (language_of(context, inner, vocabulary)?, repeats(context, repeat)?);
-            inner.repeat(least, most).map_err(|error| too_large(error, words.span))?
+            inner.repeat(least, most, context.cancel()).map_err(|error| too_large(error, words.span))?
         }
     };
     context.spend(language.states().iter().map(|state| 1 + state.transitions.len()).sum(), words.span)?;
@@ -120,11 +120,11 @@ fn chain_of_languages(
             operands.push(language_of(context, operand, vocabulary)?);
         }
         let combined = match run[0].0 {
-            WordsOperator::Union => Language::union(&operands),
-            WordsOperator::Concatenation => Language::concatenation(&operands),
-            WordsOperator::Shuffle => operands[0].shuffle(&operands[1]),
-            WordsOperator::Intersection => operands[0].intersection(&operands[1]),
-            WordsOperator::Difference => operands[0].difference(&operands[1]),
+            WordsOperator::Union => Language::union(&operands, context.cancel()),
+            WordsOperator::Concatenation => Language::concatenation(&operands, context.cancel()),
+            WordsOperator::Shuffle => operands[0].shuffle(&operands[1], context.cancel()),
+            WordsOperator::Intersection => operands[0].intersection(&operands[1], context.cancel()),
+            WordsOperator::Difference => operands[0].difference(&operands[1], context.cancel()),
         };
         language = combined.map_err(|error| too_large(error, span))?;
         context.spend(language.states().len(), span)?;

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::copies::{condensation, unbounded};
 use super::letters::{Alphabet, LetterMap, Words, names, too_large};
 use super::{AttractorObject, Origin, locate};
+use crate::base::budget::Cancel;
 use crate::base::diagnostic::{Diagnostic, Span};
 use crate::families::ifs::{self, Attractor, Graph, Map, StateKind};
 use crate::language::lower::values::{Context, Object, Operand, Result, Value};
@@ -46,7 +47,7 @@ pub(super) struct Entry {
 
 impl Machine {
     /// The words that lead from one of `starts` to a final state.
-    pub fn words(&self, starts: &[usize], span: Span) -> Result<Words> {
+    pub fn words(&self, starts: &[usize], span: Span, cancel: &Cancel) -> Result<Words> {
         let language = || {
             let mut nfa = Nfa::default();
             self.states.iter().try_for_each(|state| nfa.add_state(state.is_final).map(drop))?;
@@ -54,7 +55,7 @@ impl Machine {
             self.transitions
                 .iter()
                 .try_for_each(|transition| nfa.add_transition(transition.from, transition.letter, transition.to))?;
-            nfa.language()
+            nfa.language(cancel)
         };
         Ok(Words {
             language: Arc::new(language().map_err(|error| too_large(error, span))?),
@@ -114,7 +115,7 @@ pub(super) fn attractor_object(
         }
         places.resize(graph.transitions.len(), operand.span);
     }
-    let attractor = Attractor::new(&graph, starts).map_err(|error| locate(&error, &places, span))?;
+    let attractor = Attractor::new(&graph, starts, context.cancel()).map_err(|error| locate(&error, &places, span))?;
     Ok(AttractorObject::with_origin(attractor, places.into(), origin))
 }
 

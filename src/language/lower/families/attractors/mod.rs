@@ -103,8 +103,8 @@ impl AttractorObject {
     /// Its language, unless it is an image.
     fn words(&self, span: Span) -> Result<Words> {
         match &self.origin {
-            Origin::Ifs(machine) => machine.words(&[0], span),
-            Origin::Automaton(machine, starts) => machine.words(starts, span),
+            Origin::Ifs(machine) => machine.words(&[0], span, self.attractor.cancel()),
+            Origin::Automaton(machine, starts) => machine.words(starts, span, self.attractor.cancel()),
             Origin::Lang(words) => Ok(words.clone()),
             Origin::Projection(_) | Origin::Other => Err(Diagnostic::error("this attractor has no language")
                 .at(span)

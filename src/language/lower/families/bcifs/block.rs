@@ -19,7 +19,7 @@ struct Declared {
 }
 
 pub(crate) fn bcifs(context: &mut dyn BlockContext, block: &Block<BcifsEntry>) -> Result<Value> {
-    let mut declared = Declared::default();
+    let mut declared = Declared { draft: Draft::new(context.cancel()), ..Declared::default() };
     for (entry, span) in &block.entries {
         context.spend(declared.names.len(), *span)?;
         context.with_names(declared.operators.clone(), &mut |context| declared.add(context, entry, *span))?;

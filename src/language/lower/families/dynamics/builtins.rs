@@ -78,7 +78,7 @@ fn julia(context: &mut dyn Context, mut arguments: Arguments, is_filled: bool) -
                 return Err(error.help("write one with a single parameter: `z -> z^2 + c`"));
             };
             fields(context, &variables, &outputs, span)?;
-            Formula::of_map(&variables, &outputs)
+            Formula::of_map(&variables, &outputs, context.cancel())
         }
         (_, Some(parts @ ([_] | [_, _]))) => {
             for part in parts {
@@ -87,7 +87,10 @@ fn julia(context: &mut dyn Context, mut arguments: Arguments, is_filled: bool) -
                     .enclose(part, span)
                     .map_err(|error| if part.dimension() > 0 { error.help(hint) } else { error })?;
             }
-            Formula::quadratic([parts[0].clone(), parts.get(1).cloned().unwrap_or_else(|| Node::integer(0))])
+            Formula::quadratic(
+                [parts[0].clone(), parts.get(1).cloned().unwrap_or_else(|| Node::integer(0))],
+                context.cancel(),
+            )
         }
         _ => {
             return Err(operand
@@ -95,8 +98,9 @@ fn julia(context: &mut dyn Context, mut arguments: Arguments, is_filled: bool) -
                 .help("write `julia(-0.12 + 0.75i)` or `julia(z -> z^3 + 1)`"));
         }
     };
-    let set =
-        formula.and_then(|formula| Julia::new(formula, is_filled)).map_err(|error| explain(context, error, span))?;
+    let set = formula
+        .and_then(|formula| Julia::new(formula, is_filled, context.cancel()))
+        .map_err(|error| explain(context, error, span))?;
     Ok(Value::object(Drawable { shape: Node::shape(Arc::new(set.clone()), 2), subject: Subject::Julia(set) }))
 }
 

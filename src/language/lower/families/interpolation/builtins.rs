@@ -64,7 +64,7 @@ fn interpolate(context: &mut dyn Context, mut arguments: Arguments) -> Result<Va
         rows @ 3.. if listed.len() == 1 && !is_single(&factors.value) => {
             Err(Error::FactorCount { given: 1, pieces: rows - 1 })
         }
-        _ => Interpolant::new(&points, matrices),
+        _ => Interpolant::new(&points, matrices, context.cancel()),
     };
     interpolant.map(|interpolant| Value::object(InterpolantObject::new(interpolant))).map_err(|error| {
         let span = if error.is_about_factors() { factors.span } else { data.span };

@@ -1,0 +1,16 @@
+//! All that the library asks of the machine it runs on: files, the clock and threads. A browser has only the clock.
+
+mod files;
+mod threads;
+
+use std::sync::LazyLock;
+use std::time::Duration;
+
+pub(crate) use files::{is_same_file, read_bounded, read_regular_file, resolve};
+pub(crate) use threads::{has_stack_left, on_threads, with_stack};
+
+/// The time since this was first asked.
+pub(crate) fn now() -> Duration {
+    static START: LazyLock<web_time::Instant> = LazyLock::new(web_time::Instant::now);
+    START.elapsed()
+}

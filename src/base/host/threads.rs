@@ -1,0 +1,68 @@
+//! Threads, and stacks for deep work. Where no thread can start, the work runs on the one that asked.
+
+use std::cell::Cell;
+use std::error::Error;
+use std::sync::LazyLock;
+use std::thread::Builder;
+
+use rayon::ThreadPoolBuilder;
+
+/// How much of a stranger's stack is taken to be free.
+const BORROWED_STACK: usize = 768 << 10;
+
+thread_local! {
+    /// While [`with_stack`] runs work here: the address at which that began, and the bytes that it may use.
+    static STACK: Cell<Option<(usize, usize)>> = const { Cell::new(None) };
+}
+
+/// Runs `work` on a stack of `bytes`, or on the largest that can be had. Only the pages that it touches take memory.
+pub(crate) fn with_stack<T: Send>(bytes: usize, work: impl FnOnce() -> T + Send) -> T {
+    if STACK.get().is_some() {
+        return work();
+    }
+    let mut work = Some(work);
+    let mut run = |size: usize| {
+        ensure_pool();
+        // The last eighth is for the work between two looks at the stack.
+        STACK.set(Some((stack_address(), size - size / 8)));
+        let result = work.take().expect("the work runs once")();
+        STACK.set(None);
+        result
+    };
+    let on_own_thread = |size: usize| {
+        std::thread::scope(|scope| {
+            let thread = Builder::new().stack_size(size).spawn_scoped(scope, || run(size)).ok()?;
+            Some(thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+        })
+    };
+    let mut sizes = (0..).map(|tries| bytes >> (2 * tries)).take_while(|size| *size > BORROWED_STACK);
+    sizes.find_map(on_own_thread).unwrap_or_else(|| run(BORROWED_STACK))
+}
+
+/// Whether work that [`with_stack`] runs may go deeper.
+pub(crate) fn has_stack_left() -> bool {
+    STACK.get().is_none_or(|(start, room)| start.abs_diff(stack_address()) < room)
+}
+
+fn stack_address() -> usize {
+    std::ptr::from_ref(&std::hint::black_box(0_u8)).addr()
+}
+
+/// Runs `work` so that its parallel iterators have `count` threads, or else those of the shared pool.
+pub(crate) fn on_threads<T: Send>(count: Option<usize>, work: impl FnOnce() -> T + Send) -> T {
+    if let Some(pool) = count.and_then(|count| ThreadPoolBuilder::new().num_threads(count).build().ok()) {
+        return pool.install(work);
+    }
+    ensure_pool();
+    work()
+}
+
+/// Parallel iterators panic without a pool. So if the shared one cannot start, this thread becomes a pool of one.
+fn ensure_pool() {
+    // An error without a cause says that the program which embeds frac has started that pool already.
+    static HAS_FAILED: LazyLock<bool> =
+        LazyLock::new(|| ThreadPoolBuilder::new().build_global().is_err_and(|error| error.source().is_some()));
+    if *HAS_FAILED && rayon::current_thread_index().is_none() {
+        std::mem::forget(ThreadPoolBuilder::new().num_threads(1).use_current_thread().build());
+    }
+}
