@@ -5,10 +5,8 @@ use std::fmt::Write;
 
 use crate::base::diagnostic::FileId;
 use crate::base::{host, limits};
-use crate::language::import::table::{Column, DecimalMark, read_table};
+use crate::language::import::table::{Column, DecimalMark, Table, read_table};
 use crate::language::import::{self, Library};
-use crate::math::geometry::Matrix;
-use crate::math::num::Rational;
 use crate::syntax;
 use crate::syntax::tokens::{TokenKind, tokens};
 
@@ -68,10 +66,10 @@ pub fn table(bytes: &[u8]) {
     }
 }
 
-fn plain(table: &Matrix<Rational>) -> String {
+fn plain(table: &Table) -> String {
     let mut text = String::new();
     for row in 0..table.rows() {
-        _ = writeln!(text, "{}", table.row(row).iter().map(Rational::to_string).collect::<Vec<_>>().join(","));
+        _ = writeln!(text, "{}", table.row(row).map(|number| number.to_string()).collect::<Vec<_>>().join(","));
     }
     text
 }

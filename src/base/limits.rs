@@ -6,6 +6,14 @@ pub const SOURCE_BYTES: usize = 16 << 20;
 pub const NESTING: usize = 256;
 /// Bytes in any one file that is read.
 pub const INPUT_BYTES: usize = 64 << 20;
+/// Lines in a table.
+pub(crate) const TABLE_LINES: usize = 2_000_000;
+/// Cells in a table, with those that are empty or not read.
+pub(crate) const TABLE_CELLS: usize = 16_000_000;
+/// Bytes in one row of a table.
+pub(crate) const TABLE_ROW_BYTES: u64 = 1 << 20;
+/// Numbers and words in a Fractint library.
+pub(crate) const LIBRARY_WORDS: usize = 2_000_000;
 /// Files that `use` one another in a row.
 pub const USE_DEPTH: usize = 64;
 /// Expressions lowered in one run, counting each call and each round of an unrolled loop.

@@ -189,3 +189,44 @@ fn a_terminal_that_says_it_has_sixels_gets_them() {
     terminal.press("\x1b[?62;4;22c");
     assert!(terminal.finish().contains("\x1bP0;1q\"1;1;420;420"));
 }
+
+#[test]
+fn a_late_answer_is_not_echoed() {
+    let folder = Folder::with(&[("a.frac", "show disk(1)")]);
+    let mut terminal = Terminal::start(&folder, &["a.frac"], &[], Winsize { ws_xpixel: 800, ws_ypixel: 480, ..SCREEN });
+    terminal.read_until("\x1b[c");
+    std::thread::sleep(Duration::from_secs(1));
+    terminal.press("\x1b[?62;4;22c");
+    let output = terminal.finish();
+    assert!(output.contains("\x1bP0;1q") && !output.contains("62;4;22c"));
+}
+
+#[test]
+fn saving_keeps_what_an_editor_has_written_since() {
+    let folder = Folder::with(&[("k.frac", "let a = 1\n")]);
+    let mut repl = Terminal::repl(&folder);
+    for first in [":load k.frac", ":save! k.frac"] {
+        repl.enter(first);
+        assert_eq!(repl.enter(":save k.frac"), "wrote k.frac");
+        let edited = String::from_utf8(folder.read("k.frac")).unwrap().replace("= 1", "= 2");
+        std::fs::write(folder.path("k.frac"), &edited).unwrap();
+        assert!(repl.enter(":save ./k").contains("has changed since"));
+        assert_eq!(folder.read("k.frac"), edited.as_bytes());
+    }
+}
+
+#[test]
+fn two_repls_share_a_private_history() {
+    use std::os::unix::fs::PermissionsExt;
+    let mode = |folder: &Folder, name| folder.path(name).metadata().unwrap().permissions().mode() & 0o777;
+    let old = "#V2\nifs a {\\n}\nuse \"C:\\\\new\"\n";
+    let place = ".local/state/frac/history";
+    for (folder, start) in [(Folder::with(&[]), "#V2\n"), (Folder::with(&[(place, old)]), old)] {
+        let mut repls = [Terminal::repl(&folder), Terminal::repl(&folder)];
+        for line in 0..4 {
+            repls[line % 2].enter(&line.to_string());
+        }
+        assert_eq!(String::from_utf8(folder.read(place)).unwrap(), format!("{start}0\n1\n2\n3\n"));
+        assert_eq!(mode(&folder, ".local/state/frac"), 0o700);
+    }
+}

@@ -144,6 +144,16 @@ fn saving_replaces_no_stranger_unless_told_to() {
 }
 
 #[test]
+fn saving_over_a_loaded_script_drops_nothing_of_it() {
+    let first = "#!/usr/bin/env frac\nshow disk(1)\n";
+    let folder = Folder::with(&[("a.frac", first), ("b.frac", "show disk(2)\n")]);
+    folder.pipe(&[], ":load a\n:load b\n:save a").failure(1, ":save! a");
+    assert_eq!(folder.read("a.frac"), first.as_bytes());
+    folder.pipe(&[], ":load a\n:save a").success();
+    assert!(folder.read("a.frac").starts_with(b"#!/usr/bin/env frac\n# Saved by"));
+}
+
+#[test]
 fn a_rendered_picture_carries_the_script_that_draws_it() {
     let folder = Folder::with(&[]);
     folder

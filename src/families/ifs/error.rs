@@ -60,9 +60,9 @@ impl Error {
     /// What to do about it.
     pub fn help(&self) -> Option<&'static str> {
         match self {
-            Self::Cycle { .. } | Self::NoRegion { .. } | Self::TooManyCurved => {
-                Some("make the maps contract, or draw an uncertified picture: `show … with method = \"chaos\"`")
-            }
+            Self::Cycle { .. } | Self::NoRegion { .. } | Self::TooManyCurved => Some(
+                "make the maps contract, or draw an uncertified picture: `--method chaos`, or `show … with method = \"chaos\"`",
+            ),
             Self::Sizes { .. } => Some("in space, write `translate(a, b, c)`, `scale(sx, sy, sz)` and `rotate_z(t)`"),
             Self::NotBarycentric { .. } => Some("each column of its matrix must sum to 1"),
             Self::AmbientDimension { .. } | Self::NotAShape { .. } => {

@@ -217,10 +217,14 @@ fn load(session: &mut Session, file: &str) -> Result<(), Error> {
     let script = Script::open(&path)?;
     // A script brings its own picture, which loading it again after an edit should not lay over the old one.
     if super::transcript::Transcript::entries(&script).iter().any(|entry| entry.kind == Kind::Show) {
+        // Saving over an earlier script would now drop its `show`s.
+        if !session.interpreter.environment.shown.is_empty() {
+            session.own_files.clear();
+        }
         clear(session, "")?;
     }
     let has_picture = session.run(&script)?;
-    session.own_files.push(resolve(&path));
+    session.own_files.insert(resolve(&path), script.text.into());
     match if has_picture { session.draw() } else { Ok(()) } {
         Err(error) if error.is_interrupted() => console::say("loaded, but not drawn"),
         outcome => outcome?,
@@ -231,11 +235,16 @@ fn load(session: &mut Session, file: &str) -> Result<(), Error> {
 fn save(session: &mut Session, file: &str) -> Result<(), Error> {
     let path = script_path(file);
     let has_content = path.metadata().is_ok_and(|file| file.is_file() && file.len() > 0);
-    if has_content && !session.own_files.contains(&resolve(&path)) {
-        let error = Diagnostic::error(format!("`{}` exists already", path.display()));
-        return Err(error.help(format!("choose another name, or replace it with `:save! {file}`")).into());
-    }
-    save_over(session, file)
+    let (fault, remedy) = match session.own_files.get(&resolve(&path)) {
+        _ if !has_content => return save_over(session, file),
+        Some(known) if Script::open(&path).is_ok_and(|script| *script.text == **known) => {
+            return save_over(session, file);
+        }
+        Some(_) => ("has changed since frac read or wrote it", "`:load` it again, choose another name"),
+        None => ("exists already", "choose another name"),
+    };
+    let error = Diagnostic::error(format!("`{}` {fault}", path.display()));
+    Err(error.help(format!("{remedy}, or replace it with `:save! {file}`")).into())
 }
 
 fn save_over(session: &mut Session, file: &str) -> Result<(), Error> {
@@ -245,9 +254,9 @@ fn save_over(session: &mut Session, file: &str) -> Result<(), Error> {
         return Err(error.help("choose another name").into());
     }
     let shows_sketch = session.sketch.is_some() && session.interpreter.environment.shown.is_empty();
-    let script = session.replay(path.parent().unwrap_or(Path::new("")), shows_sketch);
-    AtomicFile::replace(&path, &stamped(&script))?;
-    session.own_files.push(resolve(&path));
+    let script = stamped(&session.replay(path.parent().unwrap_or(Path::new("")), shows_sketch));
+    AtomicFile::replace(&path, &script)?;
+    session.own_files.insert(resolve(&path), script.into());
     console::say(&format!("wrote {}", path.display()));
     Ok(())
 }
@@ -255,8 +264,10 @@ fn save_over(session: &mut Session, file: &str) -> Result<(), Error> {
 /// The script under a line that names this release, in place of those of the saved scripts that went into it.
 fn stamped(script: &str) -> String {
     const STAMP: &str = "# Saved by frac ";
-    let lines: String = script.split_inclusive('\n').filter(|line| !line.starts_with(STAMP)).collect();
-    format!("{STAMP}{}\n{lines}", env!("CARGO_PKG_VERSION"))
+    let mut lines = script.split_inclusive('\n').filter(|line| !line.starts_with(STAMP)).peekable();
+    // `#!` works only on the first line.
+    let launcher = lines.next_if(|line| line.starts_with("#!")).unwrap_or_default();
+    format!("{launcher}{STAMP}{}\n{}", env!("CARGO_PKG_VERSION"), lines.collect::<String>())
 }
 
 fn reset(session: &mut Session, _: &str) -> Result<(), Error> {

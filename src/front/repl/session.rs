@@ -1,7 +1,9 @@
 //! All that the REPL remembers, and how it runs statements and expressions.
 
+use std::collections::BTreeMap;
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use super::transcript::{Kind, Transcript};
 use super::values;
@@ -19,8 +21,8 @@ pub(super) struct Session {
     pub sketch: Option<Operand>,
     /// Where `:zoom` has gone, in place of the view.
     pub zoom: Option<Zoom>,
-    /// The scripts that were loaded or saved, which `:save` may replace without being told to.
-    pub own_files: Vec<PathBuf>,
+    /// The scripts that were loaded or saved, with their text then. `:save` may replace one that still has it.
+    pub own_files: BTreeMap<PathBuf, Arc<str>>,
     pub is_timing: bool,
     /// Whether a person types the input, so that values are laid out for reading.
     pub is_typed: bool,

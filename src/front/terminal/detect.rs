@@ -37,19 +37,22 @@ pub(super) fn choose(environment: Environment, ask: impl FnOnce() -> Option<Grap
     let (term, program) = (environment("TERM"), environment("TERM_PROGRAM"));
     let true_color = matches!(&*environment("COLORTERM"), "truecolor" | "24bit") || term.ends_with("direct");
     // A multiplexer inherits the variables of the terminal around it, but does not pass pictures on.
-    let is_direct = environment("TMUX").is_empty() && !term.starts_with("screen") && !term.starts_with("tmux");
+    let is_multiplexed = ["TMUX", "STY", "ZELLIJ"].iter().any(|name| !environment(name).is_empty())
+        || term.starts_with("screen")
+        || term.starts_with("tmux");
+    let is_dec = term.strip_prefix("vt").is_some_and(|model| model.starts_with(|first: char| first.is_ascii_digit()));
     match &*environment("FRAC_GRAPHICS").to_lowercase() {
         "kitty" => Graphics::Kitty,
         "iterm" | "iterm2" => Graphics::Iterm,
         "sixel" => Graphics::Sixel,
         "blocks" => Graphics::Blocks { true_color },
         "braille" => Graphics::Braille,
-        _ if !allows_color(environment) || term.starts_with("vt") => Graphics::Braille,
+        _ if !allows_color(environment) || is_dec => Graphics::Braille,
+        _ if is_multiplexed => Graphics::Blocks { true_color },
         _ if term.contains("kitty") || term.contains("ghostty") => Graphics::Kitty,
-        _ if is_direct && matches!(&*program, "iTerm.app" | "WezTerm" | "mintty") => Graphics::Iterm,
-        _ if is_direct && environment("LC_TERMINAL") == "iTerm2" => Graphics::Iterm,
+        _ if matches!(&*program, "iTerm.app" | "WezTerm" | "mintty") => Graphics::Iterm,
+        _ if environment("LC_TERMINAL") == "iTerm2" => Graphics::Iterm,
         _ if term.starts_with("foot") || term.starts_with("mlterm") || term.contains("sixel") => Graphics::Sixel,
-        _ if is_direct => ask().unwrap_or(Graphics::Blocks { true_color }),
-        _ => Graphics::Blocks { true_color },
+        _ => ask().unwrap_or(Graphics::Blocks { true_color }),
     }
 }

@@ -10,8 +10,10 @@ use super::Graphics;
 
 /// Asks for kitty graphics, then for the device attributes. Every terminal answers the second, which ends the wait.
 const QUESTION: &[u8] = b"\x1b_Gi=31,s=1,v=1,a=q,t=d,f=24;AAAA\x1b\\\x1b[c";
-/// How long to wait for each byte of the answer, in tenths of a second.
-const PATIENCE: u8 = 5;
+/// How long to wait for each byte of the answer, in tenths of a second. An answer that comes after frac has stopped
+/// listening is echoed and typed into the next prompt, so this outlasts a slow link. Only a mute terminal waits it out.
+const PATIENCE: u8 = 30;
+const CONTROL_C: char = '\x03';
 /// More bytes than any answer has.
 const LONGEST_ANSWER: usize = 512;
 
@@ -56,6 +58,11 @@ fn ask() -> io::Result<Option<String>> {
     termios::tcsetattr(&terminal, OptionalActions::Now, &silent)?;
     let answer = exchange(&mut terminal);
     termios::tcsetattr(&terminal, OptionalActions::Now, &usual)?;
+    // The signal was held back, so that it could not leave the terminal silent.
+    if matches!(&answer, Ok(Some(answer)) if answer.ends_with(CONTROL_C)) {
+        nix::sys::signal::raise(nix::sys::signal::Signal::SIGINT)?;
+        return Ok(None);
+    }
     answer
 }
 
@@ -67,6 +74,7 @@ fn exchange(terminal: &mut File) -> io::Result<Option<String>> {
     terminal.write_all(QUESTION)?;
     let (mut answer, mut byte) = (String::new(), [0]);
     while !(answer.ends_with('c') && answer.contains("\x1b[?"))
+        && !answer.ends_with(CONTROL_C)
         && answer.len() < LONGEST_ANSWER
         && terminal.read(&mut byte)? == 1
     {

@@ -20,6 +20,11 @@ fn chooses_the_best_that_the_terminal_has() {
     assert_eq!(chosen(&[xterm, ("COLORTERM", "truecolor")], None), Graphics::Blocks { true_color: true });
     assert_eq!(chosen(&[("TERM", "tmux-256color"), ("LC_TERMINAL", "iTerm2")], Some(Graphics::Sixel)), blocks);
     assert_eq!(chosen(&[("TERM", "xterm-kitty"), ("NO_COLOR", "1")], None), Graphics::Braille);
+    assert_eq!(chosen(&[("TERM", "vte-256color")], None), blocks);
+    assert_eq!(chosen(&[("TERM", "vt220")], None), Graphics::Braille);
+    for (term, multiplexer) in [("xterm-kitty", "TMUX"), ("foot", "TMUX"), ("xterm-ghostty", "ZELLIJ")] {
+        assert_eq!(chosen(&[("TERM", term), (multiplexer, "0")], Some(Graphics::Kitty)), blocks);
+    }
     assert_eq!(chosen(&[("TERM", "dumb")], None), Graphics::Braille);
     assert_eq!(chosen(&[("NO_COLOR", "1"), ("FRAC_GRAPHICS", "sixel")], None), Graphics::Sixel);
 }

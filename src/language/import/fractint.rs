@@ -1,7 +1,8 @@
 //! The reader of Fractint's `.ifs` libraries, as people really save them.
 
 use super::ImportError;
-use super::text::{decode, is_hash_comment};
+use super::text::{self, is_hash_comment};
+use crate::base::limits::LIBRARY_WORDS;
 
 /// The entries of a file, of which there is at least one.
 #[derive(Debug)]
@@ -24,18 +25,37 @@ pub(super) struct Map {
     pub probability: Option<String>,
 }
 
+/// What stands around a list of maps.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Frame {
+    Bare,
+    Entry,
+    /// An entry marked `(3D)`.
+    SpaceEntry,
+}
+
 /// Part of a line, with the line's number.
 type Line<'a> = (usize, &'a str);
 
 impl Library {
     /// Reads a file. One without a header is a single entry, called `default_name`.
     pub fn read(bytes: &[u8], default_name: &str) -> Result<Self, ImportError> {
-        let text = decode(bytes).ok_or(ImportError::Binary)?.replace("\r\n", "\n").replace('\r', "\n");
-        let uncommented = text.lines().map(uncommented);
-        let lines: Vec<Line> = (1..).zip(uncommented).filter(|(_, line)| !is_remark(line)).collect();
+        let text = text::visible(bytes).ok_or(ImportError::Binary)?;
+        let mut words = text.split_whitespace().flat_map(|word| word.split([',', ';', '{', '}']));
+        if words.nth(LIBRARY_WORDS).is_some() {
+            return Err(ImportError::TooLong);
+        }
+        let mut lines: Vec<Line> = (1..).zip(text::lines(&text)).filter(|(_, line)| !line.is_empty()).collect();
+        // Only among a spreadsheet's rows is `;1;2;3;4;5` a row with an empty cell, and not a comment.
+        let is_sheet = lines.iter().any(|(_, line)| !line.trim_start().starts_with(';') && is_sheet_row(line));
+        lines.retain_mut(|(_, line)| {
+            let end = line.find(';').filter(|_| !(is_sheet && is_sheet_row(line)));
+            *line = line[..end.unwrap_or(line.len())].trim();
+            !is_remark(line)
+        });
         let mut entries = read_entries(&lines)?;
         if !lines.iter().any(|(_, line)| line.contains('{')) {
-            let maps = read_maps(below_titles(&lines)?, false)?;
+            let maps = read_maps(below_titles(&lines)?, Frame::Bare)?;
             entries.extend((!maps.is_empty()).then(|| Entry { name: default_name.to_owned(), maps: Ok(maps) }));
         }
         match entries.first() {
@@ -48,13 +68,13 @@ impl Library {
     }
 }
 
-/// A line up to its `;`, unless it is a spreadsheet's row with `;` between the numbers.
-fn uncommented(line: &str) -> &str {
+/// Whether a line is a spreadsheet's row, with `;` between its cells and not before a comment.
+fn is_sheet_row(line: &str) -> bool {
     let cells = || line.trim_end().trim_end_matches(';').split(';').map(str::trim);
-    let numbers = cells().filter(|cell| respell(&cell.replace(',', ".")).is_some()).count();
-    let is_header = cells().count() >= 6 && line.starts_with(char::is_alphabetic) && !line.contains('{');
-    let is_row = (numbers >= 5 || is_header) && cells().all(|cell| !cell.contains(char::is_whitespace));
-    if is_row { line.trim() } else { line.split(';').next().unwrap_or_default().trim() }
+    let numbers = || cells().filter(|cell| respell(&cell.replace(',', ".")).is_some()).count();
+    let is_header = || cells().count() >= 6 && line.starts_with(char::is_alphabetic);
+    let is_word = |cell: &str| !cell.contains(|part: char| part.is_whitespace() || part == '{');
+    cells().all(is_word) && !line.trim_start().starts_with('}') && (numbers() >= 5 || is_header())
 }
 
 /// Whether a line is blank, a Markdown fence, or a comment in the manner of another language. A name may start with `#`.
@@ -118,47 +138,82 @@ fn read_entries(lines: &[Line]) -> Result<Vec<Entry>, ImportError> {
 
 /// The entry with this header, unless it is a comment. It has no `body` if it was never closed.
 fn entry((line, header): Line, body: Option<&[Line]>) -> Option<Entry> {
-    let (name, is_3d) = match header.rsplit_once('(') {
-        Some((name, mark)) if mark.replace(' ', "").eq_ignore_ascii_case("3d)") => (name, true),
-        Some((name, mark)) if mark.replace(' ', "").eq_ignore_ascii_case("2d)") => (name, false),
-        _ => (header, false),
-    };
+    let (name, is_marked) = without_mark(header);
     let name = printable(name.trim());
-    let maps = match body.map(|body| read_maps(body, is_3d)) {
+    let maps = match body.map(|body| read_body(line, body, is_marked)) {
         None => Err(ImportError::Unclosed { line, name: name.clone() }),
         Some(Ok(maps)) if maps.is_empty() => Err(ImportError::EmptyEntry { line, name: name.clone() }),
         Some(maps) => maps,
     };
-    let is_comment = maps.is_err() && (name.is_empty() || name.eq_ignore_ascii_case("comment"));
+    let is_comment = maps.is_err() && (name.is_empty() || first_word(&name).eq_ignore_ascii_case("comment"));
     (!is_comment).then(|| Entry { name: if name.is_empty() { "unnamed".to_owned() } else { name }, maps })
 }
 
-fn read_maps(lines: &[Line], is_3d: bool) -> Result<Vec<Map>, ImportError> {
+/// The name by which Fractint knows an entry.
+pub(super) fn first_word(name: &str) -> &str {
+    name.split_whitespace().next().unwrap_or_default()
+}
+
+/// The name in a header, and whether `(3D)` stands anywhere in it.
+fn without_mark(header: &str) -> (&str, bool) {
+    let mark = header.match_indices('(').find_map(|(start, _)| {
+        let rest = header[start + 1..].trim_start();
+        let (word, after) = rest.split_at_checked(2)?;
+        let after = after.trim_start().strip_prefix(')')?;
+        let is_3d = word.eq_ignore_ascii_case("3d");
+        (is_3d || word.eq_ignore_ascii_case("2d")).then_some((if start == 0 { after } else { &header[..start] }, is_3d))
+    });
+    mark.unwrap_or((header, false))
+}
+
+/// The maps of an entry that opens on line `opening`. Fractint passes over the rest of that line, but people also start
+/// their maps there.
+fn read_body(opening: usize, body: &[Line], is_marked: bool) -> Result<Vec<Map>, ImportError> {
+    /// A line with so many numbers is a map, even if it is damaged.
+    const TELLING_NUMBERS: usize = 4;
+    let (rest, below) = match body {
+        [(line, rest), below @ ..] if *line == opening => (*rest, below),
+        _ => ("", body),
+    };
+    let frame = if is_marked || without_mark(rest).1 { Frame::SpaceEntry } else { Frame::Entry };
+    let numbers = rest.split([' ', '\t', ',', ';']).filter_map(respell).count();
+    match read_maps(body, frame) {
+        Err(_) if numbers < TELLING_NUMBERS && !rest.is_empty() && !below.is_empty() => read_maps(below, frame),
+        maps => maps,
+    }
+}
+
+/// The maps that Fractint would use: it never picks one whose probability is negative.
+fn read_maps(lines: &[Line], frame: Frame) -> Result<Vec<Map>, ImportError> {
     let rows = lines.iter().map(|&line| Ok((line.0, read_numbers(line)?)));
     let mut rows: Vec<(usize, Vec<String>)> = rows.collect::<Result<_, _>>()?;
     rows.retain(|(_, numbers)| !numbers.is_empty());
-    let is_3d = is_3d || rows.iter().all(|(_, numbers)| matches!(numbers.len(), 12 | 13));
+    let is_3d = frame == Frame::SpaceEntry || rows.iter().all(|(_, numbers)| matches!(numbers.len(), 12 | 13));
     let (dimension, needed) = if is_3d { (3, 12) } else { (2, 6) };
-    let map = |numbers: &[String]| Map {
-        coefficients: numbers[..needed].to_vec(),
-        probability: numbers.get(needed).cloned(),
-    };
-    let Some((line, misfit)) = rows.iter().find(|(_, numbers)| !(needed..=needed + 1).contains(&numbers.len())) else {
-        return Ok(rows.iter().map(|(_, numbers)| map(numbers)).collect());
-    };
-    // Fractint ignores line ends, so a map may be wrapped, or share its line. A line that holds the end of one map
-    // and the start of the next more likely has a number missing or to spare.
-    let mut filled = 0;
-    let is_aligned = rows.iter().all(|(_, numbers)| {
-        let fits = filled + numbers.len() <= needed + 1 || (filled == 0 && numbers.len() % (needed + 1) == 0);
-        filled = (filled + numbers.len()) % (needed + 1);
-        fits
-    });
-    if !is_aligned || filled != 0 {
-        return Err(ImportError::Count { line: *line, count: misfit.len(), dimension, needed });
+    let mut lengths: Vec<usize> = rows.iter().map(|(_, numbers)| numbers.len()).collect();
+    if let Some(misfit) = lengths.iter().position(|&length| length != needed && length != needed + 1) {
+        let fault = ImportError::Count { line: rows[misfit].0, count: lengths[misfit], dimension, needed };
+        lengths = map_lengths(&lengths, needed, frame).ok_or(fault)?;
     }
-    let stream: Vec<String> = rows.into_iter().flat_map(|(_, numbers)| numbers).collect();
-    Ok(stream.chunks(needed + 1).map(map).collect())
+    let mut stream = rows.into_iter().flat_map(|(_, numbers)| numbers);
+    let maps = lengths.into_iter().map(|length| Map {
+        coefficients: stream.by_ref().take(needed).collect(),
+        probability: if length > needed { stream.next() } else { None },
+    });
+    Ok(maps.filter(|map| !map.probability.as_ref().is_some_and(|text| text.starts_with('-'))).collect())
+}
+
+/// How many numbers each map has, where lines of these lengths do not hold one map each.
+fn map_lengths(lines: &[usize], needed: usize, frame: Frame) -> Option<Vec<usize>> {
+    let total: usize = lines.iter().sum();
+    let ends_with_lines = |length: usize| {
+        let add_line = |filled: usize, line: &usize| (filled + line <= length).then_some((filled + line) % length);
+        lines.iter().try_fold(0, add_line) == Some(0)
+    };
+    // Fractint reads an entry as a stream of numbers. Bare rows that break anywhere more likely have a cell astray.
+    let is_stream = frame != Frame::Bare && total.is_multiple_of(needed + 1);
+    let length = [needed + 1, needed].into_iter().find(|&length| is_stream || ends_with_lines(length))?;
+    Some(vec![length; total / length])
 }
 
 fn read_numbers((line, text): Line) -> Result<Vec<String>, ImportError> {

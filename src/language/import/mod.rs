@@ -12,6 +12,9 @@ mod tests;
 mod text;
 
 pub(crate) use fractint::Library;
+pub(crate) use text::decode;
+
+use crate::base::limits::LIBRARY_WORDS;
 
 /// What a file should hold, for messages about one that does not.
 const EXPECTED: &str = "expected a Fractint library: entries such as `fern { a b c d e f p }`, with a line of 6 or 7 \
@@ -27,6 +30,8 @@ pub(crate) fn is_library(file: &std::path::Path) -> bool {
 pub(crate) enum ImportError {
     #[error("this file is not text")]
     Binary,
+    #[error("this file is past the limit on a library's numbers and words, {LIBRARY_WORDS}")]
+    TooLong,
     #[error("this file has no maps")]
     Empty,
     #[error("line {line}: `{text}` is not a number")]
@@ -41,7 +46,7 @@ pub(crate) enum ImportError {
     Gap { line: usize },
     #[error("line {line}: the entry `{name}` has no closing `}}`")]
     Unclosed { line: usize, name: String },
-    #[error("line {line}: the entry `{name}` has no maps")]
+    #[error("line {line}: the entry `{name}` has no maps, or only ones of negative probability")]
     EmptyEntry { line: usize, name: String },
     #[error("line {line}: these numbers are in no entry")]
     Stray { line: usize },
@@ -56,8 +61,13 @@ impl ImportError {
     pub fn help(&self) -> String {
         match self {
             Self::NoSuchEntry { entries, .. } | Self::SeveralEntries { entries } => {
-                format!("choose one with `--entry NAME`: {}", entries.join(", "))
+                const LISTED: usize = 200;
+                let more = if entries.len() > LISTED { ", …" } else { "" };
+                format!("choose one with `--entry NAME`: {}{more}", entries[..entries.len().min(LISTED)].join(", "))
             }
+            Self::Binary => format!("{EXPECTED}; {}", text::TEXT_HELP),
+            Self::TooLong => "split it, or compute the maps in a script with `for`".to_owned(),
+            Self::NotANumber { text, .. } => text::encoding_help(text).unwrap_or(EXPECTED).to_owned(),
             Self::Header { .. } => {
                 "a map takes (x, y) to (a x + b y + e, c x + d y + f); put the columns in the order \
                                     of those letters, with any probability last, and remove the header"

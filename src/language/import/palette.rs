@@ -2,7 +2,7 @@
 //!
 //! Whatever follows a row's third number is a comment, and so is a line that does not start with a number.
 
-use super::text::{decode, is_hash_comment};
+use super::text::{self, LOST, is_hash_comment};
 use crate::base::diagnostic::abbreviate;
 use crate::base::limits::PALETTE_BYTES;
 use crate::output::render::{Color, Error, Palette};
@@ -18,15 +18,15 @@ pub(crate) fn read(name: &str, bytes: &[u8]) -> Result<Palette, Error> {
         let message = format!("the palette {name} passes the limit on palette size, {PALETTE_BYTES} bytes");
         return Err(Error::invalid(message, EXPECTED));
     }
-    Palette::from_table(
-        parse(bytes).map_err(|cause| Error::invalid(format!("in the palette {name}, {cause}"), EXPECTED))?,
-    )
+    Palette::from_table(parse(bytes).map_err(|cause| {
+        Error::invalid(format!("in the palette {name}, {cause}"), text::encoding_help(&cause).unwrap_or(EXPECTED))
+    })?)
 }
 
 fn parse(bytes: &[u8]) -> Result<Vec<Color>, String> {
-    let text = decode(bytes).ok_or_else(|| "there is no text".to_owned())?.replace("\r\n", "\n");
+    let text = text::visible(bytes).ok_or_else(|| format!("there is no text: {}", text::TEXT_HELP))?;
     let mut colors = Vec::new();
-    for (number, line) in (1..).zip(text.split(['\n', '\r'])) {
+    for (number, line) in (1..).zip(text::lines(&text)) {
         match row(line) {
             Ok(color) => colors.extend(color),
             Err(_) if colors.len() >= FRACTINT_ROWS => break,
@@ -51,8 +51,9 @@ fn row(line: &str) -> Result<Option<Color>, String> {
     }
     let all_words = || line.split(is_separator).filter(|word| !word.is_empty());
     let words: Vec<&str> = all_words().take(3).collect();
-    let is_number =
-        |word: &&str| word.trim_start_matches(['-', '−', '+', '.']).starts_with(|first: char| first.is_ascii_digit());
+    let is_number = |word: &&str| {
+        word.trim_start_matches(['-', '−', '+', '.', LOST]).starts_with(|first: char| first.is_ascii_digit())
+    };
     // Two numbers after a word are a damaged row. Skipping it would shift every later colour.
     let is_row = words.first().is_some_and(is_number) || (words.len() == 3 && words[1..].iter().all(is_number));
     if !is_row {

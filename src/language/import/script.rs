@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::fractint::{Entry, Map};
+use super::fractint::{Entry, Map, first_word};
 use super::{ImportError, Library};
 
 /// Names that an entry may not take: reserved words, the coordinates, and what the script itself uses.
@@ -41,6 +41,7 @@ impl Library {
                 let bare = lowercase.trim().trim_end_matches("(3d)").trim_end();
                 (names().position(|own| own == name))
                     .or_else(|| names().position(|own| own.to_lowercase() == bare))
+                    .or_else(|| names().position(|own| first_word(&own).to_lowercase() == bare))
                     .or_else(|| identifiers.iter().position(|identifier| identifier == name))
                     .ok_or_else(|| ImportError::NoSuchEntry { name: name.to_owned(), entries: names().collect() })?
             }
@@ -70,11 +71,11 @@ impl Library {
 fn definition(entry: &Entry, identifier: &str) -> Result<String, ImportError> {
     let maps = entry.maps.as_ref().map_err(Clone::clone)?;
     let probabilities = || maps.iter().map(|map| map.probability.as_deref());
-    let is_weighted = probabilities().all(|probability| probability.is_some_and(|text| !text.starts_with('-')))
+    let is_weighted = probabilities().all(|probability| probability.is_some())
         && probabilities().any(|probability| probability != Some("0"));
     let mut text = if entry.name == identifier { String::new() } else { format!("# {}\n", entry.name) };
     if !is_weighted && probabilities().any(|probability| probability.is_some()) {
-        text += "# The file's probabilities are incomplete or not positive, so frac chooses the weights.\n";
+        text += "# The file's probabilities are incomplete or all zero, so frac chooses the weights.\n";
     }
     text += &format!("ifs {identifier} {{\n");
     for map in maps {

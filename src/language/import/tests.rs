@@ -15,7 +15,7 @@ fn import(file: impl AsRef<[u8]>, entry: Option<&str>) -> Result<String, ImportE
 #[test]
 fn every_way_to_save_a_file_gives_one_script() {
     let plain = "pair { ; é\n .5 0 0 -.25 1 0 .4\n .5 0 0 .5 0 1.5 .6\n}\n";
-    let files: [&[u8]; 14] = [
+    let files: [&[u8]; 19] = [
         plain.as_bytes(),
         &[0xff, 0xfe].into_iter().chain(plain.encode_utf16().flat_map(u16::to_le_bytes)).collect::<Vec<_>>(),
         b"; caf\xe9\r\npair{\r\n0.50\t-0.0\t0\t-.25\t1.\t0\t.4 ; one\r\n+.5,0,0,.5,0,1.5,.6}\r\n\x1a\0junk",
@@ -29,6 +29,11 @@ fn every_way_to_save_a_file_gives_one_script() {
         b"sep=;\na;b;c;d;e;f;p\n0,5;0;0;-0,25;1;0;0,4\n0,5;0;0;0,5;0;1,5;0,6;",
         b"Figure 3,,,\n,,,\nA,B,C,D,E,F,weight\n\"0,5\",0,0,\"-0,25\",1,0,\"0,4\"\n\".5,0,0,.5,0,1.5,.6\"",
         b"```\n.5 0 0 -.25 1 0 .4 ;1;2;3;4;5\n.5 0 0 .5 0 1.5 .6\n```",
+        b"pair { my 2nd try\n.5 0 0 -.25 1 0 .4\n.5 0 0 .5 0 1.5 .6\n}",
+        b"pair { 1988\n.5 0 0 -.25 1 0 .4 .5 0\n0 .5 0\n1.5 .6\n}",
+        b"pair{;1;2;3;4;5;6\n;1;2;3;4;5;6\n.5 0 0 -.25 1 0 .4\n.5 0 0 .5 0 1.5 .6\n};1;2;3;4;5;6",
+        b";1;2;3;4;5;6\n.5 0 0 -.25 1 0 .4\n.5 0 0 .5 0 1.5 .6",
+        b"pair {\n.5 0 0 -.25 1 0 .4\n1 2 3 4 5 6 -.1\n.5 0 0 .5 0 1.5 .6\n}",
         b"# a b c d e f p\n.5 0 0 -.25 1 0 .4\n.5 0 0 .5 0 1.5 .6",
     ];
     for file in files {
@@ -38,8 +43,8 @@ fn every_way_to_save_a_file_gives_one_script() {
 
 #[test]
 fn unusable_probabilities_are_dropped() {
-    for last in ["", "-.5"] {
-        let script = import(format!(".5 0 0 .5 0 0 .5\n.5 0 0 .5 1 0 {last}"), None).unwrap();
+    for (first, last) in [(".5", ""), ("0", "0")] {
+        let script = import(format!(".5 0 0 .5 0 0 {first}\n.5 0 0 .5 1 0 {last}"), None).unwrap();
         assert!(script.contains("affine(0.5, 0, 0, 0.5, 1, 0)\n") && !script.contains("with"), "{script}");
     }
 }
@@ -55,13 +60,33 @@ fn entries_get_valid_names_and_are_found_by_their_own() {
 }
 
 #[test]
+fn the_first_word_is_a_name_and_the_mark_of_space_counts_anywhere() {
+    for header in ["t (3D) v2 {", "t v2(3d){", "t { (3D)", "(3D) t {"] {
+        for probability in ["1", ""] {
+            let script = import(format!("{header}\n1 2 3 4 5 6\n7 8 9 10 11 12 {probability}\n}}"), Some("t")).unwrap();
+            assert!(script.contains("affine([[1, 2, 3], [4, 5, 6], [7, 8, 9]], (10, 11, 12))"), "{header}");
+        }
+    }
+    let file = "fern Barnsley {\n1 2 3 4 5 6\n}\nleaf {\n6 5 4 3 2 1\n}";
+    assert!(import(file, Some("fern")).unwrap().contains("affine(1, 2"));
+    assert_eq!(import(file, Some("fern")), import(file, Some("fern Barnsley")));
+}
+
+#[test]
+fn a_sign_that_the_encoding_lost_is_blamed_on_it() {
+    assert!(import(b"a {\n\x96.5 0 0 .5 0 0 1\n}", None).unwrap_err().help().contains("Windows-1252"));
+}
+
+#[test]
 fn other_files_are_refused() {
     let not_a_number = |line, text: &str| ImportError::NotANumber { line, text: text.to_owned() };
-    let cases: [(&[u8], ImportError); 13] = [
+    let cases: [(&[u8], ImportError); 15] = [
         (b"", ImportError::Empty),
         (b"{\"maps\": [1, 2]}", ImportError::Empty),
         (b"\x04\0\0\0IFS\0\x01", ImportError::Binary),
         (b"1,2,3,4,5,6,7\n,2,3,4,5,6,7", ImportError::Gap { line: 2 }),
+        (b"1;2;3;4;5;6;7\n;2;3;4;5;6;7", ImportError::Gap { line: 2 }),
+        (b"a { 1 2 x 4 5 6\n1 2 3 4 5 6 }", not_a_number(1, "x")),
         (b"1;2;;4;5;6;7", ImportError::Gap { line: 1 }),
         (b"#DIV/0!,2,3,4,5,6\n1,2,3,4,5,6", not_a_number(1, "#DIV/0!")),
         (b"1,2,3,4,5,\"1,250\"", not_a_number(1, "\"1,250\"")),

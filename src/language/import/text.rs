@@ -1,21 +1,37 @@
-//! From bytes to text, in the encodings that people's files come in; and what all kinds of file have in them.
+//! From bytes to text, and what all kinds of file have in them.
 
-/// The text of a file in UTF-8, UTF-16 or Latin-1, up to the Ctrl-Z with which DOS ended it. A binary file has none.
-pub(super) fn decode(bytes: &[u8]) -> Option<String> {
-    let wide = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
-        String::from_utf16_lossy(&bytes.chunks_exact(2).map(|pair| unit([pair[0], pair[1]])).collect::<Vec<_>>())
-    };
-    let mut text = match bytes {
-        [0xff, 0xfe, rest @ ..] => wide(rest, u16::from_le_bytes),
-        [0xfe, 0xff, rest @ ..] => wide(rest, u16::from_be_bytes),
-        [1..=127, 0, 1..=127, 0, ..] => wide(bytes, u16::from_le_bytes),
-        [0, 1..=127, 0, 1..=127, ..] => wide(bytes, u16::from_be_bytes),
-        _ => String::from_utf8(bytes.to_vec()).unwrap_or_else(|_| bytes.iter().map(|&byte| char::from(byte)).collect()),
-    };
-    text.truncate(text.find('\x1a').unwrap_or(text.len()));
-    text.retain(|character| !matches!(character, '\u{feff}' | '\u{200b}'));
-    let text = text.trim_end_matches('\0');
-    (!text.contains('\0')).then(|| text.to_owned())
+use std::borrow::Cow;
+
+/// What stands for the bytes that are not UTF-8.
+pub(super) const LOST: char = char::REPLACEMENT_CHARACTER;
+pub(super) const TEXT_HELP: &str = "save it as plain text in UTF-8; UTF-16 needs a byte order mark";
+
+/// UTF-8, or UTF-16 after a byte order mark; and whether anything was [`LOST`]. The ASCII in a file of another encoding,
+/// such as Windows-1252, comes through unharmed.
+pub(crate) fn decode(bytes: &[u8]) -> (Cow<'_, str>, bool) {
+    let (text, _, has_lost) = encoding_rs::UTF_8.decode(bytes);
+    (text, has_lost)
+}
+
+/// The visible text of a data file, up to the Ctrl-Z with which DOS ended it. A binary file has none.
+pub(super) fn visible(bytes: &[u8]) -> Option<Cow<'_, str>> {
+    const INVISIBLE: [char; 2] = ['\u{feff}', '\u{200b}'];
+    let mut text = decode(bytes).0;
+    let end = text[..text.find('\x1a').unwrap_or(text.len())].trim_end_matches('\0').len();
+    if end < text.len() || INVISIBLE.iter().any(|&mark| text.contains(mark)) {
+        text = text[..end].replace(INVISIBLE, "").into();
+    }
+    (!text.contains('\0')).then_some(text)
+}
+
+/// The lines, whichever system ended them.
+pub(super) fn lines(text: &str) -> impl Iterator<Item = &str> + Clone {
+    text.lines().flat_map(|line| line.split('\r'))
+}
+
+/// What to do about a part of a file that could not be read, if the encoding is the cause.
+pub(super) fn encoding_help(part: &str) -> Option<&'static str> {
+    part.contains(LOST).then_some("the file's encoding is not UTF-8, but perhaps Windows-1252: save it again as UTF-8")
 }
 
 /// Whether a cell is one such as `#DIV/0!`, which starts as comments do but stands for a number that was lost.

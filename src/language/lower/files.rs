@@ -54,29 +54,17 @@ pub(crate) fn decode_script(name: &str, bytes: &[u8]) -> Result<String> {
             .help(format!("make a script of it: `frac import {name} > library.frac`")));
     }
     check_source_size(name, bytes.len())?;
-    let utf16 = |unit: fn([u8; 2]) -> u16| {
-        let (units, rest) = bytes.as_chunks();
-        String::from_utf16(&units.iter().copied().map(unit).collect::<Vec<_>>())
-            .ok()
-            .filter(|_| rest.is_empty())
-            .ok_or(0)
-    };
-    let text = match bytes {
-        [0xff, 0xfe, ..] => utf16(u16::from_le_bytes),
-        [0xfe, 0xff, ..] => utf16(u16::from_be_bytes),
-        _ => std::str::from_utf8(bytes).map(str::to_owned).map_err(|error| error.valid_up_to()),
-    };
-    match text {
-        Ok(text) if !text.contains('\0') => Ok(text),
-        Err(valid) if !bytes.contains(&0) => {
-            let line = bytes[..valid].iter().filter(|&&byte| byte == b'\n').count() + 1;
-            Err(Diagnostic::error(format!("line {line} of `{name}` is not UTF-8"))
-                .help("save the file again, with UTF-8 as its encoding"))
-        }
-        _ => {
+    match crate::language::import::decode(bytes) {
+        (text, _) if text.contains('\0') => {
             Err(Diagnostic::error(format!("`{name}` is not a text file"))
                 .help("a script is plain text, saved as UTF-8"))
         }
+        (text, true) => {
+            let line = text.lines().take_while(|line| !line.contains(char::REPLACEMENT_CHARACTER)).count() + 1;
+            Err(Diagnostic::error(format!("line {line} of `{name}` is not UTF-8"))
+                .help("save the file again, with UTF-8 as its encoding"))
+        }
+        (text, false) => Ok(text.into_owned()),
     }
 }
 

@@ -86,6 +86,14 @@ fn scripts_and_files() -> Vec<Case> {
         error("SOURCE_BYTES", " ".repeat((16 << 20) + 1), "limit on source size, 16 MiB"),
         error("INPUT_BYTES", "print points(\"a.csv\")", "limit on input files, 64 MiB")
             .file("a.csv", "1,2\n".repeat((16 << 20) + 1)),
+        error("TABLE_LINES", "print points(\"a.csv\")", "limit on tables").file("a.csv", "1,2\n".repeat(3_000_000)),
+        error("TABLE_CELLS", "print points(\"a.csv\")", "limit on tables")
+            .file("a.csv", (",".repeat(100_000) + "\n").repeat(600)),
+        error("TABLE_ROW_BYTES", "print points(\"a.csv\")", "limit on a row of a table")
+            .file("a.csv", ",".repeat(2 << 20)),
+        error("LIBRARY_WORDS", "", "limit on a library's numbers")
+            .file("a.ifs", "1 0 0 1 0 0 1\n".repeat(300_000))
+            .arguments("import a.ifs"),
         error("PALETTE_BYTES", "show disk(1) with color = x, palette = \"a.map\"", "limit on palette size")
             .file("a.map", "0 0 0\n".repeat(200_000)),
         // JSON spells each of these characters with six.

@@ -24,7 +24,11 @@ impl History {
         }
         let named = ["XDG_STATE_HOME", "LOCALAPPDATA"].into_iter().filter_map(std::env::var_os).map(PathBuf::from);
         let mut folders = named.chain(std::env::home_dir().map(|home| home.join(".local/state")));
-        Some(Self(folders.find(|folder| folder.is_absolute())?.join("frac/history")))
+        let folder = folders.find(|folder| folder.is_absolute())?.join("frac");
+        fs::create_dir_all(&folder).ok()?;
+        #[cfg(unix)]
+        fs::set_permissions(&folder, std::os::unix::fs::PermissionsExt::from_mode(0o700)).ok()?;
+        Some(Self(folder.join("history")))
     }
 
     /// The entries, oldest first.

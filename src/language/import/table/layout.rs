@@ -1,21 +1,25 @@
 //! Which rows of a table are its data, and which columns are wanted.
 
 use super::error::{Place, quote};
-use super::number::{is_missing_number, is_number, starts_like_number};
+use super::number::{is_missing_number, is_number, is_value, starts_like_number};
 use super::rows::{Row, Separator};
+use super::time::is_year;
 use super::{Column, TableError};
+use crate::language::import::text::decode;
 
 /// Rows of units and the like that may stand between the header and the data.
 const SUBHEADERS: usize = 2;
+/// Rows other than comments in which a header is sought.
+const TITLE_ROWS: usize = 10_000;
 
 pub(super) struct Layout<'a> {
     header: Option<Header<'a>>,
-    pub data: Vec<&'a Row>,
+    pub data: Vec<&'a Row<'a>>,
     pub columns: Vec<usize>,
 }
 
 struct Header<'a> {
-    row: &'a Row,
+    row: &'a Row<'a>,
     names: Vec<String>,
 }
 
@@ -26,15 +30,17 @@ impl<'a> Layout<'a> {
             let header = Header::new(row, separator);
             names.iter().all(|name| !header.find(name).is_empty())
         };
-        let (header, start) = match if names.is_empty() { None } else { rows.iter().position(has_names) } {
+        let below_titles = rows.iter().enumerate().filter(|(_, row)| !row.is_comment).nth(TITLE_ROWS);
+        let titles = &rows[..below_titles.map_or(rows.len(), |(position, _)| position)];
+        let (header, start) = match if names.is_empty() { None } else { titles.iter().position(has_names) } {
             Some(position) => {
-                let subheaders = rows[position + 1..].iter().take_while(|row| row.is_comment() || is_words(row));
-                let is_within = |row: &&Row| row.is_comment() || row.line <= rows[position].line + SUBHEADERS;
+                let subheaders = rows[position + 1..].iter().take_while(|row| row.is_comment || is_words(row));
+                let is_within = |row: &&Row| row.is_comment || row.line <= rows[position].line + SUBHEADERS as u32;
                 (Some(&rows[position]), position + 1 + subheaders.take_while(is_within).count())
             }
             None => find_start(rows)?,
         };
-        let mut data: Vec<&Row> = rows[start..].iter().filter(|row| !row.is_comment()).collect();
+        let mut data: Vec<&Row> = rows[start..].iter().filter(|row| !row.is_comment).collect();
         // Notes may follow the data: lone cells, or anything without numbers after a blank line.
         let is_note = |row: &Row| {
             !starts_like_number(row.cell(0)) && !row.cells().any(|cell| is_number(cell) || is_missing_number(cell))
@@ -57,13 +63,21 @@ impl<'a> Layout<'a> {
         Place { line: row.line, column: self.column_name(column), text: row.cell(column).to_owned() }
     }
 
-    fn column_name(&self, column: usize) -> String {
-        let header = self.header.as_ref().filter(|header| header.names.len() >= self.data[0].filled_len());
-        let name = header.and_then(|header| header.names.get(column)).filter(|name| !name.is_empty());
-        name.map_or_else(|| (column + 1).to_string(), |name| quote(name))
+    pub fn name(&self, column: usize) -> Option<&str> {
+        let header = self.header.as_ref().filter(|header| header.names.len() >= self.data[0].filled_len())?;
+        header.names.get(column).map(String::as_str).filter(|name| !name.is_empty())
     }
 
-    /// All but the empty columns and those of labels. A column of dates is kept, to be refused: it may be meant.
+    /// Whether a row stands where the missing header would.
+    pub fn may_be_header(&self, row: &Row) -> bool {
+        self.header.is_none() && row.line == self.data[0].line
+    }
+
+    fn column_name(&self, column: usize) -> String {
+        self.name(column).map_or_else(|| (column + 1).to_string(), quote)
+    }
+
+    /// All but the empty columns and those of labels. A column of dates in any form is kept: it may be meant.
     fn numeric_columns(&self) -> Result<Vec<usize>, TableError> {
         // For each column: whether it has a number, and by how many its cells that start like one outnumber the words.
         let mut tallies: Vec<(bool, isize)> = Vec::new();
@@ -98,7 +112,7 @@ impl<'a> Layout<'a> {
         const LABELS: [&str; 9] =
             ["total", "totals", "grand total", "sum", "mean", "average", "summe", "gesamt", "totale"];
         let is_label = |cell: &str| LABELS.contains(&cell.trim_end_matches(':').to_lowercase().as_str());
-        let is_summary = |row: &&Row| (0..row.len()).any(|at| !self.columns.contains(&at) && is_label(row.cell(at)));
+        let is_summary = |row: &&Row| (0..row.len()).any(|at| is_label(row.cell(at)) && !self.columns.contains(&at));
         match self.data.last().filter(|last| is_summary(last) && !is_summary(&self.data[0])) {
             Some(row) => Err(TableError::Totals { line: row.line }),
             None => Ok(()),
@@ -163,10 +177,11 @@ impl<'a> Header<'a> {
     /// The columns of that name: as written, or else in any case, or else without a unit such as `(m)`.
     fn find(&self, name: &str) -> Vec<usize> {
         let folded = |text: &str| text.to_lowercase().split_whitespace().collect::<Vec<_>>().join(" ");
-        let wanted = folded(name);
-        let tests: [&dyn Fn(&str) -> bool; 3] = [&|cell| cell == name, &|cell| folded(cell) == wanted, &|cell| {
-            cell.split_once(['(', '[', '（']).is_some_and(|(bare, _)| folded(bare) == wanted)
-        }];
+        // A name with accents, as it comes out of a file in Windows-1252.
+        let spellings = [folded(name), folded(&decode(&encoding_rs::WINDOWS_1252.encode(name).0).0)];
+        let is_wanted = |cell: &str| spellings.contains(&folded(cell));
+        let is_bare = |cell: &str| cell.split_once(['(', '[', '（']).is_some_and(|(bare, _)| is_wanted(bare));
+        let tests: [&dyn Fn(&str) -> bool; 3] = [&|cell| cell == name, &is_wanted, &is_bare];
         let matches = |test: &dyn Fn(&str) -> bool| (0..self.names.len()).filter(|&at| test(&self.names[at])).collect();
         tests.into_iter().map(matches).find(|found: &Vec<usize>| !found.is_empty()).unwrap_or_default()
     }
@@ -177,12 +192,34 @@ fn is_words(row: &Row) -> bool {
     !row.cells().any(|cell| starts_like_number(cell) || is_missing_number(cell))
 }
 
+/// Whether a row is a header with numbers for names, as `hour,2023,2024` and `depth,10,20,30` are. Other numbers beside
+/// a word may be faulty data, which must be reported. The data is `below`, with numbers in the columns of `pattern`.
+fn is_numbered_header(row: &Row, below: &[Row], pattern: &[usize]) -> bool {
+    let is_word = |cell: &str| cell.starts_with(char::is_alphabetic) && !is_missing_number(cell);
+    if row.is_comment || below.is_empty() || row.cell(0).ends_with(':') || row.cells().any(is_missing_number) {
+        return false;
+    }
+    let names = || pattern.iter().map(|&column| row.cell(column));
+    let numbers: Vec<&str> = names().filter(|cell| is_number(cell)).collect();
+    let are_years = numbers.iter().all(|cell| is_year(cell));
+    if names().any(is_word) {
+        let whole: Option<Vec<i32>> = numbers.iter().map(|cell| cell.parse().ok()).collect();
+        let steps: Vec<i32> =
+            whole.unwrap_or_default().windows(2).map(|pair| pair[1].saturating_sub(pair[0])).collect();
+        return are_years || steps.len() >= 2 && steps.iter().all(|&step| step > 0 && step == steps[0]);
+    }
+    // Beside a label, years are names only if the columns hold no others.
+    let has_years = |row: &Row| pattern.iter().any(|&column| is_year(row.cell(column)));
+    let is_labelled = row.cell(0).is_empty() || row.cells().any(is_word);
+    is_labelled && are_years && numbers.len() >= 2 && !below.iter().any(has_years)
+}
+
 /// The header, if there is one, and the position of the first row of data, when no names tell where they are.
-fn find_start(rows: &[Row]) -> Result<(Option<&Row>, usize), TableError> {
-    let numbers = |row: &Row| (0..row.len()).filter(|&column| is_number(row.cell(column))).collect::<Vec<_>>();
+fn find_start<'a>(rows: &'a [Row]) -> Result<(Option<&'a Row<'a>>, usize), TableError> {
+    let numbers = |row: &Row| (0..row.len()).filter(|&column| is_value(row.cell(column))).collect::<Vec<_>>();
     // The commonest pattern of numbers, the later on a tie, is that of the data.
     let mut patterns: Vec<(Vec<usize>, usize)> = Vec::new();
-    for pattern in rows.iter().step_by(rows.len() / 500 + 1).filter(|row| !row.is_comment()).map(numbers) {
+    for pattern in rows.iter().step_by(rows.len() / 500 + 1).filter(|row| !row.is_comment).map(numbers) {
         match patterns.iter_mut().find(|(known, _)| *known == pattern) {
             Some((_, count)) => *count += 1,
             None if pattern.is_empty() => {}
@@ -191,7 +228,7 @@ fn find_start(rows: &[Row]) -> Result<(Option<&Row>, usize), TableError> {
     }
     let (pattern, _) =
         patterns.into_iter().max_by_key(|(pattern, count)| (pattern.len() > 1, *count)).ok_or(TableError::NoData)?;
-    let is_sound = |row: &Row| !row.is_comment() && pattern.iter().all(|&column| is_number(row.cell(column)));
+    let is_sound = |row: &Row| !row.is_comment && pattern.iter().all(|&column| is_value(row.cell(column)));
     let first_sound = rows.iter().position(is_sound).ok_or(TableError::NoData)?;
     // Rows just above it may be faulty data, which must be reported: all up to the header, or else those that touch it.
     let widest = rows[first_sound..].iter().map(Row::len).max().unwrap_or(0);
@@ -201,8 +238,13 @@ fn find_start(rows: &[Row]) -> Result<(Option<&Row>, usize), TableError> {
             && cells()
                 .any(|cell| is_number(cell) || is_missing_number(cell) || row.len() > 1 && starts_like_number(cell))
     };
-    let above = rows[..first_sound].iter().rposition(|row| !row.is_comment() && !could_be_data(row));
+    let above = rows[..first_sound].iter().rposition(|row| !row.is_comment && !could_be_data(row));
     let is_header = |row: &Row| pattern.iter().filter(|&&column| !row.cell(column).is_empty()).count() > 1;
+    let is_headed = above.is_some_and(|last| pattern.iter().all(|&column| !rows[last].cell(column).is_empty()));
+    let is_numbered = |&position: &usize| is_numbered_header(&rows[position], &rows[position + 1..], &pattern);
+    if !is_headed && let Some(position) = (above.map_or(0, |last| last + 1)..=first_sound).rfind(is_numbered) {
+        return Ok((Some(&rows[position]), position + 1));
+    }
     if let Some(last) = above.filter(|&last| is_header(&rows[last])) {
         let has_letters = |row: &&Row| is_header(row) && row.cells().any(|cell| cell.starts_with(char::is_alphabetic));
         return Ok((
@@ -210,7 +252,7 @@ fn find_start(rows: &[Row]) -> Result<(Option<&Row>, usize), TableError> {
             last + 1,
         ));
     }
-    let is_detail = |row: &Row| row.is_comment() || row.cell(0).ends_with(':');
+    let is_detail = |row: &Row| row.is_comment || row.cell(0).ends_with(':');
     let mut start = first_sound;
     while start > above.map_or(0, |last| last + 1)
         && !is_detail(&rows[start - 1])

@@ -1,7 +1,9 @@
 //! Tables of numbers, as people and spreadsheets save them.
 //!
 //! `rows` finds the separator and splits the text into cells. `layout` tells the data from the titles, header and units
-//! around it, and finds the wanted columns. `number` reads a cell, with the decimal mark that the table shows it uses.
+//! around it, and finds the wanted columns. `number` and `time` say what one cell may mean, and `values` chooses by
+//! what the whole table shows.
+//!
 //! Nothing that could be data is skipped and no ambiguous number is guessed: both are errors that name the line.
 
 mod error;
@@ -10,15 +12,54 @@ mod number;
 mod rows;
 #[cfg(test)]
 mod tests;
+mod time;
+mod values;
 
 pub(crate) use error::TableError;
 pub(crate) use number::DecimalMark;
 
-use crate::math::geometry::Matrix;
+use std::num::NonZeroI64;
+
+use crate::base::limits::LIST_ITEMS;
 use crate::math::num::Rational;
 use layout::Layout;
-use number::Reading;
-use rows::Separator;
+
+/// Rows of exact numbers, all of one length.
+#[derive(Debug, PartialEq, Eq)]
+pub(crate) struct Table {
+    width: usize,
+    numbers: Vec<Packed>,
+}
+
+/// A number in a third of the room of a [`Rational`].
+#[derive(Debug, PartialEq, Eq)]
+enum Packed {
+    Ratio(i64, NonZeroI64),
+    Long(Box<Rational>),
+}
+
+impl Table {
+    fn with_capacity(rows: usize, width: usize) -> Self {
+        Self { width, numbers: Vec::with_capacity(rows * width) }
+    }
+
+    fn push(&mut self, number: Rational) {
+        let parts = number.numerator().to_i64().zip(number.denominator().to_i64().and_then(NonZeroI64::new));
+        self.numbers
+            .push(parts.map_or_else(|| Packed::Long(number.into()), |(above, below)| Packed::Ratio(above, below)));
+    }
+
+    pub fn rows(&self) -> usize {
+        self.numbers.len() / self.width
+    }
+
+    pub fn row(&self, index: usize) -> impl Iterator<Item = Rational> {
+        self.numbers[index * self.width..][..self.width].iter().map(|number| match number {
+            Packed::Ratio(numerator, denominator) => Rational::ratio(*numerator, denominator.get()),
+            Packed::Long(number) => Rational::clone(number),
+        })
+    }
+}
 
 /// How a script asks for a column.
 #[derive(Clone, Debug)]
@@ -30,45 +71,18 @@ pub(crate) enum Column {
 }
 
 /// The `columns` of a table, or else all that hold numbers. Without a `mark`, the table must show its own.
-pub(crate) fn read_table(
-    bytes: &[u8],
-    columns: &[Column],
-    mark: Option<DecimalMark>,
-) -> Result<Matrix<Rational>, TableError> {
+pub(crate) fn read_table(bytes: &[u8], columns: &[Column], mark: Option<DecimalMark>) -> Result<Table, TableError> {
     if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
         return Err(TableError::Workbook);
     }
-    let text = super::text::decode(bytes).ok_or(TableError::Binary)?;
-    let (separator, rows) = rows::split(&text, mark)?;
+    let text = super::text::visible(bytes).ok_or(TableError::Binary)?;
+    let (separator, cells) = rows::split(&text, mark)?;
+    drop(text);
+    let rows = cells.rows(separator);
     let layout = Layout::find(&rows, separator, columns)?;
-    let cells = || layout.data.iter().flat_map(|row| layout.columns.iter().map(move |&column| (row, column)));
-    let readings: Vec<Reading> = cells().map(|(row, column)| Reading::of(row.cell(column))).collect();
-    let shows = |mark| readings.iter().any(|reading| matches!(reading, Reading::Only(shown, _) if *shown == mark));
-    let shown = match (shows(DecimalMark::Point), shows(DecimalMark::Comma)) {
-        (true, false) => Some(DecimalMark::Point),
-        (false, true) => Some(DecimalMark::Comma),
-        _ => None,
-    };
-    let usual = if separator == Separator::Semicolon { DecimalMark::Comma } else { DecimalMark::Point };
-    let mut numbers = Vec::with_capacity(readings.len());
-    for ((row, column), reading) in cells().zip(readings) {
-        let place = || layout.place(row, column);
-        numbers.push(match reading {
-            Reading::Plain(number) => number,
-            Reading::Only(needed, number) if mark.is_none_or(|mark| mark == needed) => number,
-            Reading::Either { mark: written, fraction, grouped } => match mark.or(shown) {
-                Some(mark) if mark != written => grouped,
-                None if written != usual => {
-                    let readings = [fraction, grouped].map(|number| number.to_exact_decimal().unwrap_or_default());
-                    return Err(TableError::Ambiguous { place: place(), readings });
-                }
-                _ => fraction,
-            },
-            Reading::Beyond(limit) => return Err(TableError::Beyond { place: place(), limit }),
-            Reading::Text if row.cell(column).is_empty() => return Err(TableError::EmptyCell(place())),
-            Reading::Only(..) | Reading::Text => return Err(TableError::NotANumber(place())),
-        });
+    let most = (LIST_ITEMS - 1) / (layout.columns.len() + 1);
+    if layout.data.len() > most {
+        return Err(TableError::TooManyPoints { count: layout.data.len(), most });
     }
-    let width = layout.columns.len();
-    Ok(Matrix::from_fn(layout.data.len(), width, |row, column| std::mem::take(&mut numbers[row * width + column])))
+    values::read(&layout, separator, mark)
 }

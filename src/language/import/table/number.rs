@@ -1,6 +1,7 @@
 //! What one cell may mean, with a decimal point and with a decimal comma.
 
-use crate::language::import::text::is_spreadsheet_error;
+use super::time::{Moment, hours};
+use crate::language::import::text::{LOST, is_spreadsheet_error};
 use crate::math::num::{DecimalError, Rational};
 
 /// Marks that only ever group digits.
@@ -10,6 +11,20 @@ const GROUP_MARKS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '�
 pub(crate) enum DecimalMark {
     Point,
     Comma,
+}
+
+impl DecimalMark {
+    pub(super) fn other(self) -> Self {
+        if self == Self::Point { Self::Comma } else { Self::Point }
+    }
+
+    pub(super) fn symbol(self) -> char {
+        if self == Self::Point { '.' } else { ',' }
+    }
+
+    pub(super) fn name(self) -> &'static str {
+        if self == Self::Point { "point" } else { "comma" }
+    }
 }
 
 pub(super) enum Reading {
@@ -29,7 +44,7 @@ pub(super) enum Reading {
 
 impl Reading {
     pub fn of(cell: &str) -> Self {
-        if cell.contains(|part| ('０'..='９').contains(&part)) {
+        if !cell.is_ascii() && cell.contains(|part| ('０'..='９').contains(&part)) {
             return Self::of(&cell.chars().map(narrow).collect::<String>());
         }
         if !starts_like_number(cell) {
@@ -66,9 +81,14 @@ pub(super) fn is_number(cell: &str) -> bool {
     !matches!(Reading::of(cell), Reading::Text)
 }
 
+/// Whether a cell is a number, a date or a time.
+pub(super) fn is_value(cell: &str) -> bool {
+    is_number(cell) || Moment::of(cell).is_some() || hours(cell).is_some()
+}
+
 /// Whether a cell begins as numbers, dates and measures do, rather than as a word does.
 pub(super) fn starts_like_number(cell: &str) -> bool {
-    cell.trim_start_matches(['+', '-', '−', '–', '.', ',', '(', '$', '€', '£']).starts_with(char::is_numeric)
+    cell.trim_start_matches(['+', '-', '−', '–', '.', ',', '(', '$', '€', '£', LOST]).starts_with(char::is_numeric)
 }
 
 /// Whether a cell is what programs write for a number that they lack.

@@ -1,12 +1,19 @@
 //! From text to rows of cells.
 
+use std::io::Read;
+use std::ops::Range;
+
 use csv::StringRecord;
 
 use super::TableError;
-use super::number::{DecimalMark, is_missing_number, is_number, starts_like_number};
+use super::number::{DecimalMark, is_missing_number, is_number, is_value, starts_like_number};
+use crate::base::limits::{TABLE_CELLS, TABLE_LINES, TABLE_ROW_BYTES};
+use crate::language::import::text;
 
 /// Lines with digits that are looked at to find the separator. They are spread over the file.
 const SAMPLED_LINES: usize = 200;
+/// How much of each is looked at.
+const SAMPLED_CHARACTERS: usize = 4000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(u8)]
@@ -19,25 +26,67 @@ pub(super) enum Separator {
     Spaces = b' ',
 }
 
-/// A row that is not blank.
-pub(super) struct Row {
-    pub line: usize,
-    cells: StringRecord,
+const SEPARATORS: [Separator; 5] =
+    [Separator::Tab, Separator::Semicolon, Separator::Bar, Separator::Comma, Separator::Spaces];
+
+/// The cells of the rows that are not blank, without their padding. They share one string, to take little room.
+pub(super) struct Cells {
+    text: String,
+    /// Where each cell starts in the text, and where the last ends.
+    bounds: Vec<u32>,
+    /// The line of each row, and the number of cells up to its end.
+    rows: Vec<(u32, u32)>,
 }
 
-impl Row {
-    /// A cell without its padding. Those past the row's end are empty.
+impl Cells {
+    pub fn rows(&self, separator: Separator) -> Vec<Row<'_>> {
+        let mut start = 0;
+        let row = |&(line, end): &(u32, u32)| {
+            let mut row = Row { line, is_comment: false, cells: self, range: std::mem::replace(&mut start, end)..end };
+            row.is_comment = starts_comment(row.cell(0));
+            row
+        };
+        let mut rows: Vec<Row> = self.rows.iter().map(row).collect();
+        // In a column of labels, `#1` and `#ff0000` are labels too.
+        if rows.iter().any(|row| row.is_comment) && starts_with_labels(&rows) {
+            rows.iter_mut().for_each(|row| row.is_comment = row.is_comment && !row.may_be_labelled(separator));
+        }
+        rows
+    }
+}
+
+/// Whether a row's first cell makes it a comment, as data files of plotting programs have them.
+fn starts_comment(cell: &str) -> bool {
+    cell.starts_with('#') && !cell.starts_with("###") && !is_missing_number(cell) || cell.starts_with("//")
+}
+
+/// Whether no more rows of data start with a number than with a word.
+fn starts_with_labels(rows: &[Row]) -> bool {
+    let data = rows.iter().filter(|row| !row.is_comment && row.cells().skip(1).any(starts_like_number));
+    data.map(|row| if starts_like_number(row.cell(0)) { -1 } else { 1 }).sum::<isize>() >= 0
+}
+
+pub(super) struct Row<'a> {
+    pub line: u32,
+    pub is_comment: bool,
+    cells: &'a Cells,
+    range: Range<u32>,
+}
+
+impl Row<'_> {
+    /// Cells past the row's end are empty.
     pub fn cell(&self, column: usize) -> &str {
-        self.cells.get(column).unwrap_or_default().trim()
+        let bound = |column: usize| self.cells.bounds[self.range.start as usize + column] as usize;
+        if column < self.len() { &self.cells.text[bound(column)..bound(column + 1)] } else { "" }
     }
 
     pub fn cells(&self) -> impl Iterator<Item = &str> {
-        self.cells.iter().map(str::trim)
+        (0..self.len()).map(|column| self.cell(column))
     }
 
     /// The number of cells, empty ones included.
     pub fn len(&self) -> usize {
-        self.cells.len()
+        self.range.len()
     }
 
     /// The number of cells up to the last that is not empty.
@@ -45,29 +94,36 @@ impl Row {
         (0..self.len()).rfind(|&column| !self.cell(column).is_empty()).map_or(0, |last| last + 1)
     }
 
-    /// Whether it is a comment, as data files of plotting programs have them.
-    pub fn is_comment(&self) -> bool {
-        let first = self.cell(0);
-        first.starts_with('#') && !first.starts_with("###") && !is_missing_number(first) || first.starts_with("//")
+    /// Whether a row that starts as a comment does could be a label and a point. Prose has a space after its `#`.
+    fn may_be_labelled(&self, separator: Separator) -> bool {
+        let label = self.cell(0).trim_start_matches(['#', '/']);
+        let values = self.cells().skip(1).filter(|cell| is_value(cell)).count();
+        let has_point = if separator == Separator::Spaces { values >= 2 } else { values >= 1 && self.len() >= 3 };
+        has_point && !label.is_empty() && !label.starts_with(char::is_whitespace)
     }
 }
 
-pub(super) fn split(text: &str, mark: Option<DecimalMark>) -> Result<(Separator, Vec<Row>), TableError> {
-    let text = text.replace("\r\n", "\n").replace('\r', "\n");
+pub(super) fn split(text: &str, mark: Option<DecimalMark>) -> Result<(Separator, Cells), TableError> {
+    if text::lines(text).nth(TABLE_LINES).is_some() {
+        return Err(TableError::TooLarge);
+    }
     // Lines that are not part of the table become blank, so that the others keep their numbers.
     let is_decoration = |line: &str| line.starts_with("```") || stated_separator(line).is_some();
-    let lines: Vec<&str> = text.lines().map(|line| if is_decoration(line) { "" } else { uncommented(line) }).collect();
-    let separator = text.lines().take(2).find_map(stated_separator).map_or_else(|| find_separator(&lines, mark), Ok)?;
-    let rows = read(&lines, separator);
+    let lines: Vec<&str> =
+        text::lines(text).map(|line| if is_decoration(line) { "" } else { uncommented(line) }).collect();
+    let stated = text::lines(text).take(2).find_map(stated_separator);
+    let separator = stated.map_or_else(|| find_separator(&lines, mark), Ok)?;
+    let cells = read(lines, separator)?;
     // An unclosed quote would silently swallow rows.
     let swallows = |cell: &str| {
         cell.lines().skip(1).any(|line| line.contains(separator as u8 as char) && starts_like_number(line))
     };
-    match rows.iter().find(|row| row.cells.as_slice().contains('\n') && row.cells().any(swallows)) {
-        Some(row) => Err(TableError::OpenQuote { line: row.line }),
-        None if rows.is_empty() => Err(TableError::Empty),
-        None => Ok((separator, rows)),
+    if cells.text.contains('\n')
+        && let Some(row) = cells.rows(separator).iter().find(|row| row.cells().any(swallows))
+    {
+        return Err(TableError::OpenQuote { line: row.line });
     }
+    if cells.rows.is_empty() { Err(TableError::Empty) } else { Ok((separator, cells)) }
 }
 
 /// A row of numbers without the `# remark` at its end.
@@ -81,23 +137,26 @@ fn uncommented(line: &str) -> &str {
 /// The separator that a line such as `sep=;` tells Excel.
 fn stated_separator(line: &str) -> Option<Separator> {
     let stated = line.trim_matches('"').strip_prefix("sep=")?;
-    let all = [Separator::Tab, Separator::Semicolon, Separator::Bar, Separator::Comma, Separator::Spaces];
-    all.into_iter().find(|&separator| stated.as_bytes() == [separator as u8])
+    SEPARATORS.into_iter().find(|&separator| stated.as_bytes() == [separator as u8])
 }
 
 fn find_separator(lines: &[&str], mark: Option<DecimalMark>) -> Result<Separator, TableError> {
     // A line with an open quote would run on into the next of the sample.
     let is_telling = |line: &&str| line.contains(char::is_numeric) && line.matches('"').count().is_multiple_of(2);
-    let with_digits: Vec<&str> = lines.iter().copied().filter(is_telling).collect();
+    let starts =
+        lines.iter().map(|line| line.char_indices().nth(SAMPLED_CHARACTERS).map_or(*line, |(end, _)| &line[..end]));
+    let with_digits: Vec<&str> = starts.filter(is_telling).collect();
     let sample: Vec<&str> = with_digits.iter().copied().step_by(with_digits.len() / SAMPLED_LINES + 1).collect();
+    let readings = SEPARATORS.iter().map(|&separator| Ok((separator, read(sample.clone(), separator)?)));
+    let readings = readings.collect::<Result<Vec<_>, TableError>>()?;
     let rows_by = |separator| -> Vec<Row> {
-        let rows = read(&sample, separator).into_iter();
-        rows.filter(|row| row.len() > 1 && !row.is_comment() && row.cells().any(is_number)).collect()
+        let rows = readings.iter().filter(|(own, _)| *own == separator).flat_map(|(_, cells)| cells.rows(separator));
+        rows.filter(|row| row.len() > 1 && !row.is_comment && row.cells().any(is_value)).collect()
     };
     // Commas and spaces also occur within numbers, so they are judged by the share of the digits that they explain.
     let explained = |row: &Row| {
         let count = |test: fn(&str) -> bool| row.cells().filter(|cell| test(cell)).count() as f64;
-        count(is_number) / count(|cell| cell.contains(char::is_numeric))
+        count(is_value) / count(|cell| cell.contains(char::is_numeric))
     };
     let [commas, spaces] =
         [Separator::Comma, Separator::Spaces].map(|separator| rows_by(separator).iter().map(explained).sum::<f64>());
@@ -132,25 +191,39 @@ fn are_aligned_by_tabs(rows: &[Row]) -> bool {
         && rows.iter().any(|row| row.len() != rows[0].len())
 }
 
-fn read(lines: &[&str], separator: Separator) -> Vec<Row> {
+fn read(lines: Vec<&str>, separator: Separator) -> Result<Cells, TableError> {
     let mut text = String::new();
     for line in lines {
         push_unpadded(&mut text, line, separator);
         text.push('\n');
     }
+    // The reader is given only so many bytes for each row, since it takes eight for every cell.
+    let source = text.as_bytes().take(TABLE_ROW_BYTES);
     let mut builder = csv::ReaderBuilder::new();
-    let mut reader = builder.delimiter(separator as u8).has_headers(false).flexible(true).from_reader(text.as_bytes());
-    let (mut rows, mut cells) = (Vec::new(), StringRecord::new());
-    // Valid text in memory, in rows of any length, leaves the reader no way to fail.
-    while reader.read_record(&mut cells).unwrap_or(false) {
-        let position = cells.position().expect("the reader sets it");
-        let blank_lines = text.as_bytes()[position.byte() as usize..].iter().take_while(|&&byte| byte == b'\n').count();
-        let row = Row { line: position.line() as usize + blank_lines, cells: cells.clone() };
-        if row.filled_len() > 0 {
-            rows.push(row);
+    let mut reader = builder.delimiter(separator as u8).has_headers(false).flexible(true).from_reader(source);
+    let mut cells = Cells { text: String::new(), bounds: vec![0], rows: Vec::new() };
+    let (mut record, mut count) = (StringRecord::new(), 0);
+    loop {
+        let start = reader.position().clone();
+        let blank_lines = text.bytes().skip(start.byte() as usize).take_while(|&byte| byte == b'\n').count();
+        let line = start.line() as u32 + blank_lines as u32;
+        reader.get_mut().set_limit(TABLE_ROW_BYTES + blank_lines as u64);
+        // Valid text in memory, in rows of any length, fails only where it is cut off.
+        let has_row = reader.read_record(&mut record).unwrap_or(false);
+        count += record.len();
+        match reader.get_ref().limit() {
+            0 => return Err(TableError::LongRow { line }),
+            _ if count > TABLE_CELLS => return Err(TableError::TooLarge),
+            _ if !has_row => return Ok(cells),
+            _ if record.as_slice().trim().is_empty() => continue,
+            _ => {}
         }
+        for cell in &record {
+            cells.text.push_str(cell.trim());
+            cells.bounds.push(cells.text.len() as u32);
+        }
+        cells.rows.push((line, cells.bounds.len() as u32 - 1));
     }
-    rows
 }
 
 /// Appends a line without the padding before its cells, which would hide a quote or count as a separator.

@@ -36,5 +36,5 @@ fn points(lowerer: &mut Lowerer, mut arguments: Arguments) -> Result<Value> {
         Diagnostic::error(format!("`{}`: {error}", abbreviate(name))).at(arguments.span).help(error.help())
     })?;
     lowerer.spend(table.rows(), arguments.span)?;
-    Value::list((0..table.rows()).map(|row| Value::point(table.row(row).iter().cloned().map(Node::from))).collect())
+    Value::list((0..table.rows()).map(|row| Value::point(table.row(row).map(Node::from))).collect())
 }
