@@ -2,23 +2,34 @@
 
 use std::ops::Range;
 
+use crate::engine::tape::Pass;
+
 const LEFT_COLUMN: u64 = 0x0101_0101_0101_0101;
 const RIGHT_COLUMN: u64 = LEFT_COLUMN << 7;
 
 /// The cells in these columns and rows, which may reach past the board.
-pub(super) fn rectangle(columns: Range<u32>, rows: Range<u32>) -> u64 {
+pub(crate) fn rectangle(columns: Range<u32>, rows: Range<u32>) -> u64 {
     let below = |bit: u32| if bit >= 64 { u64::MAX } else { (1 << bit) - 1 };
     let span = |range: Range<u32>, unit: u32| below(range.end.min(8) * unit) & !below(range.start.min(8) * unit);
     (span(columns, 1) * LEFT_COLUMN) & span(rows, 8)
 }
 
+/// The cells of a block that overlap these spans of whole units along u and v.
+pub(crate) fn overlapping(pass: &Pass, spans: [Range<u32>; 2]) -> u64 {
+    let [columns, rows] = [0, 1].map(|axis| {
+        let cells = |at: u32| at.saturating_sub(pass.origin[axis] as u32);
+        cells(spans[axis].start) >> pass.exponent..cells(spans[axis].end).div_ceil(1 << pass.exponent)
+    });
+    rectangle(columns, rows)
+}
+
 /// A sheet of boards that are full where `blocks` has a bit, and otherwise empty.
-pub(super) fn whole_boards(blocks: u64) -> [u64; 64] {
+pub(crate) fn whole_boards(blocks: u64) -> [u64; 64] {
     std::array::from_fn(|block| (blocks >> block & 1).wrapping_neg())
 }
 
 /// The cells of a sheet of 8×8 boards that are set or touch one that is, at an edge or a corner.
-pub(super) fn spread(boards: &[u64; 64]) -> [u64; 64] {
+pub(crate) fn spread(boards: &[u64; 64]) -> [u64; 64] {
     // One board of padding on each side, and then one row above and below.
     let mut padded = [0; 66];
     padded[1..65].copy_from_slice(boards);

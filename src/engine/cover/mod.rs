@@ -10,7 +10,7 @@
 
 mod aids;
 mod band;
-mod bitboard;
+pub(crate) mod bitboard;
 mod graphs;
 mod refine;
 mod samples;
@@ -28,9 +28,9 @@ pub(crate) use samples::Samples;
 pub(crate) use space::{Caster, Points, Projection, RAY_TILE, RayTile, Voxels};
 
 use self::aids::Aids;
-use self::band::Tile;
 use self::tile::Worker;
 use crate::base::budget::Cancel;
+use crate::engine::descent::{Block, Visitor, descend};
 use crate::engine::tape::{Frame, Pass, Tape, TapeError, Trace};
 use crate::graph::dag::{Node, set_bits};
 use crate::math::lanes::Width;
@@ -90,14 +90,6 @@ struct Job<'a> {
     cell: usize,
 }
 
-/// A tile, or a larger square of one class.
-struct Square {
-    position: [u32; 2],
-    side: u32,
-    tile: Tile,
-    is_complete: bool,
-}
-
 impl Cover {
     pub fn compile(shape: &Node, grid: &Grid, settings: &Settings, cancel: &Cancel) -> Result<Self, TapeError> {
         let settings = Settings { refine: settings.refine.min(crate::base::limits::REFINE_LEVELS), ..*settings };
@@ -114,53 +106,56 @@ impl Cover {
     pub fn band(&self, rows: Range<u32>, cancel: &Cancel) -> Band {
         assert!(rows.start.is_multiple_of(TILE), "a band starts at the top of a tile");
         let rows = rows.start..rows.end.min(self.size[1]);
-        let tops = (rows.start / ROOT * ROOT..rows.end).step_by(ROOT as usize);
-        let roots: Vec<[u32; 2]> =
-            tops.flat_map(|top| (0..self.size[0]).step_by(ROOT as usize).map(move |left| [left, top])).collect();
-        let squares: Vec<Square> =
-            roots.par_iter().flat_map_iter(|root| self.descend(&self.tape, *root, ROOT, &rows, cancel)).collect();
-        let mut band = Band::new(self.size[0], rows);
-        for Square { position, side, tile, is_complete } in squares {
-            match tile {
-                Tile::Uniform(class) if side > TILE => band.fill(position, side, class),
-                tile => band.put(position, tile, is_complete),
+        let mut search =
+            Search { band: Band::new(self.size[0], rows.clone()), spans: [0..self.size[0], rows], parents: Vec::new() };
+        for top in (search.spans[1].start / ROOT * ROOT..search.spans[1].end).step_by(ROOT as usize) {
+            for left in (0..self.size[0]).step_by(ROOT as usize) {
+                let pass = Pass::new([left, top].map(f64::from), (ROOT / 8).ilog2() as i32);
+                Worker::with(self.settings.lanes, |worker| {
+                    descend(&mut worker.machine, &self.tape, &pass, &mut search)
+                });
             }
         }
+        let Search { mut band, parents, .. } = search;
+        let jobs = parents.iter().flat_map(|(tape, trace, pass, open)| {
+            set_bits(*open).map(move |cell| Job { position: position(pass, cell), parent: (tape, trace), cell })
+        });
+        let classify =
+            |job: Job| (job.position, Worker::with(self.settings.lanes, |worker| worker.tile(self, &job, cancel)));
+        let tiles: Vec<_> = jobs.collect::<Vec<_>>().into_par_iter().with_max_len(8).map(classify).collect();
+        tiles.into_iter().for_each(|(position, (tile, is_complete))| band.put(position, tile, is_complete));
         band
     }
+}
 
-    /// Splits the square at `corner`, as far as it lies in `rows`, into uniform squares and classified tiles.
-    fn descend(&self, tape: &Tape, corner: [u32; 2], size: u32, rows: &Range<u32>, cancel: &Cancel) -> Vec<Square> {
-        let (side, lanes) = (size / 8, self.settings.lanes);
-        let cells = |corner: u32, range: &Range<u32>| {
-            range.start.saturating_sub(corner) / side..(range.end - corner).div_ceil(side)
-        };
-        let wanted = bitboard::rectangle(cells(corner[0], &(0..self.size[0])), cells(corner[1], rows));
-        let (pass, mut trace) = (Pass::new(corner.map(f64::from), side.ilog2() as i32), Trace::default());
-        let verdict = Worker::with(lanes, |worker| worker.machine.block(tape, &pass, wanted, &mut trace));
+/// The way down to the tiles. It fills in the squares that are decided.
+struct Search {
+    band: Band,
+    /// The columns and the rows that are asked for.
+    spans: [Range<u32>; 2],
+    /// The blocks of tiles, each with those that it leaves undecided.
+    parents: Vec<(Tape, Trace, Pass, u64)>,
+}
 
-        let position = |cell: usize| [corner[0] + cell as u32 % 8 * side, corner[1] + cell as u32 / 8 * side];
-        let open: Vec<usize> = set_bits(wanted & !(verdict.all_in | verdict.all_out)).collect();
-        let mut squares: Vec<Square> = if side == TILE {
-            let classify = |&cell: &usize| {
-                let job = Job { position: position(cell), parent: (tape, &trace), cell };
-                let (tile, is_complete) = Worker::with(lanes, |worker| worker.tile(self, &job, cancel));
-                Square { position: job.position, side, tile, is_complete }
-            };
-            open.par_iter().map(classify).collect()
-        } else {
-            let split =
-                |&cell: &usize| self.descend(&tape.specialise(&trace, cell), position(cell), side, rows, cancel);
-            open.par_iter().flat_map_iter(split).collect()
-        };
-        for (cells, class) in [(verdict.all_in, Class::Inside), (verdict.all_out, Class::Outside)] {
-            squares.extend(set_bits(cells).map(|cell| Square {
-                position: position(cell),
-                side,
-                tile: Tile::Uniform(class),
-                is_complete: true,
-            }));
-        }
-        squares
+impl Visitor for Search {
+    fn wanted(&mut self, pass: &Pass) -> u64 {
+        bitboard::overlapping(pass, self.spans.clone())
     }
+
+    fn visit(&mut self, block: Block<'_>) -> u64 {
+        let side = block.pass.side() as u32;
+        for (cells, class) in [(block.verdict.all_in, Class::Inside), (block.verdict.all_out, Class::Outside)] {
+            set_bits(cells).for_each(|cell| self.band.fill(position(block.pass, cell), side, class));
+        }
+        if side > TILE {
+            return block.open();
+        }
+        let open = block.open();
+        self.parents.push((block.tape.clone(), std::mem::take(block.trace), *block.pass, open));
+        0
+    }
+}
+
+fn position(pass: &Pass, cell: usize) -> [u32; 2] {
+    pass.within(cell).origin.map(|at| at as u32)
 }

@@ -1,6 +1,5 @@
 //! Cubes that divide exactly into eighths, and a shape's verdicts on those from the lanes.
 
-use std::cell::Cell;
 use std::sync::{Arc, OnceLock};
 
 use smallvec::SmallVec;
@@ -8,7 +7,8 @@ use smallvec::SmallVec;
 use super::gaps::Corners;
 use super::slopes::Sides;
 use crate::base::budget::Cancel;
-use crate::engine::tape::{Frame, Hits, Machine, Pass, Tape, TapeError, Trace};
+use crate::engine::descent::{Block, Visitor, descend, with_machine};
+use crate::engine::tape::{Frame, Hits, Pass, Tape, TapeError, Trace};
 use crate::graph::dag::Node;
 use crate::graph::series::Witnesses;
 use crate::math::num::{Interval, Rational};
@@ -129,10 +129,6 @@ pub(super) struct Sifted {
     traces: Vec<Trace>,
 }
 
-thread_local! {
-    static IDLE: Cell<Option<Box<Machine>>> = const { Cell::new(None) };
-}
-
 impl Sieve {
     /// Series get the terms that the cube needs when it is halved `halvings` times.
     pub fn new(shape: &Node, cube: &Cube, halvings: u32, cancel: &Cancel) -> Result<Self, TapeError> {
@@ -168,30 +164,38 @@ impl Sieve {
             true => Hits::Witnesses,
             false => Hits::None,
         };
-        let pass = Pass { hits, ..Pass::new([u, f64::from(1 << UNITS) - v - side], exponent) };
-        let is_solid = cube.dimension == 3;
-        let mut traces = vec![Trace::default(); if is_solid { 8 } else { 1 }];
-        // The shape may itself ask a sieve, which then finds no idle machine and makes its own.
-        let mut machine = IDLE.take().unwrap_or_default();
-        let classify = |(trace, layer): (&mut Trace, u8)| {
-            let near = w + f64::from(layer) * step;
-            let depth = if is_solid { Interval::new(near, near + step) } else { Interval::ZERO };
-            let verdict = machine.block(&self.tape, &Pass { depth, ..pass }, u64::MAX, trace);
-            Layer { inside: verdict.all_in, inhabited: verdict.all_in | verdict.some_in, possible: !verdict.all_out }
-        };
-        let mut layers: Layers = traces.iter_mut().zip(0..).map(classify).collect();
-        if wants_points && !is_solid && !self.tape.may_be_inside() {
+        let depth = if cube.dimension == 3 { Interval::new(w, w + side) } else { Interval::ZERO };
+        let pass = Pass { hits, depth, ..Pass::new([u, f64::from(1 << UNITS) - v - side], exponent) };
+        let mut sifted = Sifted { layers: Layers::new(), sieve: self.clone(), traces: Vec::new() };
+        with_machine(|machine| descend(machine, &self.tape, &pass, &mut sifted));
+        if wants_points && cube.dimension == 2 && !self.tape.may_be_inside() {
+            let Layer { inhabited, possible, .. } = &mut sifted.layers[0];
             for prover in self.context.provers(exponent, cube.side / 8.0) {
                 let mut wanted = [0; 64];
-                wanted[0] = layers[0].possible & !layers[0].inhabited;
+                wanted[0] = *possible & !*inhabited;
                 if wanted[0] != 0 {
-                    layers[0].inhabited |=
-                        machine.points(prover, &pass, None, &wanted, [0.5; 3]).block(0).all_in & wanted[0];
+                    *inhabited |= wanted[0]
+                        & with_machine(|machine| {
+                            machine.points(prover, &pass, None, &wanted, [0.5; 3]).block(0).all_in
+                        });
                 }
             }
         }
-        IDLE.set(Some(machine));
-        Sifted { layers, sieve: self.clone(), traces }
+        sifted
+    }
+}
+
+/// It enters no cell: a search for the nearest point picks its own order, and comes back for more later.
+impl Visitor for Sifted {
+    fn wanted(&mut self, _: &Pass) -> u64 {
+        u64::MAX
+    }
+
+    fn visit(&mut self, Block { verdict, trace, .. }: Block<'_>) -> u64 {
+        let inhabited = verdict.all_in | verdict.some_in;
+        self.layers.push(Layer { inside: verdict.all_in, inhabited, possible: !verdict.all_out });
+        self.traces.push(std::mem::take(trace));
+        0
     }
 }
 

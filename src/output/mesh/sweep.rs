@@ -10,8 +10,9 @@ use rayon::prelude::*;
 
 use super::grid::SAMPLE;
 use super::voxels::{Boards, Voxels, transposed};
-use crate::engine::tape::{Machine, Pass, Sheet, Tape, Trace};
-use crate::graph::dag::set_bits;
+use crate::engine::cover::bitboard::whole_boards;
+use crate::engine::descent::{Block, Visitor, descend, with_machine};
+use crate::engine::tape::{Machine, Pass, Sheet, Tape, Trace, nonempty_boards};
 use crate::math::num::Interval;
 use crate::output::render::{Error, Options};
 
@@ -42,11 +43,13 @@ pub(super) fn sweep(tape: &Tape, cells: &Voxels, question: Question, options: &O
     let (mut yes, mut out) = (Voxels::empty(cells.counts), Voxels::empty(cells.counts));
     let (slab_words, done) = (SLAB * cells.layer_words(), AtomicUsize::new(0));
     let slabs = yes.words.par_chunks_mut(slab_words).zip(out.words.par_chunks_mut(slab_words));
-    slabs.enumerate().try_for_each_init(Machine::default, |machine, (slab, (yes, out))| {
-        let mut worker = Worker { machine, cells, question, options, answers: [yes, out] };
+    slabs.enumerate().try_for_each(|(slab, (yes, out))| {
+        let layers = (SLAB * slab) as u32..(SLAB * (slab + 1)).min(cells.counts[2]) as u32;
+        let mut worker = Worker { cells, question, options, wanted: Vec::new(), answers: [yes, out] };
         for top in (0..cells.counts[1]).step_by(64) {
             for left in (0..cells.counts[0]).step_by(64) {
-                worker.tile(tape, [left, top, SLAB * slab]);
+                let pass = Pass::new([left as f64, top as f64], 6).through(layers.clone());
+                with_machine(|machine| descend(machine, tape, &pass, &mut worker));
             }
         }
         let slabs_done = done.fetch_add(1, Ordering::Relaxed) + 1;
@@ -56,51 +59,56 @@ pub(super) fn sweep(tape: &Tape, cells: &Voxels, question: Question, options: &O
 }
 
 struct Worker<'a> {
-    machine: &'a mut Machine,
     cells: &'a Voxels,
     question: Question,
     options: &'a Options,
+    /// The cells to ask about in each layer of the current tile.
+    wanted: Vec<Boards>,
     /// The slab's words of each answer.
     answers: [&'a mut [u64]; 2],
 }
 
-impl Worker<'_> {
-    fn tile(&mut self, tape: &Tape, [left, top, bottom]: [usize; 3]) {
-        let layers = bottom..(bottom + SLAB).min(self.cells.counts[2]);
-        let rows = |layer| from_fn(|row| self.cells.word([left / 64, top + row, layer].map(|index| index as i32)));
-        let wanted: Vec<Boards> = layers.clone().map(rows).map(transposed).collect();
-        let cubes = mask_of(|cube| wanted.iter().any(|boards| boards[cube] != 0));
-        if cubes == 0 || self.options.cancel.should_stop() {
-            return;
+impl Visitor for Worker<'_> {
+    fn wanted(&mut self, pass: &Pass) -> u64 {
+        let ([left, top], is_tile) = (pass.origin.map(|at| at as i32), pass.exponent > 3);
+        if is_tile {
+            let rows = |layer| from_fn(|row| self.cells.word([left / 64, top + row as i32, layer as i32]));
+            self.wanted = pass.slices().map(rows).map(transposed).collect();
         }
-        let depth = Interval::new(layers.start as f64, layers.end as f64);
-        let pass = Pass { depth, ..Pass::new([left as f64, top as f64], 6) };
-        let mut trace = Trace::default();
-        let whole = self.machine.block(tape, &pass, 1, &mut trace);
-        let mut decided = [whole.all_in, whole.all_out].map(u64::wrapping_neg);
-        let mut own_tape = Tape::default();
-        if decided == [0; 2] {
-            own_tape = tape.specialise(&trace, 0);
-            let coarse = self.machine.block(&own_tape, &pass.within(0), cubes, &mut trace);
-            decided = [coarse.all_in, coarse.all_out];
-        }
-        for (layer, wanted) in layers.zip(&wanted) {
-            let within = |cubes: u64| -> Boards { from_fn(|cube| wanted[cube] & (cubes >> cube & 1).wrapping_neg()) };
-            let (mut answers, open) = (decided.map(within), within(!(decided[0] | decided[1])));
-            if open != [0; 64] && !self.options.cancel.should_stop() {
-                let pass = Pass { depth: Interval::new(layer as f64, layer as f64 + 1.0), exponent: 0, ..pass };
-                self.ask(&own_tape, &pass, &trace, &open, &mut answers);
+        let cubes = self.wanted.iter().fold(0, |cubes, boards| cubes | nonempty_boards(boards));
+        if is_tile { u64::from(cubes != 0 && !self.options.cancel.should_stop()) } else { cubes }
+    }
+
+    fn visit(&mut self, mut block: Block<'_>) -> u64 {
+        let ([left, top], mut decided) =
+            (block.pass.origin.map(|at| at as usize), [block.verdict.all_in, block.verdict.all_out]);
+        if block.pass.exponent > 3 {
+            if block.open() != 0 {
+                return 1;
             }
-            let first = (layer - bottom) * self.cells.layer_words() + top * self.cells.stride + left / 64;
+            decided = decided.map(u64::wrapping_neg);
+        }
+        for (index, (layer, wanted)) in block.pass.slices().zip(&self.wanted).enumerate() {
+            let within = |cubes: u64| -> Boards { from_fn(|cube| wanted[cube] & (cubes >> cube & 1).wrapping_neg()) };
+            let (mut answers, open) = (decided.map(within), within(block.open()));
+            if open != [0; 64] && !self.options.cancel.should_stop() {
+                self.ask(&mut block, layer, &open, &mut answers);
+            }
+            let first = index * self.cells.layer_words() + top * self.cells.stride + left / 64;
             for (words, boards) in self.answers.iter_mut().zip(answers) {
                 let rows = transposed(boards).into_iter().take(self.cells.counts[1] - top);
                 words[first..].iter_mut().step_by(self.cells.stride).zip(rows).for_each(|(word, row)| *word = row);
             }
         }
+        0
     }
+}
 
+impl Worker<'_> {
     /// Adds the answers for the `open` cells of one layer of a tile.
-    fn ask(&mut self, tape: &Tape, pass: &Pass, trace: &Trace, open: &Boards, [yes, out]: &mut [Boards; 2]) {
+    fn ask(&self, cubes: &mut Block<'_>, layer: u32, open: &Boards, [yes, out]: &mut [Boards; 2]) {
+        let Block { machine, tape, trace, pass, .. } = cubes;
+        let pass = &Pass::new(pass.origin, 0).through(layer..layer + 1);
         let mut add = |sheet: Sheet| {
             for (block, open) in open.iter().enumerate() {
                 let verdict = sheet.block(block);
@@ -109,12 +117,13 @@ impl Worker<'_> {
             }
         };
         match self.question {
-            Question::Whole => add(self.machine.sheet(tape, pass, trace, open)),
-            Question::Sample => add(self.machine.points(tape, pass, Some(trace), open, SAMPLE)),
+            Question::Whole => add(machine.sheet(tape, pass, trace, open)),
+            Question::Sample => add(machine.points(tape, pass, Some(trace), open, SAMPLE)),
             Question::Part(levels) | Question::AnyPart(levels) => {
                 for block in (0..64).filter(|block| open[*block] != 0) {
                     let pass = Pass { exponent: 3, ..*pass }.within(block);
-                    let [shown, empty] = self.look_inside(&tape.specialise(trace, block), &pass, open[block], levels);
+                    let [shown, empty] =
+                        self.look_inside(machine, &tape.specialise(trace, block), &pass, open[block], levels);
                     yes[block] |= shown;
                     out[block] |= empty;
                 }
@@ -123,9 +132,9 @@ impl Worker<'_> {
     }
 
     /// Answers [`Question::Part`] for the `open` cells of one block.
-    fn look_inside(&mut self, tape: &Tape, pass: &Pass, open: u64, levels: u32) -> [u64; 2] {
+    fn look_inside(&self, machine: &mut Machine, tape: &Tape, pass: &Pass, open: u64, levels: u32) -> [u64; 2] {
         let mut trace = Trace::default();
-        let verdict = self.machine.block(tape, pass, open, &mut trace);
+        let verdict = machine.block(tape, pass, open, &mut trace);
         let (mut shown, mut doubtful) = (verdict.all_in, 0);
         let is_tight = matches!(self.question, Question::AnyPart(_)) && tape.is_separable();
         let may_be_thin = is_tight || !tape.may_be_inside() || tape.has_equality() || tape.has_sets();
@@ -138,13 +147,13 @@ impl Worker<'_> {
             let bottom = pass.depth.lo() + f64::from(slice) * thickness;
             let depth = Interval::new(bottom, bottom + thickness);
             let parts = Pass { depth, exponent: -3, merged: 3 - levels, ..*pass };
-            let sheet = self.machine.sheet(tape, &parts, &trace, &whole_cells(left));
+            let sheet = machine.sheet(tape, &parts, &trace, &whole_boards(left));
             let possible = left & mask_of(|cell| sheet.block(cell).all_out != u64::MAX);
             doubtful |= possible;
             if may_be_thin {
                 shown |= possible;
             } else if possible != 0 {
-                let sheet = self.machine.points(tape, &parts, Some(&trace), &whole_cells(possible), SAMPLE);
+                let sheet = machine.points(tape, &parts, Some(&trace), &whole_boards(possible), SAMPLE);
                 shown |= possible & mask_of(|cell| sheet.block(cell).all_in != 0);
             }
         }
@@ -154,10 +163,4 @@ impl Worker<'_> {
 
 fn mask_of(test: impl Fn(usize) -> bool) -> u64 {
     (0..64).fold(0, |mask, bit| mask | u64::from(test(bit)) << bit)
-}
-
-fn whole_cells(cells: u64) -> Boards {
-    let mut boards = [0; 64];
-    set_bits(cells).for_each(|cell| boards[cell] = u64::MAX);
-    boards
 }

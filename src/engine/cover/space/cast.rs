@@ -10,10 +10,11 @@ use rustc_hash::FxHashMap;
 
 use super::voxels::{RAY_TILE, Voxels};
 use crate::base::budget::Cancel;
-use crate::engine::tape::{Machine, Pass, Scratch, Tape, TapeError, Trace};
+use crate::engine::cover::bitboard::overlapping;
+use crate::engine::descent::{Block, Visitor, descend, with_machine};
+use crate::engine::tape::{Pass, Tape, TapeError};
 use crate::graph::dag::{Node, Op, set_bits};
 use crate::math::geometry::Matrix;
-use crate::math::num::Interval;
 
 /// The 8x8 boards along the side of a tile.
 const BOARDS: usize = RAY_TILE / 8;
@@ -59,8 +60,12 @@ impl<'a> Caster<'a> {
     /// Casts the rays of the tile in this column and row of tiles.
     pub fn tile(&self, tile: [usize; 2], cancel: &Cancel) -> RayTile {
         let tile = RayTile { corner: tile.map(|index| index * RAY_TILE), is_complete: true, firsts: Vec::new() };
-        let mut cast = Cast { voxels: self.voxels, cancel, tile, open: Open::new(), machine: Machine::default() };
-        cast.tile.is_complete = cast.slabs(&self.tape).is_some();
+        let mut cast = Cast { voxels: self.voxels, cancel, tile, open: Open::new() };
+        for slices in pieces(0..self.voxels.counts[2], 64) {
+            // The tile, its drift and this rounding together span fewer than 8 cubes.
+            let origin = cast.offsets(&slices).map(|[least, _]| (least.max(0) & !63) as f64);
+            with_machine(|machine| descend(machine, &self.tape, &Pass::new(origin, 6).through(slices), &mut cast));
+        }
         cast.tile
     }
 }
@@ -90,75 +95,71 @@ fn facing(shape: &Node, axes: [usize; 3], known: &mut FxHashMap<Node, Node>, dep
     turned
 }
 
-/// The work on one tile. Its methods give `None` when told to stop.
+/// The work on one tile.
 struct Cast<'a> {
     voxels: &'a Voxels,
     cancel: &'a Cancel,
     tile: RayTile,
     open: Open,
-    machine: Machine,
 }
 
-impl Cast<'_> {
-    fn slabs(&mut self, tape: &Tape) -> Option<()> {
-        let (mut trace, mut cube_trace) = (Trace::default(), Trace::default());
-        let (mut cube_tape, mut scratch) = (Tape::default(), Scratch::default());
-        // A ray passes from cube to cube only in the direction of the shear, so this order is front to back.
-        let mirror = 7 * usize::from(self.voxels.shear[0] < 0.0) + 56 * usize::from(self.voxels.shear[1] < 0.0);
-        for slices in pieces(0..self.voxels.counts[2], 64) {
-            // The tile, its drift and this rounding together span fewer than 8 cubes.
-            let origin = self.offsets(&slices).map(|[least, _]| least.max(0) & !63);
-            let wanted = self.wanted(origin, 64, &slices);
-            if wanted == 0 {
-                continue;
-            }
-            self.go_on()?;
-            let cubes = self.machine.block(tape, &pass(origin, 6, &slices), wanted, &mut trace);
-            for cube in (0..64).map(|cube| cube ^ mirror).filter(|cube| (wanted & !cubes.all_out) >> cube & 1 == 1) {
-                let is_undecided = cubes.all_in >> cube & 1 == 0;
-                if is_undecided {
-                    tape.specialise_into(&trace, cube, &mut cube_tape, &mut scratch);
-                }
-                for layer in pieces(slices.clone(), 8) {
-                    self.bricks(is_undecided.then_some(&cube_tape), corner(origin, 64, cube), layer, &mut cube_trace)?;
-                }
-            }
+impl Visitor for Cast<'_> {
+    /// The cells that an open ray may cross.
+    fn wanted(&mut self, pass: &Pass) -> u64 {
+        let (origin, side, offsets) =
+            (pass.origin.map(|at| at as i64), 1 << pass.exponent, self.offsets(&pass.slices()));
+        let boards = |k: usize, cell: i64| {
+            let (start, [least, most]) = (origin[k] + cell * side, offsets[k]);
+            [(start - most) >> 3, (start + side - least + 7) >> 3].map(|board| board.clamp(0, BOARDS as i64) as usize)
+        };
+        let columns =
+            [0, 1, 2, 3, 4, 5, 6, 7].map(|column| boards(0, column)).map(|[from, to]| (1 << to) - (1u64 << from));
+        let mut wanted = 0;
+        for row in 0..8 {
+            let [from, to] = boards(1, row);
+            let open = self.open.summary[from..to].iter().fold(0, |open, line| open | line);
+            (0..8).for_each(|column| wanted |= u64::from(open & columns[column] != 0) << (8 * row as usize + column));
         }
-        Some(())
+        wanted &= overlapping(pass, [0, 1].map(|k| 0..self.voxels.counts[k]));
+        self.tile.is_complete &= wanted == 0 || !self.cancel.should_stop();
+        if self.tile.is_complete { wanted } else { 0 }
     }
 
-    /// Takes the rays through one layer of a cube's bricks. A cube that is inside has no tape.
-    fn bricks(&mut self, tape: Option<&Tape>, origin: [i64; 2], slices: Range<u32>, trace: &mut Trace) -> Option<()> {
-        let mut bricks = self.wanted(origin, 8, &slices);
-        let mut inside = bricks;
-        if let (Some(tape), true) = (tape, bricks != 0) {
-            self.go_on()?;
-            let verdict = self.machine.block(tape, &pass(origin, 3, &slices), bricks, trace);
-            (bricks, inside) = (bricks & !verdict.all_out, verdict.all_in);
+    /// Enters all cubes, and takes the rays through each layer of their bricks.
+    fn visit(&mut self, block: Block<'_>) -> u64 {
+        if block.pass.exponent > 3 {
+            return u64::MAX;
         }
-        for slice in slices {
-            if bricks == 0 {
-                break;
-            }
+        let (bricks, undecided) = (block.wanted & !block.verdict.all_out, block.open());
+        let origin = block.pass.origin.map(|at| at as i64);
+        for slice in block.pass.slices().take_while(|_| bricks != 0) {
             let offset = self.offset(slice);
-            let ray = |brick: usize| [0, 1].map(|k| corner(origin, 8, brick)[k] - offset[k]);
+            let ray = |brick: usize| [0, 1].map(|k| corner(origin, brick)[k] - offset[k]);
             let (mut open, mut asked, mut is_asking) = ([0; 64], [0; 64], false);
             for brick in set_bits(bricks) {
-                open[brick] = self.open.window(ray(brick)) & within(corner(origin, 8, brick), 1, self.voxels);
-                asked[brick] = if inside >> brick & 1 == 0 { open[brick] } else { 0 };
+                open[brick] = self.open.window(ray(brick)) & within(corner(origin, brick), self.voxels);
+                asked[brick] = if undecided >> brick & 1 == 1 { open[brick] } else { 0 };
                 is_asking |= asked[brick] != 0;
             }
-            if let (Some(tape), true) = (tape, is_asking) {
-                let sheet = self.machine.sheet(tape, &pass(origin, 0, &(slice..slice + 1)), trace, &asked);
+            if is_asking {
+                let voxels = Pass::new(block.pass.origin, 0).through(slice..slice + 1);
+                let sheet = block.machine.sheet(block.tape, &voxels, block.trace, &asked);
                 set_bits(bricks).for_each(|brick| open[brick] &= !(asked[brick] & sheet.block(brick).all_out));
             }
             for brick in set_bits(bricks).filter(|&brick| open[brick] != 0) {
                 self.close(ray(brick), open[brick], slice);
             }
         }
-        Some(())
+        0
     }
 
+    /// A ray passes from cube to cube only in the direction of the shear, so this order is front to back.
+    fn mirror(&self) -> usize {
+        7 * usize::from(self.voxels.shear[0] < 0.0) + 56 * usize::from(self.voxels.shear[1] < 0.0)
+    }
+}
+
+impl Cast<'_> {
     /// Ends the rays in `met`, a block that starts at `ray`, in `slice`.
     fn close(&mut self, ray: [i64; 2], met: u64, slice: u32) {
         self.open.clear(ray, met);
@@ -182,49 +183,21 @@ impl Cast<'_> {
         let (front, back) = (self.offset(slices.start), self.offset(slices.end - 1));
         [0, 1].map(|k| [front[k].min(back[k]), front[k].max(back[k])])
     }
-
-    /// Of 8x8 cells that start at `origin` and are `side` voxels wide, those that an open ray may cross in `slices`.
-    fn wanted(&self, origin: [i64; 2], side: i64, slices: &Range<u32>) -> u64 {
-        let offsets = self.offsets(slices);
-        let boards = |k: usize, cell: i64| {
-            let (start, [least, most]) = (origin[k] + cell * side, offsets[k]);
-            [(start - most) >> 3, (start + side - least + 7) >> 3].map(|board| board.clamp(0, BOARDS as i64) as usize)
-        };
-        let columns =
-            [0, 1, 2, 3, 4, 5, 6, 7].map(|column| boards(0, column)).map(|[from, to]| (1 << to) - (1u64 << from));
-        let mut wanted = 0;
-        for row in 0..8 {
-            let [from, to] = boards(1, row);
-            let open = self.open.summary[from..to].iter().fold(0, |open, line| open | line);
-            (0..8).for_each(|column| wanted |= u64::from(open & columns[column] != 0) << (8 * row as usize + column));
-        }
-        wanted & within(origin, side, self.voxels)
-    }
-
-    fn go_on(&self) -> Option<()> {
-        (!self.cancel.should_stop()).then_some(())
-    }
 }
 
 pub(super) fn pieces(range: Range<u32>, length: u32) -> impl Iterator<Item = Range<u32>> {
     range.clone().step_by(length as usize).map(move |start| start..(start + length).min(range.end))
 }
 
-fn pass(origin: [i64; 2], exponent: i32, slices: &Range<u32>) -> Pass {
-    let depth = Interval::new(slices.start.into(), slices.end.into());
-    Pass { depth, ..Pass::new(origin.map(|at| at as f64), exponent) }
+#[inline]
+fn corner(origin: [i64; 2], brick: usize) -> [i64; 2] {
+    [origin[0] + 8 * (brick % 8) as i64, origin[1] + 8 * (brick / 8) as i64]
 }
 
+/// Of 8x8 voxels that start at `origin`, those within the box.
 #[inline]
-fn corner(origin: [i64; 2], side: i64, cell: usize) -> [i64; 2] {
-    [origin[0] + side * (cell % 8) as i64, origin[1] + side * (cell / 8) as i64]
-}
-
-/// Of 8x8 cells that start at `origin` and are `side` voxels wide, those that start within the box.
-#[inline]
-fn within(origin: [i64; 2], side: i64, voxels: &Voxels) -> u64 {
-    let [columns, rows] =
-        [0, 1].map(|k| ((i64::from(voxels.counts[k]) - origin[k] + side - 1) >> side.ilog2()).clamp(0, 8) as u32);
+fn within(origin: [i64; 2], voxels: &Voxels) -> u64 {
+    let [columns, rows] = [0, 1].map(|k| (i64::from(voxels.counts[k]) - origin[k]).clamp(0, 8) as u32);
     first_columns(columns) & u64::MAX.unbounded_shr(64 - 8 * rows)
 }
 

@@ -11,10 +11,11 @@ use super::shadow::shadow;
 use super::voxels::Voxels;
 use crate::base::budget::Cancel;
 use crate::engine::cover::{Class, Cover, Grid, Settings};
-use crate::engine::tape::{Frame, Hits, Machine, Pass, Tape, TapeError, Trace};
+use crate::engine::descent::{Block, Visitor, descend, with_machine};
+use crate::engine::tape::{Frame, Hits, Machine, Pass, Tape, TapeError, nonempty_boards};
 use crate::graph::dag::{Node, set_bits};
 use crate::graph::series::Witnesses;
-use crate::math::num::{Interval, Rational};
+use crate::math::num::Rational;
 
 /// The slices behind a pixel's first voxel that are searched for a point, and for a whole square.
 const HIT_DEPTH: u32 = 4;
@@ -157,21 +158,11 @@ impl Projection {
         let mut waiting: Vec<(u32, u16)> =
             (0..4096).filter_map(|index| Some((first(pixel(index / 64, index % 64))?, index as u16))).collect();
         waiting.sort_unstable();
-        let mut search = Search {
-            projection: self,
-            origin: corner.map(f64::from),
-            waiting: &waiting,
-            inside: [0; 64],
-            hit: [0; 64],
-            machine: Machine::default(),
-            trace: Trace::default(),
-        };
         let (Some(&(nearest, _)), Some(&(farthest, _))) = (waiting.first(), waiting.last()) else { return };
-        for slab in
-            pieces(nearest..(farthest + INSIDE_DEPTH).min(self.slices), 64).take_while(|_| !cancel.should_stop())
-        {
-            search.slab(slab);
-        }
+        let mut search =
+            Search { hits: self.hits, cancel, waiting: &waiting, due: [0; 64], inside: [0; 64], hit: [0; 64] };
+        let pass = Pass::new(corner.map(f64::from), 6).through(nearest..(farthest + INSIDE_DEPTH).min(self.slices));
+        with_machine(|machine| descend(machine, &self.tape, &pass, &mut search));
         for (block, (inside, hit)) in search.inside.into_iter().zip(search.hit).enumerate() {
             set_bits(inside).for_each(|bit| prove(pixel(block, bit), Class::Inside));
             set_bits(hit & !inside).for_each(|bit| prove(pixel(block, bit), Class::Hit));
@@ -191,21 +182,17 @@ fn witness_tapes(shape: &Node, frame: &Frame, cancel: &Cancel) -> Option<Vec<Tap
 }
 
 struct Search<'a> {
-    projection: &'a Projection,
-    origin: [f64; 2],
+    hits: Hits,
+    cancel: &'a Cancel,
     /// Each pixel's first slice, in rising order, with 64 times its block plus its bit.
     waiting: &'a [(u32, u16)],
+    /// The pixels that may yet be found inside in the current layer.
+    due: Blocks,
     inside: Blocks,
     hit: Blocks,
-    machine: Machine,
-    trace: Trace,
 }
 
 impl Search<'_> {
-    fn pass(&self, exponent: i32, slices: &Range<u32>) -> Pass {
-        Pass { depth: Interval::new(slices.start.into(), slices.end.into()), ..Pass::new(self.origin, exponent) }
-    }
-
     /// The pixels, other than `done`, for which some of `slices` lie within `depth` behind the first.
     fn due(&self, slices: &Range<u32>, depth: u32, done: &Blocks) -> Blocks {
         let from = self.waiting.partition_point(|&(first, _)| first + depth <= slices.start);
@@ -215,38 +202,37 @@ impl Search<'_> {
         }
         std::array::from_fn(|block| due[block] & !done[block])
     }
+}
 
-    fn slab(&mut self, slices: Range<u32>) {
-        let root = &self.projection.tape;
-        let whole = self.machine.block(root, &self.pass(6, &slices), 1, &mut self.trace);
-        if whole.all_in != 0 {
-            self.inside = [u64::MAX; 64];
-        } else if whole.all_out == 0 {
-            let tape = root.specialise(&self.trace, 0);
-            pieces(slices, 8).for_each(|layer| self.layer(&tape, layer));
+impl Visitor for Search<'_> {
+    fn wanted(&mut self, pass: &Pass) -> u64 {
+        if pass.exponent > 3 {
+            return u64::from(!self.cancel.should_stop());
         }
+        self.due = self.due(&pass.slices(), INSIDE_DEPTH, &self.inside);
+        nonempty_boards(&self.due)
     }
 
-    fn layer(&mut self, tape: &Tape, slices: Range<u32>) {
-        let due = self.due(&slices, INSIDE_DEPTH, &self.inside);
-        let wanted = (0..64).fold(0, |wanted, block| wanted | u64::from(due[block] != 0) << block);
-        if wanted == 0 {
-            return;
+    fn visit(&mut self, block: Block<'_>) -> u64 {
+        let undecided = block.open();
+        let Block { machine, pass, verdict, tape, trace, .. } = block;
+        if pass.exponent > 3 {
+            self.inside.iter_mut().for_each(|inside| *inside |= verdict.all_in.wrapping_neg());
+            return undecided;
         }
-        let blocks = self.machine.block(tape, &self.pass(3, &slices), wanted, &mut self.trace);
-        set_bits(blocks.all_in).for_each(|block| self.inside[block] |= due[block]);
-        let undecided = wanted & !blocks.all_in & !blocks.all_out;
+        set_bits(verdict.all_in).for_each(|block| self.inside[block] |= self.due[block]);
+        let pixels = Pass::new(pass.origin, 0);
         let keep = |masks: Blocks, done: &Blocks| -> Option<Blocks> {
             let masks =
                 std::array::from_fn(|block| if undecided >> block & 1 == 1 { masks[block] & !done[block] } else { 0 });
             (masks != [0; 64]).then_some(masks)
         };
-        for step in pieces(slices, STEP) {
-            if self.projection.hits != Hits::None
+        for step in pieces(pass.slices(), STEP) {
+            if self.hits != Hits::None
                 && let Some(asked) = keep(self.due(&step, HIT_DEPTH, &self.hit), &self.inside)
             {
-                let pass = Pass { hits: self.projection.hits, ..self.pass(0, &step) };
-                let sheet = self.machine.sheet(tape, &pass, &self.trace, &asked);
+                let pass = Pass { hits: self.hits, ..pixels.through(step.clone()) };
+                let sheet = machine.sheet(tape, &pass, trace, &asked);
                 set_bits(undecided).for_each(|block| {
                     self.hit[block] |= asked[block] & (sheet.block(block).some_in | sheet.block(block).all_in)
                 });
@@ -255,14 +241,15 @@ impl Search<'_> {
             if !tape.may_be_inside() || (tape.has_sets() && step.end % 8 >= STEP) {
                 continue;
             }
-            let Some(asked) = keep(due, &self.inside) else { return };
-            let plane = self.pass(0, &(step.end..step.end));
-            let sheet = self.machine.sheet(tape, &plane, &self.trace, &asked);
+            let Some(asked) = keep(self.due, &self.inside) else { break };
+            let plane = pixels.through(step.end..step.end);
+            let sheet = machine.sheet(tape, &plane, trace, &asked);
             set_bits(undecided).for_each(|block| self.inside[block] |= asked[block] & sheet.block(block).all_in);
             if let (Some(asked), false) = (keep(asked, &self.hit), tape.has_sets()) {
-                let centres = self.machine.points(tape, &plane, Some(&self.trace), &asked, [0.5; 3]);
+                let centres = machine.points(tape, &plane, Some(trace), &asked, [0.5; 3]);
                 set_bits(undecided).for_each(|block| self.hit[block] |= asked[block] & centres.block(block).all_in);
             }
         }
+        0
     }
 }
