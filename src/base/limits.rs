@@ -24,6 +24,10 @@ pub const LOWERING_DEPTH: usize = 20_000;
 pub const LOWERING_STACK: usize = 96 << 20;
 /// The stack of any other thread that frac starts. It holds the deepest nesting and the deepest value.
 pub const THREAD_STACK: usize = 16 << 20;
+/// Nodes that one call of a function, with the calls in it, may hold at once. A long number counts as several.
+pub(crate) const CALL_NODES: isize = 1_500_000;
+/// Rounds of a loop that are written out where only a plain formula will do, as in the maps of an `ifs`.
+pub(crate) const PLAIN_ROUNDS: usize = 16_384;
 /// Items in a list, counting those of the lists in it.
 pub const LIST_ITEMS: usize = 2_000_000;
 /// Levels of lists within lists, and of functions that use earlier functions.
@@ -120,6 +124,8 @@ pub const DECIMAL_DIGITS: usize = 100_000;
 pub const SEARCH_STEPS: u64 = 20_000_000;
 /// The same for each side of an automatic frame.
 pub const FRAMING_STEPS: u64 = 1_000_000;
+/// Terms of a shape whose bounds are searched for. Those of a longer one come from all its terms at once, and from a few.
+pub(crate) const SEARCHED_TERMS: u64 = 16_384;
 /// Steps of evaluation in the last pass that measures a shape by cutting cells with planes.
 pub const SLICING_STEPS: u64 = 150_000_000;
 /// Steps of the lanes in the last pass that measures a shape by counting cells.

@@ -11,6 +11,7 @@ mod library;
 mod limits;
 mod meshes;
 mod newcomer;
+mod options;
 mod pictures;
 #[cfg(unix)]
 mod pseudo_terminal;
@@ -19,6 +20,7 @@ mod scripts;
 mod soundness;
 mod support;
 mod thicken;
+mod thresholds;
 mod tightness;
 mod timeouts;
 mod tools;

@@ -19,6 +19,18 @@ pub(super) enum Tile {
     Mixed(Box<Pixels>, Option<Box<Subcells>>),
 }
 
+impl Tile {
+    /// The blocks in which some pixel is not proved outside.
+    fn reached_blocks(&self) -> u64 {
+        match self {
+            Self::Uniform(Class::Outside) => 0,
+            Self::Uniform(_) => u64::MAX,
+            Self::Mixed(pixels, _) => (0..64)
+                .fold(0, |blocks, block| blocks | u64::from(pixels.met[block] | !pixels.whole[block] != 0) << block),
+        }
+    }
+}
+
 /// Two bits for each pixel, in 8×8 blocks. Inside has both, hit and outside one each, and unknown none.
 pub(super) struct Pixels {
     /// Proved to meet the shape.
@@ -106,10 +118,28 @@ impl Band {
         }
     }
 
+    /// For each row of tiles that has any, the columns and rows of the blocks that are not proved outside.
+    pub fn reaches(&self) -> impl Iterator<Item = [Range<u32>; 2]> {
+        let lines = self.tiles.chunks(self.width.div_ceil(TILE) as usize).zip(self.rows.clone().step_by(TILE as usize));
+        lines.filter_map(|(tiles, top)| {
+            let reach = |(tile, left): (&Tile, u32)| {
+                let blocks = tile.reached_blocks();
+                let columns = blocks.to_le_bytes().into_iter().fold(0, |all, row| all | row);
+                let across = left + 8 * columns.trailing_zeros()..left + TILE - 8 * columns.leading_zeros();
+                let down = top + blocks.trailing_zeros() / 8 * 8..top + TILE - blocks.leading_zeros() / 8 * 8;
+                (blocks != 0).then_some([across, down])
+            };
+            let placed = tiles.iter().zip((0..).step_by(TILE as usize));
+            placed.filter_map(reach).reduce(|[first, above], [last, below]| {
+                [first.start..last.end, above.start.min(below.start)..above.end.max(below.end)]
+            })
+        })
+    }
+
     /// The tiles along a row of the grid, the first of its blocks in each, and where its byte is in their masks.
-    fn line(&self, row: u32) -> (&[Tile], usize, u32) {
+    fn line(&self, column: u32, row: u32) -> (&[Tile], usize, u32) {
         (
-            &self.tiles[self.index([0, row])..][..self.width.div_ceil(TILE) as usize],
+            &self.tiles[self.index([column, row])..][..(self.width - column).div_ceil(TILE) as usize],
             (row % TILE / 8 * 8) as usize,
             row % 8 * 8,
         )
@@ -117,7 +147,12 @@ impl Band {
 
     /// Writes the classes of one row of the grid.
     pub fn classes(&self, row: u32, classes: &mut [Class]) {
-        let (tiles, first, shift) = self.line(row);
+        self.classes_from(0, row, classes);
+    }
+
+    /// The same from a column on, at which a tile starts.
+    pub fn classes_from(&self, column: u32, row: u32, classes: &mut [Class]) {
+        let (tiles, first, shift) = self.line(column, row);
         for (tile, classes) in tiles.iter().zip(classes.chunks_mut(TILE as usize)) {
             let pixels = match tile {
                 Tile::Uniform(class) => {
@@ -135,9 +170,9 @@ impl Band {
         }
     }
 
-    /// Writes, for each pixel of a row, which of its 8×8 subcells are proved inside and which are not proved outside.
-    pub fn subcells(&self, row: u32, inside: &mut [u64], maybe: &mut [u64]) {
-        let (tiles, first, shift) = self.line(row);
+    /// Writes, for each pixel from there on, which of its 8×8 subcells are proved inside and which are not proved outside.
+    pub fn subcells(&self, column: u32, row: u32, inside: &mut [u64], maybe: &mut [u64]) {
+        let (tiles, first, shift) = self.line(column, row);
         let all_if = |bit: u64| (bit & 1).wrapping_neg();
         for ((tile, inside), maybe) in
             tiles.iter().zip(inside.chunks_mut(TILE as usize)).zip(maybe.chunks_mut(TILE as usize))

@@ -19,6 +19,8 @@ const ROUGHNESS: f64 = 1.0 / 128.0;
 const MARGIN: f64 = 0.04;
 /// No side of a frame is shorter than this share of the longest.
 const LEAST_ASPECT: f64 = 0.25;
+/// A frame measures this many shapes, and then only those that may reach out of it.
+const MEASURED_SHAPES: usize = 32;
 /// A shape smaller than this share of its distance from the origin, or than its square, is framed as a point.
 const POINT_SIZE: f64 = 1e-13;
 
@@ -62,7 +64,7 @@ fn unite(a: Bounds, b: Bounds) -> Bounds {
     Bounds { ends, is_inhabited: a.is_inhabited || b.is_inhabited }
 }
 
-/// The bounds of a set that has its own, or of a thickened shape.
+/// The bounds of a set that has its own, of a thickened shape, or of a long one.
 fn own_bounds(
     shape: &Node,
     dimension: usize,
@@ -73,6 +75,9 @@ fn own_bounds(
         let mut bounds = measure(core, dimension, tolerance, cancel)?;
         bounds.ends.iter_mut().for_each(|[lo, hi]| (*lo, *hi) = (*lo - radius, *hi + radius));
         return Ok(Some(bounds));
+    }
+    if series::is_long(shape) {
+        return long_bounds(shape, dimension, tolerance, cancel).map(Some);
     }
     let Some(set) = shape.as_set().filter(|_| shape.dimension() == dimension) else { return Ok(None) };
     let mut width = longest_side(&set.extent());
@@ -87,6 +92,26 @@ fn own_bounds(
         }
         width = longest_side(&bounds.outer());
     }
+}
+
+/// Each end lies between that of all the terms at once and that of a few of them.
+fn long_bounds(
+    shape: &Node,
+    dimension: usize,
+    tolerance: Option<f64>,
+    cancel: &Cancel,
+) -> Result<Bounds, MeasureError> {
+    let outer = series::merged_box(shape, dimension).ok_or(MeasureError::Unbounded)?;
+    let part = Some(series::few_terms(shape)).filter(|part| tolerance.is_some() && !series::is_long(part));
+    let inner = match part.map(|part| measure(&part, dimension, tolerance, cancel)) {
+        Some(Err(error @ MeasureError::Eval(_))) => return Err(error),
+        inner => inner.and_then(Result::ok).filter(|inner| inner.is_inhabited),
+    };
+    let ends = |(axis, side): (usize, &Interval)| {
+        let [low, high] = inner.as_ref().map_or([*side; 2], |inner| inner.ends[axis].map(|end| end.intersect(*side)));
+        [Interval::new(side.lo(), low.hi()), Interval::new(high.lo(), side.hi())]
+    };
+    Ok(Bounds { ends: outer.iter().enumerate().map(ends).collect(), is_inhabited: inner.is_some() })
 }
 
 fn is_point(cell: &[Interval]) -> bool {
@@ -131,10 +156,24 @@ fn by_search(shape: &Node, dimension: usize, tolerance: Option<f64>, cancel: &Ca
     }
 }
 
+fn is_roughly_within(shape: &Node, cell: &[Interval]) -> bool {
+    if cell.iter().any(|side| side.is_empty() || !side.is_bounded()) {
+        return false;
+    }
+    let slack = Interval::new(-ROUGHNESS, ROUGHNESS) * Interval::point(longest_side(cell));
+    series::is_within(shape, &cell.iter().map(|&side| side + slack).collect::<Vec<_>>())
+}
+
 /// A view of all the shapes, with a margin and round ends. Unbounded ones do not count unless all are.
 pub(crate) fn frame(shapes: &[Node], dimension: usize, cancel: &Cancel) -> Result<Vec<[Rational; 2]>, MeasureError> {
     let (mut cell, mut failure) = (vec![Interval::EMPTY; dimension], MeasureError::Empty);
-    for shape in shapes {
+    // In a random order, few shapes reach beyond all those before them.
+    let mut shapes: Vec<&Node> = shapes.iter().collect();
+    fastrand::Rng::with_seed(0).shuffle(&mut shapes);
+    for (index, shape) in shapes.into_iter().enumerate() {
+        if index >= MEASURED_SHAPES && is_roughly_within(shape, &cell) {
+            continue;
+        }
         match rough_box(shape, dimension, cancel) {
             Ok(own) => cell.iter_mut().zip(own).for_each(|(side, own)| *side = side.hull(own)),
             Err(MeasureError::Empty) => {}

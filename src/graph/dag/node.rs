@@ -1,5 +1,6 @@
 //! Interned nodes, and the facts that each knows about itself.
 
+use std::cell::Cell;
 use std::hash::{BuildHasher, Hash, Hasher};
 use std::sync::{Arc, LazyLock, Mutex, PoisonError, Weak};
 
@@ -134,9 +135,23 @@ impl Node {
         Node(data)
     }
 
+    /// The nodes that this thread has made, less those that it has freed. A long number counts as several.
+    pub fn held_by_thread() -> isize {
+        HELD.get()
+    }
+
     fn address(&self) -> u64 {
         Arc::as_ptr(&self.0).addr() as u64
     }
+}
+
+thread_local! {
+    static HELD: Cell<isize> = const { Cell::new(0) };
+}
+
+/// The memory of a node, where a plain one takes 1.
+fn weight(op: &Op) -> isize {
+    if let Op::Constant(value) = op { 1 + value.bits() as isize / 1024 } else { 1 }
 }
 
 /// Every live node, by a hash of its parts. A collision costs only sharing: nothing relies on two nodes differing.
@@ -160,6 +175,7 @@ impl Table {
 
 impl Data {
     fn new(op: Op, children: Children, own_shape: u64) -> Self {
+        HELD.set(HELD.get() + weight(&op));
         let (range, decoration) = static_enclosure(&op, &children);
         let loose_in =
             |(position, child): (usize, &Node)| child.loose().saturating_sub(op.binds(position, children.len()));
@@ -234,6 +250,7 @@ fn mix(state: u64, word: u64) -> u64 {
 /// Frees a long chain in a loop, where the derived drop would recurse.
 impl Drop for Data {
     fn drop(&mut self) {
+        HELD.set(HELD.get() - weight(&self.op));
         let mut pending = std::mem::take(&mut self.children);
         while let Some(Node(child)) = pending.pop() {
             if let Some(mut orphan) = Arc::into_inner(child) {

@@ -6,7 +6,7 @@ use super::machine::Unsummed;
 use super::{EvalError, Evaluator};
 use crate::base::budget::Cancel;
 use crate::base::limits;
-use crate::graph::dag::Node;
+use crate::graph::dag::{Node, Op, postorder};
 use crate::math::num::{BigInterval, Decoration, Interval, Rational, Real, Scalar};
 
 const FLOAT_BITS: usize = f64::MANTISSA_DIGITS as usize;
@@ -60,7 +60,7 @@ pub(crate) fn decide(node: &Node, cancel: &Cancel) -> Result<Decision, EvalError
     Ok(decision)
 }
 
-/// The value with `digits` certain significant digits, or as many as the budget gives.
+/// The value with `digits` certain significant digits, and whether it is defined, as far as the budget goes.
 pub(crate) fn number_to_digits(node: &Node, digits: usize, cancel: &Cancel) -> Result<Precise, EvalError> {
     if node.as_constant().is_some() {
         return Ok(Precise::of(&number(node, cancel)?, FLOAT_BITS));
@@ -73,7 +73,11 @@ pub(crate) fn number_to_digits(node: &Node, digits: usize, cancel: &Cancel) -> R
     }
     let first = wanted as usize + 64;
     let mut bits = first;
-    while best.correct_bits() < wanted && bits <= (4 * first).max(limits::DECISION_BITS) {
+    // No precision shows whether a number is defined on the whole of a range.
+    let has_ranges =
+        || postorder(slice::from_ref(node)).iter().any(|part| matches!(part.op(), Op::Unknown(_) | Op::Hull));
+    let may_settle = |best: &Precise| best.may_be_undefined() && !has_ranges();
+    while (best.correct_bits() < wanted || best.may_be_undefined()) && bits <= (4 * first).max(limits::DECISION_BITS) {
         let mut precise = evaluator::<BigInterval>(node, bits, &cancel.for_narrowing())?;
         let Some(values) = unless_exhausted(precise.numbers(&[]), cancel)? else { break };
         let width = best.log2_width();
@@ -81,7 +85,7 @@ pub(crate) fn number_to_digits(node: &Node, digits: usize, cancel: &Cancel) -> R
         // A width that comes from a range or from a slow series does not yield to precision, but neither does one
         // that is all cancellation until there are enough bits, so a first failure is not final.
         let is_final = bits >= limits::DECISION_BITS / 4 || (!precise.unsummed().is_empty() && best.correct_bits() > 0);
-        let is_stuck = best.log2_width() >= width.saturating_sub(1) && is_final;
+        let is_stuck = best.log2_width() >= width.saturating_sub(1) && is_final && !may_settle(&best);
         if precise.was_hurried() || is_stuck || best.is_held_back_by(precise.unsummed()) {
             break;
         }
@@ -112,6 +116,11 @@ impl Precise {
         });
         let ends = ends.filter(|ends| !matches!(ends, (Some(lo), Some(hi)) if lo > hi));
         Self { ends, exact: self.exact.or(other.exact), decoration: self.decoration.max(other.decoration) }
+    }
+
+    /// Whether it is proved neither defined nor undefined.
+    fn may_be_undefined(&self) -> bool {
+        self.ends.is_some() && self.decoration < Decoration::Defined
     }
 
     /// Whether the width is about that of a slow series' tail, either outright or beside the two numbers' sizes.

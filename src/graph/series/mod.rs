@@ -2,7 +2,8 @@
 //!
 //! `analysis` interprets the term abstractly: it encloses each node, for all i ≥ n, by a sum of C·iᵖ·rⁱ (a `growth`).
 //! `tail` turns the term's growth into a node in n that encloses the fold of all terms from n on, and reports a series
-//! for which that is no bound. `extent` runs the same analysis along rays, to prove that a shape is bounded.
+//! for which that is no bound. `extent` runs the same analysis along rays, to prove that a shape is bounded;
+//! `long` shortens the shapes that have too many terms for that.
 //! `witness` finds points of the sets that periodic series leave without an interior, on the lattice that their
 //! `directions` share. `similar` recognises the sums whose tails are copies of the whole.
 //!
@@ -15,6 +16,7 @@ mod directions;
 mod elementary;
 mod extent;
 mod growth;
+mod long;
 mod nested;
 mod power;
 mod probe;
@@ -24,7 +26,8 @@ mod tail;
 mod tests;
 mod witness;
 
-pub(crate) use extent::bounding_box;
+pub(crate) use extent::{bounding_box, is_within, merged_box};
+pub(crate) use long::{few_terms, is_long};
 pub(crate) use similar::SelfSimilar;
 pub(crate) use tail::{infinite, stated};
 pub(crate) use witness::Witnesses;

@@ -7,6 +7,7 @@
 mod animation;
 mod error;
 mod graph;
+mod idle;
 mod options;
 mod picture;
 mod recipe;

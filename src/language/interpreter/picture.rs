@@ -48,6 +48,7 @@ impl Interpreter {
             self.environment.view.window[2].get_or_insert_with(arbitrary_range);
         }
         let scene = self.scene()?;
+        self.attempt(None, |lowerer| super::idle::refuse_idle_options(&lowerer.environment, options, &scene))?;
         if let (Some(path), None) = (mesh_path, &options.animate) {
             let targets =
                 Targets { mask: options.mask.as_deref(), millimetres: options.millimetres, ..Targets::default() };

@@ -45,7 +45,7 @@ impl Context for Lowerer<'_> {
         fn evaluation_error(error: EvalError, span: Span) -> Diagnostic;
         fn shape(operand: &Operand) -> Result<Shape>;
         fn palette(operand: &Operand) -> Result<Palette>;
-        fn map(function: &Function, dimension: usize, span: Span) -> Result<Map>;
+        fn plain_map(function: &Function, dimension: usize, span: Span) -> Result<Map>;
         fn affine(function: &Function, dimension: usize, span: Span) -> Result<Option<AffineMap>>;
         fn image(map: &Function, span: Span, shape: &Operand) -> Result<Value>;
         fn at_point(nodes: &[Node], point: &[Node], span: Span) -> Result<Vec<Node>>;

@@ -12,7 +12,7 @@ use super::paint::{self, Brush, Scratch};
 use super::report::{Pixels, Report, timed};
 use super::rows::{Rows, Sink, for_strips};
 use super::scene::Scene;
-use super::sheet::{Feed, Sheet};
+use super::sheet::{Crop, Feed, Sheet};
 use crate::engine::cover::{Class, Grid};
 
 /// A picture in memory, top row first. The report has its size.
@@ -52,8 +52,8 @@ pub(crate) fn draw(
     }
     let grid = &layout.grid;
     let mut report = Report::blank(scene, grid);
-    let brush = |index| Brush::new(scene, index, grid, options);
-    let painted = if colored { 0..scene.layers.len() } else { 0..0 };
+    let brush = |(index, color)| Brush::new(scene, index, color, grid, options);
+    let painted = scene.solid_colors().enumerate().filter(|_| colored);
     let brushes: Vec<Brush> = timed(&mut report.seconds.compile, || painted.map(brush).collect::<Result<_, _>>())?;
     let subcells = |index| brushes.get(index).is_some_and(Brush::needs_subcells);
     let (mut colors, scratches) = (Vec::new(), Scratches::default());
@@ -103,9 +103,8 @@ pub(crate) fn silhouettes(
                 let Feed::Proved(bands) = &sheet.feeds[index] else { continue };
                 let boards = &mut boards[ready.start as usize * width..ready.end as usize * width];
                 for_strips(ready, grid.width, boards, |strip, boards| {
-                    scratches.lend(|scratch| {
-                        scratch.subcells.fill(bands, strip.rows.clone(), radius, boards, Mark::silhouette)
-                    });
+                    let whole = Crop { columns: 0..grid.width, rows: strip.rows.clone() };
+                    scratches.lend(|scratch| scratch.subcells.fill(bands, &whole, radius, boards, Mark::silhouette));
                     for (row, boards) in strip.rows.clone().zip(boards.chunks_exact_mut(width)) {
                         bands.abandoned(row).for_each(|columns| boards[columns].fill(u64::MAX));
                     }

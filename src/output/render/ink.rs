@@ -12,7 +12,7 @@
 
 use std::ops::Range;
 
-use super::sheet::Bands;
+use super::sheet::{Bands, Crop};
 use super::stroke;
 
 /// The ink of a covered pixel. With so few levels, several layers fit in one PNG palette.
@@ -75,8 +75,8 @@ pub(super) fn halo(radius: u32) -> u32 {
 }
 
 impl Subcells {
-    fn load(&mut self, bands: &Bands, rows: Range<u32>, radius: u32) {
-        let (width, halo) = (bands.width() as usize, halo(radius));
+    fn load(&mut self, bands: &Bands, crop: &Crop, radius: u32) {
+        let (rows, width, halo) = (&crop.rows, crop.columns.len(), halo(radius));
         (self.stride, self.halo) = (width + 2, halo as usize);
         let count = rows.len() + 2 * self.halo;
         self.real = halo.saturating_sub(rows.start) as usize..count.min((bands.height() - rows.start + halo) as usize);
@@ -89,7 +89,7 @@ impl Subcells {
             (rows.start..).zip(planes.zip(self.flags.chunks_exact_mut(self.stride)))
         {
             let row = row.saturating_sub(halo).min(bands.height() - 1);
-            bands.subcells(row, &mut inside[1..=width], &mut undecided[1..=width]);
+            bands.subcells(crop, row, &mut inside[1..=width], &mut undecided[1..=width]);
             for plane in [&mut *inside, &mut *undecided] {
                 (plane[0], plane[width + 1]) = (plane[1], plane[width]);
             }
@@ -118,16 +118,9 @@ impl Subcells {
         row * self.stride + 1..(row + 1) * self.stride - 1
     }
 
-    /// Draws the shape on `rows`, giving each pixel's mark to `convert`.
-    pub fn fill<T>(
-        &mut self,
-        bands: &Bands,
-        rows: Range<u32>,
-        radius: u32,
-        out: &mut [T],
-        convert: impl Fn(Mark) -> T,
-    ) {
-        self.load(bands, rows, radius);
+    /// Draws the shape in `crop`, giving each pixel's mark to `convert`.
+    pub fn fill<T>(&mut self, bands: &Bands, crop: &Crop, radius: u32, out: &mut [T], convert: impl Fn(Mark) -> T) {
+        self.load(bands, crop, radius);
         let mut near = Vec::new();
         self.stroke.fill(0);
         let last = self.flags.len() / self.stride - 1;
@@ -177,9 +170,9 @@ impl Subcells {
         WHOLE.saturating_sub(undecided.saturating_sub(48) / 4).max(1)
     }
 
-    /// Draws the shape's boundary on `rows`: the undecided subcells that touch decided ones, widened.
-    pub fn outline(&mut self, bands: &Bands, rows: Range<u32>, radius: u32, out: &mut [u8]) {
-        self.load(bands, rows, radius);
+    /// Draws the shape's boundary in `crop`: the undecided subcells that touch decided ones, widened.
+    pub fn outline(&mut self, bands: &Bands, crop: &Crop, radius: u32, out: &mut [u8]) {
+        self.load(bands, crop, radius);
         self.stroke.iter_mut().zip(&self.undecided).for_each(|(stroke, undecided)| *stroke = !undecided);
         stroke::widen(&mut self.stroke, self.stride, 1);
         let real = self.real.start * self.stride..self.real.end * self.stride;

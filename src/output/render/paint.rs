@@ -8,7 +8,7 @@ use super::options::Options;
 use super::palette::Palette;
 use super::sampler::Sample;
 use super::scene::{Layer, Paint, Scene, Source, Style};
-use super::sheet::{Bands, Feed, Strip, unite};
+use super::sheet::{Bands, Crop, Feed, Strip};
 use super::{cells, stroke};
 use crate::base::limits::STROKE_WIDTH;
 use crate::engine::cover::{Class, Grid};
@@ -62,7 +62,7 @@ pub(super) fn stroke_radius(scene: &Scene, index: usize, options: &Options) -> R
 }
 
 impl Brush {
-    pub fn new(scene: &Scene, index: usize, grid: &Grid, options: &Options) -> Result<Self, Error> {
+    pub fn new(scene: &Scene, index: usize, color: Color, grid: &Grid, options: &Options) -> Result<Self, Error> {
         let layer = &scene.layers[index];
         let style = layer.style_under(options.style);
         let shape = match &layer.source {
@@ -78,7 +78,7 @@ impl Brush {
         Ok(Self {
             style,
             radius: stroke_radius(scene, index, options)?,
-            color: scene.solid_color(index),
+            color,
             opacity: layer.opacity.clamp(0.0, 1.0) as f32,
             field,
             palette: shape.is_none().then(|| layer.palette.clone().unwrap_or_default()),
@@ -90,39 +90,44 @@ impl Brush {
         matches!(self.style, Style::Fill | Style::Outline)
     }
 
-    /// Puts the ink of a shape's strip in `scratch`, and returns whether there may be any.
-    fn ink(&self, feed: &Feed, bands: &Bands, strip: &Strip, scratch: &mut Scratch) -> bool {
-        let (rows, width) = (strip.rows.clone(), bands.width() as usize);
+    /// Puts the ink of a shape's strip in `scratch`, and returns the part of the strip that it is for.
+    fn ink(&self, feed: &Feed, bands: &Bands, strip: &Strip, scratch: &mut Scratch) -> Option<Crop> {
+        let crop = match self.style {
+            Style::Cells => Crop { columns: 0..bands.width(), rows: strip.rows.clone() },
+            _ => bands.crop(&strip.rows, ink::halo(self.radius))?,
+        };
+        let width = crop.columns.len();
+        let ink = &mut scratch.ink[..width * crop.rows.len()];
         match self.style {
             Style::Cells => {
                 feed.classes(strip, &mut scratch.classes);
-                cells::draw(&scratch.classes, width, &mut scratch.ink);
+                cells::draw(&scratch.classes, width, ink);
             }
-            _ if bands.is_clear(&rows, ink::halo(self.radius)) => return false,
-            Style::Outline => scratch.subcells.outline(bands, rows.clone(), self.radius, &mut scratch.ink),
-            _ => scratch.subcells.fill(bands, rows.clone(), self.radius, &mut scratch.ink, ink::Mark::ink),
+            Style::Outline => scratch.subcells.outline(bands, &crop, self.radius, ink),
+            _ => scratch.subcells.fill(bands, &crop, self.radius, ink, ink::Mark::ink),
         }
-        for (row, ink) in rows.zip(scratch.ink.chunks_exact_mut(width)) {
-            bands.abandoned(row).for_each(|columns| ink[columns].fill(ABANDONED));
+        for (row, ink) in crop.rows.clone().zip(ink.chunks_exact_mut(width)) {
+            bands.abandoned_in(&crop, row).for_each(|columns| ink[columns].fill(ABANDONED));
         }
-        true
+        Some(crop)
     }
 
-    /// Lays `ink` on `colors`, all of which are `plain` if that is given.
-    fn lay_ink(&self, strip: &Strip, ink: &[u8], plain: Option<Color>, colors: &mut [Color]) {
+    /// Lays the `ink` of `crop` on the `colors` of a strip, all of which are `plain` if that is given.
+    fn lay_ink(&self, strip: &Strip, crop: &Crop, ink: &[u8], plain: Option<Color>, colors: &mut [Color]) {
         let share = |ink: u8| f32::from(ink) / f32::from(FULL) * self.opacity;
-        if let Some(field) = &self.field {
-            for ((pixel, &ink), color) in colors.iter_mut().zip(ink).zip(field.rows(strip.rows.clone())) {
-                *pixel = color.faded(share(ink)).over(*pixel);
-            }
-            return;
-        }
+        let field = self.field.as_ref().map(|field| field.rows(strip.rows.clone()));
         let tints: [Color; 256] = std::array::from_fn(|ink| self.color.faded(share(ink as u8)));
-        if let Some(below) = plain {
-            let blends = tints.map(|tint| tint.over(below));
-            colors.iter_mut().zip(ink).for_each(|(pixel, &ink)| *pixel = blends[usize::from(ink)]);
-        } else {
-            colors.iter_mut().zip(ink).for_each(|(pixel, &ink)| *pixel = tints[usize::from(ink)].over(*pixel));
+        let blends = plain.map(|below| tints.map(|tint| tint.over(below)));
+        let width = (colors.len() / strip.rows.len()) as u32;
+        for (line, ink) in crop.lines(strip, width).zip(ink.chunks_exact(crop.columns.len())) {
+            let pixels = colors[line.clone()].iter_mut().zip(ink);
+            match (&field, &blends) {
+                (Some(field), _) => pixels
+                    .zip(&field[line])
+                    .for_each(|((pixel, &ink), color)| *pixel = color.faded(share(ink)).over(*pixel)),
+                (None, Some(blends)) => pixels.for_each(|(pixel, &ink)| *pixel = blends[usize::from(ink)]),
+                (None, None) => pixels.for_each(|(pixel, &ink)| *pixel = tints[usize::from(ink)].over(*pixel)),
+            }
         }
     }
 
@@ -150,12 +155,8 @@ pub(super) fn classes<'a>(feeds: impl IntoIterator<Item = &'a Feed<'a>>, strip: 
         Some(first) => first.classes(strip, out),
         None => out.fill(Class::Outside),
     }
-    let mut other = Vec::new();
-    for feed in feeds {
-        other.resize(out.len(), Class::Outside);
-        feed.classes(strip, &mut other);
-        unite(out, &other);
-    }
+    let mut own = Vec::new();
+    feeds.for_each(|feed| feed.add_classes(strip, &mut own, out));
 }
 
 /// Paints a strip.
@@ -188,8 +189,9 @@ pub(super) fn colors(
                     *pixel = class_color(class).faded(brush.opacity).over(*pixel);
                 }
             }
-            (Feed::Proved(bands), _) if brush.style != Style::Cover && brush.ink(feed, bands, strip, scratch) => {
-                brush.lay_ink(strip, &scratch.ink, plain, out);
+            (Feed::Proved(bands), _) if brush.style != Style::Cover => {
+                let Some(crop) = brush.ink(feed, bands, strip, scratch) else { continue };
+                brush.lay_ink(strip, &crop, &scratch.ink, plain, out);
             }
             _ => continue,
         }

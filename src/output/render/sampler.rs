@@ -29,6 +29,16 @@ pub(crate) trait Sampler: Send + Sync {
     /// The method's name in scripts.
     fn name(&self) -> &str;
 
+    /// Whether the `outline` style gives an outline.
+    fn has_outline(&self) -> bool {
+        false
+    }
+
+    /// Whether any sample takes its colour from the layer's palette, in the `outline` style or in `fill`.
+    fn has_shades(&self, _is_outline: bool) -> bool {
+        false
+    }
+
     /// Does the work that concerns the whole picture, such as following an orbit.
     ///
     /// Once `cancel` says to stop, this and the rows should return soon, with what they have.

@@ -29,16 +29,21 @@ impl Scene {
         self.layers.iter().any(|layer| matches!(layer.color, Paint::Field(_)))
     }
 
-    /// The one colour of layer `index`: its own, or else the next default.
+    /// The one colour of each layer: its own, or else the next default.
+    pub fn solid_colors(&self) -> impl Iterator<Item = Color> {
+        self.layers.iter().scan(0, |automatic, layer| {
+            let color = Color::series(*automatic);
+            *automatic += usize::from(matches!(layer.color, Paint::Auto));
+            Some(match layer.color {
+                Paint::Solid(own) => own,
+                _ if self.view.background.is_dark() => color.mix(Color::WHITE, 0.45),
+                _ => color,
+            })
+        })
+    }
+
     pub fn solid_color(&self, index: usize) -> Color {
-        let is_automatic = |layer: &&Layer| matches!(layer.color, Paint::Auto);
-        match self.layers[index].color {
-            Paint::Solid(color) => color,
-            Paint::Auto | Paint::Field(_) => {
-                let color = Color::series(self.layers[..index].iter().filter(is_automatic).count());
-                if self.view.background.is_dark() { color.mix(Color::WHITE, 0.45) } else { color }
-            }
-        }
+        self.solid_colors().nth(index).expect("the scene has this layer")
     }
 }
 
@@ -64,6 +69,14 @@ impl Layer {
 
     pub fn new(source: Source) -> Self {
         Self { source, color: Paint::Auto, palette: None, opacity: 1.0, width: None, style: None, name: None }
+    }
+
+    /// Whether it can be drawn in `style`. A method proves nothing, so it has no classes or cells to show.
+    pub fn has_style(&self, style: Style) -> bool {
+        match &self.source {
+            Source::Shape(_) => true,
+            Source::Sampled(sampler) => style == Style::Fill || (style == Style::Outline && sampler.has_outline()),
+        }
     }
 
     /// The style to draw in, when the whole picture is asked for in the style `forced`.

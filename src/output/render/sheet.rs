@@ -7,6 +7,8 @@ use std::collections::VecDeque;
 use std::ops::Range;
 use std::time::Duration;
 
+use rayon::prelude::*;
+
 use super::error::Error;
 use super::options::Options;
 use super::sampler::{Sample, SampleRows};
@@ -45,6 +47,24 @@ pub(super) struct Bands {
     cover: Cover,
     size: [u32; 2],
     kept: VecDeque<(Range<u32>, Band)>,
+    /// The columns and rows in which those bands are not all outside.
+    reaches: Vec<[Range<u32>; 2]>,
+}
+
+/// A rectangle of pixels that starts at the left edge of a tile.
+pub(super) struct Crop {
+    pub columns: Range<u32>,
+    pub rows: Range<u32>,
+}
+
+impl Crop {
+    /// Where each of its rows lies among the pixels of `strip`, in an image of this width.
+    pub fn lines(&self, strip: &Strip, width: u32) -> impl Iterator<Item = Range<usize>> {
+        self.rows.clone().map(move |row| {
+            let start = ((row - strip.rows.start) * width + self.columns.start) as usize;
+            start..start + self.columns.len()
+        })
+    }
 }
 
 impl<'a> Sheet<'a> {
@@ -63,7 +83,12 @@ impl<'a> Sheet<'a> {
                 let witnesses = !options.is_uncounted || options.is_for_mask || shows_classes;
                 let settings = Settings { witnesses, ..options.cover_settings(subcells(index)) };
                 let cover = Cover::compile(shape, grid, &settings, cancel)?;
-                Ok(Feed::Proved(Box::new(Bands { cover, size: [grid.width, grid.height], kept: VecDeque::new() })))
+                Ok(Feed::Proved(Box::new(Bands {
+                    cover,
+                    size: [grid.width, grid.height],
+                    kept: VecDeque::new(),
+                    reaches: Vec::new(),
+                })))
             }
             // Preparing a method is most of its work, so that waits for the first rows.
             Source::Sampled(sampler) => {
@@ -93,14 +118,17 @@ impl<'a> Sheet<'a> {
         while self.handed_on == start {
             let began = host::now();
             let rows = self.classified..(self.classified + self.pace.min(1 << band_rows.ilog2())).min(height);
-            for feed in &mut self.feeds {
-                if let Feed::Proved(bands) = feed {
-                    bands.kept.retain(|(rows, _)| rows.end + TILE > start);
-                    let band = bands.cover.band(rows.clone(), self.cancel);
-                    self.complete &= band.is_complete() && !self.cancel.should_stop();
-                    bands.kept.push_back((rows.clone(), band));
-                }
-            }
+            let classify = |feed: &mut Feed| {
+                let Feed::Proved(bands) = feed else { return true };
+                bands.kept.retain(|(rows, _)| rows.end + TILE > start);
+                bands.reaches.retain(|[_, rows]| rows.end + TILE > start);
+                let band = bands.cover.band(rows.clone(), self.cancel);
+                let is_complete = band.is_complete() && !self.cancel.should_stop();
+                bands.reaches.extend(band.reaches());
+                bands.kept.push_back((rows.clone(), band));
+                is_complete
+            };
+            self.complete &= self.feeds.par_iter_mut().map(classify).reduce(|| true, |all, one| all && one);
             if (host::now() - began) < PROMPT {
                 self.pace = BAND_ROWS.min(2 * self.pace);
             }
@@ -155,10 +183,25 @@ impl Feed<'_> {
             }
         }
     }
+
+    /// Joins the classes of a strip to those in `union`. `own` is scratch memory.
+    pub fn add_classes(&self, strip: &Strip, own: &mut Vec<Class>, union: &mut [Class]) {
+        let Self::Proved(bands) = self else {
+            own.resize(union.len(), Class::Outside);
+            self.classes(strip, own);
+            return unite(union, own);
+        };
+        let Some(crop) = bands.crop(&strip.rows, 0) else { return };
+        own.resize(crop.columns.len(), Class::Outside);
+        for (row, line) in crop.rows.clone().zip(crop.lines(strip, bands.width())) {
+            bands.band(row).classes_from(crop.columns.start, row, own);
+            unite(&mut union[line], own);
+        }
+    }
 }
 
 /// Makes `union` the classes of the union of its shape and that of `other`.
-pub(super) fn unite(union: &mut [Class], other: &[Class]) {
+fn unite(union: &mut [Class], other: &[Class]) {
     for (union, &other) in union.iter_mut().zip(other) {
         *union = if (other as u8) < *union as u8 { other } else { *union };
     }
@@ -179,9 +222,15 @@ impl Bands {
     }
 
     /// The subcells of a row that are proved inside, and those not proved outside. Abandoned tiles have neither.
-    pub fn subcells(&self, row: u32, inside: &mut [u64], maybe: &mut [u64]) {
-        self.band(row).subcells(row, inside, maybe);
-        self.abandoned(row).for_each(|columns| maybe[columns].fill(0));
+    pub fn subcells(&self, crop: &Crop, row: u32, inside: &mut [u64], maybe: &mut [u64]) {
+        self.band(row).subcells(crop.columns.start, row, inside, maybe);
+        self.abandoned_in(crop, row).for_each(|columns| maybe[columns].fill(0));
+    }
+
+    /// Those of the [`abandoned`](Self::abandoned) columns that lie in `crop`, counted from its left edge.
+    pub fn abandoned_in(&self, crop: &Crop, row: u32) -> impl Iterator<Item = Range<usize>> {
+        let [left, right] = [crop.columns.start, crop.columns.end].map(|edge| edge as usize);
+        self.abandoned(row).map(move |tile| tile.start.clamp(left, right) - left..tile.end.clamp(left, right) - left)
     }
 
     /// The columns of each tile in `row` that the deadline left untouched.
@@ -192,12 +241,15 @@ impl Bands {
         untouched.map(|tile| (tile * TILE) as usize..((tile + 1) * TILE).min(self.width()) as usize)
     }
 
-    /// Whether all is outside within `halo` rows of `rows`.
-    pub fn is_clear(&self, rows: &Range<u32>, halo: u32) -> bool {
-        let (first, last) = (rows.start.saturating_sub(halo), (rows.end + halo).min(self.height()) - 1);
-        (first / TILE..=last / TILE).all(|tile_row| {
-            let band = self.band(tile_row * TILE);
-            (0..self.width().div_ceil(TILE)).all(|tile| band.uniform(tile, tile_row) == Some(Class::Outside))
-        })
+    /// The part of `rows` that comes within `halo` pixels of something that is not outside. So a small layer costs
+    /// little, however large the picture is.
+    pub fn crop(&self, rows: &Range<u32>, halo: u32) -> Option<Crop> {
+        let near = |[across, down]: &[Range<u32>; 2]| Crop {
+            columns: across.start.saturating_sub(halo) / TILE * TILE..(across.end + halo).min(self.width()),
+            rows: down.start.saturating_sub(halo).max(rows.start)..(down.end + halo).min(rows.end),
+        };
+        let hull = |one: Range<u32>, other: Range<u32>| one.start.min(other.start)..one.end.max(other.end);
+        let crops = self.reaches.iter().map(near).filter(|crop| !crop.rows.is_empty());
+        crops.reduce(|one, other| Crop { columns: hull(one.columns, other.columns), rows: hull(one.rows, other.rows) })
     }
 }

@@ -109,6 +109,12 @@ fn scripts_and_files() -> Vec<Case> {
             "let a = [0 for k in 1..1000]\nlet b = [0 for i in a for j in a for k in a if false]",
             "limit on inlining",
         ),
+        error(
+            "CALL_NODES",
+            format!("let f(t) = sin(cos(tan(t)))\n{}print f(x)", "let f(t) = f(f(t))\n".repeat(60)),
+            "limit on inlining one call",
+        ),
+        error("PLAIN_ROUNDS", "ifs a { (w -> sin(w) / 2)^20000 }\nprint a(0, 0)", "plain formula"),
         error("LOWERING_DEPTH", "let twice(f) = f(f)\nprint twice(twice)", "limit on their depth"),
         error("LIST_ITEMS", "print [k for k in 1..1e9]", "limit on lists"),
         error("LIST_ITEMS", format!("let a = 1\n{}", "let a = [a, a]\n".repeat(64)), "limit on lists"),
@@ -167,6 +173,7 @@ fn distances_and_measures() -> Vec<Case> {
     vec![
         wider("SEARCH_STEPS", "print dist(x^2 + y^2 + z^2 == 1 & x * y * z <= 1, (0, 0, 0), tol = 1e-15)", 1.0, 1e-15)
             .slow(),
+        wider("SEARCHED_TERMS", "print bounds(union(x == k * (100000 - k) / 10^9 for k in 0..90000))[0][1]", 2.5, 1.0),
         says("FRAMING_STEPS", "show x^2 + y^2 <= 1 | x^2 + y^2 <= 4 & sin(x)^2 + cos(x)^2 > 1", "\"complete\":true")
             .render("--size 9 --refine 0 --json"),
         wider("SLICING_STEPS COUNTING_STEPS", "print area(x^2 + y^2 <= 1, tol = 1e-15)", std::f64::consts::PI, 1e-15)

@@ -58,7 +58,8 @@ impl Answer {
     pub(crate) fn to_json(&self) -> Json {
         match self {
             Self::Number(Enclosure { lo, hi, exact: Some(exact), .. }) => json!({ "lo": lo, "hi": hi, "exact": exact }),
-            Self::Number(Enclosure { lo, hi, .. }) => json!({ "lo": lo, "hi": hi }),
+            Self::Number(Enclosure { lo, hi, defined: true, .. }) => json!({ "lo": lo, "hi": hi }),
+            Self::Number(Enclosure { lo, hi, .. }) => json!({ "lo": lo, "hi": hi, "defined": "unknown" }),
             Self::Undefined => json!({ "undefined": true }),
             Self::Complex(parts) => parts.iter().map(Self::to_json).collect(),
             Self::Tuple(items) | Self::List(items) => items.iter().map(Self::to_json).collect(),

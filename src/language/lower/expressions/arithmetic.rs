@@ -1,10 +1,16 @@
 //! What `+ - * / ^ | &` mean for each pair of values.
 
 use crate::base::diagnostic::Diagnostic;
+use crate::base::limits;
+use crate::graph::dag::{Node, Op, postorder};
 use crate::language::lower::Lowerer;
 use crate::language::lower::complex::Complex;
 use crate::language::lower::values::{Operand, Result, Value};
+use crate::math::num::{Binary, Rational};
 use crate::syntax::ast::Operator;
+
+/// Arithmetic on this many bits of exact numbers takes about as long as lowering a plain expression.
+const BITS_IN_STEP: usize = 256;
 
 impl Lowerer<'_> {
     pub fn binary(&mut self, operator: Operator, left: &Operand, right: &Operand) -> Result<Value> {
@@ -19,7 +25,10 @@ impl Lowerer<'_> {
                 self.map_times(left, right)
             }
             _ => {
-                self.spend(left.value.size().max(right.value.size()) - 1, left.span)?;
+                let bits =
+                    |operand: &Operand| operand.value.as_number().and_then(Node::as_constant).map_or(0, Rational::bits);
+                let long_digits = (bits(left) + bits(right)) / BITS_IN_STEP;
+                self.spend(left.value.size().max(right.value.size()) - 1 + long_digits, left.span)?;
                 componentwise(operator, &left.value, &right.value)
                     .ok_or_else(|| no_such_operation(operator, left, right))
             }
@@ -45,8 +54,28 @@ impl Lowerer<'_> {
         if is_map(&base.value) {
             return self.map_power(base, exponent);
         }
-        Ok(Value::Complex(base.complex()?.power(&exponent.complex()?)))
+        let (base, mut power) = (base.complex()?, exponent.complex()?);
+        // An integer that a loop computes is multiplied out like any other.
+        let is_loop = |node: &Node| matches!(node.op(), Op::Fold(..) | Op::Iterate);
+        if power.re.is_closed() && postorder(std::slice::from_ref(&power.re)).iter().any(is_loop) {
+            power.re = self.evaluate(&power.re, exponent.span)?.exact().cloned().map_or(power.re, Node::from);
+        }
+        Ok(Value::Complex(exact_power(&base, &power).unwrap_or_else(|| base.power(&power))))
     }
+}
+
+/// The integer power of a rational point, as far as exact numbers go. Those of ±1 and ±i go on for ever.
+fn exact_power(base: &Complex, exponent: &Complex) -> Option<Complex> {
+    let (re, im) = (base.re.as_constant()?, base.im.as_constant()?);
+    let count = exponent.re.as_constant().filter(|count| count.is_integer() && exponent.im.is_zero())?;
+    let power = |count: Rational| base.power(&Complex::real(count.into()));
+    if (re * im).is_zero() && (re + im).abs().is_one() {
+        return Binary::Mod.exact(count, &Rational::from(4)).map(power);
+    }
+    // Each round adds at least half a bit.
+    let exact_rounds = Rational::from(limits::EXACT_BITS as i64);
+    let half = (count / &Rational::from(2)).floor();
+    (count.abs() > exact_rounds && half.abs() <= exact_rounds).then(|| power(count - &half).multiply(&power(half)))
 }
 
 fn is_map(value: &Value) -> bool {

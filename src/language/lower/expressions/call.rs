@@ -5,7 +5,9 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use crate::base::diagnostic::{Diagnostic, Span, count};
+use crate::base::limits;
 use crate::graph::dag::{Node, Op, postorder_within};
+use crate::language::lower::Fault;
 use crate::language::lower::values::{
     Closure, Context, Function, Named, Operand, Result, Value, depth_around, fit, spread,
 };
@@ -16,13 +18,21 @@ use crate::syntax::missing_times;
 /// Substituting in a node takes several times as long as lowering a plain expression.
 const STEPS_TO_REBUILD: usize = 4;
 
+/// Past this many results, the older half is forgotten.
+const REMEMBERED_CALLS: usize = 1 << 17;
+
+/// By the function's address. Each entry holds its function, so that the address stays its own.
+type Results = FxHashMap<(usize, Vec<Node>), (Arc<Closure>, Value)>;
+
 /// The results of calls on numbers, so that functions which each call the one before twice do not take exponential time.
 #[derive(Default)]
 pub(crate) struct Memo {
-    /// By the function's address. Each entry holds its function, so that the address stays its own.
-    results: FxHashMap<(usize, Vec<Node>), (Arc<Closure>, Value)>,
+    results: Results,
+    older: Results,
     /// Counts evaluated ranges. A call that made an unknown must make a new one the next time.
     unknowns: u64,
+    /// The nodes that were held when the outermost call began.
+    held_before: isize,
 }
 
 impl Memo {
@@ -144,9 +154,12 @@ impl Lowerer<'_> {
             _ => None,
         });
         let key = numbers.collect::<Option<Vec<_>>>().map(|numbers| (Arc::as_ptr(closure).addr(), numbers));
-        if let Some((_, known)) = key.as_ref().and_then(|key| self.calls.results.get(key)) {
+        if let Some((_, known)) =
+            key.as_ref().and_then(|key| self.calls.results.get(key).or_else(|| self.calls.older.get(key)))
+        {
             return Ok(known.clone());
         }
+        self.check_growth(span)?;
         let unknowns = self.calls.unknowns;
         let result = self.enter(closure, arguments.into_iter().map(|argument| argument.value));
         let value = result.map_err(|mut error| {
@@ -157,9 +170,25 @@ impl Lowerer<'_> {
             error.called_from(span, format!("in the call of {}", closure.title()))
         })?;
         if let Some(key) = key.filter(|_| unknowns == self.calls.unknowns) {
+            if 2 * self.calls.results.len() >= REMEMBERED_CALLS {
+                self.calls.older = std::mem::take(&mut self.calls.results);
+            }
             self.calls.results.insert(key, (closure.clone(), value.clone()));
         }
         Ok(value)
+    }
+
+    /// Fails once the outermost call has built too much, as functions do that each double the one before.
+    fn check_growth(&mut self, span: Span) -> Result<()> {
+        if !self.scope.is_in_function() {
+            self.calls.held_before = Node::held_by_thread();
+        }
+        if Node::held_by_thread() - self.calls.held_before <= limits::CALL_NODES {
+            return Ok(());
+        }
+        self.fault = Some(Fault::Fatal);
+        let message = format!("this call is past the limit on inlining one call, {} operations", limits::CALL_NODES);
+        Err(Diagnostic::error(message).at(span).help("to repeat a function, write `f^k`, which needs no unrolling"))
     }
 
     /// Calls a field or a shape, or a tuple of them: puts the arguments for the coordinates.

@@ -3,10 +3,10 @@
 use crate::base::diagnostic::{Diagnostic, Span};
 use crate::engine::measure;
 use crate::graph::dag::{Node, postorder};
-use crate::graph::eval::{self, Decision, EvalError};
+use crate::graph::eval::{self, Decision, EvalError, Precise};
 use crate::language::lower::values::{Operand, Result, Value, require_closed};
 use crate::language::lower::{Fault, Lowerer};
-use crate::math::num::{Rational, Scalar};
+use crate::math::num::{Decoration, Interval, Rational, Scalar};
 
 impl Lowerer<'_> {
     pub fn stand_in(&mut self) -> Option<Node> {
@@ -33,7 +33,16 @@ impl Lowerer<'_> {
         self.require_known(node, span)?;
         self.assume(node);
         self.spend(node.depth() as usize, span)?;
-        eval::number(node, self.cancel).map_err(|error| self.evaluation_error(error, span))
+        let value = eval::number(node, self.cancel).map_err(|error| self.evaluation_error(error, span))?;
+        if value.is_undefined() || value.decoration() >= Decoration::Defined {
+            return Ok(value);
+        }
+        // Floats cannot tell whether it is defined, but more bits may.
+        let Precise { ends, exact, decoration } = self.precise(node, 1, span)?;
+        let Some((low, high)) = ends else { return Ok(Scalar::undefined()) };
+        let low = low.map_or(f64::NEG_INFINITY, |low| low.enclose().lo());
+        let high = high.map_or(f64::INFINITY, |high| high.enclose().hi());
+        Ok(exact.map_or_else(|| Scalar::new(Interval::new(low, high), decoration), Scalar::Exact))
     }
 
     pub fn exact(&mut self, operand: &Operand) -> Result<Rational> {

@@ -23,11 +23,18 @@ pub(crate) struct Loops {
     symbolic: Vec<Option<(Node, Node)>>,
     /// How many more times than once the unrolled folds repeat what is being lowered.
     repeats: usize,
+    /// Whether a formula without loops is wanted, even if it is long.
+    pub(super) is_plain: bool,
 }
 
 impl Loops {
     pub fn is_symbolic(&self) -> bool {
         !self.symbolic.is_empty()
+    }
+
+    /// Whether a loop of `rounds` is written out, where usually those up to `usual` are.
+    pub(super) fn writes_out(&self, rounds: usize, usual: usize) -> bool {
+        rounds <= if self.is_plain { limits::PLAIN_ROUNDS } else { usual }
     }
 
     /// The least value of a number that plainly never falls as the indices rise.
@@ -189,7 +196,7 @@ impl Lowerer<'_> {
         let unroll = |lowerer: &mut Self, source| {
             let items = lowerer.items(source, expression.span)?;
             let outer = lowerer.loops.repeats;
-            lowerer.loops.repeats = (outer + 1).saturating_mul(items.len()).min(UNROLLED_TERMS).saturating_sub(1);
+            lowerer.loops.repeats = (outer + 1).saturating_mul(items.len()).min(limits::PLAIN_ROUNDS).saturating_sub(1);
             let term = |item| {
                 lowerer.deeper(expression.span, |lowerer| {
                     lowerer.with_pattern(pattern, item, |lowerer| lowerer.fold_clauses(inner, rest))
@@ -208,10 +215,10 @@ impl Lowerer<'_> {
         // A filtered-out term of a minimum has no neutral number to stand for it.
         let needs_gaps = matches!(folding.kind, FoldKind::Min | FoldKind::Max)
             && rest.iter().any(|clause| matches!(clause, Clause::If(_)));
+        let is_short =
+            |length: usize| self.loops.writes_out(length.saturating_mul(self.loops.repeats + 1), UNROLLED_TERMS);
         match length(&first, &last) {
-            Some(length) if length.saturating_mul(self.loops.repeats + 1) <= UNROLLED_TERMS || length <= 4 => {
-                unrolled(self)
-            }
+            Some(length) if length <= 4 || is_short(length) => unrolled(self),
             Some(length) if length <= limits::LIST_ITEMS && needs_gaps => unrolled(self),
             // A term that needs its index as a constant, as `p[k]` does, can still be unrolled.
             Some(length) if length <= limits::LIST_ITEMS => match symbolic(self) {

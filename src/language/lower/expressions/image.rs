@@ -50,7 +50,10 @@ impl Lowerer<'_> {
                 let inner = lowerer.image_in(dimension, &composition.inner, span, operand)?;
                 lowerer.image_in(dimension, &composition.outer, span, &inner.at(operand.span))
             }),
-            _ => Err(not_affine(span)),
+            _ => {
+                let affine = self.plain_map(map, dimension, span)?.affine().filter(|_| !map.has_symbolic_power());
+                self.affine_image(&affine.ok_or_else(|| not_affine(span))?, span, operand)
+            }
         }
     }
 

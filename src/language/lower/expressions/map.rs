@@ -12,9 +12,6 @@ use crate::language::lower::values::{
 };
 use crate::syntax::ast::Operator;
 
-/// Up to this many rounds of a function are inlined. More become one node that loops.
-const INLINED_ROUNDS: i64 = 64;
-
 impl Lowerer<'_> {
     /// The formulas of a map. One that has no dimension of its own takes `dimension`; in the plane, a function of one
     /// parameter is given a complex number.
@@ -37,6 +34,14 @@ impl Lowerer<'_> {
         })?;
         refuse_coordinates(outputs.iter(), span)?;
         Ok(Map { variables, outputs })
+    }
+
+    /// The same with its finite loops written out, as a family needs it.
+    pub fn plain_map(&mut self, function: &Function, dimension: usize, span: Span) -> Result<Map> {
+        let was_plain = std::mem::replace(&mut self.loops.is_plain, true);
+        let map = self.map(function, dimension, span);
+        self.loops.is_plain = was_plain;
+        map
     }
 
     /// The [`map`](Self::map) as an affine one, if it is.
@@ -207,7 +212,12 @@ impl Lowerer<'_> {
 
     pub fn inverse(&mut self, map: &AffineMap, span: Span) -> Result<AffineMap> {
         self.spend(map.inputs().pow(3), span)?;
-        let mut message = "this map has no inverse";
+        let is_attempted = map.inputs() <= 3 || map.matrix.entries().iter().all(|entry| entry.as_constant().is_some());
+        let mut message = if is_attempted {
+            "this map has no inverse"
+        } else {
+            "above 3 dimensions, only a rational matrix is inverted"
+        };
         if let Some((inverse, divisor)) = map.inverse() {
             if !divisor.is_closed() {
                 return Ok(inverse);
@@ -262,37 +272,13 @@ impl Lowerer<'_> {
             _ => Value::point(image),
         })
     }
-
-    fn iterate(&mut self, Iteration { base, count, .. }: &Iteration, start: Value, span: Span) -> Result<Value> {
-        if let Function::Scale(factor) = base {
-            return self.map_point(&Function::Scale(factor.pow(count)), start, span);
-        }
-        if let Some(rounds) =
-            count.as_constant().and_then(|count| count.to_i64()).filter(|&rounds| rounds <= INLINED_ROUNDS)
-        {
-            return (0..rounds).try_fold(start, |point, _| self.map_point(base, point, span));
-        }
-        let state = start.clone().at(span).point()?;
-        let variables: Vec<Node> = state.iter().map(|_| Node::variable()).collect();
-        let point = start.with_nodes(&mut variables.iter().cloned());
-        let image = self.symbolically(None, |lowerer| lowerer.map_point(base, point, span))?;
-        if let (Some(real), Value::Complex(_)) = (start.as_number(), &image) {
-            let iteration = Iteration { base: base.clone(), count: count.clone(), depth: 0 };
-            return self.iterate(&iteration, Value::Complex(Complex::real(real.clone())), span);
-        }
-        let step = image.clone().at(span).point()?;
-        if step.len() != state.len() {
-            return Err(changes_dimension(state.len(), step.len(), span));
-        }
-        Ok(image.with_nodes(&mut Node::iterate(&variables, &step, count, &state).into_iter()))
-    }
 }
 
 fn iteration(base: Function, count: Node) -> Result<Function> {
     Ok(Function::Iteration(Arc::new(Iteration { depth: Function::depth_around(&[&base])?, base, count })))
 }
 
-fn changes_dimension(inputs: usize, outputs: usize, span: Span) -> Diagnostic {
+pub(super) fn changes_dimension(inputs: usize, outputs: usize, span: Span) -> Diagnostic {
     Diagnostic::error(format!("a map from {} to {outputs} cannot be repeated", count(inputs, "coordinate")))
         .at(span)
         .help("it must give as many coordinates as it takes")

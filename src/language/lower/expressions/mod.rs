@@ -10,6 +10,7 @@ mod comparison;
 mod constants;
 mod fold;
 mod image;
+mod iteration;
 mod map;
 mod scope;
 

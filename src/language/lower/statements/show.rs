@@ -8,7 +8,7 @@ use crate::language::lower::values::{
     Context, Function, Named, Operand, Result, SHOW_OPTIONS, Shown, Value, unknown_option,
 };
 use crate::language::lower::{Fault, Lowerer};
-use crate::output::render::{self, Color, Layer, Paint, Palette};
+use crate::output::render::{self, Color, Layer, Paint, Palette, Source, Style};
 use crate::syntax::ast::{Expression, ExpressionKind, Name};
 
 const METHODS: &str =
@@ -21,9 +21,7 @@ impl Lowerer<'_> {
     pub fn option_value(&mut self, expression: &Expression) -> Result<Operand> {
         self.operand(expression).map_err(|mut error| {
             if let (ExpressionKind::Name(word), Some(Fault::UnknownName(_))) = (&expression.kind, &self.fault)
-                && (word.parse::<Color>().is_ok()
-                    || word.parse::<render::Style>().is_ok()
-                    || Palette::named(word).is_ok())
+                && (word.parse::<Color>().is_ok() || word.parse::<Style>().is_ok() || Palette::named(word).is_ok())
             {
                 error.help = vec![format!("put it in quotes: `\"{word}\"`")];
             }
@@ -45,6 +43,7 @@ impl Lowerer<'_> {
                 self.environment.has_taken_method |= options.take("method").is_none();
             }
         }
+        let takes_method = layers.is_some();
         let mut layers = match layers {
             Some(layers) => layers,
             None => vec![Shown::certified(self.drawable(shape)?)],
@@ -53,10 +52,22 @@ impl Lowerer<'_> {
         for shown in layers.iter_mut().filter(|shown| shown.layer.name.is_none()) {
             shown.layer.name.clone_from(&name);
         }
-        for (name, operand) in options {
-            let change = self.option(&name, &operand)?;
+        let is_lenient = self.environment.files.is_sealed || self.overrides.method.is_some();
+        if is_lenient && takes_method {
+            ["iterations", "seed"].into_iter().for_each(|name| _ = options.take(name));
+        }
+        for (name, operand) in &options.0 {
+            let change = self.option(name, operand)?;
             layers.iter_mut().for_each(|shown| change(&mut shown.layer));
         }
+        // A picture's script has been drawn as it is, and another method need not use the options of the script's own.
+        for (name, _) in options.0.iter().filter(|_| !is_lenient) {
+            if let Some(help) = layers.first().and_then(|shown| why_idle(&name.text, &shown.layer)) {
+                let error = Diagnostic::error(format!("`{}` has no effect on this layer", name.text));
+                return Err(error.at(name.span).help(help));
+            }
+        }
+        self.environment.view.has_shown_space |= layers.iter().any(|shown| shown.shape.dimension() > 2);
         self.environment.shown.extend(layers);
         Ok(())
     }
@@ -169,5 +180,27 @@ impl Lowerer<'_> {
                 .mismatch("a palette")
                 .help("write a name such as `\"viridis\"`, a `.map` file, or a list of colours")),
         }
+    }
+}
+
+/// What to do instead, if the layer would look the same without this option.
+fn why_idle(option: &str, layer: &Layer) -> Option<&'static str> {
+    let style = layer.style.unwrap_or_default();
+    let has_field = matches!(layer.color, Paint::Field(_));
+    match (option, &layer.source) {
+        ("color" | "palette", Source::Shape(_)) if style == Style::Cover => {
+            Some("the style \"cover\" has a colour of its own for each class")
+        }
+        ("palette", _) if has_field => None,
+        ("palette", Source::Sampled(sampler)) if sampler.has_shades(style == Style::Outline) => None,
+        ("palette", _) => Some("give it values to colour, as in `color = x`, or leave it out"),
+        ("width", Source::Sampled(_)) => Some("a method draws single pixels; leave it out for a certified picture"),
+        ("width", Source::Shape(shape)) if shape.dimension() < 3 && matches!(style, Style::Cover | Style::Cells) => {
+            Some("only the styles \"fill\" and \"outline\" widen thin sets")
+        }
+        ("style", _) if !layer.has_style(style) => {
+            Some("this method has no such style; a certified picture has them all")
+        }
+        _ => None,
     }
 }

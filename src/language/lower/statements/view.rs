@@ -23,6 +23,9 @@ pub(crate) struct ViewSettings {
     pub axes: bool,
     pub background: Option<Color>,
     pub from: Option<[f64; 3]>,
+    /// The last option that only a 3D picture has, and whether any layer was ever in space.
+    pub spatial: Option<Span>,
+    pub has_shown_space: bool,
 }
 
 impl Lowerer<'_> {
@@ -31,6 +34,9 @@ impl Lowerer<'_> {
             let Some(position) = OPTIONS.iter().position(|option| **option == *name.text) else {
                 return Err(unknown_option("`view`", name, &OPTIONS));
             };
+            if matches!(OPTIONS[position], "z" | "from") {
+                self.environment.view.spatial = Some(name.span);
+            }
             match OPTIONS[position] {
                 "axes" => self.environment.view.axes = self.operand(value).and_then(|axes| self.truth(&axes))?,
                 "background" => {

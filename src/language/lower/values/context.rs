@@ -35,8 +35,8 @@ pub(crate) trait Context {
     fn evaluation_error(&mut self, error: EvalError, span: Span) -> Diagnostic;
     fn shape(&mut self, operand: &Operand) -> Result<Shape>;
     fn palette(&mut self, operand: &Operand) -> Result<Palette>;
-    /// The formulas of a map. One that has no dimension of its own takes `dimension`.
-    fn map(&mut self, function: &Function, dimension: usize, span: Span) -> Result<Map>;
+    /// The formulas of a map, with its finite loops written out. One that has no dimension of its own takes `dimension`.
+    fn plain_map(&mut self, function: &Function, dimension: usize, span: Span) -> Result<Map>;
     fn affine(&mut self, function: &Function, dimension: usize, span: Span) -> Result<Option<AffineMap>>;
     fn image(&mut self, map: &Function, span: Span, shape: &Operand) -> Result<Value>;
     /// The nodes with `point` for the first coordinates.

@@ -151,7 +151,7 @@ impl<'a> Shader<'a> {
         for fragments in fragments.chunk_by(|a, b| a.pixel == b.pixel) {
             let pixel = fragments[0].pixel as usize;
             let color = match self.materials[fragments[0].spot.layer].style {
-                Style::Cover => class_color(classes[pixel]),
+                Style::Cover => class_color(classes[pixel]).faded(self.materials[fragments[0].spot.layer].opacity),
                 _ => self.blend(corner(pixel), fragments, &patches),
             };
             colors[pixel] = color.over(colors[pixel]);

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::base::diagnostic::{Diagnostic, Span};
+use crate::base::limits;
 use crate::engine::measure;
 use crate::families::ifs::{Attractor, Condensation, ExactAffine};
 use crate::graph::dag::{Node, postorder};
@@ -39,10 +40,12 @@ pub(super) fn condensation(context: &mut dyn Context, operand: &Operand, dimensi
 pub(super) fn written_out(
     context: &mut dyn Context,
     approximation: &Attractor,
-    primitive: &Node,
+    Condensation { shape: primitive, bounds, .. }: &Condensation,
     span: Span,
 ) -> Result<Option<Shape>> {
     let most = match approximation.ambient_dimension() {
+        // Only a bounded primitive has another way to be copied.
+        0..=3 if !bounds.iter().all(|side| side.is_bounded()) => limits::PLAIN_ROUNDS,
         0..=2 => WRITTEN_COPIES,
         // A copy has the primitive's nodes, those of its distance, and those of the map.
         3 => WRITTEN_COPIES.max(WRITTEN_NODES_IN_SPACE / (2 * postorder(std::slice::from_ref(primitive)).len() + 12)),

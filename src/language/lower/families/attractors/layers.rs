@@ -34,21 +34,27 @@ pub(super) fn layers(
         && let Some(attractor) = object.projection().and_then(|projection| projection.with_hidden_coordinate())
     {
         let shaded = attractor.sampled_bounds().map_err(locate)?.get(2).copied();
-        return Ok(vec![sampled(Chaos { attractor, iterations, seed, parts: 1, shaded }).map_err(locate)?]);
+        return Ok(vec![
+            sampled(Chaos { attractor, iterations, seed, parts: 1, shaded, is_tinted: false }).map_err(locate)?,
+        ]);
     }
+    let is_tinted = options.get("palette").is_some() && options.get("color").is_none();
     let layer = |attractor: &Attractor, parts: usize| match game {
         Some(Settings { iterations, seed }) => {
-            sampled(Chaos { attractor: attractor.clone(), iterations, seed, parts, shaded: None }).map_err(locate)
+            sampled(Chaos { attractor: attractor.clone(), iterations, seed, parts, shaded: None, is_tinted })
+                .map_err(locate)
         }
         None => attractor.shape().map(Shown::certified).map_err(locate),
     };
-    let Some((partition, depth)) = partition(context, options)?.filter(|_| !object.attractor.is_empty()) else {
+    let partition = partition(context, options)?;
+    let palette = partition.as_ref().and_then(|_| options.take("palette"));
+    let palette = palette.map(|palette| context.palette(&palette)).transpose()?;
+    let Some((partition, depth)) = partition.filter(|_| !object.attractor.is_empty()) else {
         return Ok(vec![match object.written.as_ref().filter(|_| game.is_none()) {
             Some(union) => Shown::certified(union.node.clone()),
             None => layer(&object.attractor, 1)?,
         }]);
     };
-    let palette = options.take("palette").map(|palette| context.palette(&palette)).transpose()?;
     let parts = object.attractor.parts(partition, depth).map_err(locate)?;
     let count = parts.len().min(COLORS);
     let colored = |index: usize| {
@@ -88,9 +94,8 @@ struct Settings {
 
 /// Takes `method = "chaos"` and its options.
 fn chaos_settings(context: &mut dyn Context, options: &mut Named) -> Result<Option<Settings>> {
-    let (iterations, seed) = (options.take("iterations"), options.take("seed"));
     let Some(method) = options.take("method") else {
-        return iterations.or(seed).map_or(Ok(None), |option| {
+        return options.get("iterations").or(options.get("seed")).map_or(Ok(None), |option| {
             Err(Diagnostic::error("this option belongs to the chaos game")
                 .at(option.span)
                 .help("add `method = \"chaos\"`"))
@@ -105,6 +110,7 @@ fn chaos_settings(context: &mut dyn Context, options: &mut Named) -> Result<Opti
             return Err(error.help("its methods are \"certified\", which is the default, and \"chaos\""));
         }
     }
+    let (iterations, seed) = (options.take("iterations"), options.take("seed"));
     let iterations = iterations.map(|count| context.iterations(&count, CHAOS_ITERATIONS as i64));
     let seed = seed.map(|seed| context.integer(&seed, "the seed", 0..=i64::MAX));
     Ok(Some(Settings {
@@ -140,6 +146,8 @@ struct Chaos {
     parts: usize,
     /// If the third coordinate picks the colour, the range of it that the palette spans.
     shaded: Option<Interval>,
+    /// Whether the density picks the colour, and not the opacity.
+    is_tinted: bool,
 }
 
 impl Chaos {
@@ -190,6 +198,10 @@ impl Sampler for Chaos {
         "chaos"
     }
 
+    fn has_shades(&self, _: bool) -> bool {
+        self.shaded.is_some() || self.is_tinted
+    }
+
     fn prepare<'a>(&'a self, grid: &'a Grid, cancel: &'a Cancel) -> SampleRows<'a> {
         let width = grid.width as usize;
         if let Some(range) = self.shaded {
@@ -199,7 +211,7 @@ impl Sampler for Chaos {
             });
         }
         let visits = self.visits(grid, cancel);
-        let inks = inks(&visits);
+        let inks = inks(&visits, self.is_tinted);
         Box::new(move |rows: Range<u32>| {
             visits[rows.start as usize * width..rows.end as usize * width]
                 .iter()
@@ -209,16 +221,20 @@ impl Sampler for Chaos {
     }
 }
 
-/// The sample for each number of visits: a logarithmic scale, which is full for the busiest tenth of the pixels.
-fn inks(visits: &[u16]) -> Vec<Sample> {
+/// The sample for each number of visits: a logarithmic scale, which is full for the busiest tenth of the pixels. A
+/// palette has more steps than ink, so it is full only for the busiest thousandth.
+fn inks(visits: &[u16], is_tinted: bool) -> Vec<Sample> {
     let mut pixels = vec![0usize; 1 << 16];
     visits.iter().for_each(|&count| pixels[usize::from(count)] += 1);
-    let mut busier = 0;
+    let (mut busier, share) = (0, if is_tinted { 1000 } else { 10 });
     let is_enough = |&count: &usize| {
         busier += pixels[count];
-        10 * busier > visits.len() - pixels[0]
+        share * busier > visits.len() - pixels[0]
     };
     let full = (1..pixels.len()).rev().find(is_enough).unwrap_or(1);
-    let ink = |count: usize| Sample::Ink(0.15 + 0.85 * ((count as f32).ln_1p() / (full as f32).ln_1p()).min(1.0));
+    let ink = |count: usize| {
+        let density = ((count as f32).ln_1p() / (full as f32).ln_1p()).min(1.0);
+        if is_tinted { Sample::Tint(density) } else { Sample::Ink(0.15 + 0.85 * density) }
+    };
     (0..pixels.len()).map(|count| if count == 0 { Sample::Empty } else { ink(count) }).collect()
 }

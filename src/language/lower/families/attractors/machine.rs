@@ -183,9 +183,12 @@ fn letter_map(context: &mut dyn Context, definition: &LetterMap, dimension: usiz
             Map::Affine((&affine).into())
         }
         None => {
-            let map = context.map(function, dimension, *span)?;
+            let map = context.plain_map(function, dimension, *span)?;
             map.outputs.iter().for_each(|output| context.assume(output));
-            Map::Curved { inputs: map.variables, outputs: map.outputs }
+            match map.affine() {
+                Some(affine) => Map::Affine((&affine).into()),
+                None => Map::Curved { inputs: map.variables, outputs: map.outputs },
+            }
         }
     };
     Ok(maps.entry(key).or_insert(map).clone())

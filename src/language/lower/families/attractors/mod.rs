@@ -82,7 +82,7 @@ impl AttractorObject {
     fn approximation(&self, context: &mut dyn Context, depth: usize, primitive: &Operand, span: Span) -> Result<Value> {
         let condensation = condensation(context, primitive, self.dimension().min(3))?;
         let attractor = self.attractor.approximation(depth, &condensation).map_err(|error| self.error(&error, span))?;
-        let written = written_out(context, &attractor, &condensation.shape, span)?;
+        let written = written_out(context, &attractor, &condensation, span)?;
         match (condensation.bounds.iter().all(|side| side.is_bounded()), written) {
             (true, written) => Ok(Value::object(Self { written, ..self.derived(attractor) })),
             (false, Some(union)) => Ok(Value::Shape(union)),

@@ -71,7 +71,7 @@ fn julia(context: &mut dyn Context, mut arguments: Arguments, is_filled: bool) -
     context.spend(SET_STEPS, span)?;
     let formula = match (&operand.value, operand.value.as_point().as_deref()) {
         (Value::Function(function), _) => {
-            let Map { variables, outputs } = context.map(function, 2, span)?;
+            let Map { variables, outputs } = context.plain_map(function, 2, span)?;
             let (Ok(variables), Ok(outputs)) = (<[Node; 2]>::try_from(variables), <[Node; 2]>::try_from(outputs))
             else {
                 let error = Diagnostic::error("a Julia set needs a map from the complex plane to itself").at(span);
@@ -126,7 +126,7 @@ fn recurrent(context: &mut dyn Context, mut arguments: Arguments) -> Result<Valu
     let mut maps = Vec::new();
     for item in &items {
         let function = context.function(item)?;
-        let Map { variables, outputs } = context.map(&function, dimension, item.span)?;
+        let Map { variables, outputs } = context.plain_map(&function, dimension, item.span)?;
         if variables.len() > dimension && dimension < AXES.len() {
             return Err(missing(dimension));
         }

@@ -86,6 +86,14 @@ impl Sampler for Drawing {
         self.method.name()
     }
 
+    fn has_outline(&self) -> bool {
+        self.method != Method::ContinuousPotential
+    }
+
+    fn has_shades(&self, is_outline: bool) -> bool {
+        self.method.is_pointwise() && !(is_outline && self.method == Method::LevelSets)
+    }
+
     fn prepare<'a>(&'a self, grid: &'a Grid, cancel: &'a Cancel) -> SampleRows<'a> {
         samples(self, grid, false, cancel)
     }
