@@ -53,6 +53,10 @@ impl Table {
         self.numbers.len() / self.width
     }
 
+    pub fn columns(&self) -> usize {
+        self.width
+    }
+
     pub fn row(&self, index: usize) -> impl Iterator<Item = Rational> {
         self.numbers[index * self.width..][..self.width].iter().map(|number| match number {
             Packed::Ratio(numerator, denominator) => Rational::ratio(*numerator, denominator.get()),

@@ -2,7 +2,6 @@
 
 use super::{Arguments, Builtin, Definition};
 use crate::base::diagnostic::{Diagnostic, abbreviate};
-use crate::graph::dag::Node;
 use crate::language::import::table::{Column, DecimalMark, read_table};
 use crate::language::lower::Lowerer;
 use crate::language::lower::values::{Context, Operand, Result, Value};
@@ -36,5 +35,5 @@ fn points(lowerer: &mut Lowerer, mut arguments: Arguments) -> Result<Value> {
         Diagnostic::error(format!("`{}`: {error}", abbreviate(name))).at(arguments.span).help(error.help())
     })?;
     lowerer.spend(table.rows(), arguments.span)?;
-    Value::list((0..table.rows()).map(|row| Value::point(table.row(row).map(Node::from))).collect())
+    Ok(Value::table(table))
 }

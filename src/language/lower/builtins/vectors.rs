@@ -40,7 +40,7 @@ pub(super) const TABLE: &[Builtin] = &[
 
 fn length(_: &mut Lowerer, mut arguments: Arguments) -> Result<Value> {
     let [list] = arguments.exactly()?;
-    Ok(Value::integer(list.value.as_items().ok_or_else(|| list.mismatch("a list"))?.len() as i64))
+    Ok(Value::integer(list.value.as_sequence().ok_or_else(|| list.mismatch("a list"))?.len() as i64))
 }
 
 fn norm(lowerer: &mut Lowerer, arguments: Arguments) -> Result<Value> {

@@ -164,8 +164,8 @@ impl Lowerer<'_> {
 
     fn index(&mut self, list: &Expression, index: &Expression) -> Result<Value> {
         let (list, index) = (self.operand(list)?, self.operand(index)?);
-        let Some(items) = list.value.as_items() else { return Err(list.mismatch("a list or a tuple")) };
-        if items.is_empty() {
+        let Some(items) = list.value.as_sequence() else { return Err(list.mismatch("a list or a tuple")) };
+        if items.len() == 0 {
             return Err(Diagnostic::error("an empty list has no items")
                 .at(list.span)
                 .help("check its length first, with `len`"));
@@ -173,7 +173,7 @@ impl Lowerer<'_> {
         let position = self.integer(&index, "the index", 0..=items.len() as i64 - 1);
         let help =
             |error: Diagnostic| error.help(format!("indices start at 0, and this has {}", count(items.len(), "item")));
-        Ok(items[position.map_err(help)? as usize].clone())
+        Ok(items.item(position.map_err(help)? as usize))
     }
 
     pub fn member(&mut self, owner: &Operand, name: &Name) -> Result<Value> {

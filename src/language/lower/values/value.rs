@@ -1,12 +1,13 @@
 //! What an expression can be.
 
 use std::any::Any;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::{Function, Object, Result, Shape};
 use crate::base::diagnostic::{Diagnostic, count};
 use crate::base::limits;
 use crate::graph::dag::{Node, Op};
+use crate::language::import::table::Table;
 use crate::language::lower::complex::Complex;
 use crate::math::geometry::Matrix;
 use crate::math::num::Unary;
@@ -40,19 +41,45 @@ pub(crate) struct Range {
 /// The items of a tuple or a list.
 #[derive(Clone)]
 pub(crate) struct Items {
-    values: Arc<[Value]>,
+    values: Store,
     depth: u32,
     /// Counts nested items at each place where they occur, which is what a walk over them costs.
     size: u32,
 }
 
+#[derive(Clone)]
+enum Store {
+    Values(Arc<[Value]>),
+    /// A table, and its points once all are asked for. As nodes they take ten times the room.
+    Rows(Arc<(Table, OnceLock<Box<[Value]>>)>),
+}
+
+fn row_of(table: &Table, index: usize) -> Value {
+    Value::point(table.row(index).map(Node::from))
+}
+
 impl Items {
+    /// Like [`item`](Self::item), this leaves a table packed.
+    pub fn len(&self) -> usize {
+        match &self.values {
+            Store::Values(values) => values.len(),
+            Store::Rows(rows) => rows.0.rows(),
+        }
+    }
+
+    pub fn item(&self, index: usize) -> Value {
+        match &self.values {
+            Store::Values(values) => values[index].clone(),
+            Store::Rows(rows) => row_of(&rows.0, index),
+        }
+    }
+
     fn new(values: Vec<Value>) -> Result<Self> {
         let size = values.iter().map(Value::size).sum::<usize>() + 1;
         if size > limits::LIST_ITEMS {
             return Err(too_long());
         }
-        Ok(Self { depth: depth_around(values.iter())?, size: size as u32, values: values.into() })
+        Ok(Self { depth: depth_around(values.iter())?, size: size as u32, values: Store::Values(values.into()) })
     }
 }
 
@@ -60,7 +87,10 @@ impl std::ops::Deref for Items {
     type Target = [Value];
 
     fn deref(&self) -> &[Value] {
-        &self.values
+        match &self.values {
+            Store::Values(values) => values,
+            Store::Rows(rows) => rows.1.get_or_init(|| (0..self.len()).map(|index| row_of(&rows.0, index)).collect()),
+        }
     }
 }
 
@@ -104,7 +134,13 @@ impl Value {
     /// A tuple of numbers.
     pub fn point(coordinates: impl IntoIterator<Item = Node>) -> Self {
         let values: Arc<[Value]> = coordinates.into_iter().map(Self::Number).collect();
-        Self::Tuple(Items { depth: 1, size: values.len() as u32 + 1, values })
+        Self::Tuple(Items { depth: 1, size: values.len() as u32 + 1, values: Store::Values(values) })
+    }
+
+    /// The rows of a table as a list of points. Its reader has kept to the limit on lists.
+    pub fn table(table: Table) -> Self {
+        let size = (table.rows() * (table.columns() + 1) + 1) as u32;
+        Self::List(Items { depth: 2, size, values: Store::Rows(Arc::new((table, OnceLock::new()))) })
     }
 
     /// A list of rows.
@@ -134,6 +170,11 @@ impl Value {
     }
 
     pub fn as_items(&self) -> Option<&[Value]> {
+        self.as_sequence().map(|items| &**items)
+    }
+
+    /// The items of a tuple or a list, for those who need only their count or one of them.
+    pub fn as_sequence(&self) -> Option<&Items> {
         match self {
             Self::Tuple(items) | Self::List(items) => Some(items),
             _ => None,
@@ -176,7 +217,10 @@ impl Value {
             Self::Complex(_) => Self::Complex(Complex { re: next(), im: next() }),
             Self::Shape(_) => Self::condition(next()),
             Self::Tuple(items) | Self::List(items) => {
-                let items = Items { values: items.iter().map(|item| item.with_nodes(nodes)).collect(), ..*items };
+                let items = Items {
+                    values: Store::Values(items.iter().map(|item| item.with_nodes(nodes)).collect()),
+                    ..*items
+                };
                 if matches!(self, Self::List(_)) { Self::List(items) } else { Self::Tuple(items) }
             }
             _ => self.clone(),
