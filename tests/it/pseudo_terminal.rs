@@ -227,6 +227,15 @@ fn two_repls_share_a_private_history() {
             repls[line % 2].enter(&line.to_string());
         }
         assert_eq!(String::from_utf8(folder.read(place)).unwrap(), format!("{start}0\n1\n2\n3\n"));
-        assert_eq!(mode(&folder, ".local/state/frac"), 0o700);
+        assert_eq!([mode(&folder, ".local/state/frac"), mode(&folder, place)], [0o700, 0o600]);
     }
+}
+
+#[test]
+fn a_file_that_is_no_history_is_left_alone() {
+    let folder = Folder::with(&[("notes", "#V3\nlater\n")]);
+    let mut repl = Terminal::start(&folder, &[], &[("NO_COLOR", "1"), ("FRAC_HISTORY", "notes")], SCREEN);
+    repl.read_until(READING);
+    assert_eq!(repl.enter("1 + 1"), "2");
+    assert_eq!(folder.read("notes"), b"#V3\nlater\n");
 }

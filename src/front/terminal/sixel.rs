@@ -1,4 +1,6 @@
 //! DEC sixel graphics: bands six pixels tall, painted one colour at a time.
+//!
+//! The maintained crates for this, `icy_sixel` and `a-sixel`, need Rust 1.90 or later and bring 25 to 60 more crates.
 
 use std::collections::BTreeMap;
 

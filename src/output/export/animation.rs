@@ -3,14 +3,14 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use png::{Writer, chunk};
+use png::{DeflateCompression, Filter, Writer};
 
 use super::Targets;
 use super::atomic::AtomicFile;
-use super::deflate::Stream;
+use super::deflate::LEVEL;
 use super::format::Format;
 use super::gif::{FRAMES_A_SECOND, GifWriter};
-use super::png::{colors_of, encoder, io_error, true_color_pieces, true_color_type};
+use super::png::{encoder, io_error, true_color_type};
 use crate::base::limits::FRAMES;
 use crate::output::render::{self, Error, Layout, Options, Picture, Report, Scene, View, timed};
 
@@ -97,58 +97,40 @@ impl<W: Write> Film<W> {
     }
 }
 
-/// An animated PNG. Its chunks are put together here so that frames are compressed in parallel.
+/// An animated PNG.
 struct Apng<W: Write> {
     writer: Writer<W>,
-    opaque: bool,
+    channels: usize,
     frames_left: usize,
-    /// The number of the next chunk of the animation.
-    sequence: u32,
     /// The first pixel of the last frame.
-    corner: render::Color,
+    corner: Vec<u8>,
 }
 
 impl<W: Write> Apng<W> {
     fn new(out: W, size: [u32; 2], opaque: bool, frames: usize, text: &[(String, String)]) -> io::Result<Self> {
-        let mut encoder = encoder(out, size, true_color_type(opaque), text)?;
+        let color_type = true_color_type(opaque);
+        let mut encoder = encoder(out, size, color_type, text)?;
+        encoder.set_deflate_compression(DeflateCompression::Level(LEVEL as u8));
+        encoder.set_filter(Filter::Paeth);
         encoder.set_animated(frames as u32, 0).map_err(io_error)?;
+        encoder.set_frame_delay(1, FRAMES_A_SECOND).map_err(io_error)?;
         let writer = encoder.write_header().map_err(io_error)?;
-        Ok(Self { writer, opaque, frames_left: frames, sequence: 0, corner: render::Color::NONE })
+        Ok(Self { writer, channels: color_type.samples(), frames_left: frames, corner: Vec::new() })
     }
 
     fn push(&mut self, picture: &Picture) -> io::Result<()> {
-        let colors = colors_of(picture);
-        self.corner = colors[0];
-        self.frame(&colors, [picture.report.width, picture.report.height])
-    }
-
-    /// Writes a frame that replaces the top left of the one before.
-    fn frame(&mut self, colors: &[render::Color], [width, height]: [u32; 2]) -> io::Result<()> {
-        let is_first = self.sequence == 0;
-        let place = [width, height, 0, 0].map(u32::to_be_bytes).concat();
-        let (delay, keep_and_replace) = ([1, FRAMES_A_SECOND].map(u16::to_be_bytes).concat(), [0, 0]);
-        self.numbered(chunk::fcTL, &[&place[..], &delay, &keep_and_replace].concat())?;
-        let mut stream = Stream::default();
-        let pieces = true_color_pieces(colors, width as usize, self.opaque);
-        let mut data: Vec<u8> = pieces.iter().flat_map(|piece| stream.append(piece)).collect();
-        data.extend(stream.end());
+        let mut samples = Vec::with_capacity(picture.rgba.len());
+        picture.rgba.chunks_exact(4).for_each(|pixel| samples.extend_from_slice(&pixel[..self.channels]));
+        self.corner = samples[..self.channels].to_vec();
         self.frames_left -= 1;
-        if is_first {
-            self.writer.write_chunk(chunk::IDAT, &data).map_err(io_error)
-        } else {
-            self.numbered(chunk::fdAT, &data)
-        }
-    }
-
-    fn numbered(&mut self, kind: chunk::ChunkType, data: &[u8]) -> io::Result<()> {
-        self.sequence += 1;
-        self.writer.write_chunk(kind, &[&(self.sequence - 1).to_be_bytes(), data].concat()).map_err(io_error)
+        self.writer.write_image_data(&samples).map_err(io_error)
     }
 
     fn finish(mut self) -> io::Result<()> {
         // The header promised a number of frames. Those that a timeout took change nothing.
-        while self.frames_left > 0 {
-            self.frame(&[self.corner], [1, 1])?;
+        for _ in 0..self.frames_left {
+            self.writer.set_frame_dimension(1, 1).map_err(io_error)?;
+            self.writer.write_image_data(&self.corner).map_err(io_error)?;
         }
         self.writer.finish().map_err(io_error)
     }

@@ -7,10 +7,10 @@ use zlib_rs::adler32::{adler32, adler32_combine};
 use zlib_rs::{Deflate, DeflateFlush, Inflate, InflateFlush};
 
 /// Higher levels take several times as long on fractal detail, for a tenth off the size.
-const LEVEL: i32 = 3;
+pub(super) const LEVEL: i32 = 3;
 const WINDOW_BITS: u8 = 15;
 const HEADER: [u8; 2] = [0x78, 0x5e];
-pub(super) const EMPTY_LAST_BLOCK: [u8; 2] = [0x03, 0x00];
+const EMPTY_LAST_BLOCK: [u8; 2] = [0x03, 0x00];
 
 /// Compressed bytes, from the middle of a stream.
 pub(super) struct Piece {
@@ -25,10 +25,6 @@ impl Piece {
         let mut deflate = Deflate::new(LEVEL, false, WINDOW_BITS);
         deflate.compress(data, &mut bytes, DeflateFlush::SyncFlush).expect("the buffer has room for any data");
         Self { bytes: bytes[..deflate.total_out() as usize].to_vec(), checksum: adler32(1, data), length: data.len() }
-    }
-
-    pub fn bytes(&self) -> &[u8] {
-        &self.bytes
     }
 
     pub fn data(&self) -> Vec<u8> {

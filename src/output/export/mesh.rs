@@ -4,9 +4,10 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use rayon::prelude::*;
+use zip::ZipWriter;
+use zip::write::SimpleFileOptions;
 
 use super::svg::escape;
-use super::zip::{Archive, Entry};
 use super::{AtomicFile, Format, Targets};
 use crate::base::budget::Cancel;
 use crate::output::mesh::{self, Mesh, MeshFacts};
@@ -87,21 +88,25 @@ impl Encoder<'_> {
     }
 
     fn three_mf(&self, scene: &Scene, out: &mut impl Write) -> io::Result<()> {
-        let mut model = Entry::of(&model_head(scene));
+        // In memory, where sizes can be written before their data. Not every slicer reads them from behind it.
+        let mut archive = ZipWriter::new(io::Cursor::new(Vec::new()));
+        let options = SimpleFileOptions::default().compression_level(Some(super::deflate::LEVEL.into()));
+        let head = model_head(scene);
+        for (name, text) in
+            [("[Content_Types].xml", CONTENT_TYPES), ("_rels/.rels", RELATIONSHIPS), ("3D/3dmodel.model", &head)]
+        {
+            archive.start_file(name, options)?;
+            archive.write_all(text.as_bytes())?;
+        }
         let vertex = |[x, y, z]: &[f32; 3], text: &mut Vec<u8>| writeln!(text, r#"<vertex x="{x}" y="{y}" z="{z}"/>"#);
-        self.in_chunks(&self.mesh.vertices, vertex, |chunks| model.append(chunks))?;
-        model.append(&[b"</vertices>\n<triangles>\n".to_vec()])?;
+        self.in_chunks(&self.mesh.vertices, vertex, |chunks| write_chunks(&mut archive, chunks))?;
+        archive.write_all(b"</vertices>\n<triangles>\n")?;
         let triangle =
             |[a, b, c]: &[u32; 3], text: &mut Vec<u8>| writeln!(text, r#"<triangle v1="{a}" v2="{b}" v3="{c}"/>"#);
-        self.in_chunks(&self.mesh.triangles, triangle, |chunks| model.append(chunks))?;
+        self.in_chunks(&self.mesh.triangles, triangle, |chunks| write_chunks(&mut archive, chunks))?;
         let tail = "</triangles>\n</mesh>\n</object>\n</resources>\n<build><item objectid=\"2\"/></build>\n</model>\n";
-        model.append(&[tail.into()])?;
-
-        let mut archive = Archive::new(out);
-        archive.add("[Content_Types].xml", Entry::of(CONTENT_TYPES))?;
-        archive.add("_rels/.rels", Entry::of(RELATIONSHIPS))?;
-        archive.add("3D/3dmodel.model", model)?;
-        archive.finish()
+        archive.write_all(tail.as_bytes())?;
+        out.write_all(archive.finish()?.get_ref())
     }
 
     /// Encodes `items` on all threads, and hands the bytes to `sink` in order.

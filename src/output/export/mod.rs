@@ -19,7 +19,6 @@ mod svg;
 #[cfg(test)]
 mod tests;
 mod vector;
-mod zip;
 
 use std::path::Path;
 

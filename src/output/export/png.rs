@@ -149,7 +149,7 @@ pub(super) fn true_color_type(opaque: bool) -> ColorType {
     if opaque { ColorType::Rgb } else { ColorType::Rgba }
 }
 
-pub(super) fn true_color_pieces(colors: &[Color], width: usize, opaque: bool) -> Vec<Piece> {
+fn true_color_pieces(colors: &[Color], width: usize, opaque: bool) -> Vec<Piece> {
     colors.par_chunks(STRIP * width).map(|strip| true_color(strip, width, opaque)).collect()
 }
 

@@ -21,7 +21,6 @@ use rustyline::{
     EventHandler, KeyCode, KeyEvent, Modifiers, RepeatCount,
 };
 
-use self::history::History;
 use super::{Repl, is_command};
 use crate::base::diagnostic::Diagnostic;
 use crate::front::terminal::{self, console, report};
@@ -36,8 +35,7 @@ const COLORED_PROMPT: &str = "\x1b[1;34mfrac>\x1b[0m ";
 pub(super) fn run(repl: &mut Repl) -> Result<(), Error> {
     let failed = |error: ReadlineError| Diagnostic::error(format!("cannot read the terminal: {error}"));
     let mut editor = new_editor().map_err(failed)?;
-    let history = History::find();
-    history.iter().filter_map(History::entries).flatten().for_each(|entry| _ = editor.add_history_entry(entry));
+    let history = history::file().filter(|file| editor.load_history(file).is_ok());
     console::say(concat!(
         "frac ",
         env!("CARGO_PKG_VERSION"),
@@ -58,7 +56,7 @@ pub(super) fn run(repl: &mut Repl) -> Result<(), Error> {
             Err(error) => return Err(failed(error).into()),
         };
         if let (Ok(true), Some(history)) = (editor.add_history_entry(input.trim_end()), &history) {
-            history.add(input.trim_end());
+            _ = editor.append_history(history);
         }
         match repl.submit(Script::named("<input>", input.trim_end())) {
             Ok(()) => {}
