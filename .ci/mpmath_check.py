@@ -11,22 +11,25 @@ import random
 import subprocess
 import sys
 from fractions import Fraction
+from typing import Any
 
 import mpmath as mp
 
 CASES = {17: 40, 60: 40, 300: 10, 1000: 3}  # Arguments for each function, by the number of digits.
 GUARD_DIGITS = 500  # Covers what the largest arguments cancel.
 
+Argument = tuple[str, mp.mpf]  # As frac reads it, and as mpmath holds it.
 
-def dz(x):
+
+def dz(x: mp.mpf) -> mp.mpf:
     return abs(x - mp.nint(x))
 
 
-def dz1(x):
+def dz1(x: mp.mpf) -> mp.mpf:
     return 2 * dz(x / 2 + mp.mpf(1) / 4) - mp.mpf(1) / 2
 
 
-def number(rng, lowest, highest, signed=True):
+def number(rng: random.Random, lowest: int, highest: int, signed: bool = True) -> Argument:
     """The text and the value of an irrational number near a power of ten from `lowest` to `highest`."""
     top, bottom, exponent = rng.randint(10**5, 10**6), rng.randint(10**5, 10**6), rng.randint(lowest, highest)
     top *= rng.choice([-1, 1]) if signed else 1
@@ -35,29 +38,29 @@ def number(rng, lowest, highest, signed=True):
     return f"({top} / {bottom} * 1e{exponent} * sqrt({root}))", value
 
 
-def anywhere(rng):
+def anywhere(rng: random.Random) -> Argument:
     return number(rng, *rng.choice([(-1, 1), (-1, 1), (-8, 8), (-100, 100)]))
 
 
-def positive(rng):
+def positive(rng: random.Random) -> Argument:
     return number(rng, *rng.choice([(-1, 1), (-300, 300)]), signed=False)
 
 
-def moderate(rng):
+def moderate(rng: random.Random) -> Argument:
     return number(rng, *rng.choice([(-1, 0), (-1, 2), (-60, 0)]))
 
 
-def below_one(rng):
+def below_one(rng: random.Random) -> Argument:
     text, value = number(rng, *rng.choice([(-2, -2), (-40, -2)]), signed=False)
     return rng.choice([(text, value), (f"(1 - {text})", 1 - value), (f"({text} - 1)", value - 1)])
 
 
-def small_integer(rng):
+def small_integer(rng: random.Random) -> Argument:
     value = rng.randint(-40, 40)
     return f"({value})", mp.mpf(value)
 
 
-FUNCTIONS = [
+FUNCTIONS: list[tuple[Any, ...]] = [
     ("{} + {}", lambda a, b: a + b, anywhere, anywhere),
     ("{} - {}", lambda a, b: a - b, anywhere, anywhere),
     ("{} * {}", lambda a, b: a * b, anywhere, anywhere),
@@ -83,12 +86,12 @@ FUNCTIONS = [
 ]
 
 
-def exact(text):
+def exact(text: str) -> mp.mpf:
     value = Fraction(text)
     return mp.mpf(value.numerator) / value.denominator
 
 
-def fault(answer, value, digits):
+def fault(answer: dict[str, str], value: mp.mpf, digits: int) -> str | None:
     """What is wrong with one line of frac's output, or None."""
     if not all("inf" not in answer.get(end, "inf") for end in ["lo", "hi"]):
         return "is not a finite number"
@@ -99,13 +102,13 @@ def fault(answer, value, digits):
     return "is too wide" if hi - lo > 3 * unit else None
 
 
-def main():
+def main() -> None:
     frac, rng = sys.argv[1], random.Random(int(sys.argv[2]) if len(sys.argv) > 2 else 1)
     checked = failed = 0
     for digits, count in CASES.items():
         mp.mp.dps = digits + GUARD_DIGITS
         for pattern, function, *kinds in FUNCTIONS:
-            cases = [list(zip(*(kind(rng) for kind in kinds))) for _ in range(count)]
+            cases = [list(zip(*(kind(rng) for kind in kinds), strict=True)) for _ in range(count)]
             expressions = [pattern.format(*texts) for texts, _ in cases]
             command = [frac, "eval", "--json", "--digits", str(digits)]
             command += [word for expression in expressions for word in ["-e", expression]]

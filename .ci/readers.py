@@ -12,15 +12,19 @@ import sys
 import tempfile
 import zipfile
 from pathlib import Path
+from typing import Any
 
 import ezdxf
 import numpy as np
 import resvg_py
 import trimesh
 from lxml import etree
+from numpy.typing import ArrayLike
 from PIL import Image, ImageSequence
 
 EXAMPLES = Path(__file__).resolve().parent.parent / "examples"
+
+Report = dict[str, Any]
 
 # A bracket with a round hole, and beside it a hollow ball.
 SOLID = """
@@ -50,23 +54,23 @@ show translate(t, 0) * disk(1/2) with color = "black"
 class Frac:
     """Runs the command in a scratch folder."""
 
-    def __init__(self, program, folder):
+    def __init__(self, program: Path, folder: str) -> None:
         self.program, self.folder = program, Path(folder)
 
-    def render(self, script, name, *options):
+    def render(self, script: str, name: str, *options: str) -> tuple[Path, Report]:
         """The path of the file written, and the report."""
         path = self.folder / name
-        command = [self.program, "render", "-", "-o", path, "--json", *options]
+        command: list[str | Path] = [self.program, "render", "-", "-o", path, "--json", *options]
         done = subprocess.run(command, input=script, capture_output=True, text=True, cwd=EXAMPLES)
         assert done.returncode == 0, done.stderr
         return path, json.loads(done.stdout)
 
 
-def assert_near(value, expected, tolerance):
-    assert np.allclose(value, expected, rtol=0, atol=tolerance), f"{value} is not within {tolerance} of {expected}"
+def assert_near(value: ArrayLike, expected: ArrayLike, tolerance: float) -> None:
+    assert np.allclose(value, expected, rtol=0, atol=tolerance), f"{value!r} is not near {expected!r}, to {tolerance}"
 
 
-def read_mesh(path, report):
+def read_mesh(path: Path, report: Report) -> trimesh.Trimesh:
     """The mesh, once it is seen to be a solid and to agree with the report."""
     mesh = trimesh.load(path, force="mesh")
     assert mesh.is_watertight and mesh.is_winding_consistent and mesh.is_volume, path.name
@@ -79,7 +83,7 @@ def read_mesh(path, report):
     return mesh
 
 
-def check_meshes(frac):
+def check_meshes(frac: Frac) -> None:
     for extension in ["stl", "obj", "3mf"]:
         mesh = read_mesh(*frac.render(SOLID, f"solid.{extension}", "--size", "84", "--mm", "70"))
         assert_near(mesh.bounds, [[0, 0, 0], [70, 20, 20]], 0.02)
@@ -91,7 +95,7 @@ def check_meshes(frac):
         assert report["pieces"] == 1, example
 
 
-def check_3mf_package(frac):
+def check_3mf_package(frac: Frac) -> None:
     path, _ = frac.render(f'show {MARKUP} & z in 0..1 with color = "#123456"', "markup.3mf", "--size", "8")
     assert trimesh.load(path).units in ["millimeter", "millimeters"]
     with zipfile.ZipFile(path) as package:
@@ -104,7 +108,7 @@ def check_3mf_package(frac):
     assert model.find(".//{*}base").get("displaycolor") == "#123456"
 
 
-def assert_drawing(image):
+def assert_drawing(image: Image.Image) -> None:
     """Checks a picture of DRAWING: each colour's area and place, and the washer's hole."""
     pixels = np.asarray(image.convert("RGB"), dtype=int)
     unit = image.width / 4
@@ -115,14 +119,14 @@ def assert_drawing(image):
     assert tuple(pixels[image.height // 2, image.width // 4]) == (255, 255, 255)
 
 
-def check_pictures(frac):
+def check_pictures(frac: Frac) -> None:
     for extension in ["png", "gif"]:
         with Image.open(frac.render(DRAWING, f"drawing.{extension}", "--size", "400")[0]) as image:
             assert (image.format, image.size) == (extension.upper(), (400, 200))
             assert_drawing(image)
 
 
-def check_svg(frac):
+def check_svg(frac: Frac) -> None:
     path, _ = frac.render(DRAWING, "drawing.svg", "--size", "400", "--mm", "100")
     root = etree.parse(path).getroot()
     assert [float(root.get(side).removesuffix("mm")) for side in ["width", "height"]] == [100, 50]
@@ -134,30 +138,30 @@ def check_svg(frac):
     assert root.find(".//{*}script") is None
 
 
-def check_dxf(frac):
+def check_dxf(frac: Frac) -> None:
     document = ezdxf.readfile(frac.render(DRAWING, "drawing.dxf", "--size", "400", "--mm", "100")[0])
     assert not document.audit().has_errors and document.header["$INSUNITS"] == ezdxf.units.MM
     outlines = list(document.modelspace())
     assert all(outline.is_closed for outline in outlines) and len({line.dxf.layer for line in outlines}) == 2
 
-    def area(outline):
+    def area(outline: Any) -> float:
         x, y, _ = np.array([point.xyz for point in outline.points()]).T / 25
         return abs(x @ np.roll(y, -1) - y @ np.roll(x, -1)) / 2
 
     assert_near(sorted(map(area, outlines)), [math.pi * 0.16, SQUARE_AREA, math.pi * 0.64], 0.02)
 
 
-def check_animations(frac):
+def check_animations(frac: Frac) -> None:
     for extension in ["gif", "png"]:
         path, _ = frac.render(MOTION, f"motion.{extension}", "--size", "200", "--animate", "t", "--frames", "5")
         with Image.open(path) as image:
-            assert image.n_frames == 5 and image.info["loop"] == 0 and image.info["duration"] > 0
-            for frame, position in zip(ImageSequence.Iterator(image), [-1, -0.5, 0, 0.5, 1]):
+            assert image.info["loop"] == 0 and image.info["duration"] > 0
+            for frame, position in zip(ImageSequence.Iterator(image), [-1, -0.5, 0, 0.5, 1], strict=True):
                 _, columns = np.nonzero(np.asarray(frame.convert("L")) < 128)
                 assert_near([(columns.mean() + 0.5) / 50 - 2, len(columns) / 2500], [position, math.pi / 4], 0.03)
 
 
-def main():
+def main() -> None:
     if len(sys.argv) != 2:
         sys.exit(__doc__)
     with tempfile.TemporaryDirectory() as folder:

@@ -35,17 +35,17 @@ change. This page is written by `python3 docs/gallery.py target/release/frac`.
 """
 
 
-def draw(frac, script, width):
+def draw(frac: Path, script: str, width: int) -> Image.Image:
     """The picture of a script, whose paths are relative to the examples."""
     with tempfile.TemporaryDirectory() as folder:
         output = Path(folder) / "picture.png"
-        command = [frac, "render", "-", "--size", str(width), "-o", output]
+        command: list[str | Path] = [frac, "render", "-", "--size", str(width), "-o", output]
         subprocess.run(command, input=script.encode(), cwd=DOCS.parent / "examples", check=True)
         with Image.open(output) as picture:
             return picture.convert("RGB")
 
 
-def save_small(picture, path, most_bytes):
+def save_small(picture: Image.Image, path: Path, most_bytes: int) -> None:
     """Saves the picture with as many colours as fit in that many bytes."""
     for colours in (256, 128, 64, 32, 16):
         encoded = io.BytesIO()
@@ -55,7 +55,7 @@ def save_small(picture, path, most_bytes):
     path.write_bytes(encoded.getvalue())
 
 
-def entry(name, script):
+def entry(name: str, script: str) -> str:
     """A table's row: the picture, and beside it the script."""
     return (
         f'<tr><td width="{SIDE}" valign="top"><img src="pictures/gallery/{name}.png" alt="{name}"></td><td>\n\n'
@@ -63,14 +63,14 @@ def entry(name, script):
     )
 
 
-def main(frac, *wanted):
-    frac = Path(frac).resolve()
+def main(program: str, *wanted: str) -> None:
+    frac = Path(program).resolve()
     PICTURES.mkdir(exist_ok=True)
     scripts = {path.stem: path.read_text("utf-8") for path in (DOCS.parent / "examples").glob("*.frac")}
     if not wanted:
         for old in PICTURES.glob("*.png"):
             old.unlink()
-        front = re.search(r"```frac\n(.*?)```", (DOCS.parent / "README.md").read_text("utf-8"), re.S)[1]
+        front = re.findall(r"```frac\n(.*?)```", (DOCS.parent / "README.md").read_text("utf-8"), re.S)[0]
         save_small(draw(frac, front, 5 * SIDE), DOCS / "pictures" / "readme.png", 5 * MOST_BYTES)
     for name in wanted or sorted(scripts):
         picture = draw(frac, scripts[name], SIDE)

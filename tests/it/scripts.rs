@@ -15,6 +15,7 @@ fn run(path: &Path) -> Interpreter {
 #[test]
 fn passing_scripts_prove_their_assertions() {
     for script in files_in("tests/scripts/passing", "frac") {
+        assert!(std::fs::read_to_string(&script).unwrap().contains("assert "), "{} asserts nothing", script.display());
         run(&script);
     }
 }
@@ -37,9 +38,20 @@ fn graphs() {
     });
 }
 
+/// A tighter mask only raises these counts. A tighter frame moves the pixels, so each may fall by a tenth.
 #[test]
 fn every_example_draws() {
+    let mut faults = Vec::new();
     for example in files_in("examples", "frac") {
-        draw(&example, "24");
+        let (name, report) = (example.file_stem().unwrap().to_str().unwrap(), draw(&example, "24"));
+        let [inside, hit, outside] =
+            ["inside", "hit", "outside"].map(|class| report["pixels"][class].as_u64().unwrap());
+        let counts = [inside, inside + hit, outside];
+        let row = include_str!("proved-pixels.txt").lines().find_map(|row| row.strip_prefix(name)?.strip_prefix(' '));
+        let floors: Vec<u64> = row.unwrap_or_default().split_whitespace().map(|word| word.parse().unwrap()).collect();
+        if floors.len() != 3 || counts.iter().zip(&floors).any(|(count, floor)| 10 * count < 9 * floor) {
+            faults.push(format!("{name} proves {counts:?}, but its row in proved-pixels.txt has {floors:?}"));
+        }
     }
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
 }

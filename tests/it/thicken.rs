@@ -31,6 +31,8 @@ fn no_pixel_contradicts_the_formula() {
             let is_decided = found != UNKNOWN && expected != UNKNOWN;
             assert!(!is_decided || (found == OUTSIDE) == (expected == OUTSIDE), "{general}: pixel {pixel}");
         }
+        let decided = expected.iter().filter(|&&class| class != UNKNOWN).count();
+        assert!(decided * 10 > expected.len() * 9, "{formula} decides too little to judge by");
         let count = |class: u8| found.iter().filter(|&&own| own == class).count();
         assert!(count(UNKNOWN) * 20 < found.len() - count(OUTSIDE), "{general}: {} unknown", count(UNKNOWN));
     }
