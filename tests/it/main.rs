@@ -15,6 +15,7 @@ mod options;
 mod pictures;
 #[cfg(unix)]
 mod pseudo_terminal;
+mod recipes;
 mod repl;
 mod scripts;
 mod soundness;

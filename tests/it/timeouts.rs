@@ -68,7 +68,7 @@ fn every_family_is_written_in_every_format_when_there_is_no_time() {
 
 #[test]
 fn a_script_that_is_cut_short_leaves_an_unknown_picture_of_its_view() {
-    let script = format!("{}print \"reached\"\n{VIEW}show disk(1)", slow("assert area(SHAPE, tol = 1e-12) > 1"));
+    let script = format!("{}print \"reached\"\n{VIEW}show disk(1)", slow("let a = area(SHAPE, tol = 1e-12)"));
     let folder = Folder::with(&[("a.frac", &script)]);
     for output in ["a.png", "a.stl"] {
         let outcome = folder.frac(&["render", "a.frac", "--size", "10", "--timeout", "0", "--json", "-o", output]);
@@ -76,6 +76,17 @@ fn a_script_that_is_cut_short_leaves_an_unknown_picture_of_its_view() {
         let facts = report(outcome);
         assert_eq!((&facts["view"]["x"][1], &facts["complete"]), (&"2".into(), &false.into()));
         assert_eq!([&facts["pixels"]["outside"], &facts["pixels"]["inside"]], [0, 0]);
+    }
+}
+
+#[test]
+fn a_render_that_leaves_an_assertion_unchecked_fails() {
+    let slow = slow("let a = area(SHAPE, tol = 1e-12)");
+    for last in ["assert 1 == 2", "use \"b.frac\""] {
+        let folder =
+            Folder::with(&[("a.frac", &format!("{VIEW}show disk(1)\n{slow}{last}")), ("b.frac", "assert true")]);
+        folder.frac(&["render", "a.frac", "--timeout", "0"]).failure(1, "before this assertion was checked");
+        assert!(!folder.path("a.png").exists());
     }
 }
 

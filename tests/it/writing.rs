@@ -118,6 +118,21 @@ fn ctrl_c_in_the_middle_of_a_write_gives_130_and_leaves_the_old_file() {
 }
 
 #[test]
+fn sigterm_and_sighup_end_a_write_and_leave_nothing_unless_they_are_ignored() {
+    use std::os::unix::process::ExitStatusExt;
+    let slow = "print 1\nview x = 0..1, y = 0..1\nshow sum(sin(n^2 * x * y) / n^2 for n in 1..inf) <= 1";
+    let folder = Folder::with(&[("a.frac", slow)]);
+    for (setup, names, fatal) in [("", &["TERM"][..], 15), ("", &["HUP"], 1), ("trap '' HUP;", &["HUP", "TERM"], 15)] {
+        let line = format!("{setup} exec \"$FRAC\" render a.frac --size 8000");
+        let mut child = shell(&folder, &line).stdout(Stdio::piped()).spawn().unwrap();
+        BufReader::new(child.stdout.as_mut().unwrap()).read_line(&mut String::new()).unwrap();
+        wait_for_output(&folder, &mut child);
+        names.iter().for_each(|name| signal(&folder, &child, name));
+        assert_eq!((child.wait().unwrap().signal(), folder.names()), (Some(fatal), vec!["a.frac".to_owned()]));
+    }
+}
+
+#[test]
 fn ctrl_c_ends_assertions_and_measures() {
     let slow: String = (0..2000).map(|k| format!("assert area(x^4 + y^4 <= 1 + {k}, tol = 1e-12) > 1\n")).collect();
     let folder = Folder::with(&[("a.frac", &format!("print 1\n{slow}"))]);
@@ -169,7 +184,7 @@ fn a_replaced_file_keeps_its_links_and_permissions() {
     let folder = Folder::with(&[("a.frac", RIPPLES), ("real.png", "old")]);
     symlink("real.png", folder.path("a.png")).unwrap();
     std::fs::set_permissions(folder.path("real.png"), PermissionsExt::from_mode(0o640)).unwrap();
-    folder.frac(&["render", "a.frac", "--size", "8"]).success();
+    folder.frac(&["render", "a.frac", "--size", "8", "-o", "a.png"]).success();
     assert!(folder.path("a.png").is_symlink() && folder.read("real.png").starts_with(b"\x89PNG"));
     assert_eq!(folder.path("real.png").metadata().unwrap().permissions().mode() & 0o777, 0o640);
 }

@@ -2,8 +2,12 @@
 
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use crate::base::limits;
+
+/// Gives the bytes of a file, in place of the disk.
+pub(crate) type Reader = Arc<dyn Fn(&Path) -> io::Result<Vec<u8>> + Send + Sync>;
 
 /// Reads to the end, or fails at the limit on input files.
 pub(crate) fn read_bounded(reader: impl Read) -> io::Result<Vec<u8>> {

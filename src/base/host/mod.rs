@@ -6,7 +6,7 @@ mod threads;
 use std::sync::LazyLock;
 use std::time::Duration;
 
-pub(crate) use files::{is_same_file, read_bounded, read_regular_file, resolve};
+pub(crate) use files::{Reader, is_same_file, read_bounded, read_regular_file, resolve};
 pub(crate) use threads::{has_stack_left, on_threads, with_stack};
 
 /// The time since this was first asked.

@@ -131,6 +131,9 @@ pub(super) struct Render {
     /// The frames of the animation [default: 40]
     #[arg(long, value_name = "N", requires = "animate", value_parser = count(1, limits::FRAMES))]
     pub frames: Option<u32>,
+    /// Leave the script and its numbers out of a PNG
+    #[arg(long)]
+    pub no_script: bool,
     /// Print the facts about the picture as JSON, and send `print` to standard error
     #[arg(long)]
     pub json: bool,

@@ -1,5 +1,7 @@
 //! From a FILE argument to an interpreter that has run it.
 
+use std::fs::File;
+use std::io::BufReader;
 use std::path::Path;
 
 use super::arguments::Settings;
@@ -7,7 +9,7 @@ use super::import::{self, Selection};
 use super::report;
 use crate::base::budget::Cancel;
 use crate::language::import::is_library;
-use crate::language::interpreter::{Error, Interpreter, Recipe, RenderOptions, Script};
+use crate::language::interpreter::{Error, Interpreter, Recipe, RenderOptions, Script, unreadable};
 use crate::language::lower::{Printer, Role};
 
 /// A script that is ready to run.
@@ -28,10 +30,10 @@ impl Input {
                 return Ok(Self::of(Script::read("<stdin>", std::io::stdin().lock())?).made_from(file));
             }
             Some(file) if file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png")) => {
-                let recipe = Recipe::read(file)?;
-                let interpreter = recipe.interpreter()?;
-                let input = Self { interpreter, script: recipe.script, role: recipe.role, options: recipe.options };
-                return Ok(input.made_from(file));
+                let name = file.display().to_string();
+                let picture = File::open(file).map_err(|error| unreadable(&name, &error))?;
+                let Recipe { interpreter, script, options, role } = Recipe::read(&name, BufReader::new(picture))?;
+                return Ok(Self { interpreter, script, role, options }.made_from(file));
             }
             Some(file) if is_library(file) => {
                 return Ok(Self::of(import::script(file, Selection::All)?).made_from(file));

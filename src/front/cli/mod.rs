@@ -49,6 +49,7 @@ pub fn main() -> ExitCode {
     let command = CommandLine::read().command;
     if !matches!(command, Some(Command::Watch(_))) {
         console::survive_size_limits();
+        console::tidy_up_when_ended();
     }
     // The viewer and the REPL have their own use for Ctrl-C.
     if !matches!(command, None | Some(Command::Watch(_))) {

@@ -1,14 +1,17 @@
 //! `render`.
 
+use std::fs::File;
+use std::io::BufReader;
 use std::path::{Path, PathBuf};
 
 use super::arguments::Render;
 use super::input::Input;
 use super::{Failure, console, report};
+use crate::base::diagnostic::Diagnostic;
 use crate::base::host::resolve;
 use crate::front::terminal::outcome;
 use crate::language::interpreter::RenderOptions;
-use crate::output::export::Format;
+use crate::output::export::{Format, is_own_png};
 
 pub(super) fn render(arguments: &Render) -> Result<(), Failure> {
     if let Some(output) = &arguments.output {
@@ -21,6 +24,7 @@ pub(super) fn render(arguments: &Render) -> Result<(), Failure> {
     };
     input.interpreter.overrides.is_for_picture = true;
     let options = options(arguments, std::mem::take(&mut input.options));
+    options.output.iter().filter(|_| arguments.output.is_none()).try_for_each(|output| check_default(output))?;
     if arguments.method.is_some() {
         input.interpreter.overrides.method.clone_from(&arguments.method);
     }
@@ -57,6 +61,7 @@ fn options(arguments: &Render, stored: RenderOptions) -> RenderOptions {
         refine: arguments.refine.or(stored.refine),
         millimetres: arguments.mm,
         threads: arguments.threads.map(|threads| threads as usize),
+        omits_script: arguments.no_script,
         progress: None,
         is_uncounted: !arguments.json,
     }
@@ -67,4 +72,15 @@ fn default_output(input: &Path) -> PathBuf {
     let stem = input.file_stem().filter(|stem| *stem != "-").unwrap_or("frac".as_ref());
     let named = |ending: &str| PathBuf::from([stem, ending.as_ref()].join("".as_ref()));
     if resolve(&named(".png")) == resolve(input) { named("-redrawn.png") } else { named(".png") }
+}
+
+/// A name that the user did not choose may replace only a picture that frac wrote.
+fn check_default(output: &Path) -> Result<(), Diagnostic> {
+    let is_own = || output.is_file() && File::open(output).is_ok_and(|file| is_own_png(BufReader::new(file)));
+    if output.symlink_metadata().is_err() || is_own() {
+        return Ok(());
+    }
+    let name = output.display();
+    Err(Diagnostic::error(format!("`{name}` exists already, and is not a picture that frac wrote"))
+        .help(format!("choose another name with `-o`, or replace it with `-o {name}`")))
 }

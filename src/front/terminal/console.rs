@@ -60,6 +60,34 @@ pub(crate) fn survive_size_limits() {
     }
 }
 
+/// Makes SIGTERM and SIGHUP remove unfinished files before they end the process.
+pub(crate) fn tidy_up_when_ended() {
+    #[cfg(unix)]
+    {
+        use nix::sys::signal::{SigHandler, Signal, signal};
+        use signal_hook::{iterator::Signals, low_level::emulate_default_handler};
+
+        // One that is ignored, as under `nohup`, must stay so. No safe call tells which those are.
+        #[allow(unsafe_code)]
+        let is_ignored = |ending: Signal| {
+            // SAFETY: No handler is installed: the disposition is either the default or to ignore.
+            unsafe {
+                matches!(signal(ending, SigHandler::SigDfl), Ok(SigHandler::SigIgn))
+                    && signal(ending, SigHandler::SigIgn).is_ok()
+            }
+        };
+        let heeded: Vec<_> =
+            [Signal::SIGTERM, Signal::SIGHUP].into_iter().filter(|&ending| !is_ignored(ending)).collect();
+        // The thread installs the handlers itself, so if it cannot start, the signals still end the process.
+        _ = std::thread::Builder::new().spawn(move || {
+            let signals = Signals::new(heeded.into_iter().map(|ending| ending as i32));
+            if let Some(ending) = signals.ok().and_then(|mut signals| signals.forever().next()) {
+                AtomicFile::abandon_all(|| _ = emulate_default_handler(ending));
+            }
+        });
+    }
+}
+
 /// Fails if results were lost. A reader that closed the pipe did not want them.
 pub(crate) fn finish() -> Result<(), Diagnostic> {
     match WRITE_ERROR.get().filter(|error| error.kind() != io::ErrorKind::BrokenPipe) {

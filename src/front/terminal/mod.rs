@@ -99,8 +99,8 @@ fn encode(mut scene: Scene, options: Options, graphics: Graphics, screen: Screen
         colors: picture.rgba.as_chunks().0.iter().map(|&color| Color(color)).collect(),
     };
     let text = match graphics {
-        Graphics::Kitty => inline::kitty(&encode_png(&picture, &[])?),
-        Graphics::Iterm => inline::iterm(&encode_png(&picture, &[])?),
+        Graphics::Kitty => inline::kitty(&encode_png(&picture)?),
+        Graphics::Iterm => inline::iterm(&encode_png(&picture)?),
         Graphics::Sixel => sixel::encode(&image()),
         Graphics::Blocks { true_color } => characters::blocks(&image(), true_color),
         Graphics::Braille => characters::braille(&image(), scene.view.background),

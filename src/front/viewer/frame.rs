@@ -87,8 +87,5 @@ impl Request {
 
 /// A decimal or a fraction, as text.
 fn number(json: &Json) -> Result<Rational, String> {
-    let text = json.as_str().ok_or("a number must be sent as text")?;
-    let (numerator, denominator) = text.split_once('/').unwrap_or((text, "1"));
-    let decimal = |text| Rational::parse_decimal(text).map_err(|error| error.to_string());
-    Ok(decimal(numerator)? * decimal(denominator)?.recip().ok_or("a fraction's denominator must not be 0")?)
+    Rational::parse_fraction(json.as_str().ok_or("a number must be sent as text")?)
 }

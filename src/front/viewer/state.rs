@@ -109,7 +109,7 @@ impl Good {
         }
         let mut base = self.run.base.clone();
         base.cancel = cancel.clone();
-        base.environment.files = Files::sealed(self.run.files.contents.clone());
+        base.environment.files = self.run.files.for_replay();
         settings.iter().try_for_each(|(name, value)| base.set(name, &value.to_string()))?;
         let run = Arc::new(Run::new(base, self.run.script.clone())?);
         *variant() = Some((settings.clone(), run.clone()));

@@ -1,8 +1,9 @@
 //! Animations: the script runs again for each value of a parameter.
 
 use super::scene::is_arbitrary_view;
-use super::{Error, Interpreter, Recipe, RenderOptions};
+use super::{Error, Interpreter, RenderOptions};
 use crate::base::diagnostic::{Diagnostic, abbreviate, did_you_mean, one_of};
+use crate::base::limits::FRAMES;
 use crate::graph::dag::Node;
 use crate::language::lower::{Context, Parameter, Value};
 use crate::math::num::Rational;
@@ -15,7 +16,7 @@ const DEFAULT_FRAMES: usize = 40;
 /// The runs of a script, with one parameter going evenly from one end of its range to the other.
 struct Sweep<'a> {
     original: &'a Interpreter,
-    recipe: Recipe,
+    shape: Option<&'a str>,
     name: &'a str,
     range: [Rational; 2],
     frames: usize,
@@ -37,8 +38,7 @@ impl Interpreter {
             // The parameter may not have been reached, and no frame would get further than this run did.
             return export::animate(view, frames, |_| Ok(still.clone()), engine, targets);
         }
-        let range = self.range_of(name)?;
-        let sweep = Sweep { original: self, recipe: Recipe::of(self, options), name, range, frames };
+        let sweep = self.sweep(name, options)?;
         let view = if view.fitted { sweep.widest_view(view, engine)? } else { view.clone() };
         let scene = |index| {
             let mut frame = sweep.frame(index)?;
@@ -46,6 +46,28 @@ impl Interpreter {
             frame.scene().map_err(|error| sweep.blame(error, index))
         };
         export::animate(&view, frames, scene, engine, targets)
+    }
+
+    /// Adds the numbers that any frame rests on to those that the picture does.
+    pub(super) fn gather_needs(&mut self, name: &str, options: &RenderOptions) -> Result<(), Error> {
+        let mut all = self.environment.files.provenance.clone();
+        if all.answers.is_empty() || self.environment.is_cut_short {
+            return Ok(());
+        }
+        let sweep = self.sweep(name, options)?;
+        for index in (0..sweep.frames.min(FRAMES)).take_while(|_| !sweep.original.cancel.should_stop()) {
+            let own = sweep.frame(index)?.environment.files.provenance;
+            all.answers.extend(own.answers);
+            all.layers.extend(own.layers.into_iter().chain(own.view));
+            all.verbatim.extend(own.verbatim);
+        }
+        self.environment.files.provenance = all;
+        Ok(())
+    }
+
+    fn sweep<'a>(&'a mut self, name: &'a str, options: &'a RenderOptions) -> Result<Sweep<'a>, Error> {
+        let (range, frames) = (self.range_of(name)?, options.frames.unwrap_or(DEFAULT_FRAMES));
+        Ok(Sweep { original: self, shape: options.shape.as_deref(), name, range, frames })
     }
 
     fn range_of(&mut self, name: &str) -> Result<[Rational; 2], Error> {
@@ -85,12 +107,12 @@ impl Sweep<'_> {
     /// An interpreter that has run the script for one frame, without printing.
     fn frame(&self, index: usize) -> Result<Interpreter, Error> {
         let run = || {
-            let mut frame = self.recipe.interpreter()?;
-            frame.cancel = self.original.cancel.clone();
-            frame.overrides.is_for_picture = true;
+            let mut frame = self.original.for_replay();
             frame.set(self.name, &self.value(index).to_string())?;
-            frame.run_as(self.recipe.role, &self.recipe.script, None)?;
-            self.recipe.options.shape.iter().try_for_each(|shape| frame.show_only(shape))?;
+            for &(file, role) in &self.original.history {
+                frame.attempt(None, |lowerer| Ok(lowerer.run(file, role)))?;
+            }
+            self.shape.iter().try_for_each(|shape| frame.show_only(shape))?;
             Ok(frame)
         };
         run().map_err(|error| self.blame(error, index))

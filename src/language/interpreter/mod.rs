@@ -132,8 +132,24 @@ impl Interpreter {
 
     /// Makes pictures carry `script`, in place of the texts that have run. It must give the same picture.
     pub(crate) fn retell(&mut self, script: &Script) -> Result<(), Error> {
-        self.history = vec![(self.environment.sources.add(script.source()?), Role::Script)];
+        if self.environment.files.provenance.answers.is_empty() {
+            self.history = vec![(self.environment.sources.add(script.source()?), Role::Script)];
+        } else {
+            // Only running it tells which of the files' numbers it needs.
+            *self = self.for_replay();
+            self.run_as(Role::Script, script, None)?;
+            self.warnings.clear();
+        }
         Ok(())
+    }
+
+    /// An interpreter that has run nothing, with the same settings, and the files as this one read them.
+    fn for_replay(&self) -> Self {
+        let mut environment = Environment::default();
+        (environment.sources, environment.files) =
+            (self.environment.sources.clone(), self.environment.files.for_replay());
+        let (overrides, cancel, settings) = (self.overrides.clone(), self.cancel.clone(), self.settings.clone());
+        Self { environment, overrides, cancel, settings, ..Self::default() }
     }
 
     /// Removes and returns the warnings so far, and a note for each stated tail that a result rests on.

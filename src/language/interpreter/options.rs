@@ -22,6 +22,8 @@ pub struct RenderOptions {
     pub refine: Option<u32>,
     /// The number of threads, if not one for each core.
     pub threads: Option<usize>,
+    /// Whether a PNG goes without the script and its numbers.
+    pub omits_script: bool,
     /// `fill`, `outline`, `cover` or `cells`, for every layer.
     pub(crate) style: Option<String>,
     /// The longest side of a drawing or mesh.

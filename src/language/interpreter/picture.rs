@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::scene::arbitrary_range;
-use super::{Error, Interpreter, Recipe, RenderOptions, Rendered};
+use super::{Error, Interpreter, RenderOptions, Rendered};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::host::is_same_file;
 use crate::graph::eval::EvalError;
@@ -56,22 +56,25 @@ impl Interpreter {
                 export::write_mesh(&scene, &engine, path, &targets).map_err(|error| self.locate(error))?;
             return Ok(self.rendered(report, Some(mesh)));
         }
-        let text = Recipe::of(self, options).to_chunks().unwrap_or_else(|warning| {
-            self.warnings.push(warning);
-            Vec::new()
-        });
+        let is_png = options.output.as_deref().is_some_and(|path| matches!(Format::of(path), Ok(Format::Png)));
+        let mut carried = None;
+        if is_png && !options.omits_script {
+            options.animate.iter().try_for_each(|parameter| self.gather_needs(parameter, options))?;
+            carried = self.recipe(options).map_err(|warning| self.warnings.push(warning)).ok();
+        }
         let (picture, mask) = (options.output.as_deref(), options.mask.as_deref());
-        let targets = Targets { picture, mask, text: &text, millimetres: options.millimetres };
+        let targets = Targets { picture, mask, carried: carried.as_ref(), millimetres: options.millimetres };
         let report = match &options.animate {
             Some(parameter) => self.animate(parameter, &scene, options, &engine, &targets)?,
             None => export::write(&scene, &engine, &targets).map_err(|error| self.locate(error))?,
         };
-        Ok(self.rendered(report, None))
+        Ok(Rendered { carries_script: carried.is_some(), ..self.rendered(report, None) })
     }
 
     fn rendered(&self, mut report: Report, mesh: Option<MeshFacts>) -> Rendered {
         report.seconds.compile += self.seconds;
-        Rendered { report, mesh, assumptions: self.environment.describe_assumptions(&self.environment.drawn_nodes()) }
+        let assumptions = self.environment.describe_assumptions(&self.environment.drawn_nodes());
+        Rendered { report, mesh, assumptions, carries_script: false }
     }
 
     /// Points at the stated tail, if that is what the drawing contradicted.

@@ -11,6 +11,7 @@ pub struct Rendered {
     pub(crate) report: Report,
     pub(super) assumptions: Vec<String>,
     pub(super) mesh: Option<MeshFacts>,
+    pub(crate) carries_script: bool,
 }
 
 impl Rendered {

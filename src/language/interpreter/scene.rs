@@ -26,6 +26,8 @@ impl Interpreter {
         self.attempt(None, |lowerer| {
             let file = lowerer.environment.sources.add(Script::named("--shape", &format!("show {shape}")).source()?);
             lowerer.environment.shown.clear();
+            let provenance = &mut lowerer.environment.files.provenance;
+            (provenance.layers, provenance.lost_layer) = Default::default();
             lowerer.run(file, Role::Script);
             Ok(())
         })
@@ -43,12 +45,17 @@ impl Interpreter {
             for (axis, range) in ranges.iter().enumerate() {
                 lowerer.environment.view.window[axis] = Some(lowerer.edges(range)?);
             }
+            lowerer.environment.files.provenance.view.append(&mut lowerer.needs);
             Ok(())
         })
     }
 
     pub(crate) fn scene(&mut self) -> Result<Scene, Error> {
         self.attempt(None, |lowerer| {
+            if let Some(span) = lowerer.environment.files.provenance.lost_layer {
+                let error = Diagnostic::error("this layer needs numbers that the picture does not carry");
+                return Err(error.at(span).help("draw it from the original script"));
+            }
             if lowerer.environment.is_cut_short {
                 // It stands for the layers that the script did not get to.
                 lowerer.environment.shown.push(Shown::certified(Node::undecided()));

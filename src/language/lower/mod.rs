@@ -19,6 +19,7 @@ mod context;
 mod expressions;
 mod families;
 mod files;
+pub(crate) mod provenance;
 mod statements;
 #[cfg(test)]
 mod tests;
@@ -110,6 +111,8 @@ pub(crate) struct Lowerer<'a> {
     compared: Option<Vec<statements::Compared>>,
     /// The numbers that stand for the measurements which a mere check leaves out.
     stand_ins: Vec<Node>,
+    /// The tables that the statement under way rests on.
+    pub needs: provenance::Needs,
     steps_left: u64,
     /// Whether the deadline ends the statement under way, however little work it is.
     is_timed: bool,
@@ -147,6 +150,7 @@ impl<'a> Lowerer<'a> {
             built: values::Built::default(),
             compared: None,
             stand_ins: Vec::new(),
+            needs: provenance::Needs::new(),
             steps_left: limits::LOWERING_STEPS,
             is_timed: false,
             depth: 0,

@@ -37,6 +37,13 @@ fn is_digits(text: &str) -> bool {
 }
 
 impl Rational {
+    /// Reads a decimal, or a fraction of two.
+    pub fn parse_fraction(text: &str) -> Result<Self, String> {
+        let (numerator, denominator) = text.split_once('/').unwrap_or((text, "1"));
+        let decimal = |text| Self::parse_decimal(text).map_err(|error| error.to_string());
+        Ok(decimal(numerator)? * decimal(denominator)?.recip().ok_or("a fraction's denominator must not be 0")?)
+    }
+
     /// The exact value of text such as `-0.1`, `.5`, `5.` or `1E+08`.
     pub fn parse_decimal(text: &str) -> Result<Self, DecimalError> {
         let (negative, text) = split_sign(text);

@@ -11,6 +11,7 @@ use super::deflate::LEVEL;
 use super::format::Format;
 use super::gif::{FRAMES_A_SECOND, GifWriter};
 use super::png::{encoder, io_error, true_color_type};
+use super::text::{self, Carried};
 use crate::base::limits::FRAMES;
 use crate::output::render::{self, Error, Layout, Options, Picture, Report, Scene, View, timed};
 
@@ -31,7 +32,7 @@ pub(crate) fn animate<E: From<Error>>(
     let mut file = AtomicFile::create(path)?;
     let mut film = match format {
         Format::Gif => GifWriter::new(&mut file, size, true).map(Film::Gif),
-        _ => Apng::new(&mut file, size, view.background.is_opaque(), frames, targets.text).map(Film::Png),
+        _ => Apng::new(&mut file, size, view.background.is_opaque(), frames, targets.carried).map(Film::Png),
     }
     .map_err(Error::writing(path))?;
     let mut whole: Option<Report> = None;
@@ -52,7 +53,7 @@ pub(crate) fn animate<E: From<Error>>(
             break;
         }
     }
-    film.finish().map_err(Error::writing(path))?;
+    film.finish(targets.carried, whole.as_ref().is_some_and(|whole| whole.complete)).map_err(Error::writing(path))?;
     options.checkpoint(1.0)?;
     file.commit()?;
     Ok(whole.unwrap_or_default())
@@ -89,10 +90,10 @@ impl<W: Write> Film<W> {
         }
     }
 
-    fn finish(self) -> io::Result<()> {
+    fn finish(self, carried: Option<&Carried>, is_complete: bool) -> io::Result<()> {
         match self {
             Self::Gif(_) => Ok(()),
-            Self::Png(png) => png.finish(),
+            Self::Png(png) => png.finish(carried, is_complete),
         }
     }
 }
@@ -107,9 +108,10 @@ struct Apng<W: Write> {
 }
 
 impl<W: Write> Apng<W> {
-    fn new(out: W, size: [u32; 2], opaque: bool, frames: usize, text: &[(String, String)]) -> io::Result<Self> {
+    fn new(out: W, size: [u32; 2], opaque: bool, frames: usize, carried: Option<&Carried>) -> io::Result<Self> {
         let color_type = true_color_type(opaque);
-        let mut encoder = encoder(out, size, color_type, text)?;
+        let mut encoder = encoder(out, size, color_type);
+        text::before_pixels(&mut encoder, carried)?;
         encoder.set_deflate_compression(DeflateCompression::Level(LEVEL as u8));
         encoder.set_filter(Filter::Paeth);
         encoder.set_animated(frames as u32, 0).map_err(io_error)?;
@@ -126,12 +128,13 @@ impl<W: Write> Apng<W> {
         self.writer.write_image_data(&samples).map_err(io_error)
     }
 
-    fn finish(mut self) -> io::Result<()> {
+    fn finish(mut self, carried: Option<&Carried>, is_complete: bool) -> io::Result<()> {
         // The header promised a number of frames. Those that a timeout took change nothing.
         for _ in 0..self.frames_left {
             self.writer.set_frame_dimension(1, 1).map_err(io_error)?;
             self.writer.write_image_data(&self.corner).map_err(io_error)?;
         }
+        text::after_pixels(&mut self.writer, carried, is_complete)?;
         self.writer.finish().map_err(io_error)
     }
 }

@@ -65,10 +65,9 @@ impl MaskFile {
     /// The file, ready to commit.
     pub fn finish(mut self) -> Result<AtomicFile, Error> {
         if let Some(pieces) = &self.pieces {
-            let written = encoder(&mut self.file, self.size, ColorType::Grayscale, &[]).and_then(|header| {
-                let mut body = Body::new(header)?;
+            let written = Body::new(encoder(&mut self.file, self.size, ColorType::Grayscale)).and_then(|mut body| {
                 body.write(pieces)?;
-                body.finish()
+                body.finish(None, true)
             });
             written.map_err(Error::writing(self.file.path()))?;
         }

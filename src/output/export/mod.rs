@@ -18,6 +18,7 @@ mod png;
 mod svg;
 #[cfg(test)]
 mod tests;
+mod text;
 mod vector;
 
 use std::path::Path;
@@ -28,7 +29,8 @@ pub(crate) use self::format::Format;
 use self::mask::MaskFile;
 pub(crate) use self::mesh::write_mesh;
 use self::png::PngEncoder;
-pub(crate) use self::png::{encode_png, png_text};
+pub(crate) use self::png::encode_png;
+pub(crate) use self::text::{Carried, RECIPE_CHUNK, SCRIPT_CHUNK, is_own_png, png_text};
 use crate::output::render::{self, Error, Layout, Options, Report, Rows, Scene, View, timed};
 
 /// The files to write.
@@ -36,8 +38,8 @@ use crate::output::render::{self, Error, Layout, Options, Report, Rows, Scene, V
 pub(crate) struct Targets<'a> {
     pub picture: Option<&'a Path>,
     pub mask: Option<&'a Path>,
-    /// Keywords and texts for a PNG picture to carry.
-    pub text: &'a [(String, String)],
+    /// What a PNG picture carries.
+    pub carried: Option<&'a Carried>,
     /// The longest side of a vector drawing.
     pub millimetres: Option<f64>,
 }
@@ -61,12 +63,12 @@ pub(crate) fn write(scene: &Scene, options: &Options, targets: &Targets) -> Resu
         match format {
             Format::Png => {
                 let (size, opaque) = ([layout.grid.width, layout.grid.height], scene.view.background.is_opaque());
-                let mut encoder = PngEncoder::new(file, size, opaque, targets.text);
+                let mut encoder = PngEncoder::new(file, size, opaque, targets.carried);
                 let mut report = render::draw(scene, &layout, options, true, &mut |rows| {
                     encoder.push(rows.colors).map_err(Error::writing(path))?;
                     to_mask(rows)
                 })?;
-                timed(&mut report.seconds.write, || encoder.finish()).map_err(Error::writing(path))?;
+                timed(&mut report.seconds.write, || encoder.finish(report.complete)).map_err(Error::writing(path))?;
                 Ok(report)
             }
             Format::Gif => {

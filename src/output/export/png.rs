@@ -4,15 +4,13 @@
 //! So strips are indexed and kept, compressed, for as long as the colours fit in a palette. If a 257th turns up, they
 //! are turned into true colour, and from then on strips go straight to the file.
 
-use std::fs::File;
-use std::io::{self, BufReader, Write};
-use std::path::Path;
+use std::io::{self, Write};
 
 use png::{BitDepth, ColorType, Encoder, Writer, chunk};
 use rayon::prelude::*;
 
 use super::deflate::{Piece, Stream};
-use crate::base::limits::PNG_TEXT;
+use super::text::{self, Carried};
 use crate::output::render::{Color, Error, Picture};
 
 /// The rows that are compressed together.
@@ -25,7 +23,7 @@ const PAETH_FILTER: u8 = 4;
 pub(super) struct PngEncoder<'a, W: Write> {
     size: [u32; 2],
     opaque: bool,
-    text: &'a [(String, String)],
+    carried: Option<&'a Carried>,
     palette: Indexer,
     indexed: Vec<Piece>,
     /// The file, until the colour type is settled and `body` takes it.
@@ -35,8 +33,8 @@ pub(super) struct PngEncoder<'a, W: Write> {
 
 impl<'a, W: Write> PngEncoder<'a, W> {
     /// `opaque` promises that every colour will be.
-    pub fn new(out: W, size: [u32; 2], opaque: bool, text: &'a [(String, String)]) -> Self {
-        Self { size, opaque, text, palette: Indexer::new(), indexed: Vec::new(), out: Some(out), body: None }
+    pub fn new(out: W, size: [u32; 2], opaque: bool, carried: Option<&'a Carried>) -> Self {
+        Self { size, opaque, carried, palette: Indexer::new(), indexed: Vec::new(), out: Some(out), body: None }
     }
 
     pub fn push(&mut self, colors: &[Color]) -> io::Result<()> {
@@ -61,9 +59,11 @@ impl<'a, W: Write> PngEncoder<'a, W> {
         body.write(&true_color_pieces(colors, width, opaque))
     }
 
-    pub fn finish(mut self) -> io::Result<()> {
+    pub fn finish(mut self, is_complete: bool) -> io::Result<()> {
         self.start(ColorType::Indexed)?;
-        self.body.map_or(Ok(()), |mut body| body.write(&self.indexed).and_then(|()| body.finish()))
+        let Some(mut body) = self.body else { return Ok(()) };
+        body.write(&self.indexed)?;
+        body.finish(self.carried, is_complete)
     }
 
     /// Rows as indices into the palette, if it has room for their colours.
@@ -100,7 +100,8 @@ impl<'a, W: Write> PngEncoder<'a, W> {
     /// Writes the header, unless that is done.
     fn start(&mut self, color_type: ColorType) -> io::Result<()> {
         let Some(out) = self.out.take() else { return Ok(()) };
-        let mut encoder = encoder(out, self.size, color_type, self.text)?;
+        let mut encoder = encoder(out, self.size, color_type);
+        text::before_pixels(&mut encoder, self.carried)?;
         if color_type == ColorType::Indexed {
             let colors = &self.palette.colors;
             encoder.set_palette(colors.iter().flat_map(|color| &color.0[..3]).copied().collect::<Vec<_>>());
@@ -189,19 +190,11 @@ fn paeth(left: u8, up: u8, corner: u8) -> u8 {
 }
 
 /// The header of a PNG with 8-bit samples.
-pub(super) fn encoder<W: Write>(
-    out: W,
-    [width, height]: [u32; 2],
-    color_type: ColorType,
-    text: &[(String, String)],
-) -> io::Result<Encoder<'static, W>> {
+pub(super) fn encoder<W: Write>(out: W, [width, height]: [u32; 2], color_type: ColorType) -> Encoder<'static, W> {
     let mut encoder = Encoder::new(out, width, height);
     encoder.set_color(color_type);
     encoder.set_depth(BitDepth::Eight);
-    for (keyword, text) in text {
-        encoder.add_itxt_chunk(keyword.clone(), text.clone()).map_err(io_error)?;
-    }
-    Ok(encoder)
+    encoder
 }
 
 /// Keeps the kind of an I/O error, such as a full disk.
@@ -230,8 +223,10 @@ impl<W: Write> Body<W> {
             .map_err(io_error)
     }
 
-    pub fn finish(mut self) -> io::Result<()> {
-        self.writer.write_chunk(chunk::IDAT, &self.stream.end()).and_then(|()| self.writer.finish()).map_err(io_error)
+    pub fn finish(mut self, carried: Option<&Carried>, is_complete: bool) -> io::Result<()> {
+        self.writer.write_chunk(chunk::IDAT, &self.stream.end()).map_err(io_error)?;
+        text::after_pixels(&mut self.writer, carried, is_complete)?;
+        self.writer.finish().map_err(io_error)
     }
 }
 
@@ -240,31 +235,11 @@ pub(super) fn colors_of(picture: &Picture) -> Vec<Color> {
     picture.rgba.as_chunks().0.iter().map(|&rgba| Color(rgba)).collect()
 }
 
-/// The bytes of a PNG file of `picture`, which carries the keywords and texts in `text`.
-pub(crate) fn encode_png(picture: &Picture, text: &[(String, String)]) -> Result<Vec<u8>, Error> {
+/// The bytes of a PNG file of `picture`.
+pub(crate) fn encode_png(picture: &Picture) -> Result<Vec<u8>, Error> {
     let (colors, size) = (colors_of(picture), [picture.report.width, picture.report.height]);
     let mut bytes = Vec::new();
-    let mut encoder = PngEncoder::new(&mut bytes, size, colors.iter().all(|color| color.is_opaque()), text);
-    encoder.push(&colors).and_then(|()| encoder.finish()).map_err(Error::plain)?;
+    let mut encoder = PngEncoder::new(&mut bytes, size, colors.iter().all(|color| color.is_opaque()), None);
+    encoder.push(&colors).and_then(|()| encoder.finish(true)).map_err(Error::plain)?;
     Ok(bytes)
-}
-
-/// The keywords and texts that a PNG file carries before its pixels.
-pub(crate) fn png_text(path: &Path) -> Result<Vec<(String, String)>, Error> {
-    let unreadable =
-        |cause: &dyn ToString| Error::plain(format!("cannot read {}: {}", path.display(), cause.to_string()));
-    let file = File::open(path).map_err(|error| unreadable(&error))?;
-    let decoder = png::Decoder::new_with_limits(BufReader::new(file), png::Limits { bytes: 4 * PNG_TEXT });
-    let reader = decoder.read_info().map_err(|error| unreadable(&error))?;
-    let plain = reader.info().uncompressed_latin1_text.iter();
-    let mut texts: Vec<_> = plain.map(|chunk| (chunk.keyword.clone(), chunk.text.clone())).collect();
-    let mut room = PNG_TEXT;
-    for mut chunk in reader.info().utf8_text.iter().cloned() {
-        let text = chunk.decompress_text_with_limit(room).and_then(|()| chunk.get_text()).map_err(|_| {
-            unreadable(&format!("its text is damaged, or passes the limit on text in a PNG, {PNG_TEXT} bytes"))
-        })?;
-        room = room.saturating_sub(text.len());
-        texts.push((chunk.keyword, text));
-    }
-    Ok(texts)
 }

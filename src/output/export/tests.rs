@@ -58,13 +58,6 @@ fn a_png_is_indexed_while_the_colours_fit() {
 }
 
 #[test]
-fn a_png_carries_text() {
-    let text = [("frac:script".to_owned(), "show disk(π)\n".to_owned())];
-    let (_folder, path) = save(&scene([]), &sized(4), "a.png", Targets { text: &text, ..Targets::default() }).unwrap();
-    assert_eq!(png_text(&path).unwrap(), text);
-}
-
-#[test]
 fn masks_hold_the_classes() {
     let (scene, folder) = (scene([layer(disk(7).and(&x().less(&y())))]), TempDir::new().unwrap());
     let classes: Vec<u8> =

@@ -92,5 +92,5 @@ fn image(
     let quiet = Options { progress: None, ..options.clone() };
     let picture = render::picture_in(&alone, &Layout { grid: layout.grid.clone(), axes: None, stage: None }, &quiet)?;
     report.add(&Report { pixels: Default::default(), ..picture.report.clone() });
-    encode_png(&picture, &[])
+    encode_png(&picture)
 }

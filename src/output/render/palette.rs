@@ -96,6 +96,10 @@ impl Palette {
         Ok(Self { is_table: true, ..Self::from_colors(rows)? })
     }
 
+    pub fn colors(&self) -> &[Color] {
+        &self.colors
+    }
+
     /// The colour at `t`, from 0 to 1.
     pub fn at(&self, t: f32) -> Color {
         let last = self.colors.len() - 1;

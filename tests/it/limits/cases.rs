@@ -98,7 +98,7 @@ fn scripts_and_files() -> Vec<Case> {
             .file("a.map", "0 0 0\n".repeat(200_000)),
         // JSON spells each of these characters with six.
         says("PNG_TEXT", "use \"b.frac\"\nshow disk(1)", "limit on text in a PNG, 64 MiB")
-            .file("b.frac", format!("#{}", "\x01".repeat(11 << 20)))
+            .file("b.frac", format!("let s = \"{}\"", "\x01".repeat(11 << 20)))
             .render("--size 8"),
         chain,
         error("USE_DEPTH", "use \"b.frac\"", "used in a cycle").file("b.frac", "use \"a.frac\"".into()),

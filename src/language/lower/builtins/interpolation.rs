@@ -31,9 +31,25 @@ fn points(lowerer: &mut Lowerer, mut arguments: Arguments) -> Result<Value> {
     };
     let columns = columns.iter().map(&mut column).collect::<Result<Vec<_>>>()?;
     let name = path.string()?;
-    let table = read_table(&lowerer.read_file(name, path.span)?.bytes, &columns, mark).map_err(|error| {
-        Diagnostic::error(format!("`{}`: {error}", abbreviate(name))).at(arguments.span).help(error.help())
+    let mut part = String::from("points");
+    for column in &columns {
+        match column {
+            Column::Named(name) => {
+                lowerer.environment.files.provenance.keep_verbatim(name);
+                part += &format!(" \"{name}\"");
+            }
+            Column::At(index) => part += &format!(" {index}"),
+        }
+    }
+    part += mark.map_or("", |mark| if mark == DecimalMark::Comma { " with comma" } else { " with point" });
+    let mut length = 0;
+    let rows = lowerer.read_numbers(name, &part, path.span, |bytes| {
+        let table = read_table(bytes, &columns, mark).map_err(|error| {
+            Diagnostic::error(format!("`{}`: {error}", abbreviate(name))).at(arguments.span).help(error.help())
+        })?;
+        length = table.rows();
+        Ok(Value::table(table))
     })?;
-    lowerer.spend(table.rows(), arguments.span)?;
-    Ok(Value::table(table))
+    lowerer.spend(length, arguments.span)?;
+    Ok(rows)
 }

@@ -41,6 +41,7 @@ fn spell(lowerer: &mut Lowerer, part: &Operand, digits: usize) -> Result<String>
         return Err(error.help("put a formula in quotes, and use a short, fixed range for an index"));
     }
     let spelled = lowerer.answer(part, digits)?.to_string();
+    lowerer.environment.files.provenance.keep_verbatim(&spelled);
     lowerer.spend(STEPS_PER_CHARACTER * spelled.len(), part.span)?;
     match spelled.chars().find(|&character| !font::has(character)) {
         Some(missing) => {

@@ -8,6 +8,7 @@ use crate::base::diagnostic::{Diagnostic, Span, count};
 use crate::base::limits;
 use crate::graph::dag::{Node, Op, postorder_within};
 use crate::language::lower::Fault;
+use crate::language::lower::provenance::Needs;
 use crate::language::lower::values::{
     Closure, Context, Function, Named, Operand, Result, Value, depth_around, fit, spread,
 };
@@ -22,7 +23,7 @@ const STEPS_TO_REBUILD: usize = 4;
 const REMEMBERED_CALLS: usize = 1 << 17;
 
 /// By the function's address. Each entry holds its function, so that the address stays its own.
-type Results = FxHashMap<(usize, Vec<Node>), (Arc<Closure>, Value)>;
+type Results = FxHashMap<(usize, Vec<Node>), (Arc<Closure>, Value, Needs)>;
 
 /// The results of calls on numbers, so that functions which each call the one before twice do not take exponential time.
 #[derive(Default)]
@@ -154,14 +155,17 @@ impl Lowerer<'_> {
             _ => None,
         });
         let key = numbers.collect::<Option<Vec<_>>>().map(|numbers| (Arc::as_ptr(closure).addr(), numbers));
-        if let Some((_, known)) =
+        if let Some((_, known, needs)) =
             key.as_ref().and_then(|key| self.calls.results.get(key).or_else(|| self.calls.older.get(key)))
         {
+            self.needs.extend(needs.iter().cloned());
             return Ok(known.clone());
         }
         self.check_growth(span)?;
-        let unknowns = self.calls.unknowns;
+        let (unknowns, callers_needs) = (self.calls.unknowns, std::mem::take(&mut self.needs));
         let result = self.enter(closure, arguments.into_iter().map(|argument| argument.value));
+        let needs = std::mem::replace(&mut self.needs, callers_needs);
+        self.needs.extend(needs.iter().cloned());
         let value = result.map_err(|mut error| {
             if builtins::is_in_prelude(closure.lambda.body.span) {
                 error.labels.retain(|label| !builtins::is_in_prelude(label.span));
@@ -173,7 +177,7 @@ impl Lowerer<'_> {
             if 2 * self.calls.results.len() >= REMEMBERED_CALLS {
                 self.calls.older = std::mem::take(&mut self.calls.results);
             }
-            self.calls.results.insert(key, (closure.clone(), value.clone()));
+            self.calls.results.insert(key, (closure.clone(), value.clone(), needs));
         }
         Ok(value)
     }

@@ -79,7 +79,12 @@ impl Lowerer<'_> {
     /// Finds unknown names in an expression of which parts may never be lowered. Within a function or a loop, that
     /// has been done.
     fn check_names(&mut self, expression: &Expression) -> Result<()> {
-        if self.scope.is_top_level() { self.capture(&[], expression).map(drop) } else { Ok(()) }
+        // A name that is only checked adds no table to a picture, so one that is drawn again may lack its definition.
+        if !self.scope.is_top_level() || self.environment.files.provenance.has_gap {
+            return Ok(());
+        }
+        let needs = self.needs.clone();
+        self.capture(&[], expression).map(|_| self.needs = needs)
     }
 
     fn chain(&mut self, first: &Expression, links: &[Link<Operator>]) -> Result<Value> {

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use crate::base::diagnostic::{Diagnostic, Span, abbreviate, count, did_you_mean};
 use crate::language::lower::answers::Assumed;
+use crate::language::lower::provenance::Needs;
 use crate::language::lower::values::{Closure, Operand, Result, Value};
 use crate::language::lower::{Fault, Lowerer, builtins};
 use crate::syntax::ast::{Name, Pattern};
@@ -23,6 +24,7 @@ pub(crate) struct Binding {
     pub span: Span,
     /// The stated tails that the value may rest on, besides those in its nodes.
     assumed: Assumed,
+    needs: Needs,
     /// If it had an error, the sound definition of the same name that it hides.
     hidden: Option<Arc<Binding>>,
 }
@@ -30,7 +32,7 @@ pub(crate) struct Binding {
 impl Binding {
     /// A definition that had an error, or was not reached.
     pub fn failed(span: Span) -> Self {
-        Self { value: None, span, assumed: Assumed::new(), hidden: None }
+        Self { value: None, span, assumed: Assumed::new(), needs: Needs::new(), hidden: None }
     }
 
     pub fn last_sound(&self) -> Option<Self> {
@@ -71,7 +73,8 @@ impl Lowerer<'_> {
             return Ok(function.captured[name].clone());
         }
         match self.environment.globals.get(name) {
-            Some(Binding { value: Some(value), assumed, .. }) => {
+            Some(Binding { value: Some(value), assumed, needs, .. }) => {
+                self.needs.extend(needs.iter().cloned());
                 self.environment.tails.assumed.extend(assumed);
                 Ok(value.clone())
             }
@@ -85,8 +88,8 @@ impl Lowerer<'_> {
 
     /// Adds a definition to the script.
     pub fn define(&mut self, name: &Name, value: Value) {
-        let assumed = self.environment.tails.assumed.clone();
-        self.bind(name.text.clone(), Binding { value: Some(value), span: name.span, assumed, hidden: None });
+        let (assumed, needs) = (self.environment.tails.assumed.clone(), self.needs.clone());
+        self.bind(name.text.clone(), Binding { value: Some(value), span: name.span, assumed, needs, hidden: None });
     }
 
     pub fn bind(&mut self, name: Arc<str>, mut binding: Binding) {

@@ -4,6 +4,7 @@
 //! error that only follows from such a name is not reported.
 //!
 //! When time runs out in the script of a picture, the statements that place it still run, so that there is one to write.
+//! An assertion that is then left unchecked is an error.
 
 mod assertion;
 mod modules;
@@ -68,14 +69,18 @@ impl Lowerer<'_> {
                 _ => lowerer.statement(statement),
             };
             let is_for_picture = self.overrides.is_for_picture;
+            self.needs.clear();
             let result = match statement.kind {
-                StatementKind::View(_) | StatementKind::Param { .. } if is_for_picture => work(self),
+                StatementKind::View(_) | StatementKind::Param { .. } | StatementKind::Use { .. } if is_for_picture => {
+                    work(self)
+                }
                 _ if self.environment.is_cut_short => Err(self.interrupted()),
                 _ => self.in_time(work),
             };
             match result {
                 Ok(()) => {}
                 Err(_) if is_for_picture && self.cancel.is_timed_out() => self.cut_short(statement),
+                Err(_) if self.lacks_numbers() => self.skip(statement),
                 Err(error) => self.report(error.or_at(statement.span), &statements[index..]),
             }
             if self.is_stopped() {
@@ -88,9 +93,33 @@ impl Lowerer<'_> {
     fn cut_short(&mut self, statement: &Statement) {
         self.fault = None;
         self.leave_undefined(statement);
-        if !std::mem::replace(&mut self.environment.is_cut_short, true) {
+        if let StatementKind::Assert(_) = statement.kind {
+            self.fault = Some(Fault::Fatal);
+            let error = Diagnostic::error("the timeout ran out before this assertion was checked");
+            self.diagnostics.push(error.at(statement.span).help("allow more time"));
+        } else if !std::mem::replace(&mut self.environment.is_cut_short, true) {
             let warning = Diagnostic::warning("the timeout ended the script, so no pixel is proved to be outside");
-            self.diagnostics.push(warning.label(statement.span, "from here on, nothing was computed or checked"));
+            self.diagnostics.push(warning.label(statement.span, "from here on, nothing was computed"));
+        }
+    }
+
+    /// Whether the error on its way up comes of numbers that a picture had no need to carry.
+    fn lacks_numbers(&self) -> bool {
+        let has_gap = self.environment.files.provenance.has_gap;
+        has_gap && matches!(self.fault, Some(Fault::Consequence)) && !self.has_failed()
+    }
+
+    fn skip(&mut self, statement: &Statement) {
+        const LACK: &str = "numbers that the picture does not carry";
+        self.fault = None;
+        self.leave_undefined(statement);
+        match statement.kind {
+            // It is an error only once the layers are drawn, since `--shape` may replace them.
+            StatementKind::Show { .. } => self.environment.files.provenance.lost_layer = Some(statement.span),
+            StatementKind::View(_) => {
+                self.diagnostics.push(Diagnostic::error(format!("this view needs {LACK}")).at(statement.span));
+            }
+            _ => self.warn(Diagnostic::note(format!("this is skipped, as it needs {LACK}")).at(statement.span)),
         }
     }
 
@@ -151,7 +180,9 @@ impl Lowerer<'_> {
             StatementKind::Use { path, span } => self.use_file(path, *span),
             StatementKind::Print(expressions) => self.print(expressions),
             StatementKind::Assert(condition) => self.assert(condition),
-            StatementKind::View(settings) => self.view(settings),
+            StatementKind::View(settings) => {
+                self.view(settings).map(|()| self.environment.files.provenance.view.append(&mut self.needs))
+            }
             StatementKind::Show { shape, options } => {
                 let (shape, options) = (self.operand(shape)?, self.named(options)?);
                 self.show(&shape, options)

@@ -1,14 +1,13 @@
 //! `use`: running another script for its definitions.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use rustc_hash::FxHashMap;
 
 use super::Role;
-use crate::base::diagnostic::{Diagnostic, Source, Span, abbreviate};
+use crate::base::diagnostic::{Diagnostic, Span, abbreviate};
 use crate::base::limits;
 use crate::language::lower::expressions::Globals;
-use crate::language::lower::files::{File, decode_script};
 use crate::language::lower::values::Result;
 use crate::language::lower::{Fault, Lowerer};
 
@@ -31,16 +30,13 @@ impl Lowerer<'_> {
     }
 
     fn module(&mut self, written: &str, span: Span) -> Result<Globals> {
-        let File { path, bytes, key } = self.read_file(written, span)?;
-        let is_sealed = self.environment.files.is_sealed;
-        let canonical =
-            |path: &Path| path.canonicalize().ok().filter(|_| !is_sealed).unwrap_or_else(|| path.to_owned());
-        let identity = canonical(&path);
+        let (source, identity) = self.read_script(written, span)?;
         if let Some(definitions) = self.modules.finished.get(&identity) {
             return Ok(definitions.clone());
         }
         let outer = self.modules.open.len();
-        let user = self.environment.sources.get(span.file).path.as_deref().map(canonical);
+        let user =
+            self.environment.sources.get(span.file).path.as_deref().map(|path| self.environment.files.identity(path));
         if self.modules.open.iter().chain(&user).any(|open| *open == identity) {
             return Err(Diagnostic::error(format!("`{}` is used in a cycle", abbreviate(written)))
                 .label(span, "this leads back to a file that is still being read")
@@ -52,10 +48,8 @@ impl Lowerer<'_> {
                 .at(span)
                 .help("use the files from the main script, one after another"));
         }
-        let name = path.display().to_string();
-        let text = decode_script(&name, &bytes)?;
-        let file = self.environment.sources.add(Source { name, path: Some(path), text });
-        self.environment.files.keys.insert(file, key);
+        let file = self.environment.sources.add(source);
+        self.environment.files.provenance.scripts.insert(file, identity.clone());
 
         let (globals, earlier) = (std::mem::take(&mut self.environment.globals), self.diagnostics.len());
         self.modules.open.push(user.unwrap_or_default());

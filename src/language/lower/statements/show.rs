@@ -4,6 +4,7 @@ use crate::base::diagnostic::{Diagnostic, abbreviate};
 use crate::base::limits;
 use crate::graph::dag::Node;
 use crate::language::import;
+use crate::language::lower::provenance::file_name;
 use crate::language::lower::values::{
     Context, Function, Named, Operand, Result, SHOW_OPTIONS, Shown, Value, unknown_option,
 };
@@ -48,7 +49,9 @@ impl Lowerer<'_> {
             Some(layers) => layers,
             None => vec![Shown::certified(self.drawable(shape)?)],
         };
-        let name = Some(self.quote(shape.span));
+        // Drawings and meshes carry the name.
+        let (source, provenance) = (self.environment.sources.text(shape.span), &self.environment.files.provenance);
+        let name = Some(abbreviate(&provenance.without_folders(source, |path| file_name(path).to_owned())));
         for shown in layers.iter_mut().filter(|shown| shown.layer.name.is_none()) {
             shown.layer.name.clone_from(&name);
         }
@@ -69,6 +72,7 @@ impl Lowerer<'_> {
         }
         self.environment.view.has_shown_space |= layers.iter().any(|shown| shown.shape.dimension() > 2);
         self.environment.shown.extend(layers);
+        self.environment.files.provenance.layers.append(&mut self.needs);
         Ok(())
     }
 
@@ -169,7 +173,16 @@ impl Lowerer<'_> {
         let locate = |error: render::Error| Diagnostic::from(error).at(operand.span);
         match &operand.value {
             Value::String(path) if path.contains('.') => {
-                import::palette::read(&abbreviate(path), &self.read_file(path, operand.span)?.bytes).map_err(locate)
+                let rows = self.read_numbers(path, "palette", operand.span, |bytes| {
+                    let palette = import::palette::read(&abbreviate(path), bytes).map_err(locate)?;
+                    let row = |color: &Color| Value::point(color.0[..3].iter().map(|&part| Node::integer(part.into())));
+                    Value::list(palette.colors().iter().map(row).collect())
+                })?;
+                let channels =
+                    rows.nodes().into_iter().filter_map(|node| node.as_constant()?.to_i64()?.try_into().ok());
+                let channels: Vec<u8> = channels.collect();
+                let colors = channels.as_chunks().0.iter().map(|&[red, green, blue]| Color::rgb(red, green, blue));
+                Palette::from_table(colors.collect()).map_err(locate)
             }
             Value::String(name) => Palette::named(name).map_err(locate),
             Value::List(_) => {
