@@ -139,6 +139,7 @@ fn dates_never_pass_for_numbers() {
     ] {
         assert!(read(text).contains("seems to be a date"), "{text}: {}", read(text));
     }
+    assert_eq!(read("period,v\n1/440,1\n1/220,2"), "1/440 1, 1/220 2");
     assert_eq!(read("t,v\n1/3,1\n2/3,2"), "1/3 1, 2/3 2");
     assert_eq!(read("t,v\n0,1\n1/2000,2\n1/1000,3"), "0 1, 1/2000 2, 1/1000 3");
     assert_eq!(read("year,v\n2024.25,1.2000\n2024.50,2.2000"), "8097/4 6/5, 4049/2 11/5");

@@ -83,7 +83,9 @@ pub(super) fn are_disguised_dates<'a>(name: &str, cells: impl ExactSizeIterator<
     };
     let slashed = cells.clone().filter_map(|cell| cell.split_once('/'));
     if slashed.clone().next().is_some() {
-        return is_announced || 2 * slashed.filter(|&parts| has_year(parts)).count() > cells.len();
+        let has_day = |(first, second): (&str, &str)| is_within(first, 53) && is_within(second, 99);
+        let dates = slashed.filter(|&parts| has_year(parts) || is_announced && has_day(parts)).count();
+        return 2 * dates > cells.len() || is_announced && dates > 0;
     }
     // `1.2024`, `2024.01` and `15.01` are fair decimals, so they need a name or a leading zero against them.
     let is_dotted = |cell: &str| match cell.split_once('.') {
