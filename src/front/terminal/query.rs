@@ -73,11 +73,8 @@ fn exchange(terminal: &mut File) -> io::Result<Option<String>> {
     }
     terminal.write_all(QUESTION)?;
     let (mut answer, mut byte) = (String::new(), [0]);
-    while !(answer.ends_with('c') && answer.contains("\x1b[?"))
-        && !answer.ends_with(CONTROL_C)
-        && answer.len() < LONGEST_ANSWER
-        && terminal.read(&mut byte)? == 1
-    {
+    let is_over = |answer: &str| answer.ends_with('c') && answer.contains("\x1b[?") || answer.ends_with(CONTROL_C);
+    while !is_over(&answer) && answer.len() < LONGEST_ANSWER && terminal.read(&mut byte)? == 1 {
         answer.push(byte[0].into());
     }
     // A terminal that does not know the first question may have printed it.

@@ -170,7 +170,7 @@ impl Lowerer<'_> {
     fn index(&mut self, list: &Expression, index: &Expression) -> Result<Value> {
         let (list, index) = (self.operand(list)?, self.operand(index)?);
         let Some(items) = list.value.as_sequence() else { return Err(list.mismatch("a list or a tuple")) };
-        if items.len() == 0 {
+        if items.is_empty() {
             return Err(Diagnostic::error("an empty list has no items")
                 .at(list.span)
                 .help("check its length first, with `len`"));

@@ -67,6 +67,10 @@ impl Items {
         }
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
     pub fn item(&self, index: usize) -> Value {
         match &self.values {
             Store::Values(values) => values[index].clone(),
