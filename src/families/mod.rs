@@ -6,3 +6,4 @@ pub(crate) mod ifs;
 pub(crate) mod interpolation;
 pub(crate) mod lettering;
 pub(crate) mod polygon;
+pub(crate) mod sample;

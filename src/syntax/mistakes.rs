@@ -19,11 +19,8 @@ pub(super) fn too_deep(span: Span) -> Diagnostic {
 
 /// The error for two factors side by side.
 pub(crate) fn missing_times(span: Span, left: &str, right: &str) -> Diagnostic {
-    Diagnostic::error("a product needs `*`").at(span).help(format!(
-        "write `{} * {}`",
-        abbreviate(left),
-        abbreviate(right)
-    ))
+    let (left, right) = (abbreviate(left), abbreviate(right));
+    Diagnostic::error("a product needs `*`").at(span).help(format!("write `{left} * {right}`"))
 }
 
 /// Refuses deep brackets before the parser recurses into them, and an open string before it runs past its line.

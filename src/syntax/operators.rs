@@ -19,7 +19,7 @@ pub(super) enum Item<'a> {
 
 /// From loosest to tightest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Level {
+enum Precedence {
     Or,
     And,
     Comparison,
@@ -37,11 +37,11 @@ enum Infix {
     Power,
 }
 
-fn infix(sign: &str) -> (Level, Infix) {
-    let comparison = |relation| (Level::Comparison, Infix::Comparison(relation));
+fn infix(sign: &str) -> (Precedence, Infix) {
+    let comparison = |relation| (Precedence::Comparison, Infix::Comparison(relation));
     match plain_sign(sign) {
-        "|" => (Level::Or, Infix::Chain(Operator::Or)),
-        "&" => (Level::And, Infix::Chain(Operator::And)),
+        "|" => (Precedence::Or, Infix::Chain(Operator::Or)),
+        "&" => (Precedence::And, Infix::Chain(Operator::And)),
         "<" => comparison(Relation::Less),
         "<=" => comparison(Relation::LessOrEqual),
         ">" => comparison(Relation::Greater),
@@ -49,12 +49,12 @@ fn infix(sign: &str) -> (Level, Infix) {
         "==" => comparison(Relation::Equal),
         "!=" => comparison(Relation::NotEqual),
         "in" => comparison(Relation::In),
-        ".." => (Level::Range, Infix::Range),
-        "+" => (Level::Sum, Infix::Chain(Operator::Add)),
-        "-" => (Level::Sum, Infix::Chain(Operator::Subtract)),
-        "*" => (Level::Product, Infix::Chain(Operator::Multiply)),
-        "/" => (Level::Product, Infix::Chain(Operator::Divide)),
-        _ => (Level::Power, Infix::Power),
+        ".." => (Precedence::Range, Infix::Range),
+        "+" => (Precedence::Sum, Infix::Chain(Operator::Add)),
+        "-" => (Precedence::Sum, Infix::Chain(Operator::Subtract)),
+        "*" => (Precedence::Product, Infix::Chain(Operator::Multiply)),
+        "/" => (Precedence::Product, Infix::Chain(Operator::Divide)),
+        _ => (Precedence::Power, Infix::Power),
     }
 }
 
@@ -72,7 +72,7 @@ struct Grouper<'a> {
 
 impl Grouper<'_> {
     /// An operand with all the following operators that bind tighter than `floor`.
-    fn climb(&mut self, floor: Option<Level>) -> Result<Expression> {
+    fn climb(&mut self, floor: Option<Precedence>) -> Result<Expression> {
         let mut left = self.operand()?;
         let mut last_level = None;
         while let Some(&Item::Infix(sign, span)) = self.items.peek() {
@@ -82,7 +82,7 @@ impl Grouper<'_> {
             }
             self.items.next();
             let operand = match infix {
-                Infix::Power => self.nested(Level::Product, span)?,
+                Infix::Power => self.nested(Precedence::Product, span)?,
                 _ => self.climb(Some(level))?,
             };
             let whole = left.span.to(operand.span);
@@ -124,7 +124,7 @@ impl Grouper<'_> {
             Some(Item::Prefix(sign, span)) => (plain_sign(sign), span),
             _ => unreachable!("the grammar puts an operand after each operator"),
         };
-        let operand = self.nested(if sign == "!" { Level::And } else { Level::Product }, span)?;
+        let operand = self.nested(if sign == "!" { Precedence::And } else { Precedence::Product }, span)?;
         let span = span.to(operand.span);
         let kind = match sign {
             "!" => ExpressionKind::Not(Box::new(operand)),
@@ -134,7 +134,7 @@ impl Grouper<'_> {
         Ok(Expression { kind, span })
     }
 
-    fn nested(&mut self, floor: Level, span: Span) -> Result<Expression> {
+    fn nested(&mut self, floor: Precedence, span: Span) -> Result<Expression> {
         if self.depth >= limits::NESTING {
             return Err(too_deep(span));
         }

@@ -32,7 +32,7 @@ pub(super) struct Tree {
 
 /// A cell of the cover that may hold a nearest point.
 #[derive(Clone, Copy)]
-struct Piece {
+struct NearCell {
     cell: Corners,
     /// Its branch, among those that the walk has entered.
     parent: u32,
@@ -53,11 +53,11 @@ impl Branch {
 }
 
 /// One descent, towards the nearest points of a region.
-struct Walk {
+struct NearWalk {
     region: Corners,
     size: f64,
     entered: Vec<Arc<Branch>>,
-    pieces: Vec<Piece>,
+    pieces: Vec<NearCell>,
     /// Holds the nearest proved point so far. Finer cells may fail to prove it again.
     anchor: Option<Corners>,
 }
@@ -84,7 +84,8 @@ impl Tree {
 
     /// The cells that hold the nearest point to every point of a region, split until they are no larger than `size`.
     pub fn front(&self, region: &[Interval], size: f64) -> Front {
-        let mut walk = Walk { region: corners(region), size, entered: Vec::new(), pieces: Vec::new(), anchor: None };
+        let mut walk =
+            NearWalk { region: corners(region), size, entered: Vec::new(), pieces: Vec::new(), anchor: None };
         walk.enter(self.root.clone(), None);
         let (mut splits, mut hoped) = (0, None);
         while let Some(nearest) = walk.nearest(|_| true) {
@@ -105,14 +106,14 @@ impl Tree {
                 walk.pieces.append(&mut due);
                 break;
             }
-            for Piece { parent, layer, index, .. } in due {
+            for NearCell { parent, layer, index, .. } in due {
                 walk.enter(self.child(&walk.entered[parent as usize], layer.into(), index.into()), proof.as_ref());
             }
         }
         if let Some(piece) = hoped.filter(|piece| !piece.is_inhabited && !walk.is_anchored_near(piece)) {
             walk.offer(self.exact_point(&walk, &piece));
         }
-        let place = |piece: &Piece| if piece.is_inside { piece.cell } else { swapped(&piece.cell) };
+        let place = |piece: &NearCell| if piece.is_inside { piece.cell } else { swapped(&piece.cell) };
         let proved = walk.pieces.iter().filter(|piece| piece.is_inhabited).map(place);
         Front {
             proved: proved.chain(walk.anchor.as_ref().map(swapped)).collect(),
@@ -122,7 +123,7 @@ impl Tree {
     }
 
     /// The lanes prove no point of some sets without interior, so the nearest piece is searched for an exact one.
-    fn exact_point(&self, walk: &Walk, piece: &Piece) -> Option<Corners> {
+    fn exact_point(&self, walk: &NearWalk, piece: &NearCell) -> Option<Corners> {
         let branch = self.child(&walk.entered[piece.parent as usize], piece.layer.into(), piece.index.into());
         if let Some(known) = branch.point.get() {
             return *known;
@@ -132,9 +133,9 @@ impl Tree {
     }
 }
 
-impl Walk {
+impl NearWalk {
     /// A box that holds a point of the piece, if that has any.
-    fn place(&self, piece: &Piece) -> Corners {
+    fn place(&self, piece: &NearCell) -> Corners {
         let nearest = |axis: usize| {
             let middle = Interval::new(self.region[axis][0], self.region[axis][1]).mid();
             [middle.max(piece.cell[axis][0]).min(piece.cell[axis][1]); 2]
@@ -147,7 +148,7 @@ impl Walk {
         total_gap(&self.region, &swapped(place))
     }
 
-    fn nearest(&self, counts: impl Fn(&Piece) -> bool) -> Option<Piece> {
+    fn nearest(&self, counts: impl Fn(&NearCell) -> bool) -> Option<NearCell> {
         let reaches =
             self.pieces.iter().filter(|piece| counts(piece)).map(|piece| (self.reach(&self.place(piece)), piece));
         reaches.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, piece)| *piece)
@@ -157,7 +158,7 @@ impl Walk {
         self.anchor = self.anchor.into_iter().chain(place).min_by(|a, b| self.reach(a).total_cmp(&self.reach(b)));
     }
 
-    fn is_anchored_near(&self, piece: &Piece) -> bool {
+    fn is_anchored_near(&self, piece: &NearCell) -> bool {
         let slack = 2.0 * (piece.cell[0][1] - piece.cell[0][0]).max(self.size);
         self.anchor.is_some_and(|anchor| self.reach(&anchor).sqrt() <= self.reach(&piece.cell).sqrt() + slack)
     }
@@ -172,7 +173,7 @@ impl Walk {
                 if !proof.is_some_and(|proof| proof.beats(&cell)) {
                     let (is_inhabited, is_inside) = (cells.inhabited >> index & 1 == 1, cells.inside >> index & 1 == 1);
                     let (layer, index, is_coarse) = (layer as u8, index as u8, !is_last && !is_inside);
-                    self.pieces.push(Piece { cell, parent, layer, index, is_inhabited, is_inside, is_coarse });
+                    self.pieces.push(NearCell { cell, parent, layer, index, is_inhabited, is_inside, is_coarse });
                 }
             }
         }

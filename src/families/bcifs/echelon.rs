@@ -16,12 +16,12 @@ use crate::math::num::Rational;
 #[derive(Clone)]
 pub(super) struct Echelon {
     /// For each unknown, its value in earlier ones, unless it is free.
-    rows: Vec<Option<Arc<Row>>>,
+    rows: Vec<Option<Arc<PivotRow>>>,
     budget: Budget,
     cancel: Cancel,
 }
 
-struct Row {
+struct PivotRow {
     value: Linear,
     source: Option<Source>,
     /// The unknowns whose rows went into this one.
@@ -73,7 +73,7 @@ impl Echelon {
             let Some(row) = &self.rows[unknown] else {
                 let mut value = Linear::default();
                 value.add_multiple(&equation, &(Rational::from(-1) / coefficient));
-                self.rows[unknown] = Some(Arc::new(Row { value, source, parents }));
+                self.rows[unknown] = Some(Arc::new(PivotRow { value, source, parents }));
                 return Ok(None);
             };
             if !self.budget.spend(1 + row.value.cost()) {

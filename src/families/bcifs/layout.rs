@@ -1,7 +1,7 @@
 //! The splines that a cell could be: curves, grids, triangles and solids with its number of control points.
 
 use super::Draft;
-use super::spline::{self, Part};
+use super::spline::{self, SplinePart};
 use crate::graph::dag::Node;
 use crate::math::geometry::Matrix;
 
@@ -9,16 +9,16 @@ use crate::math::geometry::Matrix;
 const LONGEST_CURVE: usize = 24;
 
 /// A cell read as a tensor product of splines.
-pub(super) struct Layout {
+pub(super) struct SplineLayout {
     /// The parts to choose from for each factor.
-    factors: Vec<Vec<Part>>,
+    factors: Vec<Vec<SplinePart>>,
     /// For each control point of the cell, its number in the product, where the first factor's runs fastest.
     labels: Vec<usize>,
 }
 
-impl Layout {
+impl SplineLayout {
     /// Each way to pick a part of every factor.
-    pub fn choices(&self) -> Vec<Vec<&Part>> {
+    pub fn choices(&self) -> Vec<Vec<&SplinePart>> {
         self.factors.iter().fold(vec![Vec::new()], |earlier, parts| {
             parts.iter().flat_map(|part| earlier.iter().map(move |choice| [&choice[..], &[part]].concat())).collect()
         })
@@ -27,10 +27,10 @@ impl Layout {
     /// The entries of the chosen parts whose product is an entry of the cell's operator.
     pub fn entries<'a>(
         &self,
-        choice: &[&'a Part],
+        choice: &[&'a SplinePart],
         row: usize,
         column: usize,
-    ) -> impl Iterator<Item = (&'a Part, (usize, usize))> {
+    ) -> impl Iterator<Item = (&'a SplinePart, (usize, usize))> {
         choice.iter().scan((self.labels[row], self.labels[column]), |(row, column), &part| {
             let size = part.matrix.rows();
             let at = (*row % size, *column % size);
@@ -42,7 +42,7 @@ impl Layout {
 
 impl Draft {
     /// The ways to read a cell with so many `splits`, the likeliest first.
-    pub(super) fn layouts(&self, cell: usize, splits: usize) -> Vec<Layout> {
+    pub(super) fn layouts(&self, cell: usize, splits: usize) -> Vec<SplineLayout> {
         let size = self.cells[cell].dimension;
         let sides = self.bounds.iter().filter(|bound| bound.from == cell);
         let mut cuts: Vec<usize> =
@@ -63,9 +63,9 @@ impl Draft {
         let divisors = |size: usize| (2..size).filter(move |&divisor| size.is_multiple_of(divisor));
 
         let mut layouts = Vec::new();
-        let mut add = |factors: Vec<Vec<Part>>, rim: Option<Vec<usize>>| {
-            layouts.extend(rim.map(|labels| Layout { factors: factors.clone(), labels }));
-            layouts.push(Layout { factors, labels: (0..size).collect() });
+        let mut add = |factors: Vec<Vec<SplinePart>>, rim: Option<Vec<usize>>| {
+            layouts.extend(rim.map(|labels| SplineLayout { factors: factors.clone(), labels }));
+            layouts.push(SplineLayout { factors, labels: (0..size).collect() });
         };
         if cuts.is_empty() && size <= LONGEST_CURVE {
             add(vec![curve(size, 1)], self.labels_from_ends(cell));

@@ -5,9 +5,9 @@
 //! about its neighbours, and so on. The kind that fits best wins. Edges go before faces, whose sides they then fix.
 
 use super::echelon::Echelon;
-use super::layout::Layout;
+use super::layout::SplineLayout;
 use super::linear::{Linear, Term};
-use super::spline::Part;
+use super::spline::SplinePart;
 use super::{Draft, Error, Model, Split};
 use crate::math::num::Rational;
 
@@ -20,7 +20,7 @@ const MOST_WORK: usize = 500_000;
 
 /// The constraints with some operators settled, and the values that were wanted for those.
 #[derive(Clone)]
-struct Plan {
+struct Settlement {
     echelon: Echelon,
     wanted: Vec<Option<Rational>>,
 }
@@ -42,7 +42,7 @@ impl Model {
 
     fn plan(&self) -> Result<Vec<Rational>, Error> {
         let draft = &self.draft;
-        let mut plan = Plan { echelon: self.echelon.clone(), wanted: vec![None; draft.unknowns()] };
+        let mut plan = Settlement { echelon: self.echelon.clone(), wanted: vec![None; draft.unknowns()] };
         let mut cells: Vec<usize> = (0..draft.cells.len()).collect();
         cells.sort_by_key(|&cell| draft.cells[cell].dimension);
         for cell in cells {
@@ -72,9 +72,15 @@ impl Model {
     }
 }
 
-impl Plan {
+impl Settlement {
     /// The plan with `splits` settled as parts of `layout`, and how far they miss the constraints, if less than `limit`.
-    fn fit(&self, draft: &Draft, splits: &[&Split], layout: &Layout, limit: f64) -> Result<Option<(f64, Self)>, Error> {
+    fn fit(
+        &self,
+        draft: &Draft,
+        splits: &[&Split],
+        layout: &SplineLayout,
+        limit: f64,
+    ) -> Result<Option<(f64, Self)>, Error> {
         let (mut plan, mut pending, mut misfit) = (self.clone(), splits.to_vec(), 0.0);
         let mut taken: Vec<Vec<[usize; 2]>> = Vec::new();
         let choices = layout.choices();
@@ -87,8 +93,8 @@ impl Plan {
             let position = (0..pending.len()).rev().max_by_key(|&position| facts(pending[position]).len()).unwrap_or(0);
             let split = pending.remove(position);
             let facts = facts(split);
-            let regions = |choice: &[&Part]| choice.iter().map(|part| part.region).collect::<Vec<_>>();
-            let cost = |choice: &[&Part]| {
+            let regions = |choice: &[&SplinePart]| choice.iter().map(|part| part.region).collect::<Vec<_>>();
+            let cost = |choice: &[&SplinePart]| {
                 let estimate = |row, column| {
                     layout.entries(choice, row, column).map(|(part, at)| part.estimate[at]).product::<f64>()
                 };

@@ -41,7 +41,7 @@ pub(crate) struct Solution {
 }
 
 /// The solutions that are left once the given entries are in.
-struct Search<'a> {
+struct Solutions<'a> {
     model: &'a Arc<Model>,
     general: Vec<Linear>,
     irrationals: Irrationals,
@@ -50,7 +50,7 @@ struct Search<'a> {
 
 impl Model {
     pub fn solve(self: &Arc<Self>, choices: &Choices) -> Result<Solution, Error> {
-        let search = Search::new(self, choices)?;
+        let search = Solutions::new(self, choices)?;
         let target = self.smooth()?;
         let estimates = estimates(target);
         let miss = estimates.iter().zip(search.family.entries(&estimates)).map(|(wanted, got)| wanted - got).collect();
@@ -60,7 +60,7 @@ impl Model {
     }
 }
 
-impl<'a> Search<'a> {
+impl<'a> Solutions<'a> {
     fn new(model: &'a Arc<Model>, choices: &Choices) -> Result<Self, Error> {
         let draft = &model.draft;
         let (mut irrationals, mut equations) = (draft.irrationals.clone(), Vec::new());

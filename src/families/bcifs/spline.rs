@@ -7,14 +7,14 @@ use crate::math::num::Rational;
 
 /// One way to cut a part from a spline.
 #[derive(Clone)]
-pub(super) struct Part {
+pub(super) struct SplinePart {
     /// Parts that differ only in orientation or in the kind of spline have the same region.
     pub region: [usize; 2],
     pub matrix: Matrix<Rational>,
     pub estimate: Matrix<f64>,
 }
 
-impl Part {
+impl SplinePart {
     fn new(region: [usize; 2], matrix: Matrix<Rational>) -> Self {
         Self { region, estimate: matrix.map(Rational::to_f64), matrix }
     }
@@ -22,19 +22,23 @@ impl Part {
 
 /// The parts of a curve with `size` control points that is cut into `count`: Bézier, then uniform B-spline, then each
 /// of those reversed.
-pub(super) fn curve_parts(size: usize, count: usize) -> Vec<Part> {
+pub(super) fn curve_parts(size: usize, count: usize) -> Vec<SplinePart> {
     let corner = |step: usize| vec![count - step, step];
     let bezier = (0..count).map(|piece| (piece, bezier(size - 1, count, &[corner(piece), corner(piece + 1)])));
     let uniform = uniform(size, count).into_iter().enumerate();
-    let forward: Vec<Part> = bezier.chain(uniform).map(|(piece, matrix)| Part::new([count, piece], matrix)).collect();
-    let reverse = |part: &Part| {
-        Part::new(part.region, Matrix::from_fn(size, size, |row, column| part.matrix[(row, size - 1 - column)].clone()))
+    let forward: Vec<SplinePart> =
+        bezier.chain(uniform).map(|(piece, matrix)| SplinePart::new([count, piece], matrix)).collect();
+    let reverse = |part: &SplinePart| {
+        SplinePart::new(
+            part.region,
+            Matrix::from_fn(size, size, |row, column| part.matrix[(row, size - 1 - column)].clone()),
+        )
     };
     forward.iter().cloned().chain(forward.iter().map(reverse)).collect()
 }
 
 /// The parts of a Bézier triangle whose sides are cut into `count`, in every orientation. The upright ones come first.
-pub(super) fn triangle_parts(degree: usize, count: usize) -> Vec<Part> {
+pub(super) fn triangle_parts(degree: usize, count: usize) -> Vec<SplinePart> {
     let step = |point: &[usize], raise: &dyn Fn(usize) -> bool| {
         (0..3).map(|axis| point[axis] + usize::from(raise(axis))).collect()
     };
@@ -46,20 +50,23 @@ pub(super) fn triangle_parts(degree: usize, count: usize) -> Vec<Part> {
     let mut parts = Vec::new();
     for order in [[0, 1, 2], [1, 2, 0], [2, 0, 1], [0, 2, 1], [2, 1, 0], [1, 0, 2]] {
         for (piece, corners) in triangles.iter().enumerate() {
-            parts.push(Part::new([count, piece], bezier(degree, count, &order.map(|corner| corners[corner].clone()))));
+            parts.push(SplinePart::new(
+                [count, piece],
+                bezier(degree, count, &order.map(|corner| corners[corner].clone())),
+            ));
         }
     }
     parts
 }
 
 /// The halves of a simplex at each of its `size` corners.
-pub(super) fn corner_parts(size: usize) -> Vec<Part> {
+pub(super) fn corner_parts(size: usize) -> Vec<SplinePart> {
     let halve = |corner| {
         Matrix::from_fn(size, size, |row, column| {
             Rational::ratio(i64::from(row == column) + i64::from(row == corner), 2)
         })
     };
-    (0..size).map(|corner| Part::new([2, corner], halve(corner))).collect()
+    (0..size).map(|corner| SplinePart::new([2, corner], halve(corner))).collect()
 }
 
 /// The control points of a Bézier simplex: the ways to share `degree` among its corners, the first corner's first.

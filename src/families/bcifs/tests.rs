@@ -114,7 +114,7 @@ fn solutions_satisfy_every_constraint_exactly() {
 #[test]
 fn splines_subdivide_as_the_textbooks_say() {
     let quarters =
-        |part: &spline::Part| part.estimate.entries().iter().map(|entry| (4.0 * entry) as u8).collect::<Vec<_>>();
+        |part: &spline::SplinePart| part.estimate.entries().iter().map(|entry| (4.0 * entry) as u8).collect::<Vec<_>>();
     let parts = spline::curve_parts(3, 2);
     assert_eq!(quarters(&parts[0]), [4, 2, 1, 0, 2, 2, 0, 0, 1]);
     assert_eq!(quarters(&parts[2]), [3, 1, 0, 1, 3, 3, 0, 0, 1]);

@@ -18,7 +18,7 @@ use crate::math::num::{Binary, Decoration, Rational, Unary};
 /// The powers of the unknowns, without trailing zeros. The first two are x and y.
 type Powers = SmallVec<[u32; 4]>;
 /// A sum of monomials, of which none is zero.
-type Sum = BTreeMap<Powers, Rational>;
+type Monomials = BTreeMap<Powers, Rational>;
 
 /// The coefficients from the constant up, and the constants that the map needs to be defined.
 pub(super) fn coefficients(
@@ -51,7 +51,7 @@ struct Expander {
 
 impl Expander {
     /// Multiplies out `roots`, given the expansions of the variables in them.
-    fn expand(&mut self, roots: &[Node], mut sums: FxHashMap<Node, Sum>) -> Result<Vec<Sum>, Error> {
+    fn expand(&mut self, roots: &[Node], mut sums: FxHashMap<Node, Monomials>) -> Result<Vec<Monomials>, Error> {
         for node in postorder_within(roots, |node| if is_opaque(node) { &[] } else { node.operands() }) {
             if sums.contains_key(&node) || matches!(node.op(), Op::Iterate) {
                 continue;
@@ -63,7 +63,7 @@ impl Expander {
         Ok(roots.iter().map(|root| sums[root].clone()).collect())
     }
 
-    fn expand_one(&mut self, node: &Node, sums: &FxHashMap<Node, Sum>) -> Result<Sum, Error> {
+    fn expand_one(&mut self, node: &Node, sums: &FxHashMap<Node, Monomials>) -> Result<Monomials, Error> {
         if is_opaque(node) {
             return Ok(self.constant(node));
         }
@@ -93,12 +93,12 @@ impl Expander {
         })
     }
 
-    fn iterate(&mut self, node: &Node, sums: &FxHashMap<Node, Sum>) -> Result<Vec<Sum>, Error> {
+    fn iterate(&mut self, node: &Node, sums: &FxHashMap<Node, Monomials>) -> Result<Vec<Monomials>, Error> {
         let refusal = || Error::NotPolynomial("is iterated a number of times that is not a natural number".into());
         let iterate = node.as_iterate().ok_or_else(refusal)?;
         let variables: Vec<Node> = iterate.start.iter().map(|_| Node::variable()).collect();
         let step = iterate.step(&variables);
-        let mut state: Vec<Sum> = iterate.start.iter().map(|start| sums[start].clone()).collect();
+        let mut state: Vec<Monomials> = iterate.start.iter().map(|start| sums[start].clone()).collect();
         for _ in 0..natural(iterate.count).ok_or_else(refusal)? {
             self.spend(sums.len())?;
             let mut known = sums.clone();
@@ -108,9 +108,9 @@ impl Expander {
         Ok(state)
     }
 
-    fn constant(&mut self, node: &Node) -> Sum {
+    fn constant(&mut self, node: &Node) -> Monomials {
         if let Some(value) = node.as_constant() {
-            return added(Sum::new(), Sum::from([(Powers::new(), value.clone())]));
+            return added(Monomials::new(), Monomials::from([(Powers::new(), value.clone())]));
         }
         if !self.unknowns.contains(node) {
             self.unknowns.push(node.clone());
@@ -122,14 +122,14 @@ impl Expander {
         self.budget.spend(steps as u64 + 1).then_some(()).ok_or(Error::TooLong)
     }
 
-    fn product(&mut self, left: &Sum, right: &Sum) -> Result<Sum, Error> {
-        let degree = |sum: &Sum| sum.keys().map(|powers| power(powers, 0) + power(powers, 1)).max().unwrap_or(0);
+    fn product(&mut self, left: &Monomials, right: &Monomials) -> Result<Monomials, Error> {
+        let degree = |sum: &Monomials| sum.keys().map(|powers| power(powers, 0) + power(powers, 1)).max().unwrap_or(0);
         if (degree(left) + degree(right)) as usize > limits::POLYNOMIAL_DEGREE {
             return Err(Error::HighDegree);
         }
-        let words = |sum: &Sum| sum.values().map(|factor| 1 + factor.bits() / 256).sum::<usize>();
+        let words = |sum: &Monomials| sum.values().map(|factor| 1 + factor.bits() / 256).sum::<usize>();
         self.spend(words(left).saturating_mul(words(right)))?;
-        let mut product = Sum::new();
+        let mut product = Monomials::new();
         for (left_powers, left_factor) in left {
             for (right_powers, right_factor) in right {
                 let count = left_powers.len().max(right_powers.len());
@@ -143,7 +143,7 @@ impl Expander {
     }
 
     /// The coefficient of x to the `exponent`, where y is 0.
-    fn collect(&self, sum: &Sum, exponent: u32) -> Node {
+    fn collect(&self, sum: &Monomials, exponent: u32) -> Node {
         let terms = sum.iter().filter(|(powers, _)| power(powers, 0) == exponent && power(powers, 1) == 0);
         Node::sum(terms.map(|(powers, factor)| {
             let constants = self.unknowns.iter().zip(powers).skip(2).filter(|(_, power)| **power > 0);
@@ -171,15 +171,15 @@ fn power(powers: &Powers, index: usize) -> u32 {
     powers.get(index).copied().unwrap_or(0)
 }
 
-fn unknown(index: usize) -> Sum {
-    Sum::from([((0..=index).map(|other| u32::from(other == index)).collect(), Rational::one())])
+fn unknown(index: usize) -> Monomials {
+    Monomials::from([((0..=index).map(|other| u32::from(other == index)).collect(), Rational::one())])
 }
 
-fn negated(sum: &Sum) -> Sum {
+fn negated(sum: &Monomials) -> Monomials {
     sum.iter().map(|(powers, factor)| (powers.clone(), -factor)).collect()
 }
 
-fn added(mut left: Sum, right: Sum) -> Sum {
+fn added(mut left: Monomials, right: Monomials) -> Monomials {
     for (powers, factor) in right {
         *left.entry(powers).or_default() += factor;
     }
@@ -187,7 +187,7 @@ fn added(mut left: Sum, right: Sum) -> Sum {
     left
 }
 
-fn derivative(sum: &Sum, index: usize) -> Sum {
+fn derivative(sum: &Monomials, index: usize) -> Monomials {
     let terms = sum.iter().filter(|(powers, _)| power(powers, index) > 0).map(|(powers, factor)| {
         let mut lowered = powers.clone();
         lowered[index] -= 1;

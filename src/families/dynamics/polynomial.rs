@@ -22,13 +22,13 @@ pub(super) type Roots = SmallVec<[Complex; 4]>;
 #[derive(Clone, Debug)]
 pub(crate) struct Polynomial {
     /// From the constant up. There are at least two.
-    terms: Vec<Term>,
+    terms: Vec<RoundedTerm>,
     /// The constant term, if the rest is exactly z².
-    square: Option<Term>,
+    square: Option<RoundedTerm>,
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Term {
+struct RoundedTerm {
     value: Complex,
     /// At least C(k, 2)·|value|.
     bend: f64,
@@ -53,11 +53,11 @@ impl Polynomial {
             let size = value.modulus_above() * GENEROUS;
             let pairs = (power * power.saturating_sub(1) / 2) as f64;
             let floor = if power == 0 { UNDERFLOW } else { 0.0 };
-            Some(Term { value, bend: pairs * size, slack: (radius + rounding * size + floor) * GENEROUS })
+            Some(RoundedTerm { value, bend: pairs * size, slack: (radius + rounding * size + floor) * GENEROUS })
         };
         let real = |value| Complex::new(value, Interval::ZERO);
         let is_square = coefficients[1..] == [real(Interval::ZERO), real(Interval::ONE)];
-        let terms: Vec<Term> = coefficients.iter().enumerate().map(term).collect::<Option<_>>()?;
+        let terms: Vec<RoundedTerm> = coefficients.iter().enumerate().map(term).collect::<Option<_>>()?;
         Some(Self { square: is_square.then_some(terms[0]), terms })
     }
 
@@ -112,7 +112,7 @@ impl Polynomial {
 
     /// What z² + c loses to rounding, given |z|². The last term covers an underflow of |z|².
     #[inline(always)]
-    fn square_error<T: Float>(constant: Term, norm: T) -> T {
+    fn square_error<T: Float>(constant: RoundedTerm, norm: T) -> T {
         norm * T::constant(SLACK) + T::constant(constant.slack + 1e-100)
     }
 
@@ -166,7 +166,7 @@ impl Polynomial {
     /// A radius from which on |p(z)| > |z|, so that every orbit there tends to infinity. There is none if the
     /// leading coefficient may be 0, or if orbits that near could overflow.
     pub fn escape_radius(&self) -> Option<f64> {
-        let size = |term: &Term| {
+        let size = |term: &RoundedTerm| {
             let modulus = term.value.map(|&part| Interval::point(part).square());
             (modulus.re + modulus.im).sqrt() + Interval::new(-term.slack, term.slack)
         };
@@ -262,10 +262,8 @@ fn roots(coefficients: &[Complex]) -> Roots {
         let mut largest: f64 = 0.0;
         for index in 0..degree {
             let z = roots[index];
-            let (value, slope) = monic
-                .iter()
-                .rev()
-                .fold((Complex::ZERO, Complex::ZERO), |(value, slope), &term| (value * z + term, slope * z + value));
+            let horner = |(value, slope): (Complex, Complex), &term: &Complex| (value * z + term, slope * z + value);
+            let (value, slope) = monic.iter().rev().fold((Complex::ZERO, Complex::ZERO), horner);
             let others = roots.iter().filter(|&&other| other != z);
             let repulsion = others.fold(Complex::ZERO, |sum, &other| sum + Complex::ONE.over(z - other));
             let correction = value.over(slope - value * repulsion);

@@ -8,12 +8,12 @@ use crate::graph::eval::Evaluator;
 use crate::math::num::{BigInterval, Binary, Interval, Rational, Real};
 
 #[derive(Clone, Debug)]
-pub(super) struct Precise {
+pub(super) struct BigNumber {
     value: BigInterval,
     bits: usize,
 }
 
-impl Precise {
+impl BigNumber {
     /// The precision for a reference orbit in a view of this radius. A pass by a critical point squares the radius.
     pub fn bits_for(radius: &Rational) -> usize {
         2 * radius.log2_estimate().min(0).unsigned_abs() as usize + 96
@@ -24,11 +24,11 @@ impl Precise {
     }
 }
 
-impl Complex<Precise> {
+impl Complex<BigNumber> {
     pub(super) fn of_constant(constant: &Complex<Node>, bits: usize) -> Option<Self> {
         let parts = [constant.re.clone(), constant.im.clone()];
         let values = Evaluator::<BigInterval>::new(&parts, &[]).ok()?.with_bits(bits).numbers(&[]).ok()?;
-        Some(Complex::new(&values[0], &values[1]).map(|part| Precise { value: part.enclosure(bits), bits }))
+        Some(Complex::new(&values[0], &values[1]).map(|part| BigNumber { value: part.enclosure(bits), bits }))
     }
 
     pub(super) fn enclose(&self) -> Complex<Interval> {
@@ -38,14 +38,14 @@ impl Complex<Precise> {
     /// One exact member, and an enclosure of what the others exceed it by. Orbits restart from such a point at each
     /// step, since the interval itself would grow without bound.
     pub(super) fn split(&self) -> (Self, Complex<Interval>) {
-        let point = self.map(|part| Precise { value: part.value.lower_end(), bits: part.bits });
+        let point = self.map(|part| BigNumber { value: part.value.lower_end(), bits: part.bits });
         (point, self.map(|part| Interval::new(0.0, part.value.width())))
     }
 }
 
 macro_rules! operators {
     ($($name:ident $method:ident),*) => {$(
-        impl $name for Precise {
+        impl $name for BigNumber {
             type Output = Self;
 
             fn $method(self, other: Self) -> Self {

@@ -7,7 +7,7 @@ use super::attractor::{Attractor, Proof};
 use super::curved::CurvedTree;
 use super::linear::{AnyWidth, Coefficients, Compiled, LinearTree};
 use super::set::Whole;
-use super::zoom::{self, Scope};
+use super::zoom::{self, Coverage};
 use crate::base::limits::{ATTRACTOR_DIMENSION, ATTRACTOR_MAGNITUDE};
 use crate::graph::dag::{Node, Set};
 use crate::math::geometry::Affine;
@@ -31,7 +31,7 @@ impl Attractor {
                         path.iter().fold(map.clone(), |outer, &step| outer.compose(self.system.affine(step)));
                     (state, composed.compose(&branches.out_of_cube(state)))
                 };
-                self.linear_set(branches, &self.paths.iter().map(root).collect::<Vec<_>>(), Scope::Entire)
+                self.linear_set(branches, &self.paths.iter().map(root).collect::<Vec<_>>(), Coverage::Entire)
             }
             Proof::Curved(regions) => match dimension {
                 0..=2 => self.curved_set(CurvedTree::<2>::new(regions.clone(), map)),
@@ -64,7 +64,7 @@ impl Attractor {
     }
 
     /// The set whose `roots` are states, each with a map from its cube.
-    fn linear_set(&self, branches: &Arc<Compiled>, roots: &[(usize, Affine)], scope: Scope) -> Arc<dyn Set> {
+    fn linear_set(&self, branches: &Arc<Compiled>, roots: &[(usize, Affine)], scope: Coverage) -> Arc<dyn Set> {
         let build = match (self.ambient_dimension(), branches.width()) {
             (0..=2, 2) => Self::sized_set::<2, [f64; 2]>,
             (0..=2, 3) => Self::sized_set::<2, [f64; 3]>,
@@ -80,7 +80,7 @@ impl Attractor {
         &self,
         branches: &Arc<Compiled>,
         roots: &[(usize, Affine)],
-        scope: Scope,
+        scope: Coverage,
     ) -> Arc<dyn Set> {
         let tree = LinearTree::<N, C>::new(branches.clone());
         let roots = roots.iter().map(|(state, map)| tree.piece_of_cube(*state, map)).collect();
@@ -89,6 +89,6 @@ impl Attractor {
 
     fn curved_set<const N: usize>(&self, tree: CurvedTree<N>) -> Arc<dyn Set> {
         let roots = self.paths.iter().map(|path| tree.piece(path, self.system.end_of(path))).collect();
-        Whole { attractor: self.without_set(), tree, roots, scope: Scope::Entire }.into_set()
+        Whole { attractor: self.without_set(), tree, roots, scope: Coverage::Entire }.into_set()
     }
 }

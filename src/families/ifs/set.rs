@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::query::{self, hull};
 use super::tree::{Extent, Tree};
-use super::zoom::Scope;
+use super::zoom::Coverage;
 use super::{Attractor, ExactAffine};
 use crate::base::budget::{Budget, Cancel};
 use crate::base::limits::{ATTRACTOR_CELL_SPLITS, ATTRACTOR_MAGNITUDE, ATTRACTOR_QUERY_SPLITS};
@@ -22,28 +22,28 @@ pub(super) struct Whole<const N: usize, T: Tree<N>> {
     pub attractor: Attractor,
     pub tree: T,
     pub roots: Vec<T::Piece>,
-    pub scope: Scope,
+    pub scope: Coverage,
 }
 
 /// The pieces that matter in one region.
-struct Part<const N: usize, T: Tree<N>> {
+struct LocalPieces<const N: usize, T: Tree<N>> {
     whole: Arc<Whole<N, T>>,
     region: Extent<N>,
     pieces: Vec<T::Piece>,
 }
 
-struct Distance<const N: usize, T: Tree<N>> {
-    part: Part<N, T>,
+struct AttractorDistance<const N: usize, T: Tree<N>> {
+    part: LocalPieces<N, T>,
     tolerance: f64,
 }
 
 impl<const N: usize, T: Tree<N>> Whole<N, T> {
     pub fn into_set(self) -> Arc<dyn Set> {
-        Arc::new(Part { region: Extent::ENTIRE, pieces: self.roots.clone(), whole: Arc::new(self) })
+        Arc::new(LocalPieces { region: Extent::ENTIRE, pieces: self.roots.clone(), whole: Arc::new(self) })
     }
 }
 
-impl<const N: usize, T: Tree<N>> Part<N, T> {
+impl<const N: usize, T: Tree<N>> LocalPieces<N, T> {
     fn pieces_for(&self, cell: &Extent<N>) -> &[T::Piece] {
         if self.region.contains(cell) { &self.pieces } else { &self.whole.roots }
     }
@@ -54,7 +54,7 @@ impl<const N: usize, T: Tree<N>> Part<N, T> {
         let (resolution, budget) = (outer.resolution(CELL_RESOLUTION), &mut Budget::new(splits));
         let verdict =
             query::classify(&self.whole.tree, self.pieces_for(&outer), &outer, inner.as_ref(), &resolution, budget);
-        Verdict { all_out: verdict.all_out && self.whole.scope != Scope::Partial, ..verdict }
+        Verdict { all_out: verdict.all_out && self.whole.scope != Coverage::Partial, ..verdict }
     }
 }
 
@@ -70,7 +70,7 @@ fn padded<const N: usize>(region: &[Interval], spare: Interval) -> Extent<N> {
     region
 }
 
-impl<const N: usize, T: Tree<N>> Set for Part<N, T> {
+impl<const N: usize, T: Tree<N>> Set for LocalPieces<N, T> {
     fn describe(&self) -> String {
         self.whole.attractor.describe()
     }
@@ -79,7 +79,7 @@ impl<const N: usize, T: Tree<N>> Set for Part<N, T> {
         let Whole { attractor, tree, roots, scope } = &*self.whole;
         let side = |axis| roots.iter().fold(Interval::EMPTY, |hull, root| hull.hull(tree.extent(root).side(axis)));
         (0..attractor.ambient_dimension())
-            .map(|axis| if *scope == Scope::Entire { side(axis) } else { Interval::ENTIRE })
+            .map(|axis| if *scope == Coverage::Entire { side(axis) } else { Interval::ENTIRE })
             .collect()
     }
 
@@ -88,26 +88,21 @@ impl<const N: usize, T: Tree<N>> Set for Part<N, T> {
     }
 
     fn classify_block(&self, block: &Block<'_>) -> Verdict<u64> {
-        if (2..=3).contains(&block.outer.len()) {
-            let pieces = self.pieces_for(&hull(block, Interval::ENTIRE));
-            if let Some(verdict) = query::classify_grid(&self.whole.tree, pieces, block) {
-                return Verdict {
-                    all_out: if self.whole.scope == Scope::Partial { 0 } else { verdict.all_out },
-                    ..verdict
-                };
-            }
-        }
         let region = hull(block, Interval::ENTIRE);
+        if (2..=3).contains(&block.outer.len())
+            && let Some(verdict) = query::classify_grid(&self.whole.tree, self.pieces_for(&region), block)
+        {
+            let all_out = if self.whole.scope == Coverage::Partial { 0 } else { verdict.all_out };
+            return Verdict { all_out, ..verdict };
+        }
         let pieces = query::pieces_within(&self.whole.tree, self.pieces_for(&region), &region);
-        let part = Part { whole: self.whole.clone(), region, pieces };
+        let part = LocalPieces { whole: self.whole.clone(), region, pieces };
         let mut verdicts = Verdict::default();
         for index in set_bits(block.wanted) {
             let (outer, inner) = (Boxes::cell(block.outer, index), block.inner.map(|inner| Boxes::cell(inner, index)));
             let inner = inner.as_deref().filter(|inner| !inner.iter().any(|side| side.is_empty()));
-            verdicts.set(
-                index,
-                part.classify_with(Cell { outer: &outer, inner, cancel: block.cancel }, ATTRACTOR_CELL_SPLITS / 8),
-            );
+            let cell = Cell { outer: &outer, inner, cancel: block.cancel };
+            verdicts.set(index, part.classify_with(cell, ATTRACTOR_CELL_SPLITS / 8));
         }
         verdicts
     }
@@ -115,14 +110,14 @@ impl<const N: usize, T: Tree<N>> Set for Part<N, T> {
     fn rasterise(&self, raster: &Raster<'_>) -> Option<Rasterised> {
         let pieces = self.pieces_for(&Extent::new(&raster.region, Interval::ENTIRE));
         let mut cells = self.whole.tree.rasterise(pieces, raster)?;
-        if self.whole.scope == Scope::Partial {
+        if self.whole.scope == Coverage::Partial {
             cells.outside.fill(0);
         }
         Some(cells)
     }
 
     fn contains(&self, point: &[Rational]) -> Option<bool> {
-        (self.whole.scope == Scope::Entire).then(|| self.whole.attractor.contains(point)).flatten()
+        (self.whole.scope == Coverage::Entire).then(|| self.whole.attractor.contains(point)).flatten()
     }
 
     fn restrict(&self, region: &[Interval]) -> Option<Arc<dyn Set>> {
@@ -135,31 +130,33 @@ impl<const N: usize, T: Tree<N>> Set for Part<N, T> {
             }
         }
         let pieces = query::pieces_within(&self.whole.tree, self.pieces_for(&region), &region);
-        Some(Arc::new(Part { whole: self.whole.clone(), region, pieces }))
+        Some(Arc::new(LocalPieces { whole: self.whole.clone(), region, pieces }))
     }
 
     fn magnify(&self, centre: &[Rational], radius: &Rational) -> Option<Arc<dyn Set>> {
-        (self.whole.scope == Scope::Entire).then(|| self.whole.attractor.magnified(centre, radius)).flatten()
+        (self.whole.scope == Coverage::Entire).then(|| self.whole.attractor.magnified(centre, radius)).flatten()
     }
 
     fn image(&self, matrix: &Matrix<Node>, offset: &[Node]) -> Option<Arc<dyn Set>> {
         let map = ExactAffine { matrix: matrix.clone(), offset: offset.to_vec() };
-        (self.whole.scope == Scope::Entire).then(|| self.whole.attractor.transformed(&map).ok()?.set().ok()?).flatten()
+        (self.whole.scope == Coverage::Entire)
+            .then(|| self.whole.attractor.transformed(&map).ok()?.set().ok()?)
+            .flatten()
     }
 
     fn distance(self: Arc<Self>, tolerance: f64) -> Option<Arc<dyn Function>> {
-        let part = Part { whole: self.whole.clone(), region: Extent::ENTIRE, pieces: self.whole.roots.clone() };
-        (self.whole.scope == Scope::Entire).then(|| Arc::new(Distance { part, tolerance }) as _)
+        let part = LocalPieces { whole: self.whole.clone(), region: Extent::ENTIRE, pieces: self.whole.roots.clone() };
+        (self.whole.scope == Coverage::Entire).then(|| Arc::new(AttractorDistance { part, tolerance }) as _)
     }
 
     fn bounds(&self, tolerance: f64, cancel: &Cancel) -> Option<Vec<[Interval; 2]>> {
         let Whole { attractor, tree, roots, scope } = &*self.whole;
         let extremes = |axis| query::extremes(tree, roots, axis, tolerance, ATTRACTOR_QUERY_SPLITS, cancel);
-        (*scope == Scope::Entire).then(|| (0..attractor.ambient_dimension()).map(extremes).collect())
+        (*scope == Coverage::Entire).then(|| (0..attractor.ambient_dimension()).map(extremes).collect())
     }
 }
 
-impl<const N: usize, T: Tree<N>> Distance<N, T> {
+impl<const N: usize, T: Tree<N>> AttractorDistance<N, T> {
     /// Below this share of a block's size, no cell of the block is worth a finer answer.
     const BLOCK_RESOLUTION: f64 = 1.0 / 512.0;
 
@@ -175,25 +172,23 @@ impl<const N: usize, T: Tree<N>> Distance<N, T> {
         if !Self::is_moderate(cell) {
             let to_root =
                 |root| Norm::Two.of((0..N).map(|axis| cell.side(axis) - self.part.whole.tree.extent(root).side(axis)));
-            return Interval::new(
-                self.part.whole.roots.iter().map(|root| to_root(root).lo()).fold(f64::MAX, f64::min),
-                f64::INFINITY,
-            );
+            let least = self.part.whole.roots.iter().map(|root| to_root(root).lo()).fold(f64::MAX, f64::min);
+            return Interval::new(least, f64::INFINITY);
         }
         let tolerance = tolerance.max(DISTANCE_RESOLUTION * Self::size(cell));
         let Whole { attractor, tree, .. } = &*self.part.whole;
         query::distance(tree, pieces, cell, tolerance, &mut Budget::until(splits, &attractor.system.cancel))
     }
 
-    fn near(&self, region: Extent<N>) -> Option<Part<N, T>> {
-        let Part { whole, .. } = &self.part;
+    fn near(&self, region: Extent<N>) -> Option<LocalPieces<N, T>> {
+        let LocalPieces { whole, .. } = &self.part;
         let pieces =
             || query::pieces_near(&whole.tree, self.part.pieces_for(&region), &region, Self::size(&region) / 2.0);
-        Self::is_moderate(&region).then(|| Part { whole: whole.clone(), region, pieces: pieces() })
+        Self::is_moderate(&region).then(|| LocalPieces { whole: whole.clone(), region, pieces: pieces() })
     }
 }
 
-impl<const N: usize, T: Tree<N>> Function for Distance<N, T> {
+impl<const N: usize, T: Tree<N>> Function for AttractorDistance<N, T> {
     fn describe(&self) -> String {
         format!("distance to {}", self.part.describe())
     }

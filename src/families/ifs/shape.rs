@@ -74,15 +74,8 @@ impl Address {
             Interval::point((2 * index + 1) as f64 * half - 1.0)
         };
         let is_thin = |axis: usize| thin >> axis & 1 == 1;
-        let scale = |i: usize, j| {
-            Interval::point(if i != j {
-                0.0
-            } else if is_thin(i) {
-                1.0
-            } else {
-                half
-            })
-        };
+        let factor = |axis: usize| if is_thin(axis) { 1.0 } else { half };
+        let scale = |row: usize, column| Interval::point(if row == column { factor(row) } else { 0.0 });
         let offset = (0..dimension).map(|axis| if is_thin(axis) { Interval::ZERO } else { centre(axis) });
         Affine::new(Matrix::from_fn(dimension, dimension, scale), offset.collect())
     }
@@ -148,9 +141,8 @@ impl Shape {
             let Some(address) = pending.pop_front().filter(|address| !address.is_deepest()) else { break };
             let cells = self.cells(address);
             if let Some(lane) = lanes(cells.probed).next() {
-                return Some(
-                    address.child(lane).placement(self.dimension(), self.thin).apply(&PROBE[..self.dimension()]),
-                );
+                let placement = address.child(lane).placement(self.dimension(), self.thin);
+                return Some(placement.apply(&PROBE[..self.dimension()]));
             }
             if let Some(lane) = lanes(cells.occupied).next() {
                 occupied = Some(address.child(lane));

@@ -26,7 +26,7 @@ type BigMap = Matrix<BigInterval>;
 
 /// How much of an attractor some pieces make up.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Scope {
+pub(super) enum Coverage {
     Entire,
     Magnified,
     /// Magnified, with pieces left out: it can prove hits, but no misses.
@@ -40,7 +40,7 @@ struct BigPiece {
     exponent: i64,
 }
 
-struct Descent<'a> {
+struct ZoomDescent<'a> {
     system: &'a System,
     branches: &'a Branches,
     bits: usize,
@@ -58,7 +58,7 @@ pub(super) fn pieces_in_view(
     paths: &[Vec<usize>],
     centre: &[Rational],
     radius: &Rational,
-) -> Option<(Vec<(usize, Affine)>, Scope)> {
+) -> Option<(Vec<(usize, Affine)>, Coverage)> {
     let exponent = (-radius.log2_estimate()).max(0);
     let scale = Node::constant((radius * &Rational::power_of_two(exponent)).recip()?);
     let offset = placement.offset.iter().zip(centre).map(|(offset, at)| (offset - Node::constant(at.clone())) * &scale);
@@ -68,7 +68,7 @@ pub(super) fn pieces_in_view(
     // Products of interval matrices lose up to half a bit at each turn, which only a trial can tell.
     let mut budget = Budget::until(ZOOM_STEPS, &system.cancel);
     for spare_bits in (0..6).map(|attempt| (128 + exponent as usize / 2) << (2 * attempt)) {
-        let mut descent = Descent {
+        let mut descent = ZoomDescent {
             system,
             branches,
             bits: exponent as usize + spare_bits,
@@ -88,10 +88,10 @@ pub(super) fn pieces_in_view(
     None
 }
 
-impl Descent<'_> {
+impl ZoomDescent<'_> {
     /// Fails if the precision or the budget runs out.
-    fn descend(&mut self, mut pieces: Vec<BigPiece>, budget: &mut Budget) -> Option<(Vec<(usize, Affine)>, Scope)> {
-        let (mut roots, mut scope) = (Vec::new(), Scope::Magnified);
+    fn descend(&mut self, mut pieces: Vec<BigPiece>, budget: &mut Budget) -> Option<(Vec<(usize, Affine)>, Coverage)> {
+        let (mut roots, mut scope) = (Vec::new(), Coverage::Magnified);
         while !pieces.is_empty() {
             let mut candidates = Vec::new();
             for (index, piece) in pieces.iter().enumerate() {
@@ -109,7 +109,7 @@ impl Descent<'_> {
                 if piece.exponent == 0 && (size(&from_cube) <= HANDOVER_SIZE || transitions.is_empty() || blur) {
                     roots.push((piece.state, from_cube));
                 } else if transitions.is_empty() || blur {
-                    scope = Scope::Partial;
+                    scope = Coverage::Partial;
                 } else {
                     let view = (VIEW * 0.5f64.powi(piece.exponent.min(900) as i32)).next_up();
                     let offside = |transition: usize| offside(&map.compose(&self.children[transition]), view);
@@ -120,7 +120,7 @@ impl Descent<'_> {
             if candidates.len() > MOST_PIECES {
                 candidates.sort_by(|a, b| a.0.total_cmp(&b.0));
                 candidates.truncate(MOST_PIECES / 4);
-                scope = Scope::Partial;
+                scope = Coverage::Partial;
             }
             budget.spend((candidates.len() * (8 + (self.bits / 256).pow(2))) as u64);
             pieces = candidates

@@ -25,13 +25,13 @@ const SPARE_EXACT_BITS: usize = 1024;
 
 /// The number `constant` + `weights` · g(`parameter`).
 #[derive(Clone)]
-struct State {
+struct PartialValue {
     constant: Number,
     weights: Vec<Number>,
     parameter: Number,
 }
 
-struct Orbit<'a> {
+struct ParameterOrbit<'a> {
     data: &'a Data,
     bits: usize,
     /// Floats finish once the weights sum to less than 2 to this power.
@@ -54,7 +54,7 @@ impl Data {
         let steps_left = (STEPS_PER_BIT * bits).min(INTERPOLANT_ORBIT_STEPS);
         // A matrix may turn a box, so that rounding errors grow by half a bit a step even while the weights shrink.
         let steps = (wanted as f64 / -self.outline.rate.log2()).min(steps_left as f64) as usize;
-        let mut orbit = Orbit {
+        let mut orbit = ParameterOrbit {
             data: self,
             bits: wanted + 32 + if self.outline.width() > 1 { steps / 2 } else { 0 },
             negligible: -(wanted as i64),
@@ -65,7 +65,7 @@ impl Data {
         let argument = Number::Exact(lo.clone()).hull(&Number::Exact(hi.clone()), orbit.bits);
         let parameter = orbit.parameter(&argument);
         let constant = orbit.chord(component, &parameter);
-        let value = orbit.follow(State { constant, weights: orbit.select(component), parameter }, true);
+        let value = orbit.follow(PartialValue { constant, weights: orbit.select(component), parameter }, true);
         if let Some(exact) = value.exact() {
             return Some([exact.clone(), exact.clone()]);
         }
@@ -76,9 +76,9 @@ impl Data {
     }
 }
 
-impl Orbit<'_> {
+impl ParameterOrbit<'_> {
     /// Encloses what `state` stands for. A parameter that lies across one knot is followed on both sides if `may_fork`.
-    fn follow(&mut self, mut state: State, may_fork: bool) -> Number {
+    fn follow(&mut self, mut state: PartialValue, may_fork: bool) -> Number {
         let mut visited = FxHashSet::default();
         let mut may_repeat = true;
         loop {
@@ -120,7 +120,7 @@ impl Orbit<'_> {
         let (mut constants, mut weights) = (Vec::new(), Vec::new());
         for component in 0..width {
             let constant = Rational::zero().into();
-            let mut state = State { constant, weights: self.select(component), parameter: start.clone() };
+            let mut state = PartialValue { constant, weights: self.select(component), parameter: start.clone() };
             (0..INTERPOLANT_PERIOD).find(|_| {
                 let [piece, _] = self.run_around(&state.parameter);
                 state = self.enter(&state, piece);
@@ -133,14 +133,18 @@ impl Orbit<'_> {
     }
 
     /// The same number in terms of the parameter of `piece`, for those parameters that lie in that piece.
-    fn enter(&mut self, state: &State, piece: usize) -> State {
+    fn enter(&mut self, state: &PartialValue, piece: usize) -> PartialValue {
         let (left, right) = (self.row(piece), self.row(piece + 1));
         let parameter = self.position(&state.parameter, &left[0], &right[0]);
         let polygon = |index: usize| self.between(&left[index + 1], &right[index + 1], &parameter);
         let constant = self.weigh(state.constant.clone(), &state.weights, polygon);
         let factor = self.data.factor(piece).map(|entry| self.number(entry));
         let weight = |column| self.weigh(Rational::zero().into(), &state.weights, |row| factor[(row, column)].clone());
-        State { constant, weights: (0..factor.columns()).map(weight).collect(), parameter: self.shorten(parameter) }
+        PartialValue {
+            constant,
+            weights: (0..factor.columns()).map(weight).collect(),
+            parameter: self.shorten(parameter),
+        }
     }
 
     /// As [`Outline::run_around`](super::outline::Outline::run_around), at full precision.
@@ -234,7 +238,7 @@ impl Orbit<'_> {
     }
 
     /// Whether the sum is already so wide that the terms to come hardly matter.
-    fn is_swamped(&self, state: &State) -> bool {
+    fn is_swamped(&self, state: &PartialValue) -> bool {
         let width = state.constant.width();
         let reach = |(weight, bound): (&Number, &Interval)| (weight.to_interval() * *bound).width();
         width.is_normal() && 64.0 * state.weights.iter().zip(&self.data.outline.bound).map(reach).sum::<f64>() < width

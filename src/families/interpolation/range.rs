@@ -1,6 +1,6 @@
 //! The range of an interpolant over an interval, by branch and bound.
 //!
-//! Within a piece, a [`Form`] in s and g(s) is another form in that piece's own parameter. The search splits runs of
+//! Within a piece, a [`Combination`] in s and g(s) is another form in that piece's own parameter. The search splits runs of
 //! pieces and enters single ones until no bound sticks out much beyond the values that it has seen. Those values only
 //! steer it: the result is the hull of proved bounds that cover the interval.
 
@@ -17,7 +17,7 @@ const SLACK_AT_POINT: f64 = 1.0 / 2.0;
 
 /// The function s ↦ `constant` + `slope` · s + `weights` · g(s).
 #[derive(Clone)]
-struct Form {
+struct Combination {
     constant: Interval,
     slope: Interval,
     weights: Vector,
@@ -27,17 +27,17 @@ struct Form {
 
 /// A form over those s of `window` that lie in a run of two pieces or more.
 #[derive(Clone)]
-struct Part {
-    form: Form,
+struct PieceRun {
+    form: Combination,
     run: [usize; 2],
     window: Interval,
     bound: Interval,
 }
 
-struct Search<'a> {
+struct RangeSearch<'a> {
     outline: &'a Outline,
     /// The bound of one that has been split is empty.
-    parts: Vec<Part>,
+    parts: Vec<PieceRun>,
     /// Positions in `parts`, each with the excess that it had when last looked at.
     queue: BinaryHeap<(u64, usize)>,
     seen: Interval,
@@ -60,7 +60,7 @@ impl Outline {
         (!search.seen.is_empty()).then(|| search.peaks.map(|s| self.start.mid() + s * self.length.mid()))
     }
 
-    fn search_argument(&self, component: usize, argument: Interval) -> Search<'_> {
+    fn search_argument(&self, component: usize, argument: Interval) -> RangeSearch<'_> {
         let window = ((argument - self.start) / self.length).max(Interval::ZERO).min(Interval::ONE);
         self.search([self.base[component], self.rise[component]], component, window)
     }
@@ -75,10 +75,10 @@ impl Outline {
     }
 
     /// Searches a line plus a component of g.
-    fn search(&self, [constant, slope]: [Interval; 2], component: usize, window: Interval) -> Search<'_> {
-        let form = Form { constant, slope, weights: self.select(component), place: [0.0, 1.0] };
+    fn search(&self, [constant, slope]: [Interval; 2], component: usize, window: Interval) -> RangeSearch<'_> {
+        let form = Combination { constant, slope, weights: self.select(component), place: [0.0, 1.0] };
         let (seen, settled, steps_left) = (Interval::EMPTY, Interval::EMPTY, INTERPOLANT_RANGE_STEPS);
-        let mut search = Search {
+        let mut search = RangeSearch {
             outline: self,
             parts: Vec::new(),
             queue: BinaryHeap::new(),
@@ -109,9 +109,9 @@ impl Outline {
     }
 
     /// The same function, of the parameter of `piece`.
-    fn enter(&self, form: &Form, piece: usize) -> Form {
+    fn enter(&self, form: &Combination, piece: usize) -> Combination {
         let (left, right, factor) = (self.rests.row(piece), self.rests.row(piece + 1), self.factor(piece));
-        Form {
+        Combination {
             constant: form.constant + form.slope * self.knots[piece] + form.weigh(|index| left[index]),
             slope: form.slope * self.shares[piece] + form.weigh(|index| right[index] - left[index]),
             weights: (0..self.width()).map(|column| form.weigh(|row| factor[(row, column)])).collect(),
@@ -120,20 +120,20 @@ impl Outline {
     }
 }
 
-impl Form {
+impl Combination {
     fn weigh(&self, vector: impl Fn(usize) -> Interval) -> Interval {
         (1..self.weights.len())
             .fold(self.weights[0] * vector(0), |sum, index| sum + self.weights[index] * vector(index))
     }
 }
 
-impl Search<'_> {
+impl RangeSearch<'_> {
     fn range(&self) -> Interval {
         self.parts.iter().fold(self.settled, |range, part| range.hull(part.bound))
     }
 
     /// Notes that a form has about the value `constant` + `rest` at `s`. This only steers, so plain floats will do.
-    fn see(&mut self, form: &Form, s: f64, rest: f64) {
+    fn see(&mut self, form: &Combination, s: f64, rest: f64) {
         let seen = self.seen.hull(Interval::new(form.constant.lo() + rest, form.constant.hi() + rest));
         for (peak, is_new) in self.peaks.iter_mut().zip([seen.lo() != self.seen.lo(), seen.hi() != self.seen.hi()]) {
             *peak = if is_new { form.place[0] + form.place[1] * s } else { *peak };
@@ -142,7 +142,7 @@ impl Search<'_> {
     }
 
     /// Takes on `form` over the s of `window` in `run`, where it is known to lie in `bound`.
-    fn add(&mut self, mut form: Form, mut run: [usize; 2], mut window: Interval, mut bound: Interval) {
+    fn add(&mut self, mut form: Combination, mut run: [usize; 2], mut window: Interval, mut bound: Interval) {
         let outline = self.outline;
         let whole = [0, outline.pieces()];
         loop {
@@ -185,7 +185,7 @@ impl Search<'_> {
                 }
             }
             self.queue.push((self.excess(bound), self.parts.len()));
-            return self.parts.push(Part { form, run, window, bound });
+            return self.parts.push(PieceRun { form, run, window, bound });
         }
     }
 
@@ -210,7 +210,7 @@ impl Search<'_> {
         }
     }
 
-    fn split(&mut self, Part { form, run: [first, last], window, bound }: Part) {
+    fn split(&mut self, PieceRun { form, run: [first, last], window, bound }: PieceRun) {
         let middle = first.midpoint(last);
         self.add(form.clone(), [first, middle], window, bound);
         self.add(form, [middle, last], window, bound);

@@ -72,12 +72,12 @@ struct Partition {
     elements: Vec<usize>,
     position: Vec<usize>,
     part_of: Vec<usize>,
-    parts: Vec<Part>,
+    parts: Vec<PartitionBlock>,
     touched: Vec<usize>,
 }
 
 #[derive(Clone, Copy)]
-struct Part {
+struct PartitionBlock {
     start: usize,
     end: usize,
     marked: usize,
@@ -94,7 +94,7 @@ impl Partition {
                 position[element] = start + offset;
                 part_of[element] = parts.len();
             }
-            parts.push(Part { start, end: start + group.len(), marked: 0 });
+            parts.push(PartitionBlock { start, end: start + group.len(), marked: 0 });
             start += group.len();
         }
         Self { elements, position, part_of, parts, touched: Vec::new() }
@@ -120,9 +120,9 @@ impl Partition {
     /// Separates each part's marked members from the rest. The smaller side becomes a new part.
     fn split(&mut self) {
         while let Some(index) = self.touched.pop() {
-            let Part { start, end, marked } = self.parts[index];
-            let mut smaller = Part { start, end: start + marked, marked: 0 };
-            let mut larger = Part { start: start + marked, end, marked: 0 };
+            let PartitionBlock { start, end, marked } = self.parts[index];
+            let mut smaller = PartitionBlock { start, end: start + marked, marked: 0 };
+            let mut larger = PartitionBlock { start: start + marked, end, marked: 0 };
             if 2 * marked > end - start {
                 std::mem::swap(&mut smaller, &mut larger);
             }

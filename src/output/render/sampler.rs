@@ -4,22 +4,7 @@ use std::ops::Range;
 
 use crate::base::budget::Cancel;
 use crate::engine::cover::Grid;
-
-/// What a method found at one pixel.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) enum Sample {
-    /// Nothing to draw.
-    #[default]
-    Empty,
-    /// Part of the set, at a density from 0 to 1: the opacity of the layer's colour.
-    Ink(f32),
-    /// Part of the set, at this place in the layer's palette, from 0 to 1.
-    Tint(f32),
-    /// Off the set, at this place in the layer's palette, from 0 to 1.
-    Shade(f32),
-    /// Off the set, in the band with this number, such as an escape time.
-    Level(u32),
-}
+pub(crate) use crate::families::sample::Sample;
 
 /// Gives the samples of whole rows, top row first. It is called band by band, and may use the current rayon pool.
 pub(crate) type SampleRows<'a> = Box<dyn Fn(Range<u32>) -> Vec<Sample> + Send + Sync + 'a>;

@@ -160,7 +160,7 @@ impl Projection {
         waiting.sort_unstable();
         let (Some(&(nearest, _)), Some(&(farthest, _))) = (waiting.first(), waiting.last()) else { return };
         let mut search =
-            Search { hits: self.hits, cancel, waiting: &waiting, due: [0; 64], inside: [0; 64], hit: [0; 64] };
+            RaySearch { hits: self.hits, cancel, waiting: &waiting, due: [0; 64], inside: [0; 64], hit: [0; 64] };
         let pass = Pass::new(corner.map(f64::from), 6).through(nearest..(farthest + INSIDE_DEPTH).min(self.slices));
         with_machine(|machine| descend(machine, &self.tape, &pass, &mut search));
         for (block, (inside, hit)) in search.inside.into_iter().zip(search.hit).enumerate() {
@@ -181,7 +181,7 @@ fn witness_tapes(shape: &Node, frame: &Frame, cancel: &Cancel) -> Option<Vec<Tap
     Some(Witnesses::of(shape, 3).iter().filter_map(compile).filter(Tape::may_be_inside).map(Tape::scattered).collect())
 }
 
-struct Search<'a> {
+struct RaySearch<'a> {
     hits: Hits,
     cancel: &'a Cancel,
     /// Each pixel's first slice, in rising order, with 64 times its block plus its bit.
@@ -192,7 +192,7 @@ struct Search<'a> {
     hit: Blocks,
 }
 
-impl Search<'_> {
+impl RaySearch<'_> {
     /// The pixels, other than `done`, for which some of `slices` lie within `depth` behind the first.
     fn due(&self, slices: &Range<u32>, depth: u32, done: &Blocks) -> Blocks {
         let from = self.waiting.partition_point(|&(first, _)| first + depth <= slices.start);
@@ -204,7 +204,7 @@ impl Search<'_> {
     }
 }
 
-impl Visitor for Search<'_> {
+impl Visitor for RaySearch<'_> {
     fn wanted(&mut self, pass: &Pass) -> u64 {
         if pass.exponent > 3 {
             return u64::from(!self.cancel.should_stop());

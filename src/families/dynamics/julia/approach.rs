@@ -4,14 +4,14 @@
 //! and each step of that reference orbit becomes a polynomial in the offset from it, which floats can evaluate. A cell
 //! passes through these until its offset is large enough to be added to the reference without loss.
 
-use super::System;
+use super::JuliaSystem;
 use super::orbit::Side;
 use crate::families::dynamics::complex::Complex;
 use crate::families::dynamics::disc::{DOWN, Disc, SLACK, UP};
 use crate::families::dynamics::effort::steps_for;
 use crate::families::dynamics::gather::filled_lanes;
 use crate::families::dynamics::polynomial::Polynomial;
-use crate::families::dynamics::precise::Precise;
+use crate::families::dynamics::precise::BigNumber;
 use crate::families::dynamics::zoom::{self, Shortcut};
 use crate::graph::dag::set_bits;
 use crate::math::lanes::{self, Kernel, LANES, Lanes};
@@ -23,7 +23,7 @@ const LARGE_OFFSET: f64 = 1.0 / 1024.0;
 const SHORTCUT_ERROR: f64 = 1e-10;
 
 pub(super) struct Approach {
-    stages: Vec<Stage>,
+    stages: Vec<ApproachStage>,
     /// A box whose edge, and all beyond it, escapes.
     pub extent: Complex<Interval>,
     /// Whether every stage, and the map, keeps the real axis.
@@ -31,7 +31,7 @@ pub(super) struct Approach {
     pub is_magnified: bool,
 }
 
-struct Stage {
+struct ApproachStage {
     /// From the offset before this stage to that after it.
     map: Polynomial,
     /// Holds the point from which that offset is measured.
@@ -39,20 +39,20 @@ struct Stage {
 }
 
 impl Approach {
-    pub fn direct(system: &System) -> Self {
-        let stages = vec![Stage { map: system.frame.clone(), origin: Disc::default() }];
+    pub fn direct(system: &JuliaSystem) -> Self {
+        let stages = vec![ApproachStage { map: system.frame.clone(), origin: Disc::default() }];
         Self { stages, extent: system.extent, is_real: system.formula.is_real(), is_magnified: false }
     }
 
-    pub fn magnified(system: &System, centre: Complex<&Rational>, radius: &Rational) -> Option<Self> {
-        let bits = Precise::bits_for(radius);
-        let constant = |number| Complex::<Precise>::of_constant(number, bits);
+    pub fn magnified(system: &JuliaSystem, centre: Complex<&Rational>, radius: &Rational) -> Option<Self> {
+        let bits = BigNumber::bits_for(radius);
+        let constant = |number| Complex::<BigNumber>::of_constant(number, bits);
         let coefficients: Vec<_> = system.formula.coefficients.iter().map(constant).collect::<Option<_>>()?;
         let (scale, shift) = (constant(&system.formula.scale)?, constant(&system.formula.shift)?);
         // The value at the reference point, then the higher coefficients of the offset.
         let mut expansion = vec![
-            scale.clone() * centre.map(|part| Precise::new(part, bits)) + shift,
-            scale.scaled(Precise::new(radius, bits)),
+            scale.clone() * centre.map(|part| BigNumber::new(part, bits)) + shift,
+            scale.scaled(BigNumber::new(radius, bits)),
         ];
         let mut stages = Vec::new();
         for _ in 0..steps_for(radius.to_f64()) / coefficients.len() {
@@ -60,7 +60,7 @@ impl Approach {
             let terms: Vec<_> = [excess].into_iter().chain(expansion[1..].iter().map(Complex::enclose)).collect();
             let Complex { re, im } = point.enclose();
             let origin = Disc::around(re, im)?;
-            stages.push(Stage { map: Polynomial::new(&terms)?, origin });
+            stages.push(ApproachStage { map: Polynomial::new(&terms)?, origin });
             // Once the reference is clearly settled, so is each cell that is still near it.
             let near = Disc { radius: 2.0 * LARGE_OFFSET, ..origin };
             let attractors = system.attractors();
@@ -89,7 +89,7 @@ impl Approach {
 }
 
 /// Replaces the first stages by one affine map, for as long as they act on the whole view as one.
-fn shortened(mut stages: Vec<Stage>) -> Option<Vec<Stage>> {
+fn shortened(mut stages: Vec<ApproachStage>) -> Option<Vec<ApproachStage>> {
     let mut shortcut = Shortcut { steps: 0, slope: Complex::ONE, error: 0.0 };
     for stage in &stages {
         let image = stage.map.linearise(Disc { centre: Complex::ZERO, radius: shortcut.reach() });
@@ -109,7 +109,7 @@ fn shortened(mut stages: Vec<Stage>) -> Option<Vec<Stage>> {
 }
 
 struct Carry<'a> {
-    stages: &'a [Stage],
+    stages: &'a [ApproachStage],
     discs: &'a mut [Disc],
     side: Side,
 }
@@ -122,7 +122,7 @@ impl Kernel for Carry<'_> {
         for discs in self.discs.chunks_mut(LANES) {
             let mut offset = Disc::<L>::gather(discs);
             let mut active = filled_lanes(discs.len());
-            for (number, Stage { map, origin }) in self.stages.iter().enumerate() {
+            for (number, ApproachStage { map, origin }) in self.stages.iter().enumerate() {
                 offset = self.side.image(map, offset);
                 let is_small = (offset.centre.taxicab() + offset.radius).lt(L::splat(LARGE_OFFSET));
                 let done = if number + 1 == self.stages.len() { active } else { active & !L::bits(is_small) };

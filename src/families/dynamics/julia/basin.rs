@@ -26,7 +26,7 @@ const RETURN_STEPS: usize = 8192;
 const HALVINGS: u32 = 8;
 
 /// The first and the last column, then the first and the last row.
-type Span = [[u8; 2]; 2];
+type CellRectangle = [[u8; 2]; 2];
 
 pub(super) struct Basin {
     /// The grid's lower left corner, a multiple of `pitch`, which is a power of two. So every corner is exact.
@@ -61,7 +61,7 @@ impl Basin {
 
     /// The cells that a disc may touch, if they are all on the grid.
     #[inline]
-    fn span(&self, Disc { centre, radius }: Disc) -> Option<Span> {
+    fn span(&self, Disc { centre, radius }: Disc) -> Option<CellRectangle> {
         let density = self.pitch.recip();
         // The margin is far above the rounding of numbers below the grid's side.
         let reach = radius * density + 1e-9;
@@ -76,7 +76,7 @@ impl Basin {
         self.rows[row] >> column & 1 == 1
     }
 
-    fn has_all(&self, [[left, right], [bottom, top]]: Span) -> bool {
+    fn has_all(&self, [[left, right], [bottom, top]]: CellRectangle) -> bool {
         let columns = u128::MAX >> (SIDE as u8 - 1 - (right - left)) << left;
         self.rows[bottom.into()..=top.into()].iter().all(|row| row & columns == columns)
     }
@@ -102,7 +102,7 @@ impl Basin {
     /// Removes cells until a whole pass finds that every edge of S returns. False if the budget ends first.
     fn erode(&mut self, map: &Polynomial, escape_radius: f64, budget: &mut Budget) -> bool {
         // Where the pieces of each edge landed. That proof stands for as long as those cells do.
-        let mut landings: FxHashMap<[usize; 4], Vec<Span>> = FxHashMap::default();
+        let mut landings: FxHashMap<[usize; 4], Vec<CellRectangle>> = FxHashMap::default();
         loop {
             let before = self.rows;
             for (row, column) in (1..SIDE - 1).flat_map(|row| (1..SIDE - 1).map(move |column| (row, column))) {
@@ -135,7 +135,13 @@ impl Basin {
     }
 
     /// Proves that each point of an edge returns to S, and tells where.
-    fn land(&self, map: &Polynomial, escape_radius: f64, edge: [usize; 4], budget: &mut Budget) -> Option<Vec<Span>> {
+    fn land(
+        &self,
+        map: &Polynomial,
+        escape_radius: f64,
+        edge: [usize; 4],
+        budget: &mut Budget,
+    ) -> Option<Vec<CellRectangle>> {
         let [left, right, bottom, top] = edge.map(|index| index as f64);
         let (from, to) = (self.point(left, bottom), self.point(right, top));
         let mut pieces = vec![(Interval::new(from.re, to.re), Interval::new(from.im, to.im), 0)];

@@ -16,7 +16,7 @@ use std::sync::Arc;
 
 use self::approach::Approach;
 use self::orbit::{Fate, Side};
-pub(super) use self::system::System;
+pub(super) use self::system::JuliaSystem;
 use super::complex::Complex;
 use super::disc::Disc;
 use super::effort::{Patch, Stalled, classify_together, steps_for};
@@ -28,7 +28,7 @@ use crate::math::num::{Interval, Rational};
 
 #[derive(Clone)]
 pub(crate) struct Julia {
-    pub(super) system: Arc<System>,
+    pub(super) system: Arc<JuliaSystem>,
     pub(super) is_filled: bool,
     approach: Arc<Approach>,
     /// Whether the orbits of the region in hand outlast their steps.
@@ -37,7 +37,7 @@ pub(crate) struct Julia {
 
 impl Julia {
     pub fn new(formula: Formula, is_filled: bool, cancel: &Cancel) -> Result<Self, Error> {
-        let system = Arc::new(System::new(formula, cancel)?);
+        let system = Arc::new(JuliaSystem::new(formula, cancel)?);
         Ok(Self { approach: Arc::new(Approach::direct(&system)), system, is_filled, is_stalled: false })
     }
 

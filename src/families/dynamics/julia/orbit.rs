@@ -1,6 +1,6 @@
 //! Iterating discs until their fate is known.
 
-use super::System;
+use super::JuliaSystem;
 use crate::families::dynamics::complex::Complex;
 use crate::families::dynamics::disc::{DOWN, Disc, UP};
 use crate::families::dynamics::float::Float;
@@ -44,21 +44,21 @@ pub(super) enum Fate {
 }
 
 /// Leaves each inner disc where its fate was found.
-pub(super) fn follow(system: &System, discs: &mut [Disc], side: Side, steps: usize) -> Vec<Fate> {
+pub(super) fn follow(system: &JuliaSystem, discs: &mut [Disc], side: Side, steps: usize) -> Vec<Fate> {
     let mut fates = vec![Fate::Stalled; discs.len()];
-    lanes::dispatch(Follow { system, discs, fates: &mut fates, side, steps });
+    lanes::dispatch(FollowDiscs { system, discs, fates: &mut fates, side, steps });
     fates
 }
 
-struct Follow<'a> {
-    system: &'a System,
+struct FollowDiscs<'a> {
+    system: &'a JuliaSystem,
     discs: &'a mut [Disc],
     fates: &'a mut [Fate],
     side: Side,
     steps: usize,
 }
 
-impl Kernel for Follow<'_> {
+impl Kernel for FollowDiscs<'_> {
     type Output = ();
 
     #[inline(always)]
@@ -80,7 +80,7 @@ impl Kernel for Follow<'_> {
 }
 
 #[inline(always)]
-fn follow_lanes<L: Lanes>(system: &System, discs: &mut [Disc], fates: &mut [Fate], side: Side, steps: usize) {
+fn follow_lanes<L: Lanes>(system: &JuliaSystem, discs: &mut [Disc], fates: &mut [Fate], side: Side, steps: usize) {
     let attractors = system.attractors();
     let (zero, up) = (L::splat(0.0), L::splat(UP));
     let escape_radius = L::splat(system.escape_radius);
@@ -132,7 +132,7 @@ fn follow_lanes<L: Lanes>(system: &System, discs: &mut [Disc], fates: &mut [Fate
 
 /// The kinds of point that a cell is proved to have.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Found {
+pub(super) struct KnownPoints {
     pub escaping: bool,
     pub trapped: bool,
     /// A point of the Julia set.
@@ -141,9 +141,9 @@ pub(super) struct Found {
 
 /// Looks for known points in the images of an inner disc. With `is_real`, map and centre are real and only real points
 /// count: the one preimage of a real point is then real too.
-pub(super) fn search(system: &System, mut disc: Disc, is_real: bool) -> Found {
+pub(super) fn search(system: &JuliaSystem, mut disc: Disc, is_real: bool) -> KnownPoints {
     let (attractors, landmarks) = (system.attractors(), system.landmarks(is_real));
-    let mut found = Found::default();
+    let mut found = KnownPoints::default();
     for _ in 0..SEARCH_STEPS {
         if disc.radius <= 0.0 || !disc.centre.is_finite() {
             break;

@@ -12,7 +12,7 @@ use crate::families::dynamics::polynomial::Polynomial;
 use crate::families::dynamics::{Error, Formula};
 use crate::math::num::Interval;
 
-pub(crate) struct System {
+pub(crate) struct JuliaSystem {
     pub formula: Formula,
     /// From the plane of the script to the coordinate of `map`.
     pub frame: Polynomial,
@@ -25,7 +25,7 @@ pub(crate) struct System {
     landmarks: [OnceLock<Landmarks>; 2],
 }
 
-impl System {
+impl JuliaSystem {
     pub fn new(formula: Formula, cancel: &Cancel) -> Result<Self, Error> {
         let enclose = |constant| enclose(constant, cancel);
         let coefficients = formula.coefficients.iter().map(enclose).collect::<Result<Vec<_>, _>>()?;

@@ -75,13 +75,13 @@ impl Mandelbrot {
             verdicts[number] =
                 Verdict { some_in: verdicts[number].some_in || outcome.verdict.some_in, ..outcome.verdict };
             if let Some(inner) = inner.filter(|_| !verdicts[number].some_in) {
-                searches.extend(Search { number, cell: inner, probe: outer }.narrowed(outcome));
+                searches.extend(MemberSearch { number, cell: inner, probe: outer }.narrowed(outcome));
             }
         }
         let stride = searches.len().div_ceil((SEARCH_STEPS / cost).max(LANES)).max(1);
         searches = searches.into_iter().step_by(stride).collect();
         for _ in 0..SEARCH_ROUNDS {
-            let probe = |search: Search| {
+            let probe = |search: MemberSearch| {
                 Some((search, self.parameters(&Patch { outer: search.probe, inner: Some(search.probe) })?))
             };
             let (probed, parameters): (Vec<_>, Vec<_>) = searches.drain(..).filter_map(probe).unzip();
@@ -96,13 +96,13 @@ impl Mandelbrot {
 
 /// Newton's method towards a member of the set in a cell. Each step is a smaller box, so that one of them proves it.
 #[derive(Clone, Copy)]
-struct Search {
+struct MemberSearch {
     number: usize,
     cell: [Interval; 2],
     probe: [Interval; 2],
 }
 
-impl Search {
+impl MemberSearch {
     /// The next box, which lies in the cell, unless the outcome of this one ends the search.
     fn narrowed(self, Outcome { verdict, is_stalled, lead, .. }: Outcome) -> Option<Self> {
         let disc = Disc::around(self.probe[0], self.probe[1])?;

@@ -36,18 +36,18 @@ pub(super) struct Outcome {
 
 pub(super) fn follow(parameters: &[Parameters], reference: Option<&Reference>, steps: usize) -> Vec<Outcome> {
     let mut outcomes = vec![Outcome::default(); parameters.len()];
-    lanes::dispatch(Follow { parameters, outcomes: &mut outcomes, reference, steps });
+    lanes::dispatch(FollowParameters { parameters, outcomes: &mut outcomes, reference, steps });
     outcomes
 }
 
-struct Follow<'a> {
+struct FollowParameters<'a> {
     parameters: &'a [Parameters],
     outcomes: &'a mut [Outcome],
     reference: Option<&'a Reference>,
     steps: usize,
 }
 
-impl Kernel for Follow<'_> {
+impl Kernel for FollowParameters<'_> {
     type Output = ();
 
     #[inline(always)]
@@ -70,13 +70,13 @@ impl Kernel for Follow<'_> {
 
 /// The points z + `slope`·u, each give or take `error`.
 #[derive(Clone, Copy)]
-struct Form<L> {
+struct LinearOrbit<L> {
     z: Complex<L>,
     slope: Complex<L>,
     error: L,
 }
 
-impl<L: Lanes> Form<L> {
+impl<L: Lanes> LinearOrbit<L> {
     #[inline(always)]
     fn select(mask: L::Mask, then: Self, otherwise: Self) -> Self {
         Self {
@@ -88,9 +88,9 @@ impl<L: Lanes> Form<L> {
 }
 
 /// The search for a disc that is mapped into itself.
-struct Watch<L: Lanes> {
+struct TrapSearch<L: Lanes> {
     /// Its error includes the rounding of z.
-    saved: Form<L>,
+    saved: LinearOrbit<L>,
     /// The radius of the disc when it was saved, less the rounding of z, and of its image now.
     room: L,
     trap: L,
@@ -103,11 +103,12 @@ struct Watch<L: Lanes> {
     unrest: L,
 }
 
-impl<L: Lanes> Watch<L> {
+impl<L: Lanes> TrapSearch<L> {
     #[inline(always)]
     fn new() -> Self {
         let (zero, infinity) = (L::splat(0.0), L::splat(f64::INFINITY));
-        let saved = Form { z: Complex::splat(Complex::ZERO), slope: Complex::splat(Complex::ZERO), error: infinity };
+        let saved =
+            LinearOrbit { z: Complex::splat(Complex::ZERO), slope: Complex::splat(Complex::ZERO), error: infinity };
         Self { saved, room: zero, trap: zero, nearest: infinity, closest: infinity, threshold: -infinity, unrest: zero }
     }
 
@@ -119,7 +120,7 @@ impl<L: Lanes> Watch<L> {
 
     /// Saves the form in the lanes where it is time. The error of `form` includes `blur`, the rounding of its z.
     #[inline(always)]
-    fn observe(&mut self, form: Form<L>, modulus: L, blur: L, distance: L) {
+    fn observe(&mut self, form: LinearOrbit<L>, modulus: L, blur: L, distance: L) {
         (self.nearest, self.closest) = (modulus.min(self.nearest), distance.min(self.closest));
         let is_due = modulus.le(self.threshold);
         if L::bits(is_due) == 0 {
@@ -127,7 +128,7 @@ impl<L: Lanes> Watch<L> {
         }
         let margin = (self.unrest + self.unrest).min(modulus * L::splat(0.25));
         let trap = (form.error + blur) * L::splat(2.0) + margin;
-        self.saved = Form::select(is_due, form, self.saved);
+        self.saved = LinearOrbit::select(is_due, form, self.saved);
         self.room = L::select(is_due, (trap - blur) * L::splat(DOWN), self.room);
         self.trap = L::select(is_due, trap, self.trap);
         self.closest = L::select(is_due, L::splat(f64::INFINITY), self.closest);
@@ -156,11 +157,8 @@ fn follow_lanes<L: Lanes>(
     let (up, slack, two) = (L::splat(UP), L::splat(SLACK), L::splat(2.0));
     let c = Complex::<L>::gather(parameters, |each| each.disc.centre);
     let spread: L = gather(parameters, |each| each.disc.radius);
-    let share: L =
-        gather(
-            parameters,
-            |each| if each.inner_radius > 0.0 { each.inner_radius / each.disc.radius * DOWN } else { 0.0 },
-        );
+    let inner_share = |each: &Parameters| each.inner_radius / each.disc.radius * DOWN;
+    let share: L = gather(parameters, |each| if each.inner_radius > 0.0 { inner_share(each) } else { 0.0 });
     let drift = (c.taxicab() + spread) * slack
         + L::splat(reference.map_or(UNDERFLOW, |reference| reference.defect + UNDERFLOW));
     let starts: [Start; LANES] = std::array::from_fn(|lane| {
@@ -171,7 +169,7 @@ fn follow_lanes<L: Lanes>(
     let mut offset = Complex::<L>::gather(&starts, |start| start.offset);
     let mut slope = Complex::<L>::gather(&starts, |start| start.slope);
     let mut error: L = gather(&starts, |start| start.error);
-    let mut watch = Watch::<L>::new();
+    let mut watch = TrapSearch::<L>::new();
     // The form that is nearest to having a zero. Its error is the u within which it would.
     let mut lead = watch.saved;
     let mut proved = Verdict::<u8>::default();
@@ -199,7 +197,7 @@ fn follow_lanes<L: Lanes>(
         }
         let (modulus, blur) = (z.modulus_above(), bulk * slack);
         let (least, most) = size(slope);
-        let form = Form { z, slope, error: (error + blur) * up };
+        let form = LinearOrbit { z, slope, error: (error + blur) * up };
 
         let escaped = ((two + most + form.error + L::splat(1e-100)) * up).lt(modulus);
         let (moved, turned) = (size(z - watch.saved.z).1, size(slope - watch.saved.slope));
@@ -218,7 +216,7 @@ fn follow_lanes<L: Lanes>(
         }
         let is_better = (modulus + form.error).lt(lead.error * least) & modulus.lt(two) & L::mask(active);
         if L::bits(is_better) != 0 {
-            lead = Form::select(is_better, Form { error: (modulus + form.error) / least, ..form }, lead);
+            lead = LinearOrbit::select(is_better, LinearOrbit { error: (modulus + form.error) / least, ..form }, lead);
         }
         if step >= FIRST_WINDOW && step.is_power_of_two() {
             watch.start_window();

@@ -4,7 +4,7 @@ use super::parameters::Parameters;
 use crate::families::dynamics::complex::Complex;
 use crate::families::dynamics::disc::{DOWN, Disc, SLACK, UNDERFLOW, UP};
 use crate::families::dynamics::effort::steps_for;
-use crate::families::dynamics::precise::Precise;
+use crate::families::dynamics::precise::BigNumber;
 use crate::families::dynamics::zoom::{self, Shortcut, VIEW_REACH};
 use crate::math::num::{Interval, Rational};
 
@@ -36,8 +36,8 @@ pub(super) struct Start {
 
 impl Reference {
     pub fn new(centre: Complex<&Rational>, radius: &Rational) -> Option<Self> {
-        let bits = Precise::bits_for(radius);
-        let c = centre.map(|part| Precise::new(part, bits));
+        let bits = BigNumber::bits_for(radius);
+        let c = centre.map(|part| BigNumber::new(part, bits));
         let (centre, radius) = ([centre.re.enclose(), centre.im.enclose()], radius.enclose());
         if centre.iter().chain([&radius]).any(|part| part.mag() > 4.0) {
             return None;

@@ -2,34 +2,34 @@
 
 use std::ops::Range;
 
-use super::escape::{Detail, Escape};
+use super::escape::{Escape, OrbitDetail};
 use super::raster::Bitmap;
-use super::{Mark, Raster, inverse};
+use super::{PixelGrid, Sample, inverse};
 use crate::base::budget::Cancel;
-use crate::families::dynamics::julia::System;
+use crate::families::dynamics::julia::JuliaSystem;
 
 /// The levels of preimages of a repelling point whose pixels start the walk.
 const SEED_DEPTH: u32 = 6;
 
 /// BSM: labels every corner.
-pub(super) fn scan(escape: &Escape<'_>, raster: Raster, rows: Range<usize>, is_filled: bool) -> Vec<Mark> {
+pub(super) fn scan(escape: &Escape<'_>, raster: PixelGrid, rows: Range<usize>, is_filled: bool) -> Vec<Sample> {
     let width = raster.width + 1;
     let labels =
-        escape.run_rows(raster, (rows.start..rows.end + 1, width, 0.0), Detail::Time, |exit| escape.stays(exit));
+        escape.run_rows(raster, (rows.start..rows.end + 1, width, 0.0), OrbitDetail::Time, |exit| escape.stays(exit));
     let lines = labels.chunks(width).zip(labels.chunks(width).skip(1));
     let pixels = lines.flat_map(|(top, bottom)| top.windows(2).zip(bottom.windows(2)));
     let mark = |(top, bottom): (&[bool], &[bool])| match top.iter().chain(bottom).filter(|stays| **stays).count() {
-        1..4 => Mark::Ink,
-        4 if is_filled => Mark::Ink,
-        _ => Mark::Empty,
+        1..4 => Sample::FULL,
+        4 if is_filled => Sample::FULL,
+        _ => Sample::Empty,
     };
     pixels.map(mark).collect()
 }
 
 /// MBSM: labels only the corners of the eight neighbours of boundary pixels. The whole front advances at once, to fill
 /// the lanes. It starts near known points of the set, and along the edge of the picture, where the set may come in.
-pub(super) fn trace(system: &System, escape: &Escape<'_>, raster: Raster, cancel: &Cancel) -> Bitmap {
-    let Raster { width, height, .. } = raster;
+pub(super) fn trace(system: &JuliaSystem, escape: &Escape<'_>, raster: PixelGrid, cancel: &Cancel) -> Bitmap {
+    let PixelGrid { width, height, .. } = raster;
     let (ink, queued) = (Bitmap::new(width, height), Bitmap::new(width, height));
     let (labelled, stays) = (Bitmap::new(width + 1, height + 1), Bitmap::new(width + 1, height + 1));
     let corners =
@@ -46,7 +46,7 @@ pub(super) fn trace(system: &System, escape: &Escape<'_>, raster: Raster, cancel
     while !front.is_empty() {
         let new: Vec<_> = front.iter().copied().flat_map(corners).filter(|&corner| labelled.insert(corner)).collect();
         let points: Vec<_> = new.iter().map(|&[column, row]| raster.point(column as f64, row as f64)).collect();
-        let labels = escape.run(&points, Detail::Time, |exit| escape.stays(exit));
+        let labels = escape.run(&points, OrbitDetail::Time, |exit| escape.stays(exit));
         if cancel.should_stop() {
             break;
         }

@@ -7,10 +7,10 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::{Raster, Subject};
+use super::{PixelGrid, Subject};
 use crate::base::budget::Cancel;
 use crate::families::dynamics::complex::Complex;
-use crate::families::dynamics::julia::System;
+use crate::families::dynamics::julia::JuliaSystem;
 use crate::math::lanes::{self, Kernel, LANES, Lanes};
 
 const VECTORS: usize = 4;
@@ -26,7 +26,7 @@ const FAR: f64 = 64.0;
 
 pub(super) struct Escape<'a> {
     /// Absent for the Mandelbrot set.
-    system: Option<&'a System>,
+    system: Option<&'a JuliaSystem>,
     limit: u32,
     cancel: &'a Cancel,
 }
@@ -43,7 +43,7 @@ pub(super) struct Exit {
 
 /// What is wanted of an orbit besides its length.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Detail {
+pub(super) enum OrbitDetail {
     Time,
     Position,
     Derivative,
@@ -63,10 +63,10 @@ impl<'a> Escape<'a> {
     }
 
     /// The radius that ends an orbit.
-    pub fn radius(&self, detail: Detail) -> f64 {
+    pub fn radius(&self, detail: OrbitDetail) -> f64 {
         let least = self.system.map_or(2.0, |system| system.escape_radius.max(2.0));
         // One step beyond the radius must not overflow.
-        if detail == Detail::Time {
+        if detail == OrbitDetail::Time {
             least
         } else {
             (least * FAR).min(pxfm::f_pow(1e145, self.degree().recip())).max(least)
@@ -82,7 +82,7 @@ impl<'a> Escape<'a> {
     pub fn run<T: Copy + Default + Send>(
         &self,
         points: &[Complex],
-        detail: Detail,
+        detail: OrbitDetail,
         finish: impl Fn(Exit) -> T + Sync,
     ) -> Vec<T> {
         let mut results = vec![T::default(); points.len()];
@@ -102,9 +102,9 @@ impl<'a> Escape<'a> {
     /// The same for the first `width` points of some rows, where `inset` is 0 for corners and 1/2 for centres.
     pub fn run_rows<T: Copy + Default + Send>(
         &self,
-        raster: Raster,
+        raster: PixelGrid,
         (rows, width, inset): (Range<usize>, usize, f64),
-        detail: Detail,
+        detail: OrbitDetail,
         finish: impl Fn(Exit) -> T + Sync,
     ) -> Vec<T> {
         let row = |row: usize| {
@@ -124,7 +124,7 @@ impl<'a> Escape<'a> {
 struct Group<'a> {
     escape: &'a Escape<'a>,
     points: &'a [Complex],
-    detail: Detail,
+    detail: OrbitDetail,
     radius: f64,
 }
 
@@ -147,17 +147,17 @@ impl Kernel for Group<'_> {
         let is_square = self.escape.system.is_none_or(|system| system.map.square_constant().is_some());
         // Each arm is compiled for its own case.
         match (self.detail, is_square) {
-            (Detail::Time, true) => L::outlined(
+            (OrbitDetail::Time, true) => L::outlined(
                 #[inline(always)]
-                || self.follow::<L>(Detail::Time, true),
+                || self.follow::<L>(OrbitDetail::Time, true),
             ),
-            (Detail::Position, true) => L::outlined(
+            (OrbitDetail::Position, true) => L::outlined(
                 #[inline(always)]
-                || self.follow::<L>(Detail::Position, true),
+                || self.follow::<L>(OrbitDetail::Position, true),
             ),
-            (Detail::Derivative, true) => L::outlined(
+            (OrbitDetail::Derivative, true) => L::outlined(
                 #[inline(always)]
-                || self.follow::<L>(Detail::Derivative, true),
+                || self.follow::<L>(OrbitDetail::Derivative, true),
             ),
             (detail, false) => L::outlined(
                 #[inline(always)]
@@ -182,7 +182,7 @@ impl Group<'_> {
 
     /// An orbit that has left never returns: it grows until it is infinite or NaN, and neither is within the radius.
     #[inline(always)]
-    fn step<L: Lanes>(&self, orbits: &mut Orbits<L>, detail: Detail, is_square: bool) -> L::Mask {
+    fn step<L: Lanes>(&self, orbits: &mut Orbits<L>, detail: OrbitDetail, is_square: bool) -> L::Mask {
         let is_within = orbits.z.norm().le(L::splat(self.radius * self.radius));
         orbits.steps = L::select(is_within, orbits.steps + L::splat(1.0), orbits.steps);
         let (value, slope) = match self.escape.system {
@@ -190,10 +190,10 @@ impl Group<'_> {
             _ => (orbits.z.square() + orbits.c, orbits.z + orbits.z),
         };
         orbits.z = value;
-        if detail != Detail::Time {
+        if detail != OrbitDetail::Time {
             orbits.norm = L::select(is_within, value.norm(), orbits.norm);
         }
-        if detail == Detail::Derivative {
+        if detail == OrbitDetail::Derivative {
             orbits.slope = orbits.slope * slope;
             // The small term keeps a derivative that tends to 0 clear of the subnormal numbers, which are slow.
             orbits.slope.re = orbits.slope.re + L::splat(if self.escape.system.is_none() { 1.0 } else { 1e-130 });
@@ -203,7 +203,7 @@ impl Group<'_> {
     }
 
     #[inline(always)]
-    fn follow<L: Lanes>(&self, detail: Detail, is_square: bool) -> Option<[Exit; GROUP]> {
+    fn follow<L: Lanes>(&self, detail: OrbitDetail, is_square: bool) -> Option<[Exit; GROUP]> {
         let mut all: [Orbits<L>; VECTORS] = [self.start(0), self.start(1), self.start(2), self.start(3)];
         let mut taken = 0;
         while taken < self.escape.limit {

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::escape::{Detail, Escape, Exit};
-use super::{Drawing, Mark, Method, Raster};
+use super::escape::{Escape, Exit, OrbitDetail};
+use super::{Method, MethodDrawing, PixelGrid, Sample};
 
 /// The estimate lies between the distance and about four times that, so this many pixels catch what crosses a pixel.
 const NEAR_PIXELS: f64 = 1.0;
@@ -13,70 +13,66 @@ const MIDDLE_TIME: f64 = 12.0;
 const SHADED_DOUBLINGS: f64 = 9.0;
 
 pub(super) fn draw(
-    drawing: &Drawing,
+    drawing: &MethodDrawing,
     escape: &Escape<'_>,
-    raster: Raster,
+    raster: PixelGrid,
     rows: Range<usize>,
     is_outline: bool,
-) -> Vec<Mark> {
+) -> Vec<Sample> {
     let centres = |rows| (rows, raster.width, 0.5);
     let (log_capacity, log2_degree) = (escape.log_capacity(), pxfm::f_log2(escape.degree()));
     // dⁿ times the potential.
     let height = |exit: Exit| 0.5 * pxfm::f_log(exit.norm) + log_capacity;
-    let level = |exit: Exit| if escape.stays(exit) { Mark::Ink } else { Mark::Level(exit.steps) };
+    let level = |exit: Exit| if escape.stays(exit) { Sample::FULL } else { Sample::Level(exit.steps) };
     match drawing.method {
         Method::LevelSets if is_outline => {
-            let levels = |rows| escape.run_rows(raster, centres(rows), Detail::Time, level);
-            by_neighbours(
-                raster,
-                rows,
-                levels,
-                |here, [_, right, _, below]| {
-                    if here != right || here != below { Mark::Ink } else { Mark::Empty }
-                },
-            )
+            let levels = |rows| escape.run_rows(raster, centres(rows), OrbitDetail::Time, level);
+            let border = |here, [_, right, _, below]: [Sample; 4]| {
+                if [right, below] == [here; 2] { Sample::Empty } else { Sample::FULL }
+            };
+            by_neighbours(raster, rows, levels, border)
         }
-        Method::LevelSets => escape.run_rows(raster, centres(rows), Detail::Time, level),
-        Method::ContinuousPotential => escape.run_rows(raster, centres(rows), Detail::Position, |exit| {
+        Method::LevelSets => escape.run_rows(raster, centres(rows), OrbitDetail::Time, level),
+        Method::ContinuousPotential => escape.run_rows(raster, centres(rows), OrbitDetail::Position, |exit| {
             if escape.stays(exit) {
-                return Mark::Ink;
+                return Sample::FULL;
             }
             let time = (f64::from(exit.steps) * log2_degree - pxfm::f_log2(height(exit))).max(0.0);
-            Mark::Shade((time / (time + MIDDLE_TIME)) as f32)
+            Sample::Shade((time / (time + MIDDLE_TIME)) as f32)
         }),
         _ => {
             let estimate = |exit: Exit| {
                 if escape.stays(exit) {
-                    return Distance::Within;
+                    return Nearness::Within;
                 }
                 // A derivative that overflowed makes this 0 or NaN, and both mean that the point is very near.
                 let pixels = 2.0 * (exit.norm / exit.slope_norm).sqrt() * height(exit) / raster.pixel_size();
-                if pixels >= NEAR_PIXELS { Distance::Pixels(pixels as f32) } else { Distance::Near }
+                if pixels >= NEAR_PIXELS { Nearness::Pixels(pixels as f32) } else { Nearness::Near }
             };
-            let distances = |rows| escape.run_rows(raster, centres(rows), Detail::Derivative, estimate);
+            let distances = |rows| escape.run_rows(raster, centres(rows), OrbitDetail::Derivative, estimate);
             by_neighbours(raster, rows, distances, |here, neighbours| match here {
-                Distance::Within if (is_outline || !drawing.is_filled()) && neighbours == [Distance::Within; 4] => {
-                    Mark::Empty
+                Nearness::Within if (is_outline || !drawing.is_filled()) && neighbours == [Nearness::Within; 4] => {
+                    Sample::Empty
                 }
-                Distance::Within | Distance::Near => Mark::Ink,
-                Distance::Pixels(pixels) if drawing.has_shades => {
-                    Mark::Shade((1.0 - pxfm::f_log2(pixels.into()) / SHADED_DOUBLINGS).clamp(0.0, 1.0) as f32)
+                Nearness::Within | Nearness::Near => Sample::FULL,
+                Nearness::Pixels(pixels) if drawing.has_shades => {
+                    Sample::Shade((1.0 - pxfm::f_log2(pixels.into()) / SHADED_DOUBLINGS).clamp(0.0, 1.0) as f32)
                 }
-                Distance::Pixels(_) => Mark::Empty,
+                Nearness::Pixels(_) => Sample::Empty,
             })
         }
     }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Distance {
+enum Nearness {
     Within,
     Near,
     Pixels(f32),
 }
 
 /// That of a pixel that was never reached.
-impl Default for Distance {
+impl Default for Nearness {
     fn default() -> Self {
         Self::Pixels(f32::INFINITY)
     }
@@ -84,11 +80,11 @@ impl Default for Distance {
 
 /// Marks each pixel by its value and those to its left, to its right, above it and below it.
 fn by_neighbours<T: Copy>(
-    raster: Raster,
+    raster: PixelGrid,
     rows: Range<usize>,
     values: impl Fn(Range<usize>) -> Vec<T>,
-    mark: impl Fn(T, [T; 4]) -> Mark,
-) -> Vec<Mark> {
+    mark: impl Fn(T, [T; 4]) -> Sample,
+) -> Vec<Sample> {
     let known = rows.start.saturating_sub(1)..(rows.end + 1).min(raster.height);
     let values = values(known.clone());
     let line =

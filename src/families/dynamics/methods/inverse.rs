@@ -5,12 +5,12 @@ use std::collections::VecDeque;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::Raster;
+use super::PixelGrid;
 use super::raster::Bitmap;
 use crate::base::budget::Cancel;
 use crate::base::limits;
 use crate::families::dynamics::complex::Complex;
-use crate::families::dynamics::julia::System;
+use crate::families::dynamics::julia::JuliaSystem;
 
 /// The points of IIM for each pixel of the picture, if the map is quadratic.
 const POINTS_PER_PIXEL: usize = 2;
@@ -24,25 +24,21 @@ const SMALLEST_COPY: f64 = 1.0 / 64.0;
 const OUTER_CELLS: f64 = 1024.0;
 
 /// The most repelling fixed point. A polynomial has one that is repelling or parabolic, and both are in its Julia set.
-fn root(system: &System) -> Complex {
+fn root(system: &JuliaSystem) -> Complex {
     let stretch = |point: &Complex| system.map.value_and_slope(*point).1.norm();
-    system
-        .map
-        .fixed_points()
-        .into_iter()
-        .max_by(|left, right| stretch(left).total_cmp(&stretch(right)))
-        .unwrap_or_default()
+    let fixed = system.map.fixed_points().into_iter();
+    fixed.max_by(|left, right| stretch(left).total_cmp(&stretch(right))).unwrap_or_default()
 }
 
 /// The function from the map's coordinate to the plane of the script.
-fn to_plane(system: &System) -> impl Fn(Complex) -> Complex + Sync {
+fn to_plane(system: &JuliaSystem) -> impl Fn(Complex) -> Complex + Sync {
     let (shift, scale) = system.frame.value_and_slope(Complex::ZERO);
     let reciprocal = Complex::ONE.over(scale);
     move |point| (point - shift) * reciprocal
 }
 
 /// About 2^`depth` points from the top of the tree, in the plane of the script.
-pub(super) fn first_preimages(system: &System, depth: u32) -> Vec<Complex> {
+pub(super) fn first_preimages(system: &JuliaSystem, depth: u32) -> Vec<Complex> {
     let mut points = vec![root(system)];
     while points.len() < 1 << depth {
         points = points.into_iter().flat_map(|point| system.map.preimages(point)).collect();
@@ -56,7 +52,7 @@ fn point_count(pixels: usize, degree: usize) -> usize {
 }
 
 /// IIM: random walks of `depth` steps from the root.
-pub(super) fn walk(system: &System, raster: Raster, depth: u32, cancel: &Cancel) -> Bitmap {
+pub(super) fn walk(system: &JuliaSystem, raster: PixelGrid, depth: u32, cancel: &Cancel) -> Bitmap {
     let (ink, root, to_plane) = (Bitmap::new(raster.width, raster.height), root(system), to_plane(system));
     let points = point_count(raster.width * raster.height, system.map.degree());
     (0..points.div_ceil(TASK)).into_par_iter().for_each(|task| {
@@ -80,7 +76,7 @@ pub(super) fn walk(system: &System, raster: Raster, depth: u32, cancel: &Cancel)
 }
 
 /// MIIM: the tree of preimages, level by level, without the subtrees that could only repeat what is drawn.
-pub(super) fn prune(system: &System, raster: Raster, depth: u32, cancel: &Cancel) -> Bitmap {
+pub(super) fn prune(system: &JuliaSystem, raster: PixelGrid, depth: u32, cancel: &Cancel) -> Bitmap {
     let (ink, to_plane) = (Bitmap::new(raster.width, raster.height), to_plane(system));
     let pixel = raster.pixel_size() * system.frame.leading().modulus();
     let derivative_bound = (system.escape_radius / (pixel * SMALLEST_COPY)).max(2.0);

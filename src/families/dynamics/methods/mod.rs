@@ -14,9 +14,10 @@ mod tests;
 use std::ops::Range;
 
 use self::escape::Escape;
-pub(crate) use self::raster::Raster;
+pub(crate) use self::raster::PixelGrid;
 use super::Julia;
 use crate::base::budget::Cancel;
+use crate::families::sample::Sample;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Method {
@@ -73,24 +74,8 @@ pub(crate) enum Subject {
     Mandelbrot,
 }
 
-/// What a method found at a pixel.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) enum Mark {
-    #[default]
-    Empty,
-    /// Taken to be part of the set.
-    Ink,
-    /// Off the set, from 0 far away to 1 beside it.
-    Shade(f32),
-    /// Off the set, with this escape time.
-    Level(u32),
-}
-
-/// Gives the marks of whole rows.
-pub(crate) type Rows<'a> = Box<dyn Fn(Range<usize>) -> Vec<Mark> + Send + Sync + 'a>;
-
 #[derive(Clone)]
-pub(crate) struct Drawing {
+pub(crate) struct MethodDrawing {
     pub subject: Subject,
     pub method: Method,
     /// The longest orbit, forwards or backwards.
@@ -99,10 +84,15 @@ pub(crate) struct Drawing {
     pub has_shades: bool,
 }
 
-impl Drawing {
+impl MethodDrawing {
     /// Does the work that concerns the whole picture. An outline leaves a filled set hollow, and turns level sets into
     /// the borders between their bands.
-    pub fn rows<'a>(&'a self, raster: Raster, is_outline: bool, cancel: &'a Cancel) -> Rows<'a> {
+    pub fn rows<'a>(
+        &'a self,
+        raster: PixelGrid,
+        is_outline: bool,
+        cancel: &'a Cancel,
+    ) -> Box<dyn Fn(Range<usize>) -> Vec<Sample> + Send + Sync + 'a> {
         let escape = Escape::new(&self.subject, self.iterations, cancel);
         let is_filled = self.is_filled() && !is_outline;
         let bitmap = match (&self.subject, self.method) {

@@ -3,11 +3,11 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::Mark;
+use super::Sample;
 use crate::families::dynamics::complex::Complex;
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Raster {
+pub(crate) struct PixelGrid {
     pub width: usize,
     pub height: usize,
     /// The top left corner.
@@ -16,7 +16,7 @@ pub(crate) struct Raster {
     pub pixel: [f64; 2],
 }
 
-impl Raster {
+impl PixelGrid {
     /// The point this many pixels to the right of the corner and below it.
     pub(super) fn point(&self, column: f64, row: f64) -> Complex {
         Complex::new(self.corner[0] + column * self.pixel[0], self.corner[1] - row * self.pixel[1])
@@ -61,8 +61,8 @@ impl Bitmap {
             && self.words[index / 64].fetch_or(1 << (index % 64), Ordering::Relaxed) >> (index % 64) & 1 == 0
     }
 
-    pub fn marks(&self, rows: Range<usize>) -> Vec<Mark> {
+    pub fn marks(&self, rows: Range<usize>) -> Vec<Sample> {
         let places = rows.flat_map(|row| (0..self.width).map(move |column| [column, row]));
-        places.map(|place| if self.get(place) { Mark::Ink } else { Mark::Empty }).collect()
+        places.map(|place| if self.get(place) { Sample::FULL } else { Sample::Empty }).collect()
     }
 }

@@ -2,10 +2,10 @@ use super::*;
 use crate::base::budget::Cancel;
 use crate::families::dynamics::tests::{formula, quadratic};
 
-const RASTER: Raster = Raster { width: 101, height: 90, corner: [-1.7, 1.6], pixel: [0.034, 0.035] };
+const RASTER: PixelGrid = PixelGrid { width: 101, height: 90, corner: [-1.7, 1.6], pixel: [0.034, 0.035] };
 
-fn draw(subject: Subject, method: Method) -> Vec<Mark> {
-    let drawing = Drawing { subject, method, iterations: 203, has_shades: false };
+fn draw(subject: Subject, method: Method) -> Vec<Sample> {
+    let drawing = MethodDrawing { subject, method, iterations: 203, has_shades: false };
     let cancel = Cancel::new();
     let rows = drawing.rows(RASTER, false, &cancel);
     [rows(0..37), rows(37..RASTER.height)].concat()
@@ -35,7 +35,7 @@ fn each_method_draws_a_circle() {
             let pixels = (f64::hypot(x - centre, y) - radius) / 0.035;
             let (must, may) =
                 if is_solid { (pixels < -1e-6, pixels < 1e-6) } else { (pixels.abs() < 0.3, pixels.abs() < 1.01) };
-            assert!(if mark == Mark::Ink { may } else { !must }, "{method:?} at ({x}, {y}), {pixels} pixels off");
+            assert!(if mark == Sample::FULL { may } else { !must }, "{method:?} at ({x}, {y}), {pixels} pixels off");
         }
     }
 }
@@ -48,7 +48,7 @@ fn levels_are_those_of_a_plain_loop() {
             z = (z.0 * z.0 - z.1 * z.1 + c.0, 2.0 * z.0 * z.1 + c.1);
             is_out
         });
-        time.map_or(Mark::Ink, |time| Mark::Level(time as u32))
+        time.map_or(Sample::FULL, |time| Sample::Level(time as u32))
     };
     let c = (-0.48176, -0.53165);
     assert_eq!(draw(julia(&quadratic(c)), Method::LevelSets), centres().map(|z| level(z, c)).collect::<Vec<_>>());
@@ -59,8 +59,8 @@ fn levels_are_those_of_a_plain_loop() {
 fn tracing_finds_only_what_scanning_does_and_most_of_it() {
     let [scanned, traced] = [Method::BoundaryScanning, Method::ModifiedBoundaryScanning]
         .map(|method| draw(julia(&quadratic((-0.12, 0.75))), method));
-    assert!(traced.iter().zip(&scanned).all(|(traced, scanned)| *traced == Mark::Empty || *scanned == Mark::Ink));
-    let inked = |marks: &[Mark]| marks.iter().filter(|mark| **mark == Mark::Ink).count();
+    assert!(traced.iter().zip(&scanned).all(|(traced, scanned)| *traced == Sample::Empty || *scanned == Sample::FULL));
+    let inked = |marks: &[Sample]| marks.iter().filter(|mark| **mark == Sample::FULL).count();
     assert!(10 * inked(&traced) > 9 * inked(&scanned));
 }
 

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::base::limits;
 
-pub(super) struct Graph {
+pub(super) struct CellGraph {
     /// Where each vertex's runs start, and at the end their number.
     starts: Vec<u32>,
     runs: Vec<Range<u32>>,
@@ -12,7 +12,7 @@ pub(super) struct Graph {
 }
 
 /// A vertex on the path of the depth-first search.
-struct Visit {
+struct OpenVertex {
     vertex: u32,
     /// The run in hand, and how many of its targets have been dealt with.
     run: u32,
@@ -22,7 +22,7 @@ struct Visit {
     has_loop: bool,
 }
 
-impl Graph {
+impl CellGraph {
     pub fn with_capacity(vertices: usize) -> Self {
         let mut starts = Vec::with_capacity(vertices + 1);
         starts.push(0);
@@ -52,7 +52,7 @@ impl Graph {
         // The earliest time of arrival among the open vertices that each vertex is known to reach.
         let mut earliest = vec![UNSEEN; count];
         let mut on_cycle = vec![false; count];
-        let (mut path, mut open) = (Vec::<Visit>::new(), Vec::<u32>::new());
+        let (mut path, mut open) = (Vec::<OpenVertex>::new(), Vec::<u32>::new());
         let mut time = 0;
         for root in 0..count as u32 {
             let mut arrival = (earliest[root as usize] == UNSEEN).then_some(root);
@@ -60,7 +60,7 @@ impl Graph {
                 if let Some(vertex) = arrival.take() {
                     time += 1;
                     earliest[vertex as usize] = time;
-                    path.push(Visit {
+                    path.push(OpenVertex {
                         vertex,
                         run: self.starts[vertex as usize],
                         done: 0,

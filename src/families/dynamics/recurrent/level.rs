@@ -14,7 +14,7 @@ pub(super) struct Position {
 }
 
 /// The first and the last index along x, y and z.
-pub(super) type Span = [[u32; 2]; 3];
+pub(super) type IndexBox = [[u32; 2]; 3];
 
 /// One side of the box, cut into equal closed pieces.
 #[derive(Clone, Debug)]
@@ -117,8 +117,8 @@ impl Level {
     }
 
     /// The part of the grid that a box may touch.
-    pub fn span(&self, sides: impl Iterator<Item = Interval>) -> Option<Span> {
-        let mut span = Span::default();
+    pub fn span(&self, sides: impl Iterator<Item = Interval>) -> Option<IndexBox> {
+        let mut span = IndexBox::default();
         for ((indices, axis), side) in span.iter_mut().zip(&self.axes).zip(sides) {
             *indices = axis.indices(side)?;
         }
@@ -130,7 +130,7 @@ impl Level {
     }
 
     /// The number of the first row that is not before `span`. It is found at once if it is `guess`.
-    pub fn first_row(&self, [_, ys, zs]: Span, guess: usize) -> usize {
+    pub fn first_row(&self, [_, ys, zs]: IndexBox, guess: usize) -> usize {
         let is_before = |(row, _): &(Position, Range<u32>)| (row.z, row.y) < (zs[0], ys[0]);
         match self.rows.get(guess.wrapping_sub(1)..guess + 1) {
             Some([previous, guessed]) if is_before(previous) && !is_before(guessed) => guess,
@@ -139,7 +139,7 @@ impl Level {
     }
 
     /// Each row that has cells within `span`, and their numbers, given the [`first_row`](Self::first_row).
-    pub fn runs(&self, [xs, ys, zs]: Span, mut next: usize) -> impl Iterator<Item = (Position, Range<u32>)> {
+    pub fn runs(&self, [xs, ys, zs]: IndexBox, mut next: usize) -> impl Iterator<Item = (Position, Range<u32>)> {
         let seek = move |z| self.first_row([xs, ys, [z; 2]], 0);
         std::iter::from_fn(move || {
             loop {

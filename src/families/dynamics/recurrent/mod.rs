@@ -13,9 +13,9 @@ mod tests;
 
 use std::sync::{Mutex, OnceLock, PoisonError};
 
-use self::graph::Graph;
+use self::graph::CellGraph;
 use self::images::{Images, SERIES_TERMS};
-use self::level::{Axis, Level, Position, Span};
+use self::level::{Axis, IndexBox, Level, Position};
 use super::Error;
 use crate::base::budget::Cancel;
 use crate::base::limits;
@@ -74,9 +74,9 @@ impl Recurrent {
         slot.get()?.as_ref()
     }
 
-    fn graph(&self, level: &Level, cancel: &Cancel) -> Option<Graph> {
+    fn graph(&self, level: &Level, cancel: &Cancel) -> Option<CellGraph> {
         let mut images = Images::new(&self.components, &self.sides, level, cancel)?;
-        let mut graph = Graph::with_capacity(level.len());
+        let mut graph = CellGraph::with_capacity(level.len());
         let mut ranges = vec![Interval::ENTIRE; self.components.len()];
         let mut row = 0;
         for (number, position) in level.positions().enumerate() {
@@ -161,7 +161,7 @@ fn touched_in_grid(level: &Level, boxes: &[Boxes], wanted: u64) -> u64 {
     let columns = lines(&level.axes[0], &boxes[0], std::array::from_fn(|column| FIRST_COLUMN << column));
     let rows = lines(&level.axes[1], &boxes[1], std::array::from_fn(|row| FIRST_ROW << (8 * row)));
     let hull = |boxes: &Boxes| set_bits(wanted).fold(Interval::EMPTY, |hull, index| hull.hull(boxes.get(index)));
-    let Some(span): Option<Span> = level.span(boxes.iter().map(hull)) else { return 0 };
+    let Some(span): Option<IndexBox> = level.span(boxes.iter().map(hull)) else { return 0 };
     let mut touched = 0;
     for (Position { y, .. }, cells) in level.runs(span, level.first_row(span, 0)) {
         let is_here = |line: &&([u32; 2], u64)| line.0[0] <= y && y <= line.0[1];

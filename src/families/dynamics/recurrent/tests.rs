@@ -77,7 +77,7 @@ fn cycles_are_those_of_the_transitive_closure() {
     let mut random = Rng::with_seed(2);
     for _ in 0..500 {
         let count = random.u32(1..30);
-        let mut graph = Graph::with_capacity(0);
+        let mut graph = CellGraph::with_capacity(0);
         let mut reach = vec![0_u32; count as usize];
         for targets in &mut reach {
             for _ in 0..random.u8(..3) {

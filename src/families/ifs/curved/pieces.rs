@@ -149,7 +149,7 @@ pub(in crate::families::ifs) struct CurvedTree<const N: usize> {
 }
 
 #[derive(Clone)]
-pub(in crate::families::ifs) struct Piece<const N: usize> {
+pub(in crate::families::ifs) struct CurvedPiece<const N: usize> {
     word: Word,
     state: usize,
     /// It is the word's image of the part of the state's attractor that these transitions give, or of this cell.
@@ -167,12 +167,19 @@ impl<const N: usize> CurvedTree<N> {
     }
 
     /// The image by the transitions `path` of the attractor of `state`, at which they end.
-    pub fn piece(&self, path: &[usize], state: usize) -> Piece<N> {
+    pub fn piece(&self, path: &[usize], state: usize) -> CurvedPiece<N> {
         let word = path.iter().map(|&step| step as u32).collect();
         self.build(word, state, Address::WHOLE, self.regions.states[state].ball.clone(), &mut Vec::new())
     }
 
-    fn build(&self, word: Word, state: usize, address: Address, ball: Ball, values: &mut Vec<Interval>) -> Piece<N> {
+    fn build(
+        &self,
+        word: Word,
+        state: usize,
+        address: Address,
+        ball: Ball,
+        values: &mut Vec<Interval>,
+    ) -> CurvedPiece<N> {
         let ball = self.regions.image(&word, ball, values);
         let coordinate = |i: usize| {
             self.map.matrix.row(i).iter().zip(&ball.centre).fold(self.map.offset[i], |sum, (&a, &b)| sum + a * b)
@@ -194,17 +201,25 @@ impl<const N: usize> CurvedTree<N> {
         let noise = ball.centre.iter().fold(1e-200, |noise: f64, at| noise.max(1e-14 * at.mag()));
         let is_spent = ball.reach <= noise || word.len() >= WITNESS_STEPS || address.is_deepest();
         let steps = self.regions.states[state].outgoing.clone();
-        Piece { word, state, steps, address, extent: within(ball.reach), witness: ball.witness.map(within), is_spent }
+        CurvedPiece {
+            word,
+            state,
+            steps,
+            address,
+            extent: within(ball.reach),
+            witness: ball.witness.map(within),
+            is_spent,
+        }
     }
 
-    fn present(&self, piece: &Piece<N>) -> u8 {
+    fn present(&self, piece: &CurvedPiece<N>) -> u8 {
         match &self.regions.states[piece.state].shape {
             Some(shape) => shape.cells(piece.address).possible,
             None => ((1u16 << piece.steps.len().min(LANES)) - 1) as u8,
         }
     }
 
-    fn child_with(&self, piece: &Piece<N>, lane: usize, values: &mut Vec<Interval>) -> Piece<N> {
+    fn child_with(&self, piece: &CurvedPiece<N>, lane: usize, values: &mut Vec<Interval>) -> CurvedPiece<N> {
         if let Some(shape) = &self.regions.states[piece.state].shape {
             let (cells, address) = (shape.cells(piece.address), piece.address.child(lane));
             let (sides, probe) =
@@ -217,7 +232,7 @@ impl<const N: usize> CurvedTree<N> {
         let (count, groups) = (piece.steps.len(), piece.steps.len().min(LANES));
         let steps = piece.steps.start + lane * count / groups..piece.steps.start + (lane + 1) * count / groups;
         if steps.len() > 1 {
-            return Piece { steps, witness: None, ..piece.clone() };
+            return CurvedPiece { steps, witness: None, ..piece.clone() };
         }
         let (mut word, state) = (piece.word.clone(), self.regions.steps[steps.start].to);
         word.push(steps.start as u32);
@@ -226,13 +241,13 @@ impl<const N: usize> CurvedTree<N> {
 }
 
 impl<const N: usize> Tree<N> for CurvedTree<N> {
-    type Piece = Piece<N>;
+    type Piece = CurvedPiece<N>;
 
-    fn extent(&self, piece: &Piece<N>) -> Extent<N> {
+    fn extent(&self, piece: &CurvedPiece<N>) -> Extent<N> {
         piece.extent
     }
 
-    fn children(&self, piece: &Piece<N>) -> Children<N> {
+    fn children(&self, piece: &CurvedPiece<N>) -> Children<N> {
         let mut children =
             Children { present: self.present(piece), extents: Extents::ZERO, witnessed: 0, witnesses: Extents::ZERO };
         let mut values = Vec::with_capacity(64);
@@ -247,11 +262,11 @@ impl<const N: usize> Tree<N> for CurvedTree<N> {
         children
     }
 
-    fn child(&self, piece: &Piece<N>, lane: usize) -> Piece<N> {
+    fn child(&self, piece: &CurvedPiece<N>, lane: usize) -> CurvedPiece<N> {
         self.child_with(piece, lane, &mut Vec::with_capacity(64))
     }
 
-    fn is_spent(&self, piece: &Piece<N>) -> bool {
+    fn is_spent(&self, piece: &CurvedPiece<N>) -> bool {
         piece.is_spent
     }
 }

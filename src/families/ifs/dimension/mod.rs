@@ -25,7 +25,7 @@ const NARROW: f64 = 1e-10;
 const LINKS: usize = 32_768;
 
 /// A transition within a strongly connected component, whose states are numbered from 0.
-struct Step {
+struct InnerTransition {
     from: usize,
     to: usize,
     matrix: Matrix<Interval>,
@@ -44,7 +44,8 @@ pub(super) fn affinity_dimension(system: &System) -> Interval {
     });
     let edges: Vec<Edge> = spelled.collect();
     let of_paths = |part: &Component| {
-        let step = |edge: &Edge| Step { from: edge.from, to: edge.to, matrix: matrices[edge.letter].clone() };
+        let step =
+            |edge: &Edge| InnerTransition { from: edge.from, to: edge.to, matrix: matrices[edge.letter].clone() };
         dimension_of_paths(part.states, &part.edges.iter().map(step).collect::<Vec<_>>(), &system.cancel)
     };
     let of_words = |part: Component| match part.unambiguous(&system.cancel) {
@@ -56,7 +57,7 @@ pub(super) fn affinity_dimension(system: &System) -> Interval {
 }
 
 /// The steps are strongly connected, and in the order of their sources.
-fn dimension_of_paths(states: usize, steps: &[Step], cancel: &Cancel) -> Interval {
+fn dimension_of_paths(states: usize, steps: &[InnerTransition], cancel: &Cancel) -> Interval {
     let mut dimension = Interval::NON_NEGATIVE;
     for method in [by_diagonal, by_singular_values, by_long_words, by_directions] {
         if dimension.width() > NARROW * dimension.lo().max(1.0) {
@@ -67,9 +68,9 @@ fn dimension_of_paths(states: usize, steps: &[Step], cancel: &Cancel) -> Interva
 }
 
 /// A product of the largest singular values is submultiplicative, and one of the smallest supermultiplicative.
-fn by_singular_values(states: usize, steps: &[Step], cancel: &Cancel) -> Option<Interval> {
+fn by_singular_values(states: usize, steps: &[InnerTransition], cancel: &Cancel) -> Option<Interval> {
     let size = steps.iter().map(|step| step.matrix.rows()).max()?;
-    let link = |step: &Step| {
+    let link = |step: &InnerTransition| {
         let mut values = step.matrix.singular_values();
         values.resize(size, Interval::ZERO);
         let volume = |k: usize| Interval::new(product(&values[size - k..]).lo(), product(&values[..k]).hi());
@@ -83,15 +84,19 @@ fn by_singular_values(states: usize, steps: &[Step], cancel: &Cancel) -> Option<
 }
 
 /// The same for the longest words that there is room for. Words of length 12 also expose short periods.
-fn by_long_words(states: usize, steps: &[Step], cancel: &Cancel) -> Option<Interval> {
+fn by_long_words(states: usize, steps: &[InnerTransition], cancel: &Cancel) -> Option<Interval> {
     let most = LINKS / steps.iter().map(|step| step.matrix.rows().pow(2)).max()?.max(4);
     let leaving = |state: usize| {
         &steps[steps.partition_point(|step| step.from < state)..steps.partition_point(|step| step.from <= state)]
     };
-    let longer = |words: &[Step]| {
-        let extend = |word: &'_ Step| {
+    let longer = |words: &[InnerTransition]| {
+        let extend = |word: &'_ InnerTransition| {
             let (from, matrix) = (word.from, word.matrix.clone());
-            leaving(word.to).iter().map(move |step| Step { from, to: step.to, matrix: &matrix * &step.matrix })
+            leaving(word.to).iter().map(move |step| InnerTransition {
+                from,
+                to: step.to,
+                matrix: &matrix * &step.matrix,
+            })
         };
         Some(words.iter().flat_map(extend).take(most + 1).collect::<Vec<_>>()).filter(|words| words.len() <= most)
     };
@@ -100,7 +105,7 @@ fn by_long_words(states: usize, steps: &[Step], cancel: &Cancel) -> Option<Inter
 }
 
 /// For block triangular matrices only the diagonal blocks count, and the sum is that of their best order.
-fn by_diagonal(states: usize, steps: &[Step], cancel: &Cancel) -> Option<Interval> {
+fn by_diagonal(states: usize, steps: &[InnerTransition], cancel: &Cancel) -> Option<Interval> {
     let size = steps[0].matrix.rows();
     if steps.iter().any(|step| (step.matrix.rows(), step.matrix.columns()) != (size, size)) {
         return None;
@@ -108,7 +113,7 @@ fn by_diagonal(states: usize, steps: &[Step], cancel: &Cancel) -> Option<Interva
     let places = (0..size).flat_map(|i| (0..size).map(move |j| (i, j)));
     let blocks =
         components(size, places.filter(|&place| steps.iter().any(|step| step.matrix[place] != Interval::ZERO)));
-    let ratio = |step: &Step, block: &[usize]| {
+    let ratio = |step: &InnerTransition, block: &[usize]| {
         let values =
             Matrix::from_fn(block.len(), block.len(), |i, j| step.matrix[(block[i], block[j])]).singular_values();
         values[0].hull(values[block.len() - 1])
@@ -123,7 +128,7 @@ fn by_diagonal(states: usize, steps: &[Step], cancel: &Cancel) -> Option<Interva
         }
     }
     let in_order = |order: Vec<usize>| {
-        let link = |(number, step): (usize, &Step)| {
+        let link = |(number, step): (usize, &InnerTransition)| {
             let ratios: Vec<Interval> =
                 order.iter().flat_map(|&kind| vec![kinds[kind].1[number]; kinds[kind].0]).collect();
             Link {
@@ -138,7 +143,7 @@ fn by_diagonal(states: usize, steps: &[Step], cancel: &Cancel) -> Option<Interva
 }
 
 /// In the plane, a word's norm grows as its image of the best direction does. The vertices are arcs of directions.
-fn by_directions(states: usize, steps: &[Step], cancel: &Cancel) -> Option<Interval> {
+fn by_directions(states: usize, steps: &[InnerTransition], cancel: &Cancel) -> Option<Interval> {
     // The directions are (1, t) and (t, 1) for t in [−1, 1], and each of these two charts has this many arcs.
     let arcs = Some(LINKS / 2 / steps.len()).filter(|&arcs| arcs >= 16).map(|arcs| 1usize << arcs.ilog2())?;
     let half = arcs as f64 / 2.0;

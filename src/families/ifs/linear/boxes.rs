@@ -16,7 +16,7 @@ const COARSE_STEPS: usize = 10_000_000;
 const FINE_STEPS: usize = 5_000;
 
 /// One component. Each of its vertices is a state with some of its coordinates.
-struct Component {
+struct BoxComponent {
     coordinates: Vec<(usize, Vec<usize>)>,
     edges: Vec<Edge>,
     /// For each edge, the system's transition.
@@ -54,7 +54,7 @@ pub(super) fn first_boxes(system: &System) -> Result<Vec<Vec<Interval>>, Error> 
         members.sort_unstable();
         let by_state = members.chunk_by(|&a, &b| owners[a].0 == owners[b].0);
         let coordinates = by_state.map(|group| (owners[group[0]].0, group.iter().map(|&at| owners[at].1).collect()));
-        let component = Component::new(system, coordinates.collect(), &boxes);
+        let component = BoxComponent::new(system, coordinates.collect(), &boxes);
         for ((state, axes), sides) in component.coordinates.iter().zip(component.solve(system)?) {
             if !sides.iter().all(|side| !side.is_empty() && side.mag() <= ATTRACTOR_MAGNITUDE) {
                 return Err(Error::Magnitude);
@@ -65,7 +65,7 @@ pub(super) fn first_boxes(system: &System) -> Result<Vec<Vec<Interval>>, Error> 
     Ok(boxes)
 }
 
-impl Component {
+impl BoxComponent {
     fn new(system: &System, coordinates: Vec<(usize, Vec<usize>)>, boxes: &[Vec<Interval>]) -> Self {
         let (mut edges, mut transitions, mut images) = (Vec::new(), Vec::new(), Vec::new());
         for (from, (state, rows)) in coordinates.iter().enumerate() {

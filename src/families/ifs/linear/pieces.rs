@@ -23,7 +23,7 @@ pub(in crate::families::ifs) struct LinearTree<const N: usize, C> {
 
 /// The image of a branch's attractor by a composed map.
 #[derive(Clone)]
-pub(in crate::families::ifs) struct Piece<const N: usize, C> {
+pub(in crate::families::ifs) struct LinearPiece<const N: usize, C> {
     rows: [Row<C>; N],
     branch: u32,
     /// The number of steps from its root.
@@ -38,31 +38,31 @@ impl<const N: usize, C: Coefficients> LinearTree<N, C> {
     }
 
     /// The image by `map` of a state's attractor.
-    pub fn piece(&self, state: usize, map: &Affine) -> Piece<N, C> {
+    pub fn piece(&self, state: usize, map: &Affine) -> LinearPiece<N, C> {
         self.piece_of_cube(state, &map.compose(&self.branches.out_of_cube(state)))
     }
 
     /// The same, for a map from the state's cube.
-    pub fn piece_of_cube(&self, state: usize, map: &Affine) -> Piece<N, C> {
+    pub fn piece_of_cube(&self, state: usize, map: &Affine) -> LinearPiece<N, C> {
         let rows = std::array::from_fn(|axis| match map.offset.get(axis) {
             Some(&offset) => Row::enclosing(map.matrix.row(axis), offset, self.branches.width),
             None => Row::enclosing(&[], Interval::ZERO, self.branches.width),
         });
-        Piece { rows, branch: state as u32, depth: 0, address: Address::WHOLE }
+        LinearPiece { rows, branch: state as u32, depth: 0, address: Address::WHOLE }
     }
 
     #[inline(always)]
-    fn shape(&self, piece: &Piece<N, C>) -> Option<&Shape> {
+    fn shape(&self, piece: &LinearPiece<N, C>) -> Option<&Shape> {
         self.branches.shapes.get(piece.branch as usize)?.as_deref()
     }
 
-    fn hull(&self, piece: &Piece<N, C>) -> Option<&Hull> {
+    fn hull(&self, piece: &LinearPiece<N, C>) -> Option<&Hull> {
         // A tree of one coordinate is there to measure a frame, and is gone before a hull could pay.
         (N > 1).then(|| self.branches.hulls().get(piece.branch)).flatten()
     }
 
     /// A direction in which the box around `centre` with half-sides `reach` may lie beyond a plane piece's hull.
-    fn across_hull(piece: &Piece<N, C>, hull: &Hull, offset: [f64; N], reach: [f64; N]) -> [f64; N] {
+    fn across_hull(piece: &LinearPiece<N, C>, hull: &Hull, offset: [f64; N], reach: [f64; N]) -> [f64; N] {
         let ([a, b], [c, d]) = ([0, 1].map(|j| piece.entry(0, j)), [0, 1].map(|j| piece.entry(1, j)));
         let determinant = a * d - b * c;
         let sign = 1f64.copysign(determinant);
@@ -77,7 +77,7 @@ impl<const N: usize, C: Coefficients> LinearTree<N, C> {
     }
 }
 
-impl<const N: usize, C: Coefficients> Piece<N, C> {
+impl<const N: usize, C: Coefficients> LinearPiece<N, C> {
     #[inline(always)]
     fn width(&self) -> usize {
         self.rows[0].linear.as_ref().len()
@@ -117,7 +117,7 @@ impl<const N: usize, C: Coefficients> Piece<N, C> {
 }
 
 impl<const N: usize, C: Coefficients> Tree<N> for LinearTree<N, C> {
-    type Piece = Piece<N, C>;
+    type Piece = LinearPiece<N, C>;
 
     #[inline(always)]
     fn extent(&self, piece: &Self::Piece) -> Extent<N> {
@@ -162,7 +162,7 @@ impl<const N: usize, C: Coefficients> Tree<N> for LinearTree<N, C> {
                 address = piece.address.child(lane);
             }
         }
-        Piece { rows, branch, depth: piece.depth + 1, address }
+        LinearPiece { rows, branch, depth: piece.depth + 1, address }
     }
 
     #[inline(always)]

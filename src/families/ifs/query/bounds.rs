@@ -22,19 +22,19 @@ pub(in crate::families::ifs) fn extremes<const N: usize, T: Tree<N>>(
     splits: u64,
     cancel: &Cancel,
 ) -> [Interval; 2] {
-    let search = |sign| Search { tree, axis, sign, tolerance }.greatest(pieces, splits, cancel);
+    let search = |sign| ExtremeSearch { tree, axis, sign, tolerance }.greatest(pieces, splits, cancel);
     [-search(-1.0), search(1.0)]
 }
 
 /// The search for the greatest value of `sign` times a coordinate.
-struct Search<'a, T> {
+struct ExtremeSearch<'a, T> {
     tree: &'a T,
     axis: usize,
     sign: f64,
     tolerance: f64,
 }
 
-impl<T> Search<'_, T> {
+impl<T> ExtremeSearch<'_, T> {
     fn along<const N: usize>(&self, extent: &Extent<N>) -> Interval {
         self.signed(extent.side(self.axis))
     }

@@ -3,11 +3,11 @@
 //! The piece that may be nearest is split first. Witnesses bound the distance from above and pieces from below: by
 //! their extent, and then by how far they reach towards the box, which is tight to second order on a smooth attractor.
 
-use std::collections::{BinaryHeap, VecDeque};
+use std::collections::BinaryHeap;
 
-use super::{MOST_INHERITED, Ranked, SPARE_SPLITS};
+use super::{MOST_INHERITED, Ranked, SPARE_SPLITS, split_coarse};
 use crate::base::budget::Budget;
-use crate::families::ifs::tree::{Extent, Tree, lanes};
+use crate::families::ifs::tree::{Extent, Extents, LANES, Tree, lanes};
 use crate::math::num::Interval;
 
 /// Encloses the distances from the points of a bounded `cell`, aiming at a lower end within `tolerance` of the least.
@@ -68,23 +68,11 @@ pub(in crate::families::ifs) fn pieces_near<const N: usize, T: Tree<N>>(
 ) -> Vec<T::Piece> {
     let upper = distance(tree, pieces, region, size, &mut Budget::new(MOST_INHERITED as u64)).hi();
     let is_near = |extent: &Extent<N>| gap(region, extent) <= upper;
-    let mut pending: VecDeque<_> = pieces.iter().filter(|piece| is_near(&tree.extent(piece))).cloned().collect();
-    let mut kept = Vec::new();
-    for _ in 0..4 * MOST_INHERITED {
-        let Some(piece) = (kept.len() + pending.len() < MOST_INHERITED / 3).then(|| pending.pop_front()).flatten()
-        else {
-            break;
-        };
-        if tree.extent(&piece).fits(&[size; N]) || tree.is_spent(&piece) {
-            kept.push(piece);
-        } else {
-            let children = tree.children(&piece);
-            let near = lanes(children.present).filter(|&lane| is_near(&children.extents.get(lane)));
-            pending.extend(near.map(|lane| tree.child(&piece, lane)));
-        }
-    }
-    kept.extend(pending);
-    kept
+    let near = pieces.iter().filter(|piece| is_near(&tree.extent(piece)));
+    let is_fine = |piece: &T::Piece| tree.extent(piece).fits(&[size; N]);
+    let near_lanes =
+        |all: &Extents<N>| (0..LANES).fold(0, |mask, lane| mask | u8::from(is_near(&all.get(lane))) << lane);
+    split_coarse(tree, near, [MOST_INHERITED / 3, 4 * MOST_INHERITED], is_fine, near_lanes)
 }
 
 /// Covers the rounding of a difference, its square, a sum of N and its root.

@@ -33,7 +33,7 @@ static SPANS: [[Spans; 2]; 2] = {
 };
 
 /// A block in which one coordinate follows the columns, another the rows, and any other is the same in every cell.
-pub(super) struct Grid {
+pub(super) struct EvenBlock {
     axes: [Axis; 2],
 }
 
@@ -48,7 +48,7 @@ struct Axis {
     holding: [f64; 2],
 }
 
-impl Grid {
+impl EvenBlock {
     /// Fits the wanted cells of a block, whose witnesses must lie in `targets`. It fails unless they form an even grid.
     pub fn new(block: &Block<'_>, targets: &[Boxes]) -> Option<Self> {
         let coordinates = if block.is_grid { [0, 1] } else { layout(block, targets)? };
@@ -100,22 +100,16 @@ impl Grid {
 
 /// The coordinates that follow the columns and the rows, found by comparing the cells. A camera may take them in any order.
 fn layout(block: &Block<'_>, targets: &[Boxes]) -> Option<[usize; 2]> {
-    let follows = |coordinate: usize, axis: usize| {
-        (0..8).map(|number| block.wanted & SPANS[axis][0][17 * number + 1]).all(|line| {
-            let first = line.trailing_zeros() as usize;
-            let is_even = |boxes: &Boxes| {
-                set_bits(line).all(|cell| boxes.lo[cell] == boxes.lo[first] && boxes.hi[cell] == boxes.hi[first])
-            };
-            is_even(&block.outer[coordinate]) && is_even(&targets[coordinate])
-        })
-    };
-    let first = block.wanted.trailing_zeros() as usize;
-    let is_shared = |coordinate: usize| {
+    let is_shared_by = |cells: u64, coordinate: usize| {
+        let first = cells.trailing_zeros() as usize;
         let is_even = |boxes: &Boxes| {
-            set_bits(block.wanted).all(|cell| boxes.lo[cell] == boxes.lo[first] && boxes.hi[cell] == boxes.hi[first])
+            set_bits(cells).all(|cell| boxes.lo[cell] == boxes.lo[first] && boxes.hi[cell] == boxes.hi[first])
         };
         is_even(&block.outer[coordinate]) && is_even(&targets[coordinate])
     };
+    let line = |axis: usize, number: usize| block.wanted & SPANS[axis][0][17 * number + 1];
+    let follows = |coordinate: usize, axis: usize| (0..8).all(|number| is_shared_by(line(axis, number), coordinate));
+    let is_shared = |coordinate: usize| is_shared_by(block.wanted, coordinate);
     let count = block.outer.len();
     let pairs =
         (0..count).filter(|&across| follows(across, 0)).flat_map(|across| (0..count).map(move |down| [across, down]));

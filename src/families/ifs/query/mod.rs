@@ -16,7 +16,7 @@ pub(super) use cell::classify;
 pub(super) use distance::{distance, pieces_near};
 pub(super) use raster::classify_grid;
 
-use super::tree::{Extent, Tree, lanes};
+use super::tree::{Extent, Extents, Tree, lanes};
 use crate::graph::dag::{Block, set_bits};
 use crate::math::num::Interval;
 
@@ -33,19 +33,28 @@ pub(super) fn pieces_within<const N: usize, T: Tree<N>>(
     region: &Extent<N>,
 ) -> Vec<T::Piece> {
     let resolution = region.resolution(SHARE_OF_REGION);
-    let mut pending: VecDeque<_> = pieces.iter().filter(|piece| tree.extent(piece).meets(region)).cloned().collect();
-    let mut kept = Vec::new();
-    for _ in 0..16 * MOST_INHERITED {
-        let Some(piece) = (kept.len() + pending.len() < MOST_INHERITED).then(|| pending.pop_front()).flatten() else {
-            break;
-        };
-        if tree.extent(&piece).fits(&resolution) || tree.is_spent(&piece) || tree.is_shape(&piece) {
+    let meeting = pieces.iter().filter(|piece| tree.extent(piece).meets(region));
+    let is_fine = |piece: &T::Piece| tree.extent(piece).fits(&resolution) || tree.is_shape(piece);
+    split_coarse(tree, meeting, [MOST_INHERITED, 16 * MOST_INHERITED], is_fine, |children| children.meeting(region, 0))
+}
+
+/// Splits pieces, breadth first, and keeps the children in the mask `wanted`, until all are fine or a limit is reached.
+fn split_coarse<'a, const N: usize, T: Tree<N>>(
+    tree: &T,
+    pieces: impl Iterator<Item = &'a T::Piece>,
+    [most_pieces, most_steps]: [usize; 2],
+    is_fine: impl Fn(&T::Piece) -> bool,
+    wanted: impl Fn(&Extents<N>) -> u8,
+) -> Vec<T::Piece> {
+    let (mut pending, mut kept) = (VecDeque::from_iter(pieces.cloned()), Vec::new());
+    for _ in 0..most_steps {
+        let has_room = kept.len() + pending.len() < most_pieces;
+        let Some(piece) = has_room.then(|| pending.pop_front()).flatten() else { break };
+        if is_fine(&piece) || tree.is_spent(&piece) {
             kept.push(piece);
         } else {
             let children = tree.children(&piece);
-            pending.extend(
-                lanes(children.present & children.extents.meeting(region, 0)).map(|lane| tree.child(&piece, lane)),
-            );
+            pending.extend(lanes(children.present & wanted(&children.extents)).map(|lane| tree.child(&piece, lane)));
         }
     }
     kept.extend(pending);

@@ -5,7 +5,7 @@
 //! the block spare the work on fine pieces. Cells that it leaves open are searched one at a time.
 
 use super::cell::{classify, filled};
-use super::grid::Grid;
+use super::grid::EvenBlock;
 use crate::base::budget::Budget;
 use crate::base::limits::{ATTRACTOR_BLOCK_SPLITS, ATTRACTOR_CELL_SPLITS};
 use crate::families::ifs::tree::{Extent, LANES, Tree};
@@ -26,12 +26,12 @@ struct Pending {
     lane: u32,
 }
 
-struct Walk<'a, const N: usize, T: Tree<N>> {
+struct BlockWalk<'a, const N: usize, T: Tree<N>> {
     tree: &'a T,
     block: &'a Block<'a>,
     /// Where witnesses must lie.
     targets: &'a [Boxes],
-    grid: Grid,
+    grid: EvenBlock,
     /// These two bound only the coordinates that all cells share.
     slab: Extent<N>,
     target_slab: Extent<N>,
@@ -56,7 +56,7 @@ pub(in crate::families::ifs) fn classify_grid<const N: usize, T: Tree<N>>(
     let has_room = |inner: &&[Boxes]| inner.iter().all(|boxes| boxes.lo[first] <= boxes.hi[first]);
     let inner = block.inner.filter(has_room);
     let targets = inner.unwrap_or(block.outer);
-    let grid = Grid::new(block, targets)?;
+    let grid = EvenBlock::new(block, targets)?;
     let share = if inner.is_some() { FINE } else { COARSE };
     let slab_of = |boxes: &[Boxes]| {
         let mut slab = cell_of::<N>(boxes, first);
@@ -68,7 +68,7 @@ pub(in crate::families::ifs) fn classify_grid<const N: usize, T: Tree<N>>(
     let (slab, target_slab) = (slab_of(block.outer), slab_of(targets));
     let least = (0..N).filter_map(|axis| grid.spacing(axis)).fold(f64::MAX, f64::min);
     let resolution = std::array::from_fn(|axis| share * grid.spacing(axis).unwrap_or(slab.width(axis).max(least)));
-    let mut walk = Walk {
+    let mut walk = BlockWalk {
         tree,
         block,
         targets,
@@ -102,7 +102,7 @@ fn cell_of<const N: usize>(coordinates: &[Boxes], index: usize) -> Extent<N> {
     cell
 }
 
-impl<const N: usize, T: Tree<N>> Walk<'_, N, T> {
+impl<const N: usize, T: Tree<N>> BlockWalk<'_, N, T> {
     /// In the plane the cells share no coordinate, so the slabs need no test.
     const FIRST_SHARED: usize = if N == 2 { N } else { 0 };
 
@@ -178,10 +178,8 @@ impl<const N: usize, T: Tree<N>> Walk<'_, N, T> {
             let share = (left / (u64::from(cells.count_ones()) - done as u64)).min(ATTRACTOR_CELL_SPLITS);
             let (outer, target) = (cell_of(self.block.outer, index), cell_of(self.targets, index));
             let mut budget = Budget::new(share);
-            verdict.set(
-                index,
-                classify(self.tree, pieces, &outer, wants_hits.then_some(&target), &self.resolution, &mut budget),
-            );
+            let inner = wants_hits.then_some(&target);
+            verdict.set(index, classify(self.tree, pieces, &outer, inner, &self.resolution, &mut budget));
             left -= share - budget.left();
         }
     }

@@ -117,11 +117,8 @@ fn affine(lowerer: &mut Lowerer, mut arguments: Arguments) -> Result<Value> {
         let (matrix, offset) = (matrix.matrix()?, shift.point()?);
         lowerer.spend(matrix.entries().len(), arguments.span)?;
         if offset.len() != matrix.rows() {
-            let message = format!(
-                "the matrix has {}, but the vector has {}",
-                count(matrix.rows(), "row"),
-                count(offset.len(), "number")
-            );
+            let (rows, numbers) = (count(matrix.rows(), "row"), count(offset.len(), "number"));
+            let message = format!("the matrix has {rows}, but the vector has {numbers}");
             return Err(Diagnostic::error(message).at(shift.span).help("give the vector one number for each row"));
         }
         return Ok(AffineMap::new(matrix, offset).into());

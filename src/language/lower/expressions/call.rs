@@ -202,14 +202,11 @@ impl Lowerer<'_> {
         let dimension = nodes.iter().map(Node::dimension).max().unwrap_or(0);
         if !(dimension.max(1)..=3).contains(&point.len()) {
             let needed = ["`x`", "`x`", "`x` and `y`", "`x`, `y` and `z`"][dimension];
-            return Err(Diagnostic::error(format!(
-                "{} is called with {}",
-                callee.value.kind(),
-                count(point.len(), "coordinate")
-            ))
-            .at(span)
-            .help(format!("give {needed}; there are at most three"))
-            .maybe_help(point.is_empty().then_some("for the whole of it, leave out the brackets")));
+            let message = format!("{} is called with {}", callee.value.kind(), count(point.len(), "coordinate"));
+            return Err(Diagnostic::error(message)
+                .at(span)
+                .help(format!("give {needed}; there are at most three"))
+                .maybe_help(point.is_empty().then_some("for the whole of it, leave out the brackets")));
         }
         Ok(callee.value.with_nodes(&mut self.at_point(&nodes, &point, span)?.into_iter()))
     }

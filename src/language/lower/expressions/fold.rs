@@ -48,7 +48,7 @@ impl Loops {
 }
 
 /// What a `for` runs over.
-enum Source {
+enum Domain {
     Items(Vec<Operand>),
     /// The integers from the first to the second. Each is exact if it can be, and may be infinite.
     Integers(Node, Node),
@@ -93,7 +93,7 @@ impl Lowerer<'_> {
         Value::list(items)
     }
 
-    fn source(&mut self, mut expression: &Expression) -> Result<Source> {
+    fn source(&mut self, mut expression: &Expression) -> Result<Domain> {
         while let ExpressionKind::Group(inner) = &expression.kind {
             expression = inner;
         }
@@ -103,10 +103,8 @@ impl Lowerer<'_> {
                 range @ Operand { value: Value::Range(_), .. } => range.interval()?,
                 other => {
                     let help = "write `for k in 0..9` or `for p in [a, b, c]`";
-                    return other
-                        .items()
-                        .map(Source::Items)
-                        .map_err(|_| other.mismatch("a range or a list").help(help));
+                    let items = other.items().map_err(|_| other.mismatch("a range or a list").help(help))?;
+                    return Ok(Domain::Items(items));
                 }
             },
         };
@@ -118,13 +116,13 @@ impl Lowerer<'_> {
             self.enclose(&rounded, expression.span)?;
             Ok(self.evaluate(&rounded, expression.span)?.exact().cloned().map_or(rounded, Node::from))
         };
-        Ok(Source::Integers(round(low, Unary::Ceil)?, round(high, Unary::Floor)?))
+        Ok(Domain::Integers(round(low, Unary::Ceil)?, round(high, Unary::Floor)?))
     }
 
-    fn items(&mut self, source: Source, span: Span) -> Result<Vec<Operand>> {
+    fn items(&mut self, source: Domain, span: Span) -> Result<Vec<Operand>> {
         let (first, last) = match source {
-            Source::Items(items) => return Ok(items),
-            Source::Integers(first, last) => (first, last),
+            Domain::Items(items) => return Ok(items),
+            Domain::Integers(first, last) => (first, last),
         };
         let Some(length) = length(&first, &last) else {
             return Err(Diagnostic::error("this `for` needs a finite range with constant ends")
@@ -207,10 +205,10 @@ impl Lowerer<'_> {
             join_all(folding.kind, terms?.into_iter().flatten().map(|term| term.at(folding.term.span)).collect())
         };
         let (first, last) = match self.source(expression)? {
-            Source::Integers(first, last) => (first, last),
+            Domain::Integers(first, last) => (first, last),
             items => return unroll(self, items),
         };
-        let unrolled = |lowerer: &mut Self| unroll(lowerer, Source::Integers(first.clone(), last.clone()));
+        let unrolled = |lowerer: &mut Self| unroll(lowerer, Domain::Integers(first.clone(), last.clone()));
         let symbolic = |lowerer: &mut Self| lowerer.fold_range(folding, pattern, [&first, &last], rest);
         // A filtered-out term of a minimum has no neutral number to stand for it.
         let needs_gaps = matches!(folding.kind, FoldKind::Min | FoldKind::Max)
@@ -250,10 +248,8 @@ impl Lowerer<'_> {
             (Some(false), Some(true)) => {
                 let upward = self.fold_upward(folding, pattern, &one, (&zero, None), rest)?;
                 let downward = self.fold_upward(folding, pattern, &-&one, (&one, None), rest)?;
-                join_all(
-                    folding.kind,
-                    upward.into_iter().chain(downward).map(|half| half.at(folding.term.span)).collect(),
-                )
+                let halves = upward.into_iter().chain(downward).map(|half| half.at(folding.term.span));
+                join_all(folding.kind, halves.collect())
             }
         }
     }
@@ -295,26 +291,18 @@ impl Lowerer<'_> {
             let enough = if is_whole(first) || is_whole(last) { Rational::zero() } else { Rational::one() };
             self.loops.least(&(*last - first)).is_none_or(|least| least < enough)
         };
-        Ok(Some(
-            match last
-                .filter(|_| folding.is_inner && matches!(kind, FoldKind::Min | FoldKind::Max))
-                .filter(may_be_empty)
-            {
-                Some(last) => only_where(kind, &first.unary(Unary::Ceil).at_most(last), &folded),
-                None => folded,
-            },
-        ))
+        let is_inner_extremum = folding.is_inner && matches!(kind, FoldKind::Min | FoldKind::Max);
+        Ok(Some(match last.filter(|_| is_inner_extremum).filter(may_be_empty) {
+            Some(last) => only_where(kind, &first.unary(Unary::Ceil).at_most(last), &folded),
+            None => folded,
+        }))
     }
 
     fn stated_tail(&mut self, tail: &Setting, term: Option<&Value>) -> Result<(StatementId, [Node; 2])> {
         let span = tail.name.span.to(tail.value.span);
         if let Some(other) = term.filter(|term| term.as_number().is_none()) {
-            return Err(Diagnostic::error(format!(
-                "a tail can be stated for real numbers only, but the term is {}",
-                other.kind()
-            ))
-            .at(span)
-            .help("write one series for each component"));
+            let message = format!("a tail can be stated for real numbers only, but the term is {}", other.kind());
+            return Err(Diagnostic::error(message).at(span).help("write one series for each component"));
         }
         let ends = self.operand(&tail.value)?.interval()?;
         Ok((self.environment.tails.state(span), ends))
@@ -362,10 +350,12 @@ fn join_all(kind: FoldKind, terms: Vec<Operand>) -> Result<Option<Value>> {
 }
 
 fn no_tail_bound(kind: FoldKind, reason: &dyn std::fmt::Display, term: Span) -> Diagnostic {
-    Diagnostic::error(format!("cannot bound the tail of this infinite `{}`", kind.name())).label(term, reason.to_string()).help(
-        match kind.binary() {
-            Some(_) => "give the range an end or, if the series converges, state where the fold of the terms from the index on lies: `, tail = lo..hi`",
-            None => "give the range an end, or write the term as `T^i * shape` with a contracting similarity `T`",
-        },
-    )
+    let help = match kind.binary() {
+        Some(_) => {
+            "give the range an end or, if the series converges, state where the fold of the terms from the index on lies: `, tail = lo..hi`"
+        }
+        None => "give the range an end, or write the term as `T^i * shape` with a contracting similarity `T`",
+    };
+    let message = format!("cannot bound the tail of this infinite `{}`", kind.name());
+    Diagnostic::error(message).label(term, reason.to_string()).help(help)
 }

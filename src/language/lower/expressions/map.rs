@@ -104,31 +104,17 @@ impl Lowerer<'_> {
             }
             (Function::Affine(outer), Function::Affine(inner)) => {
                 let size = |map: &AffineMap| format!("{}x{}", map.outputs(), map.inputs());
-                return Err(Diagnostic::error(format!(
-                    "cannot compose a {} map with a {} one",
-                    size(outer),
-                    size(inner)
-                ))
-                .label(
-                    span,
-                    format!(
-                        "the left takes {}, but the right gives {}",
-                        count(outer.inputs(), "coordinate"),
-                        inner.outputs()
-                    ),
-                )
-                .help("in space, write `translate(a, b, c)`, `scale(sx, sy, sz)` and `rotate_z(t)`"));
+                let message = format!("cannot compose a {} map with a {} one", size(outer), size(inner));
+                let (takes, gives) = (count(outer.inputs(), "coordinate"), inner.outputs());
+                return Err(Diagnostic::error(message)
+                    .label(span, format!("the left takes {takes}, but the right gives {gives}"))
+                    .help("in space, write `translate(a, b, c)`, `scale(sx, sy, sz)` and `rotate_z(t)`"));
             }
             _ => {
                 let (depth, inputs) = (Function::depth_around(&[&outer, &inner])?, inner.inputs().or(outer.inputs()));
                 let has_symbolic_power = outer.has_symbolic_power() || inner.has_symbolic_power();
-                return Ok(Function::Composition(Arc::new(Composition {
-                    outer,
-                    inner,
-                    inputs,
-                    has_symbolic_power,
-                    depth,
-                })));
+                let composition = Composition { outer, inner, inputs, has_symbolic_power, depth };
+                return Ok(Function::Composition(Arc::new(composition)));
             }
         };
         Ok(Function::Affine(Arc::new(product)))
@@ -170,14 +156,11 @@ impl Lowerer<'_> {
         // A node that loops counts up from 0, so other counts are split into such a count and a constant one.
         let is_falling = self.loops.least(&count).is_none() && self.loops.least(&-&count).is_some();
         if is_falling || count.as_constant().is_some_and(|count| count.is_negative()) {
-            let inverse = match self.affine(&base, 2, span)? {
-                Some(map) => self.inverse(&map, span)?,
-                None => {
-                    return Err(Diagnostic::error("only an affine map has negative powers")
-                        .at(span)
-                        .help("write its inverse as a function"));
-                }
+            let Some(map) = self.affine(&base, 2, span)? else {
+                let error = Diagnostic::error("only an affine map has negative powers").at(span);
+                return Err(error.help("write its inverse as a function"));
             };
+            let inverse = self.inverse(&map, span)?;
             return self.function_power(Function::Affine(Arc::new(inverse)), -count, span);
         }
         match self.loops.least(&count).filter(|least| least.is_negative()).map(|least| Node::from(least.floor())) {

@@ -233,8 +233,6 @@ fn select(condition: &Node, then: &Value, otherwise: &Value) -> Option<Value> {
     }
     let (items, others) =
         then.as_items().zip(otherwise.as_items()).filter(|(items, others)| items.len() == others.len())?;
-    then.with_items(
-        items.iter().zip(others).map(|(item, other)| select(condition, item, other)).collect::<Option<_>>()?,
-    )
-    .ok()
+    let selected = items.iter().zip(others).map(|(item, other)| select(condition, item, other));
+    then.with_items(selected.collect::<Option<_>>()?).ok()
 }

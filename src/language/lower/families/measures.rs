@@ -59,9 +59,9 @@ pub(crate) const TABLE: &[Builtin] = &[
     },
 ];
 
-struct Lattice(Arc<SymbolicLattice>);
+struct LatticeObject(Arc<SymbolicLattice>);
 
-impl Object for Lattice {
+impl Object for LatticeObject {
     fn kind(&self) -> &'static str {
         "a lattice"
     }
@@ -89,7 +89,7 @@ impl Object for Lattice {
     }
 }
 
-impl Lattice {
+impl LatticeObject {
     fn coordinates(&self, span: Span) -> Result<Vec<Node>> {
         if self.dimension() > 3 {
             let message = format!("this lattice has {} dimensions, but space has only 3", self.dimension());
@@ -129,7 +129,7 @@ fn dist(context: &mut dyn Context, mut arguments: Arguments) -> Result<Value> {
         Diagnostic::error(format!("the {kind} needs a point with {}", count(dimension, "coordinate")))
             .label(span, format!("this has {given}"))
     };
-    if let Some(lattice) = set.value.as_object::<Lattice>() {
+    if let Some(lattice) = set.value.as_object::<LatticeObject>() {
         let point = point.map_or_else(|| lattice.coordinates(set.span), Ok)?;
         if point.len() != lattice.dimension() {
             return Err(misfit("lattice", lattice.dimension(), point.len()));
@@ -249,7 +249,7 @@ fn lattice_of(context: &mut dyn Context, vectors: Vec<Vec<Node>>, offset: Vec<No
         context.spend(MEASUREMENT_STEPS, span)?;
         let lattice = SymbolicLattice::new(vectors, offset, context.cancel())
             .map_err(|error| measure_error(context, error, span))?;
-        context.built().insert(key.clone(), Value::object(Lattice(lattice)));
+        context.built().insert(key.clone(), Value::object(LatticeObject(lattice)));
     }
     Ok(context.built()[&key].clone())
 }

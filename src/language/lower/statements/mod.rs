@@ -198,14 +198,10 @@ impl Lowerer<'_> {
                 let is_drawable = matches!(value, Value::Object(_))
                     || matches!(&value, Value::Shape(shape) if shape.node.dimension() > 0);
                 let word = if is_drawable { "show" } else { "print" };
-                Err(Diagnostic::error("this value is not used")
-                    .at(expression.span)
-                    .help(format!("write `{word} {}`", self.quote(expression.span)))
-                    .maybe_help(
-                        self.quote(expression.span)
-                            .starts_with('-')
-                            .then_some("to go on from the line above, put a space after the `-`"),
-                    ))
+                let text = self.quote(expression.span);
+                let sign = text.starts_with('-').then_some("to go on from the line above, put a space after the `-`");
+                let error = Diagnostic::error("this value is not used").at(expression.span);
+                Err(error.help(format!("write `{word} {text}`")).maybe_help(sign))
             }
             StatementKind::Broken(_) => {
                 self.fault = Some(Fault::Consequence);

@@ -37,23 +37,14 @@ impl Lowerer<'_> {
             if matches!(OPTIONS[position], "z" | "from") {
                 self.environment.view.spatial = Some(name.span);
             }
+            let is_color = OPTIONS[position] == "background";
+            let operand = if is_color { self.option_value(value)? } else { self.operand(value)? };
+            let color = || operand.string()?.parse::<Color>().map_err(|error| Diagnostic::from(error).at(value.span));
             match OPTIONS[position] {
-                "axes" => self.environment.view.axes = self.operand(value).and_then(|axes| self.truth(&axes))?,
-                "background" => {
-                    let color = self
-                        .option_value(value)?
-                        .string()?
-                        .parse::<Color>()
-                        .map_err(|error| Diagnostic::from(error).at(value.span))?;
-                    self.environment.view.background = Some(color);
-                }
-                "from" => {
-                    self.environment.view.from = Some(self.operand(value).and_then(|from| self.direction(&from))?)
-                }
-                _ => {
-                    self.environment.view.window[position] =
-                        Some(self.operand(value).and_then(|range| self.edges(&range))?)
-                }
+                "axes" => self.environment.view.axes = self.truth(&operand)?,
+                "background" => self.environment.view.background = Some(color()?),
+                "from" => self.environment.view.from = Some(self.direction(&operand)?),
+                _ => self.environment.view.window[position] = Some(self.edges(&operand)?),
             }
         }
         Ok(())

@@ -2,6 +2,7 @@
 
 use crate::graph::dag::Node;
 use crate::math::geometry::Matrix;
+use crate::math::num::Decoration;
 
 /// p ↦ matrix · p + offset
 #[derive(Clone)]
@@ -78,10 +79,7 @@ impl AffineMap {
                 // The identity, but only where this map is defined.
                 let doubtful: Vec<Node> =
                     self.entries().filter(|entry| !entry.is_defined_everywhere()).cloned().collect();
-                Self::scale(
-                    &Node::integer(1).guarded(crate::math::num::Decoration::Continuous, &doubtful),
-                    self.inputs(),
-                )
+                Self::scale(&Node::integer(1).guarded(Decoration::Continuous, &doubtful), self.inputs())
             }
             1 => self.clone(),
             _ if count % 2 == 1 => self.power(count - 1).compose(self),

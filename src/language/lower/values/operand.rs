@@ -109,13 +109,10 @@ impl Operand {
         let Some(odd) = rows.iter().position(|row| row.len() != rows[0].len() || row.is_empty()) else {
             return Ok(Matrix::from_rows(rows));
         };
+        let (found, wanted) = (count(rows[odd].len(), "number"), rows[0].len());
         let message = match odd {
             0 => "the rows of this matrix are empty".to_owned(),
-            _ => format!(
-                "row {odd} of this matrix has {}, but row 0 has {}",
-                count(rows[odd].len(), "number"),
-                rows[0].len()
-            ),
+            _ => format!("row {odd} of this matrix has {found}, but row 0 has {wanted}"),
         };
         Err(Diagnostic::error(message).at(self.span).help("give each row one number for each column"))
     }

@@ -10,7 +10,7 @@ mod search;
 
 pub(crate) use cosets::Cosets;
 
-use self::search::Frame;
+use self::search::Orthogonalised;
 use super::{Matrix, Norm};
 use crate::base::limits::LATTICE_DIMENSION;
 use crate::math::num::{Binary, Decoration, Interval, Rational, Real, Scalar};
@@ -43,7 +43,7 @@ pub(crate) struct Lattice<N = Interval> {
     offset: Vec<Scalar<N>>,
     /// Maps a point to its coordinates in a close rational approximation of the basis.
     coordinates: Matrix<Rational>,
-    frame: Frame,
+    frame: Orthogonalised,
     bits: usize,
 }
 
@@ -72,7 +72,7 @@ impl<N: Real> Lattice<N> {
         let basis: Vec<_> =
             (0..vectors.len()).map(|i| moved(&origin, Binary::Add, change.row(i), vectors, bits)).collect();
         let enclosed = Matrix::from_fn(basis.len(), dimension, |i, j| basis[i][j].to_interval());
-        let frame = Frame::new(enclosed).ok_or(LatticeError::Degenerate)?;
+        let frame = Orthogonalised::new(enclosed).ok_or(LatticeError::Degenerate)?;
         let close = estimates(&basis)?;
         let coordinates = &(&close * &close.transpose()).inverse().ok_or(LatticeError::Degenerate)? * &close;
         Ok(Self { basis, offset: offset.to_vec(), coordinates, frame, bits })

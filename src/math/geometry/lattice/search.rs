@@ -26,7 +26,7 @@ const TIE: f64 = 1.0 - 16.0 * f64::EPSILON;
 
 /// A basis with its Gram–Schmidt vectors, all enclosed.
 #[derive(Clone, Debug)]
-pub(super) struct Frame {
+pub(super) struct Orthogonalised {
     basis: Matrix<Interval>,
     orthogonal: Vec<Vector>,
     /// Each orthogonal vector over its squared length: the product with it counts layers.
@@ -35,7 +35,7 @@ pub(super) struct Frame {
     complement: Option<Matrix<Interval>>,
 }
 
-pub(super) struct Found {
+pub(super) struct NearestBounds {
     /// Encloses the distance from every point of the box.
     pub range: Interval,
     /// If there are any, the nearest lattice point to each point of the box is among them.
@@ -47,7 +47,7 @@ fn add_multiple(a: &[Interval], factor: Interval, b: &[Interval]) -> Vector {
     a.iter().zip(b).map(|(&a, &b)| a + factor * b).collect()
 }
 
-impl Frame {
+impl Orthogonalised {
     /// `None` unless the rows are proved independent.
     pub fn new(basis: Matrix<Interval>) -> Option<Self> {
         let (mut orthogonal, mut layers) = (Vec::<Vector>::new(), Vec::<Vector>::new());
@@ -77,13 +77,13 @@ impl Frame {
     }
 
     /// Searches for the distance's range, and for the candidates too if `list` is set.
-    pub fn search(&self, cell: &[Interval], norm: Norm, list: bool) -> Found {
+    pub fn search(&self, cell: &[Interval], norm: Norm, list: bool) -> NearestBounds {
         let off_span: Vector = match &self.complement {
             Some(projection) => projection.apply(cell).into(),
             None => smallvec![Interval::ZERO; cell.len()],
         };
         let is_small = self.layers.iter().all(|layer| dot(cell, layer).width() < 1e-3);
-        let mut search = Search {
+        let mut search = NearestSearch {
             frame: self,
             norm,
             list: list && is_small,
@@ -100,10 +100,10 @@ impl Frame {
             skipped: f64::INFINITY,
         };
         search.descend(self.layers.len(), cell, &off_span);
-        let Search { least, reach, skipped, mut visited, .. } = search;
+        let NearestSearch { least, reach, skipped, mut visited, .. } = search;
         visited.retain(|(lo, _)| *lo <= reach && skipped > reach);
         let candidates = visited.into_iter().map(|(_, steps)| steps).collect();
-        Found { range: Interval::new(least.min(skipped).min(f64::MAX), reach), candidates }
+        NearestBounds { range: Interval::new(least.min(skipped).min(f64::MAX), reach), candidates }
     }
 
     /// Rounding layer by layer leaves at most half of each orthogonal vector, beside the part off the span.
@@ -116,8 +116,8 @@ impl Frame {
     }
 }
 
-struct Search<'a> {
-    frame: &'a Frame,
+struct NearestSearch<'a> {
+    frame: &'a Orthogonalised,
     norm: Norm,
     list: bool,
     budget: Budget,
@@ -133,7 +133,7 @@ struct Search<'a> {
 }
 
 /// The choice of the step along one basis vector.
-struct Level<'a> {
+struct StepChoice<'a> {
     index: usize,
     /// The box minus the later steps.
     difference: &'a [Interval],
@@ -143,7 +143,7 @@ struct Level<'a> {
     centre: Interval,
 }
 
-impl Search<'_> {
+impl NearestSearch<'_> {
     /// Chooses the first `open` steps.
     fn descend(&mut self, open: usize, difference: &[Interval], fixed: &[Interval]) {
         let Some(index) = open.checked_sub(1) else {
@@ -155,7 +155,7 @@ impl Search<'_> {
             return;
         };
         let layer = &self.frame.layers[index];
-        let level = Level { index, difference, fixed, centre: dot(difference, layer) };
+        let level = StepChoice { index, difference, fixed, centre: dot(difference, layer) };
         let nearest = level.centre.mid().round();
         self.branch(&level, Interval::point(nearest));
         if level.centre.width() > WIDE_LAYERS || level.centre.mag() > LARGEST_STEP {
@@ -170,7 +170,7 @@ impl Search<'_> {
     }
 
     /// Tries the steps in a range with integer ends.
-    fn branch(&mut self, level: &Level, steps: Interval) {
+    fn branch(&mut self, level: &StepChoice, steps: Interval) {
         if steps.is_empty() {
             return;
         }
@@ -195,12 +195,12 @@ impl Search<'_> {
         }
     }
 
-    fn fixed_part(&self, level: &Level, steps: Interval) -> Vector {
+    fn fixed_part(&self, level: &StepChoice, steps: Interval) -> Vector {
         add_multiple(level.fixed, level.centre - steps, &self.frame.orthogonal[level.index])
     }
 
     /// A lower bound of the distance to every lattice point that takes one of `steps` at this level.
-    fn bound(&self, level: &Level, steps: Interval) -> f64 {
+    fn bound(&self, level: &StepChoice, steps: Interval) -> f64 {
         let vector = &self.frame.orthogonal[level.index];
         let along = (level.centre - steps) * Norm::Two.of(vector.iter().copied());
         let euclidean = Norm::Two.of(level.fixed.iter().copied().chain([along]));
@@ -216,7 +216,7 @@ impl Search<'_> {
     }
 
     /// Along the first vector the norms 1 and ∞ are convex and piecewise linear, and lie above the middle piece.
-    fn tangent_bound(&self, level: &Level, steps: Interval) -> f64 {
+    fn tangent_bound(&self, level: &StepChoice, steps: Interval) -> f64 {
         let vector = self.frame.basis.row(0);
         let middle = add_multiple(level.difference, -Interval::point(steps.mid()), vector);
         let longest = (0..middle.len()).max_by(|&a, &b| middle[a].mig().total_cmp(&middle[b].mig()));

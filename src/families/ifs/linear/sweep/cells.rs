@@ -14,9 +14,9 @@ pub(super) struct Cells([[u8; STRIP + 8]; 17]);
 
 /// A rectangle of cells: the first column and row, then the last.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Span(pub [u8; 4]);
+pub(super) struct CellSpan(pub [u8; 4]);
 
-impl Span {
+impl CellSpan {
     /// Its cells in the window at its first cell.
     #[inline(always)]
     pub fn mask(self) -> u64 {
@@ -32,11 +32,11 @@ impl Span {
 
     /// Parts of it that each fit a window.
     #[inline(always)]
-    pub fn windows(self) -> impl Iterator<Item = Span> {
+    pub fn windows(self) -> impl Iterator<Item = CellSpan> {
         let [left, top, right, bottom] = self.0;
         (top..bottom + 1)
             .step_by(8)
-            .flat_map(move |y| (left..right + 1).step_by(8).map(move |x| Span([x, y, right, bottom])))
+            .flat_map(move |y| (left..right + 1).step_by(8).map(move |x| CellSpan([x, y, right, bottom])))
     }
 }
 

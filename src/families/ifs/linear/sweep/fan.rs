@@ -12,13 +12,13 @@ pub(super) const OPPOSITE: usize = 2 * STEPS;
 pub(super) type Points = [[f32; CHILDREN]; 2];
 
 /// The rows of an affine map of the plane, each with its offset last.
-pub(super) type Rows = [[f32; 3]; 2];
+pub(super) type PlaneMap = [[f32; 3]; 2];
 
 #[repr(C, align(64))]
 pub(in crate::families::ifs::linear) struct Fan {
     pub sectors: [Sector; SECTORS],
     /// From each child's cube to the branch's. Spare lanes repeat the first child, and the extra one is the branch itself.
-    pub maps: [Rows; CHILDREN + 1],
+    pub maps: [PlaneMap; CHILDREN + 1],
     /// The fan of each child.
     pub targets: [u8; CHILDREN + 1],
     pub present: u16,

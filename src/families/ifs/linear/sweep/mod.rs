@@ -17,9 +17,9 @@ pub(super) use tables::fans;
 
 use super::row::{Coefficients, Row, radius};
 use crate::graph::dag::{Raster, Rasterised};
-use cells::{BORDER, Cells, LAST, Span};
-use piece::{Piece, rank_of};
-use walk::{Outcome, Queues, Walk};
+use cells::{BORDER, CellSpan, Cells, LAST};
+use piece::{FanPiece, rank_of};
+use walk::{Queues, SweepWalk, SweptCells};
 
 /// The most cells across a piece that a walk may start from.
 const LARGEST_ROOT: f64 = 256.0;
@@ -41,7 +41,7 @@ pub(super) fn sweep<'a, C: Coefficients>(
     raster: &Raster<'_>,
 ) -> Option<Rasterised> {
     let to_cells = raster.to_cells.map(|[a, b, at]| [a, b, at].map(|entry| [entry.mid(), radius(entry)]));
-    let mut outcome = Outcome { open: Cells::EMPTY, doubtful: Cells::EMPTY, left: Cells::EMPTY };
+    let mut outcome = SweptCells { open: Cells::EMPTY, doubtful: Cells::EMPTY, left: Cells::EMPTY };
     let mut splits = SPLITS;
     for (block, wanted) in raster.wanted() {
         outcome.open.insert(Cells::corner_of(block), wanted);
@@ -57,15 +57,15 @@ pub(super) fn sweep<'a, C: Coefficients>(
                 continue;
             }
             (right - left + (bottom - top) <= LARGEST_ROOT).then_some(())?;
-            let piece = Piece {
+            let piece = FanPiece {
                 rows: rows.each_ref().map(|row| [row.linear[0], row.linear[1], row.centre].map(|entry| entry as f32)),
                 error: rows[0].error.max(rows[1].error) as f32,
                 fan: branch as u8,
             };
-            queues.add_root(piece, Span([left, top, right, bottom].map(|end| (end as u8).min(LAST))), size as f32);
+            queues.add_root(piece, CellSpan([left, top, right, bottom].map(|end| (end as u8).min(LAST))), size as f32);
         }
         let last_rank = rank_of(if raster.wants_hits { FINE } else { COARSE }) as usize;
-        crate::math::lanes::dispatch(Walk { fans, queues, outcome: &mut outcome, last_rank, splits });
+        crate::math::lanes::dispatch(SweepWalk { fans, queues, outcome: &mut outcome, last_rank, splits });
         Some(())
     })?;
     let mut result = Rasterised { hit: [0; 64], outside: [0; 64], left: [0; 64] };

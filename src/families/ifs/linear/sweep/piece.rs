@@ -3,8 +3,8 @@
 //! Coordinates count cells. They are summed onto a large constant, which leaves them in fixed point in the low bits of
 //! the float.
 
-use super::cells::{Cells, LAST, Span};
-use super::fan::{CHILDREN, Fan, OPPOSITE, Points, Rows, SECTORS, sector_of};
+use super::cells::{CellSpan, Cells, LAST};
+use super::fan::{CHILDREN, Fan, OPPOSITE, PlaneMap, Points, SECTORS, sector_of};
 use crate::math::lanes::Lanes;
 
 /// Floats from this one to its double have `FRACTION` bits after the point.
@@ -25,9 +25,9 @@ pub(super) const RANKS: usize = 16;
 
 /// The image of a fan's attractor.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Piece {
+pub(super) struct FanPiece {
     /// From the fan's cube to the column and the row.
-    pub rows: Rows,
+    pub rows: PlaneMap,
     /// How far each coordinate may be from the true one, on the fan's attractor.
     pub error: f32,
     pub fan: u8,
@@ -37,7 +37,7 @@ pub(super) struct Piece {
 #[derive(Clone, Copy, Default)]
 pub(super) struct Aim {
     /// Holds every cell that the piece meets.
-    pub span: Span,
+    pub span: CellSpan,
     /// Those of the span's window that it may meet.
     pub reach: u64,
     /// The sectors of the directions in which the column and the row rise.
@@ -59,7 +59,7 @@ pub(super) fn rank_of(size: f32) -> u32 {
     (FIRST_SMALL as i32 + halvings).clamp(0, RANKS as i32 - 1) as u32
 }
 
-impl Piece {
+impl FanPiece {
     /// The child in one lane of the piece's fan. Its error is the one that [`admit`](Self::admit) left.
     #[inline(always)]
     pub fn child(&self, fan: &Fan, lane: usize) -> Self {
@@ -70,7 +70,7 @@ impl Piece {
 
     /// Raises the error to that of the children, and tells whether it is of use to split the piece.
     #[inline(always)]
-    pub fn admit(&mut self, fan: &Fan, span: Span) -> bool {
+    pub fn admit(&mut self, fan: &Fan, span: CellSpan) -> bool {
         let ([[a, b, e], [c, d, f]], [left, top, right, bottom]) = (self.rows, span.0);
         let (width, height) = (a.abs() + b.abs(), c.abs() + d.abs());
         self.error += (width + height) * fan.error + (e.abs() + f.abs()) * f32::EPSILON;

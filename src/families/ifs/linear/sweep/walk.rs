@@ -2,9 +2,9 @@
 //!
 //! Work goes in batches and stage by stage, so that the processor need not wait for one piece's results.
 
-use super::cells::{Cells, Span};
+use super::cells::{CellSpan, Cells};
 use super::fan::{CHILDREN, Fan};
-use super::piece::{Aim, Brood, FIRST_SMALL, Piece, RANKS, rank_of};
+use super::piece::{Aim, Brood, FIRST_SMALL, FanPiece, RANKS, rank_of};
 use crate::graph::dag::set_bits;
 use crate::math::lanes::{Kernel, Lanes};
 
@@ -13,7 +13,7 @@ const BATCH: usize = 16;
 const STRIDE: usize = 37;
 
 /// Each wanted cell ends as one of these, or else it is hit.
-pub(super) struct Outcome {
+pub(super) struct SweptCells {
     /// Not hit. These are outside, but for those that are also `doubtful`.
     pub open: Cells,
     /// Cells that a piece too small to split may meet.
@@ -24,8 +24,8 @@ pub(super) struct Outcome {
 
 /// A child that has not been built yet.
 #[derive(Clone, Copy, Default)]
-struct Pending {
-    span: Span,
+struct UnbuiltPiece {
+    span: CellSpan,
     /// Its parent's place among the pieces, times 32, plus its lane.
     origin: u32,
 }
@@ -33,9 +33,9 @@ struct Pending {
 /// The pieces that were split, and their children that wait, by rank.
 #[derive(Default)]
 pub(super) struct Queues {
-    pieces: Vec<Piece>,
-    waiting: [Vec<Pending>; RANKS],
-    spare: Vec<Pending>,
+    pieces: Vec<FanPiece>,
+    waiting: [Vec<UnbuiltPiece>; RANKS],
+    spare: Vec<UnbuiltPiece>,
 }
 
 impl Queues {
@@ -46,23 +46,23 @@ impl Queues {
 
     /// Adds a piece that lies within `span`, and is at most `size` cells across.
     #[inline(always)]
-    pub fn add_root(&mut self, piece: Piece, span: Span, size: f32) {
+    pub fn add_root(&mut self, piece: FanPiece, span: CellSpan, size: f32) {
         let origin = (32 * self.pieces.len() + CHILDREN) as u32;
-        self.waiting[rank_of(size) as usize].push(Pending { span, origin });
+        self.waiting[rank_of(size) as usize].push(UnbuiltPiece { span, origin });
         self.pieces.push(piece);
     }
 }
 
-pub(super) struct Walk<'a> {
+pub(super) struct SweepWalk<'a> {
     pub fans: &'a [Fan],
     pub queues: &'a mut Queues,
-    pub outcome: &'a mut Outcome,
+    pub outcome: &'a mut SweptCells,
     /// Pieces of this rank and beyond are not split.
     pub last_rank: usize,
     pub splits: usize,
 }
 
-impl Kernel for Walk<'_> {
+impl Kernel for SweepWalk<'_> {
     type Output = ();
 
     #[inline(always)]
@@ -85,15 +85,15 @@ impl Kernel for Walk<'_> {
     }
 }
 
-impl Walk<'_> {
+impl SweepWalk<'_> {
     #[inline(always)]
-    fn build(&self, Pending { origin, .. }: Pending) -> Piece {
+    fn build(&self, UnbuiltPiece { origin, .. }: UnbuiltPiece) -> FanPiece {
         let parent = &self.queues.pieces[origin as usize / 32];
         parent.child(&self.fans[usize::from(parent.fan)], origin as usize % 32)
     }
 
     #[inline(always)]
-    fn doubt<L: Lanes>(&mut self, waiting: &[Pending]) {
+    fn doubt<L: Lanes>(&mut self, waiting: &[UnbuiltPiece]) {
         for &pending in waiting {
             let corner = pending.span.corner();
             let cells = pending.span.mask() & self.outcome.open.window(corner);
@@ -104,16 +104,16 @@ impl Walk<'_> {
     }
 
     #[inline(always)]
-    fn split_all<L: Lanes, const IS_SMALL: bool>(&mut self, waiting: &[Pending], rank: usize) {
-        let (mut chosen, mut aims) = ([Pending::default(); BATCH], [Aim::default(); BATCH]);
+    fn split_all<L: Lanes, const IS_SMALL: bool>(&mut self, waiting: &[UnbuiltPiece], rank: usize) {
+        let (mut chosen, mut aims) = ([UnbuiltPiece::default(); BATCH], [Aim::default(); BATCH]);
         let mut broods = [Brood::default(); BATCH];
         let stride = if waiting.len().is_multiple_of(STRIDE) { 1 } else { STRIDE % waiting.len() };
         let (mut next, mut unseen) = (0, waiting.len());
         while unseen > 0 {
             let mut count = 0;
             while (count < BATCH) & (unseen > 0) {
-                let is_open = |span: Span| self.outcome.open.window(span.corner()) & span.mask() != 0;
-                let Pending { span, .. } = waiting[next];
+                let is_open = |span: CellSpan| self.outcome.open.window(span.corner()) & span.mask() != 0;
+                let UnbuiltPiece { span, .. } = waiting[next];
                 chosen[count] = waiting[next];
                 count += usize::from(if IS_SMALL { is_open(span) } else { span.windows().any(is_open) });
                 next = (next + stride).min((next + stride).wrapping_sub(waiting.len()));
@@ -149,8 +149,10 @@ impl Walk<'_> {
                 for bit in set_bits(alive.iter().rev().fold(0, |all, &lanes| all << CHILDREN | u64::from(lanes))) {
                     let (slot, lane) = ((4 * quarter + bit / CHILDREN) % BATCH, bit % CHILDREN);
                     let Brood { spans, ranks } = &broods[slot];
-                    let pending =
-                        Pending { span: Span(spans[lane].to_le_bytes()), origin: (32 * (first + slot) + lane) as u32 };
+                    let pending = UnbuiltPiece {
+                        span: CellSpan(spans[lane].to_le_bytes()),
+                        origin: (32 * (first + slot) + lane) as u32,
+                    };
                     self.queues.waiting[rank.max(ranks[lane] as usize) % RANKS].push(pending);
                 }
             }
@@ -158,7 +160,7 @@ impl Walk<'_> {
     }
 
     #[cold]
-    fn leave(&mut self, span: Span) {
+    fn leave(&mut self, span: CellSpan) {
         for part in span.windows() {
             let cells = self.outcome.open.window(part.corner()) & part.mask();
             self.outcome.left.insert(part.corner(), cells);

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::letters::{LetterMap, letter_at, named_letter};
-use super::machine::{Entry, Machine, State, Transition, attractor_object};
+use super::machine::{LetterTransition, MapAutomaton, NamedEntry, NamedState, attractor_object};
 use super::{AttractorObject, Origin};
 use crate::base::diagnostic::{Diagnostic, did_you_mean};
 use crate::base::limits::BLOCK_MAPS;
@@ -14,7 +14,7 @@ use crate::math::automata::Letter;
 use crate::syntax::ast::{AutomatonEntry, Block, Expression, ExpressionKind, Generated, IfsEntry, Name};
 
 /// One of the values that an entry generates.
-struct Item {
+struct EntryItem {
     operand: Operand,
     weight: Option<f64>,
     /// The letter that it is already, if it is written as a name.
@@ -22,8 +22,8 @@ struct Item {
 }
 
 pub(crate) fn ifs(context: &mut dyn BlockContext, block: &Block<IfsEntry>) -> Result<Value> {
-    let mut machine = Machine::default();
-    machine.states.push(State { name: block.name.text.clone(), is_final: true, is_barycentric: false });
+    let mut machine = MapAutomaton::default();
+    machine.states.push(NamedState { name: block.name.text.clone(), is_final: true, is_barycentric: false });
     for (IfsEntry { name, map }, span) in &block.entries {
         if let Some(name) = name.as_ref().filter(|name| machine.entries.iter().any(|entry| entry.name == name.text)) {
             let message = format!("`{}` has two entries named `{}`", block.name.text, name.text);
@@ -49,7 +49,7 @@ pub(crate) fn ifs(context: &mut dyn BlockContext, block: &Block<IfsEntry>) -> Re
         }
         if let Some(name) = name {
             let value = if is_single { values[0].clone() } else { Value::list(values)? };
-            machine.entries.push(Entry { name: name.text.clone(), value, letters });
+            machine.entries.push(NamedEntry { name: name.text.clone(), value, letters });
         }
     }
     if machine.transitions.is_empty() && machine.shapes.is_empty() {
@@ -61,13 +61,13 @@ pub(crate) fn ifs(context: &mut dyn BlockContext, block: &Block<IfsEntry>) -> Re
 }
 
 pub(crate) fn automaton(context: &mut dyn BlockContext, block: &Block<AutomatonEntry>) -> Result<Value> {
-    let mut machine = Machine::default();
+    let mut machine = MapAutomaton::default();
     let mut numbers: FxHashMap<Arc<str>, usize> = FxHashMap::default();
     for (entry, _) in &block.entries {
         let AutomatonEntry::Transition { from, to, .. } = entry else { continue };
         for name in [from, to] {
             numbers.entry(name.text.clone()).or_insert_with(|| {
-                machine.states.push(State { name: name.text.clone(), is_final: false, is_barycentric: false });
+                machine.states.push(NamedState { name: name.text.clone(), is_final: false, is_barycentric: false });
                 machine.states.len() - 1
             });
         }
@@ -101,14 +101,8 @@ pub(crate) fn automaton(context: &mut dyn BlockContext, block: &Block<AutomatonE
         let AutomatonEntry::Transition { from, to, map } = entry else { continue };
         for (index, item) in entry_items(context, map, machine.transitions.len())?.into_iter().enumerate() {
             let title = format!("{}[{}]", block.name.text, machine.transitions.len()).into();
-            add_transition(
-                context,
-                &mut machine,
-                [numbers[&from.text], numbers[&to.text]],
-                item,
-                (title, None),
-                letter_at(*span, index),
-            )?;
+            let states = [numbers[&from.text], numbers[&to.text]];
+            add_transition(context, &mut machine, states, item, (title, None), letter_at(*span, index))?;
         }
     }
     warn_of_dead_ends(context, block, &machine, has_finals);
@@ -118,7 +112,12 @@ pub(crate) fn automaton(context: &mut dyn BlockContext, block: &Block<AutomatonE
 }
 
 /// A state that is only entered, and whose name is near another's, is most likely misspelt.
-fn warn_of_dead_ends(context: &mut dyn Context, block: &Block<AutomatonEntry>, machine: &Machine, has_finals: bool) {
+fn warn_of_dead_ends(
+    context: &mut dyn Context,
+    block: &Block<AutomatonEntry>,
+    machine: &MapAutomaton,
+    has_finals: bool,
+) {
     let sources: FxHashSet<&str> =
         machine.transitions.iter().map(|transition| &*machine.states[transition.from].name).collect();
     let targets = block.entries.iter().filter_map(|(entry, _)| match entry {
@@ -139,9 +138,9 @@ fn warn_of_dead_ends(context: &mut dyn Context, block: &Block<AutomatonEntry>, m
 /// the block that qualifies that.
 fn add_transition(
     context: &mut dyn Context,
-    machine: &mut Machine,
+    machine: &mut MapAutomaton,
     [from, to]: [usize; 2],
-    item: Item,
+    item: EntryItem,
     (name, block): (Arc<str>, Option<Arc<str>>),
     letter: Letter,
 ) -> Result<Letter> {
@@ -159,21 +158,21 @@ fn add_transition(
         },
     };
     let letter = definition.letter;
-    machine.transitions.push(Transition { from, to, letter, weight: definition.weight, span });
+    machine.transitions.push(LetterTransition { from, to, letter, weight: definition.weight, span });
     machine.alphabet.insert(letter, Arc::new(definition));
     Ok(letter)
 }
 
 /// The values of an entry, in a block that has `earlier` maps before it. A list of maps stands for each of them.
-fn entry_items(context: &mut dyn BlockContext, entry: &Generated, earlier: usize) -> Result<Vec<Item>> {
+fn entry_items(context: &mut dyn BlockContext, entry: &Generated, earlier: usize) -> Result<Vec<EntryItem>> {
     let mut items = Vec::new();
     context.for_each(&entry.clauses, &mut |context| {
         let (operand, weight) = (context.operand(&entry.value)?, weight_of(context, entry)?);
         let is_list = matches!(&operand.value, Value::List(list) if list.iter().all(|item| item.is_matrix() || item.as_point().is_none()));
         if is_list {
-            items.extend(operand.items()?.into_iter().map(|operand| Item { operand, weight, letter: None }));
+            items.extend(operand.items()?.into_iter().map(|operand| EntryItem { operand, weight, letter: None }));
         } else {
-            items.push(Item { letter: written_letter(context, &entry.value, &operand)?, operand, weight });
+            items.push(EntryItem { letter: written_letter(context, &entry.value, &operand)?, operand, weight });
         }
         if earlier + items.len() >= BLOCK_MAPS {
             return Err(Diagnostic::error(format!("this block is past the limit on its maps, {BLOCK_MAPS}")).at(entry.value.span));

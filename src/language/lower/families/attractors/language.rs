@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::letters::{Alphabet, LetterMap, Words, named_letter, too_large};
-use super::machine::{Machine, State, Transition, attractor_object};
+use super::machine::{LetterTransition, MapAutomaton, NamedState, attractor_object};
 use super::{AttractorObject, Origin};
 use crate::base::diagnostic::{Diagnostic, Span, abbreviate, did_you_mean};
 use crate::language::lower::values::{BlockContext, Context, Object, Operand, Result, Value};
@@ -61,16 +61,16 @@ pub(crate) fn lang(context: &mut dyn BlockContext, lang: &Lang) -> Result<Value>
 
 /// The attractor of a language, from its minimal automaton.
 fn language_object(context: &mut dyn Context, words: Words, span: Span) -> Result<AttractorObject> {
-    let mut machine = Machine { alphabet: (*words.alphabet).clone(), ..Machine::default() };
+    let mut machine = MapAutomaton { alphabet: (*words.alphabet).clone(), ..MapAutomaton::default() };
     let states = words.language.states();
     for number in 0..states.len().max(1) {
         let is_final = states.get(number).is_some_and(|state| state.is_final);
-        machine.states.push(State { name: format!("q{number}").into(), is_final, is_barycentric: false });
+        machine.states.push(NamedState { name: format!("q{number}").into(), is_final, is_barycentric: false });
     }
     for (from, state) in states.iter().enumerate() {
         for &(letter, to) in &state.transitions {
             let LetterMap { weight, span, is_barycentric, .. } = *words.alphabet[&letter];
-            machine.transitions.push(Transition { from, to, letter, weight, span });
+            machine.transitions.push(LetterTransition { from, to, letter, weight, span });
             machine.states[from].is_barycentric |= is_barycentric[0];
             machine.states[to].is_barycentric |= is_barycentric[1];
         }

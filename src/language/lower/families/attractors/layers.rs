@@ -30,7 +30,7 @@ pub(super) fn layers(
 ) -> Result<Vec<Shown>> {
     let game = chaos_settings(context, options)?;
     let locate = |error: ifs::Error| object.error(&error, span);
-    if let Some(Settings { iterations, seed }) = game.filter(|_| options.get("color").is_none())
+    if let Some(ChaosSettings { iterations, seed }) = game.filter(|_| options.get("color").is_none())
         && let Some(attractor) = object.projection().and_then(|projection| projection.with_hidden_coordinate())
     {
         let shaded = attractor.sampled_bounds().map_err(locate)?.get(2).copied();
@@ -40,7 +40,7 @@ pub(super) fn layers(
     }
     let is_tinted = options.get("palette").is_some() && options.get("color").is_none();
     let layer = |attractor: &Attractor, parts: usize| match game {
-        Some(Settings { iterations, seed }) => {
+        Some(ChaosSettings { iterations, seed }) => {
             sampled(Chaos { attractor: attractor.clone(), iterations, seed, parts, shaded: None, is_tinted })
                 .map_err(locate)
         }
@@ -87,13 +87,13 @@ fn partition(context: &mut dyn Context, options: &mut Named) -> Result<Option<(P
 }
 
 #[derive(Clone, Copy)]
-struct Settings {
+struct ChaosSettings {
     iterations: Option<usize>,
     seed: u64,
 }
 
 /// Takes `method = "chaos"` and its options.
-fn chaos_settings(context: &mut dyn Context, options: &mut Named) -> Result<Option<Settings>> {
+fn chaos_settings(context: &mut dyn Context, options: &mut Named) -> Result<Option<ChaosSettings>> {
     let Some(method) = options.take("method") else {
         return options.get("iterations").or(options.get("seed")).map_or(Ok(None), |option| {
             Err(Diagnostic::error("this option belongs to the chaos game")
@@ -113,7 +113,7 @@ fn chaos_settings(context: &mut dyn Context, options: &mut Named) -> Result<Opti
     let (iterations, seed) = (options.take("iterations"), options.take("seed"));
     let iterations = iterations.map(|count| context.iterations(&count, CHAOS_ITERATIONS as i64));
     let seed = seed.map(|seed| context.integer(&seed, "the seed", 0..=i64::MAX));
-    Ok(Some(Settings {
+    Ok(Some(ChaosSettings {
         iterations: iterations.transpose()?.map(|count| count as usize),
         seed: seed.transpose()?.unwrap_or(0) as u64,
     }))
@@ -126,14 +126,8 @@ fn sampled(chaos: Chaos) -> std::result::Result<Shown, ifs::Error> {
             ([side.lo(), side.hi()].map(|end| Rational::from_f64(end).map(Node::from)), Node::coordinate(axis));
         low.zip(high).map_or(Node::truth(false), |(low, high)| low.at_most(&at).and(&at.at_most(&high)))
     };
-    let shape = chaos
-        .attractor
-        .sampled_bounds()?
-        .iter()
-        .take(2)
-        .enumerate()
-        .map(within)
-        .fold(Node::truth(true), |all, side| all.and(&side));
+    let sides = chaos.attractor.sampled_bounds()?;
+    let shape = sides.iter().take(2).enumerate().map(within).fold(Node::truth(true), |all, side| all.and(&side));
     Ok(Shown { layer: Layer::new(Source::Sampled(Arc::new(chaos))), shape })
 }
 
@@ -213,10 +207,8 @@ impl Sampler for Chaos {
         let visits = self.visits(grid, cancel);
         let inks = inks(&visits, self.is_tinted);
         Box::new(move |rows: Range<u32>| {
-            visits[rows.start as usize * width..rows.end as usize * width]
-                .iter()
-                .map(|&count| inks[usize::from(count)])
-                .collect()
+            let visits = &visits[rows.start as usize * width..rows.end as usize * width];
+            visits.iter().map(|&count| inks[usize::from(count)]).collect()
         })
     }
 }

@@ -81,13 +81,6 @@ pub(super) fn named_letter(
         (None, None) => return Ok(None),
     };
     let function = context.function(operand)?;
-    Ok(Some(LetterMap {
-        letter,
-        name: name.clone(),
-        block: None,
-        function,
-        span,
-        weight: None,
-        is_barycentric: [false; 2],
-    }))
+    let name = name.clone();
+    Ok(Some(LetterMap { letter, name, block: None, function, span, weight: None, is_barycentric: [false; 2] }))
 }

@@ -14,23 +14,23 @@ use crate::language::lower::values::{Context, Object, Operand, Result, Value};
 use crate::math::automata::{Letter, Nfa, reachable};
 
 #[derive(Default)]
-pub(super) struct Machine {
-    pub states: Vec<State>,
-    pub transitions: Vec<Transition>,
+pub(super) struct MapAutomaton {
+    pub states: Vec<NamedState>,
+    pub transitions: Vec<LetterTransition>,
     pub alphabet: Alphabet,
     /// The condensation sets of an `ifs`, each with its name.
     pub shapes: Vec<(Arc<str>, Operand)>,
     /// The named entries of an `ifs`.
-    pub entries: Vec<Entry>,
+    pub entries: Vec<NamedEntry>,
 }
 
-pub(super) struct State {
+pub(super) struct NamedState {
     pub name: Arc<str>,
     pub is_final: bool,
     pub is_barycentric: bool,
 }
 
-pub(super) struct Transition {
+pub(super) struct LetterTransition {
     pub from: usize,
     pub to: usize,
     pub letter: Letter,
@@ -38,14 +38,14 @@ pub(super) struct Transition {
     pub span: Span,
 }
 
-pub(super) struct Entry {
+pub(super) struct NamedEntry {
     pub name: Arc<str>,
     /// A map or a shape, or a list of them if it is generated.
     pub value: Value,
     pub letters: Vec<Letter>,
 }
 
-impl Machine {
+impl MapAutomaton {
     /// The words that lead from one of `starts` to a final state.
     pub fn words(&self, starts: &[usize], span: Span, cancel: &Cancel) -> Result<Words> {
         let language = || {
@@ -64,7 +64,7 @@ impl Machine {
     }
 
     /// The transitions that begin an infinite path of which every prefix begins a word.
-    fn lasting_transitions(&self) -> Vec<&Transition> {
+    fn lasting_transitions(&self) -> Vec<&LetterTransition> {
         let mut sources = vec![Vec::new(); self.states.len()];
         self.transitions.iter().for_each(|transition| sources[transition.to].push(transition.from));
         let is_useful = reachable(&sources, (0..sources.len()).filter(|&state| self.states[state].is_final));
@@ -81,7 +81,7 @@ type Maps = FxHashMap<(Letter, usize), Map>;
 /// The attractor of the words that lead from `starts`.
 pub(super) fn attractor_object(
     context: &mut dyn Context,
-    machine: &Machine,
+    machine: &MapAutomaton,
     starts: &[usize],
     origin: Origin,
     span: Span,
@@ -96,13 +96,10 @@ pub(super) fn attractor_object(
     }
     let (mut graph, mut places, names) = (Graph::default(), Vec::new(), names(&machine.alphabet));
     for (state, &dimension) in machine.states.iter().zip(&dimensions) {
-        graph.add_state(
-            &state.name,
-            dimension,
-            if state.is_barycentric { StateKind::Barycentric } else { StateKind::Plain },
-        );
+        let kind = if state.is_barycentric { StateKind::Barycentric } else { StateKind::Plain };
+        graph.add_state(&state.name, dimension, kind);
     }
-    for &&Transition { from, to, letter, weight, span } in &transitions {
+    for &&LetterTransition { from, to, letter, weight, span } in &transitions {
         let map = letter_map(context, &machine.alphabet[&letter], dimensions[to], &mut maps)?;
         graph.transitions.push(ifs::Transition { from, to, map, name: names[&letter].clone(), weight });
         places.push(span);
@@ -137,13 +134,13 @@ fn add_condensation(context: &mut dyn Context, graph: &mut Graph, name: &str, op
 /// The dimension of each state. Maps such as `scale(1/2)` pass on that of their neighbours, and else take 2.
 fn dimensions(
     context: &mut dyn Context,
-    machine: &Machine,
-    transitions: &[&Transition],
+    machine: &MapAutomaton,
+    transitions: &[&LetterTransition],
     maps: &mut Maps,
 ) -> Result<Vec<usize>> {
     let mut known = Vec::new();
     let mut neighbours = vec![Vec::new(); machine.states.len()];
-    for &&Transition { from, to, letter, .. } in transitions {
+    for &&LetterTransition { from, to, letter, .. } in transitions {
         let definition = &machine.alphabet[&letter];
         if let Some(inputs) = definition.function.inputs() {
             known.extend([(to, inputs), (from, letter_map(context, definition, inputs, maps)?.output_dimension())]);

@@ -29,7 +29,7 @@ pub(crate) use builtins::TABLE;
 use copies::{condensation, unbounded, union_of_images, written_out};
 pub(crate) use language::lang;
 use letters::Words;
-use machine::{Machine, attractor_object};
+use machine::{MapAutomaton, attractor_object};
 pub(crate) use projection::Projection;
 
 /// An attractor as a value of the language.
@@ -45,9 +45,9 @@ pub(crate) struct AttractorObject {
 }
 
 enum Origin {
-    Ifs(Arc<Machine>),
+    Ifs(Arc<MapAutomaton>),
     /// With its starts.
-    Automaton(Arc<Machine>, Vec<usize>),
+    Automaton(Arc<MapAutomaton>, Vec<usize>),
     Lang(Words),
     Projection(Projection),
     /// An image, or the work of another family: it has no language.

@@ -33,11 +33,8 @@ struct SolutionObject {
 
 impl SolutionObject {
     pub fn new(solution: Solution) -> Self {
-        let cells = solution
-            .attractors
-            .iter()
-            .map(|attractor| Value::object(AttractorObject::new(attractor.clone(), [].into())));
-        Self { cells: cells.collect(), solution }
+        let cell = |attractor| Value::object(AttractorObject::new(attractor, [].into()));
+        Self { cells: solution.attractors.iter().cloned().map(cell).collect(), solution }
     }
 }
 
@@ -57,13 +54,8 @@ impl Object for SystemObject {
 
     fn member(&self, _: &mut dyn Context, name: &Name) -> Result<Option<Value>> {
         let draft = &self.model.draft;
-        if draft
-            .cells
-            .iter()
-            .map(|cell| &cell.name)
-            .chain(draft.splits.iter().map(|split| &split.name))
-            .any(|own| *own == *name.text)
-        {
+        let (cells, splits) = (draft.cells.iter().map(|cell| &cell.name), draft.splits.iter().map(|split| &split.name));
+        if cells.chain(splits).any(|own| *own == *name.text) {
             let error = Diagnostic::error(format!("`{}` is not known until the system is solved", name.text));
             return Err(error.at(name.span).help(format!("write `solve(…).{}`", name.text)));
         }
@@ -118,13 +110,8 @@ impl Object for SolutionObject {
 }
 
 fn bound(model: &Model, name: &Name) -> Result<Option<Value>> {
-    model
-        .draft
-        .bounds
-        .iter()
-        .find(|bound| *bound.name == *name.text)
-        .map(|bound| Value::matrix(&bound.matrix))
-        .transpose()
+    let bound = model.draft.bounds.iter().find(|bound| *bound.name == *name.text);
+    bound.map(|bound| Value::matrix(&bound.matrix)).transpose()
 }
 
 /// How to get a shape of the largest cell.

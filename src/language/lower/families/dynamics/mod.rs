@@ -8,11 +8,11 @@ use crate::base::budget::Cancel;
 use crate::base::diagnostic::{Diagnostic, Span, abbreviate, did_you_mean, one_of};
 use crate::base::limits;
 use crate::engine::cover::Grid;
-use crate::families::dynamics::{Drawing, Mark, Method, Raster, Subject};
+use crate::families::dynamics::{Method, MethodDrawing, PixelGrid, Subject};
 use crate::graph::dag::Node;
 use crate::language::lower::values::{Context, Named, Object, Operand, Result, Shape, Shown};
 use crate::math::num::Rational;
-use crate::output::render::{Layer, Sample, SampleRows, Sampler, Source};
+use crate::output::render::{Layer, SampleRows, Sampler, Source};
 pub(crate) use builtins::TABLE;
 
 const DEFAULT_ITERATIONS: u32 = 1_000;
@@ -76,12 +76,12 @@ impl Object for Drawable {
             None => DEFAULT_ITERATIONS,
         };
         let has_shades = options.get("palette").is_some();
-        let drawing = Drawing { subject: self.subject.clone(), method, iterations, has_shades };
+        let drawing = MethodDrawing { subject: self.subject.clone(), method, iterations, has_shades };
         Ok(Some(vec![Shown { layer: Layer::new(Source::Sampled(Arc::new(drawing))), shape: self.shape.clone() }]))
     }
 }
 
-impl Sampler for Drawing {
+impl Sampler for MethodDrawing {
     fn name(&self) -> &str {
         self.method.name()
     }
@@ -103,20 +103,14 @@ impl Sampler for Drawing {
     }
 }
 
-fn samples<'a>(drawing: &'a Drawing, grid: &Grid, is_outline: bool, cancel: &'a Cancel) -> SampleRows<'a> {
+fn samples<'a>(drawing: &'a MethodDrawing, grid: &Grid, is_outline: bool, cancel: &'a Cancel) -> SampleRows<'a> {
     let pixel = |[low, high]: &[Rational; 2], count: u32| (high - low).to_f64() / f64::from(count);
-    let raster = Raster {
+    let raster = PixelGrid {
         width: grid.width as usize,
         height: grid.height as usize,
         corner: [grid.x[0].to_f64(), grid.y[1].to_f64()],
         pixel: [pixel(&grid.x, grid.width), pixel(&grid.y, grid.height)],
     };
     let marks = drawing.rows(raster, is_outline, cancel);
-    let sample = |mark| match mark {
-        Mark::Empty => Sample::Empty,
-        Mark::Ink => Sample::Ink(1.0),
-        Mark::Shade(shade) => Sample::Shade(shade),
-        Mark::Level(level) => Sample::Level(level),
-    };
-    Box::new(move |rows| marks(rows.start as usize..rows.end as usize).into_iter().map(sample).collect())
+    Box::new(move |rows| marks(rows.start as usize..rows.end as usize))
 }

@@ -33,10 +33,8 @@ impl InterpolantObject {
         let attractor =
             attractor.map_err(|error| Diagnostic::error(error.to_string()).at(span).maybe_help(error.help()))?;
         let projection = Projection { interpolant: self.interpolant.clone(), axes: axes.clone() };
-        Ok(projections
-            .entry(axes)
-            .or_insert(Value::object(AttractorObject::of_projection(attractor, projection)))
-            .clone())
+        let object = Value::object(AttractorObject::of_projection(attractor, projection));
+        Ok(projections.entry(axes).or_insert(object).clone())
     }
 }
 
@@ -60,11 +58,8 @@ impl Object for InterpolantObject {
 
     fn call(&self, _: &mut dyn Context, arguments: &[Operand], span: Span) -> Result<Option<Value>> {
         let [argument] = arguments else {
-            return Err(Diagnostic::error(format!(
-                "an interpolant takes 1 argument, but is given {}",
-                arguments.len()
-            ))
-            .at(span));
+            let message = format!("an interpolant takes 1 argument, but is given {}", arguments.len());
+            return Err(Diagnostic::error(message).at(span));
         };
         let mut components = self.interpolant.at(&argument.number()?);
         Ok(Some(if components.len() == 1 { Value::Number(components.remove(0)) } else { Value::point(components) }))
