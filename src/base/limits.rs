@@ -25,7 +25,7 @@ pub const LOWERING_STACK: usize = 96 << 20;
 /// The stack of any other thread that frac starts. It holds the deepest nesting and the deepest value.
 pub const THREAD_STACK: usize = 16 << 20;
 /// Nodes that one call of a function, with the calls in it, may hold at once. A long number counts as several.
-pub(crate) const CALL_NODES: isize = 1_500_000;
+pub(crate) const CALL_NODES: isize = 1_000_000;
 /// Rounds of a loop that are written out where only a plain formula will do, as in the maps of an `ifs`.
 pub(crate) const PLAIN_ROUNDS: usize = 16_384;
 /// Items in a list, counting those of the lists in it.
