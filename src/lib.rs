@@ -15,14 +15,19 @@
 //! let Answer::Number(peak) = interpreter.eval("takagi(1/3)", 4)? else { unreachable!() };
 //! assert_eq!((&*peak.lo, &*peak.hi), ("0.6666", "0.6667"));
 //!
-//! # let folder = tempfile::tempdir()?;
 //! let mut options = RenderOptions::default();
-//! options.output = Some(folder.path().join("takagi.png"));
 //! options.size = Some("256".into());
-//! let picture = interpreter.render(&options)?;
-//! assert!(picture.is_certified() && picture.pixels().inside > 30_000);
+//! let picture = interpreter.picture(&options)?;
+//! assert!(picture.facts.is_certified() && picture.facts.pixels().inside > 30_000);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! [`picture`](Interpreter::picture), [`mesh`](Interpreter::mesh) and [`encode`](Interpreter::encode) answer in memory,
+//! [`render`](Interpreter::render) writes files, and a [`Recipe`] opens a PNG again. Mistakes come as [`Problem`]s, from
+//! an [`Error`] or from a quick [`check`](Interpreter::check). A [`Cancel`] stops a request or gives it a deadline, and
+//! [`read_files_with`](Interpreter::read_files_with) decides which files a script can reach.
+//!
+//! Without the default feature `cli`, the library also builds for WebAssembly.
 
 // Nothing becomes public by accident, and what is public can grow.
 #![deny(unnameable_types, clippy::exhaustive_enums, clippy::exhaustive_structs)]
@@ -44,10 +49,13 @@ mod output;
 mod syntax;
 
 pub use base::budget::Cancel;
+pub use base::diagnostic::Severity;
 // For `main.rs` alone.
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use front::cli::main as command_line;
-pub use language::interpreter::{Error, Interpreter, RenderOptions, Rendered, Script};
+pub use language::interpreter::{
+    Encoded, Error, Interpreter, Mesh, Picture, Place, Problem, Recipe, RenderOptions, Rendered, Script,
+};
 pub use language::lower::{Answer, Enclosure};
 pub use output::render::Pixels;

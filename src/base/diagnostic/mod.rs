@@ -1,19 +1,24 @@
 //! Errors and warnings as data, and the source text that they point into.
 //!
-//! Every layer that can refuse its input describes why with a [`Diagnostic`]. Only front ends turn one into text.
+//! Every layer that can refuse its input describes why with a [`Diagnostic`]. Only front ends print one.
 
+mod report;
 mod sources;
 mod wording;
 
 use std::fmt;
 
+pub(crate) use report::to_text;
 pub(crate) use sources::{FileId, Source, Sources, Span};
 pub(crate) use wording::{abbreviate, count, did_you_mean, nearest, one_of, printable};
 
 /// Whether a diagnostic stops the run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Severity {
+#[non_exhaustive]
+pub enum Severity {
+    /// The request fails.
     Error,
+    /// The result is probably not what was meant.
     Warning,
     /// Something that the user should know about a sound result.
     Note,

@@ -3,11 +3,10 @@
 use std::io::{self, IsTerminal};
 
 use super::arguments::{Check, Dag, Eval, Run};
-use super::input::Input;
 use super::{Failure, console, report};
 use crate::base::diagnostic::Diagnostic;
 use crate::front::terminal;
-use crate::language::interpreter::Interpreter;
+use crate::language::interpreter::{Interpreter, Recipe};
 use crate::language::lower::PRINTED_DIGITS;
 
 const JSON_DIGITS: usize = 20;
@@ -15,7 +14,7 @@ const JSON_DIGITS: usize = 20;
 pub(super) fn run(arguments: &Run) -> Result<(), Failure> {
     let stop = arguments.deadline.start();
     let mut interpreter =
-        Input::open(Some(&arguments.file))?.run(&arguments.settings, &stop, Some(&mut console::print))?;
+        Recipe::open(Some(&arguments.file))?.run(&arguments.settings, &stop, Some(&mut console::print))?;
     if io::stdout().is_terminal() && !interpreter.environment.shown.is_empty() {
         terminal::show(&mut interpreter)?;
     }
@@ -25,7 +24,7 @@ pub(super) fn run(arguments: &Run) -> Result<(), Failure> {
 
 pub(super) fn eval(arguments: &Eval) -> Result<(), Failure> {
     let stop = arguments.deadline.start();
-    let mut interpreter = Input::open(arguments.file.as_deref())?.run(&arguments.settings, &stop, None)?;
+    let mut interpreter = Recipe::open(arguments.file.as_deref())?.run(&arguments.settings, &stop, None)?;
     let digits =
         arguments.digits.map_or(if arguments.json { JSON_DIGITS } else { PRINTED_DIGITS }, |digits| digits as usize);
     for expression in &arguments.expressions {
@@ -62,7 +61,7 @@ pub(super) fn check(arguments: &Check) -> Result<(), Failure> {
     let mut outcome = Ok(());
     for file in &arguments.files {
         // What is printed is still computed, since that can fail.
-        match Input::open(Some(file)).and_then(|input| input.run(&arguments.settings, &stop, Some(&mut |_| ()))) {
+        match Recipe::open(Some(file)).and_then(|input| input.run(&arguments.settings, &stop, Some(&mut |_| ()))) {
             Ok(_) => {}
             Err(error) if error.is_interrupted() => return Err(error.into()),
             Err(error) => {
@@ -76,7 +75,7 @@ pub(super) fn check(arguments: &Check) -> Result<(), Failure> {
 
 pub(super) fn dag(arguments: &Dag) -> Result<(), Failure> {
     let stop = arguments.deadline.start();
-    let mut interpreter = Input::open(arguments.file.as_deref())?.run(&arguments.settings, &stop, None)?;
+    let mut interpreter = Recipe::open(arguments.file.as_deref())?.run(&arguments.settings, &stop, None)?;
     console::print(interpreter.dag(arguments.expression.as_deref(), arguments.dot)?.trim_end());
     report::warnings(&mut interpreter);
     Ok(())

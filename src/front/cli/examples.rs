@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use super::Failure;
 use super::arguments::Examples;
 use crate::base::diagnostic::{Diagnostic, abbreviate, did_you_mean};
+use crate::base::host::AtomicFile;
 use crate::front::terminal::console;
-use crate::output::export::AtomicFile;
 use crate::output::render;
 use crate::syntax::tokens::{TokenKind, tokens};
 

@@ -4,9 +4,9 @@ use std::path::Path;
 
 use super::Failure;
 use super::arguments::Fmt;
+use crate::base::host::AtomicFile;
 use crate::front::terminal::{console, report};
 use crate::language::interpreter::{Error, Interpreter, Script};
-use crate::output::export::AtomicFile;
 use crate::syntax;
 
 pub(super) fn fmt(arguments: &Fmt) -> Result<(), Failure> {

@@ -12,18 +12,9 @@ use crate::language::import::is_library;
 use crate::language::interpreter::{Error, Interpreter, Recipe, RenderOptions, Script, unreadable};
 use crate::language::lower::{Printer, Role};
 
-/// A script that is ready to run.
-pub(super) struct Input {
-    pub interpreter: Interpreter,
-    pub script: Script,
-    role: Role,
-    /// The options that a picture was drawn with.
-    pub options: RenderOptions,
-}
-
-impl Input {
+impl Recipe {
     /// Reads a script, standard input for `-`, or what a PNG carries. Without a file the script is empty.
-    pub fn open(file: Option<&Path>) -> Result<Self, Error> {
+    pub(super) fn open(file: Option<&Path>) -> Result<Self, Error> {
         let script = match file {
             None => Script::new(""),
             Some(file) if file == Path::new("-") => {
@@ -32,8 +23,7 @@ impl Input {
             Some(file) if file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png")) => {
                 let name = file.display().to_string();
                 let picture = File::open(file).map_err(|error| unreadable(&name, &error))?;
-                let Recipe { interpreter, script, options, role } = Recipe::read(&name, BufReader::new(picture))?;
-                return Ok(Self { interpreter, script, role, options }.made_from(file));
+                return Ok(Self::read(&name, BufReader::new(picture))?.made_from(file));
             }
             Some(file) if is_library(file) => {
                 return Ok(Self::of(import::script(file, Selection::All)?).made_from(file));
@@ -44,7 +34,7 @@ impl Input {
     }
 
     /// Like [`open`](Self::open), but takes from a Fractint library only the entry to draw.
-    pub fn open_entry(file: &Path, entry: Option<&str>) -> Result<Self, Error> {
+    pub(super) fn open_entry(file: &Path, entry: Option<&str>) -> Result<Self, Error> {
         if entry.is_some() || is_library(file) {
             return import::script(file, Selection::One(entry)).map(|script| Self::of(script).made_from(file));
         }
@@ -63,7 +53,12 @@ impl Input {
     }
 
     /// Runs the script, and shows its warnings.
-    pub fn run(mut self, settings: &Settings, stop: &Cancel, printer: Option<Printer>) -> Result<Interpreter, Error> {
+    pub(super) fn run(
+        mut self,
+        settings: &Settings,
+        stop: &Cancel,
+        printer: Option<Printer>,
+    ) -> Result<Interpreter, Error> {
         self.interpreter.cancel = stop.clone();
         settings.set.iter().try_for_each(|(name, value)| self.interpreter.set(name, value))?;
         self.interpreter.run_as(self.role, &self.script, printer)?;

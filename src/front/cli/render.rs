@@ -5,12 +5,11 @@ use std::io::BufReader;
 use std::path::{Path, PathBuf};
 
 use super::arguments::Render;
-use super::input::Input;
 use super::{Failure, console, report};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::host::resolve;
 use crate::front::terminal::outcome;
-use crate::language::interpreter::RenderOptions;
+use crate::language::interpreter::{Recipe, RenderOptions};
 use crate::output::export::{Format, is_own_png};
 
 pub(super) fn render(arguments: &Render) -> Result<(), Failure> {
@@ -19,8 +18,8 @@ pub(super) fn render(arguments: &Render) -> Result<(), Failure> {
     }
     let stop = arguments.deadline.start();
     let mut input = match (&arguments.entry, &arguments.shape) {
-        (None, Some(_)) => Input::open(Some(&arguments.file))?,
-        (entry, _) => Input::open_entry(&arguments.file, entry.as_deref())?,
+        (None, Some(_)) => Recipe::open(Some(&arguments.file))?,
+        (entry, _) => Recipe::open_entry(&arguments.file, entry.as_deref())?,
     };
     input.interpreter.overrides.is_for_picture = true;
     let options = options(arguments, std::mem::take(&mut input.options));

@@ -7,12 +7,12 @@ use super::session::Session;
 use super::transcript::Kind;
 use super::{help, is_command};
 use crate::base::diagnostic::{Diagnostic, abbreviate, nearest};
+use crate::base::host::AtomicFile;
 use crate::base::host::{is_same_file, resolve};
 use crate::base::limits;
 use crate::front::terminal::console;
 use crate::language::interpreter::{Error, Script, operand};
 use crate::language::lower::{Function, PRINTED_DIGITS, Value};
-use crate::output::export::AtomicFile;
 use crate::output::render::Size;
 use crate::syntax::tokens::STATEMENT_WORDS;
 

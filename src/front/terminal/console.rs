@@ -9,7 +9,7 @@ use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use super::detect;
 use crate::base::budget::Cancel;
 use crate::base::diagnostic::{Diagnostic, printable};
-use crate::output::export::AtomicFile;
+use crate::base::host::AtomicFile;
 use crate::output::render::Progress;
 
 /// The exit status after Ctrl-C, as shells give it.

@@ -7,9 +7,8 @@ use std::time::Duration;
 use serde_json::{Value as Json, json};
 
 use crate::base::budget::Cancel;
-use crate::base::diagnostic::{Diagnostic, Sources, printable};
+use crate::base::diagnostic::{Diagnostic, Sources, printable, to_text};
 use crate::base::limits;
-use crate::front::terminal::report;
 use crate::graph::dag::Node;
 use crate::language::interpreter::{Error, Interpreter, Script};
 use crate::language::lower::{Files, Parameter, Role};
@@ -168,5 +167,5 @@ pub(super) fn error_text(error: &Error) -> String {
 }
 
 fn diagnostics_text(diagnostics: &[Diagnostic], sources: &Sources) -> String {
-    diagnostics.iter().map(|diagnostic| report::to_text(diagnostic, sources, false)).collect()
+    diagnostics.iter().map(|diagnostic| to_text(diagnostic, sources, false)).collect()
 }

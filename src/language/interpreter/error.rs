@@ -3,7 +3,9 @@
 use std::fmt;
 use std::path::PathBuf;
 
-use crate::base::diagnostic::{Diagnostic, Sources, printable};
+use super::Problem;
+use crate::base::diagnostic::{Diagnostic, Sources, to_text};
+use crate::base::host::WriteError;
 use crate::language::lower::Environment;
 use crate::output::render;
 
@@ -30,6 +32,16 @@ impl Error {
         }
     }
 
+    /// The errors, and the warnings of the same run, in the order in which they arose.
+    pub fn problems(&self) -> Vec<Problem> {
+        Problem::all(&self.diagnostics, &self.sources)
+    }
+
+    /// The report that the command prints, with the lines of source, and without colour.
+    pub fn report(&self) -> String {
+        self.diagnostics.iter().map(|diagnostic| to_text(diagnostic, &self.sources, false)).collect()
+    }
+
     /// Whether the request was stopped through its [`Cancel`](crate::Cancel).
     pub fn is_interrupted(&self) -> bool {
         self.is_interrupted
@@ -50,28 +62,15 @@ impl From<render::Error> for Error {
     }
 }
 
-/// A diagnostic as plain text, without its source lines.
-pub(super) fn summary(diagnostic: &Diagnostic, sources: &Sources) -> String {
-    let place = diagnostic.span().map(|span| format!("{}: ", sources.place(span))).unwrap_or_default();
-    let remarks = diagnostic
-        .labels
-        .iter()
-        .filter(|label| label.text != "here")
-        .map(|label| format!("\n  {}: {}", sources.place(label.span), label.text));
-    let help = diagnostic.help.iter().map(|help| format!("\n  help: {help}"));
-    printable(&format!(
-        "{place}{}: {}{}",
-        diagnostic.severity,
-        diagnostic.message,
-        remarks.chain(help).collect::<String>()
-    ))
+impl From<WriteError> for Error {
+    fn from(error: WriteError) -> Self {
+        render::Error::from(error).into()
+    }
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        let summaries: Vec<String> =
-            self.diagnostics.iter().map(|diagnostic| summary(diagnostic, &self.sources)).collect();
-        formatter.write_str(&summaries.join("\n"))
+        formatter.write_str(&self.problems().iter().map(Problem::to_string).collect::<Vec<_>>().join("\n"))
     }
 }
 

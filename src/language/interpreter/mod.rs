@@ -1,7 +1,7 @@
 //! The library's face: run scripts, evaluate expressions, print graphs and draw pictures.
 //!
-//! Each request lowers into a copy of the [`Environment`], on a thread with a large stack, and only a request that
-//! succeeds replaces the original. `scene` turns what was shown into something to draw, `picture` writes it, and
+//! Each request lowers into a copy of the [`Environment`], on a stack that is deep enough, and only a request that
+//! succeeds replaces the original. `scene` turns what was shown into something to draw, `picture` draws it, and
 //! `recipe` is the script that a PNG carries. `graph` prints what was lowered.
 
 mod animation;
@@ -10,11 +10,14 @@ mod graph;
 mod idle;
 mod options;
 mod picture;
+mod problem;
 mod recipe;
 mod rendered;
 mod scene;
 mod script;
 
+use std::io;
+use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -26,8 +29,9 @@ use crate::output::render::timed;
 use crate::syntax;
 pub use error::Error;
 pub use options::RenderOptions;
-pub(crate) use recipe::Recipe;
-pub use rendered::Rendered;
+pub use problem::{Place, Problem};
+pub use recipe::Recipe;
+pub use rendered::{Encoded, Mesh, Picture, Rendered};
 pub use script::Script;
 pub(crate) use script::unreadable;
 
@@ -63,6 +67,13 @@ impl Interpreter {
         self.cancel.clone()
     }
 
+    /// Makes scripts get their files from `reader`, and never from the disk. One that always fails forbids all files.
+    ///
+    /// It is given the path as written, joined to the folder of the script that names it, without `.` and `a/..`.
+    pub fn read_files_with(&mut self, reader: impl Fn(&Path) -> io::Result<Vec<u8>> + Send + Sync + 'static) {
+        self.environment.files.reader = Some(Arc::new(reader));
+    }
+
     /// Gives the `param` called `name` the expression `value`, in the scripts that run from now on. It is an error
     /// if neither such a script nor an earlier one declares that `param`.
     pub fn set(&mut self, name: &str, value: &str) -> Result<(), Error> {
@@ -77,6 +88,23 @@ impl Interpreter {
         let mut lines = Vec::new();
         self.run_as(Role::Script, script, Some(&mut |line| lines.push(line.to_owned())))?;
         Ok(lines)
+    }
+
+    /// Finds the mistakes in a script's names and types, quickly: nothing is printed, asserted or measured.
+    ///
+    /// Unlike any other request, it keeps each sound definition even if others have errors. One that rests on a
+    /// measure is kept as an unknown number.
+    pub fn check(&mut self, script: &Script) -> Vec<Problem> {
+        self.overrides.is_check_only = true;
+        let found = self.attempt(None, |lowerer| {
+            let file = lowerer.environment.sources.add(script.source()?);
+            lowerer.run(file, Role::Script);
+            lowerer.environment.forget_failures();
+            Ok((file, Problem::all(&std::mem::take(&mut lowerer.diagnostics), &lowerer.environment.sources)))
+        });
+        self.overrides.is_check_only = false;
+        self.history.extend(found.iter().map(|(file, _)| (*file, Role::Script)));
+        found.map_or_else(|error| error.problems(), |(_, problems)| problems)
     }
 
     /// Runs a script, and hands over each printed line as it comes. Returns the value of each bare expression, which
@@ -154,8 +182,13 @@ impl Interpreter {
 
     /// Removes and returns the warnings so far, and a note for each stated tail that a result rests on.
     pub fn take_warnings(&mut self) -> Vec<String> {
+        self.take_problems().iter().map(Problem::to_string).collect()
+    }
+
+    /// Like [`take_warnings`](Self::take_warnings), as data.
+    pub fn take_problems(&mut self) -> Vec<Problem> {
         self.environment.tails.forget_notes();
-        self.warnings.drain(..).map(|warning| error::summary(&warning, &self.environment.sources)).collect()
+        Problem::all(&std::mem::take(&mut self.warnings), &self.environment.sources)
     }
 
     /// Whether the deadline may have left answers wider than they were asked for.

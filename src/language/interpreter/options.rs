@@ -1,7 +1,8 @@
 //! The options of a request to draw.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
+use crate::output::export::Format;
 use crate::output::render::Progress;
 
 /// What to write, and how. The texts are spelled as on the command line.
@@ -25,14 +26,25 @@ pub struct RenderOptions {
     /// Whether a PNG goes without the script and its numbers.
     pub omits_script: bool,
     /// `fill`, `outline`, `cover` or `cells`, for every layer.
-    pub(crate) style: Option<String>,
+    pub style: Option<String>,
     /// The longest side of a drawing or mesh.
-    pub(crate) millimetres: Option<f64>,
+    pub millimetres: Option<f64>,
     /// A `param` to sweep over its range, in an animated `.gif` or `.png`.
-    pub(crate) animate: Option<String>,
+    pub animate: Option<String>,
     /// The frames of that animation.
-    pub(crate) frames: Option<usize>,
+    pub frames: Option<usize>,
     pub(crate) progress: Option<Progress>,
     /// Whether nobody will read the counts of pixels.
     pub(crate) is_uncounted: bool,
+}
+
+impl RenderOptions {
+    /// The same, with an output whose name only tells the format.
+    pub(super) fn for_memory(&self, extension: &str) -> Self {
+        Self { output: Some(format!("output.{extension}").into()), mask: None, ..self.clone() }
+    }
+
+    pub(super) fn mesh_path(&self) -> Option<&Path> {
+        self.output.as_deref().filter(|path| Format::of(path).is_ok_and(Format::is_mesh))
+    }
 }

@@ -1,35 +1,69 @@
-//! Drawing what has been shown into files.
+//! Drawing what has been shown into files or into memory.
 
 use std::path::PathBuf;
 
 use super::scene::arbitrary_range;
-use super::{Error, Interpreter, RenderOptions, Rendered};
+use super::{Encoded, Error, Interpreter, Mesh, Picture, RenderOptions, Rendered};
 use crate::base::diagnostic::Diagnostic;
-use crate::base::host::is_same_file;
+use crate::base::host::{Memory, is_same_file};
+use crate::base::limits::REFINE_LEVELS;
 use crate::graph::eval::EvalError;
 use crate::output::export::{self, Format, Targets};
-use crate::output::mesh::MeshFacts;
-use crate::output::render::{self, Options, Report};
+use crate::output::mesh::{self, MeshFacts};
+use crate::output::render::{self, Options, Report, Scene};
 
 impl Interpreter {
     /// Draws what has been shown. A PNG carries the scripts, so that it can be drawn again. If this fails, files that
     /// are already at the output paths stay as they were.
     pub fn render(&mut self, options: &RenderOptions) -> Result<Rendered, Error> {
-        if options.refine.is_some_and(|levels| levels > crate::base::limits::REFINE_LEVELS) {
-            let message =
-                format!("that is past the limit on refinement, {} levels", crate::base::limits::REFINE_LEVELS);
-            return Err(Diagnostic::error(message).help("choose a smaller `--refine`").into());
-        }
-        // The options' shape and view hold for this picture only.
-        let mut drawing = Self { warnings: Vec::new(), ..self.clone() };
-        drawing.overrides.is_for_picture = true;
-        let rendered = drawing.render_once(options)?;
-        self.environment.sources = drawing.environment.sources;
-        self.warnings.extend(drawing.warnings);
-        Ok(rendered)
+        self.draw(options, |drawing, scene, engine| {
+            drawing.check_targets(options)?;
+            drawing.write(scene, options, engine, None)
+        })
     }
 
-    fn render_once(&mut self, options: &RenderOptions) -> Result<Rendered, Error> {
+    /// The bytes that [`render`](Self::render) would write to a file with this extension, such as `"svg"`. Like
+    /// [`picture`](Self::picture) and [`mesh`](Self::mesh), it writes no file, whatever the options name.
+    pub fn encode(&mut self, extension: &str, options: &RenderOptions) -> Result<Encoded, Error> {
+        let (options, memory) = (&options.for_memory(extension), Memory::default());
+        let facts =
+            self.draw(options, |drawing, scene, engine| drawing.write(scene, options, engine, Some(&memory)))?;
+        Ok(Encoded { bytes: memory.take(), facts })
+    }
+
+    /// The pixels and the mask of what has been shown.
+    pub fn picture(&mut self, options: &RenderOptions) -> Result<Picture, Error> {
+        self.draw(&options.for_memory("png"), |drawing, scene, engine| {
+            let picture = render::picture(scene, &Options { is_for_mask: true, ..engine.clone() });
+            let render::Picture { rgba, classes, report } = picture.map_err(|error| drawing.locate(error))?;
+            let mask = classes.into_iter().map(|class| class as u8).collect();
+            Ok(Picture { rgba, mask, facts: drawing.rendered(report, None) })
+        })
+    }
+
+    /// The mesh of what has been shown.
+    pub fn mesh(&mut self, options: &RenderOptions) -> Result<Mesh, Error> {
+        self.draw(&options.for_memory("stl"), |drawing, scene, engine| {
+            let built = engine.run(|engine| mesh::build(scene, engine, options.millimetres));
+            let (mesh, facts, report) = built.map_err(|error| drawing.locate(error))?;
+            Ok(Mesh {
+                vertices: mesh.vertices,
+                triangles: mesh.triangles,
+                facts: drawing.rendered(report, Some(facts)),
+            })
+        })
+    }
+
+    /// Gives `work` the scene. It runs in a copy, since the options' shape and view hold for this picture only.
+    fn draw<T>(
+        &mut self,
+        options: &RenderOptions,
+        work: impl FnOnce(&mut Self, &Scene, &Options) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        if options.refine.is_some_and(|levels| levels > REFINE_LEVELS) {
+            let message = format!("that is past the limit on refinement, {REFINE_LEVELS} levels");
+            return Err(Diagnostic::error(message).help("choose a smaller `--refine`").into());
+        }
         let engine = Options {
             size: options.size.as_deref().map(str::parse).transpose()?.unwrap_or_default(),
             style: options.style.as_deref().map(str::parse).transpose()?,
@@ -40,22 +74,28 @@ impl Interpreter {
             is_uncounted: options.is_uncounted,
             ..Options::default()
         };
-        options.shape.iter().try_for_each(|shape| self.show_only(shape))?;
-        options.view.iter().try_for_each(|view| self.set_window("--view", view))?;
-        self.check_targets(options)?;
-        let mesh_path = options.output.as_deref().filter(|path| Format::of(path).is_ok_and(Format::is_mesh));
-        if self.environment.is_cut_short && mesh_path.is_some() {
-            self.environment.view.window[2].get_or_insert_with(arbitrary_range);
+        let mut drawing = Self { warnings: Vec::new(), ..self.clone() };
+        drawing.overrides.is_for_picture = true;
+        options.shape.iter().try_for_each(|shape| drawing.show_only(shape))?;
+        options.view.iter().try_for_each(|view| drawing.set_window("--view", view))?;
+        if drawing.environment.is_cut_short && options.mesh_path().is_some() {
+            drawing.environment.view.window[2].get_or_insert_with(arbitrary_range);
         }
-        let scene = self.scene()?;
-        self.attempt(None, |lowerer| super::idle::refuse_idle_options(&lowerer.environment, options, &scene))?;
-        if let (Some(path), None) = (mesh_path, &options.animate) {
-            let targets =
-                Targets { mask: options.mask.as_deref(), millimetres: options.millimetres, ..Targets::default() };
-            let (report, mesh) =
-                export::write_mesh(&scene, &engine, path, &targets).map_err(|error| self.locate(error))?;
-            return Ok(self.rendered(report, Some(mesh)));
-        }
+        let scene = drawing.scene()?;
+        drawing.attempt(None, |lowerer| super::idle::refuse_idle_options(&lowerer.environment, options, &scene))?;
+        let result = work(&mut drawing, &scene, &engine)?;
+        self.environment.sources = drawing.environment.sources;
+        self.warnings.extend(drawing.warnings);
+        Ok(result)
+    }
+
+    fn write(
+        &mut self,
+        scene: &Scene,
+        options: &RenderOptions,
+        engine: &Options,
+        memory: Option<&Memory>,
+    ) -> Result<Rendered, Error> {
         let is_png = options.output.as_deref().is_some_and(|path| matches!(Format::of(path), Ok(Format::Png)));
         let mut carried = None;
         if is_png && !options.omits_script {
@@ -63,12 +103,16 @@ impl Interpreter {
             carried = self.recipe(options).map_err(|warning| self.warnings.push(warning)).ok();
         }
         let (picture, mask) = (options.output.as_deref(), options.mask.as_deref());
-        let targets = Targets { picture, mask, carried: carried.as_ref(), millimetres: options.millimetres };
-        let report = match &options.animate {
-            Some(parameter) => self.animate(parameter, &scene, options, &engine, &targets)?,
-            None => export::write(&scene, &engine, &targets).map_err(|error| self.locate(error))?,
+        let targets = Targets { picture, mask, carried: carried.as_ref(), millimetres: options.millimetres, memory };
+        let written = match (&options.animate, options.mesh_path()) {
+            (Some(parameter), _) => Ok((self.animate(parameter, scene, options, engine, &targets)?, None)),
+            (None, Some(path)) => {
+                export::write_mesh(scene, engine, path, &targets).map(|(report, mesh)| (report, Some(mesh)))
+            }
+            (None, None) => export::write(scene, engine, &targets).map(|report| (report, None)),
         };
-        Ok(Rendered { carries_script: carried.is_some(), ..self.rendered(report, None) })
+        let (report, mesh) = written.map_err(|error| self.locate(error))?;
+        Ok(Rendered { carries_script: carried.is_some(), ..self.rendered(report, mesh) })
     }
 
     fn rendered(&self, mut report: Report, mesh: Option<MeshFacts>) -> Rendered {

@@ -5,13 +5,47 @@ use serde_json::{Value, json};
 use crate::output::mesh::MeshFacts;
 use crate::output::render::{Pixels, Report};
 
-/// The facts about a picture that has been written. For a mesh, its cells take the place of pixels.
+/// The facts about a picture that has been drawn. For a mesh, its cells take the place of pixels.
 #[derive(Clone, Debug)]
 pub struct Rendered {
     pub(crate) report: Report,
     pub(super) assumptions: Vec<String>,
     pub(super) mesh: Option<MeshFacts>,
     pub(crate) carries_script: bool,
+}
+
+/// A picture in memory, top row first.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Picture {
+    /// Red, green, blue and alpha for each pixel.
+    pub rgba: Vec<u8>,
+    /// Each pixel's class: 0 inside, 85 hit, 170 unknown and 255 outside.
+    pub mask: Vec<u8>,
+    /// Its size, and what was proved.
+    pub facts: Rendered,
+}
+
+/// A closed surface in memory.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Mesh {
+    /// In millimetres.
+    pub vertices: Vec<[f32; 3]>,
+    /// Indices of vertices, counter-clockwise seen from outside.
+    pub triangles: Vec<[u32; 3]>,
+    /// What was proved of its cells.
+    pub facts: Rendered,
+}
+
+/// A file in memory.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Encoded {
+    /// Its content.
+    pub bytes: Vec<u8>,
+    /// What it shows.
+    pub facts: Rendered,
 }
 
 impl Rendered {
@@ -31,7 +65,7 @@ impl Rendered {
     }
 
     /// Whether the work ended before the timeout.
-    pub(crate) fn is_complete(&self) -> bool {
+    pub fn is_complete(&self) -> bool {
         self.report.complete
     }
 

@@ -40,7 +40,7 @@ impl Script {
     }
 
     /// A script that messages call `name`.
-    pub(crate) fn named(name: &str, text: &str) -> Self {
+    pub fn named(name: &str, text: &str) -> Self {
         Self { name: name.to_owned(), path: None, text: text.to_owned() }
     }
 

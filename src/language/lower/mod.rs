@@ -235,7 +235,6 @@ impl<'a> Lowerer<'a> {
 
 impl Environment {
     /// Drops each definition that had an error and brings back what it hid, so that all the others stay in use.
-    #[cfg_attr(not(test), allow(dead_code))]
     pub fn forget_failures(&mut self) {
         let sound = self.globals.iter().filter_map(|(name, binding)| Some((name.clone(), binding.last_sound()?)));
         self.globals = Arc::new(sound.collect());

@@ -113,6 +113,7 @@ enum Instructions {
 impl Width {
     /// All that this processor has, narrowest first.
     pub fn available() -> Vec<Self> {
+        #[cfg_attr(not(target_arch = "x86_64"), allow(unused_mut))]
         let mut widths = vec![Self(Instructions::Portable)];
         #[cfg(target_arch = "x86_64")]
         widths.extend(

@@ -6,7 +6,6 @@ use std::path::Path;
 use png::{DeflateCompression, Filter, Writer};
 
 use super::Targets;
-use super::atomic::AtomicFile;
 use super::deflate::LEVEL;
 use super::format::Format;
 use super::gif::{FRAMES_A_SECOND, GifWriter};
@@ -29,7 +28,7 @@ pub(crate) fn animate<E: From<Error>>(
     let layout = Layout::new(view, options.size)?;
     layout.check_held(1)?;
     let size = [layout.grid.width, layout.grid.height];
-    let mut file = AtomicFile::create(path)?;
+    let mut file = targets.create(path)?;
     let mut film = match format {
         Format::Gif => GifWriter::new(&mut file, size, true).map(Film::Gif),
         _ => Apng::new(&mut file, size, view.background.is_opaque(), frames, targets.carried).map(Film::Png),
@@ -55,7 +54,7 @@ pub(crate) fn animate<E: From<Error>>(
     }
     film.finish(targets.carried, whole.as_ref().is_some_and(|whole| whole.complete)).map_err(Error::writing(path))?;
     options.checkpoint(1.0)?;
-    file.commit()?;
+    file.commit().map_err(Error::from)?;
     Ok(whole.unwrap_or_default())
 }
 

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::io::{self, Write};
 
-use super::atomic::AtomicFile;
+use super::AtomicFile;
 use super::contour::Point;
 use super::drawing::Drawing;
 use crate::output::render::Color;

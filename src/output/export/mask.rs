@@ -6,7 +6,7 @@ use std::path::Path;
 use png::ColorType;
 use rayon::prelude::*;
 
-use super::atomic::AtomicFile;
+use super::AtomicFile;
 use super::deflate::Piece;
 use super::format::extension;
 use super::png::{Body, NO_FILTER, STRIP, encoder};

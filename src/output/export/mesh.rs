@@ -8,7 +8,7 @@ use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
 
 use super::svg::escape;
-use super::{AtomicFile, Format, Targets};
+use super::{Format, Targets};
 use crate::base::budget::Cancel;
 use crate::output::mesh::{self, Mesh, MeshFacts};
 use crate::output::render::{Error, Options, Report, Scene, timed};
@@ -37,7 +37,7 @@ pub(crate) fn write_mesh(
     targets: &Targets,
 ) -> Result<(Report, MeshFacts), Error> {
     let format = Format::of(path)?;
-    let mut file = AtomicFile::create(path)?;
+    let mut file = targets.create(path)?;
     let (mut report, facts) = options.run(|options| {
         let (mesh, facts, mut report) = mesh::build(scene, options, targets.millimetres)?;
         let encoder = Encoder { mesh: &mesh, cancel: &options.cancel };

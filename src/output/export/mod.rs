@@ -5,7 +5,6 @@
 //! three formats of `mesh`. Every file is an [`AtomicFile`].
 
 mod animation;
-mod atomic;
 mod contour;
 mod deflate;
 mod drawing;
@@ -24,13 +23,13 @@ mod vector;
 use std::path::Path;
 
 pub(crate) use self::animation::{animate, check_animation};
-pub(crate) use self::atomic::AtomicFile;
 pub(crate) use self::format::Format;
 use self::mask::MaskFile;
 pub(crate) use self::mesh::write_mesh;
 use self::png::PngEncoder;
 pub(crate) use self::png::encode_png;
 pub(crate) use self::text::{Carried, RECIPE_CHUNK, SCRIPT_CHUNK, is_own_png, png_text};
+use crate::base::host::{AtomicFile, Memory};
 use crate::output::render::{self, Error, Layout, Options, Report, Rows, Scene, View, timed};
 
 /// The files to write.
@@ -42,6 +41,16 @@ pub(crate) struct Targets<'a> {
     pub carried: Option<&'a Carried>,
     /// The longest side of a vector drawing.
     pub millimetres: Option<f64>,
+    /// Takes the picture's bytes in place of the disk. Its path then only names the format.
+    pub memory: Option<&'a Memory>,
+}
+
+impl Targets<'_> {
+    fn create(&self, path: &Path) -> Result<AtomicFile, Error> {
+        Ok(self
+            .memory
+            .map_or_else(|| AtomicFile::create(path), |memory| Ok(AtomicFile::direct(path, memory.clone())))?)
+    }
 }
 
 /// Draws `scene` and writes the picture, the mask or both. If that fails, files already at those paths stay whole.
@@ -54,7 +63,7 @@ pub(crate) fn write(scene: &Scene, options: &Options, targets: &Targets) -> Resu
     let mut planning = 0.0;
     let layout = timed(&mut planning, || options.run(|options| Layout::for_scene(scene, options)))?;
     let mut mask = targets.mask.map(|path| MaskFile::create(path, &layout.grid)).transpose()?;
-    let mut file = targets.picture.map(AtomicFile::create).transpose()?;
+    let mut file = targets.picture.map(|path| targets.create(path)).transpose()?;
     let mut report = options.run(|options| {
         let to_mask = &mut |rows: Rows| mask.as_mut().map_or(Ok(()), |mask| mask.push(rows.classes));
         let Some(((path, format), file)) = picture.zip(file.as_mut()) else {
@@ -90,7 +99,7 @@ pub(crate) fn write(scene: &Scene, options: &Options, targets: &Targets) -> Resu
     report.seconds.compile += planning;
     timed(&mut report.seconds.write, || {
         options.checkpoint(1.0)?;
-        AtomicFile::commit_all(file.into_iter().chain(mask.map(MaskFile::finish).transpose()?))
+        AtomicFile::commit_all(file.into_iter().chain(mask.map(MaskFile::finish).transpose()?)).map_err(Error::from)
     })?;
     Ok(report)
 }

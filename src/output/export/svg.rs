@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use base64::Engine;
 
-use super::atomic::AtomicFile;
+use super::AtomicFile;
 use super::contour::Point;
 use super::drawing::{Drawing, Part};
 use crate::output::render::{Anchor, Axes, Color};

@@ -1,6 +1,6 @@
 //! Vector drawings: tracing a scene's shapes, and writing their outlines.
 
-use super::atomic::AtomicFile;
+use super::AtomicFile;
 use super::drawing::{Drawing, Part};
 use super::format::Format;
 use super::{contour, dxf, encode_png, svg};

@@ -1,9 +1,10 @@
 //! What can go wrong between a scene and its file.
 
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use crate::base::diagnostic::Diagnostic;
+use crate::base::host::WriteError;
 use crate::engine::tape::TapeError;
 use crate::graph::eval::EvalError;
 
@@ -13,8 +14,8 @@ pub(crate) enum Error {
     /// The request cannot be met as it stands.
     #[error("{message}")]
     Invalid { message: String, help: Option<String> },
-    #[error("cannot write {}: {source}", path.display())]
-    Write { path: PathBuf, source: io::Error },
+    #[error(transparent)]
+    Write(#[from] WriteError),
     /// Compiling a shape for the view found a fault in the script.
     #[error(transparent)]
     Eval(EvalError),
@@ -34,17 +35,17 @@ impl Error {
 
     /// Turns an I/O error into one that names the file being written.
     pub fn writing(path: &Path) -> impl Fn(io::Error) -> Self {
-        move |source| Self::Write { path: path.to_owned(), source }
+        move |source| Self::Write(WriteError { path: path.to_owned(), source })
     }
 
     /// A suggested fix.
     pub fn help(&self) -> Option<&str> {
         match self {
             Self::Invalid { help, .. } => help.as_deref(),
-            Self::Write { source, .. } if source.kind() == io::ErrorKind::NotFound => {
+            Self::Write(error) if error.source.kind() == io::ErrorKind::NotFound => {
                 Some("create the folder first, or choose another path")
             }
-            Self::Write { .. } | Self::Eval(_) | Self::Interrupted => None,
+            Self::Write(_) | Self::Eval(_) | Self::Interrupted => None,
         }
     }
 

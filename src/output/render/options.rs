@@ -73,12 +73,11 @@ pub(crate) struct Options {
 impl Options {
     /// Runs `work` on the chosen number of threads. It gets the running options.
     pub fn run<T: Send>(&self, work: impl FnOnce(&Self) -> Result<T, Error> + Send) -> Result<T, Error> {
-        let running = Self { threads: None, ..self.clone() };
         if let Some(threads) = self.threads.filter(|threads| *threads > THREADS) {
             let message = format!("{threads} threads are more than the limit on threads, {THREADS}");
             return Err(Error::invalid(message, "leave the number out to use every core"));
         }
-        host::on_threads(self.threads, || work(&running))
+        host::on_threads(self.threads, || work(&Self { threads: None, ..self.clone() }))
     }
 
     /// Options for the piece `index` of `count` equal pieces of this work.

@@ -30,7 +30,8 @@ use crate::syntax::tokens::{TokenKind, tokens};
 const FORMAT: u64 = 2;
 
 /// A script, with all that it takes to draw its picture.
-pub(crate) struct Recipe {
+#[non_exhaustive]
+pub struct Recipe {
     /// It is ready to run the script, and has not yet.
     pub interpreter: Interpreter,
     /// The script, without its comments.

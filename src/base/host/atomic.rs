@@ -3,24 +3,56 @@
 use std::fs;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use tempfile::Builder;
 
-use crate::output::render::Error;
+/// Why a file was not written.
+#[derive(Debug, thiserror::Error)]
+#[error("cannot write {}: {source}", path.display())]
+pub(crate) struct WriteError {
+    pub path: PathBuf,
+    pub source: io::Error,
+}
+
+fn writing(path: &Path) -> impl Fn(io::Error) -> WriteError {
+    move |source| WriteError { path: path.to_owned(), source }
+}
+
+/// Bytes that take the place of a file. Clones share them.
+#[derive(Clone, Default)]
+pub(crate) struct Memory(Arc<Mutex<Vec<u8>>>);
+
+impl Memory {
+    pub fn take(&self) -> Vec<u8> {
+        std::mem::take(&mut lock(&self.0))
+    }
+}
+
+impl Write for Memory {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        lock(&self.0).write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
 
 /// The temporary files that exist. They are made, renamed and removed only under this lock.
 static TEMPORARIES: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
-fn temporaries() -> MutexGuard<'static, Vec<PathBuf>> {
-    TEMPORARIES.lock().unwrap_or_else(PoisonError::into_inner)
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// A file that is written beside its target and renamed onto it. Dropping it leaves the target as it was.
 ///
 /// Where the system allows, it has no name until it is whole, so that not even a process that is killed leaves it behind.
 pub(crate) struct AtomicFile {
-    out: BufWriter<fs::File>,
+    out: BufWriter<Box<dyn Write + Send>>,
+    /// The file behind `out`, if it has no name yet.
+    unnamed: Option<Arc<fs::File>>,
     /// The path as it was given, for messages.
     path: PathBuf,
     /// The file to replace. A device or a pipe cannot be replaced, and is written directly.
@@ -30,14 +62,20 @@ pub(crate) struct AtomicFile {
 }
 
 impl AtomicFile {
-    pub fn create(path: &Path) -> Result<Self, Error> {
-        Self::open(path, unnamed::create).map_err(Error::writing(path))
+    pub fn create(path: &Path) -> Result<Self, WriteError> {
+        Self::open(path, unnamed::create).map_err(writing(path))
+    }
+
+    /// Writes straight into `out`. Messages call it `path`.
+    pub fn direct(path: &Path, out: impl Write + Send + 'static) -> Self {
+        let out = BufWriter::with_capacity(1 << 16, Box::new(out) as _);
+        Self { out, unnamed: None, path: path.to_owned(), target: None, temporary: None }
     }
 
     /// Makes `text` the whole of a file.
-    pub fn replace(path: &Path, text: &str) -> Result<(), Error> {
+    pub fn replace(path: &Path, text: &str) -> Result<(), WriteError> {
         let mut file = Self::create(path)?;
-        file.write_all(text.as_bytes()).map_err(Error::writing(path))?;
+        file.write_all(text.as_bytes()).map_err(writing(path))?;
         file.commit()
     }
 
@@ -46,8 +84,7 @@ impl AtomicFile {
         let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
         let existing = fs::metadata(&target).ok();
         if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
-            let out = BufWriter::new(fs::OpenOptions::new().write(true).open(&target)?);
-            return Ok(Self { out, path: path.to_owned(), target: None, temporary: None });
+            return Ok(Self::direct(path, fs::OpenOptions::new().write(true).open(&target)?));
         }
         if existing.as_ref().is_some_and(|existing| existing.permissions().readonly()) {
             return Err(io::Error::new(io::ErrorKind::PermissionDenied, "the file is read-only"));
@@ -63,12 +100,9 @@ impl AtomicFile {
         if let Some(existing) = existing {
             file.set_permissions(existing.permissions())?;
         }
-        Ok(Self {
-            out: BufWriter::with_capacity(1 << 16, file),
-            path: path.to_owned(),
-            target: Some(target),
-            temporary,
-        })
+        let file = Arc::new(file);
+        let unnamed = temporary.is_none().then(|| file.clone());
+        Ok(Self { unnamed, target: Some(target), temporary, ..Self::direct(path, file) })
     }
 
     pub fn path(&self) -> &Path {
@@ -76,20 +110,20 @@ impl AtomicFile {
     }
 
     /// Puts the file in its target's place.
-    pub fn commit(self) -> Result<(), Error> {
+    pub fn commit(self) -> Result<(), WriteError> {
         Self::commit_all([self])
     }
 
     /// Puts files in their targets' places, once all of them are written out.
-    pub fn commit_all(files: impl IntoIterator<Item = Self>) -> Result<(), Error> {
+    pub fn commit_all(files: impl IntoIterator<Item = Self>) -> Result<(), WriteError> {
         let mut files: Vec<Self> = files.into_iter().collect();
         for file in &mut files {
-            file.finish().map_err(Error::writing(&file.path))?;
+            file.finish().map_err(writing(&file.path))?;
         }
-        for Self { out, path, target, temporary } in files {
+        for Self { out, path, target, temporary, .. } in files {
             drop(out);
             if let Some((temporary, target)) = temporary.zip(target) {
-                temporary.rename(&target).map_err(Error::writing(&path))?;
+                temporary.rename(&target).map_err(writing(&path))?;
             }
         }
         Ok(())
@@ -98,15 +132,15 @@ impl AtomicFile {
     /// Does all that can fail for lack of room.
     fn finish(&mut self) -> io::Result<()> {
         self.out.flush()?;
-        if let (Some(target), None) = (&self.target, &self.temporary) {
-            self.temporary = Some(Temporary::beside(target, |path| unnamed::link(self.out.get_ref(), path))?.1);
+        if let (Some(target), Some(file)) = (&self.target, &self.unnamed) {
+            self.temporary = Some(Temporary::beside(target, |path| unnamed::link(file, path))?.1);
         }
         Ok(())
     }
 
     /// Removes every unfinished file, and lets no other appear while `exit` ends the process.
     pub fn abandon_all(exit: impl FnOnce()) {
-        let mut temporaries = temporaries();
+        let mut temporaries = lock(&TEMPORARIES);
         temporaries.drain(..).for_each(|path| _ = fs::remove_file(path));
         exit();
     }
@@ -131,7 +165,7 @@ struct Temporary(PathBuf);
 
 impl Temporary {
     fn beside<T>(target: &Path, create: impl FnMut(&Path) -> io::Result<T>) -> io::Result<(T, Self)> {
-        let mut temporaries = temporaries();
+        let mut temporaries = lock(&TEMPORARIES);
         let (made, path) =
             Builder::new().prefix(".frac-").suffix(".part").make_in(folder_of(target), create)?.keep()?;
         temporaries.push(path.clone());
@@ -139,7 +173,7 @@ impl Temporary {
     }
 
     fn rename(self, target: &Path) -> io::Result<()> {
-        let mut temporaries = temporaries();
+        let mut temporaries = lock(&TEMPORARIES);
         fs::rename(&self.0, target)?;
         temporaries.retain(|path| *path != self.0);
         Ok(())
@@ -148,7 +182,7 @@ impl Temporary {
 
 impl Drop for Temporary {
     fn drop(&mut self) {
-        temporaries().extract_if(.., |path| *path == self.0).for_each(|path| _ = fs::remove_file(path));
+        lock(&TEMPORARIES).extract_if(.., |path| *path == self.0).for_each(|path| _ = fs::remove_file(path));
     }
 }
 
