@@ -35,8 +35,8 @@ fn eval_prints_json_for_each_kind_of_value() {
         json!([integer("1"), [integer("0"), integer("2")]]),
         json!({ "truth": "true" }),
         json!({ "truth": "unknown" }),
-        json!({ "lo": "1", "hi": "inf" }),
-        json!({ "lo": "0", "hi": "2" }),
+        json!({ "lo": "1", "hi": "inf", "defined": "unknown" }),
+        json!({ "lo": "0", "hi": "2", "defined": "unknown" }),
     ];
     assert_eq!(json_lines(&Folder::with(&[]).frac(&arguments).success()), expected);
 }

@@ -122,8 +122,19 @@ fn the_rooms_of_lower_import_only_those_before_them() {
     // The one cycle that the data forces: a value can be a built-in, which is called with the lowerer.
     check_room("values", &["Lowerer"]);
     check_room("families", &[]);
-    let run =
-        ["Environment", "Fault", "Globals", "Lowerer", "Overrides", "Result", "Role", "Value", "compare", "files"];
+    let run = [
+        "Environment",
+        "Fault",
+        "Globals",
+        "Lowerer",
+        "Overrides",
+        "Result",
+        "Role",
+        "Value",
+        "compare",
+        "files",
+        "provenance",
+    ];
     for name in ["builtins", "answers", "expressions", "statements"] {
         check_room(name, &run);
     }

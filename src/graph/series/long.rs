@@ -8,7 +8,7 @@ use crate::base::limits;
 use crate::graph::dag::{Fold, FoldKind, Node, Op, postorder, postorder_within};
 use crate::math::num::Unary;
 
-/// Within a fold that is merged, so are those of more terms than this.
+/// Within a fold that is shortened, so are those of more terms than this.
 const INNER_TERMS: u64 = 64;
 
 /// Whether its finite folds, one within another, have too many terms to search.
@@ -52,16 +52,21 @@ fn merged_past(node: &Node, most: u64) -> Node {
 
 /// A part of a shape: that in which each long union has only its first, middle and last term.
 pub(crate) fn few_terms(shape: &Node) -> Node {
+    few_terms_past(shape, limits::SEARCHED_TERMS)
+}
+
+fn few_terms_past(shape: &Node, most: u64) -> Node {
     let is_connective = |node: &Node| matches!(node.op(), Op::And | Op::Or);
     let mut parts: FxHashMap<Node, Node> = FxHashMap::default();
     for node in postorder_within(slice::from_ref(shape), |node| if is_connective(node) { node.children() } else { &[] })
     {
-        let part = match (node.op(), node.children(), as_longer_fold(&node, limits::SEARCHED_TERMS)) {
+        let part = match (node.op(), node.children(), as_longer_fold(&node, most)) {
             (Op::And, [left, right], _) => parts[left].and(&parts[right]),
             (Op::Or, [left, right], _) => parts[left].or(&parts[right]),
             (Op::Fold(FoldKind::Union, _), _, Some((fold, to))) => {
                 let middle = ((fold.from + to) / Node::integer(2)).unary(Unary::Floor);
-                let [first, middle, last] = [fold.from, &middle, to].map(|index| few_terms(&fold.term(index)));
+                let [first, middle, last] =
+                    [fold.from, &middle, to].map(|index| few_terms_past(&fold.term(index), INNER_TERMS));
                 first.or(&middle).or(&last)
             }
             _ => node.clone(),
