@@ -140,7 +140,7 @@ def check_svg(frac: Frac) -> None:
 
 def check_dxf(frac: Frac) -> None:
     document = ezdxf.readfile(frac.render(DRAWING, "drawing.dxf", "--size", "400", "--mm", "100")[0])
-    assert not document.audit().has_errors and document.header["$INSUNITS"] == ezdxf.units.MM
+    assert not document.audit().has_errors and document.dxfversion == "AC1009"
     outlines = list(document.modelspace())
     assert all(outline.is_closed for outline in outlines) and len({line.dxf.layer for line in outlines}) == 2
 

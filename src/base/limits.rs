@@ -189,6 +189,8 @@ pub(crate) const MESH_SIDE: u32 = 4_096;
 pub(crate) const MESH_CELLS: u64 = 1 << 30;
 /// Triangles of a mesh, before its flat walls are merged.
 pub(crate) const MESH_TRIANGLES: u64 = 50_000_000;
+/// Steps spent on the features of a mesh or a drawing that are finer than its cells. A step is one operation at one point.
+pub(crate) const DETAIL_STEPS: u64 = 1 << 33;
 /// The sides of a mesh, in millimetres. Readers square them in 32-bit floats.
 pub(crate) const MESH_MILLIMETRES: std::ops::RangeInclusive<f64> = 1e-12..=1e12;
 /// Halvings of a pixel.

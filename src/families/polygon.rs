@@ -85,6 +85,10 @@ impl Polygon {
 }
 
 impl Set for Polygon {
+    fn steps(&self) -> u64 {
+        96
+    }
+
     fn describe(&self) -> String {
         let number =
             |node: &Node| node.as_constant().map_or_else(|| format!("{:?}", node.range()), Rational::to_string);

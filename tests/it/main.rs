@@ -4,6 +4,7 @@ mod accept;
 mod attractors;
 mod command_line;
 mod docs;
+mod drawings;
 mod dynamics;
 mod fuzzed;
 mod layers;

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::engine::tape::Pass;
 
-const LEFT_COLUMN: u64 = 0x0101_0101_0101_0101;
+pub(crate) const LEFT_COLUMN: u64 = 0x0101_0101_0101_0101;
 const RIGHT_COLUMN: u64 = LEFT_COLUMN << 7;
 
 /// The cells in these columns and rows, which may reach past the board.

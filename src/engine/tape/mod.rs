@@ -54,6 +54,31 @@ impl Tape {
         self.instructions.len()
     }
 
+    /// About what one point costs, in operations.
+    pub fn steps(&self) -> u64 {
+        self.len() as u64 + self.sites.iter().map(Site::steps).sum::<u64>()
+    }
+
+    /// Whether some set or function searches for each answer.
+    pub fn searches(&self) -> bool {
+        self.sites.iter().any(|site| site.steps() >= crate::graph::dag::SEARCH_STEPS)
+    }
+
+    /// For each comparison or choice that is still undecided, a bit for each axis that it varies along. The shape's
+    /// boundary lies where these change. None if a set or the tail of a series has a say.
+    pub fn boundaries(&self) -> Option<smallvec::SmallVec<[u8; 8]>> {
+        let mut boundaries = smallvec::SmallVec::new();
+        for Instruction { code, axes, is_condition, .. } in &self.instructions {
+            match code {
+                Code::Member(_) | Code::Known(None) | Code::Hull => return None,
+                Code::Min | Code::Max => boundaries.push(*axes),
+                _ if *is_condition && !code.is_connective() => boundaries.push(*axes),
+                _ => {}
+            }
+        }
+        Some(boundaries)
+    }
+
     pub fn has_equality(&self) -> bool {
         self.has_equality
     }

@@ -31,6 +31,13 @@ impl Site {
         matches!(self.target, Target::Set(_))
     }
 
+    pub fn steps(&self) -> u64 {
+        match &self.target {
+            Target::Set(set) => set.steps(),
+            Target::Function(function) => function.steps(),
+        }
+    }
+
     pub fn restricted(&self, region: &[Interval]) -> Option<Target> {
         match &self.target {
             Target::Set(set) => set.restrict(region).map(Target::Set),

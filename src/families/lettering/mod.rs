@@ -75,6 +75,10 @@ fn centre_and_reach(sides: &[Interval]) -> Option<(Point, f64)> {
 }
 
 impl Function for Strokes {
+    fn steps(&self) -> u64 {
+        128
+    }
+
     fn describe(&self) -> String {
         format!("distance to the text {:?}\nfrom {:?}", self.text, self.segments[0][0])
     }

@@ -10,7 +10,7 @@ const SMALL_DRAWING: f64 = 10.0;
 /// What the user should know before trusting the picture.
 pub(crate) fn cautions(rendered: &Rendered) -> Vec<Diagnostic> {
     if let Some(mesh) = rendered.mesh() {
-        return mesh_cautions(mesh, rendered.is_complete());
+        return mesh_cautions(mesh, rendered.is_complete()).into_iter().chain(coarse_detail(rendered)).collect();
     }
     let mut cautions = Vec::new();
     if !rendered.is_complete() {
@@ -27,7 +27,22 @@ pub(crate) fn cautions(rendered: &Rendered) -> Vec<Diagnostic> {
         let note = Diagnostic::note(format!("the drawing is under {SMALL_DRAWING} mm across"));
         cautions.push(note.help("a unit is a millimetre, unless you give the longest side, as in `--mm 100`"));
     }
+    cautions.extend(coarse_detail(rendered));
     cautions
+}
+
+fn coarse_detail(rendered: &Rendered) -> Option<Diagnostic> {
+    let reached = rendered.report.detail.filter(|detail| !detail.is_finest && rendered.is_complete())?;
+    let note = Diagnostic::note(format!(
+        "detail was followed down to {} mm, and what is finer may be missing",
+        rounded(reached.millimetres)
+    ));
+    Some(note.help("a larger `--size` goes further"))
+}
+
+/// Four significant digits, without trailing zeros.
+fn rounded(length: f64) -> String {
+    format!("{length:.3e}").parse().unwrap_or(length).to_string()
 }
 
 fn mesh_cautions(mesh: &MeshFacts, is_complete: bool) -> Vec<Diagnostic> {
@@ -51,13 +66,9 @@ fn mesh_cautions(mesh: &MeshFacts, is_complete: bool) -> Vec<Diagnostic> {
 }
 
 fn mesh_summary(mesh: &MeshFacts) -> String {
-    // Four significant digits, without trailing zeros.
-    let rounded = |side: f64| format!("{side:.3e}").parse().unwrap_or(side).to_string();
-    let mut facts = vec![
-        count(mesh.triangles, "triangle"),
-        mesh.millimetres.map(rounded).join(" x ") + " mm",
-        count(mesh.pieces, "piece"),
-    ];
+    let mut facts = vec![count(mesh.triangles, "triangle"), mesh.millimetres.map(rounded).join(" x ") + " mm"];
+    facts.extend(mesh.thinnest_wall.map(|wall| format!("thinnest wall {} mm", rounded(wall))));
+    facts.push(count(mesh.pieces, "piece"));
     facts.extend((mesh.cavities > 0).then(|| count(mesh.cavities, "closed hollow")));
     facts.join(", ")
 }

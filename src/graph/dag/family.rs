@@ -17,6 +17,9 @@ use crate::math::num::{Interval, Rational};
 /// The cells in a block: 8 rows of 8. Cell `8 * row + column` is that bit of a mask.
 pub(crate) const BLOCK_CELLS: usize = 64;
 
+/// What a search for one point costs, in operations of a tape.
+pub(crate) const SEARCH_STEPS: u64 = 4096;
+
 /// A set of points that answers for boxes.
 pub(crate) trait Set: Any + Send + Sync {
     /// Stable text for printed graphs. Its first line names the set; any others give details.
@@ -43,6 +46,11 @@ pub(crate) trait Set: Any + Send + Sync {
     /// Classifies a whole sheet of a set in the plane, where that is faster than block by block.
     fn rasterise(&self, _raster: &Raster<'_>) -> Option<Rasterised> {
         None
+    }
+
+    /// About what an answer for one point costs, in operations of a tape.
+    fn steps(&self) -> u64 {
+        SEARCH_STEPS
     }
 
     /// Decides an exact point, where that can be done better than for the box around it.
@@ -101,6 +109,11 @@ pub(crate) trait Function: Any + Send + Sync {
     /// Encloses the values over a box with exact ends, aiming at `bits` correct bits. Equal ends mean an exact value.
     fn precise_range(&self, _arguments: &[[Rational; 2]], _bits: usize) -> Option<[Rational; 2]> {
         None
+    }
+
+    /// About what an answer for one point costs, in operations of a tape.
+    fn steps(&self) -> u64 {
+        SEARCH_STEPS
     }
 
     /// For a function of one argument, where in an interval it is about least and greatest. These are only guesses.

@@ -28,7 +28,9 @@ mod tests;
 pub(crate) use affine::AffineForm;
 pub(crate) use binder::{Fold, Iterate};
 pub(crate) use envelope::Envelope;
-pub(crate) use family::{BLOCK_CELLS, Block, Boxes, Cell, Function, Raster, Rasterised, Set, Verdict, set_bits};
+pub(crate) use family::{
+    BLOCK_CELLS, Block, Boxes, Cell, Function, Raster, Rasterised, SEARCH_STEPS, Set, Verdict, set_bits,
+};
 pub(crate) use node::Node;
 pub(crate) use op::{FoldKind, Op, Relation, StatementId};
 pub(crate) use print::{to_dot, to_text};

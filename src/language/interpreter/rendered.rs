@@ -90,6 +90,7 @@ impl Rendered {
             object["millimetres"] = json!(mesh.millimetres);
             object["volume"] = json!(mesh.volume);
             object["cover_cells"] = json!(mesh.cover_cells);
+            object["thinnest_wall"] = json!(mesh.thinnest_wall);
         }
         object
     }

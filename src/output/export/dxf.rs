@@ -32,9 +32,9 @@ impl<W: Write> Groups<'_, W> {
 pub(super) fn write(drawing: &Drawing, out: &mut AtomicFile) -> io::Result<()> {
     let mut file = Groups { drawing, out };
     let [[left, top], [right, bottom]] = drawing.page;
+    // This release has no variable for the unit, so a comment names it.
+    file.put(&[(999, &"Lengths are in millimetres")])?;
     file.put(&[(0, &"SECTION"), (2, &"HEADER"), (9, &"$ACADVER"), (1, &"AC1009")])?;
-    // Millimetres, and metric.
-    file.put(&[(9, &"$INSUNITS"), (70, &4), (9, &"$MEASUREMENT"), (70, &1)])?;
     for (name, corner) in [("$EXTMIN", [left, bottom]), ("$EXTMAX", [right, top])] {
         file.put(&[(9, &name)])?;
         file.point(corner)?;

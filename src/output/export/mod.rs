@@ -9,6 +9,7 @@ mod contour;
 mod deflate;
 mod drawing;
 mod dxf;
+mod fine;
 mod format;
 mod gif;
 mod mask;

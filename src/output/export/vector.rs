@@ -1,16 +1,20 @@
 //! Vector drawings: tracing a scene's shapes, and writing their outlines.
 
 use super::AtomicFile;
+use super::contour::Bitmap;
 use super::drawing::{Drawing, Part};
+use super::fine::Sampler;
 use super::format::Format;
 use super::{contour, dxf, encode_png, svg};
 use crate::engine::cover::Settings;
 use crate::output::render::{
-    self, Color, Error, Layer, Layout, Options, Paint, Report, Rows, Scene, Source, Style, View, timed,
+    self, Color, Error, Layer, Layout, Options, Paint, Reached, Report, Rows, Scene, Source, Style, View, timed,
 };
 
 /// How far an outline may stray from the cover, in pixels.
 const TOLERANCE: f64 = 0.2;
+/// The smallest features that are kept, in pixels: with subcells alone, and with samples.
+const DETAIL: [f64; 2] = [0.5, 1.0 / 16.0];
 
 /// Draws `scene` into `file` as SVG or DXF, and gives its classes to `to_mask`.
 pub(super) fn write(
@@ -29,12 +33,27 @@ pub(super) fn write(
     let traced: Vec<usize> = (0..scene.layers.len()).filter(|&index| is_traced(&scene.layers[index])).collect();
     let (boards, mut report) = render::silhouettes(scene, &traced, layout, options, to_mask)?;
     // Below full refinement the cover's steps are larger than the tolerance, and are no detail worth keeping.
-    let tolerance = TOLERANCE.max(0.75 / f64::from(1 << options.refine.unwrap_or(Settings::default().refine).min(3)));
+    let refine = options.refine.unwrap_or(Settings::default().refine).min(3);
+    let tolerance = TOLERANCE.max(0.75 / f64::from(1 << refine));
+    let (undecided, mut is_finest) = (report.pixels.hit + report.pixels.unknown, true);
     let mut boards = boards.into_iter();
     let mut parts = Vec::new();
     for (index, layer) in scene.layers.iter().enumerate() {
         options.checkpoint(1.0)?;
-        let trace = |boards: Vec<u64>| contour::trace(&boards, layout.grid.width as usize, tolerance);
+        let trace = |boards: Vec<u64>| {
+            let mut bitmap = Bitmap::new(boards, layout.grid.width as usize);
+            // A width asks for thin parts to be drawn bold.
+            let is_bold = layer.width.is_some() && layer.style_under(options.style) == Style::Fill;
+            let sampler = match &layer.source {
+                Source::Shape(shape) if refine == 3 && !is_bold => {
+                    Sampler::new(shape, &layout.grid, undecided, &options.cancel)
+                }
+                _ => None,
+            };
+            let sampler = sampler.filter(|sampler| sampler.refine(&mut bitmap, &options.cancel));
+            is_finest &= sampler.is_some();
+            contour::trace(&bitmap, sampler.as_ref(), tolerance)
+        };
         let outlines =
             timed(&mut report.seconds.write, || is_traced(layer).then(|| boards.next().map(trace)).flatten());
         let needs_image = format == Format::Svg && (outlines.is_none() || matches!(layer.color, Paint::Field(_)));
@@ -55,6 +74,9 @@ pub(super) fn write(
     }
     let drawing = Drawing::new(scene, layout, parts, millimetres)?;
     report.millimetres = Some([0, 1].map(|k| (drawing.page[1][k] - drawing.page[0][k]) * drawing.pixel[k]));
+    let pixel = drawing.pixel[0].max(drawing.pixel[1]);
+    report.detail = Some(Reached { millimetres: DETAIL[usize::from(is_finest)] * pixel, is_finest });
+    report.complete &= is_finest || !options.cancel.should_stop();
     let write = if format == Format::Svg { svg::write } else { dxf::write };
     timed(&mut report.seconds.write, || write(&drawing, file)).map_err(Error::writing(file.path()))?;
     Ok(report)

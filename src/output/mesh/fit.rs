@@ -98,9 +98,7 @@ fn fit_brick(machine: &mut Machine, tape: &Tape, sampled: &Voxels, corners: &[Co
     let own_tape = meets_surface(machine, tape, brick, BRICK_EXPONENT, &mut trace).then(|| tape.specialise(&trace, 0));
     let own_tape = own_tape.as_ref().unwrap_or(tape);
     let crossings = Probe { machine, tape: &own_tape.clone().scattered(), counts: sampled.counts }.crossings(&links);
-    let tidy = |point: [f64; 3]| -> [f64; 3] {
-        from_fn(|axis| ((point[axis] / GRAIN).round() * GRAIN).clamp(0.0, sampled.counts[axis] as f64))
-    };
+    let tidy = |point| tidy(point, sampled.counts);
     let mut is_on_surface = |point: [f64; 3]| {
         let is_in_brick = difference(point, brick).iter().all(|part| (MARGIN..SIDE as f64 - MARGIN).contains(part));
         let tape = if is_in_brick { own_tape } else { tape };
@@ -129,6 +127,11 @@ fn fit_brick(machine: &mut Machine, tape: &Tape, sampled: &Voxels, corners: &[Co
     fitted
 }
 
+/// A vertex rounded to the [`GRAIN`], within the grid.
+pub(super) fn tidy(point: [f64; 3], counts: [usize; 3]) -> [f64; 3] {
+    from_fn(|axis| ((point[axis] / GRAIN).round() * GRAIN).clamp(0.0, counts[axis] as f64))
+}
+
 /// Whether the cube of side 2^exponent that starts at a point is left undecided.
 fn meets_surface(machine: &mut Machine, tape: &Tape, [u, v, w]: [f64; 3], exponent: i32, trace: &mut Trace) -> bool {
     let flat = Pass::new([u, v], exponent);
@@ -153,25 +156,31 @@ fn distance(a: [f64; 3], b: [f64; 3]) -> f64 {
 fn meeting_point(ring: &[Crossing], corner: [f64; 3], shares_corner: bool) -> [f64; 3] {
     let sum = ring.iter().fold([0.0; 3], |sum, crossing| moved(sum, 1.0, crossing.point));
     let mean = sum.map(|sum| sum / ring.len() as f64);
-    let (mut matrix, mut pull) = ([[0.0; 3]; 3], [0.0; 3]);
-    for &Crossing { point, normal } in ring {
-        matrix = from_fn(|row| moved(matrix[row], normal[row], normal));
-        pull = moved(pull, dot(normal, difference(point, mean)), normal);
-    }
-    let directions = eigenvectors(matrix);
-    let mut point = mean;
-    for (firmness, direction) in directions {
-        let next = moved(point, dot(pull, direction) / firmness, direction);
-        if firmness <= SLACK * directions[0].0 || distance(next, corner) > REACH {
-            break;
-        }
-        point = next;
-    }
+    let point = nearest_to_planes(ring, mean, |point| distance(point, corner) <= REACH);
     if shares_corner || distance(point, corner) > OWN_REACH {
         moved(point, RESERVE, difference(mean, point))
     } else {
         point
     }
+}
+
+/// Goes from `start` towards the crossings' planes, along the firmest directions first, as far as is allowed.
+pub(super) fn nearest_to_planes(ring: &[Crossing], start: [f64; 3], is_allowed: impl Fn([f64; 3]) -> bool) -> [f64; 3] {
+    let (mut matrix, mut pull) = ([[0.0; 3]; 3], [0.0; 3]);
+    for &Crossing { point, normal } in ring {
+        matrix = from_fn(|row| moved(matrix[row], normal[row], normal));
+        pull = moved(pull, dot(normal, difference(point, start)), normal);
+    }
+    let directions = eigenvectors(matrix);
+    let mut point = start;
+    for (firmness, direction) in directions {
+        let next = moved(point, dot(pull, direction) / firmness, direction);
+        if firmness <= SLACK * directions[0].0 || !is_allowed(next) {
+            break;
+        }
+        point = next;
+    }
+    point
 }
 
 /// The eigenvalues and eigenvectors of a symmetric matrix, largest first, by Jacobi's rotations.

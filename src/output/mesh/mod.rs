@@ -7,20 +7,27 @@
 //! finds points and normals of the true surface, and `fit` puts each vertex where their planes meet, which keeps edges
 //! and corners. `facets` merges flat walls and cuts triangles, `shells` counts the pieces, and `place` turns cells into
 //! millimetres.
+//!
+//! Where the samples miss a hole, a rib, a gap or an island, `detail` makes the mesh instead, from cubes that it halves
+//! where needed, and `simplify` merges its triangles. `walls` measures the thinnest wall of either.
 
 mod cases;
 mod contour;
 mod crossing;
+mod detail;
 mod facets;
 mod fit;
 mod grid;
 mod place;
 mod shells;
+mod simplify;
 mod solid;
 mod sweep;
 mod voxels;
+mod walls;
 
 use self::contour::Contour;
+use self::detail::Detail;
 use self::grid::Grid;
 use self::solid::Solid;
 use crate::base::host;
@@ -28,7 +35,7 @@ use crate::base::limits::MESH_TRIANGLES;
 use crate::engine::tape::Tape;
 use crate::graph::dag::Node;
 use crate::math::geometry::vector::{cross, difference, unit};
-use crate::output::render::{Error, Options, Report, Scene, Seconds, Source};
+use crate::output::render::{Error, Options, Reached, Report, Scene, Seconds, Source};
 
 /// A closed surface. Each edge has two triangles, and no two vertices are equal.
 pub(crate) struct Mesh {
@@ -63,6 +70,8 @@ pub(crate) struct MeshFacts {
     pub cells: [usize; 3],
     /// How many cells stand whole for parts of the shape that are too thin to follow.
     pub cover_cells: u64,
+    /// In millimetres. None if no two sides face away from each other.
+    pub thinnest_wall: Option<f64>,
     /// Whether the mesh was moved to the origin, since 32-bit coordinates could not hold it where it was.
     pub is_moved: bool,
 }
@@ -81,19 +90,24 @@ pub(crate) fn build(
 
     let solid = Solid::new(&tape, grid.counts, options)?;
     check_size(2 * solid.filled.faces())?;
-    let contour = Contour::new(&solid.filled);
-    let mut vertices = contour.vertices();
-    if let Some(sampled) = &solid.sampled {
-        fit::vertices(&tape, sampled, &contour, &mut vertices, &options.for_piece(1, 2))?;
-    }
+    let detail = Detail::find(&shape, &grid, &tape, &solid, &options.for_piece(2, 4))?;
+    let is_cover = detail.mesh.is_none() && solid.sampled.is_none();
+    let (mut mesh, cover_cells) = match detail.mesh {
+        Some(mesh) => (mesh, detail.cover_cells),
+        None => (plain_contour(&tape, &solid, &options.for_piece(3, 4))?, solid.cover_cells),
+    };
     let is_complete = !options.cancel.should_stop();
-    let mut mesh = facets::mesh(contour, vertices);
     options.checkpoint(1.0)?;
     let shells = shells::survey(&mesh);
     let placement = place::in_millimetres(&mut mesh, &grid, millimetres)?;
-    if solid.sampled.is_some() {
+    if !is_cover {
         place::keep_apart(&mut mesh.vertices, placement.cell);
     }
+    let cell = placement.cell.into_iter().fold(0.0, f64::max);
+    // No wall of a cover is thinner than a cell, and nearly every cover has such a wall.
+    let single_layers = (0..3).filter(|axis| is_cover && solid.filled.has_single_layer(*axis));
+    let thinnest_wall =
+        single_layers.map(|axis| placement.cell[axis]).reduce(f64::min).or_else(|| walls::thinnest(&mesh, cell));
 
     let facts = MeshFacts {
         triangles: mesh.triangles.len(),
@@ -102,7 +116,8 @@ pub(crate) fn build(
         millimetres: placement.size,
         volume: shells.volume * placement.cell.iter().product::<f64>(),
         cells: grid.counts,
-        cover_cells: solid.cover_cells,
+        cover_cells,
+        thinnest_wall,
         is_moved: placement.is_moved,
     };
     let report = Report {
@@ -112,10 +127,20 @@ pub(crate) fn build(
         certified: true,
         complete: is_complete,
         pixels: solid.classes,
+        detail: Some(Reached { millimetres: detail.size * cell, is_finest: detail.size == Detail::FINEST }),
         seconds: Seconds { compile, render: (host::now() - start).as_secs_f64() - compile, write: 0.0 },
         ..Report::default()
     };
     Ok((mesh, facts, report))
+}
+
+fn plain_contour(tape: &Tape, solid: &Solid, options: &Options) -> Result<Mesh, Error> {
+    let contour = Contour::new(&solid.filled);
+    let mut vertices = contour.vertices();
+    if let Some(sampled) = &solid.sampled {
+        fit::vertices(tape, sampled, &contour, &mut vertices, options)?;
+    }
+    Ok(facets::mesh(contour, vertices))
 }
 
 fn union(scene: &Scene) -> Result<Node, Error> {

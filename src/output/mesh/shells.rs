@@ -14,6 +14,19 @@ pub(super) struct Shells {
 }
 
 pub(super) fn survey(mesh: &Mesh) -> Shells {
+    let (_, volumes) = shells(mesh);
+    let cavities = volumes.values().filter(|volume| **volume < 0.0).count();
+    Shells { pieces: volumes.len() - cavities, cavities, volume: volumes.values().sum() }
+}
+
+/// Drops the triangles of the pieces and hollows that have less than this volume.
+pub(super) fn drop_smaller(mesh: &mut Mesh, least: f64) {
+    let (shells, volumes) = shells(mesh);
+    mesh.triangles.retain(|triangle| volumes[&shells[triangle[0] as usize]].abs() >= least);
+}
+
+/// Each vertex's shell, and each shell's volume.
+fn shells(mesh: &Mesh) -> (Vec<u32>, FxHashMap<u32, f64>) {
     // A forest in which each parent comes before its children.
     let mut parents: Vec<u32> = (0..mesh.vertices.len() as u32).collect();
     for triangle in &mesh.triangles {
@@ -35,8 +48,7 @@ pub(super) fn survey(mesh: &Mesh) -> Shells {
         };
         *volumes.entry(shell(&run[0])).or_default() += run.iter().map(cone).sum::<f64>() / 6.0;
     }
-    let cavities = volumes.values().filter(|volume| **volume < 0.0).count();
-    Shells { pieces: volumes.len() - cavities, cavities, volume: volumes.values().sum() }
+    (parents, volumes)
 }
 
 #[inline]

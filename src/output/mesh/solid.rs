@@ -30,6 +30,8 @@ pub(super) struct Solid {
     pub filled: Voxels,
     /// The filled cells that are not cover, if there are any.
     pub sampled: Option<Voxels>,
+    /// The cells whose samples are in the shape.
+    pub samples: Voxels,
     pub cover_cells: u64,
     /// What was proved of the cells.
     pub classes: Pixels,
@@ -62,11 +64,17 @@ impl Solid {
         let outside = counts.iter().product::<usize>() as u64 - inside_count - hit - unknown;
         let classes = Pixels { inside: inside_count, hit, unknown, outside };
         if !is_sampled {
-            return Ok(Self { filled: open.with(&inside), sampled: None, cover_cells: hit + unknown, classes });
+            return Ok(Self {
+                filled: open.with(&inside),
+                sampled: None,
+                samples: sampled,
+                cover_cells: hit + unknown,
+                classes,
+            });
         }
 
         let loose = loose_parts(tape, &sampled, &open, levels.max(1), &stage(2))?;
-        let strays = strays(&sampled, &open);
+        let (samples, strays) = (sampled.clone(), strays(&sampled, &open));
         strays.into_iter().for_each(|cell| sampled.flip(cell));
         // Thin parts grow back to the solid that they stand on.
         let open = open.without(&sampled);
@@ -74,7 +82,12 @@ impl Solid {
             thin = thin.spread().within(&open);
         }
         let thin = thin.with(&loose.without(&sampled));
-        Ok(Self { cover_cells: thin.count(), filled: thin.with(&sampled), sampled: Some(sampled), classes })
+        Ok(Self { cover_cells: thin.count(), filled: thin.with(&sampled), sampled: Some(sampled), samples, classes })
+    }
+
+    /// The filled cells that stand whole for thin parts.
+    pub fn thin(&self) -> Voxels {
+        self.sampled.iter().fold(self.filled.clone(), Voxels::without)
     }
 }
 

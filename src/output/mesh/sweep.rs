@@ -136,7 +136,7 @@ impl Worker<'_> {
         let mut trace = Trace::default();
         let verdict = machine.block(tape, pass, open, &mut trace);
         let (mut shown, mut doubtful) = (verdict.all_in, 0);
-        let is_tight = matches!(self.question, Question::AnyPart(_)) && tape.is_separable();
+        let is_tight = matches!(self.question, Question::AnyPart(_)) && tape.is_separable() && !tape.has_jumps();
         let may_be_thin = is_tight || !tape.may_be_inside() || tape.has_equality() || tape.has_sets();
         let thickness = 1.0 / f64::from(1 << levels);
         for slice in 0..1 << levels {

@@ -129,6 +129,23 @@ impl Voxels {
         self.count_at_corners(|cells| [6, 5, 3].map(|neighbour| cells[7] ^ cells[neighbour]))
     }
 
+    /// Whether some cell has no neighbour on either side along an axis.
+    pub fn has_single_layer(&self, axis: usize) -> bool {
+        let (rows, layers) = (self.counts[1] as i32, self.counts[2] as i32);
+        let beside = |mut place: [i32; 3], step: i32| {
+            let here = self.word(place);
+            place[axis] += step;
+            match (axis, step) {
+                (0, 1) => here >> 1 | self.word(place) << 63,
+                (0, _) => here << 1 | self.word(place) >> 63,
+                _ => self.word(place),
+            }
+        };
+        let mut places =
+            (0..rows * layers).flat_map(|row| (0..self.stride as i32).map(move |word| [word, row % rows, row / rows]));
+        places.any(|place| self.word(place) & !beside(place, -1) & !beside(place, 1) != 0)
+    }
+
     /// The number of edges at which just two cells of the set meet, across from each other.
     pub fn pinches(&self) -> u64 {
         self.count_at_corners(|cells| {

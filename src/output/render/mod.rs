@@ -36,7 +36,7 @@ pub(crate) use layout::Layout;
 pub(crate) use options::{Options, Progress, Size};
 pub(crate) use palette::Palette;
 pub use report::Pixels;
-pub(crate) use report::{Report, Seconds, timed};
+pub(crate) use report::{Reached, Report, Seconds, timed};
 pub(crate) use rows::Rows;
 pub(crate) use sampler::{Sample, SampleRows, Sampler};
 pub(crate) use scene::{Layer, Paint, Scene, Source, Style, View};

@@ -23,6 +23,16 @@ pub(crate) struct Report {
     pub seconds: Seconds,
     /// The width and height of a vector drawing.
     pub millimetres: Option<[f64; 2]>,
+    /// How small a feature a drawing or a mesh keeps.
+    pub detail: Option<Reached>,
+}
+
+/// How far the search for holes, ribs, gaps and islands went.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Reached {
+    pub millimetres: f64,
+    /// Whether that is a sixteenth of a cell or a pixel, beyond which it never goes.
+    pub is_finest: bool,
 }
 
 /// The number of pixels in each class.
@@ -123,6 +133,9 @@ impl Report {
         });
         if let Some(size) = self.millimetres {
             object["millimetres"] = json!(size);
+        }
+        if let Some(detail) = self.detail {
+            object["detail"] = json!(detail.millimetres);
         }
         object
     }

@@ -330,6 +330,12 @@ fn pictures_and_meshes() -> Vec<Case> {
         error("MESH_CELLS", ball, "limit on a mesh's cells").render("--size 2000 -o a.stl"),
         error("MESH_TRIANGLES", format!("{cube}show sin(250 * pi * x) > 0 & z < 2"), "limit on triangles")
             .render("--size 500 -o a.stl"),
+        Case::new(
+            "DETAIL_STEPS",
+            "show sin(40 * x) + sin(41 * y) + sin(43 * z) < 0 | z < 0",
+            Past::Says("followed down to 0.5 mm"),
+        )
+        .render("--view -9..9,-9..9,-9..9 --size 36 -o a.stl"),
         error("MESH_MILLIMETRES", ball, "limit on its millimetres").render("--size 8 --mm 1e13 -o a.stl"),
         error("ZOOM_DIGITS", "disk(1)\n:zoom 1e1001", "limit on zooms").arguments(""),
     ]

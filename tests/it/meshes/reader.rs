@@ -65,6 +65,36 @@ impl Solid {
         }
     }
 
+    /// Checks that no edge passes through a triangle with which it shares no vertex.
+    #[track_caller]
+    pub fn check_embedded(&self, name: &str) {
+        let span = |corners: [Point; 3], axis: usize| {
+            let parts = corners.map(|corner| corner[axis]);
+            [parts.into_iter().fold(f64::MAX, f64::min), parts.into_iter().fold(f64::MIN, f64::max)]
+        };
+        let mut boxed: Vec<_> =
+            self.corners().map(|corners| ([0, 1, 2].map(|axis| span(corners, axis)), corners)).collect();
+        boxed.sort_by(|a, b| a.0[2][0].total_cmp(&b.0[2][0]));
+        let pierces = |edges: [Point; 3], [a, b, c]: [Point; 3]| {
+            let normal = area_vector([a, b, c]);
+            let height = |point: Point| dot(minus(point, a), normal) / dot(normal, normal).sqrt();
+            [[0, 1], [1, 2], [2, 0]].into_iter().map(|ends| ends.map(|end| edges[end])).any(|[from, to]| {
+                let turns = [[a, b], [b, c], [c, a]].map(|[p, q]| dot(minus(to, from), area_vector([from, p, q])));
+                let is_across = height(from).min(height(to)) < -1e-9 && height(from).max(height(to)) > 1e-9;
+                is_across && (turns.iter().all(|turn| *turn > 0.0) || turns.iter().all(|turn| *turn < 0.0))
+            })
+        };
+        for (index, (spans, ours)) in boxed.iter().enumerate() {
+            for (others, theirs) in boxed[index + 1..].iter().take_while(|other| other.0[2][0] <= spans[2][1]) {
+                let is_near = (0..2).all(|axis| others[axis][0] <= spans[axis][1] && spans[axis][0] <= others[axis][1]);
+                assert!(
+                    !is_near || !(pierces(*ours, *theirs) || pierces(*theirs, *ours)),
+                    "{ours:?} cuts {theirs:?} in {name}"
+                );
+            }
+        }
+    }
+
     pub fn corners(&self) -> impl Iterator<Item = [Point; 3]> {
         self.triangles.iter().map(|triangle| triangle.map(|vertex| self.vertices[vertex]))
     }

@@ -1,0 +1,132 @@
+//! Meshes of shapes with features that the samples miss or blur.
+//!
+//! The samples are the corners of cubes, and each cube holds a lattice of 32³ nodes. A feature of a sixteenth of a cell
+//! is two nodes thick, so it holds a chain of nodes wherever it lies. `survey` lists the cubes that the surface may pass,
+//! and suspects those whose corners do not account for all that the tape leaves undecided. `carve` finds every crossing
+//! on a cube's edges, `face` joins them across its faces, and the cube is halved until those loops tell all that is in
+//! it. An edge may have many crossings, so a thin plate needs small cubes only along its rim. `weave` spans each loop
+//! within its own cube, which is why the surface is closed and does not cut itself.
+//!
+//! If no suspect hides anything, the plain contour is right, and is used instead: it takes a tenth of the time.
+
+mod carve;
+mod face;
+mod lattice;
+mod nodes;
+mod survey;
+mod weave;
+
+use rayon::prelude::*;
+
+use self::carve::{Carver, Meter, Patch};
+use self::lattice::{Lattice, NODES};
+use self::survey::{Brick, Root};
+use super::grid::Grid;
+use super::solid::Solid;
+use super::voxels::Voxels;
+use super::{Mesh, simplify};
+use crate::base::limits::DETAIL_STEPS;
+use crate::engine::tape::Tape;
+use crate::graph::dag::Node;
+use crate::output::render::{Error, Options};
+
+/// The nodes between two that are used, as long as the budget does not suffice.
+const STRIDES: [i32; 3] = [1, 2, 4];
+/// A trial on about this many suspects tells whether all of them would fit the budget.
+const TRIAL: usize = 96;
+/// The least that a cube costs, in evaluations of the tape.
+const LEAST_POINTS: u64 = 100;
+
+pub(super) struct Detail {
+    /// In cells. None if the plain contour is as good, or is all that can be had.
+    pub mesh: Option<Mesh>,
+    /// The cells that stand whole in that mesh.
+    pub cover_cells: u64,
+    /// The size of the smallest features that were looked for, in cells.
+    pub size: f64,
+}
+
+impl Detail {
+    pub const FINEST: f64 = 2.0 / NODES as f64;
+    const NONE: Self = Self { mesh: None, cover_cells: 0, size: 1.0 };
+
+    /// `coarse` is the tape that `solid` came from.
+    pub fn find(shape: &Node, grid: &Grid, coarse: &Tape, solid: &Solid, options: &Options) -> Result<Self, Error> {
+        let least_steps = (solid.classes.hit + solid.classes.unknown) * LEAST_POINTS * coarse.steps();
+        let is_hopeless = coarse.searches() && (solid.sampled.is_none() || least_steps > DETAIL_STEPS);
+        if !coarse.may_be_inside() || is_hopeless || options.refine == Some(0) || options.cancel.should_stop() {
+            return Ok(Self::NONE);
+        }
+        let Ok(lattice) = Lattice::new(shape, grid, &options.cancel) else { return Ok(Self::NONE) };
+        let bricks = survey::bricks(&lattice, &solid.samples, &options.cancel);
+        let thin = solid.thin();
+        let attempt = |stride| Attempt { lattice: &lattice, stride, thin: &thin, options }.run(&bricks);
+        let detail = STRIDES.into_iter().find_map(attempt);
+        options.checkpoint(1.0)?;
+        Ok(detail.unwrap_or(Self::NONE))
+    }
+}
+
+/// Its methods give `None` if the budget or the time runs out.
+struct Attempt<'a> {
+    lattice: &'a Lattice,
+    stride: i32,
+    /// The cells that the plain contour would fill for parts too thin for its samples.
+    thin: &'a Voxels,
+    options: &'a Options,
+}
+
+impl Attempt<'_> {
+    fn run(&self, bricks: &[Brick]) -> Option<Detail> {
+        let suspects = bricks.iter().flat_map(|brick| &brick.roots).filter(|root| root.is_suspect).count();
+        if suspects > 8 * TRIAL {
+            // Scattering the places keeps the trial from falling in step with a pattern.
+            let share = (suspects / TRIAL) as u64;
+            self.carve(bricks, None, &self.meter(DETAIL_STEPS / share), |root| {
+                root.is_suspect && root.lot().is_multiple_of(share)
+            })?;
+        }
+        let (meter, size) = (self.meter(DETAIL_STEPS), Detail::FINEST * f64::from(self.stride));
+        let mut patches = self.carve(bricks, None, &meter, |root| root.is_suspect)?;
+        if !patches.iter().any(|patch| patch.has_detail) {
+            return Some(Detail { mesh: None, cover_cells: 0, size });
+        }
+        patches.extend(self.carve(bricks, None, &meter, |root| !root.is_suspect)?);
+        let cover = self.still_thin(&patches);
+        if !cover.is_empty() {
+            let bricks = survey::with_cover(self.lattice, bricks, &cover);
+            patches = self.carve(&bricks, Some(&cover), &self.meter(DETAIL_STEPS), |_| true)?;
+        }
+        let mesh = weave::mesh(patches, self.lattice, self.stride).filter(|mesh| !mesh.triangles.is_empty())?;
+        Some(Detail { mesh: Some(simplify::merged(mesh, &self.options.cancel)), cover_cells: cover.count(), size })
+    }
+
+    fn meter(&self, steps: u64) -> Meter<'_> {
+        Meter::new(steps, &self.options.cancel)
+    }
+
+    fn carve(
+        &self,
+        bricks: &[Brick],
+        cover: Option<&Voxels>,
+        meter: &Meter,
+        is_due: impl Fn(&Root) -> bool + Sync,
+    ) -> Option<Vec<Patch>> {
+        let carve = |brick: &Brick| {
+            let roots: Vec<Root> = brick.roots.iter().copied().filter(&is_due).collect();
+            (!roots.is_empty()).then(|| Carver::new(self, brick, cover, meter).carve(&roots))
+        };
+        bricks.par_iter().filter_map(carve).collect()
+    }
+
+    /// The thin cells in which the lattice finds no body either. They grow back to what they stand on.
+    fn still_thin(&self, patches: &[Patch]) -> Voxels {
+        let mut unseen = self.thin.clone();
+        for cell in patches.iter().flat_map(|patch| &patch.seen).flat_map(|root| root.cells()) {
+            if unseen.contains(cell) {
+                unseen.flip(cell);
+            }
+        }
+        (0..3).fold(unseen, |cover, _| cover.spread().within(self.thin))
+    }
+}
