@@ -49,8 +49,8 @@ impl Helper {
         {
             return Some(Hint { text: command.argument.to_owned(), is_completion: false });
         }
-        if let (typed, words) = self.candidates(line)
-            && let [word] = &words[..]
+        let (typed, words) = self.candidates(line);
+        if let [word] = &words[..]
             && typed.len() >= 2
             && !word[typed.len()..].trim().is_empty()
         {
