@@ -6,8 +6,8 @@ use super::aids::Aids;
 use super::{Class, bitboard};
 use crate::base::budget::{Budget, Cancel};
 use crate::base::limits;
-use crate::engine::tape::{Hits, Machine, Pass, Scratch, Tape, Trace, nonempty_boards};
-use crate::graph::dag::set_bits;
+use crate::engine::tape::{Hits, Machine, Numbers, Pass, Scratch, Tape, Trace, nonempty_boards};
+use crate::graph::dag::{Verdict, set_bits};
 
 /// A tape for one cell, and what it decided in the 8×8 parts of that cell.
 #[derive(Default)]
@@ -60,7 +60,7 @@ impl Refiner<'_> {
         let (Level { tape, trace }, finer) = levels.split_first_mut().expect("there is a level for each step");
         let mut coarse = self.machine.block(tape, pass, open, trace);
         if self.is_centred {
-            let centred = self.machine.centred(self.iterated.unwrap_or(tape), pass, open);
+            let centred = self.centred(tape, pass, open);
             (coarse.all_in, coarse.all_out) = (coarse.all_in | centred.all_in, coarse.all_out | centred.all_out);
         }
         let mut refined = Refined { met: coarse.all_in, whole: coarse.all_in | coarse.all_out, boards: [[0; 2]; 64] };
@@ -92,8 +92,7 @@ impl Refiner<'_> {
                 }
                 let [inside, maybe] = &mut refined.boards[pixel];
                 let subcells = Pass { merged: parts.merged, ..pass.within(pixel) };
-                let centred =
-                    self.machine.centred(self.iterated.unwrap_or(&finer[0].tape), &subcells, *maybe & !*inside);
+                let centred = self.centred(&finer[0].tape, &subcells, *maybe & !*inside);
                 (*inside, *maybe) = (*inside | centred.all_in, *maybe & !centred.all_out);
             }
             refined.conclude(open);
@@ -125,13 +124,18 @@ impl Refiner<'_> {
         refined
     }
 
+    fn centred(&mut self, tape: &Tape, pass: &Pass, wanted: u64) -> Verdict<u64> {
+        let pass = Pass { numbers: Numbers::Centred, hits: Hits::None, ..*pass };
+        self.machine.block(self.iterated.unwrap_or(tape), &pass, wanted, self.spare)
+    }
+
     /// Halves a cell up to `depth` times, depth first, until it finds a point of the shape or proves that there is none.
     fn search(&mut self, levels: &mut [Level], pass: Pass, depth: u32, budget: &mut Budget) -> Class {
         let (Level { tape, trace }, finer) = levels.split_first_mut().expect("there is a level for each step");
         let pass = Pass { merged: 3_u32.saturating_sub(depth), hits: hits_for(tape), ..pass };
         let mut verdict = self.machine.block(tape, &pass, u64::MAX, trace);
         if self.is_centred && verdict.all_in | verdict.some_in == 0 {
-            let centred = self.machine.centred(self.iterated.unwrap_or(tape), &pass, !verdict.all_out);
+            let centred = self.centred(tape, &pass, !verdict.all_out);
             (verdict.all_in, verdict.all_out) = (centred.all_in, verdict.all_out | centred.all_out);
         }
         // The subcells of the pixel itself have been asked for witnesses already.

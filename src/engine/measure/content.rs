@@ -17,7 +17,7 @@ use crate::base::budget::Cancel;
 use crate::base::limits;
 use crate::graph::dag::{Node, set_bits};
 use crate::graph::eval::EvalError;
-use crate::math::num::Interval;
+use crate::math::num::{Interval, Powers};
 
 /// The cells of this many first cuts are the tasks for the threads.
 const TASK_CUTS: usize = 6;
@@ -96,7 +96,7 @@ fn volume(cell: &[Interval]) -> Interval {
 fn by_planes(probe: &Probe, region: &[Interval], pass: u32, cancel: &Cancel) -> Result<Tally, EvalError> {
     let cut = |cells: Vec<Sides>, _| cells.into_iter().flat_map(|c| split(&c).map_or(vec![c], Vec::from)).collect();
     let cells: Vec<Sides> = (0..TASK_CUTS).fold(vec![region.into()], cut);
-    let allowed = volume(region).hi() * 0.125f64.powi(pass as i32 + 2);
+    let allowed = volume(region).hi() * 0.125f64.to_power(pass as i32 + 2);
     let measure = |probe: &mut Probe, cell: &Sides| {
         probe.spent = 0;
         Ok(Tally(slice(probe, &probe.whole.clone(), cell, allowed, cancel)?, probe.spent))

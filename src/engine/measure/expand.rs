@@ -1,6 +1,8 @@
 //! Writing sums and iterations out as plain formulas, which have slopes.
 
-use crate::graph::dag::{FoldKind, Node, Op, postorder_within};
+use std::ops::RangeInclusive;
+
+use crate::graph::dag::{Fold, FoldKind, Node, Op, postorder_within};
 
 /// The most terms, or rounds, that are written out.
 const LONGEST: i64 = 128;
@@ -9,7 +11,7 @@ const NEGLIGIBLE_TAIL: f64 = 1e-14;
 
 /// The arithmetic nodes at the top of some numbers, and the others that they work on, operands first.
 pub(super) fn plain_steps(numbers: &[Node]) -> Vec<Node> {
-    let is_plain = |node: &Node| !node.is_closed() && matches!(node.op(), Op::Unary(_) | Op::Binary(_));
+    let is_plain = |node: &Node| !node.is_closed() && node.is_plain();
     postorder_within(numbers, |node| if is_plain(node) { node.children() } else { &[] })
 }
 
@@ -25,33 +27,26 @@ pub(super) fn write_out(numbers: &[Node], inputs: &[Node]) -> Vec<Node> {
 }
 
 fn sum(node: &Node) -> Option<Node> {
-    Some(tails(node, Node::clone)?.pop().map_or_else(|| Node::integer(0), |(_, whole)| whole))
+    let (fold, indices, tail) = cut_short(node)?;
+    Some(fold.partial_results(Some(tail.clone()), indices.rev()).last().unwrap_or(tail))
 }
 
-/// For each index of a sum that is written out, from the last to the first, the sum of the terms from there on. What
-/// is left of an infinite one goes through `remainder`.
-pub(super) fn tails(node: &Node, remainder: impl FnOnce(&Node) -> Node) -> Option<Vec<(i64, Node)>> {
+/// A sum that is short enough to write out, the indices of the terms to write, and what is left after those.
+pub(super) fn cut_short(node: &Node) -> Option<(Fold<'_>, RangeInclusive<i64>, Node)> {
     let fold = node.as_fold().filter(|fold| fold.kind == FoldKind::Sum && fold.statement.is_none())?;
-    let from = fold.from.as_constant()?.to_i64().filter(|from| from.unsigned_abs() < 1 << 32)?;
-    let (end, tail) = match fold.to {
-        Some(to) => (to.as_constant()?.to_i64().filter(|&to| to < from + LONGEST)? + 1, None),
-        None => (from.max(0) + 8..=from + LONGEST).step_by(8).find_map(|end| {
-            let tail = fold.tail(&Node::integer(end));
-            (tail.range().width() < NEGLIGIBLE_TAIL).then_some((end, Some(tail)))
-        })?,
-    };
-    let add = |rest: &mut Node, index: i64| {
-        *rest = &*rest + fold.term(&Node::integer(index));
-        Some((index, rest.clone()))
-    };
-    Some((from..end).rev().scan(tail.as_ref().map_or_else(|| Node::integer(0), remainder), add).collect())
+    let from = fold.first_index()?;
+    if fold.to.is_some() {
+        return Some((fold, fold.indices().filter(|indices| *indices.end() < from + LONGEST)?, Node::integer(0)));
+    }
+    (from.max(0) + 8..=from + LONGEST).step_by(8).find_map(|end| {
+        let tail = fold.tail(&Node::integer(end));
+        (tail.range().width() < NEGLIGIBLE_TAIL).then_some((fold, from..=end - 1, tail))
+    })
 }
 
 fn component(node: &Node, inputs: &[Node]) -> Option<Node> {
     let (Op::Component(position), [iterate]) = (node.op(), node.children()) else { return None };
-    let iterate = iterate.as_iterate()?;
-    let count = iterate.count.as_constant()?.to_i64().filter(|count| (0..=LONGEST).contains(count))?;
-    let state = (0..count).fold(iterate.start.to_vec(), |state, _| iterate.step(&state)).swap_remove(*position);
+    let state = iterate.as_iterate()?.written_out(LONGEST as usize)?.swap_remove(*position);
     // Collecting an affine map's terms keeps a box from growing with each turn.
     let Some(form) = state.affine_form(inputs) else { return Some(state) };
     Some(

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::chart::Chart;
 use super::exact::ExactPoints;
 use super::expand::write_out;
-use super::slopes::{Detail, Jet, Sides, Slopes, scalars};
+use super::slopes::{Detail, Sides, Slopes, scalars};
 use crate::base::budget::Cancel;
 use crate::graph::dag::{FoldKind, Node, Op, Relation, Set};
 use crate::graph::eval::{EvalError, Evaluator};
@@ -100,7 +100,7 @@ impl Probe {
             places.insert(node, gates.len() - 1);
         }
         let exact = ExactPoints::new(shape, &inputs, cancel)?;
-        let is_elementary = tests.iter().all(|test| matches!(test, Test::Sign(number, _) if number.is_elementary()));
+        let is_elementary = tests.iter().all(|test| matches!(test, Test::Sign(number, _) if number.is_elementary));
         Ok(Self { tests, is_elementary, whole: gates[..=places[shape]].into(), exact, spent: 0 })
     }
 
@@ -157,16 +157,21 @@ impl Probe {
                 return Ok(truth.value);
             }
         };
-        let Jet { range, decoration, base, slopes, .. } =
+        let (jet, decoration) =
             number.over(cell, if tangents.is_some() { Detail::Form } else { Detail::Range }, &mut self.spent)?;
         let is_defined = decoration >= Decoration::Defined;
-        let verdict = relation.decide(range.sign()).filter(|&holds| is_defined || !holds);
+        let verdict = relation.decide(jet.sign()).filter(|&holds| is_defined || !holds);
         if let Some(tangents) = tangents
             && verdict.is_none()
             && is_defined
-            && slopes.iter().any(|&slope| slope != Interval::ZERO)
+            && !jet.is_flat()
         {
-            tangents.push(Tangent { test, relation, base, slopes });
+            tangents.push(Tangent {
+                test,
+                relation,
+                base: jet.base,
+                slopes: (0..cell.len()).map(|axis| jet.slope(axis)).collect(),
+            });
         }
         Ok(verdict)
     }
@@ -222,12 +227,9 @@ fn open(node: &Node, openings: &mut i64) -> Option<Node> {
     }
     *openings += 1;
     if let Some(fold) = node.as_fold() {
-        let from = fold.from.as_constant()?.ceil().to_i64().filter(|from| from.abs() < 1 << 32)?;
+        let from = fold.first_index()?;
         // What is left of an infinite fold starts late, and stays closed.
-        let end = match fold.to {
-            Some(to) => to.as_constant()?.floor().to_i64()?.checked_add(1)?,
-            None => OPENED_TERMS,
-        };
+        let end = if fold.to.is_some() { fold.indices()?.end().checked_add(1)? } else { OPENED_TERMS };
         let count = end.checked_sub(from).filter(|count| (1..=limits::OPENED_CONDITIONS).contains(count))?;
         *openings += count;
         let rest = fold.to.is_none().then(|| {
@@ -236,8 +238,8 @@ fn open(node: &Node, openings: &mut i64) -> Option<Node> {
             // Both say the same, and the tail often says it sooner.
             if fold.kind == FoldKind::Union { rest.and(&tail) } else { rest.or(&tail) }
         });
-        let terms = (from..end).map(|index| fold.term(&Node::integer(index)));
-        return terms.chain(rest).reduce(|a, b| fold.kind.join(&a, &b));
+        let terms = fold.partial_results(None, from..end).last()?;
+        return Some(rest.iter().fold(terms, |terms, rest| fold.kind.join(&terms, rest)));
     }
     let (Op::Compare(relation @ (Relation::Less | Relation::LessEqual)), [left, right]) = (node.op(), node.children())
     else {

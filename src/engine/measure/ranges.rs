@@ -2,9 +2,7 @@
 
 use std::collections::BinaryHeap;
 
-use rustc_hash::FxHashMap;
-
-use super::expand::{plain_steps, tails};
+use super::expand::{cut_short, plain_steps};
 use super::search::{Descent, Waiting, split_along};
 use super::slopes::{Detail, Sides, Slopes, centre, scalars};
 use crate::base::budget::Cancel;
@@ -66,52 +64,43 @@ fn parametrise(node: &Node, cancel: &Cancel) -> Result<Option<Parametrised>, Eva
 /// Encloses the values of a closed number. `None` if it holds no range.
 pub(crate) fn true_range(number: &Node, cancel: &Cancel) -> Result<Option<Scalar>, EvalError> {
     let Some(Parametrised { node, variables, domain }) = parametrise(number, cancel)? else { return Ok(None) };
-    let (node, bounds) = with_tail_bounds(&node, &variables, cancel)?;
+    let node = with_tail_bounds(&node, &variables, cancel)?;
     let aim = Aim { tolerance: TOLERANCE, steps: limits::RANGE_STEPS, overhead: overhead(&node) };
-    Parametrised { node, variables, domain }.range(&bounds, aim, cancel).map(Some)
+    Parametrised { node, variables, domain }.range(aim, cancel).map(Some)
 }
 
 impl Parametrised {
-    fn range(&self, bounds: &FxHashMap<Node, Interval>, aim: Aim, cancel: &Cancel) -> Result<Scalar, EvalError> {
-        let least = |number: &Node| {
-            least(&mut Slopes::knowing(number, &self.variables, bounds, cancel)?, &self.domain, aim, cancel)
-        };
+    fn range(&self, aim: Aim, cancel: &Cancel) -> Result<Scalar, EvalError> {
+        let least =
+            |number: &Node| least(&mut Slopes::new(number, &self.variables, cancel)?, &self.domain, aim, cancel);
         let ((lo, is_defined), (negated, _)) = (least(&self.node)?, least(&-&self.node)?);
         let decoration = if is_defined { Decoration::Defined } else { Decoration::Partial };
         Ok(Scalar::new(Interval::new(lo, -negated), decoration))
     }
 }
 
-/// The number with its self-similar sums written out, and enclosures of their tails.
+/// The number with its self-similar sums written out, each tail with a bound of its own.
 ///
 /// The terms of a tail do not all peak together, so the sum of their ranges is too wide at every scale. Where the
 /// extremes are taken on a Cantor set, as Takagi's are, no number of cells would make up for that.
-fn with_tail_bounds(
-    number: &Node,
-    variables: &[Node],
-    cancel: &Cancel,
-) -> Result<(Node, FxHashMap<Node, Interval>), EvalError> {
+fn with_tail_bounds(number: &Node, variables: &[Node], cancel: &Cancel) -> Result<Node, EvalError> {
     let named = &variables[..variables.len().min(3)];
-    let similar = |sum: Node| {
-        let in_space = sum.as_fold().map(|_| sum.substitute(named, &Node::coordinates(named.len())))?;
-        let similar = SelfSimilar::of(&in_space.as_fold()?)?;
-        // Each remainder is an unknown of its own, so that no other sum shares a tail, and with it a bound.
-        let own = |rest: &Node| if rest.is_defined_everywhere() { Node::enclosed(rest.range()) } else { rest.clone() };
-        let tails = tails(&sum, own).filter(|tails| tails.iter().all(|(_, tail)| !tail.is_vague()))?;
-        Some((sum, similar, tails))
-    };
-    let (mut sums, mut written, mut bounds) = (Vec::new(), Vec::new(), FxHashMap::default());
-    for (sum, similar, tails) in
-        plain_steps(std::slice::from_ref(number)).into_iter().filter_map(similar).take(BOUNDED_SUMS)
-    {
-        let Some((_, first)) = tails.last() else { continue };
-        sums.push(sum);
-        written.push(first.clone());
+    let (mut sums, mut written) = (Vec::new(), Vec::new());
+    for sum in plain_steps(std::slice::from_ref(number)) {
+        let Some((fold, indices, rest)) = cut_short(&sum).filter(|_| sums.len() < BOUNDED_SUMS) else { continue };
+        let in_space = sum.substitute(named, &Node::coordinates(named.len()));
+        let similar = in_space.as_fold().and_then(|fold| SelfSimilar::of(&fold));
+        let is_sharp = rest.is_defined_everywhere() && !fold.term(fold.from).is_vague();
+        let Some(similar) = similar.filter(|_| is_sharp) else { continue };
         let whole = self_similar_range(&similar, cancel)?;
-        let bound = |(index, tail): (i64, Node)| Some((tail, similar.ratio.powi(index)?.enclose() * whole));
-        bounds.extend(tails.into_iter().filter_map(bound));
+        let bounded_tail = |rest: Node, index: i64| {
+            let share = similar.ratio.powi(index).map_or(Interval::ENTIRE, |share| share.enclose());
+            (rest + fold.term(&Node::integer(index))).bounded_by(&Node::enclosed(share * whole))
+        };
+        written.push(indices.rev().fold(Node::enclosed(rest.range()), bounded_tail));
+        sums.push(sum);
     }
-    Ok((number.substitute(&sums, &written), bounds))
+    Ok(number.substitute(&sums, &written))
 }
 
 /// F is the sum over m of rᵏᵐ times a value of the block of k terms. If rᵏ is positive, F therefore lies in the block's
@@ -125,7 +114,7 @@ fn self_similar_range(sum: &SelfSimilar, cancel: &Cancel) -> Result<Interval, Ev
         let domain = Sides::from_elem(Interval::ZERO.hull(sum.period.enclose()), 1);
         let aim = Aim { tolerance: TOLERANCE / 64.0, steps: limits::RANGE_STEPS / 16, overhead: overhead(&node) };
         let block = Parametrised { node, variables: vec![sum.variable.clone()], domain };
-        let block = block.range(&FxHashMap::default(), aim, cancel)?.to_interval();
+        let block = block.range(aim, cancel)?.to_interval();
         range = range.intersect(block / (Rational::one() - shrink).enclose());
     }
     Ok(range)
@@ -158,21 +147,21 @@ fn least(number: &mut Slopes, domain: &[Interval], aim: Aim, cancel: &Cancel) ->
             continue;
         };
         for mut part in parts {
-            let mut jet = number.over(&part, Detail::Form, &mut spent)?;
-            let is_defined_here = jet.decoration >= Decoration::Defined;
+            let (mut jet, decoration) = number.over(&part, Detail::Form, &mut spent)?;
+            let is_defined_here = decoration >= Decoration::Defined;
             // Along an axis where the number is monotone, its least value is on one face.
             let whole = part.clone();
-            for (side, slope) in part.iter_mut().zip(&jet.slopes).filter(|_| jet.is_derivative) {
+            for (side, slope) in part.iter_mut().zip((0..).map(|axis| jet.slope(axis))).filter(|_| jet.is_derivative) {
                 let end = if slope.lo() >= 0.0 { side.lo() } else { side.hi() };
                 if (slope.lo() >= 0.0 || slope.hi() <= 0.0) && end.is_finite() {
                     *side = Interval::point(end);
                 }
             }
             if part != whole {
-                jet.range = jet.range.intersect(number.over(&part, Detail::Form, &mut spent)?.range);
+                jet.range = jet.range.intersect(number.over(&part, Detail::Form, &mut spent)?.0.range);
             }
-            let sample = number.over(&centre(&part), Detail::Range, &mut spent)?;
-            if sample.decoration >= Decoration::Defined && sample.range.mag() < f64::MAX / 2.0 {
+            let (sample, decoration) = number.over(&centre(&part), Detail::Range, &mut spent)?;
+            if decoration >= Decoration::Defined && sample.range.mag() < f64::MAX / 2.0 {
                 (upper, seen) = (upper.min(sample.range.hi()), seen.hull(sample.range));
             }
             spent += aim.overhead;

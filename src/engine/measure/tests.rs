@@ -6,7 +6,7 @@ use crate::graph::dag::{FoldKind, Node, Op};
 use crate::graph::eval;
 use crate::graph::series;
 use crate::math::geometry::Norm;
-use crate::math::num::{Binary, Decoration, Interval, Rational, Unary};
+use crate::math::num::{Decoration, Interval, Rational, Unary};
 
 fn n(value: f64) -> Node {
     Rational::parse_decimal(&value.to_string()).unwrap().into()
@@ -173,39 +173,6 @@ fn a_lattice_formula_agrees_with_the_search() {
             let value = |node: &Node| eval::number(node, &cancel).unwrap().to_interval();
             let (searched, closed) = (value(&call), value(&function.formula(&point).unwrap()));
             assert!(!searched.intersect(closed).is_empty() && searched.hull(closed).width() < 1e-13);
-        }
-    }
-}
-
-#[test]
-fn forms_hold_the_values_of_random_formulas() {
-    use super::slopes::{Detail, Slopes, centre};
-    let (mut rng, cancel, inputs) = (fastrand::Rng::with_seed(3), Cancel::new(), Node::coordinates(2));
-    for _ in 0..1500 {
-        let mut nodes = [&inputs[..], &[n(0.3), n(2.0), n(-3.0)]].concat();
-        for _ in 0..5 {
-            let (a, b) = (&nodes[nodes.len().saturating_sub(rng.usize(1..6))], rng.choice(&nodes).unwrap());
-            let (unary, binary) = (rng.choice(Unary::ALL).unwrap(), rng.choice(Binary::ALL).unwrap());
-            nodes.push(if rng.bool() { a.unary(unary) } else { a.binary(binary, b) });
-        }
-        let number = nodes.pop().unwrap();
-        let mut slopes = Slopes::new(&number, &inputs, &cancel).unwrap();
-        let mut over = |cell: &[Interval], detail| slopes.over(cell, detail, &mut 0).unwrap();
-        for detail in [Detail::Form, Detail::Derivative].repeat(4) {
-            let lows = [0; 2].map(|_| f64::from(rng.i8(-16..16)) / 8.0);
-            let cell = lows.map(|lo| Interval::new(lo, lo + 0.5f64.powi(rng.i32(0..8))));
-            let mut sample =
-                || cell.map(|side| Interval::point(side.lo() + side.width() * f64::from(rng.u8(..=4)) / 4.0));
-            let (p, q, jet) = (sample(), sample(), over(&cell, detail));
-            let rise = |from: &[Interval]| (0..2).map(|axis| jet.slopes[axis] * (p[axis] - from[axis])).sum();
-            let (at_p, at_q) = (over(&p, Detail::Range), over(&q, Detail::Range));
-            if at_p.decoration >= Decoration::Defined {
-                let mut known = at_p.range.intersect(jet.range).intersect(jet.base + rise(&centre(&cell)));
-                if jet.is_derivative {
-                    known = known.intersect(at_q.range + rise(&q));
-                }
-                assert!(!known.is_empty(), "{number:?} over {cell:?} is {jet:?}");
-            }
         }
     }
 }

@@ -79,15 +79,15 @@ impl Probe {
                 continue;
             }
             let mut on = |side: Interval| number.over(&line(side), Detail::Range, &mut self.spent);
-            let (start, end) = (on(Interval::point(side.lo()))?.range, on(Interval::point(side.hi()))?.range);
-            if (start * end).hi() > 0.0 || on(side)?.decoration != Decoration::Continuous {
+            let (start, end) = (on(Interval::point(side.lo()))?.0.range, on(Interval::point(side.hi()))?.0.range);
+            if (start * end).hi() > 0.0 || on(side)?.1 != Decoration::Continuous {
                 continue;
             }
             // The ends keep the signs of `start` and `end`.
             let is_rising = start.hi() <= 0.0 && end.lo() >= 0.0;
             let is_falling = start.lo() >= 0.0 && end.hi() <= 0.0;
             while (is_rising || is_falling) && worth(&line(side)) == Worth::Rough {
-                let middle = on(Interval::point(side.mid()))?.range;
+                let middle = on(Interval::point(side.mid()))?.0.range;
                 let half = side.bisect()[usize::from((middle.hi() <= 0.0) == is_rising)];
                 if half == side || (middle.lo() < 0.0 && middle.hi() > 0.0) {
                     break;
@@ -122,12 +122,12 @@ impl Probe {
         let (mut values, mut rows) = (Vec::new(), Vec::new());
         for &test in equations {
             let Test::Sign(number, _) = &mut self.tests[test] else { return Ok(None) };
-            let jet = number.over(&place, Detail::Derivative, &mut self.spent)?;
-            if !jet.is_derivative || jet.decoration != Decoration::Continuous {
+            let (jet, _) = number.over(&place, Detail::Derivative, &mut self.spent)?;
+            if !jet.is_derivative {
                 return Ok(None);
             }
             values.push(jet.base);
-            rows.push(axes.iter().map(|&axis| jet.slopes[axis]).collect());
+            rows.push(axes.iter().map(|&axis| jet.slope(axis)).collect());
         }
         let offsets: Vec<Interval> = axes.iter().map(|&axis| place[axis] - middle[axis]).collect();
         let spread = (&Matrix::identity(count) - &(&inverse * &Matrix::from_rows(rows))).apply(&offsets);

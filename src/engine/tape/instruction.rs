@@ -62,7 +62,9 @@ pub(super) enum Code {
     Select,
     /// `[short, long]`: two enclosures of one value. Cells of side 2^exponent or more take the cheaper first.
     Level(i32),
-    Scalar(ScalarOp),
+    /// `[value, bound]`: two enclosures of one value, which are both computed.
+    Meet,
+    Function(Operator),
     Call(u32),
 
     Known(Option<bool>),
@@ -75,23 +77,25 @@ pub(super) enum Code {
     /// True where the operand is one number on the whole cell, and never false.
     Flat,
     /// True where the operation has at least this decoration, and false where it is nowhere defined.
-    Regular(ScalarOp, Decoration),
+    Regular(Operator, Decoration),
     Not,
     And,
     Or,
     LevelOfConditions(i32),
+    /// Two versions of one condition, which are both computed.
+    Agree,
     Member(u32),
 }
 
-/// An operation that runs one lane at a time.
+/// An operation that takes more than a few instructions of the processor.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum ScalarOp {
+pub(super) enum Operator {
     Unary(Unary),
     Binary(Binary),
     Envelope(Envelope),
 }
 
-impl ScalarOp {
+impl Operator {
     pub fn apply(self, first: Interval, second: Interval) -> (Interval, Decoration) {
         match self {
             Self::Unary(op) => Real::unary(&first, op, 0),
@@ -105,25 +109,18 @@ impl Code {
     /// Whether this makes a condition from conditions.
     #[inline]
     pub fn is_connective(&self) -> bool {
-        matches!(self, Self::Not | Self::And | Self::Or | Self::LevelOfConditions(_))
+        matches!(self, Self::Not | Self::And | Self::Or | Self::LevelOfConditions(_) | Self::Agree)
     }
 
     #[inline]
     pub fn is_condition(&self) -> bool {
-        matches!(
-            self,
-            Self::Known(_)
-                | Self::Less
-                | Self::LessEqual
-                | Self::Equal
-                | Self::Striped(_)
-                | Self::Flat
-                | Self::Regular(..)
-                | Self::Not
-                | Self::And
-                | Self::Or
-                | Self::LevelOfConditions(_)
-                | Self::Member(_)
-        )
+        self.is_connective()
+            || self.is_comparison()
+            || matches!(self, Self::Known(_) | Self::Striped(_) | Self::Flat | Self::Regular(..) | Self::Member(_))
+    }
+
+    #[inline]
+    pub fn is_comparison(&self) -> bool {
+        matches!(self, Self::Less | Self::LessEqual | Self::Equal)
     }
 }

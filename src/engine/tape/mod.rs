@@ -19,7 +19,7 @@ mod stripes;
 mod tests;
 
 pub(crate) use frame::Frame;
-pub(crate) use machine::{Hits, Machine, Pass, Sheet, Trace, nonempty_boards};
+pub(crate) use machine::{Hits, Machine, Numbers, Pass, Sheet, Trace, nonempty_boards};
 pub(crate) use specialise::Scratch;
 
 use instruction::{Code, Instruction, NONE, PLANE, Register};
@@ -107,6 +107,20 @@ impl Tape {
         !self.sites.iter().all(Site::is_set)
     }
 
+    /// Whether centred forms can be tighter than intervals: two numbers meet that vary along the same axis.
+    pub fn suits_centred_form(&self) -> bool {
+        let mut is_used = vec![false; self.len()];
+        let axes = |register: Register| self.instructions[register as usize].axes;
+        self.instructions.iter().any(|Instruction { code, operands: [first, second, _], .. }| {
+            let is_arithmetic = matches!(code, Code::Add | Code::Mul | Code::Function(_)) && *second != NONE;
+            let mut is_used_again = |operand: Register| {
+                operand != NONE && std::mem::replace(&mut is_used[operand as usize], true) && axes(operand) == PLANE
+            };
+            ((is_arithmetic || code.is_comparison()) && axes(*first) & axes(*second) & PLANE != 0)
+                || (!code.is_condition() && (is_used_again(*first) || is_used_again(*second)))
+        })
+    }
+
     pub fn may_be_inside(&self) -> bool {
         self.may_be_inside
     }
@@ -132,7 +146,7 @@ impl Tape {
                 Code::Not => [of(0)[1], of(0)[0]],
                 Code::And => [of(0)[0] && of(1)[0], of(0)[1] || of(1)[1]],
                 Code::Or => [of(0)[0] || of(1)[0], of(0)[1] && of(1)[1]],
-                Code::LevelOfConditions(_) => [of(0)[0] || of(1)[0], of(0)[1] || of(1)[1]],
+                Code::LevelOfConditions(_) | Code::Agree => [of(0)[0] || of(1)[0], of(0)[1] || of(1)[1]],
                 _ => [true; 2],
             });
         }

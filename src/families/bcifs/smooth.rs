@@ -9,7 +9,7 @@ use super::layout::SplineLayout;
 use super::linear::{Linear, Term};
 use super::spline::SplinePart;
 use super::{Draft, Error, Model, Split};
-use crate::math::num::Rational;
+use crate::math::num::{Powers, Rational};
 
 /// Misfits that differ by less than this are equal.
 const TIE: f64 = 1e-12;
@@ -98,7 +98,8 @@ impl Settlement {
                 let estimate = |row, column| {
                     layout.entries(choice, row, column).map(|(part, at)| part.estimate[at]).product::<f64>()
                 };
-                let miss: f64 = facts.iter().map(|&(row, column, value)| (estimate(row, column) - value).powi(2)).sum();
+                let miss: f64 =
+                    facts.iter().map(|&(row, column, value)| (estimate(row, column) - value).to_power(2)).sum();
                 miss + f64::from(taken.contains(&regions(choice)))
             };
             let costs = choices.iter().map(|choice| (cost(choice), choice));
@@ -114,7 +115,7 @@ impl Settlement {
                 let value = layout
                     .entries(choice, row, column)
                     .fold(Rational::one(), |product, (part, at)| product * &part.matrix[at]);
-                misfit += plan.settle(draft, unknown, value)?.powi(2);
+                misfit += plan.settle(draft, unknown, value)?.to_power(2);
             }
         }
         Ok((misfit < limit).then_some((misfit, plan)))

@@ -10,7 +10,7 @@ use super::{Draft, Error, Model, Source};
 use crate::families::ifs::{Attractor, ExactAffine, Graph, Map, StateKind};
 use crate::graph::dag::Node;
 use crate::math::geometry::Matrix;
-use crate::math::num::Rational;
+use crate::math::num::{Powers, Rational};
 
 /// Noise is scaled down until the operators seem to contract by this rate: the work of drawing a shape, and its size,
 /// grow without bound as the rate nears 1.
@@ -106,10 +106,10 @@ impl<'a> Solutions<'a> {
         };
         let step = self.family.step_towards((0..smooth.len()).map(noise).collect(), |_| ());
         let limit = ROUGHEST_RATE.max(self.rate(smooth).midpoint(1.0));
-        let digits = (2..40).find(|&digits| choices.roughness * 10f64.powi(digits) >= 100.0).unwrap_or(40);
+        let digits = (2..40).find(|&digits| choices.roughness * 10f64.to_power(digits) >= 100.0).unwrap_or(40);
         let unit = Rational::ratio(1, 10).powi(digits.into())?;
         let damped = |retry| {
-            let scale = choices.roughness * DAMPING.powi(retry) / unit.to_f64();
+            let scale = choices.roughness * DAMPING.to_power(retry) / unit.to_f64();
             moved(smooth, &step, |change| Rational::from_f64((scale * change).round()).unwrap_or_default() * &unit)
         };
         let hopeful = (0..RETRIES).map(damped).filter(|rough| self.rate(rough) <= limit);

@@ -13,7 +13,7 @@ use super::polynomial::Polynomial;
 use super::{Error, Formula, Julia, Mandelbrot};
 use crate::base::budget::Cancel;
 use crate::graph::dag::{Block, Boxes, Cell, Node, Set, Verdict};
-use crate::math::num::{Interval, Rational, Unary};
+use crate::math::num::{Interval, Powers, Rational, Unary};
 
 type Pair = (f64, f64);
 
@@ -110,7 +110,7 @@ fn discs_bound_the_exact_image() {
             Polynomial::new(&coefficients.iter().map(|a| a.map(|&part| Interval::point(part))).collect::<Vec<_>>())
                 .unwrap();
         let centre = Complex::polar(2.0 * random.f64(), 7.0 * random.f64());
-        let disc = Disc { centre, radius: 0.5_f64.powi(random.i32(0..60)) };
+        let disc = Disc { centre, radius: 0.5_f64.to_power(random.i32(0..60)) };
         let (outer, inner) = (map.outer(disc), map.inner(disc));
         // An exact point of the circle, whose image lies between the two discs.
         let turn = big(Complex::polar(1.0, 7.0 * random.f64()));
@@ -134,7 +134,7 @@ fn no_backward_orbit_enters_a_decided_cell() {
             let (modulus, angle) = (f64::hypot(z.0 - c.0, z.1 - c.1).sqrt(), f64::atan2(z.1 - c.1, z.0 - c.0) / 2.0);
             let modulus = if random.bool() { modulus } else { -modulus };
             z = (modulus * angle.cos(), modulus * angle.sin());
-            let radius = 0.5_f64.powi(random.i32(1..36));
+            let radius = 0.5_f64.to_power(random.i32(1..36));
             let [x, y] = square(z, 0.999 * radius);
             let cell = square((between(&mut random, x), between(&mut random, y)), radius);
             for set in sets.iter().filter(|_| step >= 300) {

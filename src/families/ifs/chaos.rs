@@ -32,7 +32,7 @@ pub(super) struct Game<'a> {
 /// A map, for estimates.
 pub(super) enum FloatMap {
     Affine(Matrix<f64>, Vec<f64>),
-    Curved(Program, usize),
+    Curved(Box<Program>, usize),
 }
 
 impl FloatMap {
@@ -53,7 +53,7 @@ impl FloatMap {
             ),
             Self::Curved(program, outputs) => {
                 let cell: smallvec::SmallVec<[Interval; 3]> = point.iter().map(|&at| Interval::point(at)).collect();
-                image.extend(program.image(&cell, &mut Vec::with_capacity(64)).iter().flatten().map(|side| side.lo()));
+                image.extend(program.image(&cell).iter().flatten().map(|side| side.lo()));
                 image.resize(*outputs, f64::NAN);
             }
         }
@@ -64,8 +64,10 @@ impl<'a> Game<'a> {
     pub fn new(system: &'a System, seed: u64) -> Result<Self, Error> {
         let map = |(number, enclosure): (usize, &Option<Affine>)| {
             let map = &system.transitions()[number].map;
-            let curved =
-                || Program::new(map, &system.cancel).map(|program| FloatMap::Curved(program, map.output_dimension()));
+            let curved = || {
+                Program::new(map, &system.cancel)
+                    .map(|program| FloatMap::Curved(Box::new(program), map.output_dimension()))
+            };
             enclosure
                 .as_ref()
                 .map(FloatMap::affine)

@@ -6,7 +6,7 @@
 use crate::base::budget::{Budget, Cancel};
 use crate::base::limits::CONTRACTION_STEPS;
 use crate::math::geometry::Matrix;
-use crate::math::num::{Interval, add_rd, add_ru, div_ru, sqrt_ru};
+use crate::math::num::{Interval, Powers, add_rd, add_ru, div_ru, sqrt_ru};
 
 /// A product contracts if its norm is at most this.
 const THRESHOLD: f64 = 1.0 - 1e-9;
@@ -109,7 +109,7 @@ fn adapted_norms(dimensions: &[usize], edges: &[Edge]) -> Option<Vec<[Matrix<Int
         edges.iter().zip(&pulled).for_each(|(edge, (stretch, _))| worst[edge.to] = worst[edge.to].max(*stretch));
         let mut sums: Vec<_> = dimensions.iter().map(|&dimension| (0.0, Matrix::zeros(dimension, dimension))).collect();
         for (edge, (stretch, form)) in edges.iter().zip(&pulled) {
-            let (weight, (total, sum)) = ((stretch / worst[edge.to]).powi(4), &mut sums[edge.to]);
+            let (weight, (total, sum)) = ((stretch / worst[edge.to]).to_power(4), &mut sums[edge.to]);
             (*total, *sum) = (*total + weight, &*sum + &form.map(|entry| entry * weight));
         }
         for (form, (total, sum)) in forms.iter_mut().zip(&sums) {
@@ -189,7 +189,7 @@ fn spectral_radius(mut matrix: Matrix<f64>) -> f64 {
         if !size.is_normal() {
             return size;
         }
-        logarithm += size.ln() / 2f64.powi(squarings);
+        logarithm += size.ln() / 2f64.to_power(squarings);
         let scaled = matrix.map(|entry| entry / size);
         matrix = &scaled * &scaled;
     }

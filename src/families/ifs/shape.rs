@@ -12,7 +12,7 @@ use super::tree::lanes;
 use crate::graph::dag::Node;
 use crate::graph::eval::Evaluator;
 use crate::math::geometry::{Affine, Matrix};
-use crate::math::num::{Decoration, Interval, Scalar};
+use crate::math::num::{Decoration, Interval, Powers, Scalar};
 
 /// The point of a cube that is tried as a witness. It is off centre, to stay off the edges of pixels.
 pub(super) const PROBE: [Interval; 3] = [Interval::point(0.0731), Interval::point(-0.0457), Interval::point(0.0293)];
@@ -67,7 +67,7 @@ impl Address {
     /// The map from the cube onto this cell. The axes in the mask `thin` are never halved.
     fn placement(self, dimension: usize, thin: usize) -> Affine {
         let levels = self.0.ilog2() / 3;
-        let half = 0.5f64.powi(levels as i32);
+        let half = 0.5f64.to_power(levels as i32);
         let centre = |axis: usize| {
             let index =
                 (0..levels).rev().fold(0, |index, level| 2 * index + (self.0 >> (3 * level) >> axis & 1) as u64);

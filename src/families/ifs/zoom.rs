@@ -12,7 +12,7 @@ use crate::base::limits::ZOOM_STEPS;
 use crate::graph::dag::Node;
 use crate::graph::eval::Evaluator;
 use crate::math::geometry::{Affine, Matrix};
-use crate::math::num::{BigInterval, Binary, Interval, Rational, Real};
+use crate::math::num::{BigInterval, Binary, Interval, Powers, Rational, Real};
 
 /// Floats take over from pieces of this size, where the view has radius 1.
 const HANDOVER_SIZE: f64 = 1024.0;
@@ -111,7 +111,7 @@ impl ZoomDescent<'_> {
                 } else if transitions.is_empty() || blur {
                     scope = Coverage::Partial;
                 } else {
-                    let view = (VIEW * 0.5f64.powi(piece.exponent.min(900) as i32)).next_up();
+                    let view = (VIEW * 0.5f64.to_power(piece.exponent.min(900) as i32)).next_up();
                     let offside = |transition: usize| offside(&map.compose(&self.children[transition]), view);
                     candidates
                         .extend(transitions.filter_map(|transition| Some((offside(transition)?, index, transition))));

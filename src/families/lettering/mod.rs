@@ -113,6 +113,7 @@ impl Function for Strokes {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::math::num::Powers;
 
     #[test]
     fn a_range_holds_the_distance_to_points_along_the_strokes() {
@@ -126,7 +127,7 @@ mod tests {
         let dots: Vec<Point> = strokes.segments.iter().flat_map(along).collect();
         let mut random = fastrand::Rng::with_seed(1);
         for _ in 0..300 {
-            let (low, side) = ([9.0 * random.f64() - 1.0, 3.0 * random.f64() - 2.0], random.f64().powi(4));
+            let (low, side) = ([9.0 * random.f64() - 1.0, 3.0 * random.f64() - 2.0], random.f64().to_power(4));
             let (cell, [x, y]) =
                 (low.map(|low| Interval::new(low, low + side)), low.map(|low| low + side * random.f64()));
             let sampled = dots.iter().map(|dot| (dot[0] - x).hypot(dot[1] - y)).fold(f64::INFINITY, f64::min);

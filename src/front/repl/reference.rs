@@ -11,7 +11,7 @@ out. This page is the output of `echo :help reference | frac`, which reads the t
 pub(super) fn page() -> String {
     let statements = STATEMENTS.iter().map(|entry| [entry.name, entry.signature, entry.text, entry.example]).collect();
     let mut sections: Vec<(&str, Vec<[&str; 4]>)> = vec![("Statements", statements)];
-    for (title, table) in TOPICS {
+    for (title, table) in TOPICS.iter() {
         sections.push((
             title,
             table.iter().map(|entry| [entry.name, entry.signature, entry.text, entry.example]).collect(),

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::{Envelope, Function, Node, Op, Relation, Set, StatementId};
-use crate::math::num::{Binary, Decoration, Interval, Rational, Unary};
+use crate::math::num::{Binary, Decoration, Formula, Interval, Operation, Rational, Unary, compute};
 
 fn fresh_id() -> u64 {
     static NEXT: AtomicU64 = AtomicU64::new(1);
@@ -140,6 +140,19 @@ impl Node {
     /// This number where `domain` holds, and undefined elsewhere.
     pub fn where_defined(&self, domain: &Node) -> Node {
         self.guarded(Decoration::Continuous, std::slice::from_ref(domain))
+    }
+
+    /// See [`Op::Bounded`].
+    pub fn bounded_by(&self, bound: &Node) -> Node {
+        Node::with(Op::Bounded, [self, bound])
+    }
+
+    pub fn of_formula(formula: Formula, arguments: [&Node; 2]) -> Node {
+        compute(formula, arguments.map(Node::clone), |operation| match operation {
+            Operation::Number(number) => Node::enclosed(Interval::point(number)),
+            Operation::Unary(op, operand) => operand.unary(op),
+            Operation::Binary(op, left, right) => left.binary(op, right),
+        })
     }
 
     pub fn call(function: Arc<dyn Function>, arguments: &[Node]) -> Node {

@@ -6,7 +6,7 @@
 //!
 //! - `build` has the constructors. They fold exact constants, and never define what was undefined.
 //! - `binder` builds folds and iterations from [`Node::variable`]s, stores them with de Bruijn indices and opens them
-//!   again; `rewrite` substitutes.
+//!   again; `unroll` writes them out; `rewrite` substitutes.
 //! - `family` has the traits through which attractors, Julia sets and lattices join the graph.
 //! - `print` gives stable text and Graphviz.
 //!
@@ -24,6 +24,7 @@ mod rewrite;
 mod simplify;
 #[cfg(test)]
 mod tests;
+mod unroll;
 
 pub(crate) use affine::AffineForm;
 pub(crate) use binder::{Fold, Iterate};

@@ -67,6 +67,11 @@ impl Node {
         self.op().is_condition()
     }
 
+    /// Whether it is plain arithmetic on its children.
+    pub fn is_plain(&self) -> bool {
+        matches!(self.op(), Op::Unary(_) | Op::Binary(_) | Op::Bounded)
+    }
+
     pub fn uses_coordinate(&self, axis: usize) -> bool {
         self.0.coordinates >> axis & 1 == 1
     }
@@ -182,6 +187,7 @@ impl Data {
         // A fold has one true value, however vague the bound on its tail.
         let defines = |(position, child): &(usize, &Node)| match op {
             Op::Fold(..) => *position < 3 && !matches!(child.op(), Op::Infinity),
+            Op::Bounded => *position == 0,
             _ => true,
         };
         Self {
@@ -221,6 +227,7 @@ fn static_enclosure(op: &Op, children: &[Node]) -> (Interval, Decoration) {
         Op::Select => (Real::hull(&range(1), &range(2)), Decoration::Defined),
         Op::Guarded(_) if children.iter().any(Node::is_condition) => (range(0), Decoration::Partial),
         Op::Guarded(limit) => (range(0), *limit),
+        Op::Bounded => return (range(0), children[0].decoration()),
         Op::Call(function) => (function.codomain(), SMOOTH),
         Op::Fold(..) | Op::Iterate | Op::Component(_) | Op::Undecided => (Interval::ENTIRE, Decoration::Partial),
         Op::Truth(_) | Op::Compare(_) | Op::Not | Op::And | Op::Or | Op::Member(_) => (Interval::ENTIRE, SMOOTH),

@@ -32,6 +32,8 @@ pub(crate) enum Op {
     /// `[value, guards…]`: the value, but no more regular than this decoration or than any guard that is a number,
     /// and defined only where each guard that is a condition holds.
     Guarded(Decoration),
+    /// `[value, bound]`: the value, which lies within the bound wherever that is continuous.
+    Bounded,
     /// `[arguments…]`
     Call(Arc<dyn Function>),
     /// `[from, to, term, tail]`, where the last two bind the index. The id is there if the user stated the tail.
@@ -132,8 +134,6 @@ impl Op {
             Self::Bound(index) => format!("${index}").into(),
             Self::Unknown(_) => "unknown".into(),
             Self::Hull => "between".into(),
-            Self::Unary(Unary::Neg) => "neg".into(),
-            Self::Unary(Unary::Square) => "square".into(),
             Self::Unary(op) => op.name().into(),
             Self::Binary(Binary::Add) => "add".into(),
             Self::Binary(Binary::Sub) => "sub".into(),
@@ -146,6 +146,7 @@ impl Op {
             Self::Guarded(Decoration::Continuous) => "guarded".into(),
             Self::Guarded(Decoration::Defined) => "rough".into(),
             Self::Guarded(Decoration::Partial) => "partial".into(),
+            Self::Bounded => "bounded".into(),
             Self::Call(function) => function.describe().into(),
             Self::Fold(kind, None) => format!("series {}", kind.name()).into(),
             Self::Fold(kind, Some(_)) => format!("stated series {}", kind.name()).into(),

@@ -220,10 +220,6 @@ impl Real for Sided {
         }
     }
 
-    fn ends(&self) -> Option<(Option<Rational>, Option<Rational>)> {
-        self.to_interval().ends()
-    }
-
     fn to_exact(&self) -> Option<Rational> {
         match (&self.kind, self.as_line()) {
             (Kind::Exact(value), _) => Some(value.clone()),
@@ -304,10 +300,6 @@ impl Real for Sided {
 
     fn blurred(&self) -> Option<Self> {
         self.case.as_ref().map(|_| Self::from_interval(self.to_interval()))
-    }
-
-    fn width(&self) -> f64 {
-        self.to_interval().width()
     }
 
     fn sign(&self) -> Signs {

@@ -165,7 +165,7 @@ impl<N: Real> Machine<N> {
             }
             let is_moot = cannot_change(op, &head, &rest, bits);
             let total = if is_moot { head.clone() } else { head.binary(op, &rest, bits) };
-            best = match (meet(&best, &total, bits), fold.statement) {
+            best = match (best.meet(&total, bits), fold.statement) {
                 (Some(both), _) => both,
                 (None, Some(statement)) => return Err(EvalError::Contradicted { statement, index }),
                 (None, None) => return Ok(total),
@@ -247,21 +247,6 @@ fn cannot_change<N: Real>(op: Binary, head: &Scalar<N>, rest: &Scalar<N>, bits: 
             Binary::Max => !excess().positive,
             _ => false,
         }
-}
-
-/// What two enclosures of one value say together, or nothing if they contradict each other.
-fn meet<N: Real>(first: &Scalar<N>, second: &Scalar<N>, bits: usize) -> Option<Scalar<N>> {
-    if second.is_undefined() {
-        return Some(second.clone());
-    }
-    first.binary(Binary::Sub, second, bits).sign().zero.then(|| match (first, second) {
-        (Scalar::Exact(_), _) => first.clone(),
-        (_, Scalar::Exact(_)) => second.clone(),
-        _ => {
-            let both = first.enclosure(bits).intersect(&second.enclosure(bits));
-            Scalar::new(both, first.decoration().max(second.decoration()))
-        }
-    })
 }
 
 fn span<N: Real>(end: &Scalar<N>) -> Option<Span> {

@@ -11,7 +11,7 @@ use super::value::{self, Truth, Value, anything};
 use crate::base::budget::Cancel;
 use crate::base::limits;
 use crate::graph::dag::{Node, Op};
-use crate::math::num::{Binary, Decoration, Interval, Real, Scalar, Unary};
+use crate::math::num::{Binary, Decoration, Interval, Real, Scalar};
 
 /// Some nodes, compiled for repeated evaluation. Clones share the program, so make one for each thread.
 #[derive(Clone)]
@@ -39,13 +39,16 @@ impl<N: Real> Evaluator<N> {
             entries: 0,
             entered: [0; limits::SERIES_NESTING + 1],
             orbits: FxHashMap::default(),
+            prepared: None,
+            enclosures: Vec::new(),
+            is_never_exact: false,
         };
         Ok(Self { program, machine })
     }
 
     /// Sets the working precision, and with it how narrow a series' tail must get.
     pub fn with_bits(mut self, bits: usize) -> Self {
-        self.machine.bits = bits;
+        (self.machine.bits, self.machine.prepared) = (bits, None);
         self
     }
 
@@ -72,16 +75,31 @@ impl<N: Real> Evaluator<N> {
         self
     }
 
+    /// Keeps an enclosure of one number from becoming exact, which would be slow at many points.
+    pub fn never_exact(mut self) -> Self {
+        self.machine.is_never_exact = true;
+        self
+    }
+
     /// The values of the outputs, which must be numbers.
     pub fn numbers(&mut self, inputs: &[Scalar<N>]) -> Result<Vec<Scalar<N>>, EvalError> {
-        self.run(inputs)?;
-        Ok(self.program.outputs.iter().map(|slot| self.machine.number(*slot).clone()).collect())
+        Ok(self.run(inputs.iter().cloned())?.cloned().collect())
     }
 
     /// The value of the first output, which must be a condition.
     pub fn truth(&mut self, inputs: &[Scalar<N>]) -> Result<Truth, EvalError> {
-        self.run(inputs)?;
+        self.machine.evaluate(&self.program, inputs.iter().cloned())?;
         Ok(self.machine.values[self.program.outputs[0]].truth())
+    }
+
+    /// Like [`numbers`](Self::numbers), without allocating.
+    #[inline]
+    pub fn run(
+        &mut self,
+        inputs: impl Iterator<Item = Scalar<N>>,
+    ) -> Result<impl Iterator<Item = &Scalar<N>>, EvalError> {
+        self.machine.evaluate(&self.program, inputs)?;
+        Ok(self.program.outputs.iter().map(|slot| self.machine.number(*slot)))
     }
 
     /// The steps that the last evaluation took.
@@ -96,18 +114,6 @@ impl<N: Real> Evaluator<N> {
 
     pub(super) fn unsummed(&self) -> &[Unsummed] {
         &self.machine.unsummed
-    }
-
-    fn run(&mut self, inputs: &[Scalar<N>]) -> Result<(), EvalError> {
-        assert_eq!(inputs.len(), self.program.inputs.len(), "each input needs a value");
-        let machine = &mut self.machine;
-        (machine.spent, machine.next_check, machine.open_series) = (0, CHECK_INTERVAL, 0);
-        machine.unsummed.clear();
-        machine.orbits.clear();
-        for (slot, input) in self.program.inputs.iter().zip(inputs) {
-            machine.values[*slot] = Value::Number(input.clone());
-        }
-        machine.run(&self.program.steps)
     }
 }
 
@@ -140,6 +146,11 @@ pub(super) struct Machine<N> {
     entries: u64,
     entered: [u64; limits::SERIES_NESTING + 1],
     orbits: FxHashMap<Slot, Orbit<N>>,
+    /// Once the constants are known: the steps that they took, and how many series they left unsummed.
+    prepared: Option<(u64, usize)>,
+    /// For each exact constant but 0, its enclosure.
+    enclosures: Vec<Option<N>>,
+    is_never_exact: bool,
 }
 
 /// How far an iteration has got.
@@ -170,16 +181,51 @@ impl<N: Real> Machine<N> {
         self.run(&body.steps)
     }
 
+    #[inline]
+    fn evaluate(&mut self, program: &Program, inputs: impl Iterator<Item = Scalar<N>>) -> Result<(), EvalError> {
+        self.open_series = 0;
+        // The constants count in each evaluation, so that no result depends on those before it.
+        let (spent, unsummed) = match self.prepared {
+            Some(prepared) => prepared,
+            None => self.prepare(program)?,
+        };
+        (self.spent, self.next_check) = (spent, spent + CHECK_INTERVAL);
+        self.unsummed.truncate(unsummed);
+        self.orbits.clear();
+        for (slot, input) in program.inputs.iter().zip(inputs) {
+            self.values[*slot] = Value::Number(input);
+        }
+        self.run(&program.steps)
+    }
+
+    fn prepare(&mut self, program: &Program) -> Result<(u64, usize), EvalError> {
+        (self.spent, self.next_check) = (0, CHECK_INTERVAL);
+        self.unsummed.clear();
+        self.orbits.clear();
+        self.enclosures = vec![None; self.values.len()];
+        self.run(&program.constants)?;
+        for Step { out, .. } in program.constants.iter().filter(|_| !program.steps.is_empty()) {
+            match &mut self.values[*out] {
+                Value::Number(Scalar::Exact(value)) if !value.is_zero() => {
+                    self.enclosures[*out] = Some(N::from_rational(value, self.bits));
+                }
+                Value::Number(Scalar::Enclosed(range, _)) => *range = range.clone().into_constant(),
+                _ => {}
+            }
+        }
+        Ok(*self.prepared.insert((self.spent, self.unsummed.len())))
+    }
+
     fn run(&mut self, steps: &[Step]) -> Result<(), EvalError> {
         for Step { out, work } in steps {
             self.values[*out] = match work {
                 Work::Apply(op, slots) => {
-                    let operands: SmallVec<[&Value<N>; 3]> = slots.iter().map(|slot| &self.values[*slot]).collect();
-                    let result = match self.program.vague[*out] {
-                        true => value::apply_blurred(op, &operands, self.bits, &self.cancel),
-                        false => value::apply(op, &operands, self.bits, &self.cancel),
-                    };
-                    drop(operands);
+                    let is_vague = self.program.vague[*out];
+                    let result = self.on_ranges(op, slots, is_vague).map(Value::Number).unwrap_or_else(|| {
+                        let operands: SmallVec<[&Value<N>; 3]> = slots.iter().map(|slot| &self.values[*slot]).collect();
+                        let apply = if is_vague { value::apply_blurred } else { value::apply };
+                        apply(op, &operands, self.bits, &self.cancel)
+                    });
                     self.spend(self.cost(op, &result))?;
                     result
                 }
@@ -190,7 +236,35 @@ impl<N: Real> Machine<N> {
         Ok(())
     }
 
+    /// The short way through the commonest step: arithmetic in which no exact operand could stay exact.
+    #[inline(always)]
+    fn on_ranges(&self, op: &Op, slots: &[Slot], is_vague: bool) -> Option<Scalar<N>> {
+        let enclosed = |slot: Slot| match &self.values[slot] {
+            Value::Number(Scalar::Enclosed(range, decoration)) if !is_vague => Some((range, *decoration)),
+            _ => None,
+        };
+        let constant = |slot: Slot| Some((self.enclosures[slot].as_ref()?, Decoration::Continuous));
+        let ((range, own), least) = match (op, slots) {
+            (Op::Unary(op), &[operand]) => {
+                enclosed(operand).map(|(range, least)| (range.unary(*op, self.bits), least))?
+            }
+            (Op::Binary(op), &[left, right]) => {
+                let (left, right) = match (enclosed(left), enclosed(right)) {
+                    (Some(left), Some(right)) => (left, right),
+                    _ if matches!(op, Binary::Min | Binary::Max) => return None,
+                    (Some(left), None) => (left, constant(right)?),
+                    (None, right) => (constant(left)?, right?),
+                };
+                (left.0.binary(*op, right.0, self.bits), left.1.min(right.1))
+            }
+            _ => return None,
+        };
+        let is_kept = self.is_never_exact && !range.is_empty();
+        Some(if is_kept { Scalar::Enclosed(range, own.min(least)) } else { Scalar::new(range, own.min(least)) })
+    }
+
     /// Roughly the time of a step, where an operation on floats takes 1.
+    #[inline]
     pub fn cost(&self, op: &Op, result: &Value<N>) -> u64 {
         let words = self.bits as u64 / 64;
         match (op, result) {
@@ -199,13 +273,13 @@ impl<N: Real> Machine<N> {
                 let words = value.bits() as u64 / 64;
                 1 + words / 8 + words * words / 1024
             }
-            (Op::Unary(Unary::Sin | Unary::Cos | Unary::Tan | Unary::Asin | Unary::Acos | Unary::Atan), _)
-            | (Op::Unary(Unary::Exp | Unary::Ln | Unary::Sinh | Unary::Cosh | Unary::Tanh), _)
-            | (Op::Binary(Binary::Pow | Binary::Atan2), _) => 2 + 64 * words + words * words,
+            (Op::Unary(op), _) if op.is_transcendental() => 2 + 64 * words + words * words,
+            (Op::Binary(Binary::Pow | Binary::Atan2), _) => 2 + 64 * words + words * words,
             _ => 1 + 2 * words.min(4) + words * words / 256,
         }
     }
 
+    #[inline]
     pub fn spend(&mut self, steps: u64) -> Result<(), EvalError> {
         self.spent += steps;
         if self.spent >= self.next_check {
@@ -222,7 +296,9 @@ impl<N: Real> Machine<N> {
 
     fn iterate(&mut self, out: Slot, iterate: &IterateLoop) -> Result<Vec<Scalar<N>>, EvalError> {
         let arity = iterate.start.len();
-        let Some(count) = self.number(iterate.count).exact() else { return Ok(vec![anything(); arity]) };
+        let count = self.number(iterate.count);
+        let only = || count.to_interval().to_exact().filter(|_| count.decoration() == Decoration::Continuous);
+        let Some(count) = count.exact().cloned().or_else(only) else { return Ok(vec![anything(); arity]) };
         if count.is_negative() || !count.is_integer() {
             return Ok(vec![Scalar::undefined(); arity]);
         }

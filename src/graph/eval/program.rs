@@ -12,6 +12,8 @@ pub(super) type Slot = usize;
 
 pub(super) struct Program {
     pub inputs: Vec<Slot>,
+    /// The steps that depend on no input, and then the others.
+    pub constants: Vec<Step>,
     pub steps: Vec<Step>,
     pub outputs: Vec<Slot>,
     /// For each slot, whether its node is vague.
@@ -64,13 +66,14 @@ impl Program {
     /// A coordinate or variable that is not among `inputs` may be any number.
     pub fn new(outputs: &[Node], inputs: &[Node]) -> Result<Self, EvalError> {
         let mut builder = Builder { levels: vec![Vec::new()], ..Builder::default() };
-        let inputs = inputs.iter().map(|input| builder.declare(input, 0)).collect();
+        let inputs = inputs.iter().map(|input| builder.declare(input, 1)).collect();
         let outputs = builder.place_all(outputs)?;
-        Ok(Self { inputs, steps: builder.levels.remove(0), outputs, vague: builder.vague })
+        let (constants, steps) = builder.levels.remove(0).into_iter().partition(|step| builder.uses[step.out] == 0);
+        Ok(Self { inputs, constants, steps, outputs, vague: builder.vague })
     }
 }
 
-/// Bit `k` says that a value depends on the variables of level `k`.
+/// Bit `k` says that a value depends on the variables of level `k`. Those of level 0 are the inputs.
 type Levels = u64;
 
 #[derive(Default)]

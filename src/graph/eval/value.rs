@@ -103,6 +103,11 @@ pub(super) fn apply<N: Real>(op: &Op, operands: &[&Value<N>], bits: usize, cance
             None => number(1).hull(number(2), bits).limit_decoration(Decoration::Defined, bits),
         },
         Op::Guarded(limit) => guarded(number(0), *limit, &operands[1..], bits),
+        Op::Bounded if number(1).decoration() < Decoration::Continuous => number(0).clone(),
+        Op::Bounded => match number(0).meet(number(1), bits) {
+            Some(both) => both.limit_decoration(number(0).decoration(), bits),
+            None => Scalar::undefined(),
+        },
         Op::Call(function) => call(function.as_ref(), &numbers(), bits),
         Op::Component(index) => match operands[0] {
             Value::Tuple(state) => state[*index].clone(),

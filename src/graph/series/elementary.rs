@@ -3,6 +3,7 @@
 use super::analysis::Analysis;
 use super::growth::{Growth, Monomial, Rate, anything, between, int, whole_range};
 use crate::graph::dag::Node;
+use crate::math::num::primitive::{Decay, Growth as Law};
 use crate::math::num::{Decoration, Unary};
 
 impl Analysis {
@@ -14,32 +15,36 @@ impl Analysis {
             Growth::new(coefficient.unary(op), rate.pow(&degree))
         };
         let is_plain = growth.monomials().iter().all(|part| part.coefficient.as_constant().is_some());
-        match op {
-            Unary::Neg => growth.map(|part| -part),
-            Unary::Abs => homogeneous(int(1)),
-            // Expanding lets leading terms cancel, but would lose the sign of an unknown coefficient's square.
-            Unary::Square if is_plain => growth.times(&growth, &n),
-            Unary::Square => homogeneous(int(2)),
-            Unary::Sqrt => homogeneous(Node::ratio(1, 2)),
-            Unary::Floor | Unary::Ceil | Unary::Round if growth.may_grow() => {
-                let error = match op {
-                    Unary::Floor => between(-1, 0),
-                    Unary::Ceil => between(0, 1),
-                    _ => between(-1, 1) / int(2),
-                };
+        match op.primitive().growth {
+            Law::Negated => growth.map(|part| -part),
+            // Expanding a square lets leading terms cancel, but would lose the sign of an unknown coefficient's.
+            Law::Homogeneous(4) if is_plain => growth.times(&growth, &n),
+            Law::Homogeneous(halves) => homogeneous(Node::ratio(halves, 2)),
+            Law::Shifted(lo, hi) if growth.may_grow() => {
+                let error = if lo % 2 == 0 { between(lo / 2, hi / 2) } else { between(lo, hi) / int(2) };
                 let jumps = if self.is_index_only(operand) { Vec::new() } else { vec![growth.hull(&n).unary(op)] };
                 growth.plus(&Growth::constant(error.guarded(Decoration::Continuous, &jumps)), &n)
             }
-            Unary::DZ | Unary::DZ0 | Unary::DZ1 | Unary::Sin | Unary::Cos if growth.dominant().grows() => {
+            Law::Periodic if growth.dominant().grows() => {
                 Growth::constant(whole_range(&growth.hull(&n).unary(op), &Node::coordinate(0).unary(op)))
             }
-            Unary::Exp if growth.may_grow() => self.exponential(&growth, |exponent| exponent.unary(Unary::Exp)),
-            Unary::Sinh | Unary::Cosh if growth.may_grow() => {
-                let (rising, falling) = (operand.unary(Unary::Exp), (-operand).unary(Unary::Exp));
-                self.growth(&(if op == Unary::Sinh { rising - falling } else { rising + falling } / int(2)))
+            Law::Exponential if growth.may_grow() => self.exponential(&growth, |exponent| exponent.unary(op)),
+            Law::As(formula) if growth.may_grow() => self.growth(&Node::of_formula(formula, [operand; 2])),
+            Law::Within(formula) if growth.may_grow() => {
+                let share = between(-1, 1).guarded(Decoration::Continuous, &[growth.hull(&n).unary(op)]);
+                self.growth(&Node::of_formula(formula, [operand; 2])).map(|part| part * &share)
             }
-            Unary::Ln if !growth.dominant().is_constant() => logarithm(&growth.collapse(&n), &n),
-            _ => linearised(op, &growth, &n).unwrap_or_else(|| Growth::constant(growth.hull(&n).unary(op))),
+            Law::Logarithmic if !growth.dominant().is_constant() => logarithm(&growth.collapse(&n), &n),
+            // The argument stays bounded, or nothing better is known.
+            Law::Plain
+            | Law::Shifted(..)
+            | Law::Periodic
+            | Law::Exponential
+            | Law::As(_)
+            | Law::Within(_)
+            | Law::Logarithmic => {
+                linearised(op, &growth, &n).unwrap_or_else(|| Growth::constant(growth.hull(&n).unary(op)))
+            }
         }
     }
 }
@@ -62,24 +67,23 @@ fn linearised(op: Unary, argument: &Growth, n: &Node) -> Option<Growth> {
     let value = centre.unary(op);
     let reach = centre.hull(&argument.hull(n));
     let offset = argument.filter(Rate::decays);
-    let slope = match op {
+    let slope = match op.primitive().decay {
         _ if !value.is_defined_everywhere() => return None,
         // The slope vanishes with d here: 0 ≤ 1 − cos d ≤ d²/2.
-        Unary::Cos if centre.is_zero() => {
+        _ if op == Unary::Cos && centre.is_zero() => {
             let fall = offset.times(&offset, n).map(|part| part * between(-1, 0) / int(2));
             return Some(Growth::constant(value).plus(&fall, n));
         }
-        Unary::Sin => reach.unary(Unary::Cos),
-        Unary::Cos => -reach.unary(Unary::Sin),
-        Unary::Exp => reach.unary(op),
-        Unary::Sinh => reach.unary(Unary::Cosh),
-        Unary::Cosh => reach.unary(Unary::Sinh),
-        Unary::Atan | Unary::Tanh => between(0, 1),
-        Unary::DZ | Unary::DZ0 | Unary::DZ1 => between(-1, 1),
-        Unary::Ln => int(0).less(&reach).select(&(int(1) / &reach), &anything()),
-        // Both slopes are between 1 and 2 up to 1/2.
-        Unary::Tan | Unary::Asin => reach.abs().at_most(&Node::ratio(1, 2)).select(&between(1, 2), &anything()),
-        _ => return None,
+        Decay::Unknown => return None,
+        Decay::Slope => {
+            let slope = Node::of_formula(op.primitive().slope, [&reach, &reach.unary(op)]);
+            op.primitive().domain.finite_ends().fold(slope, |slope, (side, end, _)| {
+                let is_within = if side < 0 { Node::from(end).less(&reach) } else { reach.less(&end.into()) };
+                is_within.select(&slope, &anything())
+            })
+        }
+        Decay::Between(lo, hi) => between(lo, hi),
+        Decay::NearZero(lo, hi) => reach.abs().at_most(&Node::ratio(1, 2)).select(&between(lo, hi), &anything()),
     };
     Some(Growth::constant(value).plus(&offset.map(|part| part * &slope), n))
 }

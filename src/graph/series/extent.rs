@@ -8,7 +8,7 @@ use crate::base::budget::Budget;
 use crate::base::limits;
 use crate::graph::dag::Node;
 use crate::graph::eval::Evaluator;
-use crate::math::num::{Decoration, Interval, Scalar};
+use crate::math::num::{Decoration, Interval, Powers, Scalar};
 
 /// The radii that are tried, as powers of 2.
 const RADII: [i32; 14] = [0, 1, 2, 4, 6, 8, 12, 16, 24, 32, 64, 128, 256, 500];
@@ -134,7 +134,7 @@ fn misses_cones(far: &mut Evaluator, face: Vec<Interval>, open: &[usize], steps:
 }
 
 fn radii() -> impl Iterator<Item = f64> {
-    RADII.into_iter().map(|exponent| 2.0_f64.powi(exponent))
+    RADII.into_iter().map(|exponent| 2.0_f64.to_power(exponent))
 }
 
 fn evaluator(condition: &Node, inputs: &[Node]) -> Option<Evaluator> {

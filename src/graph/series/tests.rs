@@ -3,7 +3,7 @@ use super::*;
 use crate::base::budget::Cancel;
 use crate::graph::dag::{FoldKind, Node, StatementId};
 use crate::graph::eval::{self, EvalError};
-use crate::math::num::{Decoration, Interval, Rational, Unary};
+use crate::math::num::{Decoration, Interval, Powers, Rational, Unary};
 
 fn int(value: i64) -> Node {
     Node::integer(value)
@@ -63,7 +63,7 @@ fn sums_enclose_their_closed_forms() {
 
 /// Σ iᵖ·rⁱ by brute force, small terms first.
 fn polylog(power: i32, ratio: f64) -> f64 {
-    (1..200).rev().map(|i| f64::from(i).powi(power) * ratio.powi(i)).sum()
+    (1..200).rev().map(|i| f64::from(i).to_power(power) * ratio.to_power(i)).sum()
 }
 
 #[test]
@@ -85,7 +85,7 @@ fn repeating_terms_fold_exactly() {
 #[test]
 fn series_nest() {
     let root = int(2).sqrt();
-    assert_near(&sum(0, |i| sum(0, |j| root.pow(&-(i + j)))), (2.0 + 2.0_f64.sqrt()).powi(2), 1e-11);
+    assert_near(&sum(0, |i| sum(0, |j| root.pow(&-(i + j)))), (2.0 + 2.0_f64.sqrt()).to_power(2), 1e-11);
     assert_near(&sum(0, |i| takagi(&(int(2).pow(i) / int(3))) / int(4).pow(i)), 8.0 / 9.0, 1e-12);
     let (outer, inner) = (Node::variable(), Node::variable());
     let from_outer = infinite(FoldKind::Sum, &inner, &outer, &int(3).pow(&-&inner)).unwrap();

@@ -1,7 +1,7 @@
 //! Complex numbers, as pairs of nodes. Roots, logarithms and powers take the principal branch.
 
 use crate::graph::dag::Node;
-use crate::math::num::{Binary, Decoration, Unary};
+use crate::math::num::{Binary, Decoration, Interval, Operation, Unary, compute};
 
 /// The largest integer exponent that is multiplied out. That keeps rational powers exact.
 const MULTIPLIED_EXPONENT: u64 = 1 << 16;
@@ -67,8 +67,9 @@ impl Complex {
     /// The function's value, if it has a complex form here.
     pub fn unary(&self, function: Unary) -> Option<Self> {
         let mixed = |of_re, of_im| self.re.unary(of_re) * self.im.unary(of_im);
-        let quotient = |above, below| Some(self.unary(above)?.divide(&self.unary(below)?));
         Some(match function {
+            Unary::Neg => Self { re: -&self.re, im: -&self.im },
+            Unary::Square => self.natural_power(2),
             Unary::Sqrt => self.sqrt(),
             Unary::Exp => self.exp(),
             Unary::Ln => self.ln(),
@@ -76,9 +77,28 @@ impl Complex {
             Unary::Cos => Self { re: mixed(Unary::Cos, Unary::Cosh), im: -mixed(Unary::Sin, Unary::Sinh) },
             Unary::Sinh => Self { re: mixed(Unary::Sinh, Unary::Cos), im: mixed(Unary::Cosh, Unary::Sin) },
             Unary::Cosh => Self { re: mixed(Unary::Cosh, Unary::Cos), im: mixed(Unary::Sinh, Unary::Sin) },
-            Unary::Tan => quotient(Unary::Sin, Unary::Cos)?,
-            Unary::Tanh => quotient(Unary::Sinh, Unary::Cosh)?,
-            _ => return None,
+            _ => {
+                let unit = Self { re: Node::integer(0), im: Node::integer(1) };
+                compute(function.primitive().complex?, [Some(self.clone()), Some(unit)], Self::of_operation)?
+            }
+        })
+    }
+
+    fn of_operation(operation: Operation<&Option<Self>>) -> Option<Self> {
+        Some(match operation {
+            Operation::Number(number) => Self::real(Node::enclosed(Interval::point(number))),
+            Operation::Unary(op, operand) => operand.as_ref()?.unary(op)?,
+            Operation::Binary(op, left, right) => {
+                let (left, right) = left.as_ref().zip(right.as_ref())?;
+                match op {
+                    Binary::Add => left.add(right),
+                    Binary::Sub => left.subtract(right),
+                    Binary::Mul => left.multiply(right),
+                    Binary::Div => left.divide(right),
+                    Binary::Pow => left.power(right),
+                    Binary::Mod | Binary::Atan2 | Binary::Min | Binary::Max => return None,
+                }
+            }
         })
     }
 

@@ -2,15 +2,20 @@
 //!
 //! Code is written once against [`Lanes`], as a [`Kernel`], and [`dispatch`] runs it. Every implementation gives the
 //! same bits for every operation, apart from the sign of a zero and the payload of a NaN, so results never depend on
-//! the processor. `range` builds interval arithmetic on top.
+//! the processor. Each [`Arithmetic`] builds on that: intervals in `range`, with the `functions` that `kernels` make
+//! possible, and `centred` forms.
 //!
 //! Whatever a kernel calls with lanes must be `#[inline(always)]`, closures included. Otherwise it is compiled without
 //! the wide instructions, and is right but slow.
 
+mod arithmetic;
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+mod centred;
+mod functions;
+mod kernels;
 mod portable;
 mod range;
 #[cfg(test)]
@@ -19,6 +24,8 @@ mod tests;
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 use std::sync::LazyLock;
 
+pub(crate) use arithmetic::Arithmetic;
+pub(crate) use centred::Centred;
 pub(crate) use range::{Range, Ranges};
 
 pub(crate) const LANES: usize = 8;
@@ -39,6 +46,12 @@ pub(crate) trait Lanes:
 
     /// self · factor + addend, rounded once.
     fn mul_add(self, factor: Self, addend: Self) -> Self;
+    /// The same for one number in single precision, in a loop that the compiler vectorises.
+    #[inline(always)]
+    #[expect(clippy::disallowed_methods, reason = "these lanes have the instruction")]
+    fn fused(factor: f32, other: f32, addend: f32) -> f32 {
+        factor.mul_add(other, addend)
+    }
     fn sqrt(self) -> Self;
     fn abs(self) -> Self;
     fn floor(self) -> Self;
@@ -182,3 +195,14 @@ macro_rules! operators {
     )*};
 }
 use operators;
+
+/// Runs a block by [`Lanes::outlined`].
+macro_rules! outlined {
+    ($lanes:ty, $work:expr) => {
+        <$lanes>::outlined(
+            #[inline(always)]
+            || $work,
+        )
+    };
+}
+pub(crate) use outlined;

@@ -83,7 +83,12 @@ impl Lanes for Array {
 
     #[cfg_attr(target_arch = "x86_64", inline(never))]
     fn mul_add(self, factor: Self, addend: Self) -> Self {
-        Self(from_fn(|lane| self.0[lane].mul_add(factor.0[lane], addend.0[lane])))
+        Self(from_fn(|lane| num::fma(self.0[lane], factor.0[lane], addend.0[lane])))
+    }
+
+    #[inline]
+    fn fused(factor: f32, other: f32, addend: f32) -> f32 {
+        num::fmaf(factor, other, addend)
     }
 
     #[cfg_attr(target_arch = "x86_64", inline(never))]

@@ -4,8 +4,8 @@
 //! rounding keeps that true, since it overflows to `MAX` on the inner side. Where an operation is undefined, the result
 //! may be any such interval; tapes track domains apart from values.
 
-use super::{LANES, Lanes};
-use crate::math::num::Interval;
+use super::{Arithmetic, LANES, Lanes};
+use crate::math::num::{Interval, Unary};
 
 /// Eight intervals in memory.
 #[derive(Clone, Copy, Debug, Default)]
@@ -41,7 +41,7 @@ impl<L: Lanes> Range<L> {
     }
 
     #[inline(always)]
-    pub fn of(value: Interval) -> Self {
+    pub fn constant(value: Interval) -> Self {
         Self::splat(value.lo(), value.hi())
     }
 
@@ -56,32 +56,83 @@ impl<L: Lanes> Range<L> {
     }
 
     #[inline(always)]
-    pub fn select(mask: L::Mask, then: Self, otherwise: Self) -> Self {
+    pub fn point(value: L) -> Self {
+        Self { lo: value, hi: value }
+    }
+
+    /// A finite number, and how far the members can be from it.
+    #[inline(always)]
+    pub fn middle(self) -> (L, L) {
+        let half = L::splat(0.5);
+        let middle = self.lo.mul_add(half, self.hi * half);
+        let middle = L::select(middle.abs().le(L::splat(f64::MAX)), middle, L::splat(0.0));
+        // A difference errs by less than this share of itself, and not at all if it underflows.
+        (middle, (self.hi - middle).max(middle - self.lo) * L::splat(1.0 + 2.0 * f64::EPSILON))
+    }
+}
+
+impl<L: Lanes> Arithmetic<L> for Range<L> {
+    const PARTS: usize = 1;
+
+    #[inline(always)]
+    fn load(part: impl Fn(usize) -> Self) -> Self {
+        part(0)
+    }
+
+    #[inline(always)]
+    fn store(self, mut part: impl FnMut(usize, Ranges)) {
+        part(0, Range::store(self));
+    }
+
+    #[inline(always)]
+    fn of(range: Self) -> Self {
+        range
+    }
+
+    #[inline(always)]
+    fn range(self) -> Self {
+        self
+    }
+
+    #[inline(always)]
+    fn compared(self, other: Self) -> [Self; 2] {
+        [self, other]
+    }
+
+    /// They can miss each other only where the number is undefined.
+    #[inline(always)]
+    fn meet(self, other: Self) -> Self {
+        let both = Self { lo: self.lo.max(other.lo), hi: self.hi.min(other.hi) };
+        Self::select(both.lo.le(both.hi), both, self)
+    }
+
+    #[inline(always)]
+    fn select(mask: L::Mask, then: Self, otherwise: Self) -> Self {
         Self { lo: L::select(mask, then.lo, otherwise.lo), hi: L::select(mask, then.hi, otherwise.hi) }
     }
 
     #[inline(always)]
-    pub fn negated(self) -> Self {
+    fn negated(self) -> Self {
         Self { lo: -self.hi, hi: -self.lo }
     }
 
     #[inline(always)]
-    pub fn plus(self, other: Self) -> Self {
+    fn plus(self, other: Self) -> Self {
         Self { lo: self.lo.add_rd(other.lo), hi: self.hi.add_ru(other.hi) }
     }
 
-    /// The product with a factor whose ends are positive and finite.
     #[inline(always)]
-    pub fn scaled(self, factor: Self) -> Self {
+    fn affine(self, factor: Self, offset: Self) -> Self {
         let zero = L::splat(0.0);
         Self {
             lo: self.lo.mul_rd(L::select(self.lo.lt(zero), factor.hi, factor.lo)),
             hi: self.hi.mul_ru(L::select(self.hi.lt(zero), factor.lo, factor.hi)),
         }
+        .plus(offset)
     }
 
     #[inline(always)]
-    pub fn times(self, other: Self) -> Self {
+    fn times(self, other: Self) -> Self {
         let lo = least(self.lo, other.lo)
             .min(least(self.lo, other.hi))
             .min(least(self.hi, other.lo).min(least(self.hi, other.hi)));
@@ -92,7 +143,7 @@ impl<L: Lanes> Range<L> {
     }
 
     #[inline(always)]
-    pub fn reciprocal(self) -> Self {
+    fn reciprocal(self) -> Self {
         let (zero, one) = (L::splat(0.0), L::splat(1.0));
         let (reaches_below, reaches_above) = (self.lo.lt(zero), zero.lt(self.hi));
         // The values have a lower bound unless the interval comes to 0 from below, and an upper one likewise.
@@ -105,45 +156,34 @@ impl<L: Lanes> Range<L> {
     }
 
     #[inline(always)]
-    pub fn abs(self) -> Self {
+    fn abs(self) -> Self {
         Self { lo: self.lo.max(-self.hi).max(L::splat(0.0)), hi: self.hi.max(-self.lo) }
     }
 
     #[inline(always)]
-    pub fn square(self) -> Self {
+    fn square(self) -> Self {
         let Self { lo, hi } = self.abs();
         Self { lo: lo.mul_rd(lo), hi: hi.mul_ru(hi) }
     }
 
     #[inline(always)]
-    pub fn sqrt(self) -> Self {
+    fn sqrt(self) -> Self {
         let zero = L::splat(0.0);
         Self { lo: self.lo.max(zero).sqrt_rd(), hi: self.hi.max(zero).sqrt_ru() }
     }
 
     #[inline(always)]
-    pub fn min(self, other: Self) -> Self {
+    fn min(self, other: Self) -> Self {
         Self { lo: self.lo.min(other.lo), hi: self.hi.min(other.hi) }
     }
 
     #[inline(always)]
-    pub fn max(self, other: Self) -> Self {
+    fn max(self, other: Self) -> Self {
         Self { lo: self.lo.max(other.lo), hi: self.hi.max(other.hi) }
     }
 
     #[inline(always)]
-    pub fn hull(self, other: Self) -> Self {
-        Self { lo: self.lo.min(other.lo), hi: self.hi.max(other.hi) }
-    }
-
-    #[inline(always)]
-    pub fn floor(self) -> Self {
-        Self { lo: self.lo.floor(), hi: self.hi.floor() }
-    }
-
-    /// x − ⌊x⌋
-    #[inline(always)]
-    pub fn fraction(self) -> Self {
+    fn fraction(self) -> Self {
         let whole = self.floor();
         let within = Self { lo: self.lo.add_rd(-whole.lo), hi: self.hi.add_ru(-whole.lo) };
         Self::select(whole.lo.eq(whole.hi), within, Self::splat(0.0, 1.0))
@@ -151,7 +191,7 @@ impl<L: Lanes> Range<L> {
 
     /// The exact range of dZ. Subtracting the nearest integer is exact, and an infinite end passes both tests.
     #[inline(always)]
-    pub fn distance_to_integers(self) -> Self {
+    fn distance_to_integers(self) -> Self {
         let (first, last) = (self.lo.round_ties_even(), self.hi.round_ties_even());
         let (start, end) = ((self.lo - first).abs(), (self.hi - last).abs());
         Self {
@@ -162,7 +202,7 @@ impl<L: Lanes> Range<L> {
 
     /// The exact range of dZ1, which is (−1)ⁿ(x − n) for the integer n nearest to x.
     #[inline(always)]
-    pub fn triangle_wave(self) -> Self {
+    fn triangle_wave(self) -> Self {
         let (first, last) = (self.lo.round_ties_even(), self.hi.round_ties_even());
         let (start, end) = (self.lo - first, self.hi - last);
         let half = first * L::splat(0.5);
@@ -173,6 +213,21 @@ impl<L: Lanes> Range<L> {
         let lo = L::select(is_straight, start, L::select(turns_once, start.min(-end), L::splat(-0.5)));
         let rising = Self { lo, hi: L::select(is_straight, end, L::splat(0.5)) };
         Self::select(rises, rising, rising.negated())
+    }
+
+    #[inline(always)]
+    fn function(self, op: Unary) -> Self {
+        self.unary(op)
+    }
+
+    #[inline(always)]
+    fn power(self, exponent: Self) -> Self {
+        self.raised(exponent)
+    }
+
+    #[inline(always)]
+    fn angle(self, across: Self) -> Self {
+        self.angle_beside(across)
     }
 }
 

@@ -1,5 +1,5 @@
 use super::*;
-use crate::math::num::{self, Interval};
+use crate::math::num::{self, Interval, Powers};
 
 /// Floats of every size, with many special and nearly integral ones.
 fn random_float(random: &mut fastrand::Rng) -> f64 {
@@ -7,7 +7,7 @@ fn random_float(random: &mut fastrand::Rng) -> f64 {
         0 => *random.choice(&[0.0, 0.5, 1.0, 2.0, f64::MAX, f64::MIN_POSITIVE, 5e-324, f64::INFINITY]).unwrap(),
         1 => f64::from(random.u8(..)) / 4.0,
         2 => f64::from_bits(random.u64(..f64::INFINITY.to_bits())),
-        3 => random.f64() * 2.0_f64.powi(random.i32(-540..-500)),
+        3 => random.f64() * 2.0_f64.to_power(random.i32(-540..-500)),
         _ => random.f64() * 5.0,
     };
     if random.bool() { -size } else { size }
@@ -65,9 +65,9 @@ fn every_width_rounds_like_the_scalar_code() {
     }
 }
 
-struct Arithmetic(Ranges, Ranges);
+struct Operations(Ranges, Ranges);
 
-impl Kernel for Arithmetic {
+impl Kernel for Operations {
     type Output = [Ranges; 9];
     #[inline(always)]
     fn run<L: Lanes>(self) -> Self::Output {
@@ -102,12 +102,21 @@ fn ranges_equal_the_scalar_intervals() {
     for _ in 0..10_000 {
         let (left, right) = (random_ranges(), random_ranges());
         for width in Width::available() {
-            let results = width.run(Arithmetic(left, right));
+            let results = width.run(Operations(left, right));
             for lane in 0..LANES {
                 let (a, b) = (left.get(lane), right.get(lane));
                 let wave = num::Real::unary(&a, num::Unary::DZ1, 0).0;
-                let expected =
-                    [a + b, a * b, Interval::ONE / a, a.abs(), a.square(), a.sqrt(), a.floor(), a.dz(), wave];
+                let expected = [
+                    a + b,
+                    a * b,
+                    Interval::ONE / a,
+                    a.abs(),
+                    a.square(),
+                    a.sqrt(),
+                    a.floor(),
+                    num::Real::unary(&a, num::Unary::DZ, 0).0,
+                    wave,
+                ];
                 for (op, (got, expected)) in results.iter().zip(expected).enumerate() {
                     let got = got.get(lane);
                     assert!(
@@ -115,6 +124,38 @@ fn ranges_equal_the_scalar_intervals() {
                         "{width:?} {op} {a:?} {b:?}: {got:?}"
                     );
                 }
+            }
+        }
+    }
+}
+
+struct Functions(Ranges, Ranges);
+
+impl Kernel for Functions {
+    type Output = Vec<Ranges>;
+    #[inline(always)]
+    fn run<L: Lanes>(self) -> Self::Output {
+        let (a, b) = (Range::<L>::load(&self.0), Range::load(&self.1));
+        [a.power(b), a.angle(b)].into_iter().chain(num::Unary::ALL.map(|op| a.function(op))).map(Range::store).collect()
+    }
+}
+
+#[test]
+fn functions_enclose_their_values_at_floats_of_every_size() {
+    use num::{BigInterval, Binary, Real};
+    let mut random = fastrand::Rng::with_seed(3);
+    for _ in 0..150 {
+        let [a, b] = [(); 2].map(|()| [(); LANES].map(|()| random_float(&mut random).clamp(f64::MIN, f64::MAX)));
+        let results = Width::default().run(Functions(Ranges { lo: a, hi: a }, Ranges { lo: b, hi: b }));
+        for lane in 0..LANES {
+            let [x, y] = [a[lane], b[lane]].map(|at| BigInterval::from_interval(Interval::point(at)));
+            let binary = [Binary::Pow, Binary::Atan2].map(|op| (op.name(), x.binary(op, &y, 90).0));
+            let unary = num::Unary::ALL.map(|op| (op.name(), x.unary(op, 90).0));
+            for ((name, precise), got) in binary.into_iter().chain(unary).zip(&results) {
+                let (precise, got) = (precise.to_interval(), got.get(lane));
+                let is_moderate = (1e-100..1e3).contains(&precise.mag()) && a[lane].abs() < 600.0;
+                let is_sharp = !is_moderate || got.width() <= 1e-9 * precise.mag();
+                assert!(precise.is_subset(got) && is_sharp, "{name}({x:?}, {y:?}) gives {got:?}, but is {precise:?}");
             }
         }
     }

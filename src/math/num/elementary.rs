@@ -2,32 +2,23 @@
 //!
 //! pxfm's functions err by less than one unit in the last place, so their two neighbours enclose the true value.
 
-use super::primitives::{End, Primitives};
-use super::{Binary, Decoration, Interval, Rational, Real, Signs, Unary, ranges};
+use super::endpoints::{End, Endpoints};
+use super::{Binary, Decoration, Interval, Rational, Real, Unary, ranges};
 
 /// Above this exponent only a power of two has a power that fits in 53 bits.
 const LARGEST_EXACT_EXPONENT: f64 = 33.0;
 const UNIT: Interval = Interval::new(-1.0, 1.0);
 
-macro_rules! functions {
-    ($($unary:ident: $unary_op:ident),*; $($binary:ident: $binary_op:ident),*) => {
-        impl Interval {
-            $(#[doc = concat!("The range of `", stringify!($unary), "`, where it is defined.")]
-            pub fn $unary(self) -> Self {
-                ranges::unary(&self, Unary::$unary_op, 0).0
-            })*
-            $(#[doc = concat!("The range of `", stringify!($binary), "(self, other)`, where it is defined.")]
-            pub fn $binary(self, other: Self) -> Self {
-                ranges::binary(&self, Binary::$binary_op, &other, 0).0
-            })*
-        }
-    };
-}
+impl Interval {
+    pub fn floor(self) -> Self {
+        ranges::unary(&self, Unary::Floor, 0).0
+    }
 
-functions!(
-    ln: Ln, sin: Sin, cos: Cos, sinh: Sinh, cosh: Cosh, floor: Floor, round: Round, dz: DZ;
-    pow: Pow
-);
+    /// The range of the power, where it is defined.
+    pub fn pow(self, exponent: Self) -> Self {
+        ranges::binary(&self, Binary::Pow, &exponent, 0).0
+    }
+}
 
 fn around(rounded: f64) -> Interval {
     if rounded.is_nan() { Interval::ENTIRE } else { Interval::new(rounded.next_down(), rounded.next_up()) }
@@ -73,7 +64,7 @@ impl End for f64 {
     }
 }
 
-impl Primitives for Interval {
+impl Endpoints for Interval {
     type End = f64;
 
     #[inline]
@@ -106,22 +97,16 @@ impl Primitives for Interval {
         self.sqrt()
     }
 
-    fn function_at(op: Unary, &x: &f64, _: usize) -> Self {
-        match op {
-            Unary::Exp | Unary::Cosh if x == 0.0 => Self::ONE,
-            Unary::Ln | Unary::Acos if x == 1.0 => Self::ZERO,
-            Unary::Tan | Unary::Asin | Unary::Atan | Unary::Sinh | Unary::Tanh if x == 0.0 => Self::ZERO,
-            Unary::Exp => around(pxfm::f_exp(x)).intersect(beside_one(x > 0.0)),
-            Unary::Ln => around(pxfm::f_log(x)),
-            Unary::Tan => around(pxfm::f_tan(x)),
-            Unary::Asin => around(pxfm::f_asin(x)),
-            Unary::Acos => around(pxfm::f_acos(x)),
-            Unary::Atan => around(pxfm::f_atan(x)),
-            Unary::Sinh => around(pxfm::f_sinh(x)),
-            Unary::Cosh => around(pxfm::f_cosh(x)).intersect(beside_one(true)),
-            Unary::Tanh => around(pxfm::f_tanh(x)).intersect(UNIT),
-            _ => unreachable!("{op:?} is not a primitive"),
-        }
+    fn exp_at(&x: &f64, _: usize) -> Self {
+        around(pxfm::f_exp(x))
+    }
+
+    fn ln_at(&x: &f64, _: usize) -> Self {
+        around(pxfm::f_log(x))
+    }
+
+    fn around(function: fn(f64) -> f64, &x: &f64) -> Option<Self> {
+        Some(around(function(x)))
     }
 
     fn sin_cos_at(&x: &f64, _: usize) -> Option<(Self, Self)> {
@@ -171,16 +156,8 @@ impl Real for Interval {
         *self
     }
 
-    fn ends(&self) -> Option<(Option<Rational>, Option<Rational>)> {
-        (!Interval::is_empty(*self)).then(|| (Rational::from_f64(self.lo()), Rational::from_f64(self.hi())))
-    }
-
     fn to_exact(&self) -> Option<Rational> {
         if self.is_point() { Rational::from_f64(self.lo()) } else { None }
-    }
-
-    fn is_empty(&self) -> bool {
-        Interval::is_empty(*self)
     }
 
     fn hull(&self, other: &Self) -> Self {
@@ -199,13 +176,5 @@ impl Real for Interval {
     #[inline]
     fn binary(&self, op: Binary, other: &Self, bits: usize) -> (Self, Decoration) {
         ranges::binary(self, op, other, bits)
-    }
-
-    fn width(&self) -> f64 {
-        Interval::width(*self)
-    }
-
-    fn sign(&self) -> Signs {
-        Signs { negative: self.lo() < 0.0, zero: self.contains_zero(), positive: self.hi() > 0.0 }
     }
 }

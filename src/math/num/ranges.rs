@@ -1,41 +1,40 @@
 //! The range and decoration of each operation over intervals, at any precision.
 
 use super::Decoration::{self, Continuous, Defined, Partial};
-use super::primitives::{End, Primitives};
+use super::endpoints::{End, Endpoints};
+use super::primitive::{Enclosure, Monotone, Pointwise, Primitive, Symmetry};
 use super::{Binary, Interval, Unary};
 
-pub(super) fn unary<I: Primitives>(x: &I, op: Unary, bits: usize) -> (I, Decoration) {
+/// A formula for a monotone function gets this many bits more, for what it may cancel.
+const FORMULA_GUARD: usize = 32;
+
+#[inline]
+pub(super) fn unary<I: Endpoints>(x: &I, op: Unary, bits: usize) -> (I, Decoration) {
     if x.is_empty() {
         return undefined();
     }
-    let (lo, hi) = x.bounds();
-    match op {
-        Unary::Neg => (negate(x), Continuous),
-        Unary::Abs => (abs(x), Continuous),
-        Unary::Square => {
+    match &op.primitive().enclosure {
+        Enclosure::Negation => (negate(x), Continuous),
+        Enclosure::Magnitude => (abs(x), Continuous),
+        Enclosure::Square => {
             let size = abs(x);
             (size.product(&size, bits), Continuous)
         }
-        Unary::Sqrt => (x.root(bits), continuous_if(!x.sign().negative)),
-        Unary::Exp | Unary::Atan | Unary::Sinh | Unary::Tanh => (monotone(x, op, bits), Continuous),
-        Unary::Cosh => (monotone(&abs(x), op, bits), Continuous),
-        Unary::Ln if !x.sign().positive => undefined(),
-        Unary::Ln => (monotone(&non_negative(x), op, bits), continuous_if(lo > 0.0.into())),
-        Unary::Asin | Unary::Acos => {
-            let inside = lo >= (-1.0).into() && hi <= 1.0.into();
-            (monotone(&x.intersect(&constant(-1.0, 1.0)), op, bits), continuous_if(inside))
-        }
-        Unary::Sin | Unary::Cos | Unary::Tan => trigonometric(x, op, bits),
-        Unary::Floor => steps(lo.floor(), hi.floor()),
-        Unary::Ceil => steps(lo.ceil(), hi.ceil()),
-        Unary::Round => steps(lo.round(), hi.round()),
-        Unary::DZ => (abs(&triangle_wave(x, bits)), Continuous),
-        Unary::DZ0 => (negate(&triangle_wave(x, bits)), Continuous),
-        Unary::DZ1 => (triangle_wave(x, bits), Continuous),
+        Enclosure::Root => (x.root(bits), continuous_if(!x.sign().negative)),
+        Enclosure::Floor => steps(x, End::floor),
+        Enclosure::Ceiling => steps(x, End::ceil),
+        Enclosure::Nearest => steps(x, End::round),
+        Enclosure::DistanceToIntegers => (abs(&triangle_wave(x, bits)), Continuous),
+        Enclosure::Triangle { rises: true } => (triangle_wave(x, bits), Continuous),
+        Enclosure::Triangle { rises: false } => (negate(&triangle_wave(x, bits)), Continuous),
+        Enclosure::Sine | Enclosure::Cosine | Enclosure::Tangent => trigonometric(x, op, bits),
+        Enclosure::Monotone(course) => monotone(x, op.primitive(), course, bits),
+        Enclosure::Composed(formula) => I::of_formula(*formula, [x, x], bits),
     }
 }
 
-pub(super) fn binary<I: Primitives>(a: &I, op: Binary, b: &I, bits: usize) -> (I, Decoration) {
+#[inline]
+pub(super) fn binary<I: Endpoints>(a: &I, op: Binary, b: &I, bits: usize) -> (I, Decoration) {
     if a.is_empty() || b.is_empty() {
         return undefined();
     }
@@ -55,19 +54,19 @@ pub(super) fn binary<I: Primitives>(a: &I, op: Binary, b: &I, bits: usize) -> (I
     }
 }
 
-fn constant<I: Primitives>(lo: f64, hi: f64) -> I {
+fn constant<I: Endpoints>(lo: f64, hi: f64) -> I {
     I::between(lo.into(), hi.into())
 }
 
-fn point<I: Primitives>(x: &I::End) -> I {
+fn point<I: Endpoints>(x: &I::End) -> I {
     I::between(x.clone(), x.clone())
 }
 
-fn empty<I: Primitives>() -> I {
+fn empty<I: Endpoints>() -> I {
     I::from_interval(Interval::EMPTY)
 }
 
-fn undefined<I: Primitives>() -> (I, Decoration) {
+fn undefined<I: Endpoints>() -> (I, Decoration) {
     (empty(), Partial)
 }
 
@@ -75,30 +74,30 @@ fn continuous_if(defined: bool) -> Decoration {
     if defined { Continuous } else { Partial }
 }
 
-pub(super) fn negate<I: Primitives>(x: &I) -> I {
+pub(super) fn negate<I: Endpoints>(x: &I) -> I {
     let (lo, hi) = x.bounds();
     I::between(-hi, -lo)
 }
 
-pub(super) fn difference<I: Primitives>(a: &I, b: &I, bits: usize) -> I {
+pub(super) fn difference<I: Endpoints>(a: &I, b: &I, bits: usize) -> I {
     a.sum(&negate(b), bits)
 }
 
-fn non_negative<I: Primitives>(x: &I) -> I {
+fn non_negative<I: Endpoints>(x: &I) -> I {
     x.intersect(&constant(0.0, f64::INFINITY))
 }
 
-fn abs<I: Primitives>(x: &I) -> I {
+fn abs<I: Endpoints>(x: &I) -> I {
     non_negative(x).hull(&non_negative(&negate(x)))
 }
 
-fn is_point<I: Primitives>(x: &I) -> bool {
+fn is_point<I: Endpoints>(x: &I) -> bool {
     let (lo, hi) = x.bounds();
     lo == hi
 }
 
 /// The hull of `f` at the distinct ends of `x`.
-fn over_ends<I: Primitives>(x: &I, f: impl Fn(&I::End) -> I) -> I {
+fn over_ends<I: Endpoints>(x: &I, f: impl Fn(&I::End) -> I) -> I {
     let (lo, hi) = x.bounds();
     if x.is_empty() {
         empty()
@@ -109,17 +108,68 @@ fn over_ends<I: Primitives>(x: &I, f: impl Fn(&I::End) -> I) -> I {
     }
 }
 
-fn monotone<I: Primitives>(x: &I, op: Unary, bits: usize) -> I {
-    over_ends(x, |end| I::function_at(op, end, bits))
+fn monotone<I: Endpoints>(x: &I, primitive: &Primitive, course: &Monotone, bits: usize) -> (I, Decoration) {
+    let (closure, [is_open_below, is_open_above]) = (primitive.domain.closure, primitive.domain.is_open);
+    let is_past = |end: &I::End, edge: f64, is_open: bool| is_open && edge.is_finite() && *end == edge.into();
+    let within = x.intersect(&I::from_interval(closure));
+    let (lo, hi) = within.bounds();
+    if within.is_empty() || is_past(&hi, closure.lo(), is_open_below) || is_past(&lo, closure.hi(), is_open_above) {
+        return undefined();
+    }
+    let is_defined = within.bounds() == x.bounds()
+        && !is_past(&lo, closure.lo(), is_open_below)
+        && !is_past(&hi, closure.hi(), is_open_above);
+
+    let (lo, hi) = if course.symmetry == Symmetry::Even { abs(&within).bounds() } else { (lo, hi) };
+    let first: I = value_at(&lo, primitive, course, bits);
+    let last = if lo == hi { first.clone() } else { value_at(&hi, primitive, course, bits) };
+    let (least, greatest) = if course.rises { (first, last) } else { (last, first) };
+    let range = I::between(least.bounds().0, greatest.bounds().1);
+    (range.intersect(&I::from_interval(primitive.codomain.closure)), continuous_if(is_defined))
 }
 
-fn steps<I: Primitives>(first: I::End, last: I::End) -> (I, Decoration) {
+/// Encloses a monotone function at a point. Where that is an open end of the domain, only the outer end counts.
+fn value_at<I: Endpoints>(x: &I::End, primitive: &Primitive, course: &Monotone, bits: usize) -> I {
+    let [anchor, level] = course.through;
+    if *x == anchor.into() {
+        return constant(level, level);
+    }
+    if course.symmetry == Symmetry::Odd && *x < 0.0.into() {
+        return negate(&value_at(&-x.clone(), primitive, course, bits));
+    }
+    let value = match (course.float.and_then(|float| I::around(float, x)), course.value) {
+        (Some(value), _) => value,
+        (_, Pointwise::Exp) => I::exp_at(x, bits),
+        (_, Pointwise::Ln) => I::ln_at(x, bits),
+        (_, Pointwise::Formula(formula)) => {
+            let at: I = if x.is_finite() { point(x) } else { constant(f64::MAX, f64::INFINITY) };
+            let offset = difference(&at, &constant(anchor, anchor), bits);
+            // Near an exact 0 a formula may cancel. More bits make up for that, and nearer still the slope does.
+            let nearness = if level == 0.0 { (-offset.to_interval().mag().log2()) as usize } else { 0 };
+            let value = I::of_formula(formula, [&at, &at], bits + FORMULA_GUARD + nearness.min(bits)).0;
+            let value = if value.is_empty() { I::from_interval(Interval::ENTIRE) } else { value };
+            let between = [at.hull(&constant(anchor, anchor)), value.hull(&constant(level, level))];
+            match (nearness > 8).then(|| I::of_formula(primitive.slope, between.each_ref(), bits)) {
+                Some((slope, Continuous)) => {
+                    value.intersect(&slope.product(&offset, bits).sum(&constant(level, level), bits))
+                }
+                _ => value,
+            }
+        }
+    };
+    let is_above = (*x > anchor.into()) == course.rises;
+    value.intersect(&if is_above { constant(level, f64::INFINITY) } else { constant(f64::NEG_INFINITY, level) })
+}
+
+fn steps<I: Endpoints>(x: &I, step: impl Fn(&I::End) -> I::End) -> (I, Decoration) {
+    let (lo, hi) = x.bounds();
+    let (first, last) = (step(&lo), step(&hi));
     let decoration = if first == last { Continuous } else { Defined };
     (I::between(first, last), decoration)
 }
 
 /// dZ1, which is (−1)ⁿ(x − n) for the integer n nearest to x. Its absolute value is dZ.
-fn triangle_wave<I: Primitives>(x: &I, bits: usize) -> I {
+fn triangle_wave<I: Endpoints>(x: &I, bits: usize) -> I {
     let (lo, hi) = x.bounds();
     let (first, last) = (lo.round(), hi.round());
     let turns = if first == last { 0.0 } else { I::between(first.clone(), last).width() };
@@ -135,7 +185,7 @@ fn triangle_wave<I: Primitives>(x: &I, bits: usize) -> I {
     if turns == 0.0 { ends } else { ends.hull(&constant(peak, peak)) }
 }
 
-fn trigonometric<I: Primitives>(x: &I, op: Unary, bits: usize) -> (I, Decoration) {
+fn trigonometric<I: Endpoints>(x: &I, op: Unary, bits: usize) -> (I, Decoration) {
     let anything = || match op {
         Unary::Tan => (I::from_interval(Interval::ENTIRE), Partial),
         _ => (constant(-1.0, 1.0), Continuous),
@@ -150,7 +200,8 @@ fn trigonometric<I: Primitives>(x: &I, op: Unary, bits: usize) -> (I, Decoration
         let value = match op {
             Unary::Sin => sin,
             Unary::Cos => cos,
-            _ => I::function_at(op, end, bits),
+            _ if sin.sign() == constant::<I>(0.0, 0.0).sign() => sin,
+            _ => I::around(pxfm::f_tan, end).unwrap_or_else(|| sin.quotient(&cos, bits)),
         };
         Some((value, 2 * u8::from(below) + u8::from(below != left)))
     };
@@ -177,7 +228,7 @@ fn trigonometric<I: Primitives>(x: &I, op: Unary, bits: usize) -> (I, Decoration
     (range, Continuous)
 }
 
-fn power<I: Primitives>(base: &I, exponent: &I, bits: usize) -> (I, Decoration) {
+fn power<I: Endpoints>(base: &I, exponent: &I, bits: usize) -> (I, Decoration) {
     // A power of a positive base is monotone in each argument, so its extremes are at corners.
     let corners = |sizes: &I, exponents: &I| over_ends(sizes, |b| over_ends(exponents, |e| I::pow_at(b, e, bits)));
     let (base_sign, exponent_sign) = (base.sign(), exponent.sign());
@@ -218,7 +269,7 @@ fn power<I: Primitives>(base: &I, exponent: &I, bits: usize) -> (I, Decoration) 
     (range, decoration)
 }
 
-fn modulo<I: Primitives>(a: &I, modulus: &I, bits: usize) -> (I, Decoration) {
+fn modulo<I: Endpoints>(a: &I, modulus: &I, bits: usize) -> (I, Decoration) {
     // Over the positive moduli: the range, and whether it has no jump.
     let positive_side = |a: &I, modulus: &I| {
         if !modulus.sign().positive {
@@ -235,7 +286,7 @@ fn modulo<I: Primitives>(a: &I, modulus: &I, bits: usize) -> (I, Decoration) {
     (above.hull(&negate(&below)), if modulus.sign().zero { Partial } else { decoration })
 }
 
-fn atan2<I: Primitives>(y: &I, x: &I, bits: usize) -> (I, Decoration) {
+fn atan2<I: Endpoints>(y: &I, x: &I, bits: usize) -> (I, Decoration) {
     let (y_sign, x_sign) = (y.sign(), x.sign());
     let decoration = continuous_if(!(x_sign.zero && y_sign.zero));
     if x_sign.negative && y_sign.negative && y_sign.zero {

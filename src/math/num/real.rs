@@ -2,7 +2,7 @@
 
 use std::fmt::Debug;
 
-use super::{Binary, Interval, Rational, Unary};
+use super::{Binary, Formula, Interval, Operation, Rational, Unary, compute};
 
 /// What is proved of a function on a box, weakest first. That of a composition is the least of its steps'.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -37,11 +37,16 @@ pub(crate) trait Real: Clone + Debug + Send + Sync + 'static {
     /// An enclosure with `f64` ends.
     fn to_interval(&self) -> Interval;
     /// Bounds on the members, or `None` if there are none. An inner `None` is an infinite end.
-    fn ends(&self) -> Option<(Option<Rational>, Option<Rational>)>;
+    fn ends(&self) -> Option<(Option<Rational>, Option<Rational>)> {
+        let range = self.to_interval();
+        (!range.is_empty()).then(|| (Rational::from_f64(range.lo()), Rational::from_f64(range.hi())))
+    }
     /// The only member, if there is just one and it is small enough to be kept exact.
     fn to_exact(&self) -> Option<Rational>;
     /// Whether it has no member.
-    fn is_empty(&self) -> bool;
+    fn is_empty(&self) -> bool {
+        self.to_interval().is_empty()
+    }
     /// The least interval that holds both.
     fn hull(&self, other: &Self) -> Self;
     /// The common members.
@@ -51,12 +56,40 @@ pub(crate) trait Real: Clone + Debug + Send + Sync + 'static {
     /// Encloses the values of `op` where it is defined, and tells what holds of it on this box.
     fn binary(&self, op: Binary, other: &Self, bits: usize) -> (Self, Decoration);
     /// The width rounded up, or 0 if empty.
-    fn width(&self) -> f64;
+    fn width(&self) -> f64 {
+        self.to_interval().width()
+    }
     /// The signs of the members.
-    fn sign(&self) -> Signs;
+    fn sign(&self) -> Signs {
+        let range = self.to_interval();
+        Signs { negative: range.lo() < 0.0, zero: range.contains_zero(), positive: range.hi() > 0.0 }
+    }
     /// The bare set of members, if the type knows more about a value than that. That knowledge would be wrong for an
     /// interval that stands for many values at once.
     fn blurred(&self) -> Option<Self> {
         None
+    }
+    /// The same number, now known not to depend on the inputs.
+    fn into_constant(self) -> Self {
+        self
+    }
+
+    /// Encloses the values of a formula where it is defined, and tells what holds of it on this box.
+    fn of_formula(formula: Formula, arguments: [&Self; 2], bits: usize) -> (Self, Decoration) {
+        let mut least = Decoration::Continuous;
+        let range = compute(formula, arguments.map(Self::clone), |operation| {
+            let (range, decoration) = Self::of_operation(operation, bits);
+            least = least.min(decoration);
+            range
+        });
+        (range, least)
+    }
+
+    fn of_operation(operation: Operation<&Self>, bits: usize) -> (Self, Decoration) {
+        match operation {
+            Operation::Number(number) => (Self::from_interval(Interval::point(number)), Decoration::Continuous),
+            Operation::Unary(op, operand) => operand.unary(op, bits),
+            Operation::Binary(op, left, right) => left.binary(op, right, bits),
+        }
     }
 }

@@ -3,6 +3,41 @@
 //! Each function rounds to nearest, finds on which side of the true value it fell, and steps once if that is the wrong
 //! side. `_rd` rounds down and `_ru` up. As in IEEE 754, 0·∞ and ∞ − ∞ are NaN.
 
+#[cfg(any(target_arch = "aarch64", target_feature = "fma"))]
+pub(crate) use fused::{fma, fmaf};
+// Without the instruction, `mul_add` calls the platform's library, and not every one of those rounds only once.
+#[cfg(not(any(target_arch = "aarch64", target_feature = "fma")))]
+pub(crate) use libm::{fma, fmaf};
+
+#[cfg(any(target_arch = "aarch64", target_feature = "fma"))]
+#[expect(clippy::disallowed_methods, reason = "this build has the instruction")]
+mod fused {
+    #[inline]
+    pub fn fma(a: f64, b: f64, c: f64) -> f64 {
+        a.mul_add(b, c)
+    }
+
+    #[inline]
+    pub fn fmaf(a: f32, b: f32, c: f32) -> f32 {
+        a.mul_add(b, c)
+    }
+}
+
+pub(crate) trait Powers {
+    /// A whole power by plain products: the same on every machine, and exact for a power of two, unlike `powi`.
+    fn to_power(self, exponent: i32) -> Self;
+}
+
+impl Powers for f64 {
+    #[inline]
+    fn to_power(self, exponent: i32) -> f64 {
+        let count = exponent.unsigned_abs();
+        let step = |power: f64, bit: u32| if count >> bit & 1 == 1 { power * power * self } else { power * power };
+        let power = (0..u32::BITS - count.leading_zeros()).rev().fold(1.0, step);
+        if exponent < 0 { 1.0 / power } else { power }
+    }
+}
+
 /// Which way to round.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Direction {
@@ -42,7 +77,7 @@ pub(crate) fn add_rd(a: f64, b: f64) -> f64 {
 #[inline]
 pub(crate) fn mul_ru(a: f64, b: f64) -> f64 {
     let product = a * b;
-    step_up(product, is_negative((-a).mul_add(b, product)))
+    step_up(product, is_negative(fma(-a, b, product)))
 }
 
 #[inline]
@@ -54,7 +89,7 @@ pub(crate) fn mul_rd(a: f64, b: f64) -> f64 {
 pub(crate) fn div_ru(a: f64, b: f64) -> f64 {
     let (a, b) = if b.is_sign_negative() { (-a, -b) } else { (a, b) };
     let quotient = a / b;
-    step_up(quotient, is_negative(quotient.mul_add(b, -a)))
+    step_up(quotient, is_negative(fma(quotient, b, -a)))
 }
 
 #[inline]
@@ -65,11 +100,11 @@ pub(crate) fn div_rd(a: f64, b: f64) -> f64 {
 #[inline]
 pub(crate) fn sqrt_ru(a: f64) -> f64 {
     let root = a.sqrt();
-    if is_negative(root.mul_add(root, -a)) { root.next_up() } else { root }
+    if is_negative(fma(root, root, -a)) { root.next_up() } else { root }
 }
 
 #[inline]
 pub(crate) fn sqrt_rd(a: f64) -> f64 {
     let root = a.sqrt();
-    if a > 0.0 && is_negative((-root).mul_add(root, a)) { root.next_down() } else { root }
+    if a > 0.0 && is_negative(fma(-root, root, a)) { root.next_down() } else { root }
 }

@@ -1,5 +1,7 @@
 //! A number that is exact while it can be, and otherwise a decorated interval.
 
+use std::borrow::Cow;
+
 use super::{Binary, Decoration, Interval, Rational, Real, Signs, Unary};
 
 /// The value of an expression over a box.
@@ -30,7 +32,7 @@ impl<N: Real> Scalar<N> {
         if let Some(value) = self.exact().and_then(|x| op.exact(x)) {
             return Self::Exact(value);
         }
-        let (range, decoration) = self.enclosure(bits).unary(op, bits);
+        let (range, decoration) = self.range(bits).unary(op, bits);
         Self::new(range, decoration.min(self.decoration()))
     }
 
@@ -46,8 +48,20 @@ impl<N: Real> Scalar<N> {
         if let Some(value) = exact {
             return Self::Exact(value);
         }
-        let (range, decoration) = self.enclosure(bits).binary(op, &other.enclosure(bits), bits);
+        let (range, decoration) = self.range(bits).binary(op, &other.range(bits), bits);
         Self::new(range, decoration.min(self.decoration()).min(other.decoration()))
+    }
+
+    /// What two enclosures of one value say together, or nothing if they contradict each other.
+    pub fn meet(&self, other: &Self, bits: usize) -> Option<Self> {
+        if other.is_undefined() {
+            return Some(other.clone());
+        }
+        self.binary(Binary::Sub, other, bits).sign().zero.then(|| match (self, other) {
+            (Self::Exact(_), _) => self.clone(),
+            (_, Self::Exact(_)) => other.clone(),
+            _ => Self::new(self.range(bits).intersect(&other.range(bits)), self.decoration().max(other.decoration())),
+        })
     }
 
     /// A value that is one of the two. If which one varies over the box, the caller must limit the decoration.
@@ -84,9 +98,13 @@ impl<N: Real> Scalar<N> {
     }
 
     pub fn enclosure(&self, bits: usize) -> N {
+        self.range(bits).into_owned()
+    }
+
+    fn range(&self, bits: usize) -> Cow<'_, N> {
         match self {
-            Self::Exact(value) => N::from_rational(value, bits),
-            Self::Enclosed(range, _) => range.clone(),
+            Self::Exact(value) => Cow::Owned(N::from_rational(value, bits)),
+            Self::Enclosed(range, _) => Cow::Borrowed(range),
         }
     }
 

@@ -10,7 +10,7 @@ type Big = Scalar<BigInterval>;
 
 /// Small fractions, values at the edges of the format, and arbitrary bit patterns.
 fn float(rng: &mut Rng) -> f64 {
-    let edges = [0.0, 1.0, f64::MAX, f64::MIN_POSITIVE, 5e-324, 1e-160, 1e154, 2f64.powi(52), 0.5f64.next_down()];
+    let edges = [0.0, 1.0, f64::MAX, f64::MIN_POSITIVE, 5e-324, 1e-160, 1e154, 2f64.to_power(52), 0.5f64.next_down()];
     let size = match rng.u8(..8) {
         0 => rng.choice(edges).unwrap(),
         1 => f64::from_bits(rng.u64(..f64::INFINITY.to_bits())),
@@ -105,16 +105,18 @@ fn evaluate<N: Real>(call: Call) -> (Interval, Decoration) {
 }
 
 /// The value at a point, from the standard library and the definitions; NaN where undefined.
-fn plain(call: Call) -> f64 {
+fn plain(call: Call) -> Option<f64> {
     let dz = |x: f64| (x - x.round()).abs();
-    match call {
+    Some(match call {
         Call::Unary(op, x) => {
             let x = x.lo();
             let wave = 2.0 * dz(x % 2.0 / 2.0 + 0.25) - 0.5;
-            let ln = if x == 0.0 { f64::NAN } else { x.ln() };
-            let algebraic = [-x, x.abs(), x * x, x.sqrt(), x.exp(), ln];
+            let names =
+                "neg abs square sqrt exp ln sin cos tan asin acos atan sinh cosh tanh floor ceil round dZ dZ0 dZ1";
+            let algebraic = [-x, x.abs(), x * x, x.sqrt(), x.exp(), if x == 0.0 { f64::NAN } else { x.ln() }];
             let circular = [x.sin(), x.cos(), x.tan(), x.asin(), x.acos(), x.atan(), x.sinh(), x.cosh(), x.tanh()];
-            [&algebraic[..], &circular, &[x.floor(), x.ceil(), x.round(), dz(x), -wave, wave]].concat()[op as usize]
+            let values = [&algebraic[..], &circular, &[x.floor(), x.ceil(), x.round(), dz(x), -wave, wave]].concat();
+            values[names.split(' ').position(|name| name == op.name())?]
         }
         Call::Binary(op, a, b) => match (op, a.lo(), b.lo()) {
             (Binary::Div | Binary::Mod, _, 0.0) | (Binary::Atan2, 0.0, 0.0) => f64::NAN,
@@ -124,7 +126,7 @@ fn plain(call: Call) -> f64 {
                 [a + b, a - b, a * b, a / b, a.powf(b), modulo, a.atan2(b), a.min(b), a.max(b)][op as usize]
             }
         },
-    }
+    })
 }
 
 #[test]
@@ -138,11 +140,10 @@ fn ranges_hold_the_value_at_every_member() {
         let unary = Unary::ALL.map(|op| (Call::Unary(op, a), Call::Unary(op, x), op.exact(&r)));
         let binary = Binary::ALL.map(|op| (Call::Binary(op, a, b), Call::Binary(op, x, y), op.exact(&r, &s)));
         for (call, at_point, exact) in unary.into_iter().chain(binary) {
-            let estimate = plain(at_point);
             let precise = exact.map_or_else(|| apply(at_point, 300).0, |value| BigInterval::from_rational(&value, 300));
             let value = precise.to_interval();
-            assert_eq!(value.is_empty(), estimate.is_nan(), "{at_point:?}");
-            if estimate.abs() < f64::MAX {
+            assert!(plain(at_point).is_none_or(|estimate| value.is_empty() == estimate.is_nan()), "{at_point:?}");
+            if let Some(estimate) = plain(at_point).filter(|estimate| estimate.abs() < f64::MAX) {
                 let error = (value - Interval::point(estimate)).mag();
                 assert!(error <= 1e-14 * estimate.abs().max(1.0), "{at_point:?}: {value:?}, not {estimate:e}");
             }
@@ -151,6 +152,34 @@ fn ranges_hold_the_value_at_every_member() {
                 assert!(value.is_empty() || !is_missed, "{call:?} gives {range:?}, but {at_point:?} is {value:?}");
                 assert!(!value.is_empty() || decoration == Decoration::Partial, "{call:?}");
             }
+        }
+    }
+}
+
+/// Where the `pxfm` crate has most to lose: results very near a float or halfway between two, arguments very near a
+/// multiple of π/2, the edges of overflow and underflow, and huge powers of bases near 1.
+#[test]
+fn floats_enclose_the_hard_cases() {
+    let assert_encloses = |call: Call| {
+        let (floats, precise) = (evaluate::<Interval>(call).0, apply::<BigInterval>(call, 300).0.to_interval());
+        assert!(precise.is_subset(floats), "{call:?} gives {floats:?}, but is {precise:?}");
+    };
+    let around = |x: f64| [x.next_down(), x, x.next_up(), -x].map(Interval::point);
+    let near_turns =
+        [6_381_956_970_095_103.0 * 2.0_f64.to_power(797), 5_920_787_228_742_393.0 * 2.0_f64.to_power(-47), 1e22];
+    let edges =
+        [709.782_712_893_384, 710.475_860_073_943_9, 745.133_219_101_941_1, 708.396_418_532_264, 19.061_547_465];
+    let beside_one = (1..54)
+        .flat_map(|bits| [0.0, 1.0, -1.0].map(|base| base + 1.5_f64.to_power(bits % 2) * 0.5_f64.to_power(bits)));
+    let turns = (1..40).map(|count| f64::from(count * count * count) * std::f64::consts::FRAC_PI_2);
+    for x in beside_one.chain(turns).chain(near_turns).chain(edges).chain([1e-308, 1e308]).flat_map(around) {
+        Unary::ALL.into_iter().filter(|op| op.is_transcendental()).for_each(|op| assert_encloses(Call::Unary(op, x)));
+        let reach = 709.0 / x.mag().ln();
+        for other in [reach, -1.05 * reach, 0.5_f64.next_up(), 3.0, 1e300].into_iter().filter(|other| other.is_finite())
+        {
+            [Binary::Pow, Binary::Atan2]
+                .into_iter()
+                .for_each(|op| assert_encloses(Call::Binary(op, x, Interval::point(other))));
         }
     }
 }

@@ -15,7 +15,7 @@ use crate::base::limits::GRAPH_SPANS_IN_COLUMN;
 use crate::engine::cover::{Grid, TILE};
 use crate::engine::tape::{Machine, Tape};
 use crate::graph::dag::{Function, Node, Op, Relation, Verdict, postorder_within};
-use crate::math::num::{Interval, Rational};
+use crate::math::num::{Interval, Powers, Rational};
 
 /// The ends of spans must be floats, beside the 16 bits of a column's number.
 const MAX_HALVINGS: i32 = 36;
@@ -147,7 +147,7 @@ impl Graph {
             if cancel.should_stop() {
                 return None;
             }
-            let length = 0.5_f64.powi(level);
+            let length = 0.5_f64.to_power(level);
             self.enclose(machine, &mut spans, level);
             spans.iter().for_each(|span| columns[span.column].witness(span.ends, span.is_continuous));
             if level == 0 {
@@ -174,7 +174,7 @@ impl Graph {
     /// Narrows the spans' ranges, and finds which more of them are continuous.
     fn enclose(&self, machine: &mut Machine, spans: &mut [Span], level: i32) {
         let mut over = |tape: &Tape, starts: Vec<f64>| {
-            machine.along(tape, 1 - self.axis, &starts, 0.5_f64.powi(level), -level).into_iter()
+            machine.along(tape, 1 - self.axis, &starts, 0.5_f64.to_power(level), -level).into_iter()
         };
         let ranges = over(&self.unbroken, spans.iter().map(|span| span.start).collect());
         let mut broken = Vec::new();

@@ -71,12 +71,13 @@ impl Builder {
             Code::Abs => first.abs(),
             Code::Floor => first.floor(),
             Code::Fraction => Interval::new(0.0, 1.0),
-            Code::DistanceToIntegers => first.dz(),
+            Code::DistanceToIntegers => Real::unary(&first, Unary::DZ, 0).0,
             Code::TriangleWave => Real::unary(&first, Unary::DZ1, 0).0,
             Code::Min => first.min(second),
             Code::Max => first.max(second),
             Code::Hull | Code::Select | Code::Level(_) => first.hull(second),
-            Code::Scalar(op) => op.apply(first, second).0,
+            Code::Meet => first.intersect(second),
+            Code::Function(op) => op.apply(first, second).0,
             _ => unreachable!("inputs, sites and conditions have their own methods"),
         };
         // A choice reads a condition, which is laid out by blocks.
@@ -189,12 +190,10 @@ impl Builder {
         }
     }
 
-    /// Two versions of one condition, of which either may decide it.
-    pub fn level(&mut self, exponent: i32, short: Flag, long: Flag) -> Flag {
+    /// Two versions of one condition, of which either may decide it. `code` says which to compute.
+    pub fn versions(&mut self, code: Code, short: Flag, long: Flag) -> Flag {
         match (short, long) {
-            (Flag::At(short), Flag::At(long)) if short != long => {
-                self.condition(Code::LevelOfConditions(exponent), &[short, long])
-            }
+            (Flag::At(short), Flag::At(long)) if short != long => self.condition(code, &[short, long]),
             (Flag::Known(_), _) => short,
             _ => long,
         }

@@ -8,7 +8,7 @@ use super::builder::{Flag, TRUE};
 use super::form::{AtomId, Form, Parts, Question, exact};
 use crate::engine::tape::instruction::{Code, PLANE, Register};
 use crate::graph::dag::Relation;
-use crate::math::num::{Binary, Unary};
+use crate::math::num::{Binary, Powers, Unary};
 
 /// An atom takes this many different comparisons into its parts, so that a shared one cannot blow the tape up.
 const MAX_QUESTIONS: usize = 4;
@@ -62,8 +62,8 @@ impl Compiler<'_> {
                 Task::Join(code, atom, position) => {
                     let (second, first) = answers.pop().zip(answers.pop()).expect("both parts were asked");
                     let answer = match code {
-                        Code::LevelOfConditions(exponent) => self.builder.level(exponent, first, second),
-                        _ => self.builder.connect(code, first, second),
+                        Code::And | Code::Or => self.builder.connect(code, first, second),
+                        _ => self.builder.versions(code, first, second),
                     };
                     self.atoms[atom.0].answers[position].1 = Some(answer);
                     answers.push(answer);
@@ -90,7 +90,7 @@ impl Compiler<'_> {
                 Some(Parts::Min(first, second)) => {
                     Some((if question.is_negated { Code::And } else { Code::Or }, first, second))
                 }
-                Some(Parts::Level(exponent, short, long)) => Some((Code::LevelOfConditions(*exponent), short, long)),
+                Some(Parts::Versions(code, short, long)) => Some((*code, short, long)),
                 Some(Parts::Sqrt(square)) => {
                     // The root is compared with t = ∓offset. If t is positive, squaring both keeps the order.
                     let bound = if question.is_negated {
@@ -118,7 +118,7 @@ impl Compiler<'_> {
             }
         }
         let sides = self.sides(form);
-        let finest = 2_f64.powi(self.frame.finest) / self.frame.size.into_iter().fold(1.0, f64::max);
+        let finest = 2_f64.to_power(self.frame.finest) / self.frame.size.into_iter().fold(1.0, f64::max);
         let code = if is_strict { Code::Less } else { Code::LessEqual };
         self.builder.striped(sides, is_strict, finest).or_else(|| Some(self.builder.condition(code, &sides)))
     }

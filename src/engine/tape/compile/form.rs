@@ -39,7 +39,8 @@ pub(super) struct Atom {
 pub(super) enum Parts {
     Min(Form, Form),
     Max(Form, Form),
-    Level(i32, Form, Form),
+    /// Two enclosures of it, and what joins the answers of the two.
+    Versions(Code, Form, Form),
     Sqrt(Form),
 }
 

@@ -6,8 +6,9 @@
 use super::Compiler;
 use super::builder::{Flag, TRUE};
 use super::form::{Form, Number, Parts, exact, representative};
-use crate::engine::tape::instruction::{Code, Register, ScalarOp};
+use crate::engine::tape::instruction::{Code, Operator};
 use crate::graph::dag::Relation;
+use crate::math::num::primitive::Enclosure;
 use crate::math::num::{BigInterval, Binary, Decoration, Interval, Rational, Real, Scalar, Unary};
 
 /// A number: its value where it is defined, its domain, and where it is also continuous on the whole cell.
@@ -45,83 +46,58 @@ impl Compiler<'_> {
         if let Some(constant) = form.as_constant() {
             return self.constant(constant.unary(op, self.bits));
         }
-        match op {
-            Unary::Neg => self.negated(form).into(),
-            Unary::Abs => self.abs(form).into(),
-            Unary::Square => self.square(form).into(),
-            Unary::DZ => self.distance_to_integers(form).into(),
-            Unary::DZ1 => self.triangle_wave(form).into(),
-            Unary::DZ0 => {
+        let half = |sign: i64| exact(Rational::ratio(sign, 2));
+        match op.primitive().enclosure {
+            Enclosure::Negation => self.negated(form).into(),
+            Enclosure::Magnitude => self.abs(form).into(),
+            Enclosure::Square => self.square(form).into(),
+            Enclosure::DistanceToIntegers => self.distance_to_integers(form).into(),
+            Enclosure::Triangle { rises } => {
                 let wave = self.triangle_wave(form);
-                self.negated(&wave).into()
+                if rises { wave } else { self.negated(&wave) }.into()
             }
-            Unary::Floor => self.floor(form),
-            Unary::Ceil => {
+            Enclosure::Floor => self.floor(form),
+            Enclosure::Ceiling => {
                 let floor = self.floor(&self.negated(form));
                 Field { form: self.negated(&floor.form), ..floor }
             }
             // Away from ties to the left of 0, rounding is a shifted floor.
-            Unary::Round if !self.sign(form).negative => {
-                self.floor(&self.shifted(form.clone(), &exact(Rational::ratio(1, 2))))
+            Enclosure::Nearest if !self.sign(form).negative => self.floor(&self.shifted(form.clone(), &half(1))),
+            Enclosure::Nearest if !self.sign(form).positive => {
+                self.unary(Unary::Ceil, &self.shifted(form.clone(), &half(-1)))
             }
-            Unary::Round if !self.sign(form).positive => {
-                self.unary(Unary::Ceil, &self.shifted(form.clone(), &exact(Rational::ratio(-1, 2))))
+            Enclosure::Nearest => self.formula(Unary::ROUNDING, form),
+            Enclosure::Composed(formula) => self.formula(formula, form),
+            Enclosure::Tangent => self.formula(|x, _| x.sin() / x.cos(), form),
+            Enclosure::Root | Enclosure::Sine | Enclosure::Cosine | Enclosure::Monotone(_) => {
+                self.linearised(op, form).map_or_else(|| self.smooth(op, form), Field::from)
             }
-            _ => self.linearised(op, form).map_or_else(|| self.elementary(op, form), Field::from),
         }
     }
 
-    fn elementary(&mut self, op: Unary, form: &Form) -> Field {
+    /// A function that is continuous on all of its domain.
+    fn smooth(&mut self, op: Unary, form: &Form) -> Field {
         let (unit, scale) = self.normalised(form);
-        let scalar = Code::Scalar(ScalarOp::Unary(op));
-        match op {
-            Unary::Sqrt => {
-                let root = self.apply(Code::Sqrt, &[&unit], Some(Parts::Sqrt(unit.clone())));
-                Field {
-                    form: self.scaled(&root, &scale.unary(op, self.bits)),
-                    domain: self.below(self.negated(form), false),
-                    smooth: TRUE,
-                }
-            }
-            Unary::Ln => {
-                let logarithm = self.apply(scalar, &[&unit], None);
-                Field {
-                    form: self.shifted(logarithm, &scale.unary(op, self.bits)),
-                    domain: self.below(self.negated(form), true),
-                    smooth: TRUE,
-                }
-            }
-            Unary::Asin | Unary::Acos => {
-                let size = self.abs(form);
-                Field {
-                    form: self.apply(scalar, &[form], None),
-                    domain: self.below(self.shifted(size, &exact(-1)), false),
-                    smooth: TRUE,
-                }
-            }
-            Unary::Sin | Unary::Cos | Unary::Tan => {
-                let turn = Scalar::Enclosed(BigInterval::pi(self.bits), Decoration::Continuous).binary(
-                    Binary::Mul,
-                    &exact(2),
-                    self.bits,
-                );
-                let reduced = self.reduced(form, &turn);
-                self.lanewise(ScalarOp::Unary(op), &[&reduced])
-            }
-            _ => self.lanewise(ScalarOp::Unary(op), &[form]),
-        }
-    }
-
-    /// An operation of the scalar evaluator, with the decorations that it finds for each cell.
-    pub fn lanewise(&mut self, op: ScalarOp, operands: &[&Form]) -> Field {
-        let registers: Vec<Register> = operands.iter().map(|operand| self.register(operand)).collect();
-        let (_, everywhere) =
-            op.apply(self.builder.range(registers[0]), self.builder.range(registers[registers.len() - 1]));
-        let mut flag = |least: Decoration| {
-            if everywhere >= least { TRUE } else { self.builder.condition(Code::Regular(op, least), &registers) }
+        let code = Code::Function(Operator::Unary(op));
+        let value = if op == Unary::Sqrt {
+            let root = self.apply(Code::Sqrt, &[&unit], Some(Parts::Sqrt(unit.clone())));
+            self.scaled(&root, &scale.unary(op, self.bits))
+        } else if op == Unary::Ln {
+            let logarithm = self.apply(code, &[&unit], None);
+            self.shifted(logarithm, &scale.unary(op, self.bits))
+        } else if matches!(op, Unary::Sin | Unary::Cos) {
+            let half_turn = Scalar::Enclosed(BigInterval::pi(self.bits), Decoration::Continuous);
+            self.apply(code, &[&self.reduced(form, &self.arithmetic(&half_turn, Binary::Mul, &exact(2)))], None)
+        } else {
+            self.apply(code, &[form], None)
         };
-        let (domain, smooth) = (flag(Decoration::Defined), flag(Decoration::Continuous));
-        Field { form: self.apply(Code::Scalar(op), operands, None), domain, smooth }
+        let mut domain = TRUE;
+        for (side, end, is_open) in op.primitive().domain.finite_ends() {
+            let excess = self.scaled(&self.shifted(form.clone(), &exact(-end)), &exact(side));
+            let is_within = self.below(excess, is_open);
+            domain = self.builder.and(domain, is_within);
+        }
+        Field { form: value, domain, smooth: TRUE }
     }
 
     /// f(c + δ) ∈ f(c) + f′(c + δ)·δ, where δ is too small for floats to see beside c or beside 1.
@@ -130,28 +106,12 @@ impl Compiler<'_> {
         if !(if matches!(op, Unary::Sqrt | Unary::Ln) { self.is_narrow(form) } else { is_tiny }) {
             return None;
         }
-        let (bits, one) = (self.bits, exact(1));
-        let all = self.precise_range(form);
-        let of = |op: Unary| all.unary(op, bits);
-        let over = |divisor: Number| one.binary(Binary::Div, &divisor, bits);
-        let circle = || over(one.binary(Binary::Sub, &of(Unary::Square), bits).unary(Unary::Sqrt, bits));
-        let slope = match op {
-            Unary::Sqrt => over(of(Unary::Sqrt).binary(Binary::Mul, &exact(2), bits)),
-            Unary::Exp => of(op),
-            Unary::Ln => over(all.clone()),
-            Unary::Sin => of(Unary::Cos),
-            Unary::Cos => of(Unary::Sin).unary(Unary::Neg, bits),
-            Unary::Tan => over(of(Unary::Cos).unary(Unary::Square, bits)),
-            Unary::Asin => circle(),
-            Unary::Acos => circle().unary(Unary::Neg, bits),
-            Unary::Atan => over(one.binary(Binary::Add, &of(Unary::Square), bits)),
-            Unary::Sinh => of(Unary::Cosh),
-            Unary::Cosh => of(Unary::Sinh),
-            Unary::Tanh => over(of(Unary::Cosh).unary(Unary::Square, bits)),
-            _ => return None,
-        };
-        let is_regular = slope.decoration().min(of(op).decoration()) == Decoration::Continuous;
-        is_regular.then(|| self.shifted(self.scaled(&form.variation(), &slope), &form.constant.unary(op, bits)))
+        let (bits, all) = (self.bits, self.precise_range(form).enclosure(self.bits));
+        let (values, of_values) = all.unary(op, bits);
+        let (slopes, of_slopes) = BigInterval::of_formula(op.primitive().slope, [&all, &values], bits);
+        let change = self.scaled(&form.variation(), &Scalar::new(slopes, of_slopes));
+        (of_values.min(of_slopes) == Decoration::Continuous)
+            .then(|| self.shifted(change, &form.constant.unary(op, bits)))
     }
 
     /// Encloses the form's constant and all its values over the view.
@@ -294,8 +254,21 @@ impl Compiler<'_> {
             Binary::Min | Binary::Max => self.extremum(op, left, right).into(),
             Binary::Mod => self.remainder(left, right),
             Binary::Pow => self.power(left, right),
-            Binary::Atan2 => self.lanewise(ScalarOp::Binary(op), &[left, right]),
+            Binary::Atan2 => self.angle(left, right),
         }
+    }
+
+    fn angle(&mut self, y: &Form, x: &Form) -> Field {
+        let [is_below, is_above, is_left, is_right] =
+            [y.clone(), self.negated(y), x.clone(), self.negated(x)].map(|form| self.below(form, true));
+        let builder = &mut self.builder;
+        let domain = [is_above, is_left, is_right].into_iter().fold(is_below, |domain, side| builder.or(domain, side));
+        let sides = [builder.not(is_below), builder.not(is_left)];
+        let smooth = sides.into_iter().fold(is_below, |smooth, side| builder.or(smooth, side));
+        // An angle does not change with the scale.
+        let exponent = if self.is_deep { self.log2_size(y).max(self.log2_size(x)).unwrap_or(0) } else { 0 };
+        let [y, x] = [y, x].map(|form| self.scaled(form, &exact(Rational::power_of_two(-exponent))));
+        Field { form: self.apply(Code::Function(Operator::Binary(Binary::Atan2)), &[&y, &x], None), domain, smooth }
     }
 
     fn remainder(&mut self, value: &Form, modulus: &Form) -> Field {
@@ -329,7 +302,16 @@ impl Compiler<'_> {
             let product = self.product(&logarithm, exponent);
             return self.unary(Unary::Exp, &product).form.into();
         }
-        self.lanewise(ScalarOp::Binary(Binary::Pow), &[base, exponent])
+        let (op, registers) = (Operator::Binary(Binary::Pow), [self.register(base), self.register(exponent)]);
+        let form = self.apply(Code::Function(op), &[base, exponent], None);
+        if exponent.as_constant().is_some_and(|only| only.unary(Unary::DZ, self.bits).to_interval().lo() > 0.0) {
+            return Field { form, domain: self.below(self.negated(base), self.sign(exponent).negative), smooth: TRUE };
+        }
+        let (_, everywhere) = op.apply(self.builder.range(registers[0]), self.builder.range(registers[1]));
+        let mut flag = |least: Decoration| {
+            if everywhere >= least { TRUE } else { self.builder.condition(Code::Regular(op, least), &registers) }
+        };
+        Field { form, domain: flag(Decoration::Defined), smooth: flag(Decoration::Continuous) }
     }
 
     fn extremum(&mut self, op: Binary, left: &Form, right: &Form) -> Form {

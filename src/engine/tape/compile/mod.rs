@@ -20,13 +20,13 @@ use self::builder::{Builder, Flag, TRUE};
 use self::form::{Atom, Form, Parts, exact};
 use self::functions::Field;
 use self::unroll::Unrolled;
-use super::instruction::{Code, ScalarOp};
+use super::instruction::{Code, Operator};
 use super::{Frame, Tape, TapeError};
 use crate::base::budget::Cancel;
 use crate::base::limits;
 use crate::graph::dag::{FoldKind, Node, Op, postorder_within};
 use crate::graph::eval::EvalError;
-use crate::math::num::{BigInterval, Binary, Decoration, Interval, Real, Scalar};
+use crate::math::num::{BigInterval, Binary, Decoration, Formula, Interval, Operation, Real, Scalar, Unary, compute};
 
 /// The precision of constants in an ordinary view: enough to round them to floats once.
 const ORDINARY_BITS: usize = 80;
@@ -239,11 +239,7 @@ impl<'a> Compiler<'a> {
                 let terms = steps.map(|(input, steps)| (form::AtomId(input), exact(steps[*axis].clone()))).collect();
                 Form { terms, constant: exact(self.frame.origin[*axis].clone()) }.into()
             }
-            (Op::Unary(op), [operand]) => {
-                let operand = self.field(operand);
-                let result = self.unary(*op, &operand.form);
-                self.within(result, &[&operand])
-            }
+            (Op::Unary(op), [operand]) => self.function(*op, &self.field(operand)),
             (Op::Binary(op), [left, right]) => self.join(*op, &self.field(left), &self.field(right)),
             (Op::Hull | Op::Unknown(_), [left, right]) => {
                 let (left, right) = (self.field(left), self.field(right));
@@ -259,7 +255,7 @@ impl<'a> Compiler<'a> {
                 let ratio = self.field(ratio);
                 let result = match ratio.form.as_constant() {
                     Some(ratio) => self.constant(envelope.apply(ratio, self.bits)),
-                    None => self.lanewise(ScalarOp::Envelope(*envelope), &[&ratio.form]),
+                    None => self.apply(Code::Function(Operator::Envelope(*envelope)), &[&ratio.form], None).into(),
                 };
                 self.within(result, &[&ratio])
             }
@@ -267,9 +263,25 @@ impl<'a> Compiler<'a> {
                 self.select(self.flag(condition), &self.field(then), &self.field(otherwise))
             }
             (Op::Guarded(limit), [value, guards @ ..]) => self.guarded(*limit, value, guards),
+            (Op::Bounded, [value, bound]) => self.bounded(&self.field(value), &self.field(bound)),
             (Op::Call(function), arguments) => self.call(function, arguments),
             _ => continuous(BigInterval::from_interval(node.range())),
         }
+    }
+
+    fn function(&mut self, op: Unary, operand: &Field) -> Field {
+        let own = self.unary(op, &operand.form);
+        self.within(own, &[operand])
+    }
+
+    fn formula(&mut self, formula: Formula, argument: &Form) -> Field {
+        compute(formula, [argument; 2].map(|form| Field::from(form.clone())), |operation| match operation {
+            Operation::Number(number) => {
+                self.constant(Scalar::new(BigInterval::from_interval(Interval::point(number)), Decoration::Continuous))
+            }
+            Operation::Unary(op, operand) => self.function(op, operand),
+            Operation::Binary(op, left, right) => self.join(op, left, right),
+        })
     }
 
     fn join(&mut self, op: Binary, left: &Field, right: &Field) -> Field {
@@ -296,22 +308,40 @@ impl<'a> Compiler<'a> {
             let is_vague = std::mem::replace(&mut self.is_vague, true);
             let tail = match rest {
                 None => Field::clone(&short),
-                Some(long) => Field {
-                    form: self.either(&short.form, &long.form, |this, short, long| {
-                        this.apply(
-                            Code::Level(*exponent),
-                            &[&short, &long],
-                            Some(Parts::Level(*exponent, short.clone(), long.clone())),
-                        )
-                    }),
-                    domain: self.builder.level(*exponent, short.domain, long.domain),
-                    smooth: self.builder.level(*exponent, short.smooth, long.smooth),
-                },
+                Some(long) => {
+                    let codes = match self.takes_every_tail {
+                        true => [Code::Meet, Code::Agree],
+                        false => [Code::Level(*exponent), Code::LevelOfConditions(*exponent)],
+                    };
+                    Field {
+                        form: self.versions(codes, &short.form, &long.form),
+                        domain: self.builder.versions(codes[1], short.domain, long.domain),
+                        smooth: self.builder.versions(codes[1], short.smooth, long.smooth),
+                    }
+                }
             };
             rest = Some(self.join(op, &head, &tail));
             self.is_vague = is_vague;
         }
         rest.expect("a series has a head")
+    }
+
+    /// One number from two enclosures of it. The first code joins numbers, and the second conditions.
+    fn versions(&mut self, [of_numbers, of_conditions]: [Code; 2], first: &Form, second: &Form) -> Form {
+        self.either(first, second, |this, first, second| {
+            this.apply(
+                of_numbers,
+                &[&first, &second],
+                Some(Parts::Versions(of_conditions, first.clone(), second.clone())),
+            )
+        })
+    }
+
+    fn bounded(&mut self, value: &Field, bound: &Field) -> Field {
+        let holds = self.builder.and(bound.domain, bound.smooth);
+        let anything = Scalar::Enclosed(BigInterval::from_interval(Interval::ENTIRE), Decoration::Continuous);
+        let bound = self.select(holds, &bound.form.clone().into(), &Form::constant(anything).into());
+        Field { form: self.versions([Code::Meet, Code::Agree], &value.form, &bound.form), ..*value }
     }
 
     fn select(&mut self, condition: Flag, then: &Field, otherwise: &Field) -> Field {

@@ -10,7 +10,7 @@ use crate::base::limits;
 use crate::engine::tape::Frame;
 use crate::graph::dag::{Fold, FoldKind, Node};
 use crate::graph::eval::{EvalError, Evaluator};
-use crate::math::num::{Decoration, Interval, Rational, Real, Scalar};
+use crate::math::num::{Decoration, Interval, Powers, Rational, Real, Scalar};
 
 /// Where the sample cells lie, in fractions of the view, with no simple ratio between them.
 const SAMPLES: [[f64; 3]; 4] =
@@ -149,7 +149,7 @@ impl<N: Real> Gauge<'_, N> {
     }
 
     fn widths(&mut self, sample: [f64; 3], exponent: i32, index: i64) -> Result<Widths, EvalError> {
-        let (corner, side) = (in_view(self.probe.frame, sample), 2.0_f64.powi(exponent));
+        let (corner, side) = (in_view(self.probe.frame, sample), 2.0_f64.to_power(exponent));
         let [point, cell, larger] = [0.0, side, 16.0 * side].map(|side| self.inputs(corner, side, index));
         let (at_point, mut tail) = (self.term.numbers(&point)?.remove(0), self.tail.numbers(&point)?.remove(0));
         // A one-sided tail of an extremum is bounded on its other side by the term.
@@ -208,13 +208,13 @@ impl<N: Real> Gauge<'_, N> {
         let frame = self.probe.frame;
         let mut is_blurred = true;
         for (sample, index) in SAMPLES.iter().flat_map(|sample| [(sample, index), (sample, 2 * index + 7)]) {
-            let inputs = self.inputs(in_view(frame, *sample), 2.0_f64.powi(finest), index);
+            let inputs = self.inputs(in_view(frame, *sample), 2.0_f64.to_power(finest), index);
             is_blurred = is_blurred && self.term.truth(&inputs)?.value.is_none();
         }
         let axes: Vec<usize> = (0..3).filter(|axis| frame.size[*axis] > 0.0).collect();
         let mut side = frame.size.into_iter().fold(1.0, f64::max).log2().ceil().exp2();
         let mut open = vec![[0.0; 3]];
-        while !is_blurred && side >= 2.0_f64.powi(finest - 1) {
+        while !is_blurred && side >= 2.0_f64.to_power(finest - 1) {
             let mut next = Vec::new();
             for corner in open {
                 if self.tail.truth(&self.inputs(corner, side, index))?.value.is_none() {

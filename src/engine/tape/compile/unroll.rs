@@ -10,7 +10,7 @@ use crate::base::limits;
 use crate::engine::tape::TapeError;
 use crate::graph::dag::{Fold, FoldKind, Node, Op, postorder};
 use crate::graph::eval::Evaluator;
-use crate::math::num::{BigInterval, Decoration, Interval, Rational, Real, Scalar};
+use crate::math::num::{BigInterval, Decoration, Interval, Real, Scalar};
 
 /// A loop of fewer rounds is not worth a [`Forecast`].
 const FORECAST_ROUNDS: usize = 4_096;
@@ -102,9 +102,10 @@ impl Compiler<'_> {
         let mut orbit = self.orbits.remove(&key).unwrap_or_else(|| vec![iterate.start.to_vec()]);
         self.spend((most.max(0) as usize).saturating_sub(orbit.len()))?;
         let mut forecast = Forecast { rounds: most.max(0) as usize, earlier: None };
-        while (orbit.len() as i64) <= most {
-            orbit.push(iterate.step(&orbit[orbit.len() - 1]));
-            forecast.check(&orbit[orbit.len() - 1], orbit.len())?;
+        let missing = (forecast.rounds + 1).saturating_sub(orbit.len());
+        for state in iterate.states_after(orbit[orbit.len() - 1].clone()).take(missing) {
+            forecast.check(&state, orbit.len() + 1)?;
+            orbit.push(state);
             self.spend(0)?;
         }
         let pick = |rest: Node, count: i64| {
@@ -152,24 +153,13 @@ impl Compiler<'_> {
     fn terms(&mut self, fold: &Fold<'_>, first: i64, last: i64) -> Result<Node, TapeError> {
         let rounds = usize::try_from(last.saturating_sub(first)).unwrap_or(0);
         self.spend(rounds)?;
-        let neutral = match fold.kind {
-            FoldKind::Min => Node::infinity(),
-            FoldKind::Max => -Node::infinity(),
-            kind => kind.of_nothing(),
-        };
-        let term = |index: i64| {
-            let index = Node::constant(Rational::from(index));
-            let counts = fold.to.iter().fold(fold.from.at_most(&index), |counts, to| counts.and(&index.at_most(to)));
-            counts.select(&fold.term(&index), &neutral)
-        };
-        let (mut total, mut forecast) = (None::<Node>, Forecast { rounds, earlier: None });
-        for (done, term) in (1..).zip((first..=last).map(term)) {
-            let so_far = total.map_or(term.clone(), |total| fold.kind.join(&total, &term));
+        let (mut total, mut forecast) = (fold.neutral(), Forecast { rounds, earlier: None });
+        for (done, so_far) in (1..).zip(fold.partial_results(None, first..=last)) {
             forecast.check(slice::from_ref(&so_far), done)?;
             self.spend(0)?;
-            total = Some(so_far);
+            total = so_far;
         }
-        Ok(total.unwrap_or(neutral.clone()))
+        Ok(total)
     }
 }
 

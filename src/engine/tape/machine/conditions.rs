@@ -7,10 +7,10 @@ use super::kernel::Run;
 use super::plan::{self, Cursor};
 use super::{Hits, Plane};
 use crate::engine::tape::Register;
-use crate::engine::tape::instruction::{Code, Instruction, NONE, PLANE, ScalarOp};
+use crate::engine::tape::instruction::{Code, Instruction, NONE, Operator, PLANE};
 use crate::engine::tape::stripes::{Phases, Rows, Stripes};
 use crate::graph::dag::{Boxes, set_bits};
-use crate::math::lanes::{Lanes, Range, Ranges};
+use crate::math::lanes::{Arithmetic, Lanes, Range, Ranges, outlined};
 use crate::math::num::Decoration;
 
 /// The planes of a condition. Flipping the last bit of an index negates the condition.
@@ -52,7 +52,7 @@ pub(super) mod comparisons {
 
 impl Run<'_> {
     #[inline(always)]
-    pub fn condition<L: Lanes>(
+    pub fn condition<L: Lanes, A: Arithmetic<L>>(
         &mut self,
         register: Register,
         instruction: &Instruction,
@@ -71,16 +71,16 @@ impl Run<'_> {
                     self.memory.conditions[out][plane].0 = [[u64::from(value == Some(truth)).wrapping_neg(); 8]; 8];
                 }
             }
-            Code::Less => self.test::<L>(out, pair, need, comparisons::less),
-            Code::LessEqual => self.test::<L>(out, pair, need, comparisons::less_equal),
-            Code::Flat => self.test::<L>(out, pair, need, comparisons::flat),
+            Code::Less => self.test::<L, A>(out, pair, need, comparisons::less),
+            Code::LessEqual => self.test::<L, A>(out, pair, need, comparisons::less_equal),
+            Code::Flat => self.test::<L, Range<L>>(out, pair, need, comparisons::flat),
             Code::Striped(stripes) => self.striped::<L>(out, stripes, pair, need),
             Code::Equal => {
                 if self.pass.hits == Hits::Corners {
-                    self.compare_corners::<L>(out, pair, third, *equalities, need);
+                    self.compare_corners::<L, A>(out, pair, third, *equalities, need);
                     *equalities += 1;
                 }
-                self.test::<L>(out, pair, need, comparisons::equal);
+                self.test::<L, A>(out, pair, need, comparisons::equal);
             }
             Code::Regular(op, least) => self.regular(out, op, least, pair, need),
             Code::Not => self.pass_on(out, first, 1),
@@ -88,6 +88,13 @@ impl Run<'_> {
                 self.pass_on(out, if self.pass.takes_short(exponent) { first } else { second }, 0)
             }
             Code::And | Code::Or => self.both(out, pair, usize::from(instruction.code == Code::Or), need),
+            Code::Agree => {
+                self.pass_on(out, first, 0);
+                let places = [out, self.plan.places[second as usize] as usize];
+                let [result, other] =
+                    self.memory.conditions.get_disjoint_mut(places).expect("a result has its own place");
+                result.iter_mut().zip(other).for_each(|(result, other)| result.add(other));
+            }
             Code::Member(site) => self.member::<L>(out, site, need),
             _ => unreachable!("numbers have their own loop"),
         }
@@ -184,7 +191,7 @@ impl Run<'_> {
     /// At a corner, notes the signs of an equality's difference. On the cells, finds those whose corners had both: a
     /// cell is convex, so if the difference is continuous on it, it has a zero there.
     #[inline(always)]
-    fn compare_corners<L: Lanes>(
+    fn compare_corners<L: Lanes, A: Arithmetic<L>>(
         &mut self,
         out: usize,
         pair: [Register; 2],
@@ -193,7 +200,7 @@ impl Run<'_> {
         need: u64,
     ) {
         if self.point.is_some() {
-            self.test::<L>(out, pair, need, comparisons::order);
+            self.test::<L, A>(out, pair, need, comparisons::order);
             let signs = self.memory.signs[equality].iter_mut();
             return signs.zip(&self.memory.conditions[out]).for_each(|(seen, now)| seen.add(now));
         }
@@ -213,107 +220,95 @@ impl Run<'_> {
 
     /// Makes two masks from two numbers, on each block in `need`.
     #[inline(always)]
-    fn test<L: Lanes>(
+    fn test<L: Lanes, A: Arithmetic<L>>(
         &mut self,
         out: usize,
         operands: [Register; 2],
         need: u64,
         test: impl Fn(Range<L>, Range<L>) -> [L::Mask; 2],
     ) {
-        L::outlined(
-            #[inline(always)]
-            || {
-                let (left, right) = (self.source(operands[0]), self.source(operands[1]));
-                let mut layout = left;
-                layout.axes |= right.axes;
-                let (count, numbers) = (self.lines(layout), &self.memory.numbers[..]);
-                let [holds, fails, ..] = &mut self.memory.conditions[out];
-                if layout.axes == PLANE {
-                    for block in set_bits(need) {
-                        let masks = test_block(numbers, [left.of_block(block), right.of_block(block)], &test);
-                        [holds.0.as_flattened_mut()[block], fails.0.as_flattened_mut()[block]] = masks;
-                    }
-                    return;
+        outlined!(L, {
+            let (left, right) = (self.source(operands[0]), self.source(operands[1]));
+            let mut layout = left;
+            layout.axes |= right.axes;
+            let (count, numbers) = (self.lines(layout), &self.memory.numbers[..]);
+            let [holds, fails, ..] = &mut self.memory.conditions[out];
+            if layout.axes == PLANE {
+                for block in set_bits(need) {
+                    let masks = test_block::<L, A>(numbers, [left.of_block(block), right.of_block(block)], &test);
+                    [holds.0.as_flattened_mut()[block], fails.0.as_flattened_mut()[block]] = masks;
                 }
-                let mut lines = [[0; 8]; 2];
-                for line in 0..count {
-                    let [first, second] =
-                        test(Range::load(&numbers[left.of_line(line)]), Range::load(&numbers[right.of_line(line)]));
-                    (lines[0][line], lines[1][line]) = (u64::from(L::bits(first)), u64::from(L::bits(second)));
+                return;
+            }
+            let mut lines = [[0; 8]; 2];
+            for line in 0..count {
+                let [first, second] = test_row::<L, A>(numbers, [left.line(line), right.line(line)], 0, &test);
+                (lines[0][line], lines[1][line]) = (u64::from(L::bits(first)), u64::from(L::bits(second)));
+            }
+            for (plane, mut lines) in [(holds, lines[0]), (fails, lines[1])] {
+                for bits in &mut lines {
+                    *bits = spread(*bits, layout.axes);
                 }
-                for (plane, mut lines) in [(holds, lines[0]), (fails, lines[1])] {
-                    for bits in &mut lines {
-                        *bits = spread(*bits, layout.axes);
-                    }
-                    for (row, masks) in plane.0.iter_mut().enumerate() {
-                        *masks =
-                            if layout.axes == 1 { lines } else { [lines[if layout.axes == 0 { 0 } else { row }]; 8] };
-                    }
+                for (row, masks) in plane.0.iter_mut().enumerate() {
+                    *masks = if layout.axes == 1 { lines } else { [lines[if layout.axes == 0 { 0 } else { row }]; 8] };
                 }
-            },
-        )
+            }
+        })
     }
 
     /// [`test`](Self::test) on the only block.
     #[inline(always)]
-    pub fn test_one<L: Lanes>(
+    pub fn test_one<L: Lanes, A: Arithmetic<L>>(
         &self,
         operands: [Register; 2],
         test: impl Fn(Range<L>, Range<L>) -> [L::Mask; 2],
     ) -> [u64; 2] {
-        L::outlined(
-            #[inline(always)]
-            || {
-                let (left, right, numbers) =
-                    (self.source(operands[0]), self.source(operands[1]), &self.memory.numbers[..]);
-                let axes = left.axes | right.axes;
-                if axes == PLANE {
-                    return test_block(numbers, [left.of_block(0), right.of_block(0)], &test);
-                }
-                let [holds, fails] = test(Range::load(&numbers[left.place]), Range::load(&numbers[right.place]));
-                [spread(L::bits(holds).into(), axes), spread(L::bits(fails).into(), axes)]
-            },
-        )
+        outlined!(L, {
+            let (left, right, numbers) = (self.source(operands[0]), self.source(operands[1]), &self.memory.numbers[..]);
+            let axes = left.axes | right.axes;
+            if axes == PLANE {
+                return test_block::<L, A>(numbers, [left.of_block(0), right.of_block(0)], &test);
+            }
+            let [holds, fails] = test_row::<L, A>(numbers, [left.line(0), right.line(0)], 0, &test);
+            [spread(L::bits(holds).into(), axes), spread(L::bits(fails).into(), axes)]
+        })
     }
 
     #[inline(always)]
     pub fn striped<L: Lanes>(&mut self, out: usize, stripes: Stripes, operands: [Register; 2], need: u64) {
-        L::outlined(
-            #[inline(always)]
-            || {
-                let sources = [self.source(operands[0]), self.source(operands[1])];
-                let numbers = &self.memory.numbers[..];
-                let [holds, fails, ..] = &mut self.memory.conditions[out];
-                let (holds, fails) = (holds.0.as_flattened_mut(), fails.0.as_flattened_mut());
-                // A scattered tape has no columns and rows.
-                if sources[0].axes == PLANE {
-                    for block in set_bits(need) {
-                        let (first, second) = (sources[0].of_block(block), sources[1].of_block(block));
-                        (holds[block], fails[block]) = (0, 0);
-                        for row in 0..8 {
-                            let lanes = stripes.test_lanes::<L>(first.read(numbers, row), second.read(numbers, row));
-                            holds[block] |= u64::from(lanes[0]) << (8 * row);
-                            fails[block] |= u64::from(lanes[1]) << (8 * row);
-                        }
-                    }
-                    return;
-                }
-                let (mut columns, mut rows) = ([Phases::default(); 8], [Rows::default(); 8]);
-                for line in set_bits(plan::columns(need)) {
-                    columns[line] = stripes.phases(Range::<L>::load(&numbers[sources[0].of_line(line)]));
-                }
-                for line in set_bits(plan::rows(need)) {
-                    rows[line] = stripes.rows(Range::<L>::load(&numbers[sources[1].of_line(line)]));
-                }
+        outlined!(L, {
+            let sources = [self.source(operands[0]), self.source(operands[1])];
+            let numbers = &self.memory.numbers[..];
+            let [holds, fails, ..] = &mut self.memory.conditions[out];
+            let (holds, fails) = (holds.0.as_flattened_mut(), fails.0.as_flattened_mut());
+            // A scattered tape has no columns and rows.
+            if sources[0].axes == PLANE {
                 for block in set_bits(need) {
-                    [holds[block], fails[block]] = rows[block / 8].test_block::<L>(&columns[block % 8]);
+                    let (first, second) = (sources[0].of_block(block), sources[1].of_block(block));
+                    (holds[block], fails[block]) = (0, 0);
+                    for row in 0..8 {
+                        let lanes = stripes.test_lanes::<L>(first.read(numbers, row), second.read(numbers, row));
+                        holds[block] |= u64::from(lanes[0]) << (8 * row);
+                        fails[block] |= u64::from(lanes[1]) << (8 * row);
+                    }
                 }
-            },
-        )
+                return;
+            }
+            let (mut columns, mut rows) = ([Phases::default(); 8], [Rows::default(); 8]);
+            for line in set_bits(plan::columns(need)) {
+                columns[line] = stripes.phases(Range::<L>::load(&numbers[sources[0].of_line(line)]));
+            }
+            for line in set_bits(plan::rows(need)) {
+                rows[line] = stripes.rows(Range::<L>::load(&numbers[sources[1].of_line(line)]));
+            }
+            for block in set_bits(need) {
+                [holds[block], fails[block]] = rows[block / 8].test_block::<L>(&columns[block % 8]);
+            }
+        })
     }
 
     #[inline(never)]
-    pub fn regular(&mut self, out: usize, op: ScalarOp, least: Decoration, operands: [Register; 2], need: u64) {
+    pub fn regular(&mut self, out: usize, op: Operator, least: Decoration, operands: [Register; 2], need: u64) {
         let mut boxes = [Boxes::ENTIRE; 2];
         let axes = self.source(operands[0]).axes | self.source(operands[1]).axes;
         for block in set_bits(need) {
@@ -338,16 +333,27 @@ impl Run<'_> {
 }
 
 #[inline(always)]
-fn test_block<L: Lanes>(
+fn test_block<L: Lanes, A: Arithmetic<L>>(
     numbers: &[Ranges],
     [left, right]: [Cursor; 2],
     test: &impl Fn(Range<L>, Range<L>) -> [L::Mask; 2],
 ) -> [u64; 2] {
     let (mut holds, mut fails) = ([L::mask(0); 8], [L::mask(0); 8]);
     for row in 0..8 {
-        [holds[row], fails[row]] = test(left.read(numbers, row), right.read(numbers, row));
+        [holds[row], fails[row]] = test_row::<L, A>(numbers, [left, right], row, test);
     }
     [L::pack(holds), L::pack(fails)]
+}
+
+#[inline(always)]
+fn test_row<L: Lanes, A: Arithmetic<L>>(
+    numbers: &[Ranges],
+    [left, right]: [Cursor; 2],
+    row: usize,
+    test: &impl Fn(Range<L>, Range<L>) -> [L::Mask; 2],
+) -> [L::Mask; 2] {
+    let [left, right] = left.read::<L, A>(numbers, row).compared(right.read(numbers, row));
+    test(left, right)
 }
 
 /// The mask of a block, from one bit for each row if `axes` is v, and otherwise for each column.

@@ -7,7 +7,7 @@ use super::plan::Source;
 use crate::engine::tape::instruction::PLANE;
 use crate::engine::tape::site::{Inner, Placement, Site, Target};
 use crate::graph::dag::{Block, Boxes, Raster, Verdict, set_bits};
-use crate::math::lanes::{Lanes, Range};
+use crate::math::lanes::{Arithmetic, Lanes, Range, outlined};
 use crate::math::num::Interval;
 
 impl Run<'_> {
@@ -46,52 +46,49 @@ impl Run<'_> {
 
     #[inline(always)]
     pub fn member<L: Lanes>(&mut self, out: usize, index: u32, need: u64) {
-        L::outlined(
-            #[inline(always)]
-            || {
-                let site @ Site { cancel, .. } = &self.tape.sites[index as usize];
-                let Target::Set(set) = &site.target else { unreachable!("a membership has a set") };
-                let placement = site.placement.as_deref();
-                let witnessed = placement.filter(|placement| self.has_hits && !matches!(placement.inner, Inner::Empty));
-                let is_grid = placement.is_some_and(|placement| placement.is_grid);
-                // At a corner a set would repeat its work on the cell, and its witnesses do better.
-                let is_corner = self.point.is_some() && self.pass.hits == Hits::Corners;
-                let sheet = placement
-                    .filter(|_| self.point.is_none() && !cancel.should_stop())
-                    .and_then(|placement| set.rasterise(&self.raster(placement, need, witnessed.is_some())?));
-                for block in set_bits(need) {
-                    let mut verdict = Verdict::default();
-                    let mut wanted = if is_corner { 0 } else { self.wanted[block] };
-                    if let Some(sheet) = &sheet {
-                        (verdict.all_out, verdict.some_in, wanted) =
-                            (sheet.outside[block], sheet.hit[block], sheet.left[block]);
-                    }
-                    if wanted != 0 || (self.record.is_some() && !is_corner) {
-                        self.gather(site, index, block);
-                    }
-                    if wanted != 0 && !cancel.should_stop() {
-                        if let Some(placement) = witnessed {
-                            self.inscribe::<L>(placement, block);
-                        }
-                        let inner = witnessed.map(|_| &self.memory.inner[..]);
-                        let asked =
-                            set.classify_block(&Block { outer: &self.memory.outer, inner, wanted, is_grid, cancel });
-                        verdict.add(asked, wanted);
-                    }
-                    let Verdict { all_in, all_out, some_in, some_out } = verdict;
-                    let (wanted, with_inner) =
-                        (self.wanted[block], if witnessed.is_some() { self.wanted[block] } else { 0 });
-                    for (plane, mask) in [
-                        (ALL_IN, all_in & wanted),
-                        (ALL_OUT, all_out & wanted),
-                        (SOME_IN, some_in & with_inner),
-                        (SOME_OUT, some_out & with_inner),
-                    ] {
-                        self.memory.conditions[out][plane].0[block / 8][block % 8] = mask;
-                    }
+        outlined!(L, {
+            let site @ Site { cancel, .. } = &self.tape.sites[index as usize];
+            let Target::Set(set) = &site.target else { unreachable!("a membership has a set") };
+            let placement = site.placement.as_deref();
+            let witnessed = placement.filter(|placement| self.has_hits && !matches!(placement.inner, Inner::Empty));
+            let is_grid = placement.is_some_and(|placement| placement.is_grid);
+            // At a corner a set would repeat its work on the cell, and its witnesses do better.
+            let is_corner = self.point.is_some() && self.pass.hits == Hits::Corners;
+            let sheet = placement
+                .filter(|_| self.point.is_none() && !cancel.should_stop())
+                .and_then(|placement| set.rasterise(&self.raster(placement, need, witnessed.is_some())?));
+            for block in set_bits(need) {
+                let mut verdict = Verdict::default();
+                let mut wanted = if is_corner { 0 } else { self.wanted[block] };
+                if let Some(sheet) = &sheet {
+                    (verdict.all_out, verdict.some_in, wanted) =
+                        (sheet.outside[block], sheet.hit[block], sheet.left[block]);
                 }
-            },
-        )
+                if wanted != 0 || (self.record.is_some() && !is_corner) {
+                    self.gather(site, index, block);
+                }
+                if wanted != 0 && !cancel.should_stop() {
+                    if let Some(placement) = witnessed {
+                        self.inscribe::<L>(placement, block);
+                    }
+                    let inner = witnessed.map(|_| &self.memory.inner[..]);
+                    let asked =
+                        set.classify_block(&Block { outer: &self.memory.outer, inner, wanted, is_grid, cancel });
+                    verdict.add(asked, wanted);
+                }
+                let Verdict { all_in, all_out, some_in, some_out } = verdict;
+                let (wanted, with_inner) =
+                    (self.wanted[block], if witnessed.is_some() { self.wanted[block] } else { 0 });
+                for (plane, mask) in [
+                    (ALL_IN, all_in & wanted),
+                    (ALL_OUT, all_out & wanted),
+                    (SOME_IN, some_in & with_inner),
+                    (SOME_OUT, some_out & with_inner),
+                ] {
+                    self.memory.conditions[out][plane].0[block / 8][block % 8] = mask;
+                }
+            }
+        })
     }
 
     /// The needed blocks of this pass, as a set in the plane sees them.
@@ -138,8 +135,8 @@ impl Run<'_> {
         self.memory.inner.resize(placement.rows.len(), Boxes::ENTIRE);
         for (argument, (factors, boxes)) in placement.rows.iter().zip(&mut self.memory.inner).enumerate() {
             for row in 0..8 {
-                let cell = [columns, Range::of(rows.get(row)), Range::of(depth)];
-                let mut images = [Range::<L>::of(factors[3]); 2];
+                let cell = [columns, Range::constant(rows.get(row)), Range::constant(depth)];
+                let mut images = [Range::<L>::constant(factors[3]); 2];
                 for (input, edges) in
                     cell.into_iter().enumerate().filter(|(input, _)| factors[*input] != Interval::ZERO)
                 {
@@ -147,7 +144,7 @@ impl Run<'_> {
                     let points =
                         if matches!(placement.inner, Inner::Aligned) { [edges.lo, edges.hi] } else { [middle; 2] };
                     for (image, at) in images.iter_mut().zip(points) {
-                        *image = image.plus(Range { lo: at, hi: at }.times(Range::of(factors[input])));
+                        *image = image.plus(Range { lo: at, hi: at }.times(Range::constant(factors[input])));
                     }
                 }
                 // A flat pass has no cube to inscribe a box in, if the set's arguments depend on w.

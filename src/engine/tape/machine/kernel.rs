@@ -1,9 +1,9 @@
 //! The loop over a plan's instructions.
 
 use super::plan::{Plan, Source};
-use super::{Memory, Pass, Trace};
+use super::{Memory, Numbers, Pass, Trace};
 use crate::engine::tape::{Register, Tape};
-use crate::math::lanes::{Kernel, Lanes, Range};
+use crate::math::lanes::{Arithmetic, Centred, Kernel, Lanes, Range, outlined};
 
 /// One run of a plan.
 pub(super) struct Run<'a> {
@@ -40,6 +40,16 @@ impl Kernel for Run<'_> {
 
     #[inline(always)]
     fn run<L: Lanes>(mut self) {
+        match self.pass.numbers {
+            Numbers::Intervals => self.instructions::<L, Range<L>>(),
+            Numbers::Centred => outlined!(L, self.instructions::<L, Centred<L>>()),
+        }
+    }
+}
+
+impl Run<'_> {
+    #[inline(always)]
+    fn instructions<L: Lanes, A: Arithmetic<L>>(&mut self) {
         let mut equalities = 0;
         for &register in &self.plan.order {
             let instruction = &self.tape.instructions[register as usize];
@@ -49,10 +59,10 @@ impl Kernel for Run<'_> {
                 Sharing::Reuse(sheet) if !instruction.code.is_connective() => {
                     self.reuse_line(register, instruction, sheet)
                 }
-                _ if !instruction.is_condition => self.number::<L>(register, instruction, need),
-                _ if self.is_plain => self.plain_condition::<L>(register, instruction),
+                _ if !instruction.is_condition => self.number::<L, A>(register, instruction, need),
+                _ if self.is_plain => self.plain_condition::<L, A>(register, instruction),
                 sharing => {
-                    self.condition::<L>(register, instruction, need, &mut equalities);
+                    self.condition::<L, A>(register, instruction, need, &mut equalities);
                     if let (Sharing::Keep(index), false) = (sharing, instruction.code.is_connective()) {
                         self.keep_line(register, instruction, index);
                     }

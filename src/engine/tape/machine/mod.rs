@@ -5,7 +5,6 @@
 //! intervals, `conditions` those that give masks (or `plain`, for a single block), and `families` those that ask a set
 //! or a function. A value that does not depend on both u and v is kept, and computed, once for each column or row.
 
-mod centred;
 mod conditions;
 mod families;
 mod kernel;
@@ -39,6 +38,15 @@ pub(crate) struct Pass {
     /// If not 0, groups of 2^merged cells along each axis stand for one larger cell. At most 2.
     pub merged: u32,
     pub hits: Hits,
+    pub numbers: Numbers,
+}
+
+/// The [`Arithmetic`](crate::math::lanes::Arithmetic) of a pass.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Numbers {
+    Intervals,
+    /// As tight or tighter, at about three times the cost. See [`Tape::suits_centred_form`].
+    Centred,
 }
 
 /// How hard a pass tries to prove that some point of an undecided cell is in the shape.
@@ -54,7 +62,7 @@ pub(crate) enum Hits {
 impl Pass {
     /// A flat pass that proves no hits.
     pub fn new(origin: [f64; 2], exponent: i32) -> Self {
-        Self { origin, depth: Interval::ZERO, exponent, merged: 0, hits: Hits::None }
+        Self { origin, depth: Interval::ZERO, exponent, merged: 0, hits: Hits::None, numbers: Numbers::Intervals }
     }
 
     pub fn side(&self) -> f64 {
@@ -141,6 +149,7 @@ pub(crate) struct Machine {
 
 #[derive(Default)]
 struct Memory {
+    /// All first parts of the numbers, which are their ranges, then all second parts, and so on.
     numbers: Vec<Ranges>,
     /// For each place: all in, all out, some in, some out.
     conditions: Vec<[Plane; 4]>,
@@ -189,11 +198,16 @@ impl Machine {
 
     /// Splits the cells of a block into blocks of their own, and classifies the `wanted` cells of each.
     ///
-    /// `trace` comes from the block, and must leave undecided each cell that has something wanted. `pass` gives the
+    /// A `trace` comes from the block, and must leave undecided each cell that has something wanted. `pass` gives the
     /// small cells, of which the sheet has 64×64.
     pub fn sheet(&mut self, tape: &Tape, pass: &Pass, trace: &Trace, wanted: &[u64; 64]) -> Sheet<'_> {
-        self.plan.make(tape, pass, nonempty_boards(wanted), Some(trace), &mut self.memory);
-        self.classify(tape, pass, wanted, Some(trace), None)
+        self.sheet_of(tape, pass, Some(trace), wanted)
+    }
+
+    /// The same, with a trace if there is one.
+    pub fn sheet_of(&mut self, tape: &Tape, pass: &Pass, trace: Option<&Trace>, wanted: &[u64; 64]) -> Sheet<'_> {
+        self.plan.make(tape, pass, nonempty_boards(wanted), trace, &mut self.memory);
+        self.classify(tape, pass, wanted, trace, None)
     }
 
     /// Like [`sheet`](Self::sheet), but for one point of each cell, given in fractions of its sides. Only `all_in` and

@@ -1,22 +1,22 @@
-//! The instructions that give intervals.
+//! The instructions that give numbers, in any arithmetic.
 
 use super::conditions::comparisons;
 use super::kernel::Run;
 use super::plan::Source;
 use crate::engine::tape::Register;
-use crate::engine::tape::instruction::{Code, Instruction, NONE, PLANE, ScalarOp};
+use crate::engine::tape::instruction::{Code, Instruction, Operator, PLANE};
 use crate::graph::dag::set_bits;
-use crate::math::lanes::{Lanes, Range, Ranges};
-use crate::math::num::Interval;
+use crate::math::lanes::{Arithmetic, Lanes, Range, outlined};
+use crate::math::num::Binary;
 
 impl Run<'_> {
     #[inline(always)]
-    pub fn number<L: Lanes>(&mut self, register: Register, instruction: &Instruction, need: u64) {
+    pub fn number<L: Lanes, A: Arithmetic<L>>(&mut self, register: Register, instruction: &Instruction, need: u64) {
         let out = self.source(register);
         let [first, second, third] = instruction.operands;
         macro_rules! map {
             ($operand:ident => $result:expr) => {
-                self.map::<L>(
+                self.map::<L, A>(
                     out,
                     first,
                     need,
@@ -27,7 +27,7 @@ impl Run<'_> {
         }
         macro_rules! zip {
             ($need:expr, $method:ident) => {
-                self.zip::<L>(
+                self.zip::<L, A>(
                     out,
                     [first, second],
                     out.units($need),
@@ -37,15 +37,16 @@ impl Run<'_> {
             };
         }
         match instruction.code {
-            Code::Constant(value) => self.memory.numbers[out.place] = Range::<L>::splat(value.lo(), value.hi()).store(),
-            Code::Input(axis) => self.input::<L>(out, axis.into(), need),
+            Code::Constant(value) => out.line(0).write(&mut self.memory.numbers, 0, A::of(Range::constant(value))),
+            Code::Input(axis) => self.input::<L, A>(out, axis.into(), need),
             Code::Affine { negate, factor, offset } => {
-                let (factor, offset) = (Range::splat(factor.lo(), factor.hi()), Range::splat(offset.lo(), offset.hi()));
-                map!(value => if negate { value.negated() } else { value }.scaled(factor).plus(offset));
+                let (factor, offset) = (Range::constant(factor), Range::constant(offset));
+                map!(value => if negate { value.negated() } else { value }.affine(factor, offset));
             }
             Code::Add => zip!(need, plus),
             Code::Mul => zip!(need, times),
             Code::Hull => zip!(need, hull),
+            Code::Meet => zip!(need, meet),
             Code::Reciprocal => map!(value => value.reciprocal()),
             Code::Square => map!(value => value.square()),
             Code::Sqrt => map!(value => value.sqrt()),
@@ -56,8 +57,8 @@ impl Run<'_> {
             Code::TriangleWave => map!(value => value.triangle_wave()),
             Code::Min | Code::Max => {
                 let is_min = instruction.code == Code::Min;
-                let both = self.copy_winners::<L>(out, [first, second], need, self.choices(register));
-                self.zip::<L>(
+                let both = self.copy_winners::<L, A>(out, [first, second], need, self.choices(register));
+                self.zip::<L, A>(
                     out,
                     [first, second],
                     both,
@@ -66,29 +67,46 @@ impl Run<'_> {
                 );
                 if self.record.is_some() {
                     let pair = if is_min { [first, second] } else { [second, first] };
-                    let wins = self.test_one::<L>(pair, comparisons::order);
+                    let wins = self.test_one::<L, A>(pair, comparisons::order);
                     self.note(register, wins);
                 }
             }
             Code::Select => {
-                let both = self.copy_winners::<L>(out, [first, second], need, self.choices(third));
+                let both = self.copy_winners::<L, A>(out, [first, second], need, self.choices(third));
                 if both != 0 {
-                    self.select::<L>(out, [first, second, third], both);
+                    self.select::<L, A>(out, [first, second, third], both);
                 }
             }
             Code::Level(exponent) => {
-                self.copy::<L>(out, if self.pass.takes_short(exponent) { first } else { second }, out.units(need))
+                self.copy::<L, A>(out, if self.pass.takes_short(exponent) { first } else { second }, out.units(need))
             }
-            Code::Scalar(op) => self.scalar::<L>(out, op, [first, if second == NONE { first } else { second }], need),
-            Code::Call(site) => self.call(out, site, need),
+            Code::Function(Operator::Unary(op)) => {
+                self.costly::<L, A>(out, [first; 2], need, |value, _| outlined!(L, value.function(op)))
+            }
+            Code::Function(Operator::Binary(Binary::Pow)) => {
+                self.costly::<L, A>(out, [first, second], need, |base, exponent| outlined!(L, base.power(exponent)))
+            }
+            Code::Function(Operator::Binary(_)) => {
+                self.costly::<L, A>(out, [first, second], need, |y, x| outlined!(L, y.angle(x)))
+            }
+            Code::Function(op @ Operator::Envelope(_)) => self.costly::<L, A>(out, [first; 2], need, |ratio, _| {
+                let mut ranges = ratio.range().store();
+                (0..8).for_each(|lane| ranges.set(lane, op.apply(ranges.get(lane), ranges.get(lane)).0));
+                A::of(Range::load(&ranges))
+            }),
+            Code::Call(site) => {
+                self.call(out, site, need);
+                self.widen::<L, A>(out, need, A::of);
+            }
             _ => unreachable!("conditions have their own loop"),
         }
     }
 
     #[inline(always)]
-    fn input<L: Lanes>(&mut self, out: Source, axis: usize, need: u64) {
+    fn input<L: Lanes, A: Arithmetic<L>>(&mut self, out: Source, axis: usize, need: u64) {
         if out.axes == PLANE {
-            return self.memory.scatter(out, axis, need);
+            self.memory.scatter(out, axis, need);
+            return self.widen::<L, A>(out, need, |range| A::coordinate(axis, range));
         }
         for line in 0..self.lines(out) {
             let depth = self.pass.depth;
@@ -100,67 +118,75 @@ impl Run<'_> {
                 }
                 None => edges,
             };
-            self.memory.numbers[out.of_line(line)] = value.store();
+            out.line(line).write(&mut self.memory.numbers, 0, A::coordinate(axis, value));
+        }
+    }
+
+    /// Gives a number of which only the range was written its other parts.
+    #[inline(always)]
+    fn widen<L: Lanes, A: Arithmetic<L>>(&mut self, out: Source, need: u64, whole: impl Fn(Range<L>) -> A) {
+        for unit in set_bits(if A::PARTS == 1 { 0 } else { out.units(need) }) {
+            let (cursor, rows) = if out.axes == PLANE { (out.of_block(unit), 8) } else { (out.line(unit), 1) };
+            for row in 0..rows {
+                let number = whole(cursor.read(&self.memory.numbers, row));
+                cursor.write(&mut self.memory.numbers, row, number);
+            }
         }
     }
 
     #[inline(always)]
-    fn map<L: Lanes>(&mut self, out: Source, operand: Register, need: u64, op: impl Fn(Range<L>) -> Range<L>) {
-        L::outlined(
-            #[inline(always)]
-            || {
-                let (source, lines) = (self.source(operand), self.lines(out));
-                let numbers = &mut self.memory.numbers[..];
-                if out.axes != PLANE {
-                    for line in 0..lines {
-                        numbers[out.of_line(line)] = op(Range::load(&numbers[source.of_line(line)])).store();
-                    }
-                    return;
+    fn map<L: Lanes, A: Arithmetic<L>>(&mut self, out: Source, operand: Register, need: u64, op: impl Fn(A) -> A) {
+        outlined!(L, {
+            let (source, lines) = (self.source(operand), self.lines(out));
+            let numbers = &mut self.memory.numbers[..];
+            if out.axes != PLANE {
+                for line in 0..lines {
+                    let result = op(source.line(line).read(numbers, 0));
+                    out.line(line).write(numbers, 0, result);
                 }
-                for block in set_bits(need) {
-                    let (cursor, start) = (source.of_block(block), out.of_block(block).start);
-                    for row in 0..8 {
-                        numbers[start + row] = op(cursor.read(numbers, row)).store();
-                    }
+                return;
+            }
+            for block in set_bits(need) {
+                let (source, out) = (source.of_block(block), out.of_block(block));
+                for row in 0..8 {
+                    let result = op(source.read(numbers, row));
+                    out.write(numbers, row, result);
                 }
-            },
-        )
+            }
+        })
     }
 
     #[inline(always)]
-    fn zip<L: Lanes>(
+    fn zip<L: Lanes, A: Arithmetic<L>>(
         &mut self,
         out: Source,
         operands: [Register; 2],
         units: u64,
-        op: impl Fn(Range<L>, Range<L>) -> Range<L>,
+        op: impl Fn(A, A) -> A,
     ) {
-        L::outlined(
-            #[inline(always)]
-            || {
-                let (left, right) = (self.source(operands[0]), self.source(operands[1]));
-                let numbers = &mut self.memory.numbers[..];
-                if out.axes != PLANE {
-                    for line in set_bits(units) {
-                        let (left, right) =
-                            (Range::load(&numbers[left.of_line(line)]), Range::load(&numbers[right.of_line(line)]));
-                        numbers[out.of_line(line)] = op(left, right).store();
-                    }
-                    return;
+        outlined!(L, {
+            let (left, right) = (self.source(operands[0]), self.source(operands[1]));
+            let numbers = &mut self.memory.numbers[..];
+            if out.axes != PLANE {
+                for line in set_bits(units) {
+                    let result = op(left.line(line).read(numbers, 0), right.line(line).read(numbers, 0));
+                    out.line(line).write(numbers, 0, result);
                 }
-                for block in set_bits(units) {
-                    let (left, right, start) = (left.of_block(block), right.of_block(block), out.of_block(block).start);
-                    for row in 0..8 {
-                        numbers[start + row] = op(left.read(numbers, row), right.read(numbers, row)).store();
-                    }
+                return;
+            }
+            for block in set_bits(units) {
+                let (left, right, out) = (left.of_block(block), right.of_block(block), out.of_block(block));
+                for row in 0..8 {
+                    let result = op(left.read(numbers, row), right.read(numbers, row));
+                    out.write(numbers, row, result);
                 }
-            },
-        )
+            }
+        })
     }
 
     #[inline(always)]
-    fn copy<L: Lanes>(&mut self, out: Source, operand: Register, units: u64) {
-        self.zip::<L>(
+    fn copy<L: Lanes, A: Arithmetic<L>>(&mut self, out: Source, operand: Register, units: u64) {
+        self.zip::<L, A>(
             out,
             [operand; 2],
             units,
@@ -171,7 +197,7 @@ impl Run<'_> {
 
     /// Copies an operand to the units that need only it, and returns those that need both.
     #[inline(always)]
-    fn copy_winners<L: Lanes>(
+    fn copy_winners<L: Lanes, A: Arithmetic<L>>(
         &mut self,
         out: Source,
         operands: [Register; 2],
@@ -180,77 +206,65 @@ impl Run<'_> {
     ) -> u64 {
         let units = [out.units(need & (only_first | !only_second)), out.units(need & !only_first)];
         for side in (0..2).filter(|side| units[*side] & !units[1 - *side] != 0) {
-            self.copy::<L>(out, operands[side], units[side] & !units[1 - side]);
+            self.copy::<L, A>(out, operands[side], units[side] & !units[1 - side]);
         }
         units[0] & units[1]
     }
 
     #[inline(always)]
-    fn select<L: Lanes>(&mut self, out: Source, [then, otherwise, condition]: [Register; 3], blocks: u64) {
-        L::outlined(
-            #[inline(always)]
-            || {
-                let (then, otherwise) = (self.source(then), self.source(otherwise));
+    fn select<L: Lanes, A: Arithmetic<L>>(
+        &mut self,
+        out: Source,
+        [then, otherwise, condition]: [Register; 3],
+        blocks: u64,
+    ) {
+        outlined!(L, {
+            let (then, otherwise) = (self.source(then), self.source(otherwise));
 
-                let masks = match &self.record {
-                    Some(trace) if self.is_plain => {
-                        trace.choices[condition as usize].each_ref().map(std::slice::from_ref)
-                    }
-                    _ => [0, 1].map(|plane| {
-                        self.memory.conditions[self.plan.places[condition as usize] as usize][plane].0.as_flattened()
-                    }),
-                };
-                let numbers = &mut self.memory.numbers[..];
-                for block in set_bits(blocks) {
-                    let [holds, fails] = masks.map(|masks| masks[block].to_le_bytes());
-                    let (then, otherwise, start) =
-                        (then.of_block(block), otherwise.of_block(block), out.of_block(block).start);
-                    for row in 0..8 {
-                        let (then, otherwise) = (then.read::<L>(numbers, row), otherwise.read(numbers, row));
-                        let unless_true = Range::select(L::mask(fails[row]), otherwise, then.hull(otherwise));
-                        numbers[start + row] = Range::select(L::mask(holds[row]), then, unless_true).store();
-                    }
+            let masks = match &self.record {
+                Some(trace) if self.is_plain => trace.choices[condition as usize].each_ref().map(std::slice::from_ref),
+                _ => [0, 1].map(|plane| {
+                    self.memory.conditions[self.plan.places[condition as usize] as usize][plane].0.as_flattened()
+                }),
+            };
+            let numbers = &mut self.memory.numbers[..];
+            for block in set_bits(blocks) {
+                let [holds, fails] = masks.map(|masks| masks[block].to_le_bytes());
+                let (then, otherwise, out) = (then.of_block(block), otherwise.of_block(block), out.of_block(block));
+                for row in 0..8 {
+                    let (then, otherwise) = (then.read::<L, A>(numbers, row), otherwise.read(numbers, row));
+                    let unless_true = A::select(L::mask(fails[row]), otherwise, then.hull(otherwise));
+                    out.write(numbers, row, A::select(L::mask(holds[row]), then, unless_true));
                 }
-            },
-        )
+            }
+        })
     }
 
-    /// These are slow, so they skip the cells that nobody wants.
+    /// Like [`zip`](Self::zip), but it skips the rows that nobody wants.
     #[inline(always)]
-    fn scalar<L: Lanes>(&mut self, out: Source, op: ScalarOp, operands: [Register; 2], need: u64) {
-        L::outlined(
-            #[inline(always)]
-            || {
-                let (left, right) = (self.source(operands[0]), self.source(operands[1]));
-                let numbers = &mut self.memory.numbers[..];
-                for unit in set_bits(out.units(need)) {
-                    if out.axes != PLANE {
-                        let lanes = if out.axes == 0 { 1 } else { u8::MAX };
-                        let result = lanewise(op, &numbers[left.of_line(unit)], &numbers[right.of_line(unit)], lanes);
-                        numbers[out.of_line(unit)] =
-                            if out.axes == 0 { Range::<L>::splat(result.lo[0], result.hi[0]).store() } else { result };
-                        continue;
-                    }
-                    let (left, right, start) = (left.of_block(unit), right.of_block(unit), out.of_block(unit).start);
-                    for (row, lanes) in self.wanted[unit].to_le_bytes().into_iter().enumerate() {
-                        let (left, right) =
-                            (left.read::<L>(numbers, row).store(), right.read::<L>(numbers, row).store());
-                        numbers[start + row] = lanewise(op, &left, &right, lanes);
-                    }
+    fn costly<L: Lanes, A: Arithmetic<L>>(
+        &mut self,
+        out: Source,
+        operands: [Register; 2],
+        need: u64,
+        op: impl Fn(A, A) -> A,
+    ) {
+        outlined!(L, {
+            let (sources, numbers) =
+                ([self.source(operands[0]), self.source(operands[1]), out], &mut self.memory.numbers[..]);
+            for unit in set_bits(out.units(need)) {
+                let ([left, right, out], rows) = match out.axes {
+                    PLANE => (sources.map(|source| source.of_block(unit)), self.wanted[unit].to_le_bytes()),
+                    _ => (sources.map(|source| source.line(unit)), 1_u64.to_le_bytes()),
+                };
+                for (row, cells) in rows.into_iter().enumerate().take(if sources[2].axes == PLANE { 8 } else { 1 }) {
+                    let result = match cells {
+                        0 => A::of(Range::splat(f64::NEG_INFINITY, f64::INFINITY)),
+                        _ => op(left.read(numbers, row), right.read(numbers, row)),
+                    };
+                    out.write(numbers, row, result);
                 }
-            },
-        )
+            }
+        })
     }
-}
-
-#[inline(never)]
-fn lanewise(op: ScalarOp, left: &Ranges, right: &Ranges, lanes: u8) -> Ranges {
-    let mut result = Ranges::default();
-    for lane in 0..8 {
-        result.set(
-            lane,
-            if lanes >> lane & 1 == 1 { op.apply(left.get(lane), right.get(lane)).0 } else { Interval::ENTIRE },
-        );
-    }
-    result
 }

@@ -5,19 +5,19 @@ use super::conditions::{ALL_IN, ALL_OUT, comparisons};
 use super::kernel::Run;
 use crate::engine::tape::instruction::{Code, Instruction, NONE};
 use crate::engine::tape::{Register, Tape};
-use crate::math::lanes::Lanes;
+use crate::math::lanes::{Arithmetic, Lanes, Range};
 
 impl Run<'_> {
     #[inline(always)]
-    pub fn plain_condition<L: Lanes>(&mut self, register: Register, instruction: &Instruction) {
+    pub fn plain_condition<L: Lanes, A: Arithmetic<L>>(&mut self, register: Register, instruction: &Instruction) {
         let [first, second, _] = instruction.operands;
         let pair = [first, if second == NONE { first } else { second }];
         let choices = match instruction.code {
             Code::Known(value) => [value == Some(true), value == Some(false)].map(|is| u64::from(is).wrapping_neg()),
-            Code::Less => self.test_one::<L>(pair, comparisons::less),
-            Code::LessEqual => self.test_one::<L>(pair, comparisons::less_equal),
-            Code::Equal => self.test_one::<L>(pair, comparisons::equal),
-            Code::Flat => self.test_one::<L>(pair, comparisons::flat),
+            Code::Less => self.test_one::<L, A>(pair, comparisons::less),
+            Code::LessEqual => self.test_one::<L, A>(pair, comparisons::less_equal),
+            Code::Equal => self.test_one::<L, A>(pair, comparisons::equal),
+            Code::Flat => self.test_one::<L, Range<L>>(pair, comparisons::flat),
             Code::Striped(stripes) => {
                 self.striped::<L>(0, stripes, pair, 1);
                 self.first_block()
@@ -50,7 +50,7 @@ fn connect(Instruction { code, operands, .. }: &Instruction, choices: &[[u64; 2]
         Code::Not => [of(0)[1], of(0)[0]],
         Code::And => [of(0)[0] & of(1)[0], of(0)[1] | of(1)[1]],
         Code::Or => [of(0)[0] | of(1)[0], of(0)[1] & of(1)[1]],
-        Code::LevelOfConditions(_) => [of(0)[0] | of(1)[0], of(0)[1] | of(1)[1]],
+        Code::LevelOfConditions(_) | Code::Agree => [of(0)[0] | of(1)[0], of(0)[1] | of(1)[1]],
         _ => return None,
     })
 }

@@ -1,10 +1,10 @@
 //! Which instructions a pass needs on which blocks, and where their results go.
 
-use super::{Hits, Memory, Pass, Trace};
+use super::{Hits, Memory, Numbers, Pass, Trace};
 use crate::engine::tape::instruction::{Axes, Code, NONE, PLANE};
 use crate::engine::tape::{Register, Tape};
 use crate::graph::dag::Boxes;
-use crate::math::lanes::{Lanes, Range, Ranges};
+use crate::math::lanes::{Arithmetic, Lanes, Range, Ranges};
 
 #[derive(Default)]
 pub(super) struct Plan {
@@ -15,11 +15,14 @@ pub(super) struct Plan {
     /// For each instruction, the start of its result among the numbers or the conditions.
     pub places: Vec<u32>,
     pub blocks: u64,
+    /// The vectors that each part of all numbers takes.
+    size: usize,
     /// Free places, for numbers by their axes and then for conditions.
     free: [Vec<u32>; 5],
 }
 
 const CONDITIONS: usize = 4;
+const MOST_PARTS: usize = 3;
 
 impl Plan {
     /// The plan for one block whose conditions go straight into its trace. Every number gets a place of its own.
@@ -39,7 +42,7 @@ impl Plan {
                 * if instruction.axes & PLANE == PLANE { 8 } else { 1 };
         }
         self.order.truncate(count);
-        memory.numbers.resize(memory.numbers.len().max(end as usize), Ranges::default());
+        self.reserve(end, pass, memory);
         memory.conditions.resize(memory.conditions.len().max(1), Default::default());
     }
 
@@ -118,9 +121,15 @@ impl Plan {
             order.push(register as Register);
         }
         order.reverse();
-        memory.numbers.resize(memory.numbers.len().max(ends[0] as usize), Ranges::default());
+        self.reserve(ends[0], pass, memory);
         memory.conditions.resize(memory.conditions.len().max(ends[1] as usize), Default::default());
         memory.signs.resize(equalities, Default::default());
+    }
+
+    fn reserve(&mut self, size: u32, pass: &Pass, memory: &mut Memory) {
+        self.size = size as usize;
+        let parts = if pass.numbers == Numbers::Intervals { 1 } else { MOST_PARTS };
+        memory.numbers.resize(memory.numbers.len().max(parts * self.size), Ranges::default());
     }
 
     pub fn result(&self) -> usize {
@@ -130,7 +139,7 @@ impl Plan {
     #[inline(always)]
     pub fn source(&self, tape: &Tape, register: Register) -> Source {
         let axes = tape.instructions[register as usize].axes & PLANE;
-        Source { place: self.places[register as usize] as usize, axes, blocks: self.blocks }
+        Source { place: self.places[register as usize] as usize, axes, blocks: self.blocks, size: self.size }
     }
 }
 
@@ -143,6 +152,7 @@ pub(super) struct Source {
     pub place: usize,
     pub axes: Axes,
     blocks: u64,
+    size: usize,
 }
 
 impl Source {
@@ -172,13 +182,19 @@ impl Source {
                 2 => block / 8,
                 _ => 8 * (self.blocks & ((1 << block) - 1)).count_ones() as usize,
             };
-        Cursor { start, stride: usize::from(self.axes == PLANE), is_by_row: self.axes == 2 }
+        Cursor { start, stride: usize::from(self.axes == PLANE), is_by_row: self.axes == 2, size: self.size }
+    }
+
+    /// The vector of a column or a row, as the only row of a block.
+    #[inline(always)]
+    pub fn line(self, line: usize) -> Cursor {
+        Cursor { start: self.of_line(line), stride: 0, is_by_row: false, size: self.size }
     }
 
     /// Spells a block's values out for each cell.
     #[inline(always)]
     pub fn gather(self, numbers: &[Ranges], block: usize, boxes: &mut Boxes) {
-        let Cursor { start, stride, is_by_row } = self.of_block(block);
+        let Cursor { start, stride, is_by_row, .. } = self.of_block(block);
         for row in 0..8 {
             let Ranges { lo, hi } = &numbers[start + row * stride];
             boxes.lo[8 * row..][..8].copy_from_slice(&if is_by_row { [lo[row]; 8] } else { *lo });
@@ -193,13 +209,28 @@ pub(super) struct Cursor {
     pub start: usize,
     stride: usize,
     is_by_row: bool,
+    size: usize,
 }
 
 impl Cursor {
     #[inline(always)]
-    pub fn read<L: Lanes>(self, numbers: &[Ranges], row: usize) -> Range<L> {
-        let ranges = &numbers[self.start + row * self.stride];
-        if self.is_by_row { Range::splat(ranges.lo[row], ranges.hi[row]) } else { Range::load(ranges) }
+    pub fn read<L: Lanes, A: Arithmetic<L>>(self, numbers: &[Ranges], row: usize) -> A {
+        A::load(
+            #[inline(always)]
+            |part| {
+                let ranges = &numbers[self.start + row * self.stride + part * self.size];
+                if self.is_by_row { Range::splat(ranges.lo[row], ranges.hi[row]) } else { Range::load(ranges) }
+            },
+        )
+    }
+
+    #[inline(always)]
+    pub fn write<L: Lanes, A: Arithmetic<L>>(self, numbers: &mut [Ranges], row: usize, value: A) {
+        const { assert!(A::PARTS <= MOST_PARTS) };
+        value.store(
+            #[inline(always)]
+            |part, ranges| numbers[self.start + row + part * self.size] = ranges,
+        );
     }
 }
 

@@ -45,11 +45,11 @@ impl Ball {
 
 impl Regions {
     /// Encloses the image by `word` of a part of the attractor at the word's end.
-    fn image(&self, word: &[u32], mut ball: Ball, values: &mut Vec<Interval>) -> Ball {
+    fn image(&self, word: &[u32], mut ball: Ball) -> Ball {
         for step in word.iter().rev().map(|&step| &self.steps[step as usize]) {
             // The region is convex, so it holds the segments from a centre in it to the points of the attractor.
             let is_within = self.states[step.to].region.contains(&ball.centre);
-            let Some(image) = is_within.then(|| step.program.image(&ball.centre, values)).flatten() else {
+            let Some(image) = is_within.then(|| step.program.image(&ball.centre)).flatten() else {
                 let whole = &self.states[step.from].ball;
                 ball = Ball { witness: ball.witness.map(|_| whole.reach), ..whole.clone() };
                 continue;
@@ -66,7 +66,7 @@ impl Regions {
 
     /// Centres each state's ball on a witness, and shrinks it to fit. `is_live` marks the states proved not empty.
     pub(super) fn find_balls(&mut self, is_live: &[bool]) {
-        let (mut random, mut values) = (fastrand::Rng::with_seed(0), Vec::new());
+        let mut random = fastrand::Rng::with_seed(0);
         for state in (0..self.states.len()).rev().filter(|&state| is_live[state]) {
             if self.states[state].shape.is_some() {
                 continue;
@@ -82,7 +82,7 @@ impl Regions {
                     end = self.steps[step].to;
                 }
                 let last = &self.states[end].ball;
-                self.image(&word, Ball { witness: last.witness.or(Some(last.reach)), ..last.clone() }, &mut values)
+                self.image(&word, Ball { witness: last.witness.or(Some(last.reach)), ..last.clone() })
             };
             let candidates = (0..(32 / self.states.len()).max(1)).map(|_| candidate());
             let offset = |ball: &Ball| distances(&ball.centre, &middle).hi();
@@ -97,12 +97,10 @@ impl Regions {
 
     /// Cuts each state's box down to the images of the boxes, over and over.
     pub(super) fn shrink_bounds(&mut self) {
-        let mut values = Vec::new();
         for number in
             (0..SHRINKING_STEPS / self.steps.len()).flat_map(|_| (0..self.states.len()).rev()).collect::<Vec<_>>()
         {
-            let image =
-                |step: usize| self.steps[step].program.image(&self.states[self.steps[step].to].bounds, &mut values);
+            let image = |step: usize| self.steps[step].program.image(&self.states[self.steps[step].to].bounds);
             let Some(images) = self.states[number].outgoing.clone().map(image).collect::<Option<Vec<_>>>() else {
                 continue;
             };
@@ -118,7 +116,7 @@ impl Regions {
 
     /// A new bound of how far a state's attractor reaches from the centre of its ball.
     fn measure(&self, state: usize) -> f64 {
-        let (whole, mut values) = (&self.states[state].ball, Vec::new());
+        let whole = &self.states[state].ball;
         // The bits of floats that are not negative are in their order.
         let mut heap = BinaryHeap::from([(whole.reach.to_bits(), Word::new(), state)]);
         for _ in 0..(MEASURED_WORDS / self.steps.len()).clamp(1, 200) {
@@ -130,7 +128,7 @@ impl Regions {
             for step in self.states[end].outgoing.clone() {
                 let (longer, end): (Word, _) =
                     (word.iter().copied().chain([step as u32]).collect(), self.steps[step].to);
-                let ball = self.image(&longer, self.states[end].ball.clone(), &mut values);
+                let ball = self.image(&longer, self.states[end].ball.clone());
                 heap.push((add_ru(distances(&ball.centre, &whole.centre).hi(), ball.reach).to_bits(), longer, end));
             }
         }
@@ -169,18 +167,11 @@ impl<const N: usize> CurvedTree<N> {
     /// The image by the transitions `path` of the attractor of `state`, at which they end.
     pub fn piece(&self, path: &[usize], state: usize) -> CurvedPiece<N> {
         let word = path.iter().map(|&step| step as u32).collect();
-        self.build(word, state, Address::WHOLE, self.regions.states[state].ball.clone(), &mut Vec::new())
+        self.build(word, state, Address::WHOLE, self.regions.states[state].ball.clone())
     }
 
-    fn build(
-        &self,
-        word: Word,
-        state: usize,
-        address: Address,
-        ball: Ball,
-        values: &mut Vec<Interval>,
-    ) -> CurvedPiece<N> {
-        let ball = self.regions.image(&word, ball, values);
+    fn build(&self, word: Word, state: usize, address: Address, ball: Ball) -> CurvedPiece<N> {
+        let ball = self.regions.image(&word, ball);
         let coordinate = |i: usize| {
             self.map.matrix.row(i).iter().zip(&ball.centre).fold(self.map.offset[i], |sum, (&a, &b)| sum + a * b)
         };
@@ -219,7 +210,7 @@ impl<const N: usize> CurvedTree<N> {
         }
     }
 
-    fn child_with(&self, piece: &CurvedPiece<N>, lane: usize, values: &mut Vec<Interval>) -> CurvedPiece<N> {
+    fn child_with(&self, piece: &CurvedPiece<N>, lane: usize) -> CurvedPiece<N> {
         if let Some(shape) = &self.regions.states[piece.state].shape {
             let (cells, address) = (shape.cells(piece.address), piece.address.child(lane));
             let (sides, probe) =
@@ -227,7 +218,7 @@ impl<const N: usize> CurvedTree<N> {
             let witness =
                 [(cells.probed, &probe), (cells.occupied, &sides)].into_iter().find(|(mask, _)| mask >> lane & 1 == 1);
             let ball = Ball::around(&sides, witness.map(|(_, witness)| &witness[..]));
-            return self.build(piece.word.clone(), piece.state, address, ball, values);
+            return self.build(piece.word.clone(), piece.state, address, ball);
         }
         let (count, groups) = (piece.steps.len(), piece.steps.len().min(LANES));
         let steps = piece.steps.start + lane * count / groups..piece.steps.start + (lane + 1) * count / groups;
@@ -236,7 +227,7 @@ impl<const N: usize> CurvedTree<N> {
         }
         let (mut word, state) = (piece.word.clone(), self.regions.steps[steps.start].to);
         word.push(steps.start as u32);
-        self.build(word, state, Address::WHOLE, self.regions.states[state].ball.clone(), values)
+        self.build(word, state, Address::WHOLE, self.regions.states[state].ball.clone())
     }
 }
 
@@ -250,9 +241,8 @@ impl<const N: usize> Tree<N> for CurvedTree<N> {
     fn children(&self, piece: &CurvedPiece<N>) -> Children<N> {
         let mut children =
             Children { present: self.present(piece), extents: Extents::ZERO, witnessed: 0, witnesses: Extents::ZERO };
-        let mut values = Vec::with_capacity(64);
         for lane in lanes(children.present) {
-            let child = self.child_with(piece, lane, &mut values);
+            let child = self.child_with(piece, lane);
             children.extents.set(lane, &child.extent);
             if let Some(witness) = child.witness {
                 children.witnessed |= 1 << lane;
@@ -263,7 +253,7 @@ impl<const N: usize> Tree<N> for CurvedTree<N> {
     }
 
     fn child(&self, piece: &CurvedPiece<N>, lane: usize) -> CurvedPiece<N> {
-        self.child_with(piece, lane, &mut Vec::with_capacity(64))
+        self.child_with(piece, lane)
     }
 
     fn is_spent(&self, piece: &CurvedPiece<N>) -> bool {

@@ -61,7 +61,7 @@ impl Stretch {
         let dimension = region.sides.len();
         let count = ((cells as f64).powf(1.0 / dimension as f64).round() as usize).clamp(1, 256);
         let strides: Vec<usize> = (0..dimension as u32).map(|axis| count.pow(axis)).collect();
-        let (mut constants, mut image, mut values) = (Vec::new(), None::<Vec<Interval>>, Vec::new());
+        let (mut constants, mut image, mut jacobian) = (Vec::new(), None::<Vec<Interval>>, program.jacobian());
         for index in 0..count.pow(dimension as u32) {
             let side = |(whole, stride): (&Interval, &usize)| {
                 // Neighbours overlap by more than the rounding in `near`.
@@ -75,9 +75,9 @@ impl Stretch {
                 continue;
             }
             let middle: Point = cell.iter().map(|side| Interval::point(side.mid())).collect();
-            let at_middle = program.image(&middle, &mut values)?;
-            let plain = program.image(&cell, &mut values)?;
-            let jacobian = program.jacobian(&values);
+            let at_middle = program.image(&middle)?;
+            let plain = program.image(&cell)?;
+            let jacobian = jacobian(&cell)?;
             constants.push(Some(jacobian.spectral_norm()).filter(|norm| norm.is_finite())?);
             let change = jacobian.apply(&cell.iter().zip(&middle).map(|(&a, &b)| a - b).collect::<Point>());
             let hull = image.get_or_insert_with(|| vec![Interval::EMPTY; plain.len()]);
@@ -113,10 +113,7 @@ impl Stretch {
     /// An upper bound of the distance from `point` to the image of a region that is a ball.
     pub fn farthest(&self, program: &Program, region: &Region, point: &[Interval]) -> f64 {
         let through_centre = region.ball.as_ref().and_then(|(centre, radius)| {
-            Some(add_ru(
-                distances(&program.image(centre, &mut Vec::new())?, point).hi(),
-                mul_ru(self.greatest, *radius),
-            ))
+            Some(add_ru(distances(&program.image(centre)?, point).hi(), mul_ru(self.greatest, *radius)))
         });
         distances(&self.image, point).hi().min(through_centre.unwrap_or(f64::INFINITY))
     }

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use crate::base::budget::{Budget, Cancel};
 use crate::families::ifs::graph::components;
-use crate::math::num::Interval;
+use crate::math::num::{Interval, Powers};
 
 /// Links to sweep for one test, and the least number of sweeps.
 const SWEPT_LINKS: usize = 4_000_000;
@@ -54,8 +54,10 @@ pub(super) fn critical_exponent(vertices: usize, links: &[Link], tolerance: f64,
         if upper.holds(exponent.lo()) {
             continue;
         }
-        let Some(above) =
-            (0..).map(|doublings| 2f64.powi(doublings)).take_while(|&s| s < LARGEST_EXPONENT).find(|&s| upper.holds(s))
+        let Some(above) = (0..)
+            .map(|doublings| 2f64.to_power(doublings))
+            .take_while(|&s| s < LARGEST_EXPONENT)
+            .find(|&s| upper.holds(s))
         else {
             return Interval::new(exponent.lo(), f64::INFINITY);
         };

@@ -14,7 +14,7 @@ use crate::families::ifs::shape::{PROBE, Shape, subcube};
 use crate::families::ifs::system::System;
 use crate::families::ifs::tree::{LANES, Lanes};
 use crate::math::geometry::Affine;
-use crate::math::num::{Interval, add_ru, mul_ru};
+use crate::math::num::{Interval, Powers, add_ru, mul_ru};
 
 /// The children of a branch in the fans of a `sweep`.
 pub(super) const FAN_CHILDREN: usize = 16;
@@ -206,7 +206,7 @@ fn own_children(system: &System, frames: &[Frame]) -> Vec<Vec<Child>> {
 
 /// Replaces the largest of `own` by its children for as long as they are at most `most`.
 pub(super) fn balanced(own: &[Child], children: &[Vec<Child>], most: usize) -> Vec<Child> {
-    let size = |(map, _): &Child| map.matrix.entries().iter().map(|entry| entry.mag().powi(2)).sum::<f64>();
+    let size = |(map, _): &Child| map.matrix.entries().iter().map(|entry| entry.mag().to_power(2)).sum::<f64>();
     let mut lanes = own.to_vec();
     for _ in 1..most {
         let Some(largest) = (0..lanes.len()).max_by(|&a, &b| size(&lanes[a]).total_cmp(&size(&lanes[b]))) else {

@@ -6,6 +6,7 @@
 
 use super::branches::Branches;
 use crate::families::ifs::tree::lanes;
+use crate::math::num::Powers;
 
 /// The directions are the points that cut each side of the square [−1, 1]² into this many steps.
 const STEPS: usize = 32;
@@ -81,7 +82,7 @@ impl Hull {
     pub fn best_direction(&self, gap: impl Fn([f64; 2], f64) -> f64) -> [f64; 2] {
         let score = |side: usize, step: usize| {
             // Near enough to the reciprocal of the direction's length.
-            let scale = 1.0 - 0.3 * direction(0, step)[1].powi(2);
+            let scale = 1.0 - 0.3 * direction(0, step)[1].to_power(2);
             scale * gap(direction(side, step), self.0[side][step])
         };
         let mut best = (f64::NEG_INFINITY, 0, 4);

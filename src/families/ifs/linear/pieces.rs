@@ -14,7 +14,7 @@ use crate::families::ifs::shape::{Address, Shape};
 use crate::families::ifs::tree::{Children, Extent, Extents, Tree, lanes};
 use crate::graph::dag::{Raster, Rasterised};
 use crate::math::geometry::{Affine, Matrix};
-use crate::math::num::Interval;
+use crate::math::num::{Interval, Powers};
 
 pub(in crate::families::ifs) struct LinearTree<const N: usize, C> {
     branches: Arc<Compiled>,
@@ -200,7 +200,7 @@ impl<const N: usize, C: Coefficients> Tree<N> for LinearTree<N, C> {
         };
         let along = |direction: [f64; N]| {
             let gap = -cell.support(&direction.map(|along| -along)) - self.support(piece, &direction);
-            let size = (0..piece.width()).map(|j| piece.pulled_back(&direction, j).powi(2)).sum::<f64>().sqrt();
+            let size = (0..piece.width()).map(|j| piece.pulled_back(&direction, j).to_power(2)).sum::<f64>().sqrt();
             gap / (size + f64::MIN_POSITIVE)
         };
         let centre = cell.centre();

@@ -9,7 +9,7 @@ use super::row::{AnyWidth, Row};
 use crate::families::ifs::shape::PROBE;
 use crate::families::ifs::system::System;
 use crate::families::ifs::tree::lanes;
-use crate::math::num::Interval;
+use crate::math::num::{Interval, Powers};
 
 /// The steps that aim at the middle.
 const AIMED_STEPS: usize = 3;
@@ -80,7 +80,7 @@ impl Branches {
             let table = self.table(branch as u32, self.width);
             let miss = |lane: usize| {
                 let centres = rows.iter().map(|row| row.child(table, lane).centre);
-                centres.zip(PROBE.iter().cycle()).map(|(centre, aim)| (centre - aim.mid()).powi(2)).sum::<f64>()
+                centres.zip(PROBE.iter().cycle()).map(|(centre, aim)| (centre - aim.mid()).to_power(2)).sum::<f64>()
             };
             let scores = self
                 .live_lanes(branch, is_live)

@@ -25,19 +25,22 @@ pub(super) use prelude::{is_in_prelude, sources};
 pub(crate) use statements::STATEMENTS;
 
 /// Each topic's title and table, in the order of the reference.
-pub(crate) static TOPICS: &[(&str, &[Builtin])] = &[
-    ("Numbers", numbers::TABLE),
-    ("Tuples, lists and matrices", vectors::TABLE),
-    ("Series", series::TABLE),
-    ("Maps", maps::TABLE),
-    ("Shapes", shapes::TABLE),
-    ("Distances and measures", families::measures::TABLE),
-    ("Dynamics", families::dynamics::TABLE),
-    ("Attractors and languages", families::attractors::TABLE),
-    ("Fractal interpolation", families::interpolation::TABLE),
-    ("Tables", interpolation::TABLE),
-    ("Boundary-controlled systems", families::bcifs::TABLE),
-];
+pub(crate) static TOPICS: LazyLock<Vec<(&str, &[Builtin])>> = LazyLock::new(|| {
+    vec![
+        ("Numbers", numbers::TABLE),
+        ("Functions of one number", &numbers::FUNCTIONS),
+        ("Tuples, lists and matrices", vectors::TABLE),
+        ("Series", series::TABLE),
+        ("Maps", maps::TABLE),
+        ("Shapes", shapes::TABLE),
+        ("Distances and measures", families::measures::TABLE),
+        ("Dynamics", families::dynamics::TABLE),
+        ("Attractors and languages", families::attractors::TABLE),
+        ("Fractal interpolation", families::interpolation::TABLE),
+        ("Tables", interpolation::TABLE),
+        ("Boundary-controlled systems", families::bcifs::TABLE),
+    ]
+});
 
 pub(crate) fn all() -> impl Iterator<Item = &'static Builtin> {
     TOPICS.iter().flat_map(|(_, table)| *table)

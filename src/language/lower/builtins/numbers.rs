@@ -1,5 +1,7 @@
 //! Constants, the coordinates, and functions of numbers.
 
+use std::sync::LazyLock;
+
 use super::{Arguments, Builtin, Definition};
 use crate::graph::dag::Node;
 use crate::language::lower::compare::{all, paired_numbers};
@@ -58,55 +60,6 @@ pub(super) const TABLE: &[Builtin] = &[
         definition: Definition::Constant(|| Value::condition(Node::truth(false))),
     },
     Builtin {
-        name: "dZ",
-        signature: "dZ(a)",
-        text: "The distance to the nearest integer.",
-        example: "assert dZ(7/4) == 1/4",
-        definition: Definition::Unary(Unary::DZ),
-    },
-    Builtin {
-        name: "dZ0",
-        signature: "dZ0(a)",
-        text: "The signed distance to the integers that falls through the even ones: `-dZ1(a)`.",
-        example: "assert dZ0(3/2) == 1/2",
-        definition: Definition::Unary(Unary::DZ0),
-    },
-    Builtin {
-        name: "dZ1",
-        signature: "dZ1(a)",
-        text: "The signed distance to the integers that rises through the even ones: a triangle wave of period 2.",
-        example: "assert dZ1(3/2) == -1/2",
-        definition: Definition::Unary(Unary::DZ1),
-    },
-    Builtin {
-        name: "abs",
-        signature: "abs(a)",
-        text: "The absolute value of a real or complex number.",
-        example: "assert abs(3 + 4i) == 5",
-        definition: Definition::Unary(Unary::Abs),
-    },
-    Builtin {
-        name: "floor",
-        signature: "floor(a)",
-        text: "The greatest integer that is not above `a`.",
-        example: "assert floor(-1/2) == -1",
-        definition: Definition::Unary(Unary::Floor),
-    },
-    Builtin {
-        name: "ceil",
-        signature: "ceil(a)",
-        text: "The least integer that is not below `a`.",
-        example: "assert ceil(1/2) == 1",
-        definition: Definition::Unary(Unary::Ceil),
-    },
-    Builtin {
-        name: "round",
-        signature: "round(a)",
-        text: "The nearest integer. Ties go away from 0.",
-        example: "assert round(-5/2) == -3",
-        definition: Definition::Unary(Unary::Round),
-    },
-    Builtin {
         name: "mod",
         signature: "mod(a, m)",
         text: "The remainder of `a` by `m`, which has the sign of `m`.",
@@ -121,27 +74,6 @@ pub(super) const TABLE: &[Builtin] = &[
         definition: Definition::Prelude,
     },
     Builtin {
-        name: "sqrt",
-        signature: "sqrt(a)",
-        text: "The square root. It is undefined for a negative real number; a complex one has its principal root.",
-        example: "assert sqrt(9/4) == 3/2 & sqrt(-4 + 0i) == 2i",
-        definition: Definition::Unary(Unary::Sqrt),
-    },
-    Builtin {
-        name: "exp",
-        signature: "exp(a)",
-        text: "The exponential of a real or complex number.",
-        example: "assert near(exp(1), 2.718281828, 1e-9)",
-        definition: Definition::Unary(Unary::Exp),
-    },
-    Builtin {
-        name: "ln",
-        signature: "ln(a)",
-        text: "The natural logarithm; for a complex number, its principal value.",
-        example: "assert near(ln(exp(2)), 2, 1e-12)",
-        definition: Definition::Unary(Unary::Ln),
-    },
-    Builtin {
         name: "log",
         signature: "log(a)",
         text: "Another name for `ln`.",
@@ -149,74 +81,11 @@ pub(super) const TABLE: &[Builtin] = &[
         definition: Definition::Prelude,
     },
     Builtin {
-        name: "sin",
-        signature: "sin(a)",
-        text: "The sine. Angles are in radians; `30deg` converts.",
-        example: "assert sin(30deg) == 1/2",
-        definition: Definition::Unary(Unary::Sin),
-    },
-    Builtin {
-        name: "cos",
-        signature: "cos(a)",
-        text: "The cosine.",
-        example: "assert cos(60deg) == 1/2",
-        definition: Definition::Unary(Unary::Cos),
-    },
-    Builtin {
-        name: "tan",
-        signature: "tan(a)",
-        text: "The tangent.",
-        example: "assert tan(45deg) == 1",
-        definition: Definition::Unary(Unary::Tan),
-    },
-    Builtin {
-        name: "asin",
-        signature: "asin(a)",
-        text: "The angle from -π/2 to π/2 whose sine is `a`.",
-        example: "assert near(asin(1/2), 30deg, 1e-12)",
-        definition: Definition::Unary(Unary::Asin),
-    },
-    Builtin {
-        name: "acos",
-        signature: "acos(a)",
-        text: "The angle from 0 to π whose cosine is `a`.",
-        example: "assert near(acos(0), 90deg, 1e-12)",
-        definition: Definition::Unary(Unary::Acos),
-    },
-    Builtin {
-        name: "atan",
-        signature: "atan(a)",
-        text: "The angle between -π/2 and π/2 whose tangent is `a`.",
-        example: "assert near(atan(1), 45deg, 1e-12)",
-        definition: Definition::Unary(Unary::Atan),
-    },
-    Builtin {
         name: "atan2",
         signature: "atan2(y, x)",
         text: "The angle of the point (x, y), above -π and at most π. It is undefined at the origin.",
         example: "assert near(atan2(1, -1), 135deg, 1e-12)",
         definition: Definition::Function(|_, arguments| binary(Binary::Atan2, arguments)),
-    },
-    Builtin {
-        name: "sinh",
-        signature: "sinh(a)",
-        text: "The hyperbolic sine.",
-        example: "assert near(sinh(ln(2)), 3/4, 1e-12)",
-        definition: Definition::Unary(Unary::Sinh),
-    },
-    Builtin {
-        name: "cosh",
-        signature: "cosh(a)",
-        text: "The hyperbolic cosine.",
-        example: "assert near(cosh(ln(2)), 5/4, 1e-12)",
-        definition: Definition::Unary(Unary::Cosh),
-    },
-    Builtin {
-        name: "tanh",
-        signature: "tanh(a)",
-        text: "The hyperbolic tangent.",
-        example: "assert near(tanh(ln(2)), 3/5, 1e-12)",
-        definition: Definition::Unary(Unary::Tanh),
     },
     Builtin {
         name: "re",
@@ -254,6 +123,15 @@ pub(super) const TABLE: &[Builtin] = &[
         definition: Definition::Function(near),
     },
 ];
+
+/// The primitives that scripts can call.
+pub(super) static FUNCTIONS: LazyLock<Vec<Builtin>> = LazyLock::new(|| {
+    let builtin = |op: Unary| {
+        let [signature, text, example] = op.primitive().help?;
+        Some(Builtin { name: op.name(), signature, text, example, definition: Definition::Unary(op) })
+    };
+    Unary::ALL.into_iter().filter_map(builtin).collect()
+});
 
 pub(super) fn unary(function: Unary, mut arguments: Arguments) -> Result<Value> {
     let [argument] = arguments.exactly()?;

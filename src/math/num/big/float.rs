@@ -6,7 +6,7 @@ use std::ops::Neg;
 use dashu_base::{Abs, AbsOrd, DivRem, FloatEncoding, Sign, SquareRootRem, UnsignedAbs};
 use dashu_int::IBig;
 
-use crate::math::num::primitives::End;
+use crate::math::num::endpoints::End;
 use crate::math::num::rational::{bit_length, enclose_dyadic};
 use crate::math::num::{Direction, Rational};
 

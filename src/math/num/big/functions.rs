@@ -11,7 +11,7 @@ use dashu_int::IBig;
 use super::BigInterval as Big;
 use super::float::{BigFloat, EXPONENT_RANGE};
 use crate::base::limits::ANGLE_BITS;
-use crate::math::num::primitives::{End, Primitives};
+use crate::math::num::endpoints::{End, Endpoints};
 use crate::math::num::ranges::{difference, negate};
 use crate::math::num::rounding::Direction;
 use crate::math::num::{Interval, Real, Unary};
@@ -80,9 +80,9 @@ fn inverse_cotangent(k: f64, hyperbolic: bool, bits: usize) -> Big {
     series(&first, &with_sign(!hyperbolic, one()), |n| (2.0 * n - 1.0, (2.0 * n + 1.0) * k * k), bits)
 }
 
-/// The sine, or hyperbolic sine, of |x| ≤ 1.
-fn sine_series(x: &Big, hyperbolic: bool, bits: usize) -> Big {
-    series(x, &with_sign(!hyperbolic, square(x, bits)), |n| (1.0, 2.0 * n * (2.0 * n + 1.0)), bits)
+/// The sine of |x| ≤ 1.
+fn sine_series(x: &Big, bits: usize) -> Big {
+    series(x, &negate(&square(x, bits)), |n| (1.0, 2.0 * n * (2.0 * n + 1.0)), bits)
 }
 
 /// A constant is kept for each power of two, so that its enclosure does not depend on what was computed before.
@@ -190,7 +190,7 @@ pub(super) fn sin_cos(x: &BigFloat, bits: usize) -> Option<(Big, Big)> {
     let (bits, three) = (bits + thirdings + GUARD, Big::point(3.0));
     let small = (0..thirdings).fold(angle, |angle, _| angle.quotient(&three, bits));
     let triple = |sin: Big, _| sin.product(&difference(&three, &square(&sin, bits).scaled(2), bits), bits);
-    let sin = (0..thirdings).fold(sine_series(&small, false, bits), triple);
+    let sin = (0..thirdings).fold(sine_series(&small, bits), triple);
     let cos = difference(&one(), &square(&sin, bits), bits).root(bits);
     Some(match quadrant {
         0 => (sin, cos),
@@ -200,45 +200,12 @@ pub(super) fn sin_cos(x: &BigFloat, bits: usize) -> Option<(Big, Big)> {
     })
 }
 
-/// The number, or for an infinity the numbers beyond the exponent range.
-fn near(x: &BigFloat) -> Big {
-    if x.is_finite() { Big::point(x.clone()) } else { with_sign(x.is_negative(), saturated(true)) }
+pub(super) fn exp_at(x: &BigFloat, bits: usize) -> Big {
+    if x.is_finite() { exp(&Big::point(x.clone()), bits + GUARD) } else { saturated(x.is_positive()) }
 }
 
-pub(super) fn function(op: Unary, x: &BigFloat, bits: usize) -> Big {
-    let (point, bits) = (near(x), bits + GUARD);
-    let exponentials = || {
-        let rising = exp(&near(&x.abs()), bits);
-        (one().quotient(&rising, bits), rising)
-    };
-    let (below_one, above_minus_one) = (|| difference(&one(), &point, bits), || one().sum(&point, bits));
-    match op {
-        Unary::Exp => exp(&point, bits),
-        Unary::Ln if x.is_zero() || !x.is_finite() => with_sign(x.is_zero(), saturated(true)),
-        Unary::Ln => ln(x, bits),
-        Unary::Tan => sin_cos(x, bits).map_or(Big::from_interval(Interval::ENTIRE), |(s, c)| s.quotient(&c, bits)),
-        Unary::Atan => atan(&point, bits),
-        Unary::Asin if x.abs() == BigFloat::ONE => with_sign(x.is_negative(), pi(bits).scaled(-1)),
-        Unary::Asin => atan(&point.quotient(&below_one().product(&above_minus_one(), bits).root(bits), bits), bits),
-        Unary::Acos if *x == -BigFloat::ONE => pi(bits),
-        Unary::Acos => atan(&below_one().quotient(&above_minus_one(), bits).root(bits), bits).scaled(1),
-        // Near 0 the exponentials would cancel.
-        Unary::Sinh if x.top() < -8 => sine_series(&point, true, bits),
-        Unary::Sinh => {
-            let (falling, rising) = exponentials();
-            with_sign(x.is_negative(), difference(&rising, &falling, bits).scaled(-1))
-        }
-        Unary::Cosh => {
-            let (falling, rising) = exponentials();
-            rising.sum(&falling, bits).scaled(-1).intersect(&one().hull(&saturated(true)))
-        }
-        Unary::Tanh if x.top() < -8 => function(Unary::Sinh, x, bits).quotient(&function(Unary::Cosh, x, bits), bits),
-        Unary::Tanh => {
-            let ratio = square(&exponentials().0, bits);
-            with_sign(x.is_negative(), difference(&one(), &ratio, bits).quotient(&one().sum(&ratio, bits), bits))
-        }
-        _ => unreachable!("{op:?} is not a primitive"),
-    }
+pub(super) fn ln_at(x: &BigFloat, bits: usize) -> Big {
+    if x.is_zero() || !x.is_finite() { with_sign(x.is_zero(), saturated(true)) } else { ln(x, bits + GUARD) }
 }
 
 pub(super) fn pow(base: &BigFloat, exponent: &BigFloat, bits: usize) -> Big {

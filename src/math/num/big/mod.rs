@@ -10,7 +10,7 @@ use std::fmt;
 
 use self::float::BigFloat;
 use super::Direction::{Down, Up};
-use super::primitives::Primitives;
+use super::endpoints::Endpoints;
 use super::{Binary, Decoration, Interval, Rational, Real, Signs, Unary, ranges};
 use crate::base::limits::{EXACT_BITS, PRINTED_EXPONENT};
 
@@ -54,7 +54,7 @@ impl BigInterval {
     }
 }
 
-impl Primitives for BigInterval {
+impl Endpoints for BigInterval {
     type End = BigFloat;
 
     fn between(lo: BigFloat, hi: BigFloat) -> Self {
@@ -112,8 +112,16 @@ impl Primitives for BigInterval {
         Self { lo, hi: self.hi.sqrt(bits, Up) }
     }
 
-    fn function_at(op: Unary, x: &BigFloat, bits: usize) -> Self {
-        functions::function(op, x, bits).rounded(bits)
+    fn exp_at(x: &BigFloat, bits: usize) -> Self {
+        functions::exp_at(x, bits).rounded(bits)
+    }
+
+    fn ln_at(x: &BigFloat, bits: usize) -> Self {
+        functions::ln_at(x, bits).rounded(bits)
+    }
+
+    fn around(_: fn(f64) -> f64, _: &BigFloat) -> Option<Self> {
+        None
     }
 
     fn sin_cos_at(x: &BigFloat, bits: usize) -> Option<(Self, Self)> {

@@ -41,7 +41,7 @@ pub(super) fn sector_of(x: f32, y: f32) -> u8 {
     let swap = (x.to_bits() ^ y.to_bits()) & u32::from(is_steep).wrapping_neg();
     let (along, across) = (f32::from_bits(x.to_bits() ^ swap), f32::from_bits(y.to_bits() ^ swap));
     // From 16 to 32, the first four bits after a float's point are its integer part.
-    let place = (across / along).mul_add(8.0, 24.0);
+    let place = across / along * 8.0 + 24.0;
     let step = (if place < 31.5 { place } else { 31.5 }).to_bits() >> 19 & 15;
     step as u8 + STEPS as u8 * u8::from(is_steep) + OPPOSITE as u8 * u8::from(along.is_sign_negative())
 }

@@ -62,9 +62,10 @@ pub(super) fn rank_of(size: f32) -> u32 {
 impl FanPiece {
     /// The child in one lane of the piece's fan. Its error is the one that [`admit`](Self::admit) left.
     #[inline(always)]
-    pub fn child(&self, fan: &Fan, lane: usize) -> Self {
+    pub fn child<L: Lanes>(&self, fan: &Fan, lane: usize) -> Self {
         let [[a, b, e], [c, d, f]] = fan.maps[lane];
-        let row = |[x, y, at]: [f32; 3]| [x.mul_add(a, y * c), x.mul_add(b, y * d), x.mul_add(e, y.mul_add(f, at))];
+        let row =
+            |[x, y, at]: [f32; 3]| [L::fused(x, a, y * c), L::fused(x, b, y * d), L::fused(x, e, L::fused(y, f, at))];
         Self { rows: [row(self.rows[0]), row(self.rows[1])], error: self.error, fan: fan.targets[lane] }
     }
 
@@ -127,7 +128,7 @@ impl FanPiece {
         let place = |axis: usize, margin: f32, points: &Points| {
             let [x, y, at] = self.rows[axis];
             let at = at + (FIXED + margin - f32::from(corner[axis]));
-            lanes(|lane| x.mul_add(points[0][lane], y.mul_add(points[1][lane], at)))
+            lanes(|lane| L::fused(x, points[0][lane], L::fused(y, points[1][lane], at)))
         };
         let line = |at: f32, last: u8| {
             ((at.to_bits().wrapping_sub(FIXED.to_bits()) as i32) >> FRACTION).min(last.into()).max(0) as u32

@@ -87,9 +87,9 @@ impl Kernel for SweepWalk<'_> {
 
 impl SweepWalk<'_> {
     #[inline(always)]
-    fn build(&self, UnbuiltPiece { origin, .. }: UnbuiltPiece) -> FanPiece {
+    fn build<L: Lanes>(&self, UnbuiltPiece { origin, .. }: UnbuiltPiece) -> FanPiece {
         let parent = &self.queues.pieces[origin as usize / 32];
-        parent.child(&self.fans[usize::from(parent.fan)], origin as usize % 32)
+        parent.child::<L>(&self.fans[usize::from(parent.fan)], origin as usize % 32)
     }
 
     #[inline(always)]
@@ -98,7 +98,7 @@ impl SweepWalk<'_> {
             let corner = pending.span.corner();
             let cells = pending.span.mask() & self.outcome.open.window(corner);
             if cells != 0 {
-                self.outcome.doubtful.insert(corner, cells & self.build(pending).strip::<L>(corner));
+                self.outcome.doubtful.insert(corner, cells & self.build::<L>(pending).strip::<L>(corner));
             }
         }
     }
@@ -123,7 +123,7 @@ impl SweepWalk<'_> {
             let (first, mut thin) = (self.queues.pieces.len(), 0);
             self.splits = self.splits.saturating_sub(count);
             for &pending in &chosen[..count] {
-                let (mut piece, span) = (self.build(pending), pending.span);
+                let (mut piece, span) = (self.build::<L>(pending), pending.span);
                 if !piece.admit(&self.fans[usize::from(piece.fan)], span) | (self.splits == 0) {
                     self.leave(span);
                     continue;

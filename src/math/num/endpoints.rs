@@ -2,7 +2,7 @@
 
 use std::ops::Neg;
 
-use super::{Real, Unary};
+use super::Real;
 
 /// An end of an interval: a binary floating-point number or an infinity. All of these operations are exact.
 pub(super) trait End: Clone + PartialOrd + Neg<Output = Self> + From<f64> {
@@ -20,7 +20,7 @@ pub(super) trait End: Clone + PartialOrd + Neg<Output = Self> + From<f64> {
 
 /// Outward-rounded arithmetic, and the elementary functions at one point. At an infinite point, or at the edge of its
 /// domain, a function gives its limit, and an infinite limit is enclosed by an interval with that end.
-pub(super) trait Primitives: Real {
+pub(super) trait Endpoints: Real {
     type End: End;
 
     /// The reals from `lo` to `hi`, which may be none.
@@ -33,8 +33,10 @@ pub(super) trait Primitives: Real {
     fn quotient(&self, other: &Self, bits: usize) -> Self;
     fn root(&self, bits: usize) -> Self;
 
-    /// One of the functions from `Exp` to `Tanh`, other than `Sin` and `Cos`.
-    fn function_at(op: Unary, x: &Self::End, bits: usize) -> Self;
+    fn exp_at(x: &Self::End, bits: usize) -> Self;
+    fn ln_at(x: &Self::End, bits: usize) -> Self;
+    /// Encloses a function by its rounded value, if the ends are floats.
+    fn around(function: fn(f64) -> f64, x: &Self::End) -> Option<Self>;
     /// The sine and cosine of a finite number. Neither has members of both signs; `None` if that cannot be reached.
     fn sin_cos_at(x: &Self::End, bits: usize) -> Option<(Self, Self)>;
     /// A power of a non-negative base.
