@@ -5,6 +5,7 @@
 use std::f64::consts::{FRAC_PI_2, PI};
 
 use super::Rational;
+use super::formula::Term;
 use super::primitive::{Decay, Enclosure, Growth, Monotone, Pointwise, Primitive, Stretch, Symmetry};
 
 macro_rules! primitives {
@@ -31,7 +32,7 @@ macro_rules! primitives {
 primitives! {
     Neg: NEG, Square: SQUARE, DZ: DZ, DZ0: DZ0, DZ1: DZ1, Abs: ABS, Sign: SIGN, Floor: FLOOR, Ceil: CEIL, Round: ROUND,
     Sqrt: SQRT, Exp: EXP, Ln: LN, Sin: SIN, Cos: COS, Tan: TAN, Asin: ASIN, Acos: ACOS, Atan: ATAN,
-    Sinh: SINH, Cosh: COSH, Tanh: TANH,
+    Sinh: SINH, Cosh: COSH, Tanh: TANH, Asinh: ASINH,
 }
 
 const NOT_NEGATIVE: Stretch = Stretch::closed(0.0, f64::INFINITY);
@@ -349,3 +350,22 @@ const TANH: Primitive = Primitive {
     decay: Decay::Between(0, 1),
     complex: Some(|z, _| z.unary(Unary::Sinh) / z.unary(Unary::Cosh)),
 };
+
+const ASINH: Primitive = Primitive {
+    name: "asinh",
+    help: Some(["asinh(a)", "The inverse of `sinh`.", "assert near(asinh(3/4), ln(2), 1e-30)"]),
+    domain: Stretch::REALS,
+    codomain: Stretch::REALS,
+    exact: |x| x.is_zero().then(Rational::zero),
+    enclosure: rising(Symmetry::Odd, [0.0, 0.0], Pointwise::Formula(inverse_sinh), None),
+    slope: |x, _| 1.0 / (1.0 + x.square()).sqrt(),
+    growth: Growth::Within(|x, _| (1.0 + 2.0 * x.abs()).ln()),
+    decay: Decay::Between(0, 1),
+    complex: Some(|z, _| (z + (z.square() + 1.0).sqrt()).ln()),
+};
+
+/// ln(x + √(x² + 1)), with a factor taken out so that no square overflows.
+fn inverse_sinh<'a>(x: Term<'a>, _: Term<'a>) -> Term<'a> {
+    let (size, share) = (x.max(1.0), x.min(1.0));
+    size.ln() + (share + (share.square() + (1.0 / size).square()).sqrt()).ln()
+}
