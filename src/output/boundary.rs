@@ -7,6 +7,7 @@
 use std::ops::RangeInclusive;
 
 use crate::math::geometry::vector::unit;
+use crate::math::num::Powers;
 
 /// Fills the masks with a bit for each point that is in the shape.
 pub(super) type Oracle<'a> = dyn FnMut(&[[f64; 3]], &mut Vec<u64>) + 'a;
@@ -50,7 +51,7 @@ pub(super) fn bisect(oracle: &mut Oracle, lines: &[Line], halvings: RangeInclusi
     let (mut distances, mut masks) = (vec![0.0; lines.len()], Vec::new());
     for halving in halvings {
         oracle(&points, &mut masks);
-        let length = 0.5_f64.powi(halving + 1);
+        let length = 0.5_f64.to_power(halving + 1);
         for (index, (line, point)) in lines.iter().zip(&mut points).enumerate() {
             let change = length * (2.0 * f64::from(is_set(&masks, index)) - 1.0);
             distances[index] += change;
@@ -62,7 +63,8 @@ pub(super) fn bisect(oracle: &mut Oracle, lines: &[Line], halvings: RangeInclusi
 
 /// The outward normals at these distances along the lines: of length 1, or zero where the boundary is too steep.
 pub(super) fn normals(oracle: &mut Oracle, lines: &[Line], distances: &[f64], precision: Precision) -> Vec<[f64; 3]> {
-    let [error, aside, reach] = [precision.halvings, precision.aside, precision.reach].map(|power| 0.5_f64.powi(power));
+    let [error, aside, reach] =
+        [precision.halvings, precision.aside, precision.reach].map(|power| 0.5_f64.to_power(power));
     let shifts = [1, 2].map(|next| {
         // Starting at the end of the last interval makes the slope of a level surface exactly 0.
         let beside = |(line, distance): (&Line, &f64)| {

@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::fine::Sampler;
+use crate::math::num::Powers;
 use crate::output::boundary::Line;
 
 /// A point in pixels, with y downward.
@@ -205,7 +206,7 @@ fn simplify(mut outline: Vec<Point>, mut tolerances: Vec<f64>, is_sampled: bool)
         let chord = (outline[to][0] - outline[from][0]).hypot(outline[to][1] - outline[from][1]);
         let sag = if is_sampled { (SAG * chord).max(NARROW_TOLERANCE) } else { f64::INFINITY };
         let distance = |index: usize| squared_distance(outline[index], outline[from], outline[to]);
-        let is_too_far = |index: usize| distance(index) > tolerances[index].min(sag).powi(2);
+        let is_too_far = |index: usize| distance(index) > tolerances[index].min(sag).to_power(2);
         // Of equally far points the middle one is taken, or a comb's teeth would be split off one by one.
         let centred = |index: usize| std::cmp::Reverse(index.abs_diff((from + to) / 2));
         let distances = (from + 1..to).map(|index| (distance(index), index));
@@ -225,7 +226,7 @@ fn squared_distance(point: Point, from: Point, to: Point) -> f64 {
     let (along, offset) = ([to[0] - from[0], to[1] - from[1]], [point[0] - from[0], point[1] - from[1]]);
     let squared_length = (along[0] * along[0] + along[1] * along[1]).max(f64::MIN_POSITIVE);
     let t = ((offset[0] * along[0] + offset[1] * along[1]) / squared_length).clamp(0.0, 1.0);
-    (offset[0] - t * along[0]).powi(2) + (offset[1] - t * along[1]).powi(2)
+    (offset[0] - t * along[0]).to_power(2) + (offset[1] - t * along[1]).to_power(2)
 }
 
 #[cfg(test)]

@@ -5,6 +5,7 @@ use std::array::from_fn;
 use super::grid::SAMPLE;
 use super::voxels::Cell;
 use crate::engine::tape::{Machine, Tape};
+use crate::math::num::Powers;
 use crate::output::boundary::{Line, Precision, bisect, normals};
 
 /// It finds slopes up to 16.
@@ -59,7 +60,7 @@ impl Probe<'_> {
     pub fn crossings(&mut self, links: &[Link]) -> Vec<Crossing> {
         let is_costly = self.tape.has_calls();
         let halvings = if is_costly { COSTLY_HALVINGS } else { PRECISION.halvings };
-        let (precision, ends) = (0.5_f64.powi(halvings), self.counts.map(|count| count as f64));
+        let (precision, ends) = (0.5_f64.to_power(halvings), self.counts.map(|count| count as f64));
         let lines: Vec<_> =
             links.iter().map(|link| Line { middle: link.at(0.5), axis: link.axis, step: link.direction }).collect();
         let outgoing: Vec<usize> = (0..links.len()).filter(|index| self.leaves_view(&links[*index])).collect();

@@ -11,6 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::carve::Patch;
 use super::face::{self, Course, Path};
 use super::lattice::{BRICK, Cube, Lattice, NODES};
+use crate::math::num::Powers;
 use crate::output::mesh::crossing::Crossing;
 use crate::output::mesh::fit::tidy;
 use crate::output::mesh::{Mesh, shells};
@@ -60,7 +61,7 @@ pub(super) fn mesh(patches: Vec<Patch>, lattice: &Lattice, stride: i32) -> Optio
             }
         }
     }
-    shells::drop_smaller(&mut mesh, CRUMB * (f64::from(stride) / f64::from(NODES)).powi(3));
+    shells::drop_smaller(&mut mesh, CRUMB * (f64::from(stride) / f64::from(NODES)).to_power(3));
     Some(mesh)
 }
 
