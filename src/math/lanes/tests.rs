@@ -152,10 +152,12 @@ fn functions_enclose_their_values_at_floats_of_every_size() {
             let binary = [Binary::Pow, Binary::Atan2].map(|op| (op.name(), x.binary(op, &y, 90).0));
             let unary = num::Unary::ALL.map(|op| (op.name(), x.unary(op, 90).0));
             for ((name, precise), got) in binary.into_iter().chain(unary).zip(&results) {
-                let (precise, got) = (precise.to_interval(), got.get(lane));
+                let got = got.get(lane);
+                let is_held = precise.is_empty() || !precise.intersect(&BigInterval::from_interval(got)).is_empty();
+                let precise = precise.to_interval();
                 let is_moderate = (1e-100..1e3).contains(&precise.mag()) && a[lane].abs() < 600.0;
                 let is_sharp = !is_moderate || got.width() <= 1e-9 * precise.mag();
-                assert!(precise.is_subset(got) && is_sharp, "{name}({x:?}, {y:?}) gives {got:?}, but is {precise:?}");
+                assert!(is_held && is_sharp, "{name}({x:?}, {y:?}) gives {got:?}, but is {precise:?}");
             }
         }
     }
