@@ -7,6 +7,7 @@ Each enclosure must hold mpmath's value, and be right to within a few units of i
 """
 
 import json
+import math
 import random
 import subprocess
 import sys
@@ -60,6 +61,23 @@ def small_integer(rng: random.Random) -> Argument:
     return f"({value})", mp.mpf(value)
 
 
+def large_integer(rng: random.Random) -> Argument:
+    value = rng.randint(-(10**6), 10**6) * rng.choice([1, 720720, 6**30])
+    return f"({value})", mp.mpf(value)
+
+
+def in_plane(rng: random.Random) -> Argument:
+    """A complex number, which is often on an axis, where the branch cuts are."""
+    (re_text, re), (im_text, im) = (number(rng, *rng.choice([(-1, 0), (-8, 8)])) for _ in range(2))
+    general = f"({re_text} + 1i * {im_text})", mp.mpc(re, im)
+    return rng.choice([general, general, (f"({re_text} + 0i)", mp.mpc(re)), (f"(1i * {im_text})", mp.mpc(0, im))])
+
+
+def complex_case(name: str) -> tuple[Any, ...]:
+    """A function of a complex number, with both parts of its value mixed into one that is not 0."""
+    return f"re((2 + 3i) * {name}({{}}))", lambda a: ((2 + 3j) * getattr(mp, name)(a)).real, in_plane
+
+
 FUNCTIONS: list[tuple[Any, ...]] = [
     ("{} + {}", lambda a, b: a + b, anywhere, anywhere),
     ("{} - {}", lambda a, b: a - b, anywhere, anywhere),
@@ -82,7 +100,19 @@ FUNCTIONS: list[tuple[Any, ...]] = [
     ("abs({})", abs, anywhere),
     *[(name + "({})", getattr(mp, name), anywhere) for name in ["sin", "cos", "tan", "atan", "tanh", "floor", "ceil"]],
     *[(name + "({})", getattr(mp, name), moderate) for name in ["exp", "sinh", "cosh"]],
-    *[(name + "({})", getattr(mp, name), below_one) for name in ["asin", "acos"]],
+    *[(name + "({})", getattr(mp, name), below_one) for name in ["asin", "acos", "atanh"]],
+    *[(name + "({})", getattr(mp, name), anywhere) for name in ["sec", "csc", "cot", "sinc", "asinh", "sign"]],
+    *[(name + "({})", getattr(mp, name), moderate) for name in ["erf", "gamma", "factorial"]],
+    ("trunc({})", lambda a: mp.sign(a) * mp.floor(abs(a)), anywhere),
+    ("cbrt({})", lambda a: mp.sign(a) * mp.cbrt(abs(a)), anywhere),
+    ("acosh(1 + {})", lambda a: mp.acosh(1 + a), positive),
+    ("log({}, {})", mp.log, positive, positive),
+    ("ln(gamma(abs({})))", lambda a: mp.loggamma(abs(a)), anywhere),
+    ("binomial({}, {})", mp.binomial, moderate, moderate),
+    ("binomial({}, 3 * {})", lambda n, k: mp.binomial(n, 3 * k), moderate, small_integer),
+    ("gcd({}, {})", lambda a, b: mp.mpf(math.gcd(int(a), int(b))), large_integer, large_integer),
+    ("lcm({}, {})", lambda a, b: mp.mpf(math.lcm(int(a), int(b))), large_integer, large_integer),
+    *map(complex_case, ["asin", "acos", "atan", "asinh", "acosh", "atanh"]),
 ]
 
 

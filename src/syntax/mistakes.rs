@@ -334,7 +334,7 @@ impl Failure<'_> {
             "to" | ":" if self.expected.contains(&Rule::if_word) => {
                 here("a range is written with `..`", "write `0..10`")
             }
-            "!" => here("frac has no factorial sign", "`!` goes before a condition, and `!=` means \"not equal\""),
+            "!" => here("frac has no factorial sign", "write `factorial(n)`; `!` goes before a condition"),
             "?" | "if" => here("a choice starts with its condition", "write `if condition then a else b`"),
             "for" => {
                 here("`for` needs a list or a fold around it", "write `[… for …]`, `sum(… for …)` or `union(… for …)`")

@@ -14,6 +14,7 @@ const SCRIPTS: &[&str] = &[
     "bcifs",
     "menger",
     "precision",
+    "functions",
 ];
 
 #[test]

@@ -6,6 +6,7 @@ mod command_line;
 mod docs;
 mod drawings;
 mod dynamics;
+mod functions;
 mod fuzzed;
 mod layers;
 mod library;

@@ -84,6 +84,10 @@ fn unary(op: Unary, operand: &Node) -> Option<Node> {
             let (factor, rest) = operand.split_factor();
             Some(Node::from(op.exact(&factor)?) * rest.square())
         }
+        (Unary::Ln, Op::Unary(Unary::Gamma), [inner]) if !inner.is_vague() => {
+            Some(Node::of_formula(Unary::LN_OF_GAMMA, [inner; 2]))
+        }
+        (Unary::Sinc, ..) => Some(sine(&half_turns(operand)?)? / operand),
         (Unary::Sin, ..) => sine(&half_turns(operand)?),
         (Unary::Cos, ..) => sine(&(half_turns(operand)? + Rational::ratio(1, 2))),
         (Unary::Tan, ..) => {
@@ -127,6 +131,12 @@ fn binary(op: Binary, left: &Node, right: &Node) -> Option<Node> {
         Binary::Mul => product(left, right),
         Binary::Div => quotient(left, right),
         Binary::Pow => power(left, right),
+        // This form shows a picture where the poles are.
+        Binary::Binomial
+            if left.dimension() > 0 && !left.is_vague() && right.as_constant().is_some_and(|k| !k.is_integer()) =>
+        {
+            Some(Node::of_formula(Binary::BINOMIAL_BY_GAMMA, [left, right]))
+        }
         Binary::Min | Binary::Max if left == right && !left.is_vague() => Some(left.clone()),
         _ => None,
     }

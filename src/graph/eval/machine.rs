@@ -274,7 +274,9 @@ impl<N: Real> Machine<N> {
                 1 + words / 8 + words * words / 1024
             }
             (Op::Unary(op), _) if op.is_transcendental() => 2 + 64 * words + words * words,
-            (Op::Binary(Binary::Pow | Binary::Atan2), _) => 2 + 64 * words + words * words,
+            (Op::Binary(Binary::Pow | Binary::Atan2 | Binary::Log | Binary::Binomial), _) => {
+                2 + 64 * words + words * words
+            }
             _ => 1 + 2 * words.min(4) + words * words / 256,
         }
     }

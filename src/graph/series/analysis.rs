@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::factorials::Tower;
 use super::growth::{Growth, Monomial, Rate, anything, between, int, whole_range};
 use super::probe;
 use crate::graph::dag::{Node, Op, Relation};
@@ -15,6 +16,8 @@ pub(super) struct Analysis {
     /// Whether i takes only integer values.
     pub is_discrete: bool,
     facts: FxHashMap<Node, Fact>,
+    /// The nodes that have a factorial as a factor.
+    pub towers: FxHashMap<Node, Tower>,
 }
 
 #[derive(Clone)]
@@ -32,7 +35,7 @@ impl Analysis {
     pub fn new(index: &Node, is_discrete: bool) -> Self {
         let facts =
             [(index.clone(), Fact::Number(Growth::new(int(1), Rate::polynomial(int(1)))))].into_iter().collect();
-        Self { index: index.clone(), n: index.max(&int(1)), is_discrete, facts }
+        Self { index: index.clone(), n: index.max(&int(1)), is_discrete, facts, towers: FxHashMap::default() }
     }
 
     pub fn growth(&mut self, node: &Node) -> Growth {
@@ -91,7 +94,7 @@ impl Analysis {
             _ if is_fixed => Fact::Fixed,
             Op::Iterate => Fact::State,
             _ if node.is_condition() => Fact::Condition(self.condition(node)),
-            _ => Fact::Number(self.number(node)),
+            _ => Fact::Number(self.with_factorials(node).unwrap_or_else(|| self.number(node))),
         }
     }
 
@@ -135,6 +138,8 @@ impl Analysis {
             (Op::Binary(Binary::Pow), [base, exponent]) => self.power(base, exponent),
             (Op::Binary(op @ (Binary::Min | Binary::Max)), [left, right]) => self.extremum(*op, left, right),
             (Op::Binary(Binary::Mod), [_, modulus]) => self.remainder(node, modulus),
+            (Op::Binary(Binary::Log), [a, base]) => self.growth(&Node::of_formula(Binary::LOGARITHM, [a, base])),
+            (Op::Binary(Binary::Gcd), [a, b]) if self.is_integer(a) && self.is_integer(b) => self.common_divisor(a, b),
             (Op::Hull | Op::Unknown(_), [left, right]) => self.growth(left).zip(&self.growth(right), Node::hull),
             (Op::Select, [condition, then, otherwise]) => self.choice(condition, then, otherwise),
             (Op::Guarded(limit), [value, guards @ ..]) => {
@@ -157,7 +162,7 @@ impl Analysis {
     }
 
     /// Looks into products and powers, up to `depth`, because an interval that holds ±1 cannot say that it avoids 0.
-    fn reciprocal(&mut self, divisor: &Node, depth: u32) -> Growth {
+    pub fn reciprocal(&mut self, divisor: &Node, depth: u32) -> Growth {
         let n = self.n.clone();
         match (divisor.op(), divisor.children()) {
             _ if self.is_fixed(divisor) => return Growth::constant(int(1) / divisor),
@@ -187,6 +192,18 @@ impl Analysis {
             return Growth::constant(int(1) / hull);
         }
         Growth::new(int(1) / coefficient, Rate::constant().over(&rate))
+    }
+
+    /// It is at most the size of either integer, unless that is 0.
+    fn common_divisor(&mut self, a: &Node, b: &Node) -> Growth {
+        for (fixed, other) in [(a, b), (b, a)] {
+            if self.is_fixed(fixed) && !fixed.range().contains_zero() {
+                return Growth::constant(
+                    int(1).hull(&fixed.abs()).guarded(Decoration::Continuous, &[self.hull(other)]),
+                );
+            }
+        }
+        self.growth(&(a.abs() + b.abs())).map(|part| part * between(0, 1))
     }
 
     /// A positive rate can be taken out of both operands. The slower is better, if what is left is bounded.

@@ -18,8 +18,8 @@ impl Analysis {
         match op.primitive().growth {
             Law::Negated => growth.map(|part| -part),
             // Expanding a square lets leading terms cancel, but would lose the sign of an unknown coefficient's.
-            Law::Homogeneous(4) if is_plain => growth.times(&growth, &n),
-            Law::Homogeneous(halves) => homogeneous(Node::ratio(halves, 2)),
+            Law::Homogeneous(2, 1) if is_plain => growth.times(&growth, &n),
+            Law::Homogeneous(numerator, denominator) => homogeneous(Node::ratio(numerator, denominator)),
             Law::Shifted(lo, hi) if growth.may_grow() => {
                 let error = if lo % 2 == 0 { between(lo / 2, hi / 2) } else { between(lo, hi) / int(2) };
                 let jumps = if self.is_index_only(operand) { Vec::new() } else { vec![growth.hull(&n).unary(op)] };

@@ -15,6 +15,7 @@ mod analysis;
 mod directions;
 mod elementary;
 mod extent;
+mod factorials;
 mod growth;
 mod long;
 mod nested;

@@ -48,7 +48,7 @@ impl Analysis {
             let is_integer = match node.op() {
                 Op::Constant(value) => value.is_integer(),
                 Op::Variable(_) => self.is_discrete && node == self.index,
-                Op::Unary(Unary::Floor | Unary::Ceil | Unary::Round) => true,
+                Op::Unary(Unary::Floor | Unary::Ceil | Unary::Round | Unary::Trunc) => true,
                 Op::Unary(Unary::Neg | Unary::Abs | Unary::Square) => of_integers,
                 Op::Binary(Binary::Add | Binary::Sub | Binary::Mul | Binary::Mod | Binary::Min | Binary::Max) => {
                     of_integers

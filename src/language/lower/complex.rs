@@ -96,7 +96,7 @@ impl Complex {
                     Binary::Mul => left.multiply(right),
                     Binary::Div => left.divide(right),
                     Binary::Pow => left.power(right),
-                    Binary::Mod | Binary::Atan2 | Binary::Min | Binary::Max => return None,
+                    _ => return None,
                 }
             }
         })

@@ -2,8 +2,8 @@
 
 use super::kernels::{self, LARGEST_ANGLE};
 use super::{Arithmetic, LANES, Lanes, Range, Ranges, outlined};
-use crate::math::num::primitive::{Enclosure, Monotone, Pointwise, Primitive, Symmetry};
-use crate::math::num::{Binary, Formula, Interval, Operation, Unary, compute};
+use crate::math::num::primitive::{Enclosure, Monotone, Pointwise, Primitive, Series, Symmetry};
+use crate::math::num::{Binary, Formula, Interval, Operation, Real, Unary, compute};
 
 /// Nearer than this to a monotone function's exact 0, its slope gives more digits than its formula may.
 const NEAR: f64 = 1e-4;
@@ -23,7 +23,7 @@ impl<L: Lanes> Range<L> {
     }
 
     #[inline(always)]
-    fn binary(self, op: Binary, other: Self) -> Self {
+    pub fn binary(self, op: Binary, other: Self) -> Self {
         match op {
             Binary::Add | Binary::Sub => self.plus(if op == Binary::Add { other } else { other.negated() }),
             Binary::Mul | Binary::Div => self.product(if op == Binary::Mul { other } else { other.reciprocal() }),
@@ -32,7 +32,25 @@ impl<L: Lanes> Range<L> {
             Binary::Atan2 => self.angle_beside(other),
             Binary::Min => self.min(other),
             Binary::Max => self.max(other),
+            Binary::Log => Self::of_formula(Binary::LOGARITHM, [self, other]),
+            Binary::Gcd => self.lane_by_lane(other, |left, right| left.binary(op, &right, 0).0),
+            Binary::Binomial => self.choosing(other),
         }
+    }
+
+    /// For a function that has no kernel. Neighbouring cells often ask the same, and then share the answer.
+    pub fn lane_by_lane(self, other: Self, function: impl Fn(Interval, Interval) -> Interval) -> Self {
+        outlined!(L, {
+            let (left, right, mut results) = (self.store(), other.store(), Ranges::default());
+            let operands = |lane: usize| (left.get(lane), right.get(lane));
+            for lane in 0..LANES {
+                let is_repeated = lane > 0 && operands(lane) == operands(lane - 1);
+                let result =
+                    if is_repeated { results.get(lane - 1) } else { function(left.get(lane), right.get(lane)) };
+                results.set(lane, result);
+            }
+            Self::load(&results)
+        })
     }
 
     /// [`times`](Arithmetic::times) as a function of its own, for code that is not worth its size.
@@ -112,6 +130,21 @@ impl<L: Lanes> Range<L> {
         })
     }
 
+    /// A whole `k` goes one lane at a time, which keeps exact coefficients exact, and so does one beside a pole.
+    fn choosing(self, k: Self) -> Self {
+        outlined!(L, {
+            let has_whole = k.lo.le(k.hi.floor());
+            let has_pole = self.lo.le(self.hi.floor().min(L::splat(-1.0)));
+            let is_special = has_whole & (k.lo.eq(k.hi) | has_pole);
+            let special = Self::select(is_special, k, Self::splat(-1.0, -1.0));
+            let exact = self.lane_by_lane(special, |n, k| n.binary(Binary::Binomial, &k, 0).0);
+            if L::bits(is_special) == u8::MAX {
+                return exact;
+            }
+            Self::select(is_special, exact, Self::of_formula(Binary::BINOMIAL_BY_GAMMA, [self, k]))
+        })
+    }
+
     /// Whole exponents go one lane at a time, which keeps exact powers exact, and so do bases that may be negative.
     pub(super) fn raised(self, exponent: Self) -> Self {
         outlined!(L, {
@@ -140,19 +173,8 @@ fn value_at<L: Lanes>(x: L, primitive: &Primitive, course: &Monotone) -> Range<L
         let value = match course.value {
             Pointwise::Exp => kernels::exp(x),
             Pointwise::Ln => kernels::ln(x),
-            Pointwise::Formula(formula) => {
-                let size = if course.symmetry == Symmetry::Odd { x.abs() } else { x };
-                let at = Range { lo: size.min(L::splat(f64::MAX)), hi: size.max(L::splat(f64::MIN)) };
-                let mut value = Range::of_formula(formula, [at; 2]);
-                let is_near = (size - anchor).abs().lt(L::splat(NEAR));
-                if course.through[1] == 0.0 && L::bits(is_near) != 0 {
-                    let (anchor, level) = (Range::point(anchor), Range::point(level));
-                    let slopes = Range::of_formula(primitive.slope, [at.hull(anchor), value.hull(level)]);
-                    let by_slopes = slopes.product(at.plus(anchor.negated())).plus(level);
-                    value = Range::select(is_near, value.meet(by_slopes), value);
-                }
-                Range::select(size.eq(x), value, value.negated())
-            }
+            Pointwise::Formula(formula) => guarded(x, primitive, course, &|at| Range::of_formula(formula, [at; 2])),
+            Pointwise::Series(series) => guarded(x, primitive, course, &|at| summed(series, at)),
         };
         let [is_above, is_below] =
             if course.rises { [anchor.le(x), x.le(anchor)] } else { [x.le(anchor), anchor.le(x)] };
@@ -160,5 +182,35 @@ fn value_at<L: Lanes>(x: L, primitive: &Primitive, course: &Monotone) -> Range<L
             lo: L::select(is_above, value.lo.max(level), value.lo),
             hi: L::select(is_below, value.hi.min(level), value.hi),
         }
+    })
+}
+
+fn summed<L: Lanes>(series: Series, at: Range<L>) -> Range<L> {
+    outlined!(
+        L,
+        match series {
+            Series::Erf => kernels::erf(at.lo),
+            Series::LnGamma => kernels::stirling(at.hi, false),
+            Series::Digamma => kernels::stirling(at.hi, true),
+            Series::Sinc | Series::SincSlope => at.lane_by_lane(at, |x, _| series.in_floats(x)),
+        }
+    )
+}
+
+/// Extends `value` by the function's symmetry, and mends by the slope what it cancels near an exact 0.
+fn guarded<L: Lanes>(x: L, primitive: &Primitive, course: &Monotone, value: &dyn Fn(Range<L>) -> Range<L>) -> Range<L> {
+    outlined!(L, {
+        let [anchor, level] = [L::splat(course.through[0]), L::splat(course.through[1])];
+        let size = if course.symmetry == Symmetry::Odd { x.abs() } else { x };
+        let at = Range { lo: size.min(L::splat(f64::MAX)), hi: size.max(L::splat(f64::MIN)) };
+        let mut value = value(at);
+        let is_near = (size - anchor).abs().lt(L::splat(NEAR));
+        if course.through[1] == 0.0 && L::bits(is_near) != 0 {
+            let (anchor, level) = (Range::point(anchor), Range::point(level));
+            let slopes = Range::of_formula(primitive.slope, [at.hull(anchor), value.hull(level)]);
+            let by_slopes = slopes.product(at.plus(anchor.negated())).plus(level);
+            value = Range::select(is_near, value.meet(by_slopes), value);
+        }
+        Range::select(size.eq(x), value, value.negated())
     })
 }

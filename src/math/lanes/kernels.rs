@@ -1,10 +1,10 @@
-//! The exponential, the logarithm, the sine and the angle of a point, on whole vectors.
+//! The exponential, the logarithm, the sine, the angle of a point, erf and ln Γ, on whole vectors.
 //!
 //! Each reduces its argument by an identity, and sums a Taylor series whose first omitted term is below u/8 of the
 //! result, where u = 2⁻⁵³. In each series a term is at most 0.35 of the one before, so Horner's rule with rounded
 //! coefficients errs by less than 4u of the result. Each function adds up its other errors.
 
-use std::f64::consts::{FRAC_2_PI, FRAC_PI_2, FRAC_PI_4, LN_2, LOG2_E, PI, SQRT_2};
+use std::f64::consts::{FRAC_2_PI, FRAC_2_SQRT_PI, FRAC_PI_2, FRAC_PI_4, LN_2, LOG2_E, PI, SQRT_2};
 
 use super::{Lanes, Range};
 
@@ -132,4 +132,54 @@ pub(super) fn angle<L: Lanes>(y: L, x: L) -> Range<L> {
     let acute = L::select(x.abs().lt(y.abs()), L::splat(FRAC_PI_2) - from_axis, from_axis);
     let size = L::select(x.lt(zero), L::splat(PI) - acute, acute);
     widened(L::select(y.lt(zero), -size, size), L::select(y.eq(zero), zero, L::splat(UNDERFLOW)))
+}
+
+/// erf x = 2/√π · exp(−x²) · Σ x·(2x²)ⁿ/(1·3···(2n + 1)) for x ≥ 0. From 6 on it is within u of 1.
+///
+/// This series is longer than the others, but has no negative term. There are at most 110, each of which adds 4u to
+/// the error, and the factor adds 72u. Once a lane is done, further terms are too small to change its sum.
+#[inline(always)]
+pub(super) fn erf<L: Lanes>(x: L) -> Range<L> {
+    let x = x.min(L::splat(6.0));
+    let (square, mut term, mut sum, mut divisor) = (x * x, x, x, 1.0);
+    while L::bits((sum * L::splat(f64::EPSILON / 16.0)).lt(term) | L::splat(divisor / 4.0).lt(square)) != 0 {
+        divisor += 2.0;
+        term = term * ((square + square) / L::splat(divisor));
+        sum = sum + term;
+    }
+    let value = sum * exp(-square).lo * L::splat(FRAC_2_SQRT_PI);
+    widened(value, value.mul_add(L::splat(300.0 * f64::EPSILON), L::splat(UNDERFLOW)))
+}
+
+/// B₂ₖ/2k, for the Bernoulli numbers B. From 9.5 on, the next term of either of Stirling's series is below u.
+const STIRLING: [f64; 7] =
+    [1.0 / 12.0, -1.0 / 120.0, 1.0 / 252.0, -1.0 / 240.0, 1.0 / 132.0, -691.0 / 32760.0, 1.0 / 12.0];
+const HALF_LN_OF_TURN: f64 = 0.918_938_533_204_672_8;
+
+/// ln Γ or its derivative from 1.5 on, where both rise, by Stirling's series at z = x or x + 8. The logarithms err by
+/// 12u, and all the other steps by less than 16u of the sum of the parts' sizes.
+#[inline(always)]
+pub(super) fn stirling<L: Lanes>(x: L, is_slope: bool) -> Range<L> {
+    let (one, half, largest) = (L::splat(1.0), L::splat(0.5), L::splat(1e300));
+    let is_shifted = x.lt(L::splat(9.5));
+    let z = L::select(is_shifted, x + L::splat(8.0), x.min(largest));
+    let (inverse, logarithm) = (one / z, ln(z).middle().0);
+    // The product of the factors that the shift passes, and its derivative.
+    let (mut product, mut slope) = (one, L::splat(0.0));
+    for step in 0..8 {
+        let factor = x + L::splat(f64::from(step));
+        (product, slope) = (product * factor, slope.mul_add(factor, product));
+    }
+    let (value, size) = if is_slope {
+        let passed = L::select(is_shifted, slope / product, L::splat(0.0));
+        let series = horner(inverse * inverse, STIRLING).mul_add(inverse, half) * inverse;
+        (logarithm - series - passed, logarithm + passed)
+    } else {
+        let passed = ln(L::select(is_shifted, product, one)).middle().0;
+        let coefficients: [f64; 7] = std::array::from_fn(|k| STIRLING[k] / (2 * k + 1) as f64);
+        let series = horner(inverse * inverse, coefficients).mul_add(inverse, L::splat(HALF_LN_OF_TURN - 0.5));
+        ((z - half).mul_add(logarithm - one, series) - passed, z.mul_add(logarithm, passed))
+    };
+    let Range { lo, hi } = widened(value, size * L::splat(ERROR));
+    Range { lo, hi: L::select(x.le(largest), hi, L::splat(f64::INFINITY)) }
 }

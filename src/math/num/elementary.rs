@@ -3,6 +3,7 @@
 //! pxfm's functions err by less than one unit in the last place, so their two neighbours enclose the true value.
 
 use super::endpoints::{End, Endpoints};
+use super::special::Series;
 use super::{Binary, Decoration, Interval, Rational, Real, Unary, ranges};
 
 /// Above this exponent only a power of two has a power that fits in 53 bits.
@@ -103,6 +104,10 @@ impl Endpoints for Interval {
 
     fn ln_at(&x: &f64, _: usize) -> Self {
         around(pxfm::f_log(x))
+    }
+
+    fn series_at(series: Series, x: &Self, _: usize) -> Self {
+        series.in_floats(*x)
     }
 
     fn around(function: fn(f64) -> f64, &x: &f64) -> Option<Self> {

@@ -3,6 +3,7 @@
 use std::ops::Neg;
 
 use super::Real;
+use super::special::Series;
 
 /// An end of an interval: a binary floating-point number or an infinity. All of these operations are exact.
 pub(super) trait End: Clone + PartialOrd + Neg<Output = Self> + From<f64> {
@@ -28,6 +29,16 @@ pub(super) trait Endpoints: Real {
     /// Both ends, which are +∞ and −∞ if it is empty.
     fn bounds(&self) -> (Self::End, Self::End);
 
+    fn has_integer(&self) -> bool {
+        !self.integers().is_empty()
+    }
+
+    /// The hull of the integers among the members.
+    fn integers(&self) -> Self {
+        let (lo, hi) = self.bounds();
+        Self::between(lo.ceil(), hi.floor())
+    }
+
     fn sum(&self, other: &Self, bits: usize) -> Self;
     fn product(&self, other: &Self, bits: usize) -> Self;
     fn quotient(&self, other: &Self, bits: usize) -> Self;
@@ -35,6 +46,8 @@ pub(super) trait Endpoints: Real {
 
     fn exp_at(x: &Self::End, bits: usize) -> Self;
     fn ln_at(x: &Self::End, bits: usize) -> Self;
+    /// The sum of a series on a narrow interval.
+    fn series_at(series: Series, x: &Self, bits: usize) -> Self;
     /// Encloses a function by its rounded value, if the ends are floats.
     fn around(function: fn(f64) -> f64, x: &Self::End) -> Option<Self>;
     /// The sine and cosine of a finite number. Neither has members of both signs; `None` if that cannot be reached.

@@ -68,6 +68,10 @@ impl<'a> Term<'a> {
         self.then(Operation::Number(value))
     }
 
+    pub fn pi(self) -> Self {
+        self.number(0.0).atan2(-1.0)
+    }
+
     pub fn unary(self, op: Unary) -> Self {
         self.then(Operation::Unary(op, self.place))
     }

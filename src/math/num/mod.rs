@@ -12,6 +12,7 @@ mod decimal;
 mod elementary;
 mod endpoints;
 mod formula;
+mod gamma;
 mod interval;
 mod jet;
 pub(crate) mod primitive;
@@ -20,6 +21,7 @@ mod rational;
 mod real;
 pub(crate) mod rounding;
 mod scalar;
+mod special;
 mod table;
 #[cfg(test)]
 mod tests;

@@ -1,6 +1,7 @@
 //! What must be said of a function of one real number. Every part of frac reads it from here, so an entry in `table`
 //! is all that a new function needs.
 
+pub(crate) use super::special::Series;
 use super::{Formula, Interval, Rational, Unary};
 use crate::base::limits::EXACT_BITS;
 
@@ -20,7 +21,7 @@ pub(crate) struct Primitive {
     pub slope: Formula,
     pub growth: Growth,
     pub decay: Decay,
-    /// Its value at a complex number, given that number and i, unless it has none or is one that complex numbers build on.
+    /// Its value at a complex number, given that number and i, unless it has none or needs the two parts.
     pub complex: Option<Formula>,
 }
 
@@ -78,7 +79,7 @@ pub(crate) enum Enclosure {
 pub(crate) struct Monotone {
     pub rises: bool,
     pub symmetry: Symmetry,
-    /// An argument, and the exact value there.
+    /// An argument, and the exact value there, or the limit if that argument is outside the domain.
     pub through: [f64; 2],
     /// Its value at a point, which is not negative if there is a symmetry. It may cancel near an exact 0.
     pub value: Pointwise,
@@ -98,6 +99,7 @@ pub(crate) enum Pointwise {
     Exp,
     Ln,
     Formula(Formula),
+    Series(Series),
 }
 
 /// What becomes of an argument that grows, in the terms of a series.
@@ -106,8 +108,8 @@ pub(crate) enum Growth {
     /// Nothing is known but the function's range.
     Plain,
     Negated,
-    /// f(c·t) = f(c)·tᵈ for t > 0, where d is this many halves.
-    Homogeneous(i64),
+    /// f(c·t) = f(c)·tᵈ for t > 0, where d is this numerator over this denominator.
+    Homogeneous(i64, i64),
     /// The argument, plus between these many halves.
     Shifted(i64, i64),
     Periodic,
@@ -148,5 +150,6 @@ impl Unary {
     pub fn is_transcendental(self) -> bool {
         let enclosure = self.primitive().enclosure;
         matches!(enclosure, Enclosure::Sine | Enclosure::Cosine | Enclosure::Tangent | Enclosure::Monotone(_))
+            || matches!(self, Self::Sinc | Self::Gamma)
     }
 }

@@ -3,7 +3,7 @@
 use super::Decoration::{self, Continuous, Defined, Partial};
 use super::endpoints::{End, Endpoints};
 use super::primitive::{Enclosure, Monotone, Pointwise, Primitive, Symmetry};
-use super::{Binary, Interval, Unary};
+use super::{Binary, Interval, Unary, gamma};
 
 /// A formula for a monotone function gets this many bits more, for what it may cancel.
 const FORMULA_GUARD: usize = 32;
@@ -46,6 +46,9 @@ pub(super) fn binary<I: Endpoints>(a: &I, op: Binary, b: &I, bits: usize) -> (I,
         Binary::Pow => power(a, b, bits),
         Binary::Mod => modulo(a, b, bits),
         Binary::Atan2 => atan2(a, b, bits),
+        Binary::Log => I::of_formula(Binary::LOGARITHM, [a, b], bits),
+        Binary::Gcd => common_divisor(a, b, bits),
+        Binary::Binomial => gamma::binomial(a, b, bits),
         Binary::Min | Binary::Max => {
             let pick = |p: I::End, q: I::End| if (p < q) == (op == Binary::Min) { p } else { q };
             let ((a_lo, a_hi), (b_lo, b_hi)) = (a.bounds(), b.bounds());
@@ -54,7 +57,7 @@ pub(super) fn binary<I: Endpoints>(a: &I, op: Binary, b: &I, bits: usize) -> (I,
     }
 }
 
-fn constant<I: Endpoints>(lo: f64, hi: f64) -> I {
+pub(super) fn constant<I: Endpoints>(lo: f64, hi: f64) -> I {
     I::between(lo.into(), hi.into())
 }
 
@@ -142,23 +145,35 @@ fn value_at<I: Endpoints>(x: &I::End, primitive: &Primitive, course: &Monotone, 
         (_, Pointwise::Exp) => I::exp_at(x, bits),
         (_, Pointwise::Ln) => I::ln_at(x, bits),
         (_, Pointwise::Formula(formula)) => {
-            let at: I = if x.is_finite() { point(x) } else { constant(f64::MAX, f64::INFINITY) };
-            let offset = difference(&at, &constant(anchor, anchor), bits);
-            // Near an exact 0 a formula may cancel. More bits make up for that, and nearer still the slope does.
-            let nearness = if level == 0.0 { (-offset.to_interval().mag().log2()) as usize } else { 0 };
-            let value = I::of_formula(formula, [&at, &at], bits + FORMULA_GUARD + nearness.min(bits)).0;
-            let value = if value.is_empty() { I::from_interval(Interval::ENTIRE) } else { value };
-            let between = [at.hull(&constant(anchor, anchor)), value.hull(&constant(level, level))];
-            match (nearness > 8).then(|| I::of_formula(primitive.slope, between.each_ref(), bits)) {
-                Some((slope, Continuous)) => {
-                    value.intersect(&slope.product(&offset, bits).sum(&constant(level, level), bits))
-                }
-                _ => value,
-            }
+            guarded(x, primitive, course, bits, |at, bits| I::of_formula(formula, [at, at], bits).0)
+        }
+        (_, Pointwise::Series(series)) => {
+            guarded(x, primitive, course, bits, |at, bits| I::series_at(series, at, bits))
         }
     };
     let is_above = (*x > anchor.into()) == course.rises;
     value.intersect(&if is_above { constant(level, f64::INFINITY) } else { constant(f64::NEG_INFINITY, level) })
+}
+
+/// Near an exact 0, `value` may cancel. More bits make up for that, and nearer still the slope does.
+fn guarded<I: Endpoints>(
+    x: &I::End,
+    primitive: &Primitive,
+    course: &Monotone,
+    bits: usize,
+    value: impl FnOnce(&I, usize) -> I,
+) -> I {
+    let [anchor, level] = course.through;
+    let at: I = if x.is_finite() { point(x) } else { constant(f64::MAX, f64::INFINITY) };
+    let offset = difference(&at, &constant(anchor, anchor), bits);
+    let nearness = if level == 0.0 { (-offset.to_interval().mag().log2()) as usize } else { 0 };
+    let value = value(&at, bits + FORMULA_GUARD + nearness.min(bits));
+    let value = if value.is_empty() { I::from_interval(Interval::ENTIRE) } else { value };
+    let between = [at.hull(&constant(anchor, anchor)), value.hull(&constant(level, level))];
+    match (nearness > 8).then(|| I::of_formula(primitive.slope, between.each_ref(), bits)) {
+        Some((slope, Continuous)) => value.intersect(&slope.product(&offset, bits).sum(&constant(level, level), bits)),
+        _ => value,
+    }
 }
 
 fn steps<I: Endpoints>(x: &I, step: impl Fn(&I::End) -> I::End) -> (I, Decoration) {
@@ -284,6 +299,22 @@ fn modulo<I: Endpoints>(a: &I, modulus: &I, bits: usize) -> (I, Decoration) {
     let (below, smooth_below) = positive_side(&negate(a), &negate(modulus));
     let decoration = if smooth_above && smooth_below { Continuous } else { Defined };
     (above.hull(&negate(&below)), if modulus.sign().zero { Partial } else { decoration })
+}
+
+fn common_divisor<I: Endpoints>(a: &I, b: &I, bits: usize) -> (I, Decoration) {
+    let sizes = [a, b].map(|x| abs(&x.integers()));
+    if sizes.iter().any(I::is_empty) {
+        return undefined();
+    }
+    let decoration = continuous_if(is_point(a) && is_point(b));
+    if let (Some(a), Some(b)) = (sizes[0].to_exact(), sizes[1].to_exact()) {
+        return (I::from_rational(&a.gcd(&b), bits), decoration);
+    }
+    // A divisor of a number other than 0 lies between 1 and that number.
+    let divisors =
+        |size: &I| if size.sign().zero { constant(0.0, f64::INFINITY) } else { size.hull(&constant(1.0, 1.0)) };
+    let either = sizes[0].hull(&sizes[1]).hull(&constant(1.0, 1.0));
+    (either.intersect(&divisors(&sizes[0])).intersect(&divisors(&sizes[1])), decoration)
 }
 
 fn atan2<I: Endpoints>(y: &I, x: &I, bits: usize) -> (I, Decoration) {

@@ -1,12 +1,12 @@
 //! The functions of one real number. To add one, add its entry and name that in the list.
 //!
-//! By the Lindemann–Weierstrass theorem, each transcendental one has a rational value at just one rational number.
+//! By the Lindemann–Weierstrass theorem, each elementary transcendental one has a rational value at just one rational number.
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
-use super::Rational;
 use super::formula::Term;
-use super::primitive::{Decay, Enclosure, Growth, Monotone, Pointwise, Primitive, Stretch, Symmetry};
+use super::primitive::{Decay, Enclosure, Growth, Monotone, Pointwise, Primitive, Series, Stretch, Symmetry};
+use super::{Formula, Rational, gamma};
 
 macro_rules! primitives {
     ($($variant:ident: $entry:ident),* $(,)?) => {
@@ -32,7 +32,9 @@ macro_rules! primitives {
 primitives! {
     Neg: NEG, Square: SQUARE, DZ: DZ, DZ0: DZ0, DZ1: DZ1, Abs: ABS, Sign: SIGN, Floor: FLOOR, Ceil: CEIL, Round: ROUND,
     Sqrt: SQRT, Exp: EXP, Ln: LN, Sin: SIN, Cos: COS, Tan: TAN, Asin: ASIN, Acos: ACOS, Atan: ATAN,
-    Sinh: SINH, Cosh: COSH, Tanh: TANH, Asinh: ASINH,
+    Sinh: SINH, Cosh: COSH, Tanh: TANH, Asinh: ASINH, Acosh: ACOSH, Atanh: ATANH,
+    Trunc: TRUNC, Cbrt: CBRT, Sinc: SINC, Erf: ERF, Gamma: GAMMA,
+    CentralSinc: CENTRAL_SINC, CentralSincSlope: CENTRAL_SINC_SLOPE, LnGamma: LN_GAMMA, Digamma: DIGAMMA,
 }
 
 const NOT_NEGATIVE: Stretch = Stretch::closed(0.0, f64::INFINITY);
@@ -43,6 +45,13 @@ const HALF_TURN: Stretch = Stretch::open(-FRAC_PI_2.next_up(), FRAC_PI_2.next_up
 const fn rising(symmetry: Symmetry, through: [f64; 2], value: Pointwise, float: Option<fn(f64) -> f64>) -> Enclosure {
     Enclosure::Monotone(Monotone { rises: true, symmetry, through, value, float })
 }
+
+const fn falling(symmetry: Symmetry, through: [f64; 2], series: Series) -> Enclosure {
+    Enclosure::Monotone(Monotone { rises: false, symmetry, through, value: Pointwise::Series(series), float: None })
+}
+
+/// The slope of a function that itself serves only as a slope: a number of which nothing is known.
+const UNKNOWN: Formula = |x, _| 1.0 / x.number(0.0);
 
 const NEG: Primitive = Primitive {
     name: "neg",
@@ -63,7 +72,7 @@ const SQUARE: Primitive = Primitive {
     exact: |x| x.powi(2),
     enclosure: Enclosure::Square,
     slope: |x, _| 2.0 * x,
-    growth: Growth::Homogeneous(4),
+    growth: Growth::Homogeneous(2, 1),
     ..NEG
 };
 
@@ -118,7 +127,7 @@ const ABS: Primitive = Primitive {
     exact: |x| Some(x.abs()),
     enclosure: Enclosure::Magnitude,
     slope: |x, _| x.sign(),
-    growth: Growth::Homogeneous(2),
+    growth: Growth::Homogeneous(1, 1),
     ..SQUARE
 };
 
@@ -175,7 +184,7 @@ const SQRT: Primitive = Primitive {
     exact: |x| x.root(2),
     enclosure: Enclosure::Root,
     slope: |_, y| 0.5 / y,
-    growth: Growth::Homogeneous(1),
+    growth: Growth::Homogeneous(1, 2),
     decay: Decay::Unknown,
     complex: None,
 };
@@ -361,7 +370,7 @@ const ASINH: Primitive = Primitive {
     slope: |x, _| 1.0 / (1.0 + x.square()).sqrt(),
     growth: Growth::Within(|x, _| (1.0 + 2.0 * x.abs()).ln()),
     decay: Decay::Between(0, 1),
-    complex: Some(|z, _| (z + (z.square() + 1.0).sqrt()).ln()),
+    complex: None,
 };
 
 /// ln(x + √(x² + 1)), with a factor taken out so that no square overflows.
@@ -369,3 +378,155 @@ fn inverse_sinh<'a>(x: Term<'a>, _: Term<'a>) -> Term<'a> {
     let (size, share) = (x.max(1.0), x.min(1.0));
     size.ln() + (share + (share.square() + (1.0 / size).square()).sqrt()).ln()
 }
+
+const ACOSH: Primitive = Primitive {
+    name: "acosh",
+    help: Some(["acosh(a)", "The inverse of `cosh`, from 1 up.", "assert near(acosh(5/4), ln(2), 1e-30)"]),
+    domain: Stretch::closed(1.0, f64::INFINITY),
+    codomain: NOT_NEGATIVE,
+    exact: |x| x.is_one().then(Rational::zero),
+    enclosure: rising(
+        Symmetry::None,
+        [1.0, 0.0],
+        Pointwise::Formula(|x, _| 2.0 * ((x - 1.0) * 0.5).sqrt().unary(Unary::Asinh)),
+        None,
+    ),
+    slope: |x, _| 1.0 / ((x - 1.0) * (x + 1.0)).sqrt(),
+    growth: Growth::As(|x, _| (x + (x - 1.0).sqrt() * (x + 1.0).sqrt()).ln()),
+    decay: Decay::Slope,
+    complex: None,
+};
+
+const ATANH: Primitive = Primitive {
+    name: "atanh",
+    help: Some(["atanh(a)", "The inverse of `tanh`, between -1 and 1.", "assert near(atanh(3/5), ln(2), 1e-30)"]),
+    domain: Stretch::open(-1.0, 1.0),
+    codomain: Stretch::REALS,
+    exact: |x| x.is_zero().then(Rational::zero),
+    enclosure: rising(Symmetry::Odd, [0.0, 0.0], Pointwise::Formula(|x, _| ((1.0 + x) / (1.0 - x)).ln() * 0.5), None),
+    slope: |x, _| 1.0 / (1.0 - x.square()),
+    growth: Growth::Plain,
+    decay: Decay::Slope,
+    complex: None,
+};
+
+const TRUNC: Primitive = Primitive {
+    name: "trunc",
+    help: Some(["trunc(a)", "The integer part: `a` rounded towards 0.", "assert trunc(-7/2) == -3"]),
+    exact: |x| Some(if x.is_negative() { x.ceil() } else { x.floor() }),
+    enclosure: Enclosure::Composed(|x, _| x.max(0.0).floor() + x.min(0.0).ceil()),
+    growth: Growth::Shifted(-2, 2),
+    ..FLOOR
+};
+
+const CBRT: Primitive = Primitive {
+    name: "cbrt",
+    help: Some([
+        "cbrt(a)",
+        "The cube root, which has the sign of a real `a`. A complex number has its principal root.",
+        "assert cbrt(-8) == -2",
+    ]),
+    domain: Stretch::REALS,
+    codomain: Stretch::REALS,
+    exact: |x| x.abs().root(3).map(|size| if x.is_negative() { -size } else { size }),
+    enclosure: rising(Symmetry::Odd, [0.0, 0.0], Pointwise::Formula(|x, _| (x.ln() / 3.0).exp()), None),
+    slope: |_, y| 1.0 / (3.0 * y.square()),
+    growth: Growth::Homogeneous(1, 3),
+    decay: Decay::Unknown,
+    complex: Some(|z, _| z.pow(z.number(1.0) / 3.0)),
+};
+
+/// Both its value and its slope join a series up to 1 to a quotient from there on, so that nothing divides by 0.
+const SINC: Primitive = Primitive {
+    name: "sinc",
+    help: Some(["sinc(a)", "`sin(a) / a`, and 1 at 0.", "assert sinc(0) == 1 & sinc(pi) == 0"]),
+    domain: Stretch::REALS,
+    codomain: Stretch::closed(-0.25, 1.0),
+    exact: |x| x.is_zero().then(Rational::one),
+    enclosure: Enclosure::Composed(|x, _| {
+        let (near, far) = (x.abs().min(1.0), x.abs().max(1.0));
+        near.unary(Unary::CentralSinc) * (far.sin() / far) / x.number(1.0).sin()
+    }),
+    slope: |x, _| {
+        let (near, far) = (x.max(-1.0).min(1.0), x.abs().max(1.0));
+        let change = (far.cos() - far.sin() / far) / far - x.number(1.0).unary(Unary::CentralSincSlope);
+        near.unary(Unary::CentralSincSlope) + near * change
+    },
+    growth: Growth::Within(|x, _| 1.0 / x.abs().max(1.0)),
+    decay: Decay::Between(-1, 1),
+    complex: None,
+};
+
+const CENTRAL_SINC: Primitive = Primitive {
+    name: "central_sinc",
+    help: None,
+    domain: Stretch::closed(-2.0, 2.0),
+    enclosure: falling(Symmetry::Even, [0.0, 1.0], Series::Sinc),
+    slope: |x, _| x.unary(Unary::CentralSincSlope),
+    growth: Growth::Plain,
+    decay: Decay::Unknown,
+    ..SINC
+};
+
+const CENTRAL_SINC_SLOPE: Primitive = Primitive {
+    name: "central_sinc_slope",
+    codomain: Stretch::closed(-0.5, 0.5),
+    exact: |x| x.is_zero().then(Rational::zero),
+    enclosure: falling(Symmetry::Odd, [0.0, 0.0], Series::SincSlope),
+    slope: UNKNOWN,
+    ..CENTRAL_SINC
+};
+
+const ERF: Primitive = Primitive {
+    name: "erf",
+    help: Some([
+        "erf(a)",
+        "The error function: the area under `2 / sqrt(pi) * exp(-t^2)` from 0 to `a`.",
+        "assert near(erf(1), 0.8427007929, 1e-10)",
+    ]),
+    domain: Stretch::REALS,
+    codomain: Stretch::open(-1.0, 1.0),
+    exact: |x| x.is_zero().then(Rational::zero),
+    enclosure: rising(Symmetry::Odd, [0.0, 0.0], Pointwise::Series(Series::Erf), None),
+    slope: |x, _| 2.0 / x.pi().sqrt() * (-x.square()).exp(),
+    growth: Growth::Plain,
+    decay: Decay::Between(0, 2),
+    complex: None,
+};
+
+const GAMMA: Primitive = Primitive {
+    name: "gamma",
+    help: Some([
+        "gamma(a)",
+        "Euler's gamma function. It is undefined at 0 and at the negative integers.",
+        "assert gamma(5) == 24 & near(gamma(1/2)^2, pi, 1e-30)",
+    ]),
+    domain: Stretch::REALS,
+    codomain: Stretch::REALS,
+    exact: gamma::exact_gamma,
+    enclosure: Enclosure::Composed(gamma::gamma),
+    slope: |x, y| y * gamma::digamma(x),
+    growth: Growth::Plain,
+    decay: Decay::Slope,
+    complex: None,
+};
+
+/// ln Γ, where it rises. Its least value is at 1.46.
+const LN_GAMMA: Primitive = Primitive {
+    name: "ln_gamma",
+    help: None,
+    domain: Stretch::closed(1.5, f64::INFINITY),
+    exact: |x| (*x == Rational::from(2)).then(Rational::zero),
+    enclosure: rising(Symmetry::None, [2.0, 0.0], Pointwise::Series(Series::LnGamma), None),
+    slope: |x, _| x.unary(Unary::Digamma),
+    ..GAMMA
+};
+
+const DIGAMMA: Primitive = Primitive {
+    name: "digamma",
+    exact: |_| None,
+    enclosure: rising(Symmetry::None, [0.0, f64::NEG_INFINITY], Pointwise::Series(Series::Digamma), None),
+    slope: UNKNOWN,
+    decay: Decay::Unknown,
+    ..LN_GAMMA
+};

@@ -123,7 +123,9 @@ fn plain(call: Call) -> Option<f64> {
             (Binary::Pow, 0.0, b) if b < 0.0 => f64::NAN,
             (_, a, b) => {
                 let modulo = if a % b != 0.0 && (a < 0.0) != (b < 0.0) { a % b + b } else { a % b };
-                [a + b, a - b, a * b, a / b, a.powf(b), modulo, a.atan2(b), a.min(b), a.max(b)][op as usize]
+                [a + b, a - b, a * b, a / b, a.powf(b), modulo, a.atan2(b), a.min(b), a.max(b)]
+                    .get(op as usize)
+                    .copied()?
             }
         },
     })
@@ -298,7 +300,7 @@ fn huge_exponents_cost_nothing() {
     assert!(apply("1e10", &[Unary::Exp, Unary::Ln]).to_interval().is_subset(Interval::new(1e10 - 1e-5, 1e10 + 1e-5)));
     assert_eq!(apply("1e10", &[Unary::Exp, Unary::Sin]).to_interval(), Interval::new(-1.0, 1.0));
     assert_eq!(apply("100", &[Unary::Exp, Unary::Exp, Unary::Exp]).enclosure(200).ends().unwrap().1, None);
-    for op in Unary::ALL {
+    for op in Unary::ALL.into_iter().filter(|op| op.primitive().domain.closure.contains_zero()) {
         assert!(!apply("-1e100", &[Unary::Exp, op]).is_undefined());
     }
     let sine = apply("1e22", &[Unary::Sin]).enclosure(200).ends().unwrap().0.unwrap();

@@ -103,7 +103,7 @@ impl Compiler<'_> {
     /// f(c + δ) ∈ f(c) + f′(c + δ)·δ, where δ is too small for floats to see beside c or beside 1.
     fn linearised(&mut self, op: Unary, form: &Form) -> Option<Form> {
         let is_tiny = self.is_deep && self.log2_size(&form.variation())? < -24;
-        if !(if matches!(op, Unary::Sqrt | Unary::Ln) { self.is_narrow(form) } else { is_tiny }) {
+        if !(if matches!(op, Unary::Sqrt | Unary::Cbrt | Unary::Ln) { self.is_narrow(form) } else { is_tiny }) {
             return None;
         }
         let (bits, all) = (self.bits, self.precise_range(form).enclosure(self.bits));
@@ -255,6 +255,12 @@ impl Compiler<'_> {
             Binary::Mod => self.remainder(left, right),
             Binary::Pow => self.power(left, right),
             Binary::Atan2 => self.angle(left, right),
+            Binary::Log => {
+                let [above, below] = [left, right].map(|form| self.unary(Unary::Ln, form));
+                self.join(Binary::Div, &above, &below)
+            }
+            Binary::Gcd => self.common_divisor(left, right),
+            Binary::Binomial => self.binomial(left, right),
         }
     }
 
@@ -312,6 +318,33 @@ impl Compiler<'_> {
             if everywhere >= least { TRUE } else { self.builder.condition(Code::Regular(op, least), &registers) }
         };
         Field { form, domain: flag(Decoration::Defined), smooth: flag(Decoration::Continuous) }
+    }
+
+    fn is_whole(&mut self, form: &Form) -> Flag {
+        let distance = self.unary(Unary::DZ, form).form;
+        self.below(distance, false)
+    }
+
+    /// Where the number is one integer on the whole cell.
+    fn is_one_integer(&mut self, form: &Form) -> Flag {
+        let (is_whole, is_flat) = (self.is_whole(form), self.unary(Unary::Floor, form).smooth);
+        self.builder.and(is_whole, is_flat)
+    }
+
+    fn common_divisor(&mut self, left: &Form, right: &Form) -> Field {
+        let form = self.apply(Code::Function(Operator::Binary(Binary::Gcd)), &[left, right], None);
+        let whole = [left, right].map(|form| self.is_whole(form));
+        let flat = [left, right].map(|form| self.is_one_integer(form));
+        Field { form, domain: self.builder.and(whole[0], whole[1]), smooth: self.builder.and(flat[0], flat[1]) }
+    }
+
+    /// It has a pole along each negative integer n, but for each whole k it is a polynomial.
+    fn binomial(&mut self, n: &Form, k: &Form) -> Field {
+        let form = self.apply(Code::Function(Operator::Binary(Binary::Binomial)), &[n, k], None);
+        let (is_negative, is_whole) = (self.below(self.shifted(n.clone(), &exact(1)), false), self.is_whole(n));
+        let is_pole = self.builder.and(is_negative, is_whole);
+        let (is_regular, is_whole, is_fixed) = (self.builder.not(is_pole), self.is_whole(k), self.is_one_integer(k));
+        Field { form, domain: self.builder.or(is_regular, is_whole), smooth: self.builder.or(is_regular, is_fixed) }
     }
 
     fn extremum(&mut self, op: Binary, left: &Form, right: &Form) -> Form {

@@ -8,9 +8,9 @@ use std::slice;
 use crate::base::budget::Cancel;
 use crate::base::limits;
 use crate::engine::tape::Frame;
-use crate::graph::dag::{Fold, FoldKind, Node};
+use crate::graph::dag::{Fold, FoldKind, Node, Op, postorder};
 use crate::graph::eval::{EvalError, Evaluator};
-use crate::math::num::{Decoration, Interval, Powers, Rational, Real, Scalar};
+use crate::math::num::{Decoration, Interval, Powers, Rational, Real, Scalar, Unary};
 
 /// Where the sample cells lie, in fractions of the view, with no simple ratio between them.
 const SAMPLES: [[f64; 3]; 4] =
@@ -62,9 +62,15 @@ impl<'a> Probe<'a> {
         if self.fold.statement.is_some() {
             self.check_statement()?;
         }
+        // Terms over a factorial first rise and then plunge, at an index that samples would miss at the view's edge.
+        let is_factorial = |node: &Node| matches!(node.op(), Op::Unary(Unary::Gamma));
+        let least = match postorder(&[self.fold.term(&index)]).iter().any(is_factorial) {
+            true => self.search(self.first, bits, |index| gauge.is_negligible_in_view(index))?.unwrap_or(self.first),
+            false => self.first,
+        };
         let mut stops: Vec<(i32, i64)> = Vec::new();
         for exponent in (0..).map(|level| 6 - 3 * level).take_while(|exponent| *exponent > finest).chain([finest]) {
-            let from = stops.last().map_or(self.first, |stop| stop.1);
+            let from = stops.last().map_or(least, |stop| stop.1);
             let stop = self.search(from, bits, |index| gauge.is_enough(exponent, index))?.unwrap_or(self.last(bits));
             stops.retain(|known| known.1 < stop);
             stops.push((exponent, stop));
@@ -195,6 +201,14 @@ impl<N: Real> Gauge<'_, N> {
         }
         // Early terms may be the fastest, so saturation counts only if it lasts.
         Ok(is_saturated(&here) && is_saturated(&all(self, 2 * index + 7)?))
+    }
+
+    /// Whether the tail is far below the finest cell, all over the view.
+    fn is_negligible_in_view(&mut self, index: i64) -> Result<bool, EvalError> {
+        let frame = self.probe.frame;
+        let mut inputs = cell(frame, [0.0; 3], frame.size, self.bits);
+        inputs.push(Rational::from(index).into());
+        Ok(self.tail.numbers(&inputs)?[0].log2_width() <= (frame.log2_unit() + i64::from(frame.finest) - 12) as f64)
     }
 
     /// How far below 1 the whole series is, as a base-2 logarithm.

@@ -86,13 +86,14 @@ impl Run<'_> {
             Code::Function(Operator::Binary(Binary::Pow)) => {
                 self.costly::<L, A>(out, [first, second], need, |base, exponent| outlined!(L, base.power(exponent)))
             }
-            Code::Function(Operator::Binary(_)) => {
+            Code::Function(Operator::Binary(Binary::Atan2)) => {
                 self.costly::<L, A>(out, [first, second], need, |y, x| outlined!(L, y.angle(x)))
             }
+            Code::Function(Operator::Binary(op)) => self.costly::<L, A>(out, [first, second], need, |left, right| {
+                outlined!(L, A::of(left.range().binary(op, right.range())))
+            }),
             Code::Function(op @ Operator::Envelope(_)) => self.costly::<L, A>(out, [first; 2], need, |ratio, _| {
-                let mut ranges = ratio.range().store();
-                (0..8).for_each(|lane| ranges.set(lane, op.apply(ranges.get(lane), ranges.get(lane)).0));
-                A::of(Range::load(&ranges))
+                A::of(ratio.range().lane_by_lane(ratio.range(), |ratio, _| op.apply(ratio, ratio).0))
             }),
             Code::Call(site) => {
                 self.call(out, site, need);

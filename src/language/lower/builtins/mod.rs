@@ -4,6 +4,7 @@
 //! a family, and list its table in [`TOPICS`].
 
 mod interpolation;
+mod inverses;
 mod maps;
 mod numbers;
 mod prelude;

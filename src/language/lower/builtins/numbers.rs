@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use super::{Arguments, Builtin, Definition};
+use super::{Arguments, Builtin, Definition, inverses};
 use crate::graph::dag::Node;
 use crate::language::lower::compare::{all, paired_numbers};
 use crate::language::lower::complex::Complex;
@@ -75,10 +75,60 @@ pub(super) const TABLE: &[Builtin] = &[
     },
     Builtin {
         name: "log",
-        signature: "log(a)",
-        text: "Another name for `ln`.",
-        example: "assert log(1) == 0",
+        signature: "log(a) or log(a, base)",
+        text: "The logarithm to a base. Without one it is the natural logarithm, `ln`.",
+        example: "assert log(1) == 0 & log(8, 2) == 3",
+        definition: Definition::Function(logarithm),
+    },
+    Builtin {
+        name: "sec",
+        signature: "sec(a)",
+        text: "The secant, `1 / cos(a)`.",
+        example: "assert sec(60deg) == 2",
         definition: Definition::Prelude,
+    },
+    Builtin {
+        name: "csc",
+        signature: "csc(a)",
+        text: "The cosecant, `1 / sin(a)`.",
+        example: "assert csc(30deg) == 2",
+        definition: Definition::Prelude,
+    },
+    Builtin {
+        name: "cot",
+        signature: "cot(a)",
+        text: "The cotangent, `cos(a) / sin(a)`.",
+        example: "assert cot(90deg) == 0",
+        definition: Definition::Prelude,
+    },
+    Builtin {
+        name: "gcd",
+        signature: "gcd(a, b, …)",
+        text: "The greatest common divisor of integers. It is undefined for other numbers.",
+        example: "assert gcd(12, -18) == 6",
+        definition: Definition::Function(|_, arguments| of_integers(|a, b| a.binary(Binary::Gcd, b), arguments)),
+    },
+    Builtin {
+        name: "lcm",
+        signature: "lcm(a, b, …)",
+        text: "The least common multiple of integers. It is undefined for other numbers.",
+        example: "assert lcm(4, 6, 10) == 60",
+        definition: Definition::Function(|_, arguments| of_integers(common_multiple, arguments)),
+    },
+    Builtin {
+        name: "factorial",
+        signature: "factorial(n)",
+        text: "The product of the integers from 1 to `n`, and `gamma(n + 1)` for any other number.",
+        example: "assert factorial(5) == 120",
+        definition: Definition::Prelude,
+    },
+    Builtin {
+        name: "binomial",
+        signature: "binomial(n, k)",
+        text: "The number of ways to choose `k` of `n`. For any `n` it is n(n - 1)…(n - k + 1) / k!, or 0 if the \
+               integer `k` is negative. For other `k` it is the same quotient of `gamma`s.",
+        example: "assert binomial(10, 3) == 120 & binomial(-1, 3) == -1 & binomial(1/2, 2) == -1/8",
+        definition: Definition::Function(|_, arguments| binary(Binary::Binomial, arguments)),
     },
     Builtin {
         name: "atan2",
@@ -137,7 +187,10 @@ pub(super) fn unary(function: Unary, mut arguments: Arguments) -> Result<Value> 
     let [argument] = arguments.exactly()?;
     match &argument.value {
         Value::Complex(z) if function == Unary::Abs => Ok(Value::Number(z.abs())),
-        Value::Complex(z) => z.unary(function).map(Value::Complex).ok_or_else(|| argument.mismatch("a number")),
+        Value::Complex(z) => {
+            let value = inverses::of(function, z).or_else(|| z.unary(function));
+            value.map(Value::Complex).ok_or_else(|| argument.mismatch("a number"))
+        }
         _ => Ok(Value::Number(argument.number()?.unary(function))),
     }
 }
@@ -145,6 +198,36 @@ pub(super) fn unary(function: Unary, mut arguments: Arguments) -> Result<Value> 
 fn binary(function: Binary, mut arguments: Arguments) -> Result<Value> {
     let [left, right] = arguments.exactly()?;
     Ok(Value::Number(left.number()?.binary(function, &right.number()?)))
+}
+
+fn logarithm(_: &mut Lowerer, mut arguments: Arguments) -> Result<Value> {
+    arguments.positional = arguments.spread();
+    match &arguments.positional[..] {
+        [_] => unary(Unary::Ln, arguments),
+        [a, base] if a.value.as_number().is_none() || base.value.as_number().is_none() => {
+            let ln = |z: Complex| z.unary(Unary::Ln).expect("a complex number has a logarithm");
+            Ok(Value::Complex(ln(a.complex()?).divide(&ln(base.complex()?))))
+        }
+        [_, _] => binary(Binary::Log, arguments),
+        others => Err(arguments.wrong_count("1 or 2 arguments", others.len())),
+    }
+}
+
+/// Joins several integers, or the items of one list.
+fn of_integers(join: fn(&Node, &Node) -> Node, arguments: Arguments) -> Result<Value> {
+    let operands = match &arguments.positional[..] {
+        [list] if list.value.as_items().is_some() => list.items()?,
+        several => several.to_vec(),
+    };
+    let [first, rest @ ..] = &operands[..] else { return Err(arguments.wrong_count("2 or more arguments", 0)) };
+    // A lone integer is joined to itself, which gives its size.
+    let rest = if rest.is_empty() { &operands[..] } else { rest };
+    rest.iter().try_fold(first.number()?, |joined, next| Ok(join(&joined, &next.number()?))).map(Value::Number)
+}
+
+/// The quotient is whole. Rounding it keeps it exact in floats too.
+fn common_multiple(a: &Node, b: &Node) -> Node {
+    ((a * b).abs() / a.binary(Binary::Gcd, b).max(&Node::integer(1))).unary(Unary::Round)
 }
 
 fn part(of: fn(&Complex) -> Node, mut arguments: Arguments) -> Result<Value> {

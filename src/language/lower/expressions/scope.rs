@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::foreign;
 use crate::base::diagnostic::{Diagnostic, Span, abbreviate, count, did_you_mean};
 use crate::language::lower::answers::Assumed;
 use crate::language::lower::provenance::Needs;
@@ -138,7 +139,7 @@ impl Lowerer<'_> {
         let locals = self.scope.locals.iter().map(|(local, _)| local);
         let defined = locals.chain(self.environment.globals.keys()).map(|name| &**name);
         let known = defined.chain(builtins::all().map(|builtin| -> &str { builtin.name }));
-        let help = foreign_name(name).map(str::to_owned).or_else(|| did_you_mean(name, known));
+        let help = foreign::advice(name).or_else(|| did_you_mean(name, known));
         let help = help.unwrap_or_else(|| match **name {
             _ if STATEMENT_WORDS.contains(&&**name) => format!("`{name}` starts a statement, and needs more after it"),
             _ if name.len() == 2 && name.chars().all(|letter| matches!(letter, 'x'..='z')) => {
@@ -155,29 +156,4 @@ pub(crate) fn unpack(pattern: &Pattern, whole: Operand) -> Result<Vec<Value>> {
     let Pattern::Tuple(names) = pattern else { return Ok(vec![whole.value]) };
     let items = whole.value.as_items().filter(|items| items.len() == names.len());
     items.map(<[_]>::to_vec).ok_or_else(|| whole.mismatch(&format!("a tuple of {}", count(names.len(), "item"))))
-}
-
-/// What to write for a name from another language.
-fn foreign_name(name: &str) -> Option<&'static str> {
-    Some(match name {
-        "e" => "write `exp(1)` for Euler's number, and `exp(x)` for its powers",
-        "i" => "the imaginary unit is `1i`; an index is bound by `for`, as in `sum(i^2 for i in 0..9)`",
-        "infinity" | "Infinity" | "oo" => "write `inf`",
-        "circle" | "disc" => "write `disk(r)`, or `x^2 + y^2 == r^2` for its edge",
-        "sphere" => "write `ball(r)`",
-        "rect" | "rectangle" | "square" | "cube" => "write `box(0..1, 0..1)`, with a third range in 3D",
-        "line" => "write `segment(p, q)`",
-        "pow" => "write `a^b`",
-        "arcsin" | "arccos" | "arctan" => "write `asin`, `acos` or `atan`",
-        "log2" | "log10" => "write `ln(a) / ln(base)`",
-        "range" => "write `0..9`, which includes both ends",
-        "length" | "hypot" => "write `norm(v)` for a vector's length, or `len(v)` to count its items",
-        "not" => "write `!`",
-        "math" | "Math" | "np" | "numpy" => "built-ins need no prefix: write `sin(x)`",
-        "plot" | "draw" => "write `show y == sin(x)` for a graph, or `show disk(1)` for a shape",
-        "sec" | "csc" | "cot" => "write `1 / cos(t)`, `1 / sin(t)` or `1 / tan(t)`",
-        "label" | "title" | "caption" => "write `show text(\"Title\", at = (0, 1), size = 0.1)`",
-        "triangle" => "write `polygon([(0, 0), (1, 0), (0, 1)])`",
-        _ => return None,
-    })
 }

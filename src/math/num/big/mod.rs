@@ -11,6 +11,7 @@ use std::fmt;
 use self::float::BigFloat;
 use super::Direction::{Down, Up};
 use super::endpoints::Endpoints;
+use super::special::Series;
 use super::{Binary, Decoration, Interval, Rational, Real, Signs, Unary, ranges};
 use crate::base::limits::{EXACT_BITS, PRINTED_EXPONENT};
 
@@ -118,6 +119,10 @@ impl Endpoints for BigInterval {
 
     fn ln_at(x: &BigFloat, bits: usize) -> Self {
         functions::ln_at(x, bits).rounded(bits)
+    }
+
+    fn series_at(series: Series, x: &Self, bits: usize) -> Self {
+        series.at(x, bits)
     }
 
     fn around(_: fn(f64) -> f64, _: &BigFloat) -> Option<Self> {
