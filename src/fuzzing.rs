@@ -5,7 +5,7 @@ use std::fmt::Write;
 
 use crate::base::diagnostic::FileId;
 use crate::base::{host, limits};
-use crate::language::import::table::{Column, DecimalMark, Table, read_table};
+use crate::language::import::table::{Column, DecimalMark, Rules, Table, read_table};
 use crate::language::import::{self, Library};
 use crate::syntax;
 use crate::syntax::tokens::{TokenKind, tokens};
@@ -59,8 +59,8 @@ pub fn table(bytes: &[u8]) {
     let indexed = [Column::At(1), Column::At(0)];
     let ways = [(&[][..], None), (&named, None), (&indexed, Some(DecimalMark::Comma))];
     for (columns, mark) in ways {
-        match read_table(bytes, columns, mark) {
-            Ok(table) => assert_eq!(read_table(plain(&table).as_bytes(), &[], None), Ok(table)),
+        match read_table(bytes, columns, mark, Rules::Current) {
+            Ok(table) => assert_eq!(read_table(plain(&table).as_bytes(), &[], None, Rules::Current), Ok(table)),
             Err(error) => check_message(&format!("{error}: {}", error.help())),
         }
     }

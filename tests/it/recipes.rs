@@ -39,7 +39,7 @@ fn a_picture_carries_only_the_numbers_that_it_rests_on() {
     let folder = Folder::with(&[
         ("private/patients.csv", PATIENTS),
         ("private/colors.map", "; confidential\n255 0 0 Alice\n0 0 255\n"),
-        ("private/lib.frac", "# confidential\nuse \"../hidden/lib.frac\"\nlet load(path) = points(path, 1, 2)"),
+        ("private/lib.frac", "# Not the Hidden one\nuse \"../hidden/lib.frac\"\nlet load(path) = points(path, 1, 2)"),
         ("hidden/lib.frac", "let other = points(\"patients.csv\")"),
         ("hidden/patients.csv", "8001,8002\n8003,8004\n"),
     ]);
@@ -119,6 +119,58 @@ fn a_picture_of_the_first_release_opens_whole() {
     // These lie well within the shape, at either end of the palette, and well outside it.
     assert!([(1, 46), (46, 46), (46, 1)].iter().all(|&place| old[place] == new[place]));
     assert!(old.dimensions() == new.dimensions() && new[(1, 46)] != new[(46, 46)]);
+    assert_redraws(&folder);
+}
+
+/// The pictures in `tests/stored` are those of release 0.1.0.
+#[test]
+fn stored_tables_give_the_numbers_that_they_were_drawn_from() {
+    let (folder, stored) = (Folder::with(&[]), repository("tests/stored/format-1-tables.png"));
+    folder.frac(&["render", stored.to_str().unwrap(), "-o", "a.png"]).success();
+    for (table, rows) in [
+        ("little", "[(0, 1), (1, 3)]"),
+        ("big", "[(0, 1), (1, 4)]"),
+        ("latin", "[(0, 1000), (1, 2500)]"),
+        ("months", "[(1/2024, 10), (1/1012, 12)]"),
+        ("marks", "[(1.2024, 1.5), (2.2024, 2.5)]"),
+        ("labels", "[(2, 3), (3, 5)]"),
+        ("years", "[(2023, 2024), (1, 2), (3, 4)]"),
+    ] {
+        let expected = folder.frac(&["eval", "-e", rows]).success().to_owned();
+        for picture in [&stored, &folder.path("a.png")] {
+            assert_eq!(folder.frac(&["eval", picture.to_str().unwrap(), "-e", table]).success(), expected, "{table}");
+        }
+    }
+    assert_redraws(&folder);
+}
+
+#[test]
+fn stored_options_without_effect_and_stored_library_entries_are_drawn_as_they_were() {
+    for name in ["tables", "options", "methods", "library"] {
+        let (folder, stored) = (Folder::with(&[]), repository(&format!("tests/stored/format-1-{name}.png")));
+        folder.frac(&["render", stored.to_str().unwrap(), "-o", "a.png"]).success();
+        let [old, new] = [stored, folder.path("a.png")].map(|path| image::open(path).unwrap().into_luma8());
+        let changed = old.iter().zip(new.iter()).filter(|(old, new)| old.abs_diff(**new) > 128).count();
+        assert!(old.dimensions() == new.dimensions() && changed * 100 < old.len(), "{name}: {changed}");
+        assert_redraws(&folder);
+    }
+}
+
+#[test]
+fn a_script_is_stored_as_written_but_for_its_folders() {
+    let prose =
+        "# Tides in m/s, 1/2.5 of x^2/ 3 and (a + b)/c/d: see https://example.org/a/b.html.\n\n# The data \\alpha\n";
+    let lines = [
+        ["let data = points(\"Ward Nine/data/t.csv\", 1, 2)  ", "let data = points(\"t.csv\", 1, 2)  "],
+        ["# From Ward Nine/data/t.csv, by ward nine.\n", "# From t.csv, by ….\n"],
+        ["# let old = points(\"Old Secret Ward/u.csv\")\n", "# let old = points(\"u.csv\")\n"],
+        ["# (C:\\Users\\ann\\v.csv), '/home/ann' or ~/ann/w.csv.\n", "# (v.csv), 'file' or w.csv.\n"],
+    ];
+    let [written, stored] =
+        [0, 1].map(|side| format!("{prose}{}{DRAW} # end\n ", lines.map(|line| line[side]).concat()));
+    let folder = Folder::with(&[("a.frac", &written), ("Ward Nine/data/t.csv", PATIENTS)]);
+    folder.frac(&["render", "a.frac", "--size", "16"]).success();
+    assert_eq!(chunk(&folder.read("a.png"), "frac:script").unwrap(), stored);
     assert_redraws(&folder);
 }
 

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::Value;
 use crate::base::diagnostic::{FileId, Span};
-use crate::syntax::tokens::{TokenKind, tokens};
+use crate::syntax::tokens::{Token, TokenKind, tokens};
 
 const SEPARATORS: [char; 2] = ['/', '\\'];
 
@@ -71,25 +71,49 @@ impl Provenance {
         }
     }
 
-    /// Source without its comments, and with each string that names a folder replaced through `rename`.
+    /// Source as it is written, but with each string that names a folder replaced through `rename`, and with no folder
+    /// in its comments.
     pub fn without_folders(&self, source: &str, mut rename: impl FnMut(&str) -> String) -> String {
-        let (mut text, mut done, mut before) = (String::new(), 0, ["", ""]);
-        for token in tokens(source) {
-            let (gap, string) = (&source[done..token.start], token.text.trim_matches('"'));
-            let takes_path = matches!(before, [_, "use"] | ["points", "("] | ["palette", "="]);
+        let (mut text, mut done, mut private) = (String::new(), 0, None);
+        for (token, is_path) in self.marked_paths(source) {
+            text += &source[done..token.start];
             match token.kind {
-                TokenKind::Comment => {}
-                TokenKind::String if self.names_folder(string, takes_path) => {
-                    text.extend([gap, "\"", &rename(string), "\""]);
+                TokenKind::Comment => {
+                    let folders = private.get_or_insert_with(|| self.private_folders(source));
+                    text += &comment_without_folders(token.text, folders);
                 }
-                _ => text.extend([gap, token.text]),
-            }
-            if !matches!(token.kind, TokenKind::Comment | TokenKind::LineEnd) {
-                before = [before[1], token.text];
+                _ if is_path => text.extend(["\"", &rename(token.text.trim_matches('"')), "\""]),
+                _ => text += token.text,
             }
             done = token.end();
         }
-        text
+        text + &source[done..]
+    }
+
+    /// The tokens, each with whether it is a string that names a folder.
+    fn marked_paths<'a>(&self, source: &'a str) -> impl Iterator<Item = (Token<'a>, bool)> {
+        let mut before = ["", ""];
+        tokens(source).map(move |token| {
+            let takes_path = matches!(before, [_, "use"] | ["points", "("] | ["palette", "="]);
+            if !matches!(token.kind, TokenKind::Comment | TokenKind::LineEnd) {
+                before = [before[1], token.text];
+            }
+            let is_path =
+                token.kind == TokenKind::String && self.names_folder(token.text.trim_matches('"'), takes_path);
+            (token, is_path)
+        })
+    }
+
+    /// The folders in the paths of `source` and of all that was read. One that the code has as a word, as in
+    /// `let data = points("data/a.csv")`, is no secret.
+    fn private_folders<'a>(&'a self, source: &'a str) -> BTreeSet<&'a str> {
+        let written =
+            self.marked_paths(source).filter(|(_, is_path)| *is_path).map(|(token, _)| token.text.trim_matches('"'));
+        let paths = written.chain(self.answers.keys().map(|request| request.path.as_str()));
+        let mut folders: BTreeSet<&str> = paths.flat_map(|path| path.rsplit(SEPARATORS).skip(1)).collect();
+        folders.retain(|folder| folder.contains(char::is_alphanumeric));
+        tokens(source).for_each(|token| _ = folders.remove(token.text));
+        folders
     }
 
     /// A path that was never opened, as in a function that is not called, is known by its place or by its look.
@@ -99,6 +123,49 @@ impl Provenance {
             && (takes_path || string.split_whitespace().any(looks_like_path) || is_read())
             && !self.verbatim.iter().any(|kept| kept.contains(string))
     }
+}
+
+/// A comment in which each path is cut down to its file's name, and each other mention of the `folders` is left out.
+fn comment_without_folders(comment: &str, folders: &BTreeSet<&str>) -> String {
+    let comment = folders.iter().rev().fold(comment.to_owned(), |comment, folder| without_word(&comment, folder));
+    // Within quotes, a path may hold spaces.
+    let unquoted = |(index, part): (usize, &'_ str)| {
+        if index % 2 == 1 && is_path_in_prose(part) {
+            return file_name(part).to_owned();
+        }
+        let words = part.split_inclusive(|mark: char| mark.is_whitespace() || "#`([<=,;".contains(mark));
+        words.map(word_without_folders).collect()
+    };
+    comment.split('"').enumerate().map(unquoted).collect::<Vec<_>>().join("\"")
+}
+
+/// The text with `…` for each mention of a word, in any letter case.
+fn without_word(text: &str, word: &str) -> String {
+    let (mut kept, mut done) = (String::new(), 0);
+    for (start, _) in text.to_ascii_lowercase().match_indices(&word.to_ascii_lowercase()) {
+        let end = start + word.len();
+        if !text[..start].ends_with(char::is_alphanumeric) && !text[end..].starts_with(char::is_alphanumeric) {
+            kept.extend([&text[done..start], "…"]);
+            done = end;
+        }
+    }
+    kept + &text[done..]
+}
+
+/// A word of prose, with the punctuation around it.
+fn word_without_folders(word: &str) -> String {
+    let path = word
+        .trim_start_matches('\'')
+        .trim_end_matches(|mark: char| !mark.is_alphanumeric() && !SEPARATORS.contains(&mark));
+    if is_path_in_prose(path) { word.replacen(path, file_name(path), 1) } else { word.to_owned() }
+}
+
+/// Prose also has addresses on the web, and formulas such as `x^2/ 3` and `\alpha`.
+fn is_path_in_prose(text: &str) -> bool {
+    let is_address = text.starts_with("http://") || text.starts_with("https://");
+    let is_lone_word = text.strip_prefix(SEPARATORS).is_some_and(|rest| !rest.contains(SEPARATORS));
+    let is_formula = !has_extension(text) && (is_lone_word || text.contains(['^', '*', '+', ')', '{']));
+    looks_like_path(text) && !is_address && !is_formula
 }
 
 /// True of `data/a.csv`, `~/data`, `C:\data` and `data/2024/`, but not of `m/s` or `1/2.5`.

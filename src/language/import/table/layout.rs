@@ -1,10 +1,10 @@
 //! Which rows of a table are its data, and which columns are wanted.
 
 use super::error::{Place, quote};
-use super::number::{is_missing_number, is_number, is_value, starts_like_number};
+use super::number::{is_missing_number, is_number, starts_like_number};
 use super::rows::{Row, Separator};
 use super::time::is_year;
-use super::{Column, TableError};
+use super::{Column, Rules, TableError};
 use crate::language::import::text::decode;
 
 /// Rows of units and the like that may stand between the header and the data.
@@ -24,7 +24,7 @@ struct Header<'a> {
 }
 
 impl<'a> Layout<'a> {
-    pub fn find(rows: &'a [Row], separator: Separator, wanted: &[Column]) -> Result<Self, TableError> {
+    pub fn find(rows: &'a [Row], separator: Separator, wanted: &[Column], rules: Rules) -> Result<Self, TableError> {
         let names: Vec<&str> = wanted.iter().filter_map(Column::name).collect();
         let has_names = |row: &Row| {
             let header = Header::new(row, separator);
@@ -38,7 +38,7 @@ impl<'a> Layout<'a> {
                 let is_within = |row: &&Row| row.is_comment || row.line <= rows[position].line + SUBHEADERS as u32;
                 (Some(&rows[position]), position + 1 + subheaders.take_while(is_within).count())
             }
-            None => find_start(rows)?,
+            None => find_start(rows, rules)?,
         };
         let mut data: Vec<&Row> = rows[start..].iter().filter(|row| !row.is_comment).collect();
         // Notes may follow the data: lone cells, or anything without numbers after a blank line.
@@ -215,8 +215,8 @@ fn is_numbered_header(row: &Row, below: &[Row], pattern: &[usize]) -> bool {
 }
 
 /// The header, if there is one, and the position of the first row of data, when no names tell where they are.
-fn find_start<'a>(rows: &'a [Row]) -> Result<(Option<&'a Row<'a>>, usize), TableError> {
-    let numbers = |row: &Row| (0..row.len()).filter(|&column| is_value(row.cell(column))).collect::<Vec<_>>();
+fn find_start<'a>(rows: &'a [Row], rules: Rules) -> Result<(Option<&'a Row<'a>>, usize), TableError> {
+    let numbers = |row: &Row| (0..row.len()).filter(|&column| rules.is_value(row.cell(column))).collect::<Vec<_>>();
     // The commonest pattern of numbers, the later on a tie, is that of the data.
     let mut patterns: Vec<(Vec<usize>, usize)> = Vec::new();
     for pattern in rows.iter().step_by(rows.len() / 500 + 1).filter(|row| !row.is_comment).map(numbers) {
@@ -228,7 +228,7 @@ fn find_start<'a>(rows: &'a [Row]) -> Result<(Option<&'a Row<'a>>, usize), Table
     }
     let (pattern, _) =
         patterns.into_iter().max_by_key(|(pattern, count)| (pattern.len() > 1, *count)).ok_or(TableError::NoData)?;
-    let is_sound = |row: &Row| !row.is_comment && pattern.iter().all(|&column| is_value(row.cell(column)));
+    let is_sound = |row: &Row| !row.is_comment && pattern.iter().all(|&column| rules.is_value(row.cell(column)));
     let first_sound = rows.iter().position(is_sound).ok_or(TableError::NoData)?;
     // Rows just above it may be faulty data, which must be reported: all up to the header, or else those that touch it.
     let widest = rows[first_sound..].iter().map(Row::len).max().unwrap_or(0);
@@ -242,7 +242,10 @@ fn find_start<'a>(rows: &'a [Row]) -> Result<(Option<&'a Row<'a>>, usize), Table
     let is_header = |row: &Row| pattern.iter().filter(|&&column| !row.cell(column).is_empty()).count() > 1;
     let is_headed = above.is_some_and(|last| pattern.iter().all(|&column| !rows[last].cell(column).is_empty()));
     let is_numbered = |&position: &usize| is_numbered_header(&rows[position], &rows[position + 1..], &pattern);
-    if !is_headed && let Some(position) = (above.map_or(0, |last| last + 1)..=first_sound).rfind(is_numbered) {
+    if rules == Rules::Current
+        && !is_headed
+        && let Some(position) = (above.map_or(0, |last| last + 1)..=first_sound).rfind(is_numbered)
+    {
         return Ok((Some(&rows[position]), position + 1));
     }
     if let Some(last) = above.filter(|&last| is_header(&rows[last])) {

@@ -74,19 +74,39 @@ pub(crate) enum Column {
     At(usize),
 }
 
+/// By which rules a table is read.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Rules {
+    Current,
+    /// Those of release 0.1.0, whose pictures carry whole tables and must give the numbers that they were drawn from.
+    /// It knew no dates, no labels such as `#1` and no headers of numbers, and took both decimal marks in one table.
+    Stored,
+}
+
+impl Rules {
+    fn is_value(self, cell: &str) -> bool {
+        if self == Self::Stored { number::is_number(cell) } else { number::is_value(cell) }
+    }
+}
+
 /// The `columns` of a table, or else all that hold numbers. Without a `mark`, the table must show its own.
-pub(crate) fn read_table(bytes: &[u8], columns: &[Column], mark: Option<DecimalMark>) -> Result<Table, TableError> {
+pub(crate) fn read_table(
+    bytes: &[u8],
+    columns: &[Column],
+    mark: Option<DecimalMark>,
+    rules: Rules,
+) -> Result<Table, TableError> {
     if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
         return Err(TableError::Workbook);
     }
     let text = super::text::visible(bytes).ok_or(TableError::Binary)?;
-    let (separator, cells) = rows::split(&text, mark)?;
+    let (separator, cells) = rows::split(&text, mark, rules)?;
     drop(text);
     let rows = cells.rows(separator);
-    let layout = Layout::find(&rows, separator, columns)?;
+    let layout = Layout::find(&rows, separator, columns, rules)?;
     let most = (LIST_ITEMS - 1) / (layout.columns.len() + 1);
     if layout.data.len() > most {
         return Err(TableError::TooManyPoints { count: layout.data.len(), most });
     }
-    values::read(&layout, separator, mark)
+    values::read(&layout, separator, mark, rules)
 }

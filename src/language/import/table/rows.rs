@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use csv::StringRecord;
 
-use super::TableError;
 use super::number::{DecimalMark, is_missing_number, is_number, is_value, starts_like_number};
+use super::{Rules, TableError};
 use crate::base::limits::{TABLE_CELLS, TABLE_LINES, TABLE_ROW_BYTES};
 use crate::language::import::text;
 
@@ -36,6 +36,7 @@ pub(super) struct Cells {
     bounds: Vec<u32>,
     /// The line of each row, and the number of cells up to its end.
     rows: Vec<(u32, u32)>,
+    rules: Rules,
 }
 
 impl Cells {
@@ -48,7 +49,7 @@ impl Cells {
         };
         let mut rows: Vec<Row> = self.rows.iter().map(row).collect();
         // In a column of labels, `#1` and `#ff0000` are labels too.
-        if rows.iter().any(|row| row.is_comment) && starts_with_labels(&rows) {
+        if self.rules == Rules::Current && rows.iter().any(|row| row.is_comment) && starts_with_labels(&rows) {
             rows.iter_mut().for_each(|row| row.is_comment = row.is_comment && !row.may_be_labelled(separator));
         }
         rows
@@ -103,7 +104,7 @@ impl Row<'_> {
     }
 }
 
-pub(super) fn split(text: &str, mark: Option<DecimalMark>) -> Result<(Separator, Cells), TableError> {
+pub(super) fn split(text: &str, mark: Option<DecimalMark>, rules: Rules) -> Result<(Separator, Cells), TableError> {
     if text::lines(text).nth(TABLE_LINES).is_some() {
         return Err(TableError::TooLarge);
     }
@@ -112,8 +113,8 @@ pub(super) fn split(text: &str, mark: Option<DecimalMark>) -> Result<(Separator,
     let lines: Vec<&str> =
         text::lines(text).map(|line| if is_decoration(line) { "" } else { uncommented(line) }).collect();
     let stated = text::lines(text).take(2).find_map(stated_separator);
-    let separator = stated.map_or_else(|| find_separator(&lines, mark), Ok)?;
-    let cells = read(lines, separator)?;
+    let separator = stated.map_or_else(|| find_separator(&lines, mark, rules), Ok)?;
+    let cells = read(lines, separator, rules)?;
     // An unclosed quote would silently swallow rows.
     let swallows = |cell: &str| {
         cell.lines().skip(1).any(|line| line.contains(separator as u8 as char) && starts_like_number(line))
@@ -140,23 +141,23 @@ fn stated_separator(line: &str) -> Option<Separator> {
     SEPARATORS.into_iter().find(|&separator| stated.as_bytes() == [separator as u8])
 }
 
-fn find_separator(lines: &[&str], mark: Option<DecimalMark>) -> Result<Separator, TableError> {
+fn find_separator(lines: &[&str], mark: Option<DecimalMark>, rules: Rules) -> Result<Separator, TableError> {
     // A line with an open quote would run on into the next of the sample.
     let is_telling = |line: &&str| line.contains(char::is_numeric) && line.matches('"').count().is_multiple_of(2);
     let starts =
         lines.iter().map(|line| line.char_indices().nth(SAMPLED_CHARACTERS).map_or(*line, |(end, _)| &line[..end]));
     let with_digits: Vec<&str> = starts.filter(is_telling).collect();
     let sample: Vec<&str> = with_digits.iter().copied().step_by(with_digits.len() / SAMPLED_LINES + 1).collect();
-    let readings = SEPARATORS.iter().map(|&separator| Ok((separator, read(sample.clone(), separator)?)));
+    let readings = SEPARATORS.iter().map(|&separator| Ok((separator, read(sample.clone(), separator, rules)?)));
     let readings = readings.collect::<Result<Vec<_>, TableError>>()?;
     let rows_by = |separator| -> Vec<Row> {
         let rows = readings.iter().filter(|(own, _)| *own == separator).flat_map(|(_, cells)| cells.rows(separator));
-        rows.filter(|row| row.len() > 1 && !row.is_comment && row.cells().any(is_value)).collect()
+        rows.filter(|row| row.len() > 1 && !row.is_comment && row.cells().any(|cell| rules.is_value(cell))).collect()
     };
     // Commas and spaces also occur within numbers, so they are judged by the share of the digits that they explain.
     let explained = |row: &Row| {
-        let count = |test: fn(&str) -> bool| row.cells().filter(|cell| test(cell)).count() as f64;
-        count(is_value) / count(|cell| cell.contains(char::is_numeric))
+        let count = |test: &dyn Fn(&str) -> bool| row.cells().filter(|cell| test(cell)).count() as f64;
+        count(&|cell| rules.is_value(cell)) / count(&|cell| cell.contains(char::is_numeric))
     };
     let [commas, spaces] =
         [Separator::Comma, Separator::Spaces].map(|separator| rows_by(separator).iter().map(explained).sum::<f64>());
@@ -191,7 +192,7 @@ fn are_aligned_by_tabs(rows: &[Row]) -> bool {
         && rows.iter().any(|row| row.len() != rows[0].len())
 }
 
-fn read(lines: Vec<&str>, separator: Separator) -> Result<Cells, TableError> {
+fn read(lines: Vec<&str>, separator: Separator, rules: Rules) -> Result<Cells, TableError> {
     let mut text = String::new();
     for line in lines {
         push_unpadded(&mut text, line, separator);
@@ -201,7 +202,7 @@ fn read(lines: Vec<&str>, separator: Separator) -> Result<Cells, TableError> {
     let source = text.as_bytes().take(TABLE_ROW_BYTES);
     let mut builder = csv::ReaderBuilder::new();
     let mut reader = builder.delimiter(separator as u8).has_headers(false).flexible(true).from_reader(source);
-    let mut cells = Cells { text: String::new(), bounds: vec![0], rows: Vec::new() };
+    let mut cells = Cells { text: String::new(), bounds: vec![0], rows: Vec::new(), rules };
     let (mut record, mut count) = (StringRecord::new(), 0);
     loop {
         let start = reader.position().clone();

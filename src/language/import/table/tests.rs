@@ -4,7 +4,7 @@ const CLEAN: &str = "0 5/4, 3/2 -5/2, 3 4939/4";
 
 fn read_bytes(bytes: &[u8], names: &[&str]) -> String {
     let columns: Vec<Column> = names.iter().map(|&name| Column::Named(name.to_owned())).collect();
-    match read_table(bytes, &columns, None) {
+    match read_table(bytes, &columns, None, Rules::Current) {
         Ok(table) => {
             let row = |row| table.row(row).map(|number| number.to_string()).collect::<Vec<_>>().join(" ");
             (0..table.rows()).map(row).collect::<Vec<_>>().join(", ")
@@ -52,8 +52,9 @@ fn a_header_or_a_stated_mark_tells_spaces_from_commas() {
     let rows = "1 100,5\n2 200,5\n";
     assert_eq!(read(&format!("t v\n{rows}")), "1 201/2, 2 401/2");
     assert_eq!(read(&format!("t,v\n{rows}")), "1100 5, 2200 5");
-    assert_eq!(read_table(rows.as_bytes(), &[], None).err(), Some(TableError::AmbiguousSeparator));
-    let first = |mark| read_table(rows.as_bytes(), &[], Some(mark)).unwrap().row(0).next().unwrap().to_string();
+    assert_eq!(read_table(rows.as_bytes(), &[], None, Rules::Current).err(), Some(TableError::AmbiguousSeparator));
+    let first =
+        |mark| read_table(rows.as_bytes(), &[], Some(mark), Rules::Current).unwrap().row(0).next().unwrap().to_string();
     assert_eq!([DecimalMark::Comma, DecimalMark::Point].map(first), ["1", "1100"]);
 }
 
@@ -72,7 +73,12 @@ fn columns_are_picked_by_name_or_index() {
     assert_eq!(read_bytes(text, &["Hour", "Level"]), "0 7, 1 8");
     assert_eq!(read_bytes(text, &["hour", "depth"]), "this table has no column `depth`");
     assert_eq!(read_bytes(text, &[]), "0 7 0, 1 8 1");
-    assert!(read_table(text, &[Column::At(2), Column::At(1)], None).unwrap().row(1).eq([1.into(), 8.into()]));
+    assert!(
+        read_table(text, &[Column::At(2), Column::At(1)], None, Rules::Current)
+            .unwrap()
+            .row(1)
+            .eq([1.into(), 8.into()])
+    );
 }
 
 #[test]
@@ -101,7 +107,10 @@ fn a_mark_that_may_group_digits_needs_evidence() {
     assert_eq!(read("0;1.250\n1;2,5\n"), "0 1250, 1 5/2");
     assert_eq!(read("0;1.250\n1;2.5\n"), "0 5/4, 1 5/2");
     assert_eq!(read("0;1,250\n1;2\n"), "0 5/4, 1 2");
-    assert_eq!(read_table(b"0\t1,250\n", &[], Some(DecimalMark::Point)).unwrap().row(0).nth(1), Some(1250.into()));
+    assert_eq!(
+        read_table(b"0\t1,250\n", &[], Some(DecimalMark::Point), Rules::Current).unwrap().row(0).nth(1),
+        Some(1250.into())
+    );
 }
 
 #[test]
@@ -115,7 +124,10 @@ fn a_sign_or_a_name_that_the_encoding_lost_is_blamed_on_it() {
     ];
     for (bytes, names) in cases {
         let columns: Vec<Column> = names.iter().map(|&name| Column::Named(name.to_owned())).collect();
-        assert!(read_table(bytes, &columns, None).unwrap_err().help().contains("Windows-1252"), "{bytes:?}");
+        assert!(
+            read_table(bytes, &columns, None, Rules::Current).unwrap_err().help().contains("Windows-1252"),
+            "{bytes:?}"
+        );
     }
 }
 

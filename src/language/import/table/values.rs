@@ -4,7 +4,7 @@ use super::layout::Layout;
 use super::number::{DecimalMark, Reading};
 use super::rows::{Row, Separator};
 use super::time::{self, Moment};
-use super::{Table, TableError};
+use super::{Rules, Table, TableError};
 use crate::math::num::Rational;
 
 /// What a column holds, which its first cell tells.
@@ -21,11 +21,17 @@ struct Reader<'a> {
     mark: Option<DecimalMark>,
     /// The one that goes with the separator.
     usual: DecimalMark,
+    rules: Rules,
 }
 
-pub(super) fn read(layout: &Layout, separator: Separator, stated: Option<DecimalMark>) -> Result<Table, TableError> {
+pub(super) fn read(
+    layout: &Layout,
+    separator: Separator,
+    stated: Option<DecimalMark>,
+    rules: Rules,
+) -> Result<Table, TableError> {
     let usual = if separator == Separator::Semicolon { DecimalMark::Comma } else { DecimalMark::Point };
-    let mut reader = Reader { layout, mark: stated, usual };
+    let mut reader = Reader { layout, mark: stated, usual, rules };
     if stated.is_none() {
         reader.mark = reader.shown_mark()?;
     }
@@ -58,6 +64,7 @@ impl Reader<'_> {
             }
         }
         match other {
+            Some(_) if usual_is_shown && self.rules == Rules::Stored => Ok(None),
             Some((row, column)) if usual_is_shown => {
                 Err(TableError::OtherMark { place: self.layout.place(row, column), mark: self.usual })
             }
@@ -72,7 +79,9 @@ impl Reader<'_> {
             return Ok(Kind::DaysSince(origin));
         }
         let cells = self.layout.data.iter().map(|row| row.cell(column));
-        if time::are_disguised_dates(self.layout.name(column).unwrap_or_default(), cells) {
+        if self.rules == Rules::Current
+            && time::are_disguised_dates(self.layout.name(column).unwrap_or_default(), cells)
+        {
             let row = self.layout.data.iter().find(|row| row.cell(column).contains('/')).unwrap_or(&first);
             return Err(TableError::Dates(self.layout.place(row, column)));
         }

@@ -34,7 +34,7 @@ const FORMAT: u64 = 2;
 pub struct Recipe {
     /// It is ready to run the script, and has not yet.
     pub interpreter: Interpreter,
-    /// The script, without its comments.
+    /// The script as it was written, but for the folders in its paths.
     pub script: Script,
     /// The options that the picture was drawn with.
     pub options: RenderOptions,
@@ -108,12 +108,19 @@ impl Recipe {
     }
 }
 
-/// A file of format 1.
+/// A file of format 1, in UTF-8 or with a byte order mark. Release 0.1.0 read any other as UTF-16 if it began as that
+/// does, and else as Latin-1, which is the text that it stored.
 fn bytes(file: &Json) -> Option<Vec<u8>> {
-    match file["text"].as_str() {
-        Some(text) => Some(text.into()),
-        None => file["latin1"].as_str()?.chars().map(|character| u8::try_from(character).ok()).collect(),
-    }
+    let (text, stored): (_, Vec<u8>) = match (file["text"].as_str(), file["latin1"].as_str()) {
+        (Some(text), _) => (text, text.into()),
+        (_, text) => (text?, text?.chars().map(|character| u8::try_from(character).ok()).collect::<Option<_>>()?),
+    };
+    Some(match stored[..] {
+        [0xff, 0xfe, ..] | [0xfe, 0xff, ..] => stored,
+        [1..=127, 0, 1..=127, 0, ..] => [&[0xff, 0xfe], &stored[..]].concat(),
+        [0, 1..=127, 0, 1..=127, ..] => [&[0xfe, 0xff], &stored[..]].concat(),
+        _ => text.into(),
+    })
 }
 
 /// The `reads` of format 2.

@@ -1,4 +1,4 @@
-//! Making a recipe that gives away nothing but the scripts' code and the numbers that the picture rests on.
+//! Making a recipe that gives away nothing but the scripts and the numbers that the picture rests on.
 //!
 //! Running a recipe and writing it again gives the same text, so a picture is drawn again byte for byte.
 

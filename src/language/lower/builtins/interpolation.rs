@@ -2,7 +2,7 @@
 
 use super::{Arguments, Builtin, Definition};
 use crate::base::diagnostic::{Diagnostic, abbreviate};
-use crate::language::import::table::{Column, DecimalMark, read_table};
+use crate::language::import::table::{Column, DecimalMark, Rules, read_table};
 use crate::language::lower::Lowerer;
 use crate::language::lower::values::{Context, Operand, Result, Value};
 
@@ -42,9 +42,10 @@ fn points(lowerer: &mut Lowerer, mut arguments: Arguments) -> Result<Value> {
         }
     }
     part += mark.map_or("", |mark| if mark == DecimalMark::Comma { " with comma" } else { " with point" });
+    let rules = if lowerer.environment.files.is_sealed { Rules::Stored } else { Rules::Current };
     let mut length = 0;
     let rows = lowerer.read_numbers(name, &part, path.span, |bytes| {
-        let table = read_table(bytes, &columns, mark).map_err(|error| {
+        let table = read_table(bytes, &columns, mark, rules).map_err(|error| {
             Diagnostic::error(format!("`{}`: {error}", abbreviate(name))).at(arguments.span).help(error.help())
         })?;
         length = table.rows();
