@@ -80,10 +80,17 @@ fn signal(folder: &Folder, child: &Child, name: &str) {
     assert!(shell(folder, &format!("kill -{name} {}", child.id())).status().unwrap().success());
 }
 
-/// Waits until the command has a file of the folder open for writing, where the system tells.
+/// Waits until the command has a file of the folder open for writing, where the system tells. Its work must outlast any
+/// test, so that it is still there for a signal.
 fn wait_for_output(folder: &Folder, child: &mut Child) {
     let here = folder.path("").canonicalize().unwrap();
-    while let (Ok(mut open), Ok(None)) = (std::fs::read_dir(format!("/proc/{}/fd", child.id())), child.try_wait()) {
+    while let Ok(mut open) = std::fs::read_dir(format!("/proc/{}/fd", child.id())) {
+        if let Some(status) = child.try_wait().unwrap() {
+            panic!(
+                "the command ended by itself, with {status}: {:?}",
+                child.stderr.take().map(std::io::read_to_string)
+            );
+        }
         if open.any(|file| file.and_then(|file| file.path().read_link()).is_ok_and(|path| path.starts_with(&here))) {
             return;
         }
@@ -94,9 +101,9 @@ fn wait_for_output(folder: &Folder, child: &mut Child) {
 #[test]
 fn ctrl_c_in_the_middle_of_a_write_gives_130_and_leaves_the_old_file() {
     let slow = "sum(sin(n^2 * x * y) / n^2 for n in 1..inf)";
-    let view = "param p = 0 in 0..1\nprint 1\nview x = 0..1, y = 0..1, z = 0..1\nshow";
-    let (flat, solid) = (format!("{view} {slow} <= p + 1"), format!("{view} {slow} <= z"));
-    let cover = format!("{view} recurrent((x, y) -> (sin(9 * y), x), x = 0..1, y = 0..1)");
+    let view = "param p = 0 in 0..1\nprint 1\nview x = 0..1, y = 0..1";
+    let (flat, solid) = (format!("{view}\nshow {slow} <= p + 1"), format!("{view}, z = 0..1\nshow {slow} <= z"));
+    let cover = format!("{view}\nshow recurrent((x, y) -> (sin(9 * y), x), x = 0..1, y = 0..1)");
     let scripts = [("a.frac", &*flat), ("b.frac", &solid), ("c.frac", &cover)];
     let folder = Folder::with(
         &[&scripts[..], &["a.png", "a.svg", "a.gif", "a.stl", "a.pgm"].map(|name| (name, "old"))].concat(),
