@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use crate::base::diagnostic::{Diagnostic, Span, count};
 use crate::base::limits;
@@ -21,15 +22,19 @@ const STEPS_TO_REBUILD: usize = 4;
 
 /// Past this many results, the older half is forgotten.
 const REMEMBERED_CALLS: usize = 1 << 17;
+/// Once a whole half has been of no use, calls of fewer steps than this are not remembered, until a result is used again.
+const WORTHY_STEPS: u64 = 256;
 
 /// By the function's address. Each entry holds its function, so that the address stays its own.
-type Results = FxHashMap<(usize, Vec<Node>), (Arc<Closure>, Value, Needs)>;
+type Results = FxHashMap<(usize, SmallVec<[Node; 2]>), (Arc<Closure>, Value, Needs)>;
 
 /// The results of calls on numbers, so that functions which each call the one before twice do not take exponential time.
 #[derive(Default)]
 pub(crate) struct Memo {
     results: Results,
     older: Results,
+    /// The calls since a result was last used.
+    misses: usize,
     /// Counts evaluated ranges. A call that made an unknown must make a new one the next time.
     unknowns: u64,
     /// The nodes that were held when the outermost call began.
@@ -154,13 +159,16 @@ impl Lowerer<'_> {
             Value::Number(node) => Some(node.clone()),
             _ => None,
         });
-        let key = numbers.collect::<Option<Vec<_>>>().map(|numbers| (Arc::as_ptr(closure).addr(), numbers));
+        let key = numbers.collect::<Option<_>>().map(|numbers| (Arc::as_ptr(closure).addr(), numbers));
         if let Some((_, known, needs)) =
             key.as_ref().and_then(|key| self.calls.results.get(key).or_else(|| self.calls.older.get(key)))
         {
             self.needs.extend(needs.iter().cloned());
+            self.calls.misses = 0;
             return Ok(known.clone());
         }
+        self.calls.misses += 1;
+        let steps_before = self.steps_left;
         self.check_growth(span)?;
         let (unknowns, callers_needs) = (self.calls.unknowns, std::mem::take(&mut self.needs));
         let result = self.enter(closure, arguments.into_iter().map(|argument| argument.value));
@@ -173,7 +181,9 @@ impl Lowerer<'_> {
             }
             error.called_from(span, format!("in the call of {}", closure.title()))
         })?;
-        if let Some(key) = key.filter(|_| unknowns == self.calls.unknowns) {
+        let is_worthy =
+            2 * self.calls.misses < REMEMBERED_CALLS || steps_before.saturating_sub(self.steps_left) >= WORTHY_STEPS;
+        if let Some(key) = key.filter(|_| is_worthy && unknowns == self.calls.unknowns) {
             if 2 * self.calls.results.len() >= REMEMBERED_CALLS {
                 self.calls.older = std::mem::take(&mut self.calls.results);
             }
