@@ -32,8 +32,29 @@ impl Edge {
         (self.end[0] - self.start[0]) * (y - self.start[1]) - (self.end[1] - self.start[1]) * (x - self.start[0])
     }
 
+    /// Whether all of a cell lies to the left, or all of it to the right. Floats settle most cells, at far less cost.
+    fn is_left(&self, cell: Point) -> Option<bool> {
+        // A difference of the low ends, and how far any other can be from it.
+        let from_start = |to: Point, axis: usize| {
+            let (to, start) = (to[axis], self.start[axis]);
+            (to.lo() - start.lo(), (to.hi() - to.lo()) + (start.hi() - start.lo()))
+        };
+        let product = |(a, a_spread): (f64, f64), (b, b_spread): (f64, f64)| {
+            (a * b, (a.abs() + a_spread) * b_spread + (a_spread + 4.0 * f64::EPSILON * a.abs()) * b.abs())
+        };
+        let (first, first_error) = product(from_start(self.end, 0), from_start(cell, 1));
+        let (second, second_error) = product(from_start(self.end, 1), from_start(cell, 0));
+        if (first - second).is_finite()
+            && (first - second).abs() > 1.001 * (first_error + second_error) + f64::MIN_POSITIVE
+        {
+            return Some(first > second);
+        }
+        let side = self.side(cell);
+        (!side.contains_zero()).then_some(side.lo() > 0.0)
+    }
+
     fn may_meet(&self, cell: Point) -> bool {
-        (0..2).all(|axis| !self.span(axis).intersect(cell[axis]).is_empty()) && self.side(cell).contains_zero()
+        (0..2).all(|axis| !self.span(axis).intersect(cell[axis]).is_empty()) && self.is_left(cell).is_none()
     }
 
     /// A segment meets a box if neither an axis nor its own line separates them.
@@ -61,8 +82,7 @@ impl Edge {
         if is_above(self.start)? == rises {
             return Some(false);
         }
-        let side = self.side([x, y].map(Interval::point));
-        (!side.contains_zero()).then_some((side.lo() > 0.0) == rises)
+        Some(self.is_left([Interval::point(x), Interval::point(y)])? == rises)
     }
 }
 

@@ -62,6 +62,14 @@ fn features_of_a_sixteenth_of_a_pixel_keep_their_size() {
 }
 
 #[test]
+fn small_holes_beside_a_plain_edge_are_kept() {
+    let script = "show disk(20) - translate(19.8, 0) * disk(0.04) - translate(0, 8) * disk(0.04) - disk(5)";
+    let areas = areas(script, "--view -32..32,-32..32 --size 64");
+    let expected = [0.0016, 0.0016, 25.0, 400.0].map(|square| PI * square);
+    assert!(areas.len() == 4 && areas.iter().zip(expected).all(|(a, b)| (a / b - 1.0).abs() < 0.06), "{areas:?}");
+}
+
+#[test]
 fn a_curve_keeps_its_stroke_beside_a_small_hole() {
     let areas = areas("show (disk(3) - disk(0.05)) | y == 6 + x / 9", "--view -8..8,-8..8 --size 16");
     assert!(areas.len() == 3 && (areas[0] / (PI * 0.0025) - 1.0).abs() < 0.05 && areas[1] > 8.0, "{areas:?}");

@@ -8,6 +8,7 @@
 //! Numbers on a tape are total: where the script's value is undefined they hold anything. Domains and continuity are
 //! conditions of their own, so they cost nothing once decided. Conditions are bit masks.
 
+mod boundaries;
 mod compile;
 mod frame;
 mod instruction;
@@ -18,6 +19,7 @@ mod stripes;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use boundaries::Boundary;
 pub(crate) use frame::Frame;
 pub(crate) use machine::{Hits, Machine, Numbers, Pass, Sheet, Trace, nonempty_boards};
 pub(crate) use specialise::Scratch;
@@ -27,6 +29,9 @@ use site::Site;
 
 use crate::base::limits;
 use crate::graph::eval::EvalError;
+
+/// About what an elementary function costs, in plain operations.
+const FUNCTION_STEPS: u64 = 24;
 
 /// Instructions in order of evaluation. The last is the result.
 #[derive(Clone, Default)]
@@ -56,27 +61,13 @@ impl Tape {
 
     /// About what one point costs, in operations.
     pub fn steps(&self) -> u64 {
-        self.len() as u64 + self.sites.iter().map(Site::steps).sum::<u64>()
+        let functions = self.instructions.iter().filter(|instruction| matches!(instruction.code, Code::Function(_)));
+        self.len() as u64 + FUNCTION_STEPS * functions.count() as u64 + self.sites.iter().map(Site::steps).sum::<u64>()
     }
 
     /// Whether some set or function searches for each answer.
     pub fn searches(&self) -> bool {
         self.sites.iter().any(|site| site.steps() >= crate::graph::dag::SEARCH_STEPS)
-    }
-
-    /// For each comparison or choice that is still undecided, a bit for each axis that it varies along. The shape's
-    /// boundary lies where these change. None if a set or the tail of a series has a say.
-    pub fn boundaries(&self) -> Option<smallvec::SmallVec<[u8; 8]>> {
-        let mut boundaries = smallvec::SmallVec::new();
-        for Instruction { code, axes, is_condition, .. } in &self.instructions {
-            match code {
-                Code::Member(_) | Code::Known(None) | Code::Hull => return None,
-                Code::Min | Code::Max => boundaries.push(*axes),
-                _ if *is_condition && !code.is_connective() => boundaries.push(*axes),
-                _ => {}
-            }
-        }
-        Some(boundaries)
     }
 
     pub fn has_equality(&self) -> bool {

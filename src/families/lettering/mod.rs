@@ -44,31 +44,37 @@ struct Strokes {
 }
 
 impl Strokes {
-    /// Encloses the distance from a point. Only a segment whose box is near enough can be the nearest.
+    /// Encloses the distance from a point.
     fn distance(&self, point: Point) -> Interval {
-        let guess = self.segments.iter().min_by(|a, b| rough_gap(a, point).total_cmp(&rough_gap(b, point)));
-        let first = distance_to_segment(guess.expect("there is a segment"), point);
-        let rivals = self.segments.iter().filter(|segment| rough_gap(segment, point) <= first.hi());
-        rivals.fold(first, |least, segment| least.min(distance_to_segment(segment, point)))
+        let (mut least, mut most) = (f64::INFINITY, f64::INFINITY);
+        for segment in &self.segments {
+            let (distance, margin) = distance_to_segment(segment, point);
+            if !(distance + margin).is_finite() {
+                return Interval::NON_NEGATIVE;
+            }
+            (least, most) = (least.min(distance - margin), most.min(distance + margin));
+        }
+        Interval::new(least.max(0.0), most)
     }
 }
 
-/// At most the distance to a segment. Rounding is monotonic, so if this passes a float, then the true gap does.
-fn rough_gap([start, end]: &[Point; 2], point: Point) -> f64 {
-    let gap = |axis: usize| (start[axis].min(end[axis]) - point[axis]).max(point[axis] - start[axis].max(end[axis]));
-    gap(0).max(gap(1))
-}
-
-fn distance_to_segment([start, end]: &[Point; 2], point: Point) -> Interval {
-    let from_start = |to: Point| [0, 1].map(|axis| Interval::point(to[axis]) - Interval::point(start[axis]));
-    let ([u, v], [x, y]) = (from_start(*end), from_start(point));
-    let share = if start == end { Interval::ZERO } else { (x * u + y * v) / (u.square() + v.square()) };
-    let share = share.max(Interval::ZERO).min(Interval::ONE);
-    ((x - share * u).square() + (y - share * v).square()).sqrt()
+/// The distance in plain floats, and a bound on its error. Any share along the segment gives a point of it, and the one
+/// found is off by a few roundings of the lengths. So is each step after it, and 32 roundings are more than all of them.
+#[inline]
+fn distance_to_segment([start, end]: &[Point; 2], point: Point) -> (f64, f64) {
+    /// More than the root of any square that underflows.
+    const UNDERFLOW: f64 = 1e-150;
+    let (u, v, x, y) = (end[0] - start[0], end[1] - start[1], point[0] - start[0], point[1] - start[1]);
+    let share = if u == 0.0 && v == 0.0 { 0.0 } else { ((x * u + y * v) / (u * u + v * v)).clamp(0.0, 1.0) };
+    let (across, up) = (x - share * u, y - share * v);
+    ((across * across + up * up).sqrt(), 16.0 * f64::EPSILON * (u.abs() + v.abs() + x.abs() + y.abs()) + UNDERFLOW)
 }
 
 /// A point of a bounded box, and a bound on its distance from any other.
 fn centre_and_reach(sides: &[Interval]) -> Option<(Point, f64)> {
+    if sides[0].is_point() && sides[1].is_point() {
+        return Some(([sides[0].lo(), sides[1].lo()], 0.0));
+    }
     let centre = sides.iter().all(|side| side.is_bounded()).then(|| [sides[0].mid(), sides[1].mid()])?;
     let [across, up] = [0, 1].map(|axis| (sides[axis] - Interval::point(centre[axis])).square());
     Some((centre, (across + up).sqrt().hi()))
@@ -91,12 +97,16 @@ impl Function for Strokes {
     /// level stroke, which is where the bounds of a text lie.
     fn range(&self, arguments: &[Interval]) -> Interval {
         let Some((centre, reach)) = centre_and_reach(arguments) else { return Interval::NON_NEGATIVE };
+        if reach == 0.0 {
+            return self.distance(centre);
+        }
+        let (low, high) = ([arguments[0].lo(), arguments[1].lo()], [arguments[0].hi(), arguments[1].hi()]);
         let gap = |[start, end]: &[Point; 2]| {
             let apart =
-                |axis: usize| (Interval::point(start[axis]).hull(Interval::point(end[axis])) - arguments[axis]).abs();
-            apart(0).lo().max(apart(1).lo())
+                |axis: usize| (start[axis].min(end[axis]) - high[axis]).max(low[axis] - start[axis].max(end[axis]));
+            apart(0).max(apart(1))
         };
-        let least = self.segments.iter().map(gap).fold(f64::INFINITY, f64::min);
+        let least = self.segments.iter().map(gap).fold(f64::INFINITY, f64::min).next_down().max(0.0);
         (self.distance(centre) + Interval::new(-reach, reach)).intersect(Interval::new(least, f64::INFINITY))
     }
 
@@ -104,7 +114,10 @@ impl Function for Strokes {
         let (centre, reach) = centre_and_reach(region)?;
         // Twice the reach would do. The rest is for cells that stray from the region by rounding.
         let farthest = (self.distance(centre).hi() + 2.25 * reach) * (1.0 + 1e-9) + 1e-9;
-        let is_near = |segment: &&[Point; 2]| rough_gap(segment, centre) <= farthest;
+        let is_near = |segment: &&[Point; 2]| {
+            let (distance, margin) = distance_to_segment(segment, centre);
+            !distance.is_finite() || distance - margin <= farthest
+        };
         let segments: Vec<_> = self.segments.iter().filter(is_near).copied().collect();
         (segments.len() < self.segments.len()).then(|| Arc::new(Self { text: self.text.clone(), segments }) as _)
     }

@@ -65,6 +65,10 @@ impl Bitmap {
         self.sampled.insert(self.index(pixel), Box::new(std::array::from_fn(row)));
     }
 
+    fn has_samples(&self, pixel: [i64; 2]) -> bool {
+        self.holds(pixel) && self.sampled.contains_key(&self.index(pixel))
+    }
+
     /// The cells along a pixel, as a power of two.
     fn shift(&self) -> u32 {
         if self.sampled.is_empty() { 3 } else { FINE.ilog2() }
@@ -89,7 +93,7 @@ impl Bitmap {
     }
 
     /// Follows the outline that runs down the left edge of the cell `start`. `followed` gets each such edge, by its
-    /// pixel's column and its own row.
+    /// pixel's column and its own row. Away from samples, it takes a whole subcell in one step.
     fn follow(&self, start: [i64; 2], followed: &mut FxHashMap<[i32; 2], u64>) -> Vec<Mark> {
         const DOWN: [i64; 2] = [0, 1];
         let (shift, side) = (self.shift(), f64::from(1 << self.shift()));
@@ -102,13 +106,14 @@ impl Bitmap {
             let (left, right) = ([heading[1], -heading[0]], [-heading[1], heading[0]]);
             let ahead = |at: [i64; 2], side: [i64; 2]| [0, 1].map(|k| at[k] + (heading[k] + side[k] - 1) / 2);
             let pixels = [left, right].map(|side| ahead(at, side).map(|at| at >> shift));
-            let is_sampled = pixels.iter().all(|pixel| self.holds(*pixel))
-                && pixels.iter().any(|pixel| self.sampled.contains_key(&self.index(*pixel)));
+            let is_fine = self.has_samples(pixels[0]) || self.has_samples(pixels[1]);
+            let is_sampled = is_fine && pixels.iter().all(|pixel| self.holds(*pixel));
             if is_sampled {
                 let middle = [0, 1].map(|k| (at[k] as f64 + heading[k] as f64 / 2.0) / side);
                 marks.push(Mark { at: middle, outward: Some((u8::from(right[0] == 0), (right[0] + right[1]) as i8)) });
             }
-            at = [at[0] + heading[0], at[1] + heading[1]];
+            let stride = if is_fine { 1 } else { 1 << (shift - 3) };
+            at = [at[0] + stride * heading[0], at[1] + stride * heading[1]];
             // Cells that meet at a corner are joined, since they are closed.
             let (turned, cut) = match (self.get(ahead(at, left)), self.get(ahead(at, right))) {
                 (true, false) => (heading, 0.0),
@@ -136,9 +141,11 @@ impl Bitmap {
             if (board == 0 || goes_on()) && is_plain(index) {
                 continue;
             }
-            for line in 0..side {
+            let stride = if is_plain(index) { side / 8 } else { 1 };
+            for line in (0..side).step_by(if self.has_samples([column - 1, row]) { 1 } else { stride as usize }) {
                 let (cells, y) = (self.row(pixel, line), row * side + line);
                 let left_edges = cells & !(cells << 1 | self.row([column - 1, row], line) >> (side - 1));
+                let left_edges = if line % stride == 0 { left_edges } else { left_edges & 1 };
                 while left_edges != 0
                     && let left @ 1.. = left_edges & !followed.get(&[column as i32, y as i32]).unwrap_or(&0)
                 {

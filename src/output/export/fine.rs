@@ -1,14 +1,15 @@
 //! A drawing's boundary, followed below its subcells.
 //!
-//! Each undecided pixel is sampled at 64×64 points, so a hole, rib, gap or island of a sixteenth of a pixel is four
+//! Each doubtful pixel is sampled at 64×64 points, so a hole, rib, gap or island of a sixteenth of a pixel is four
 //! samples wide. What has no body even there, such as a curve, keeps the stroke that the picture gives it.
 
 use std::array::from_fn;
 
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::contour::{Bitmap, FINE, Point};
+use super::doubt::{self, Subcells};
 use crate::base::budget::Cancel;
 use crate::base::limits::DETAIL_STEPS;
 use crate::engine::cover::Grid;
@@ -54,6 +55,7 @@ impl Sampled {
 impl Sampler {
     /// None if the shape has no area, or if so many `undecided` pixels would not fit the budget.
     pub fn new(shape: &Node, grid: &Grid, undecided: u64, cancel: &Cancel) -> Option<Self> {
+        (undecided * POINTS_IN_PIXEL * LEAST_STEPS <= DETAIL_STEPS).then_some(())?;
         let tape = Tape::of_shape(shape, &grid.frame(-(FINE.ilog2() as i32)), cancel).ok()?;
         // A pixel's own tape is short, however many parts the shape has. Only its searches stay.
         let steps =
@@ -62,27 +64,44 @@ impl Sampler {
         is_affordable.then(|| Self { scattered: tape.clone().scattered(), tape, size: [grid.width, grid.height] })
     }
 
-    /// Puts samples in place of the subcells of `bitmap`, wherever the shape has a body. False if time ran out.
-    pub fn refine(&self, bitmap: &mut Bitmap, cancel: &Cancel) -> bool {
+    fn search<'a>(&self, due: Option<&'a FxHashSet<[i64; 2]>>, cancel: &'a Cancel) -> Vec<Search<'a>> {
         let [width, height] = self.size.map(|side| (0..side).step_by(SQUARE as usize));
         let corners: Vec<_> = height.flat_map(|top| width.clone().map(move |left| [left, top])).collect();
         let search = |corner: &[u32; 2]| {
-            let mut search = Search { size: self.size, cancel, inside: Vec::new(), sampled: Vec::new() };
+            let mut search =
+                Search { size: self.size, cancel, inside: Vec::new(), undecided: Vec::new(), due, sampled: Vec::new() };
             let pass = Pass::new(corner.map(f64::from), (SQUARE / 8).ilog2() as i32);
             with_machine(|machine| descend(machine, &self.tape, &pass, &mut search));
-            (search.inside, search.sampled)
+            search
         };
-        let (inside, sampled): (Vec<_>, Vec<_>) = corners.par_iter().map(search).unzip();
+        corners.par_iter().map(search).collect()
+    }
+
+    /// Puts samples in place of the doubtful subcells of `bitmap`, wherever the shape has a body. False if time ran out.
+    pub fn refine(&self, bitmap: &mut Bitmap, cancel: &Cancel) -> bool {
+        let mut bodies = Bitmap::new(vec![0; bitmap.boards.len()], self.size[0] as usize);
+        let mut undecided = FxHashMap::default();
+        for search in self.search(None, cancel) {
+            undecided.extend(search.undecided);
+            for ([left, top], side) in search.inside {
+                for row in top..(top + side).min(bodies.height) {
+                    let (start, end) =
+                        (bodies.index([left, row]), bodies.index([(left + side).min(bodies.width), row]));
+                    bodies.boards[start..end].fill(u64::MAX);
+                }
+            }
+        }
+        let due = doubt::doubtful(&undecided, &bodies);
+        if due.is_empty() {
+            return !cancel.should_stop();
+        }
+        let sampled: FxHashMap<[i64; 2], Box<Sampled>> =
+            self.search(Some(&due), cancel).into_iter().flat_map(|search| search.sampled).collect();
         if cancel.should_stop() {
             return false;
         }
-        let sampled: FxHashMap<[i64; 2], Box<Sampled>> = sampled.into_iter().flatten().collect();
-        let mut bodies = Bitmap::new(vec![0; bitmap.boards.len()], self.size[0] as usize);
-        for ([left, top], side) in inside.into_iter().flatten() {
-            for row in top..(top + side).min(bodies.height) {
-                let (start, end) = (bodies.index([left, row]), bodies.index([(left + side).min(bodies.width), row]));
-                bodies.boards[start..end].fill(u64::MAX);
-            }
+        for index in undecided.keys().filter(|pixel| !due.contains(*pixel)).map(|pixel| bitmap.index(*pixel)) {
+            bodies.boards[index] = bitmap.boards[index];
         }
         for (pixel, samples) in &sampled {
             bodies.boards[bitmap.index(*pixel)] = samples.bodies();
@@ -129,6 +148,9 @@ struct Search<'a> {
     cancel: &'a Cancel,
     /// The corner and the side of each square that is proved inside.
     inside: Vec<([i64; 2], i64)>,
+    undecided: Vec<([i64; 2], Subcells)>,
+    /// The pixels to sample. Until they are known, the search gathers the `undecided` ones.
+    due: Option<&'a FxHashSet<[i64; 2]>>,
     sampled: Vec<([i64; 2], Box<Sampled>)>,
 }
 
@@ -146,7 +168,14 @@ impl Visitor for Search<'_> {
         if pass.exponent >= 0 {
             let square = |cell| (pass.within(cell).origin.map(|at| at as i64), 1 << pass.exponent);
             self.inside.extend(set_bits(block.verdict.all_in).map(square));
-            return open;
+            let is_idle =
+                |cell: &usize| pass.exponent == 0 && self.due.is_some_and(|due| !due.contains(&square(*cell).0));
+            return set_bits(open).filter(is_idle).fold(open, |entered, cell| entered ^ 1 << cell);
+        }
+        if self.due.is_none() {
+            let (proved, is_simple) = ([block.verdict.all_in, block.verdict.all_out], doubt::is_simple(block.tape));
+            self.undecided.push((pass.origin.map(|at| at as i64), Subcells { proved, is_simple }));
+            return 0;
         }
         let mut pixel = Sampled { boards: whole_boards(block.verdict.all_in), possible: block.verdict.all_in };
         if open != 0 {

@@ -7,6 +7,7 @@
 mod animation;
 mod contour;
 mod deflate;
+mod doubt;
 mod drawing;
 mod dxf;
 mod fine;

@@ -91,7 +91,8 @@ pub(crate) fn build(
     let solid = Solid::new(&tape, grid.counts, options)?;
     check_size(2 * solid.filled.faces())?;
     let detail = Detail::find(&shape, &grid, &tape, &solid, &options.for_piece(2, 4))?;
-    let is_cover = detail.mesh.is_none() && solid.sampled.is_none();
+    let is_plain = detail.mesh.is_none();
+    let is_cover = is_plain && solid.sampled.is_none();
     let (mut mesh, cover_cells) = match detail.mesh {
         Some(mesh) => (mesh, detail.cover_cells),
         None => (plain_contour(&tape, &solid, &options.for_piece(3, 4))?, solid.cover_cells),
@@ -99,15 +100,23 @@ pub(crate) fn build(
     let is_complete = !options.cancel.should_stop();
     options.checkpoint(1.0)?;
     let shells = shells::survey(&mesh);
+    let slender = match (is_cover, is_plain) {
+        (true, _) => Vec::new(),
+        (_, true) => walls::slender(&mesh, &solid.filled),
+        _ => (0..mesh.triangles.len() as u32).collect(),
+    };
     let placement = place::in_millimetres(&mut mesh, &grid, millimetres)?;
     if !is_cover {
         place::keep_apart(&mut mesh.vertices, placement.cell);
     }
     let cell = placement.cell.into_iter().fold(0.0, f64::max);
-    // No wall of a cover is thinner than a cell, and nearly every cover has such a wall.
-    let single_layers = (0..3).filter(|axis| is_cover && solid.filled.has_single_layer(*axis));
+    // The walls of a cover are whole cells, and nearly every cover has a thin one.
+    let of_length = |length: i32| {
+        let axes = (0..3).filter(|axis| is_cover && solid.filled.has_run(*axis, length));
+        axes.map(|axis| f64::from(length) * placement.cell[axis]).reduce(f64::min)
+    };
     let thinnest_wall =
-        single_layers.map(|axis| placement.cell[axis]).reduce(f64::min).or_else(|| walls::thinnest(&mesh, cell));
+        (1..=walls::SHORT_RAY as i32).find_map(of_length).or_else(|| walls::thinnest(&mesh, &slender, cell));
 
     let facts = MeshFacts {
         triangles: mesh.triangles.len(),

@@ -129,21 +129,21 @@ impl Voxels {
         self.count_at_corners(|cells| [6, 5, 3].map(|neighbour| cells[7] ^ cells[neighbour]))
     }
 
-    /// Whether some cell has no neighbour on either side along an axis.
-    pub fn has_single_layer(&self, axis: usize) -> bool {
+    /// Whether some row along an axis has a run of at most this many cells, which is less than 64.
+    pub fn has_run(&self, axis: usize, length: i32) -> bool {
         let (rows, layers) = (self.counts[1] as i32, self.counts[2] as i32);
         let beside = |mut place: [i32; 3], step: i32| {
             let here = self.word(place);
-            place[axis] += step;
+            place[axis] += if axis == 0 { step.signum() } else { step };
             match (axis, step) {
-                (0, 1) => here >> 1 | self.word(place) << 63,
-                (0, _) => here << 1 | self.word(place) >> 63,
+                (0, 1..) => here >> step | self.word(place) << (64 - step),
+                (0, _) => here << -step | self.word(place) >> (64 + step),
                 _ => self.word(place),
             }
         };
         let mut places =
             (0..rows * layers).flat_map(|row| (0..self.stride as i32).map(move |word| [word, row % rows, row / rows]));
-        places.any(|place| self.word(place) & !beside(place, -1) & !beside(place, 1) != 0)
+        places.any(|place| self.word(place) & !beside(place, -1) & !beside(place, length) != 0)
     }
 
     /// The number of edges at which just two cells of the set meet, across from each other.

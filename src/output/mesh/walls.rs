@@ -1,10 +1,9 @@
 //! The thinnest wall of a mesh: the shortest way from the middle of a triangle, straight inward, to one that faces away.
 
-use std::array::from_fn;
-
 use rayon::prelude::*;
 
 use super::Mesh;
+use super::voxels::Voxels;
 use crate::math::geometry::vector::{cross, difference, dot, moved};
 
 /// The cosine between the two sides of a wall. Those that differ by more than 30° from parallel make a wedge.
@@ -12,9 +11,9 @@ const OPPOSED: f32 = -0.866;
 /// A thick wall has many triangles or large ones, so about this many rays find it.
 const LONG_RAYS: usize = 4096;
 /// The other rays end after this many cells.
-const SHORT_RAY: f32 = 3.0;
-/// What is thinner than this many cells is the fin that a grazed edge leaves, and no wall.
-const FIN: f64 = 1.0 / 256.0;
+pub(super) const SHORT_RAY: f32 = 3.0;
+/// What is thinner than this many cells, half the finest feature, is the fin that a grazed edge leaves, and no wall.
+const FIN: f64 = 1.0 / 32.0;
 const LEAF: usize = 8;
 
 type Bounds = [[f32; 3]; 2];
@@ -27,42 +26,64 @@ struct Tree<'a> {
     fin: f32,
 }
 
+/// The triangles of a mesh in cells that may be the side of a thin wall: no short ray's length of `filled` cells lies
+/// behind them.
+pub(super) fn slender(mesh: &Mesh, filled: &Voxels) -> Vec<u32> {
+    let is_slender = |number: &u32| {
+        let Ray { start, outward, .. } = Ray::inward(mesh, mesh.triangles[*number as usize]);
+        let way = [outward[0].into(), outward[1].into(), outward[2].into()];
+        let is_filled = |distance: i32| {
+            let [u, v, w] = moved(start, distance.into(), way);
+            filled.contains([u.floor() as i32, v.floor() as i32, w.floor() as i32])
+        };
+        !(1..=SHORT_RAY as i32 + 1).all(|distance| is_filled(-distance))
+    };
+    (0..mesh.triangles.len() as u32).into_par_iter().filter(is_slender).collect()
+}
+
 /// None if no two sides face away from each other, as on a pyramid. `cell` is the side of one, in the mesh's units.
-pub(super) fn thinnest(mesh: &Mesh, cell: f64) -> Option<f64> {
+/// Short rays start from the `slender` triangles.
+pub(super) fn thinnest(mesh: &Mesh, slender: &[u32], cell: f64) -> Option<f64> {
     let bounds = |triangle: &[u32; 3]| hull(triangle.iter().map(|&vertex| [mesh.vertices[vertex as usize]; 2]));
     let mut triangles: Vec<_> = mesh.triangles.iter().map(|triangle| (bounds(triangle), *triangle)).collect();
     let mut boxes = vec![Bounds::default(); 2 * triangles.len().div_ceil(LEAF).next_power_of_two()];
     build(&mut triangles, 1, &mut boxes);
     let tree = Tree { mesh, triangles, boxes, fin: (FIN * cell) as f32 };
-    let least = |stride: usize, limit: f32| {
-        let shorten =
-            |least: f32, triangle: &[u32; 3]| tree.cast(&Ray::inward(mesh, *triangle), 1, &tree.triangles, least);
-        let in_chunk = |chunk: &[[u32; 3]]| chunk.iter().step_by(stride).fold(limit, shorten);
-        Some(mesh.triangles.par_chunks(LONG_RAYS).map(in_chunk).reduce(|| limit, f32::min))
-            .filter(|least| *least < limit)
+    let least = |numbers: &[u32], limit: f32| {
+        let ray = |number: &u32| Ray::inward(mesh, mesh.triangles[*number as usize]);
+        let shorten = |least: f32, number: &u32| tree.cast(&ray(number), 1, &tree.triangles, least);
+        let in_chunk = |chunk: &[u32]| chunk.iter().fold(limit, shorten);
+        Some(numbers.par_chunks(LONG_RAYS / 4).map(in_chunk).reduce(|| limit, f32::min)).filter(|least| *least < limit)
     };
-    let thick = least(mesh.triangles.len().div_ceil(LONG_RAYS), f32::INFINITY);
-    least(1, thick.unwrap_or(f32::INFINITY).min(SHORT_RAY * cell as f32)).or(thick).map(f64::from)
+    let spread: Vec<u32> = (0..mesh.triangles.len() as u32).step_by(mesh.triangles.len().div_ceil(LONG_RAYS)).collect();
+    let thick = least(&spread, f32::INFINITY);
+    least(slender, thick.unwrap_or(f32::INFINITY).min(SHORT_RAY * cell as f32)).or(thick).map(f64::from)
 }
 
 fn hull(parts: impl Iterator<Item = Bounds>) -> Bounds {
-    parts.fold([[f32::MAX; 3], [f32::MIN; 3]], |[low, high], part| {
-        [from_fn(|axis| low[axis].min(part[0][axis])), from_fn(|axis| high[axis].max(part[1][axis]))]
-    })
+    let [mut low, mut high] = [[f32::MAX; 3], [f32::MIN; 3]];
+    for part in parts {
+        for axis in 0..3 {
+            (low[axis], high[axis]) = (low[axis].min(part[0][axis]), high[axis].max(part[1][axis]));
+        }
+    }
+    [low, high]
 }
 
 fn build(triangles: &mut [(Bounds, [u32; 3])], node: usize, boxes: &mut [Bounds]) {
-    let [low, high] = hull(triangles.iter().map(|triangle| triangle.0));
-    boxes[node] = [low, high];
-    if triangles.len() > LEAF {
-        let sides = difference(high, low);
-        let axis = (0..3).max_by(|a, b| sides[*a].total_cmp(&sides[*b])).unwrap_or(0);
-        let (half, middle) = (triangles.len() / 2, |bounds: &Bounds| bounds[0][axis] + bounds[1][axis]);
-        triangles.select_nth_unstable_by(half, |a, b| middle(&a.0).total_cmp(&middle(&b.0)));
-        let (first, second) = triangles.split_at_mut(half);
-        build(first, 2 * node, boxes);
-        build(second, 2 * node + 1, boxes);
+    // A few of many triangles tell which way to cut them.
+    let [low, high] = hull(triangles.iter().step_by(triangles.len().div_ceil(LEAF)).map(|triangle| triangle.0));
+    if triangles.len() <= LEAF {
+        boxes[node] = [low, high];
+        return;
     }
+    let axis = (0..3).max_by(|a, b| (high[*a] - low[*a]).total_cmp(&(high[*b] - low[*b]))).unwrap_or(0);
+    let (half, middle) = (triangles.len() / 2, |bounds: &Bounds| bounds[0][axis] + bounds[1][axis]);
+    triangles.select_nth_unstable_by(half, |a, b| middle(&a.0).total_cmp(&middle(&b.0)));
+    let (first, second) = triangles.split_at_mut(half);
+    build(first, 2 * node, boxes);
+    build(second, 2 * node + 1, boxes);
+    boxes[node] = hull(boxes[2 * node..][..2].iter().copied());
 }
 
 struct Ray {
@@ -83,7 +104,8 @@ impl Ray {
     fn enters(&self, bounds: &Bounds, limit: f32) -> bool {
         let (mut near, mut far) = (0.0_f32, limit);
         for axis in 0..3 {
-            let [first, second] = bounds.map(|side| (side[axis] - self.slabs[0][axis]) * self.slabs[1][axis]);
+            let reach = |side: usize| (bounds[side][axis] - self.slabs[0][axis]) * self.slabs[1][axis];
+            let (first, second) = (reach(0), reach(1));
             (near, far) = (near.max(first.min(second)), far.min(first.max(second)));
         }
         near <= far * 1.001

@@ -69,6 +69,28 @@ fn features_of_a_sixteenth_of_a_cell_keep_their_size() {
     }
 }
 
+/// No finer feature is in these, so they have the few triangles of the plain contour.
+#[test]
+fn edges_between_broad_faces_are_no_features() {
+    for shape in [
+        "(ball(1) - disk(0.4)) | translate(1, 0, 0.3) * ball(0.5)",
+        "polygon([(0, 0), (2, 0.3), (1.2, 0.9), (0.1, 1.7)]) & z in 0..1",
+    ] {
+        let [plain, sought] =
+            ["--refine 0", ""].map(|option| mesh(&format!("show {shape}"), &format!("--size 48 {option}")).1);
+        assert_eq!(plain["triangles"], sought["triangles"], "{shape}");
+        assert!(sought["detail"].as_f64() < Some(0.01), "{sought}");
+    }
+}
+
+#[test]
+fn an_extruded_polygon_keeps_its_slit() {
+    let corners = "(-4, -4), (4, -4), (4, 0.3), (-1, 0), (-1, 0.1), (4, 0.4), (4, 4), (-4, 4)";
+    let (solid, _) = mesh(&format!("show polygon([{corners}]) & z in -3..3"), "--view -5..5,-5..5,-5..5 --size 10");
+    solid.check_embedded("the slit");
+    assert_near(384.0 - solid.volume(), 0.1 * 5.0 * 6.0, 0.02);
+}
+
 #[test]
 fn endless_detail_stops_at_a_size_that_is_reported() {
     let script = "show sin(40 * x) + sin(41 * y) + sin(43 * z) < 0 | z < 0";

@@ -10,10 +10,10 @@ use super::Attempt;
 use super::face::{self, Course, Path, Point, Rim, SLACK};
 use super::lattice::{CLEARANCE, Cube, Lattice};
 use super::nodes::Nodes;
-use super::survey::{Brick, Root};
+use super::survey::{Brick, Root, Standing};
 use crate::base::budget::Cancel;
 use crate::engine::descent::with_machine;
-use crate::engine::tape::Tape;
+use crate::engine::tape::{Pass, Tape, Trace};
 use crate::graph::dag::set_bits;
 use crate::math::geometry::vector::{difference, dot};
 use crate::output::boundary::{Line, Precision, bisect, is_set, normals};
@@ -27,9 +27,6 @@ const POINTS_FOR_CROSSING: usize = 80;
 const CUBE_STEPS: u64 = 10_000;
 /// Sheets in one cube lie two strides apart or more. They stay so if none leaves a tangent plane by this many.
 const SHEET_SAG: f64 = 1.5;
-
-/// The cosine of 25°, within which the normals of a gentle surface agree throughout a root.
-const ALIKE: f64 = 0.9;
 
 /// A budget that threads share. Whether it suffices depends on the sum alone, and so not on their order.
 pub(super) struct Meter<'a> {
@@ -59,6 +56,8 @@ pub(super) struct Patch {
     pub whole: Option<Cube>,
     /// The roots in which the lattice resolves a surface.
     pub seen: Vec<Cube>,
+    /// The columns, by their first two coordinates, with a root whose own faces do not tell all.
+    pub intricate: Vec<[i32; 2]>,
     /// Whether it shows more than the samples do.
     pub has_detail: bool,
 }
@@ -70,6 +69,7 @@ type Edges = FxHashMap<([i32; 3], usize), Range<u32>>;
 pub(super) struct Carver<'a> {
     attempt: &'a Attempt<'a>,
     brick: &'a Brick,
+    /// The tape of the brick, and then that of each root that is halved.
     scattered: Tape,
     cover: Option<&'a Voxels>,
     meter: &'a Meter<'a>,
@@ -92,9 +92,9 @@ impl<'a> Carver<'a> {
         for (root, paths) in roots.iter().zip(self.paths(&cubes)?) {
             let (first_path, first_halved) = (self.patch.paths.len(), self.patch.halved.len());
             self.carve_root(root, paths)?;
-            let paths = &self.patch.paths[first_path..];
-            self.patch.has_detail =
-                self.patch.has_detail || self.is_detail(root, paths, self.patch.halved.len() > first_halved);
+            let (paths, is_halved) = (&self.patch.paths[first_path..], self.patch.halved.len() > first_halved);
+            self.patch.has_detail = self.patch.has_detail || self.is_detail(root, paths, is_halved);
+            self.patch.intricate.extend(is_halved.then_some([root.cube.corner[0], root.cube.corner[1]]));
         }
         Some(self.patch)
     }
@@ -103,33 +103,49 @@ impl<'a> Carver<'a> {
         let surfaces = self.surfaces(&mut paths);
         // An equation alone has no volume that the nodes could show.
         let is_bare = paths.is_empty() && root.surfaces == Some(1) && self.brick.tape.has_equality();
-        if is_bare || (surfaces.is_some() && surfaces == root.surfaces) {
-            self.patch.seen.extend((!is_bare).then_some(root.cube));
+        let is_grazed = root.standing == Standing::Plain && root.surfaces == Some(1) && paths.is_empty();
+        let column = [root.cube.corner[0], root.cube.corner[1]];
+        let is_known =
+            root.standing == Standing::Repeat && surfaces.is_some() && !self.attempt.intricate.contains(&column);
+        if is_bare || is_grazed || is_known || (surfaces.is_some() && surfaces == root.surfaces) {
+            self.patch.seen.extend((is_grazed || !paths.is_empty()).then_some(root.cube));
             self.patch.paths.extend(paths);
             return Some(());
         }
-        let nodes = Nodes::of(root.cube, self.attempt.stride, &self.brick.tape, self.cover, self.meter)?;
+        let tape = self.tape_within(root.cube);
+        let nodes = Nodes::of(root.cube, self.attempt.stride, &tape, self.cover, self.meter)?;
         // What is too thin even for the nodes would come out as crumbs. It keeps its cover.
         let is_thin = root.cube.cells().map(|cell| self.cover.is_none() && self.attempt.thin.contains(cell));
         if nodes.is_mixed(root.cube) && !(is_thin.contains(&true) && nodes.is_frayed()) {
             self.patch.seen.push(root.cube);
         } else if is_thin == [true; 8] {
+            self.patch.intricate.push(column);
             self.patch.paths.extend(paths);
             return Some(());
         }
+        self.scattered = tape.scattered();
         self.halve_as_needed(root.cube, paths, &nodes)
     }
 
-    /// Whether the paths in a root show more than its samples do. One gentle surface that grazes it does not.
+    fn tape_within(&self, root: Cube) -> Tape {
+        let ([u, v, w], tape, mut trace) = (root.corner, &self.brick.tape, Trace::default());
+        let pass = Pass::new([u.into(), v.into()], root.side.ilog2() as i32).through(w as u32..(w + root.side) as u32);
+        let verdict = with_machine(|machine| machine.block(tape, &pass, 1, &mut trace));
+        if verdict.all_in | verdict.all_out == 0 { tape.specialise(&trace, 0) } else { tape.clone() }
+    }
+
+    /// Whether the paths in a root show more than its samples do. A gentle surface or a blunt edge that grazes it does not.
     fn is_detail(&self, root: &Root, paths: &[Path], is_halved: bool) -> bool {
         let points = || paths.iter().map(|path| &self.patch.points[path.ends[0] as usize]);
-        let normals = || points().map(|point| point.crossing.normal).filter(|normal| *normal != [0.0; 3]);
-        let is_gentle = normals().next().is_none_or(|first| normals().all(|normal| dot(first, normal) > ALIKE));
+        let is_plain = || {
+            let faces = face::gentle_faces(points().map(|point| point.crossing));
+            root.surfaces.is_none_or(|surfaces| faces.len() <= surfaces) && face::are_blunt(&faces)
+        };
         let shares_edge = |(index, Point { line: (node, axis), .. }): (usize, &Point)| {
             let is_in_line = |other: &Point| (0..3).all(|k| k == usize::from(*axis) || other.line.0[k] == node[k]);
             points().take(index).any(|other| other.line.1 == *axis && is_in_line(other))
         };
-        !(is_gentle && root.surfaces == Some(1)) && (is_halved || points().enumerate().any(shares_edge))
+        (is_halved || points().enumerate().any(shares_edge)) && !is_plain()
     }
 
     fn halve_as_needed(&mut self, root: Cube, paths: Vec<Path>, nodes: &Nodes) -> Option<()> {

@@ -5,7 +5,7 @@ use std::array::from_fn;
 use smallvec::SmallVec;
 
 use super::lattice::Cube;
-use crate::math::geometry::vector::{difference, dot, moved};
+use crate::math::geometry::vector::{cross, difference, dot, moved, unit};
 use crate::output::mesh::crossing::Crossing;
 use crate::output::mesh::fit::nearest_to_planes;
 
@@ -15,6 +15,38 @@ const STRAIGHT: f64 = 0.985;
 const GENTLE: f64 = 0.866;
 /// How far the surface may stray from its planes, and a bend from its face, in strides.
 pub(super) const SLACK: f64 = 0.25;
+
+/// The sine of half the 20° below which a wedge is a fin or a crack.
+const BLUNT: f64 = 0.17;
+/// The cosine of 25°, within which the normals of a gentle surface agree throughout a root.
+const ALIKE: f64 = 0.9;
+/// Parallel faces that lie more than this many nodes apart make a step.
+const STEP: f64 = 1.0;
+
+/// Whether faces with these normals make one surface, edge or corner, with no thin wall or gap between any two.
+pub(super) fn are_blunt(normals: &[[f64; 3]]) -> bool {
+    let middle = unit(mean(normals.iter().copied()));
+    let leans_one_way = normals.iter().all(|normal| dot(*normal, middle) > BLUNT);
+    match *normals {
+        // Three faces along one line are a groove or a bead.
+        [a, b, c] => leans_one_way && dot(a, cross(b, c)).abs() > BLUNT,
+        _ => leans_one_way && normals.len() < 3,
+    }
+}
+
+/// The normals of the gently curved faces on which the crossings lie.
+pub(super) fn gentle_faces(crossings: impl Iterator<Item = Crossing>) -> Vec<[f64; 3]> {
+    let mut faces: Vec<Crossing> = Vec::new();
+    for crossing in crossings.filter(|crossing| crossing.normal != [0.0; 3]) {
+        // On an arc, the chord is square to the mean of the normals at its ends.
+        let rise =
+            |face: &Crossing| dot(moved(face.normal, 1.0, crossing.normal), difference(face.point, crossing.point));
+        if !faces.iter().any(|face| dot(face.normal, crossing.normal) > ALIKE && rise(face).abs() <= 2.0 * STEP) {
+            faces.push(crossing);
+        }
+    }
+    faces.iter().map(|face| face.normal).collect()
+}
 
 /// A crossing on the line between two neighbouring nodes.
 #[derive(Clone, Copy)]

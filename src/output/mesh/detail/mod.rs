@@ -2,21 +2,23 @@
 //!
 //! The samples are the corners of cubes, and each cube holds a lattice of 32³ nodes. A feature of a sixteenth of a cell
 //! is two nodes thick, so it holds a chain of nodes wherever it lies. `survey` lists the cubes that the surface may pass,
-//! and suspects those whose corners do not account for all that the tape leaves undecided. `carve` finds every crossing
-//! on a cube's edges, `face` joins them across its faces, and the cube is halved until those loops tell all that is in
+//! and suspects those in which `sighting` cannot account for all that the tape leaves undecided. `carve` finds every
+//! crossing on a cube's edges, `face` joins them across its faces, and the cube is halved until those loops tell all that is in
 //! it. An edge may have many crossings, so a thin plate needs small cubes only along its rim. `weave` spans each loop
 //! within its own cube, which is why the surface is closed and does not cut itself.
 //!
-//! If no suspect hides anything, the plain contour is right, and is used instead: it takes a tenth of the time.
+//! If no suspect hides anything, the plain contour is right, and is used instead.
 
 mod carve;
 mod face;
 mod lattice;
 mod nodes;
+mod sighting;
 mod survey;
 mod weave;
 
 use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 
 use self::carve::{Carver, Meter, Patch};
 use self::lattice::{Lattice, NODES};
@@ -36,6 +38,10 @@ const STRIDES: [i32; 3] = [1, 2, 4];
 const TRIAL: usize = 96;
 /// The least that a cube costs, in evaluations of the tape.
 const LEAST_POINTS: u64 = 100;
+/// Suspects in more than one of this many cells of a cube around the grid are noise or endless detail,
+const CELLS_PER_SUSPECT: usize = 8;
+/// which gets only this part of the budget.
+const NOISE_SHARE: u64 = 32;
 
 pub(super) struct Detail {
     /// In cells. None if the plain contour is as good, or is all that can be had.
@@ -58,9 +64,17 @@ impl Detail {
             return Ok(Self::NONE);
         }
         let Ok(lattice) = Lattice::new(shape, grid, &options.cancel) else { return Ok(Self::NONE) };
-        let bricks = survey::bricks(&lattice, &solid.samples, &options.cancel);
-        let thin = solid.thin();
-        let attempt = |stride| Attempt { lattice: &lattice, stride, thin: &thin, options }.run(&bricks);
+        let Some(bricks) = survey::bricks(&lattice, &solid.samples, &Meter::new(DETAIL_STEPS, &options.cancel)) else {
+            return Ok(Self::NONE);
+        };
+        let suspects = bricks.iter().flat_map(|brick| &brick.roots).filter(|root| root.is_suspect()).count();
+        let is_noise =
+            suspects > 8 * TRIAL && suspects * CELLS_PER_SUSPECT > grid.counts.into_iter().fold(0, usize::max).pow(3);
+        let (thin, budget) = (solid.thin(), if is_noise { DETAIL_STEPS / NOISE_SHARE } else { DETAIL_STEPS });
+        let attempt = |stride| {
+            Attempt { lattice: &lattice, stride, budget, thin: &thin, intricate: FxHashSet::default(), options }
+                .run(&bricks, suspects)
+        };
         let detail = STRIDES.into_iter().find_map(attempt);
         options.checkpoint(1.0)?;
         Ok(detail.unwrap_or(Self::NONE))
@@ -71,31 +85,35 @@ impl Detail {
 struct Attempt<'a> {
     lattice: &'a Lattice,
     stride: i32,
+    /// In steps.
+    budget: u64,
     /// The cells that the plain contour would fill for parts too thin for its samples.
     thin: &'a Voxels,
+    /// The columns in which a suspect had to be looked into. Only there need the roots that repeat it be.
+    intricate: FxHashSet<[i32; 2]>,
     options: &'a Options,
 }
 
 impl Attempt<'_> {
-    fn run(&self, bricks: &[Brick]) -> Option<Detail> {
-        let suspects = bricks.iter().flat_map(|brick| &brick.roots).filter(|root| root.is_suspect).count();
+    fn run(mut self, bricks: &[Brick], suspects: usize) -> Option<Detail> {
         if suspects > 8 * TRIAL {
             // Scattering the places keeps the trial from falling in step with a pattern.
             let share = (suspects / TRIAL) as u64;
-            self.carve(bricks, None, &self.meter(DETAIL_STEPS / share), |root| {
-                root.is_suspect && root.lot().is_multiple_of(share)
+            self.carve(bricks, None, &self.meter(self.budget / share), |root| {
+                root.is_suspect() && root.lot().is_multiple_of(share)
             })?;
         }
-        let (meter, size) = (self.meter(DETAIL_STEPS), Detail::FINEST * f64::from(self.stride));
-        let mut patches = self.carve(bricks, None, &meter, |root| root.is_suspect)?;
+        let (meter, size) = (Meter::new(self.budget, &self.options.cancel), Detail::FINEST * f64::from(self.stride));
+        let mut patches = self.carve(bricks, None, &meter, Root::is_suspect)?;
         if !patches.iter().any(|patch| patch.has_detail) {
             return Some(Detail { mesh: None, cover_cells: 0, size });
         }
-        patches.extend(self.carve(bricks, None, &meter, |root| !root.is_suspect)?);
+        self.intricate.extend(patches.iter().flat_map(|patch| &patch.intricate));
+        patches.extend(self.carve(bricks, None, &meter, |root| !root.is_suspect())?);
         let cover = self.still_thin(&patches);
         if !cover.is_empty() {
             let bricks = survey::with_cover(self.lattice, bricks, &cover);
-            patches = self.carve(&bricks, Some(&cover), &self.meter(DETAIL_STEPS), |_| true)?;
+            patches = self.carve(&bricks, Some(&cover), &self.meter(self.budget), |_| true)?;
         }
         let mesh = weave::mesh(patches, self.lattice, self.stride).filter(|mesh| !mesh.triangles.is_empty())?;
         Some(Detail { mesh: Some(simplify::merged(mesh, &self.options.cancel)), cover_cells: cover.count(), size })

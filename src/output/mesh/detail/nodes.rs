@@ -4,9 +4,10 @@ use std::array::from_fn;
 
 use super::carve::Meter;
 use super::lattice::{Cube, Lattice, NODES};
+use super::sighting::DEPTH;
 use crate::engine::cover::bitboard::{rectangle, whole_boards};
 use crate::engine::descent::{Block, Visitor, descend, with_machine};
-use crate::engine::tape::{Pass, Tape};
+use crate::engine::tape::{Pass, Scratch, Tape};
 use crate::graph::dag::set_bits;
 use crate::output::mesh::voxels::{Voxels, transposed};
 
@@ -27,7 +28,12 @@ pub(super) struct Nodes {
 impl Nodes {
     pub fn of(root: Cube, stride: i32, tape: &Tape, cover: Option<&Voxels>, meter: &Meter) -> Option<Self> {
         let count = (NODES / stride) as usize + 1;
-        let mut sampler = Sampler { nodes: Self { root, stride, count, rows: Vec::new() }, meter, is_paid: true };
+        let mut sampler = Sampler {
+            nodes: Self { root, stride, count, rows: Vec::new() },
+            meter,
+            is_paid: true,
+            spare: Default::default(),
+        };
         let [u, v, w] = root.corner;
         let pass =
             Pass::new([u, v].map(f64::from), stride.ilog2() as i32 + 3).through(w as u32..(w + NODES + stride) as u32);
@@ -97,6 +103,7 @@ struct Sampler<'a> {
     nodes: Nodes,
     meter: &'a Meter<'a>,
     is_paid: bool,
+    spare: (Tape, Scratch),
 }
 
 impl Visitor for Sampler<'_> {
@@ -106,19 +113,27 @@ impl Visitor for Sampler<'_> {
     }
 
     fn visit(&mut self, block: Block<'_>) -> u64 {
-        let (open, Nodes { stride, count, rows, .. }) = (block.open(), &mut self.nodes);
+        let (mut due, Nodes { stride, count, rows, .. }) = (block.open(), &mut self.nodes);
         let layers = block.pass.slices().step_by(*stride as usize);
+        // Where a costly shape is extruded, one layer tells all.
+        let is_extruded = |cell: &usize| {
+            block.tape.specialise_into(block.trace, *cell, &mut self.spare.0, &mut self.spare.1);
+            self.spare.0.boundaries().is_some_and(|all| all.iter().all(|boundary| boundary.axes & DEPTH == 0))
+        };
+        let costly = if block.tape.has_sets() || block.tape.has_calls() { due } else { 0 };
+        let varying = set_bits(costly).filter(is_extruded).fold(due, |varying, cell| varying ^ 1 << cell);
+        let boards = 1 + due.count_ones() as usize + varying.count_ones() as usize * (layers.len() - 1);
         // Points on a grid share much of their work, unless each is a search.
         let steps = block.tape.steps() - block.tape.len() as u64 / 2;
-        self.is_paid =
-            self.meter.spend(64 * steps * (1 + u64::from(open.count_ones()) * layers.len() as u64)).is_some();
+        self.is_paid = self.meter.spend(64 * steps * boards as u64).is_some();
+        let mut boards = whole_boards(block.verdict.all_in);
         for layer in layers.take_while(|_| self.is_paid) {
-            let mut boards = whole_boards(block.verdict.all_in);
-            if open != 0 {
+            if due != 0 {
                 let pass = Pass::new(block.pass.origin, block.pass.exponent - 3).through(layer..layer + 1);
-                let sheet = block.machine.points(block.tape, &pass, Some(block.trace), &whole_boards(open), [0.0; 3]);
-                set_bits(open).for_each(|index| boards[index] = sheet.block(index).all_in);
+                let sheet = block.machine.points(block.tape, &pass, Some(block.trace), &whole_boards(due), [0.0; 3]);
+                set_bits(due).for_each(|index| boards[index] = sheet.block(index).all_in);
             }
+            due = varying;
             rows.extend(transposed(boards)[..*count].iter().map(|row| row & ((1 << *count) - 1)));
         }
         0

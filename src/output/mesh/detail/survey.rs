@@ -6,17 +6,17 @@ use std::hash::BuildHasher;
 use rayon::prelude::*;
 use rustc_hash::FxBuildHasher;
 
+use super::carve::Meter;
 use super::lattice::{BRICK, Cube, Lattice, NODES};
-use crate::base::budget::Cancel;
+use super::sighting::{Sighting, Sightings};
 use crate::engine::cover::bitboard::overlapping;
 use crate::engine::descent::{Block, Visitor, descend, with_machine};
 use crate::engine::tape::{Pass, Scratch, Tape};
 use crate::graph::dag::set_bits;
-use crate::output::mesh::contour::cell_at;
 use crate::output::mesh::voxels::Voxels;
 
-/// A curved wall or gap that holds at most this many samples in a row is too coarsely sampled for its size.
-const NARROW: i32 = 4;
+/// About what it takes to follow the tail of a series through a root. Counting it at once ends a hopeless survey early.
+const ENDLESS_ROOT_STEPS: u64 = 1 << 21;
 
 /// 8×8×8 roots with one tape.
 #[derive(Clone)]
@@ -30,8 +30,9 @@ pub(super) struct Brick {
 impl Brick {
     /// Whether all of its surface lies across one axis, so that it may be taken as one cube.
     pub fn is_level(&self) -> bool {
-        let is_one_way = matches!(self.tape.boundaries().as_deref(), Some([axes]) if axes.is_power_of_two());
-        is_one_way && !self.roots.iter().any(|root| root.is_suspect)
+        let is_one_way =
+            matches!(self.tape.boundaries().as_deref(), Some([only]) if only.axes.is_power_of_two() && !only.is_set);
+        is_one_way && self.roots.iter().all(|root| root.standing == Standing::Plain)
     }
 }
 
@@ -40,7 +41,16 @@ pub(super) struct Root {
     pub cube: Cube,
     /// How many smooth surfaces the tape leaves undecided in it, if it can tell.
     pub surfaces: Option<usize>,
-    pub is_suspect: bool,
+    pub standing: Standing,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Standing {
+    /// The samples in it or around it show all of its surfaces.
+    Plain,
+    /// It has the cross-section of another root above or below it, and hides what that does.
+    Repeat,
+    Suspect,
 }
 
 impl Root {
@@ -48,13 +58,24 @@ impl Root {
     pub fn lot(&self) -> u64 {
         fastrand::Rng::with_seed(FxBuildHasher.hash_one(self.cube.corner.map(i64::from))).u64(..)
     }
+
+    pub fn is_suspect(&self) -> bool {
+        self.standing == Standing::Suspect
+    }
 }
 
-pub(super) fn bricks(lattice: &Lattice, samples: &Voxels, cancel: &Cancel) -> Vec<Brick> {
+/// None if the budget or the time runs out.
+pub(super) fn bricks(lattice: &Lattice, samples: &Voxels, meter: &Meter) -> Option<Vec<Brick>> {
     let [width, height, depth] = lattice.roots.map(|count| count * NODES as u32);
     let slab = |slab: u32| {
-        let mut survey =
-            Survey { spans: [width, height], samples, cancel, bricks: Vec::new(), spare: Default::default() };
+        let mut survey = Survey {
+            spans: [width, height],
+            samples,
+            meter,
+            bricks: Vec::new(),
+            sightings: Vec::new(),
+            spare: Default::default(),
+        };
         let (side, tile) = (BRICK as u32, 8 * BRICK as usize);
         for top in (0..height).step_by(tile) {
             for left in (0..width).step_by(tile) {
@@ -63,9 +84,17 @@ pub(super) fn bricks(lattice: &Lattice, samples: &Voxels, cancel: &Cancel) -> Ve
                 with_machine(|machine| descend(machine, &lattice.tape, &pass, &mut survey));
             }
         }
-        survey.bricks
+        (survey.bricks, survey.sightings)
     };
-    (0..depth.div_ceil(BRICK as u32)).into_par_iter().flat_map_iter(slab).collect()
+    let (bricks, sightings): (Vec<_>, Vec<_>) = (0..depth.div_ceil(BRICK as u32)).into_par_iter().map(slab).unzip();
+    meter.spend(0)?;
+    let sightings = Sightings::new(sightings);
+    let mut bricks: Vec<Brick> = bricks.into_iter().flatten().collect();
+    bricks.par_iter_mut().for_each(|brick| {
+        let suspects = brick.roots.iter_mut().filter(|root| root.is_suspect());
+        suspects.for_each(|root| root.standing = sightings.standing(root.cube));
+    });
+    Some(bricks)
 }
 
 /// The same bricks, with the roots that touch a cell of `cover` made suspects.
@@ -79,7 +108,7 @@ pub(super) fn with_cover(lattice: &Lattice, bricks: &[Brick], cover: &Voxels) ->
                 let brick =
                     bricks.entry(cube).or_insert_with(|| Brick { cube, tape: lattice.tape.clone(), roots: Vec::new() });
                 brick.roots.retain(|other| other.cube != root);
-                brick.roots.push(Root { cube: root, surfaces: None, is_suspect: true });
+                brick.roots.push(Root { cube: root, surfaces: None, standing: Standing::Suspect });
             }
         });
     }
@@ -89,14 +118,15 @@ pub(super) fn with_cover(lattice: &Lattice, bricks: &[Brick], cover: &Voxels) ->
 struct Survey<'a> {
     spans: [u32; 2],
     samples: &'a Voxels,
-    cancel: &'a Cancel,
+    meter: &'a Meter<'a>,
     bricks: Vec<Brick>,
+    sightings: Vec<(Cube, Sighting)>,
     spare: (Tape, Scratch),
 }
 
 impl Visitor for Survey<'_> {
     fn wanted(&mut self, pass: &Pass) -> u64 {
-        if self.cancel.should_stop() { 0 } else { overlapping(pass, self.spans.map(|end| 0..end)) }
+        self.meter.spend(0).map_or(0, |()| overlapping(pass, self.spans.map(|end| 0..end)))
     }
 
     fn visit(&mut self, block: Block<'_>) -> u64 {
@@ -111,36 +141,20 @@ impl Visitor for Survey<'_> {
                 block.tape.specialise_into(block.trace, cell, &mut self.spare.0, &mut self.spare.1);
                 self.spare.0.boundaries()
             });
-            let is_suspect = !boundaries.as_ref().is_some_and(|boundaries| self.accounts_for(cube, boundaries));
             if self.bricks.last().is_none_or(|brick| brick.cube != cube.within(BRICK)) {
                 self.bricks.push(Brick { cube: cube.within(BRICK), tape: block.tape.clone(), roots: Vec::new() });
             }
-            let root = Root { cube, surfaces: boundaries.map(|boundaries| boundaries.len()), is_suspect };
+            let mut root = Root { cube, surfaces: None, standing: Standing::Suspect };
+            if let Some(boundaries) = boundaries {
+                let sighting = Sighting::new(cube, boundaries, self.samples);
+                root.surfaces = sighting.surfaces();
+                root.standing = if sighting.is_shown { Standing::Plain } else { Standing::Suspect };
+                self.sightings.push((cube, sighting));
+            } else {
+                self.meter.spend(ENDLESS_ROOT_STEPS);
+            }
             self.bricks.last_mut().expect("it was just made").roots.push(root);
         }
         0
-    }
-}
-
-impl Survey<'_> {
-    /// Whether the samples at a root's corners show each of the boundaries, which are given by the axes they vary along.
-    fn accounts_for(&self, root: Cube, boundaries: &[u8]) -> bool {
-        let corner = root.corner.map(|node| node / NODES);
-        let is_in = root.cells().map(|cell| self.samples.contains(cell));
-        let crossed = [0, 1, 2].map(|axis| (0..8).find(|&low| is_in[low] != is_in[low | 1 << axis]));
-        let is_wide = |axis: usize, low: usize| {
-            (1..=NARROW).all(|distance| {
-                let [mut before, mut after] = [low, low | 1 << axis].map(|end| cell_at(corner, end));
-                (before[axis], after[axis]) = (before[axis] - distance, after[axis] + distance);
-                self.samples.contains(before) == is_in[low] && self.samples.contains(after) != is_in[low]
-            })
-        };
-        let mut free = (0..3).fold(0, |free, axis| free | u8::from(crossed[axis].is_some()) << axis);
-        boundaries.iter().all(|&axes| {
-            let is_shown = free & axes != 0;
-            free &= !axes;
-            let is_broad = || (0..3).all(|axis| crossed[axis].is_none_or(|low| is_wide(axis, low)));
-            is_shown && (axes.is_power_of_two() || (boundaries.len() == 1 && is_broad()))
-        })
     }
 }
