@@ -201,6 +201,10 @@ pub(crate) const REFINE_BLOCKS_IN_PIXEL: u64 = 512;
 pub(crate) const REFINE_BLOCKS_IN_TILE: u64 = 16_384;
 /// Parts of one column of a graph that are halved at each level.
 pub(crate) const GRAPH_SPANS_IN_COLUMN: usize = 32;
+/// Steps in big numbers for the samples of one tile, or for 64 columns of a graph.
+pub(crate) const PRECISE_STEPS: u64 = 1 << 22;
+/// Flat pieces of `floor` and its kin in a view, up to which each is decided exactly.
+pub(crate) const FLAT_PIECES: u64 = 1 << 17;
 /// Sides of jumps and poles that the pixels of one tile may follow.
 pub(crate) const CASES_IN_TILE: u64 = 1_024;
 /// The highest degree of the polynomial of a Julia set.

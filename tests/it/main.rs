@@ -7,6 +7,7 @@ mod docs;
 mod drawings;
 mod dynamics;
 mod functions;
+mod formulas;
 mod fuzzed;
 mod layers;
 mod library;

@@ -3,6 +3,8 @@
 use std::ops::Range;
 
 use super::TILE;
+use super::bitboard::{self, Boards};
+use crate::graph::dag::set_bits;
 
 /// What is proved about a pixel's closed rectangle. The values are those of the mask.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -39,24 +41,100 @@ pub(super) struct Pixels {
     pub whole: [u64; 64],
 }
 
-/// The subcells of some undecided pixels, block by block.
+/// How to draw some undecided pixels. One that is not among them has only undecided subcells.
 pub(super) struct Subcells {
-    present: [u64; 64],
+    present: Boards,
     starts: [u16; 64],
-    /// Proved inside, and not proved outside.
+    /// For each pixel, the subcells that are drawn as inside, and those that are not drawn as outside.
     boards: Vec<[u64; 2]>,
+    /// The pixels of which nothing is known, not even by a sample.
+    unsettled: Option<Box<Boards>>,
+    /// How many pixels are drawn from proved samples, and how many from estimates.
+    pub samples: [u32; 2],
+}
+
+impl Default for Subcells {
+    fn default() -> Self {
+        Self::with_capacity(0)
+    }
 }
 
 impl Subcells {
     pub fn with_capacity(pixels: usize) -> Self {
-        Self { present: [0; 64], starts: [0; 64], boards: Vec::with_capacity(pixels) }
+        Self { present: [0; 64], starts: [0; 64], boards: Vec::with_capacity(pixels), unsettled: None, samples: [0; 2] }
     }
 
-    /// Stores these pixels of a block.
+    /// Stores these pixels of a block, in place of any others.
     #[inline]
     pub fn add(&mut self, block: usize, pixels: u64, boards: impl Fn(usize) -> [u64; 2]) {
         (self.present[block], self.starts[block]) = (pixels, self.boards.len() as u16);
-        self.boards.extend(crate::graph::dag::set_bits(pixels).map(boards));
+        self.boards.extend(set_bits(pixels).map(boards));
+    }
+
+    #[inline]
+    pub fn get(&self, block: usize, pixel: usize) -> [u64; 2] {
+        let (present, start) = (self.present[block], usize::from(self.starts[block]));
+        if present >> pixel & 1 == 0 {
+            [0, u64::MAX]
+        } else {
+            self.boards[start + (present & ((1 << pixel) - 1)).count_ones() as usize]
+        }
+    }
+
+    /// Stores a block anew.
+    fn rewrite(&mut self, block: usize, pixels: u64, change: impl Fn(usize, [u64; 2]) -> [u64; 2]) {
+        let old: [[u64; 2]; 64] = std::array::from_fn(|pixel| self.get(block, pixel));
+        self.add(block, pixels, |pixel| change(pixel, old[pixel]));
+    }
+
+    /// `change` takes a block, a pixel and its subcells.
+    pub fn change(&mut self, pixels: &Boards, change: impl Fn(usize, usize, [u64; 2]) -> [u64; 2]) {
+        for block in (0..64).filter(|block| pixels[*block] != 0) {
+            let changed =
+                |pixel: usize, old| if pixels[block] >> pixel & 1 == 1 { change(block, pixel, old) } else { old };
+            self.rewrite(block, self.present[block] | pixels[block], changed);
+        }
+    }
+
+    pub fn retain(&mut self, pixels: &Boards) {
+        for (block, pixels) in pixels.iter().enumerate() {
+            if self.present[block] & !pixels != 0 {
+                self.rewrite(block, self.present[block] & pixels, |_, old| old);
+            }
+        }
+    }
+
+    pub fn unsettle(&mut self, pixels: &Boards) {
+        if *pixels != [0; 64] {
+            self.change(pixels, |_, _, _| [0; 2]);
+            let unsettled = self.unsettled.get_or_insert_with(|| Box::new([0; 64]));
+            unsettled.iter_mut().zip(pixels).for_each(|(unsettled, pixels)| *unsettled |= pixels);
+        }
+    }
+
+    /// Frees the subcells, unless a picture will be shaded from them.
+    pub fn forget_unless(&mut self, is_shaded: bool) {
+        if !is_shaded {
+            (self.present, self.boards) = ([0; 64], Vec::new());
+        }
+    }
+}
+
+/// The pixels of a band that are not drawn from enclosures.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Doubts {
+    /// Drawn from samples that are proved, and from estimates.
+    pub sampled: u64,
+    pub estimated: u64,
+    /// Not drawn at all.
+    pub unsettled: u64,
+}
+
+impl Doubts {
+    pub fn add(&mut self, other: Self) {
+        self.sampled += other.sampled;
+        self.estimated += other.estimated;
+        self.unsettled += other.unsettled;
     }
 }
 
@@ -110,14 +188,6 @@ impl Band {
         }
     }
 
-    /// The class of all pixels of a tile, if subdivision decided it at once. Tile rows count from the grid's top.
-    pub fn uniform(&self, tile_column: u32, tile_row: u32) -> Option<Class> {
-        match self.tiles[self.index([tile_column * TILE, tile_row * TILE])] {
-            Tile::Uniform(class) => Some(class),
-            Tile::Mixed(..) => None,
-        }
-    }
-
     /// For each row of tiles that has any, the columns and rows of the blocks that are not proved outside.
     pub fn reaches(&self) -> impl Iterator<Item = [Range<u32>; 2]> {
         let lines = self.tiles.chunks(self.width.div_ceil(TILE) as usize).zip(self.rows.clone().step_by(TILE as usize));
@@ -134,6 +204,42 @@ impl Band {
                 [first.start..last.end, above.start.min(below.start)..above.end.max(below.end)]
             })
         })
+    }
+
+    /// A tile that a deadline left untouched is unsettled too.
+    pub fn doubts(&self) -> Doubts {
+        let (mut doubts, columns) = (Doubts::default(), self.width.div_ceil(TILE));
+        for (index, tile) in (0..).zip(&self.tiles) {
+            if let Tile::Uniform(Class::Unknown) = tile {
+                let room = [self.width - index % columns * TILE, self.rows.len() as u32 - index / columns * TILE];
+                doubts.unsettled += u64::from(room[0].min(TILE) * room[1].min(TILE));
+            } else if let Tile::Mixed(_, Some(subcells)) = tile {
+                let [sampled, estimated] = subcells.samples.map(u64::from);
+                doubts.add(Doubts {
+                    sampled,
+                    estimated,
+                    unsettled: subcells.unsettled.as_deref().map_or(0, bitboard::count).into(),
+                });
+            }
+        }
+        doubts
+    }
+
+    /// The columns of the unsettled pixels in a row of the grid.
+    pub fn unsettled(&self, row: u32) -> impl Iterator<Item = usize> {
+        let (tiles, first, shift) = self.line(0, row);
+        let columns = move |(index, tile): (usize, &Tile)| {
+            let line = match tile {
+                Tile::Uniform(class) => u64::from(*class == Class::Unknown).wrapping_neg(),
+                Tile::Mixed(_, subcells) => {
+                    subcells.as_ref().and_then(|subcells| subcells.unsettled.as_ref()).map_or(0, |boards| {
+                        u64::from_le_bytes(std::array::from_fn(|block| (boards[first + block] >> shift) as u8))
+                    })
+                }
+            };
+            set_bits(line).map(move |column| index * TILE as usize + column)
+        };
+        tiles.iter().enumerate().flat_map(columns).take_while(|column| *column < self.width as usize)
     }
 
     /// The tiles along a row of the grid, the first of its blocks in each, and where its byte is in their masks.
@@ -180,7 +286,7 @@ impl Band {
             let (pixels, subcells) = match tile {
                 Tile::Uniform(class) => {
                     inside.fill(all_if((*class == Class::Inside).into()));
-                    maybe.fill(all_if((*class != Class::Outside).into()));
+                    maybe.fill(all_if((*class == Class::Inside).into()));
                     continue;
                 }
                 Tile::Mixed(pixels, subcells) => (pixels, subcells),
@@ -192,9 +298,7 @@ impl Band {
                 let Some(subcells) = subcells else { continue };
                 let present = subcells.present[block];
                 let start = usize::from(subcells.starts[block]) + (present & ((1 << shift) - 1)).count_ones() as usize;
-                for (column, boards) in
-                    crate::graph::dag::set_bits(present >> shift & 0xff).zip(&subcells.boards[start..])
-                {
+                for (column, boards) in set_bits(present >> shift & 0xff).zip(&subcells.boards[start..]) {
                     [inside[column], maybe[column]] = *boards;
                 }
             }

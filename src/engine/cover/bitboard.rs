@@ -3,6 +3,10 @@
 use std::ops::Range;
 
 use crate::engine::tape::Pass;
+use crate::graph::dag::set_bits;
+
+/// A sheet of 64×64 cells, as a board for each of its blocks.
+pub(crate) type Boards = [u64; 64];
 
 pub(crate) const LEFT_COLUMN: u64 = 0x0101_0101_0101_0101;
 const RIGHT_COLUMN: u64 = LEFT_COLUMN << 7;
@@ -44,4 +48,30 @@ pub(crate) fn spread(boards: &[u64; 64]) -> [u64; 64] {
         let own = wide[block + 8];
         own | own << 8 | own >> 8 | wide[block] >> 56 | wide[block + 16] << 56
     })
+}
+
+/// The cells that are set, with all their neighbours in the sheet.
+pub(super) fn interior(boards: &Boards) -> Boards {
+    spread(&boards.map(|board| !board)).map(|board| !board)
+}
+
+pub(super) fn count(boards: &Boards) -> u32 {
+    boards.iter().map(|board| board.count_ones()).sum()
+}
+
+/// The block of each cell that is set, and its place there.
+pub(super) fn cells(boards: &Boards) -> impl Iterator<Item = (usize, usize)> + use<> {
+    (0..).zip(*boards).flat_map(|(block, board)| set_bits(board).map(move |cell| (block, cell)))
+}
+
+/// Those cells that pass a test, which is given 64 times the block plus the place.
+pub(super) fn of_cells(boards: &Boards, test: impl Fn(usize) -> bool) -> Boards {
+    std::array::from_fn(|block| {
+        set_bits(boards[block]).fold(0, |passed, cell| passed | u64::from(test(64 * block + cell)) << cell)
+    })
+}
+
+/// The column and the row of a cell in its sheet.
+pub(super) fn offset(block: usize, cell: usize) -> [u32; 2] {
+    [block % 8 * 8 + cell % 8, block / 8 * 8 + cell / 8].map(|at| at as u32)
 }

@@ -11,19 +11,24 @@
 mod aids;
 mod band;
 pub(crate) mod bitboard;
+mod evidence;
 mod graphs;
+mod pieces;
+mod precise;
 mod refine;
 mod samples;
+mod sharpen;
 mod space;
 #[cfg(test)]
 mod tests;
 mod tile;
+mod witnesses;
 
 use std::ops::Range;
 
 use rayon::prelude::*;
 
-pub(crate) use band::{Band, Class};
+pub(crate) use band::{Band, Class, Doubts};
 pub(crate) use samples::Samples;
 pub(crate) use space::{Caster, Points, Projection, RAY_TILE, RayTile, Voxels};
 
@@ -52,6 +57,18 @@ pub(crate) struct Grid {
 }
 
 impl Grid {
+    fn pixel_sides(&self) -> [Rational; 2] {
+        [(&self.x, self.width), (&self.y, self.height)]
+            .map(|([low, high], count)| (high - low) / Rational::from(i64::from(count)))
+    }
+
+    /// The exact point at a column and a row.
+    fn point(&self, position: [f64; 2]) -> [Rational; 2] {
+        let ([width, height], [column, row]) =
+            (self.pixel_sides(), position.map(|at| Rational::from_f64(at).expect("positions are finite")));
+        [width * column + &self.x[0], &self.y[1] - &(height * row)]
+    }
+
     /// The frame whose unit is a pixel, with u to the right and v down.
     pub fn frame(&self, finest: i32) -> Frame {
         Frame::aligned(&[self.x.clone(), [self.y[1].clone(), self.y[0].clone()]], &[self.width, self.height], finest)

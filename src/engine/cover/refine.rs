@@ -3,11 +3,29 @@
 use std::array::from_fn;
 
 use super::aids::Aids;
-use super::{Class, bitboard};
+use super::sharpen::{Sharpener, Verdicts};
+use super::{Class, Settings, bitboard};
 use crate::base::budget::{Budget, Cancel};
 use crate::base::limits;
 use crate::engine::tape::{Hits, Machine, Numbers, Pass, Scratch, Tape, Trace, nonempty_boards};
-use crate::graph::dag::{Verdict, set_bits};
+use crate::graph::dag::set_bits;
+
+/// A line meets at most this many subcells of a pixel.
+const LINE: u32 = 15;
+
+/// What to try on the subcells that intervals leave undecided.
+#[derive(Clone, Copy)]
+pub(super) enum Effort<'a> {
+    Intervals,
+    /// Centred forms, in the unknown pixels.
+    Centred,
+    /// This tape in centred forms, in all pixels. Intervals blur an iterated map so much that its shading would show it.
+    Iterated(&'a Tape),
+    /// Everything, in the unknown pixels and where a line would come out too thick.
+    Formula {
+        is_centred: bool,
+    },
+}
 
 /// A tape for one cell, and what it decided in the 8×8 parts of that cell.
 #[derive(Default)]
@@ -20,14 +38,11 @@ pub(super) struct Refiner<'a> {
     pub machine: &'a mut Machine,
     pub scratch: &'a mut Scratch,
     pub spare: &'a mut Trace,
-    /// Present if only the witnesses of a series can prove a hit here.
-    pub aids: Option<&'a Aids>,
-    /// Whether to use the centred form as well.
-    pub is_centred: bool,
-    /// If present, the centred form takes this in place of the cell's tape.
-    pub iterated: Option<&'a Tape>,
-    /// How often a pixel may be halved.
-    pub levels: u32,
+    pub aids: &'a Aids,
+    pub effort: Effort<'a>,
+    /// Whether only the witnesses of a series can prove a hit here.
+    pub needs_witnesses: bool,
+    pub settings: &'a Settings,
     pub cancel: &'a Cancel,
     /// Blocks that this tile may still examine below its pixels' subcells.
     pub budget: Budget,
@@ -37,7 +52,9 @@ pub(super) struct Refiner<'a> {
 pub(super) struct Refined {
     pub met: u64,
     pub whole: u64,
-    pub boards: [[u64; 2]; 64],
+    pub boards: Verdicts,
+    /// The pixels with more jumps than can be followed.
+    pub crowded: u64,
 }
 
 impl Refined {
@@ -58,17 +75,14 @@ impl Refiner<'_> {
     /// block's tape, and `pass` gives its pixels.
     pub fn block(&mut self, levels: &mut [Level], pass: &Pass, open: u64, met: u64) -> Refined {
         let (Level { tape, trace }, finer) = levels.split_first_mut().expect("there is a level for each step");
-        let mut coarse = self.machine.block(tape, pass, open, trace);
-        if self.is_centred {
-            let centred = self.centred(tape, pass, open);
-            (coarse.all_in, coarse.all_out) = (coarse.all_in | centred.all_in, coarse.all_out | centred.all_out);
-        }
-        let mut refined = Refined { met: coarse.all_in, whole: coarse.all_in | coarse.all_out, boards: [[0; 2]; 64] };
+        let coarse = self.machine.block(tape, pass, open, trace);
+        let mut refined =
+            Refined { met: coarse.all_in, whole: coarse.all_in | coarse.all_out, boards: [[0; 2]; 64], crowded: 0 };
         let open = open & !refined.whole;
         if open == 0 {
             return refined;
         }
-        let parts = Pass { exponent: -3, merged: 3_u32.saturating_sub(self.levels), ..*pass };
+        let parts = Pass { exponent: -3, merged: 3_u32.saturating_sub(self.settings.refine), ..*pass };
         // A set need not look for witnesses in a pixel that already has one.
         let hit = if tape.has_sets() { open & met } else { 0 };
         for (pixels, hits) in
@@ -84,19 +98,7 @@ impl Refiner<'_> {
         refined.conclude(open);
 
         let unknown = |refined: &Refined| open & !(met | refined.met | refined.whole);
-        if self.is_centred {
-            // Plain intervals blur an iterated map so much that the shading of hit pixels would show it.
-            for pixel in set_bits(if self.iterated.is_some() { open & !refined.whole } else { unknown(&refined) }) {
-                if self.iterated.is_none() {
-                    tape.specialise_into(trace, pixel, &mut finer[0].tape, self.scratch);
-                }
-                let [inside, maybe] = &mut refined.boards[pixel];
-                let subcells = Pass { merged: parts.merged, ..pass.within(pixel) };
-                let centred = self.centred(&finer[0].tape, &subcells, *maybe & !*inside);
-                (*inside, *maybe) = (*inside | centred.all_in, *maybe & !centred.all_out);
-            }
-            refined.conclude(open);
-        }
+        self.sharpen(tape, trace, &parts, [open, met], &mut refined);
         let pixels = unknown(&refined);
         if pixels != 0 && hits_for(tape) == Hits::Corners {
             let sheet = self.machine.sheet(
@@ -107,26 +109,57 @@ impl Refiner<'_> {
             );
             refined.met |=
                 set_bits(pixels).fold(0, |met, pixel| met | u64::from(sheet.block(pixel).some_in != 0) << pixel);
-        } else if let Some(aids) = self.aids.filter(|_| pixels != 0) {
+        } else if pixels != 0 && self.needs_witnesses {
             let wanted = from_fn(|pixel| refined.boards[pixel][1] & (pixels >> pixel & 1).wrapping_neg());
-            refined.met |= nonempty_boards(&aids.witnessed(self.machine, self.spare, &parts, &wanted));
+            refined.met |= nonempty_boards(&self.aids.witnesses.witnessed(self.machine, self.spare, &parts, &wanted));
         }
         for pixel in set_bits(unknown(&refined)) {
-            if self.levels <= 3 || self.budget.is_exhausted() || self.cancel.should_stop() {
+            if self.settings.refine <= 3 || self.budget.is_exhausted() || self.cancel.should_stop() {
                 break;
             }
             tape.specialise_into(trace, pixel, &mut finer[0].tape, self.scratch);
-            let class =
-                self.search(finer, pass.within(pixel), self.levels, &mut Budget::new(limits::REFINE_BLOCKS_IN_PIXEL));
+            let class = self.search(
+                finer,
+                pass.within(pixel),
+                self.settings.refine,
+                &mut Budget::new(limits::REFINE_BLOCKS_IN_PIXEL),
+            );
             refined.met |= u64::from(class == Class::Hit) << pixel;
             refined.whole |= u64::from(class == Class::Outside) << pixel;
         }
         refined
     }
 
-    fn centred(&mut self, tape: &Tape, pass: &Pass, wanted: u64) -> Verdict<u64> {
-        let pass = Pass { numbers: Numbers::Centred, hits: Hits::None, ..*pass };
-        self.machine.block(self.iterated.unwrap_or(tape), &pass, wanted, self.spare)
+    /// Goes on with the subcells of the `open` pixels, of which those in `met` are known to be hit.
+    fn sharpen(&mut self, tape: &Tape, trace: &Trace, parts: &Pass, [open, met]: [u64; 2], refined: &mut Refined) {
+        let (left, hit, is_shaded) = (open & !refined.whole, met | refined.met, self.settings.subcells);
+        let line = LINE << (2 * parts.merged).min(2);
+        let is_wanted = |pixel: usize, [inside, maybe]: [u64; 2]| {
+            let is_unknown = hit >> pixel & 1 == 0 && inside == 0;
+            // A hit with no subcell outside may yet be inside.
+            is_unknown
+                || (maybe == u64::MAX && !tape.has_equality())
+                || (is_shaded && (maybe & !inside).count_ones() > line)
+        };
+        let (machine, spare) = (&mut *self.machine, &mut *self.spare);
+        let mut sharpener = Sharpener { machine, spare, aids: self.aids, pass: *parts, verdicts: &mut refined.boards };
+        match self.effort {
+            Effort::Intervals => return,
+            Effort::Centred => sharpener.run(tape, Some(trace), Numbers::Centred, left & !hit),
+            Effort::Iterated(iterated) => sharpener.run(iterated, None, Numbers::Centred, left),
+            Effort::Formula { is_centred } => {
+                if is_centred {
+                    sharpener.run(
+                        tape,
+                        Some(trace),
+                        Numbers::Centred,
+                        if is_shaded || !tape.has_equality() { left } else { left & !hit },
+                    );
+                }
+                refined.crowded = sharpener.try_the_rest(tape, left, is_wanted);
+            }
+        }
+        refined.conclude(left);
     }
 
     /// Halves a cell up to `depth` times, depth first, until it finds a point of the shape or proves that there is none.
@@ -134,14 +167,20 @@ impl Refiner<'_> {
         let (Level { tape, trace }, finer) = levels.split_first_mut().expect("there is a level for each step");
         let pass = Pass { merged: 3_u32.saturating_sub(depth), hits: hits_for(tape), ..pass };
         let mut verdict = self.machine.block(tape, &pass, u64::MAX, trace);
-        if self.is_centred && verdict.all_in | verdict.some_in == 0 {
-            let centred = self.centred(tape, &pass, !verdict.all_out);
+        let centred = match self.effort {
+            Effort::Intervals | Effort::Formula { is_centred: false } => None,
+            Effort::Centred | Effort::Formula { is_centred: true } => Some(&*tape),
+            Effort::Iterated(iterated) => Some(iterated),
+        };
+        if let Some(tape) = centred.filter(|_| verdict.all_in | verdict.some_in == 0) {
+            let pass = Pass { numbers: Numbers::Centred, hits: Hits::None, ..pass };
+            let centred = self.machine.block(tape, &pass, !verdict.all_out, self.spare);
             (verdict.all_in, verdict.all_out) = (centred.all_in, verdict.all_out | centred.all_out);
         }
         // The subcells of the pixel itself have been asked for witnesses already.
-        let aids = self.aids.filter(|_| depth < self.levels);
+        let asks_witnesses = self.needs_witnesses && depth < self.settings.refine;
         if verdict.all_in | verdict.some_in != 0
-            || aids.is_some_and(|aids| aids.is_any_witnessed(self.machine, &pass, !verdict.all_out))
+            || (asks_witnesses && self.aids.witnesses.is_any_witnessed(self.machine, &pass, !verdict.all_out))
         {
             return Class::Hit;
         }
@@ -156,7 +195,7 @@ impl Refiner<'_> {
             }
             tape.specialise_into(trace, cell, &mut finer[0].tape, self.scratch);
             class = class.min(self.search(finer, pass.within(cell), depth - 3, budget));
-            if class == Class::Hit || (class == Class::Unknown && !tape.may_be_inside() && self.aids.is_none()) {
+            if class == Class::Hit || (class == Class::Unknown && !tape.may_be_inside() && !self.needs_witnesses) {
                 break;
             }
         }

@@ -408,7 +408,7 @@ fn a_cancelled_band_is_unknown_and_says_so() {
     cancel.cancel();
     let band = Cover::compile(&carpet(3), &grid, &Settings::default(), &Cancel::new()).unwrap().band(0..100, &cancel);
     assert!(!band.is_complete());
-    assert!((0..2).all(|tile| band.uniform(tile, tile) == Some(Class::Unknown)));
+    assert_eq!(band.doubts().unsettled, 100 * 100);
 }
 
 #[test]

@@ -60,7 +60,7 @@ impl Frame {
     }
 
     /// The precision that constants need, if the cells are too small for floats beside their coordinates or beside 1.
-    pub(super) fn deep_bits(&self) -> Option<usize> {
+    pub fn deep_bits(&self) -> Option<usize> {
         let distance = self.origin.iter().filter(|part| !part.is_zero()).map(Rational::log2_estimate).fold(0, i64::max);
         let zoom = distance - self.log2_unit();
         (zoom > 32).then(|| 96 + 2 * (zoom - i64::from(self.finest)) as usize)

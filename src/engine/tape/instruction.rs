@@ -25,12 +25,14 @@ pub(super) struct Instruction {
     pub limit: i8,
     /// What [`Code::is_condition`] says, kept here for speed.
     pub is_condition: bool,
+    /// If not 0, it names one true value that may jump here, so that a pass can follow each side of that.
+    pub jump: u8,
 }
 
 impl Instruction {
     #[inline]
     pub fn new(code: Code, operands: [Register; 3], axes: Axes) -> Self {
-        Self { code, operands, axes, limit: i8::MAX, is_condition: code.is_condition() }
+        Self { code, operands, axes, limit: i8::MAX, is_condition: code.is_condition(), jump: 0 }
     }
 }
 
@@ -64,6 +66,10 @@ pub(super) enum Code {
     Level(i32),
     /// `[value, bound]`: two enclosures of one value, which are both computed.
     Meet,
+    /// The middle of a coordinate in each cell.
+    Middle,
+    /// The first operand plus some multiple of the second that is not negative.
+    Cancel,
     Function(Operator),
     Call(u32),
 
@@ -117,6 +123,18 @@ impl Code {
         self.is_connective()
             || self.is_comparison()
             || matches!(self, Self::Known(_) | Self::Striped(_) | Self::Flat | Self::Regular(..) | Self::Member(_))
+    }
+
+    #[inline]
+    pub fn may_jump(&self) -> bool {
+        matches!(
+            self,
+            Self::Floor
+                | Self::Fraction
+                | Self::Reciprocal
+                | Self::Select
+                | Self::Function(Operator::Binary(Binary::Atan2))
+        )
     }
 
     #[inline]

@@ -20,6 +20,7 @@ mod stripes;
 mod tests;
 
 pub(crate) use boundaries::Boundary;
+pub(crate) use compile::Variant;
 pub(crate) use frame::Frame;
 pub(crate) use machine::{Hits, Machine, Numbers, Pass, Sheet, Trace, nonempty_boards};
 pub(crate) use specialise::Scratch;
@@ -79,6 +80,11 @@ impl Tape {
         self.sites.iter().any(Site::is_set)
     }
 
+    /// See [`Set::gives_up`](crate::graph::dag::Set::gives_up).
+    pub fn gives_up(&self) -> bool {
+        self.sites.iter().any(|site| matches!(&site.target, site::Target::Set(set) if set.gives_up()))
+    }
+
     /// Whether all arithmetic is by column or by row, so that little is saved by skipping it for some cells.
     pub fn is_separable(&self) -> bool {
         let is_per_cell = |Instruction { axes, code, .. }: &Instruction| axes & PLANE == PLANE && !code.is_connective();
@@ -87,10 +93,7 @@ impl Tape {
 
     /// Whether some operation may jump or have a pole.
     pub fn has_jumps(&self) -> bool {
-        let may_jump = |code: Code| {
-            matches!(code, Code::Floor | Code::Fraction | Code::Reciprocal | Code::Select | Code::Regular(..))
-        };
-        self.instructions.iter().any(|instruction| may_jump(instruction.code))
+        self.instructions.iter().any(|Instruction { code, .. }| code.may_jump() || matches!(code, Code::Regular(..)))
     }
 
     /// Whether the tape still asks a [`Function`](crate::graph::dag::Function), which may search for each value.

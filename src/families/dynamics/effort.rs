@@ -45,6 +45,10 @@ pub(super) fn classify_together(
 pub(super) struct Stalled;
 
 impl Set for Stalled {
+    fn gives_up(&self) -> bool {
+        true
+    }
+
     fn describe(&self) -> String {
         "undecided".into()
     }

@@ -71,6 +71,7 @@ pub(crate) fn show(interpreter: &mut Interpreter) -> Result<Report, interpreter:
     let (text, report) = encode(scene, options, detect::graphics(screen), screen)?;
     console::write(&text);
     console::print(&(caption::caption(&report.view) + if report.certified { "" } else { " (not certified)" }));
+    interpreter.warnings.extend(outcome::doubts(&report));
     report::warnings(interpreter);
     Ok(report)
 }

@@ -3,6 +3,7 @@
 use crate::base::diagnostic::{Diagnostic, count};
 use crate::language::interpreter::{RenderOptions, Rendered};
 use crate::output::mesh::MeshFacts;
+use crate::output::render::Report;
 
 /// A drawing of fewer millimetres than this is most likely not the size that was meant.
 const SMALL_DRAWING: f64 = 10.0;
@@ -17,6 +18,7 @@ pub(crate) fn cautions(rendered: &Rendered) -> Vec<Diagnostic> {
         let warning = Diagnostic::warning("the timeout cut the work short, so some pixels are left unknown");
         cautions.push(warning.help("what is drawn is still sound; allow more time, or choose a smaller `--size`"));
     }
+    cautions.extend(doubts(&rendered.report));
     if !rendered.is_certified() {
         cautions.push(Diagnostic::note("this picture is not certified: its method only samples"));
     } else if rendered.pixels().is_empty() {
@@ -29,6 +31,26 @@ pub(crate) fn cautions(rendered: &Rendered) -> Vec<Diagnostic> {
     }
     cautions.extend(coarse_detail(rendered));
     cautions
+}
+
+/// What to say of the pixels that no proof reaches.
+pub(crate) fn doubts(report: &Report) -> Vec<Diagnostic> {
+    let (mut doubts, percent) = (Vec::new(), 100.0 * report.undecided());
+    if percent > 0.0 && report.complete {
+        let share =
+            if percent < 0.1 { count(report.doubts.unsettled as usize, "pixel") } else { format!("{percent:.1}%") };
+        let fate = if report.millimetres.is_some() { "left out" } else { "hatched in grey" };
+        let warning = Diagnostic::warning(format!("frac could not decide {share} of the picture, which is {fate}"));
+        doubts.push(warning.help(
+            "a larger `--refine` or `--size` may decide more; \
+             sides that are equal all over, or a range in the formula, stay undecided until you rewrite them",
+        ));
+    }
+    if report.doubts.estimated > 0 {
+        let estimated = count(report.doubts.estimated as usize, "pixel");
+        doubts.push(Diagnostic::note(format!("an estimate colours {estimated}, where the orbit is too long to prove")));
+    }
+    doubts
 }
 
 fn coarse_detail(rendered: &Rendered) -> Option<Diagnostic> {

@@ -53,6 +53,12 @@ pub(crate) trait Set: Any + Send + Sync {
         SEARCH_STEPS
     }
 
+    /// Whether a cell may stay unknown for lack of effort, however far it is from the set's edge. A picture then takes
+    /// no area for the set without a hit.
+    fn gives_up(&self) -> bool {
+        false
+    }
+
     /// Decides an exact point, where that can be done better than for the box around it.
     fn contains(&self, _point: &[Rational]) -> Option<bool> {
         None

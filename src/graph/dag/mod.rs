@@ -15,6 +15,7 @@
 mod affine;
 mod binder;
 mod build;
+mod derivative;
 mod envelope;
 mod family;
 mod node;

@@ -59,6 +59,11 @@ impl Rendered {
         self.report.pixels
     }
 
+    /// The share of the picture that is hatched or left out, because neither a proof nor a sample decides it.
+    pub fn undecided(&self) -> f64 {
+        self.report.undecided()
+    }
+
     /// Whether every layer was drawn from proofs, not by sampling.
     pub fn is_certified(&self) -> bool {
         self.report.certified

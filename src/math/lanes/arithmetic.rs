@@ -52,6 +52,12 @@ pub(crate) trait Arithmetic<L: Lanes>: Copy {
     /// dZ1
     fn triangle_wave(self) -> Self;
 
+    /// self + λ·other, for a λ ≥ 0 that the arithmetic picks in each cell so that their slopes cancel.
+    #[inline(always)]
+    fn cancelled_by(self, _other: Self) -> Self {
+        self
+    }
+
     /// A function that is continuous wherever its slopes are bounded.
     fn function(self, op: Unary) -> Self;
     fn power(self, exponent: Self) -> Self;

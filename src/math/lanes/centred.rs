@@ -312,6 +312,16 @@ impl<L: Lanes, const AXES: usize> Arithmetic<L> for Centred<L, AXES> {
     }
 
     #[inline(always)]
+    fn cancelled_by(self, other: Self) -> Self {
+        let (mut overlap, mut steepness) = (L::splat(0.0), L::splat(0.0));
+        for (own, other) in self.slopes.into_iter().zip(other.slopes) {
+            (overlap, steepness) = (own.mul_add(other, overlap), other.mul_add(other, steepness));
+        }
+        let multiple = (-overlap / steepness).max(L::splat(0.0)).min(L::splat(1e100));
+        self.plus(other.times(Self::of(Range::point(multiple))))
+    }
+
+    #[inline(always)]
     fn function(self, op: Unary) -> Self {
         let within = self.range.clamped(op.primitive().domain.closure);
         let (range, anchor) = (within.unary(op), self.anchor(within));

@@ -105,9 +105,6 @@ pub(crate) fn silhouettes(
                 for_strips(ready, grid.width, boards, |strip, boards| {
                     let whole = Crop { columns: 0..grid.width, rows: strip.rows.clone() };
                     scratches.lend(|scratch| scratch.subcells.fill(bands, &whole, radius, boards, Mark::silhouette));
-                    for (row, boards) in strip.rows.clone().zip(boards.chunks_exact_mut(width)) {
-                        bands.abandoned(row).for_each(|columns| boards[columns].fill(u64::MAX));
-                    }
                 });
             }
             sink(Rows { colors: &[], classes })
@@ -142,6 +139,11 @@ fn sweep(
         })?;
     }
     report.complete = sheet.complete;
+    for feed in &sheet.feeds {
+        if let Feed::Proved(bands) = feed {
+            report.doubts.add(bands.doubts);
+        }
+    }
     Ok(())
 }
 

@@ -173,7 +173,15 @@ impl Subcells {
     /// Draws the shape's boundary in `crop`: the undecided subcells that touch decided ones, widened.
     pub fn outline(&mut self, bands: &Bands, crop: &Crop, radius: u32, out: &mut [u8]) {
         self.load(bands, crop, radius);
-        self.stroke.iter_mut().zip(&self.undecided).for_each(|(stroke, undecided)| *stroke = !undecided);
+        // Samples leave nothing undecided between inside and outside, so there the last subcells inside are the boundary.
+        for ((stroke, inside), undecided) in self.stroke.iter_mut().zip(&self.inside).zip(&self.undecided) {
+            *stroke = !inside & !undecided;
+        }
+        stroke::widen(&mut self.stroke, self.stride, 1);
+        for ((stroke, inside), undecided) in self.stroke.iter_mut().zip(&self.inside).zip(&mut self.undecided) {
+            *undecided |= *stroke & inside;
+            *stroke = !*undecided;
+        }
         stroke::widen(&mut self.stroke, self.stride, 1);
         let real = self.real.start * self.stride..self.real.end * self.stride;
         for (index, (stroke, undecided)) in self.stroke.iter_mut().zip(&self.undecided).enumerate() {

@@ -13,8 +13,10 @@ use super::{cells, stroke};
 use crate::base::limits::STROKE_WIDTH;
 use crate::engine::cover::{Class, Grid};
 
-/// The ink of a tile that a timeout left unknown: it shows, but not as part of the shape.
-const ABANDONED: u8 = FULL / 5;
+/// What an unsettled pixel gets: pale grey stripes, which no layer could be taken for.
+pub(super) fn hatch(column: usize, row: u32) -> Color {
+    Color::hex(0x8c8c8c).faded(if (column + row as usize).is_multiple_of(6) { 0.5 } else { 0.1 })
+}
 
 /// The colour of a class in the `cover` style.
 pub(super) fn class_color(class: Class) -> Color {
@@ -106,9 +108,6 @@ impl Brush {
             Style::Outline => scratch.subcells.outline(bands, &crop, self.radius, ink),
             _ => scratch.subcells.fill(bands, &crop, self.radius, ink, ink::Mark::ink),
         }
-        for (row, ink) in crop.rows.clone().zip(ink.chunks_exact_mut(width)) {
-            bands.abandoned_in(&crop, row).for_each(|columns| ink[columns].fill(ABANDONED));
-        }
         Some(crop)
     }
 
@@ -192,6 +191,9 @@ pub(super) fn colors(
             (Feed::Proved(bands), _) if brush.style != Style::Cover => {
                 let Some(crop) = brush.ink(feed, bands, strip, scratch) else { continue };
                 brush.lay_ink(strip, &crop, &scratch.ink, plain, out);
+                for (row, line) in strip.rows.clone().zip(out.chunks_exact_mut(bands.width() as usize)) {
+                    bands.unsettled(row).for_each(|column| line[column] = hatch(column, row).over(line[column]));
+                }
             }
             _ => continue,
         }

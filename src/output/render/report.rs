@@ -4,7 +4,7 @@ use serde_json::{Map, Value, json};
 
 use super::scene::Scene;
 use crate::base::host;
-use crate::engine::cover::{Class, Grid};
+use crate::engine::cover::{Class, Doubts, Grid};
 use crate::math::num::Rational;
 
 /// What was drawn, what was proved, and how long it took.
@@ -20,6 +20,8 @@ pub(crate) struct Report {
     pub complete: bool,
     /// For the union of the layers, and over all frames.
     pub pixels: Pixels,
+    /// Over all layers and frames.
+    pub doubts: Doubts,
     pub seconds: Seconds,
     /// The width and height of a vector drawing.
     pub millimetres: Option<[f64; 2]>,
@@ -105,11 +107,18 @@ impl Report {
         }
     }
 
+    /// The share of the picture that is unsettled. A pixel counts once for each layer.
+    pub fn undecided(&self) -> f64 {
+        let Pixels { inside, hit, unknown, outside } = self.pixels;
+        (self.doubts.unsettled as f64 / (inside + hit + unknown + outside).max(1) as f64).min(1.0)
+    }
+
     /// Adds the report of a further frame.
     pub fn add(&mut self, frame: &Self) {
         self.certified &= frame.certified;
         self.complete &= frame.complete;
         self.pixels.add(frame.pixels);
+        self.doubts.add(frame.doubts);
         self.seconds.compile += frame.seconds.compile;
         self.seconds.render += frame.seconds.render;
         self.seconds.write += frame.seconds.write;
@@ -129,6 +138,8 @@ impl Report {
             "assumptions": assumptions,
             "complete": self.complete,
             "pixels": { "inside": inside, "hit": hit, "unknown": unknown, "outside": outside },
+            "undecided": self.undecided(),
+            "samples": { "proved": self.doubts.sampled, "estimated": self.doubts.estimated },
             "seconds": { "compile": compile, "render": render, "write": write },
         });
         if let Some(size) = self.millimetres {

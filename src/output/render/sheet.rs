@@ -16,7 +16,7 @@ use super::scene::{Scene, Source};
 use crate::base::budget::Cancel;
 use crate::base::host;
 pub(super) use crate::engine::cover::TILE;
-use crate::engine::cover::{Band, Class, Cover, Grid, Settings};
+use crate::engine::cover::{Band, Class, Cover, Doubts, Grid, Settings};
 
 /// The pixels in a band, over all layers, unless one row of tiles has more.
 const BAND_PIXELS: u32 = 1 << 21;
@@ -49,6 +49,8 @@ pub(super) struct Bands {
     kept: VecDeque<(Range<u32>, Band)>,
     /// The columns and rows in which those bands are not all outside.
     reaches: Vec<[Range<u32>; 2]>,
+    /// Of all bands so far.
+    pub doubts: Doubts,
 }
 
 /// A rectangle of pixels that starts at the left edge of a tile.
@@ -88,6 +90,7 @@ impl<'a> Sheet<'a> {
                     size: [grid.width, grid.height],
                     kept: VecDeque::new(),
                     reaches: Vec::new(),
+                    doubts: Doubts::default(),
                 })))
             }
             // Preparing a method is most of its work, so that waits for the first rows.
@@ -124,6 +127,7 @@ impl<'a> Sheet<'a> {
                 bands.reaches.retain(|[_, rows]| rows.end + TILE > start);
                 let band = bands.cover.band(rows.clone(), self.cancel);
                 let is_complete = band.is_complete() && !self.cancel.should_stop();
+                bands.doubts.add(band.doubts());
                 bands.reaches.extend(band.reaches());
                 bands.kept.push_back((rows.clone(), band));
                 is_complete
@@ -221,24 +225,15 @@ impl Bands {
         band
     }
 
-    /// The subcells of a row that are proved inside, and those not proved outside. Abandoned tiles have neither.
+    /// The subcells of a row that are drawn as inside, and those not drawn as outside. Unsettled pixels have neither.
     pub fn subcells(&self, crop: &Crop, row: u32, inside: &mut [u64], maybe: &mut [u64]) {
         self.band(row).subcells(crop.columns.start, row, inside, maybe);
-        self.abandoned_in(crop, row).for_each(|columns| maybe[columns].fill(0));
     }
 
-    /// Those of the [`abandoned`](Self::abandoned) columns that lie in `crop`, counted from its left edge.
-    pub fn abandoned_in(&self, crop: &Crop, row: u32) -> impl Iterator<Item = Range<usize>> {
-        let [left, right] = [crop.columns.start, crop.columns.end].map(|edge| edge as usize);
-        self.abandoned(row).map(move |tile| tile.start.clamp(left, right) - left..tile.end.clamp(left, right) - left)
-    }
-
-    /// The columns of each tile in `row` that the deadline left untouched.
-    pub fn abandoned(&self, row: u32) -> impl Iterator<Item = Range<usize>> {
+    /// The columns of the pixels in `row` of which nothing is known.
+    pub fn unsettled(&self, row: u32) -> impl Iterator<Item = usize> {
         let band = self.band(row);
-        let tiles = if band.is_complete() { 0 } else { self.width().div_ceil(TILE) };
-        let untouched = (0..tiles).filter(move |&tile| band.uniform(tile, row / TILE) == Some(Class::Unknown));
-        untouched.map(|tile| (tile * TILE) as usize..((tile + 1) * TILE).min(self.width()) as usize)
+        (self.doubts.unsettled > 0).then(|| band.unsettled(row)).into_iter().flatten()
     }
 
     /// The part of `rows` that comes within `halo` pixels of something that is not outside. So a small layer costs

@@ -325,6 +325,8 @@ fn pictures_and_meshes() -> Vec<Case> {
             "show y == sin(1e9 * x)^2 + cos(1e9 * x)^2 - 1",
             "--refine 24 --view -1..1,-1..1",
         ),
+        unknown("PRECISE_STEPS", "show sin(exp(800 + x) * y) < 0", "--view -1..1,-1..1"),
+        unknown("FLAT_PIECES", "show mod(3^(floor(400 * x) + floor(400 * y) + 900), 7) == 1", "--view -1..1,-1..1"),
         unknown("CASES_IN_TILE", "show y == floor(1e6 * x) - 1e6 * x + floor(1e5 * x * y)", "--view -1..1,-1..1"),
         error("MESH_SIDE", ball, "limit on the cells along a mesh's side").render("--size 4097 -o a.stl"),
         error("MESH_CELLS", ball, "limit on a mesh's cells").render("--size 2000 -o a.stl"),

@@ -12,13 +12,17 @@ use smallvec::SmallVec;
 use super::negated;
 use crate::base::budget::Cancel;
 use crate::base::limits::GRAPH_SPANS_IN_COLUMN;
+use crate::engine::cover::aids::is_formula;
+use crate::engine::cover::precise::Ladder;
 use crate::engine::cover::{Grid, TILE};
 use crate::engine::tape::{Machine, Tape};
 use crate::graph::dag::{Function, Node, Op, Relation, Verdict, postorder_within};
-use crate::math::num::{Interval, Powers, Rational};
+use crate::math::num::{Decoration, Interval, Powers, Rational};
 
 /// The ends of spans must be floats, beside the 16 bits of a column's number.
 const MAX_HALVINGS: i32 = 36;
+/// A height at a point that is wider than this many rows is computed again in big numbers.
+const BLURRED: f64 = 1.0 / 1024.0;
 
 pub(in crate::engine::cover) struct Graph {
     /// The coordinate that is solved for.
@@ -32,6 +36,8 @@ pub(in crate::engine::cover) struct Graph {
     /// The functions that it calls, whose argument is the first number times the column plus the second.
     guides: Vec<(Arc<dyn Function>, [f64; 2])>,
     halvings: i32,
+    /// For a formula without series: its height as a function of the column.
+    ladder: Option<Ladder>,
     /// The numbers of columns and of rows.
     counts: [u32; 2],
     strips: Vec<OnceLock<Vec<Column>>>,
@@ -89,7 +95,12 @@ impl Graph {
             is_usable.then(|| (function.clone(), line.map(Interval::mid)))
         };
         let counts = [along, axis].map(|axis| [grid.width, grid.height][axis]);
+        let column = Node::variable();
+        let place = Node::from(step(along).clone()) * &column + Node::from(origin[along].clone());
+        let ladder = is_formula(&height)
+            .then(|| Ladder::new(&height.substitute(&free, &[place]), slice::from_ref(&column), cancel));
         Some(Self {
+            ladder: ladder.flatten(),
             axis,
             relation,
             is_mirrored: (factor.range().hi() < 0.0) != step(axis).is_negative(),
@@ -136,43 +147,60 @@ impl Graph {
 
     fn search(&self, machine: &mut Machine, first: u32, cancel: &Cancel) -> Option<Vec<Column>> {
         let edges: Vec<f64> = (first..=self.counts[0].min(first + TILE)).map(f64::from).collect();
-        let values = self.at(machine, &edges);
+        let ladder = &mut self.ladder.clone();
+        let values = self.at(machine, ladder, &edges);
         let whole = |column: usize| {
             let ends = [values[column], values[column + 1]];
             Span { column, start: edges[column], ends, range: Interval::ENTIRE, is_continuous: false }
         };
         let mut spans: Vec<Span> = (0..edges.len() - 1).map(whole).collect();
         let mut columns = vec![Column::blank(); spans.len()];
-        for level in 0..=self.halvings {
+        for level in (0..=MAX_HALVINGS).take_while(|level| *level <= self.halvings || self.ladder.is_some()) {
             if cancel.should_stop() {
                 return None;
             }
+            if spans.is_empty() {
+                break;
+            }
             let length = 0.5_f64.to_power(level);
-            self.enclose(machine, &mut spans, level);
+            self.enclose(machine, ladder, &mut spans, level);
             spans.iter().for_each(|span| columns[span.column].witness(span.ends, span.is_continuous));
             if level == 0 {
                 self.follow_guides(machine, &spans, &mut columns);
             }
             let mut open = Vec::new();
             for siblings in spans.chunk_by_mut(|left, right| left.column == right.column) {
-                let room = if level < self.halvings { GRAPH_SPANS_IN_COLUMN } else { 0 };
-                columns[siblings[0].column].select(siblings, self.counts[1], room, &mut open);
+                // A formula is followed further towards a break, where it may run on steeply, as ln(x) does at 0.
+                let is_beyond = level >= self.halvings;
+                let room = match is_beyond {
+                    false => GRAPH_SPANS_IN_COLUMN,
+                    true => 2 * usize::from(level < MAX_HALVINGS && self.ladder.is_some()),
+                };
+                columns[siblings[0].column].select(siblings, self.counts[1], room, is_beyond, &mut open);
             }
             let middles: Vec<f64> = open.iter().map(|span| span.start + length / 2.0).collect();
             let halves = |((span, value), start): ((Span, Interval), f64)| {
                 [Span { ends: [span.ends[0], value], ..span }, Span { start, ends: [value, span.ends[1]], ..span }]
             };
-            spans = open.into_iter().zip(self.at(machine, &middles)).zip(middles).flat_map(halves).collect();
+            spans = open.into_iter().zip(self.at(machine, ladder, &middles)).zip(middles).flat_map(halves).collect();
         }
         Some(columns)
     }
 
-    fn at(&self, machine: &mut Machine, points: &[f64]) -> Vec<Interval> {
-        machine.along(&self.height, 1 - self.axis, points, 0.0, -self.halvings)
+    fn at(&self, machine: &mut Machine, ladder: &mut Option<Ladder>, points: &[f64]) -> Vec<Interval> {
+        let mut heights = machine.along(&self.height, 1 - self.axis, points, 0.0, -self.halvings);
+        for (height, point) in heights.iter_mut().zip(points).filter(|(height, _)| self.is_blurred(**height)) {
+            *height = precisely(ladder, [*point; 2]).map_or(*height, |(precise, _)| precise);
+        }
+        heights
+    }
+
+    fn is_blurred(&self, height: Interval) -> bool {
+        height.width() > BLURRED && height.hi() >= 0.0 && height.lo() <= f64::from(self.counts[1])
     }
 
     /// Narrows the spans' ranges, and finds which more of them are continuous.
-    fn enclose(&self, machine: &mut Machine, spans: &mut [Span], level: i32) {
+    fn enclose(&self, machine: &mut Machine, ladder: &mut Option<Ladder>, spans: &mut [Span], level: i32) {
         let mut over = |tape: &Tape, starts: Vec<f64>| {
             machine.along(tape, 1 - self.axis, &starts, 0.5_f64.to_power(level), -level).into_iter()
         };
@@ -185,6 +213,14 @@ impl Graph {
         }
         let ranges = over(&self.height, broken.iter().map(|span| span.start).collect());
         broken.into_iter().zip(ranges).for_each(|(span, range)| span.range = span.range.intersect(range));
+        // Past an overflow, floats say nothing even of a span whose ends are known.
+        let is_lost = |span: &&mut Span| !span.range.is_bounded() && span.ends.iter().all(|end| end.is_bounded());
+        for span in spans.iter_mut().filter(is_lost).filter(|_| level <= self.halvings) {
+            if let Some((range, decoration)) = precisely(ladder, [span.start, span.start + 0.5_f64.to_power(level)]) {
+                span.range = span.range.intersect(range);
+                span.is_continuous |= decoration == Decoration::Continuous;
+            }
+        }
     }
 
     /// Takes witnesses in whole columns where the functions say that they peak, which halving would be slow to find.
@@ -198,7 +234,7 @@ impl Graph {
                     points.push(((peak - offset) / slope).max(span.start).min(span.start + 1.0));
                 }
             }
-            for (span, value) in owners.into_iter().zip(self.at(machine, &points)) {
+            for (span, value) in owners.into_iter().zip(self.at(machine, &mut None, &points)) {
                 columns[span.column].witness([span.ends[0], value], span.is_continuous);
             }
         }
@@ -230,7 +266,7 @@ impl Column {
     }
 
     /// Moves to `open` the spans that are most worth halving, up to `room` of them, and settles the others.
-    fn select(&mut self, spans: &mut [Span], count: u32, mut room: usize, open: &mut Vec<Span>) {
+    fn select(&mut self, spans: &mut [Span], count: u32, mut room: usize, only_breaks: bool, open: &mut Vec<Span>) {
         let [least, greatest] = self.extremes;
         let excess = |span: &Span| (least - span.range.lo()).max(span.range.hi() - greatest);
         spans.sort_by(|left, right| excess(right).total_cmp(&excess(left)));
@@ -238,7 +274,7 @@ impl Column {
             let has_met = self.has_met(span, count);
             // No half can be sharper than a point.
             let is_blurred = span.range.width() <= 1.25 * span.ends[0].width().min(span.ends[1].width());
-            if !has_met && !is_blurred && room > 0 {
+            if !has_met && !is_blurred && room > 0 && !(only_breaks && span.is_continuous) {
                 room -= 1;
                 open.push(*span);
                 continue;
@@ -249,6 +285,13 @@ impl Column {
             }
         }
     }
+}
+
+/// The heights between two columns in big numbers, if they are defined there and the budget allows it.
+fn precisely(ladder: &mut Option<Ladder>, columns: [f64; 2]) -> Option<(Interval, Decoration)> {
+    let ladder = ladder.as_mut().filter(|ladder| !ladder.is_spent())?;
+    let [first, last] = columns.map(Rational::from_f64);
+    Some(ladder.range([first?, last?], BLURRED)).filter(|(_, decoration)| *decoration >= Decoration::Defined)
 }
 
 /// The first and the last row r with `least` ≤ r + 1 and r ≤ `greatest`. The casts saturate far outside any view.

@@ -9,10 +9,10 @@ use std::array::from_fn;
 use std::slice;
 
 use self::column::Graph;
-use super::Grid;
+use super::{Grid, bitboard};
 use crate::base::budget::Cancel;
 use crate::engine::tape::{Machine, Pass, Tape};
-use crate::graph::dag::{Node, Op, Verdict, set_bits};
+use crate::graph::dag::{Node, Op, Verdict};
 
 /// Only this many of a shape's set operations and comparisons are looked into.
 const MAX_PARTS: u32 = 32;
@@ -76,11 +76,10 @@ impl Graphs {
         match self {
             Self::Graph(graph) => {
                 let Some(strip) = graph.strip(machine, position[1 - graph.axis], cancel) else { return verdicts };
-                for (block, pixel) in (0..64).flat_map(|block| set_bits(wanted[block]).map(move |pixel| (block, pixel)))
-                {
-                    let offset = [block % 8 * 8 + pixel % 8, block / 8 * 8 + pixel / 8];
-                    let row = position[graph.axis] + offset[graph.axis] as u32;
-                    verdicts[block].set(pixel, graph.classify(&strip[offset[1 - graph.axis]], row));
+                for (block, pixel) in bitboard::cells(wanted) {
+                    let offset = bitboard::offset(block, pixel);
+                    let row = position[graph.axis] + offset[graph.axis];
+                    verdicts[block].set(pixel, graph.classify(&strip[offset[1 - graph.axis] as usize], row));
                 }
             }
             Self::Other(None) => {}

@@ -24,6 +24,8 @@ pub(super) struct Builder {
     ranges: Vec<Interval>,
     depths: Vec<u32>,
     known: FxHashMap<Instruction, Register>,
+    /// The number of the jump that the next instruction makes, if it has one.
+    pub jump: u8,
 }
 
 impl Builder {
@@ -44,7 +46,7 @@ impl Builder {
         let is_site = matches!(code, Code::Call(_) | Code::Member(_));
         let inline =
             std::array::from_fn(|position| operands.get(position).copied().filter(|_| !is_site).unwrap_or(NONE));
-        let instruction = Instruction::new(code, inline, axes);
+        let instruction = Instruction { jump: std::mem::take(&mut self.jump), ..Instruction::new(code, inline, axes) };
         *self.known.entry(instruction).or_insert_with(|| {
             self.depths.push(operands.iter().map(|operand| self.depths[*operand as usize] + 1).max().unwrap_or(0));
             self.ranges.push(if range.is_empty() { Interval::ENTIRE } else { range });
@@ -76,6 +78,8 @@ impl Builder {
             Code::Min => first.min(second),
             Code::Max => first.max(second),
             Code::Hull | Code::Select | Code::Level(_) => first.hull(second),
+            Code::Middle => first,
+            Code::Cancel => Interval::ENTIRE,
             Code::Meet => first.intersect(second),
             Code::Function(op) => op.apply(first, second).0,
             _ => unreachable!("inputs, sites and conditions have their own methods"),
@@ -199,6 +203,16 @@ impl Builder {
         }
     }
 
+    /// A condition, which is also proved false wherever something that it implies is.
+    pub fn implying(&mut self, condition: Flag, consequence: Flag) -> Flag {
+        if consequence == TRUE {
+            return condition;
+        }
+        let unknown = self.unknown();
+        let refutation = self.and(unknown, consequence);
+        self.versions(Code::Agree, condition, refutation)
+    }
+
     /// What `root` needs, with the deeper operand of each instruction first, which keeps few results alive at once.
     pub fn finish(self, root: Register) -> Tape {
         let mut tape = Tape::default();
@@ -219,7 +233,7 @@ impl Builder {
                 tape.sites
                     .push(Site { arguments: site.arguments.iter().copied().map(rename).collect(), ..site.clone() });
             }
-            tape.instructions.push(Instruction::new(code, instruction.operands.map(rename), instruction.axes));
+            tape.instructions.push(Instruction { code, operands: instruction.operands.map(rename), ..*instruction });
             renamed[register as usize] = tape.len() as Register - 1;
             stack.pop();
         }

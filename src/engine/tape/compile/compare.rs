@@ -41,7 +41,8 @@ impl Compiler<'_> {
         if smooth != TRUE {
             operands.push(self.builder.register(smooth));
         }
-        self.builder.condition(Code::Equal, &operands)
+        let equal = self.builder.condition(Code::Equal, &operands);
+        self.within_open_ends(equal, difference)
     }
 
     fn decide(&mut self, relation: Relation, difference: &Form) -> Option<Flag> {

@@ -15,7 +15,7 @@ pub(super) type Number = Scalar<BigInterval>;
 const MAX_TERMS: usize = 6;
 
 /// Σ coefficient · atom + constant. A coefficient that is an interval may differ from point to point.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(super) struct Form {
     pub terms: Vec<(AtomId, Number)>,
     pub constant: Number,
@@ -30,6 +30,8 @@ pub(super) struct Atom {
     /// Two uses of a vague atom may be different numbers.
     pub is_vague: bool,
     pub parts: Option<Parts>,
+    /// Whether it never takes the lower end of its register's range, and the upper.
+    pub is_open: [bool; 2],
     /// The comparisons that were pushed into the parts.
     pub answers: Vec<(Question, Option<Flag>)>,
 }
@@ -102,19 +104,50 @@ impl Compiler<'_> {
     }
 
     pub fn atom(&mut self, register: Register, is_vague: bool, parts: Option<Parts>) -> Form {
-        self.atoms.push(Atom { register, is_vague, parts, answers: Vec::new() });
+        self.atoms.push(Atom { register, is_vague, parts, is_open: [false; 2], answers: Vec::new() });
         Form { terms: vec![(AtomId(self.atoms.len() - 1), exact(1))], constant: exact(0) }
     }
 
     /// The result of an instruction on forms.
     pub fn apply(&mut self, code: Code, operands: &[&Form], parts: Option<Parts>) -> Form {
         let registers: Vec<Register> = operands.iter().map(|operand| self.register(operand)).collect();
+        self.builder.jump = if code.may_jump() { self.jump(code, operands) } else { 0 };
         let register = self.builder.number(code, &registers);
         let range = self.builder.range(register);
         match Rational::from_f64(range.lo()).filter(|_| range.is_point()) {
             Some(only) => Form::constant(exact(only)),
-            None => self.atom(register, self.is_vague, parts),
+            None => {
+                let (is_open, form) =
+                    (self.open_ends_of(code, operands, range), self.atom(register, self.is_vague, parts));
+                self.atoms[form.terms[0].0.0].is_open = is_open;
+                form
+            }
         }
+    }
+
+    /// The number of a jump. Two instructions share one only if their operands are surely the same true value.
+    pub fn jump(&mut self, code: Code, operands: &[&Form]) -> u8 {
+        let is_sure =
+            |form: &Form| form.constant.exact().is_some() && form.terms.iter().all(|(_, part)| part.exact().is_some());
+        let key = match operands {
+            _ if self.is_vague => return 0,
+            [only] if is_sure(only) => Some((code, Form::clone(only))),
+            _ => None,
+        };
+        let known = self.jumps.iter().position(|jump| key.is_some() && *jump == key);
+        if known.is_none() && self.jumps.len() < usize::from(u8::MAX) {
+            self.jumps.push(key);
+            return self.jumps.len() as u8;
+        }
+        known.map_or(0, |place| place as u8 + 1)
+    }
+
+    /// For each atom that two forms share, the ratio of its coefficients, if that is exact.
+    pub fn shared_ratios(&self, above: &Form, below: &Form) -> impl Iterator<Item = Rational> {
+        above.terms.iter().filter(|(atom, _)| !self.atoms[atom.0].is_vague).filter_map(|(atom, part)| {
+            let (_, other) = below.terms.iter().find(|(other, _)| other == atom)?;
+            Binary::Div.exact(part.exact()?, other.exact()?)
+        })
     }
 
     pub fn scaled(&self, form: &Form, factor: &Number) -> Form {
@@ -179,6 +212,10 @@ impl Compiler<'_> {
 
     /// Emits the form, adding like axes first so that as little as possible is done for every cell.
     pub fn register(&mut self, form: &Form) -> Register {
+        if let Some(exponent) = self.overflow(form) {
+            let unit = self.register(&self.scaled(form, &exact(Rational::power_of_two(-exponent))));
+            return self.builder.affine(unit, Rational::power_of_two(exponent).enclose(), Interval::ZERO);
+        }
         let mut terms: Vec<(Register, Interval)> =
             form.terms.iter().map(|(atom, part)| (self.atoms[atom.0].register, part.to_interval())).collect();
         terms.sort_by_key(|(register, _)| (self.builder.axes(*register) & 0b11, *register));
@@ -193,6 +230,12 @@ impl Compiler<'_> {
         }
         let sum = groups.into_iter().flatten().reduce(|sum, group| self.builder.number(Code::Add, &[sum, group]));
         sum.unwrap_or_else(|| self.builder.number(Code::Constant(offset), &[]))
+    }
+
+    /// An exponent to take out of a form whose coefficients are too large for floats, and would hide where it is 0.
+    fn overflow(&self, form: &Form) -> Option<i64> {
+        let huge = form.terms.iter().filter(|(_, part)| part.to_interval().mag() > 1e280);
+        huge.filter_map(|(_, part)| log2_size(part)).max().filter(|exponent| (900..1 << 24).contains(exponent))
     }
 
     /// The values over the view, in floats.

@@ -3,9 +3,9 @@
 //! Each first does on forms what it can: it drops whole periods, follows a single linear piece, and in a deep view
 //! takes out the constant and the scale, so that floats see only what varies across the view.
 
-use super::Compiler;
 use super::builder::{Flag, TRUE};
 use super::form::{Form, Number, Parts, exact, representative};
+use super::{Compiler, Variant};
 use crate::engine::tape::instruction::{Code, Operator};
 use crate::graph::dag::Relation;
 use crate::math::num::primitive::Enclosure;
@@ -92,7 +92,9 @@ impl Compiler<'_> {
             self.apply(code, &[form], None)
         };
         let mut domain = TRUE;
-        for (side, end, is_open) in op.primitive().domain.finite_ends() {
+        // At an end that its domain includes, a function is as regular as within.
+        let matters = |(_, _, is_open): &(i64, Rational, bool)| *is_open || self.variant != Some(Variant::Regularity);
+        for (side, end, is_open) in op.primitive().domain.finite_ends().filter(matters).collect::<Vec<_>>() {
             let excess = self.scaled(&self.shifted(form.clone(), &exact(-end)), &exact(side));
             let is_within = self.below(excess, is_open);
             domain = self.builder.and(domain, is_within);
@@ -247,10 +249,7 @@ impl Compiler<'_> {
             Binary::Add => self.sum(left.clone(), right).into(),
             Binary::Sub => self.difference(left, right).into(),
             Binary::Mul => self.product(left, right).into(),
-            Binary::Div => {
-                let inverse = self.reciprocal(right);
-                Field { form: self.product(left, &inverse.form), ..inverse }
-            }
+            Binary::Div => self.quotient(left, right),
             Binary::Min | Binary::Max => self.extremum(op, left, right).into(),
             Binary::Mod => self.remainder(left, right),
             Binary::Pow => self.power(left, right),
@@ -262,6 +261,20 @@ impl Compiler<'_> {
             Binary::Gcd => self.common_divisor(left, right),
             Binary::Binomial => self.binomial(left, right),
         }
+    }
+
+    /// Where the two share a term, a/b is also k + (a − k·b)/b, in which that term is used once. So x/(1 + x) stays tight,
+    /// and eˣ/(1 + eˣ) does not mind an overflow.
+    fn quotient(&mut self, above: &Form, below: &Form) -> Field {
+        let inverse = self.reciprocal(below);
+        let mut form = self.product(above, &inverse.form);
+        let ratios: Vec<Rational> = self.shared_ratios(above, below).take(2).collect();
+        for ratio in ratios.into_iter().map(exact) {
+            let rest = self.difference(above, &self.scaled(below, &ratio));
+            let rest = self.product(&rest, &inverse.form);
+            form = self.versions([Code::Meet, Code::Agree], &form, &self.shifted(rest, &ratio));
+        }
+        Field { form, ..inverse }
     }
 
     fn angle(&mut self, y: &Form, x: &Form) -> Field {

@@ -3,88 +3,40 @@
 //! Each number becomes a `form` with two flags, for its domain and for its continuity, and each condition becomes a
 //! flag. `unroll` replaces folds and iterations by as many plain nodes as `terms` finds that the cells need. `functions`
 //! and `compare` emit through `builder`, which at the end drops whatever the result does not use.
+//! `holes` and `asymptotes` add what intervals alone would miss, and `joint` and `taylor` do so in slower `variants`.
 
+mod asymptotes;
 mod builder;
 mod compare;
 mod families;
 mod form;
 mod functions;
+mod holes;
+mod joint;
+mod taylor;
 mod terms;
 mod unroll;
+mod variants;
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::builder::{Builder, Flag, TRUE};
 use self::form::{Atom, Form, Parts, exact};
 use self::functions::Field;
 use self::unroll::Unrolled;
+pub(crate) use self::variants::Variant;
 use super::instruction::{Code, Operator};
-use super::{Frame, Tape, TapeError};
+use super::{Frame, TapeError};
 use crate::base::budget::Cancel;
 use crate::base::limits;
-use crate::graph::dag::{FoldKind, Node, Op, postorder_within};
+use crate::graph::dag::{FoldKind, Node, Op, Relation};
 use crate::graph::eval::EvalError;
 use crate::math::num::{BigInterval, Binary, Decoration, Formula, Interval, Operation, Real, Scalar, Unary, compute};
 
 /// The precision of constants in an ordinary view: enough to round them to floats once.
 const ORDINARY_BITS: usize = 80;
-
-impl Tape {
-    /// If the deadline passes meanwhile, the tape decides nothing.
-    pub fn of_shape(shape: &Node, frame: &Frame, cancel: &Cancel) -> Result<Self, TapeError> {
-        let mut compiler = Compiler::new(frame, cancel);
-        match compiler.compile(shape) {
-            Err(_) if cancel.is_timed_out() => return Self::of_shape(&Node::undecided(), frame, &Cancel::new()),
-            compiled => compiled?,
-        }
-        let root = compiler.builder.register(compiler.flag(shape));
-        Ok(compiler.builder.finish(root))
-    }
-
-    /// A tape for the centred form alone, if the shape has a series of an iterated map.
-    ///
-    /// Such a map widens plain intervals at each round, so that they have no use for later terms, which the centred
-    /// form has. Where a cell lies across a fold of the map, that form widens too. So it gets every tail on the way.
-    pub fn of_iterated_shape(shape: &Node, frame: &Frame, cancel: &Cancel) -> Option<Self> {
-        let is_iterated = |node: &Node| node.as_fold().is_some_and(|fold| unroll::is_iterated(node, &fold));
-        postorder_within(std::slice::from_ref(shape), Node::operands).iter().any(is_iterated).then_some(())?;
-        let mut compiler = Compiler { takes_every_tail: true, ..Compiler::new(frame, cancel) };
-        compiler.compile(shape).ok()?;
-        let root = compiler.builder.register(compiler.flag(shape));
-        Some(compiler.builder.finish(root)).filter(Self::suits_centred_form)
-    }
-
-    /// A tape for [`Machine::values`](super::Machine::values). Where the field may be undefined, it is unbounded.
-    pub fn of_field(field: &Node, frame: &Frame, cancel: &Cancel) -> Result<Self, TapeError> {
-        let mut compiler = Compiler::new(frame, cancel);
-        match compiler.compile(field) {
-            Err(_) if cancel.is_timed_out() => return Self::of_field(&Node::undefined(), frame, &Cancel::new()),
-            compiled => compiled?,
-        }
-        let field = compiler.field(field);
-        Ok(compiler.finish_field(&field.form, field.domain))
-    }
-
-    /// Like [`of_field`](Self::of_field), but it is unbounded also on a cell where the field may not be continuous.
-    pub fn of_continuous_field(field: &Node, frame: &Frame, cancel: &Cancel) -> Result<Self, TapeError> {
-        let mut compiler = Compiler::new(frame, cancel);
-        compiler.compile(field)?;
-        let field = compiler.field(field);
-        let is_regular = compiler.builder.and(field.domain, field.smooth);
-        Ok(compiler.finish_field(&field.form, is_regular))
-    }
-
-    /// Like [`of_field`](Self::of_field), but it encloses the values where they are defined.
-    #[cfg(test)]
-    pub fn of_number(number: &Node, frame: &Frame, cancel: &Cancel) -> Self {
-        let mut compiler = Compiler::new(frame, cancel);
-        compiler.compile(number).unwrap();
-        let root = compiler.register(&compiler.field(number).form);
-        compiler.builder.finish(root)
-    }
-}
 
 #[derive(Clone)]
 enum Compiled {
@@ -107,27 +59,48 @@ struct Compiler<'a> {
     orbits: FxHashMap<Vec<Node>, Vec<Vec<Node>>>,
     /// Whether the node being compiled is vague, and so its atoms.
     is_vague: bool,
-    /// See [`Tape::of_iterated_shape`].
-    takes_every_tail: bool,
+    variant: Option<Variant>,
+    /// Whether the variant has made a difference.
+    has_varied: bool,
+    /// Where all comparisons so far are regular, for [`Variant::Regularity`].
+    is_regular: Flag,
+    /// The variables for the centre of each cell, for [`Variant::Taylor`].
+    centres: [Option<Node>; 2],
+    /// What may still be spent on `joint` tests and on `holes`.
+    pairs_left: u32,
+    quotients_left: u32,
+    /// The instruction and the operand of each jump, where those tell it from others.
+    jumps: Vec<Option<(Code, Form)>>,
+    /// The base-2 logarithm of the greatest width that rounding gave a constant, beside its size or beside 1.
+    blur: f64,
+    /// The constants that no precision would sharpen.
+    wide: FxHashSet<Node>,
     /// Terms and rounds unrolled so far.
     work: usize,
 }
 
 impl<'a> Compiler<'a> {
-    fn new(frame: &'a Frame, cancel: &'a Cancel) -> Self {
-        let deep_bits = frame.deep_bits();
+    fn new(frame: &'a Frame, bits: usize, variant: Option<Variant>, cancel: &'a Cancel) -> Self {
         let mut compiler = Self {
             frame,
             cancel,
-            is_deep: deep_bits.is_some(),
-            bits: deep_bits.unwrap_or(ORDINARY_BITS),
+            is_deep: frame.deep_bits().is_some(),
+            bits,
             builder: Builder::default(),
             atoms: Vec::new(),
             done: FxHashMap::default(),
             unrolled: FxHashMap::default(),
             orbits: FxHashMap::default(),
             is_vague: false,
-            takes_every_tail: false,
+            variant,
+            has_varied: false,
+            is_regular: TRUE,
+            centres: [None, None],
+            pairs_left: joint::PAIRS,
+            quotients_left: holes::QUOTIENTS,
+            jumps: Vec::new(),
+            blur: f64::NEG_INFINITY,
+            wide: FxHashSet::default(),
             work: 0,
         };
         for axis in 0..3 {
@@ -135,17 +108,6 @@ impl<'a> Compiler<'a> {
             compiler.atom(register, false, None);
         }
         compiler
-    }
-
-    /// The tape of a form, which is unbounded wherever `condition` is not proved.
-    fn finish_field(mut self, form: &Form, condition: Flag) -> Tape {
-        let mut root = self.register(form);
-        if condition != TRUE {
-            let builder = &mut self.builder;
-            let operands = [root, builder.number(Code::Constant(Interval::ENTIRE), &[]), builder.register(condition)];
-            root = builder.number(Code::Select, &operands);
-        }
-        self.builder.finish(root)
     }
 
     fn field(&self, node: &Node) -> Rc<Field> {
@@ -188,9 +150,13 @@ impl<'a> Compiler<'a> {
                     Some(Unrolled::Series { kind, parts, exponents }) => {
                         Compiled::Number(self.series(*kind, parts, exponents).into())
                     }
-                    None if node.is_condition() => Compiled::Condition(self.condition(&node)),
-                    None => Compiled::Number(self.number(&node).into()),
+                    None if node.is_condition() => Compiled::Condition(self.condition(&node)?),
+                    None => {
+                        let field = self.number(&node);
+                        Compiled::Number(self.filled(&node, field)?.into())
+                    }
                 };
+                self.note_blur(&node, &compiled);
                 self.done.insert(node, compiled);
                 self.spend(0)?;
             }
@@ -208,25 +174,63 @@ impl<'a> Compiler<'a> {
         result
     }
 
-    fn condition(&mut self, node: &Node) -> Flag {
-        match (node.op(), node.children()) {
+    fn note_blur(&mut self, node: &Node, compiled: &Compiled) {
+        let is_series = node.as_fold().is_some_and(|fold| fold.to.is_none());
+        if !node.is_closed() || node.as_constant().is_some() {
+            return;
+        }
+        if node.is_vague()
+            || is_series
+            || matches!(node.op(), Op::Unknown(_) | Op::Call(_))
+            || node.children().iter().any(|child| self.wide.contains(child))
+        {
+            self.wide.insert(node.clone());
+        } else if let Compiled::Number(field) = compiled {
+            let size = field.form.constant.to_interval().mig().max(1.0);
+            // A constant past the floats has all the digits that a tape can use.
+            if size < f64::MAX {
+                // Loops of constants are computed in floats at first.
+                let slack = if node.is_plain() { 0.0 } else { 20.0 };
+                self.blur = self.blur.max(field.form.constant.log2_width() - size.log2() - slack);
+            }
+        }
+    }
+
+    fn condition(&mut self, node: &Node) -> Result<Flag, TapeError> {
+        Ok(match (node.op(), node.children()) {
             (Op::Truth(value), _) => Flag::Known(*value),
             (Op::Not, [operand]) => self.builder.not(self.flag(operand)),
+            (Op::And, [left, right]) if self.variant == Some(Variant::Joint) && !self.is_vague => {
+                self.jointly(left, right)?
+            }
             (Op::And, [left, right]) => self.builder.and(self.flag(left), self.flag(right)),
             (Op::Or, [left, right]) => self.builder.or(self.flag(left), self.flag(right)),
-            (Op::Compare(relation), [left, right]) => {
-                let (left, right) = (self.field(left), self.field(right));
-                let difference = self.difference(&left.form, &right.form);
-                let Field { form, domain, smooth } = self.within(difference.into(), &[&left, &right]);
-                // Signs at points outside the domain mean nothing, whether the equality is negated or not.
-                // A vague equality may stand for many, each of which holds at other points.
-                let smooth = if self.is_vague { self.builder.unknown() } else { self.builder.and(smooth, domain) };
-                let holds = self.compare(*relation, form, smooth);
-                self.builder.and(domain, holds)
-            }
+            (Op::Compare(relation), [left, right]) => self.comparison(*relation, left, right)?,
             (Op::Member(set), arguments) => self.member(set, arguments),
             _ => self.builder.unknown(),
+        })
+    }
+
+    fn comparison(&mut self, relation: Relation, left: &Node, right: &Node) -> Result<Flag, TapeError> {
+        let sides = [self.field(left), self.field(right)];
+        let difference = self.difference(&sides[0].form, &sides[1].form);
+        let mut difference = self.within(difference.into(), &[&sides[0], &sides[1]]);
+        if self.variant == Some(Variant::Taylor) && !self.is_vague && self.builder.len() < limits::TAPE_OPERATIONS / 64
+        {
+            difference = self.expanded(&(left - right), difference)?;
         }
+        let Field { form, domain, smooth } = difference;
+        // Signs at points outside the domain mean nothing, whether the equality is negated or not.
+        // A vague equality may stand for many, each of which holds at other points.
+        let smooth = if self.is_vague { self.builder.unknown() } else { self.builder.and(smooth, domain) };
+        let holds = self.compare(relation, form, smooth);
+        let holds = self.builder.and(domain, holds);
+        if self.variant == Some(Variant::Regularity) && !self.is_vague {
+            let fails = self.builder.not(holds);
+            let is_harmless = [holds, fails].into_iter().fold(smooth, |any, flag| self.builder.or(any, flag));
+            self.is_regular = self.builder.and(self.is_regular, is_harmless);
+        }
+        Ok(holds)
     }
 
     fn number(&mut self, node: &Node) -> Field {
@@ -309,7 +313,7 @@ impl<'a> Compiler<'a> {
             let tail = match rest {
                 None => Field::clone(&short),
                 Some(long) => {
-                    let codes = match self.takes_every_tail {
+                    let codes = match self.variant == Some(Variant::EveryTail) {
                         true => [Code::Meet, Code::Agree],
                         false => [Code::Level(*exponent), Code::LevelOfConditions(*exponent)],
                     };
@@ -340,7 +344,10 @@ impl<'a> Compiler<'a> {
     fn bounded(&mut self, value: &Field, bound: &Field) -> Field {
         let holds = self.builder.and(bound.domain, bound.smooth);
         let anything = Scalar::Enclosed(BigInterval::from_interval(Interval::ENTIRE), Decoration::Continuous);
+        // The choice between a bound and none is no jump of the value.
+        let is_vague = std::mem::replace(&mut self.is_vague, true);
         let bound = self.select(holds, &bound.form.clone().into(), &Form::constant(anything).into());
+        self.is_vague = is_vague;
         Field { form: self.versions([Code::Meet, Code::Agree], &value.form, &bound.form), ..*value }
     }
 
@@ -351,6 +358,7 @@ impl<'a> Compiler<'a> {
         };
         let form = self.either(&then.form, &otherwise.form, |this, then, otherwise| {
             let operands = [this.register(&then), this.register(&otherwise), test];
+            this.builder.jump = this.jump(Code::Select, &[]);
             let register = this.builder.number(Code::Select, &operands);
             this.atom(register, this.is_vague, None)
         });

@@ -3,9 +3,9 @@
 use std::rc::Rc;
 use std::slice;
 
-use super::Compiler;
 use super::form::Number;
 use super::terms::{self, Probe};
+use super::{Compiler, Variant};
 use crate::base::limits;
 use crate::engine::tape::TapeError;
 use crate::graph::dag::{Fold, FoldKind, Node, Op, postorder};
@@ -71,7 +71,7 @@ impl Compiler<'_> {
         let mut floats = Evaluator::<Interval>::new(nodes, &[])?.with_cancel(self.cancel).folding_exactly();
         Ok(if node.is_condition() {
             Unrolled::Same(floats.truth(&[])?.value.map_or_else(Node::undecided, Node::truth))
-        } else if self.is_deep {
+        } else if self.bits > super::ORDINARY_BITS {
             let mut precise =
                 Evaluator::new(nodes, &[])?.with_bits(self.bits).with_cancel(self.cancel).folding_exactly();
             Unrolled::Value(precise.numbers(&[])?.remove(0))
@@ -120,7 +120,7 @@ impl Compiler<'_> {
         let [first, surely] = self.span(fold.from)?;
         let Some(to) = fold.to else {
             let probe = Probe::new(node, fold, surely.max(0) + 1, self.frame, self.cancel);
-            let is_every = self.takes_every_tail && is_iterated(node, fold);
+            let is_every = self.variant == Some(Variant::EveryTail) && is_iterated(node, fold);
             let stops = if self.is_deep {
                 probe.stops::<BigInterval>(self.bits, is_every)?
             } else {

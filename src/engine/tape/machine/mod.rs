@@ -5,6 +5,7 @@
 //! intervals, `conditions` those that give masks (or `plain`, for a single block), and `families` those that ask a set
 //! or a function. A value that does not depend on both u and v is kept, and computed, once for each column or row.
 
+mod cases;
 mod conditions;
 mod families;
 mod kernel;
@@ -14,6 +15,7 @@ mod plan;
 mod scattered;
 mod separable;
 
+use cases::Cases;
 use kernel::Run;
 use plan::Plan;
 use separable::Line;
@@ -39,6 +41,7 @@ pub(crate) struct Pass {
     pub merged: u32,
     pub hits: Hits,
     pub numbers: Numbers,
+    pub cases: Cases,
 }
 
 /// The [`Arithmetic`](crate::math::lanes::Arithmetic) of a pass.
@@ -62,7 +65,15 @@ pub(crate) enum Hits {
 impl Pass {
     /// A flat pass that proves no hits.
     pub fn new(origin: [f64; 2], exponent: i32) -> Self {
-        Self { origin, depth: Interval::ZERO, exponent, merged: 0, hits: Hits::None, numbers: Numbers::Intervals }
+        Self {
+            origin,
+            depth: Interval::ZERO,
+            exponent,
+            merged: 0,
+            hits: Hits::None,
+            numbers: Numbers::Intervals,
+            cases: Cases::Enclose,
+        }
     }
 
     pub fn side(&self) -> f64 {
@@ -102,6 +113,7 @@ impl Pass {
 #[derive(Clone, Default)]
 pub(crate) struct Trace {
     /// For a condition, where it is true and where false. For a minimum or maximum, where each operand wins.
+    /// For a jump that a pass looks for, where it may happen.
     pub(super) choices: Vec<[u64; 2]>,
     /// The boxes that each site was asked about. Empty if it was not asked.
     pub(super) arguments: Vec<Vec<Boxes>>,

@@ -1,10 +1,11 @@
 //! The instructions that give numbers, in any arithmetic.
 
+use super::cases::{Cases, one_side, straddles};
 use super::conditions::comparisons;
 use super::kernel::Run;
 use super::plan::Source;
 use crate::engine::tape::Register;
-use crate::engine::tape::instruction::{Code, Instruction, Operator, PLANE};
+use crate::engine::tape::instruction::{Code, Instruction, NONE, Operator, PLANE};
 use crate::graph::dag::set_bits;
 use crate::math::lanes::{Arithmetic, Lanes, Range, outlined};
 use crate::math::num::Binary;
@@ -36,7 +37,14 @@ impl Run<'_> {
                 )
             };
         }
+        let side = if instruction.jump == 0 { None } else { self.at_jump::<L>(register, instruction) };
         match instruction.code {
+            code if side.is_some() && code != Code::Select => {
+                let operands = [first, if second == NONE { first } else { second }];
+                self.costly::<L, A>(out, operands, need, |first, second| {
+                    outlined!(L, one_side(code, side == Some(true), first, second))
+                });
+            }
             Code::Constant(value) => out.line(0).write(&mut self.memory.numbers, 0, A::of(Range::constant(value))),
             Code::Input(axis) => self.input::<L, A>(out, axis.into(), need),
             Code::Affine { negate, factor, offset } => {
@@ -47,6 +55,8 @@ impl Run<'_> {
             Code::Mul => zip!(need, times),
             Code::Hull => zip!(need, hull),
             Code::Meet => zip!(need, meet),
+            Code::Cancel => zip!(need, cancelled_by),
+            Code::Middle => map!(value => A::of(Range::point(value.range().middle().0))),
             Code::Reciprocal => map!(value => value.reciprocal()),
             Code::Square => map!(value => value.square()),
             Code::Sqrt => map!(value => value.sqrt()),
@@ -74,7 +84,7 @@ impl Run<'_> {
             Code::Select => {
                 let both = self.copy_winners::<L, A>(out, [first, second], need, self.choices(third));
                 if both != 0 {
-                    self.select::<L, A>(out, [first, second, third], both);
+                    self.select::<L, A>(out, [first, second, third], both, side);
                 }
             }
             Code::Level(exponent) => {
@@ -101,6 +111,21 @@ impl Run<'_> {
             }
             _ => unreachable!("conditions have their own loop"),
         }
+    }
+
+    /// Records where an instruction jumps if the pass looks for that, and returns the side to follow.
+    #[inline(always)]
+    fn at_jump<L: Lanes>(&mut self, register: Register, instruction: &Instruction) -> Option<bool> {
+        if self.pass.cases == Cases::Find && instruction.code != Code::Select {
+            let [first, second, _] = instruction.operands;
+            let cells = self.test_one::<L, Range<L>>(
+                [first, if second == NONE { first } else { second }],
+                #[inline(always)]
+                |first, second| [straddles(instruction.code, first, second); 2],
+            );
+            self.note(register, [cells[0], 0]);
+        }
+        self.pass.cases.side(instruction)
     }
 
     #[inline(always)]
@@ -218,6 +243,7 @@ impl Run<'_> {
         out: Source,
         [then, otherwise, condition]: [Register; 3],
         blocks: u64,
+        side: Option<bool>,
     ) {
         outlined!(L, {
             let (then, otherwise) = (self.source(then), self.source(otherwise));
@@ -230,7 +256,13 @@ impl Run<'_> {
             };
             let numbers = &mut self.memory.numbers[..];
             for block in set_bits(blocks) {
-                let [holds, fails] = masks.map(|masks| masks[block].to_le_bytes());
+                let [holds, fails] = masks.map(|masks| masks[block]);
+                let [holds, fails] = match side {
+                    Some(true) => [!fails, fails],
+                    Some(false) => [holds, !holds],
+                    None => [holds, fails],
+                }
+                .map(u64::to_le_bytes);
                 let (then, otherwise, out) = (then.of_block(block), otherwise.of_block(block), out.of_block(block));
                 for row in 0..8 {
                     let (then, otherwise) = (then.read::<L, A>(numbers, row), otherwise.read(numbers, row));

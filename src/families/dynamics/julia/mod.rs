@@ -121,6 +121,10 @@ impl Julia {
 }
 
 impl Set for Julia {
+    fn gives_up(&self) -> bool {
+        true
+    }
+
     fn describe(&self) -> String {
         format!("{}julia set of {}", if self.is_filled { "filled " } else { "" }, self.system.formula.text)
     }

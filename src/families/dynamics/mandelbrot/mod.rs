@@ -117,6 +117,10 @@ impl MemberSearch {
 }
 
 impl Set for Mandelbrot {
+    fn gives_up(&self) -> bool {
+        true
+    }
+
     fn describe(&self) -> String {
         "mandelbrot set".into()
     }

@@ -129,6 +129,10 @@ function drew({ facts }, milliseconds) {
   const counts = Object.entries(facts.certified ? facts.pixels : {});
   element("pixels").replaceChildren(...counts.flatMap(([name, count]) => [cell("dt", name), cell("dd", count.toLocaleString("en"))]));
   const caveats = facts.assumptions.map((assumption) => `Assumes ${assumption}`);
+  if (facts.undecided > 0) {
+    const share = facts.undecided < 0.001 ? "Under 0.1" : (100 * facts.undecided).toFixed(1);
+    caveats.unshift(`${share}% of the picture is undecided, and hatched in grey. Zooming in may decide it.`);
+  }
   if (!facts.certified) caveats.unshift("Not certified: a layer is drawn by sampling.");
   element("caveats").textContent = caveats.join("\n");
   element("proof-section").hidden = false;

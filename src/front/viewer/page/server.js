@@ -33,6 +33,7 @@
  * @property {string[]} assumptions
  * @property {string} output
  * @property {SentView} view
+ * @property {number} undecided The share of the picture that is hatched.
  * @property {Record<string, number>} pixels The number in each class.
  */
 /**

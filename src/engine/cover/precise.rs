@@ -1,0 +1,61 @@
+//! Big numbers, for the few points and spans at which floats overflow or cancel.
+
+use std::slice;
+
+use crate::base::budget::Cancel;
+use crate::base::limits::PRECISE_STEPS;
+use crate::graph::dag::Node;
+use crate::graph::eval::Evaluator;
+use crate::math::num::{BigInterval, Decoration, Interval, Rational, Scalar};
+
+/// The precisions to try. Each also has an exponent that no formula of a picture is likely to outgrow.
+const BITS: [usize; 4] = [128, 512, 2048, 8192];
+
+/// A node, compiled for each of those precisions. Make a clone for each fixed piece of work.
+#[derive(Clone)]
+pub(super) struct Ladder {
+    rungs: Vec<Evaluator<BigInterval>>,
+    /// The steps of all evaluations so far.
+    spent: u64,
+}
+
+impl Ladder {
+    pub fn new(node: &Node, inputs: &[Node], cancel: &Cancel) -> Option<Self> {
+        let evaluator = Evaluator::new(slice::from_ref(node), inputs).ok()?;
+        let evaluator = evaluator.with_cancel(cancel).with_max_steps(PRECISE_STEPS / 16);
+        Some(Self { rungs: BITS.map(|bits| evaluator.clone().with_bits(bits)).into(), spent: 0 })
+    }
+
+    pub fn is_spent(&self) -> bool {
+        self.spent >= PRECISE_STEPS
+    }
+
+    /// Decides a condition at an exact point.
+    pub fn truth(&mut self, point: &[Rational]) -> Option<bool> {
+        let point: Vec<Scalar<BigInterval>> = point.iter().cloned().map(Scalar::from).collect();
+        for evaluator in &mut self.rungs {
+            let truth = evaluator.truth(&point);
+            self.spent += evaluator.spent();
+            if let Some(holds) = truth.ok()?.value {
+                return Some(holds);
+            }
+        }
+        None
+    }
+
+    /// Encloses a number of one input, which runs between two ends, to within `width` if more bits can do that.
+    pub fn range(&mut self, [low, high]: [Rational; 2], width: f64) -> (Interval, Decoration) {
+        let mut best = (Interval::ENTIRE, Decoration::Partial);
+        for (evaluator, bits) in self.rungs.iter_mut().zip(BITS) {
+            let values = evaluator.numbers(&[Scalar::from(low.clone()).hull(&high.clone().into(), bits)]);
+            self.spent += evaluator.spent();
+            let Ok([value]) = values.as_deref() else { break };
+            best = (value.to_interval(), value.decoration());
+            // Over a span, most of the width is the span's own.
+            if value.width() <= width || best.0.mig() > 1e300 || low != high {
+                break;
+            }
+        }
+        best
+    }
+}
