@@ -225,16 +225,21 @@ impl Evidence<'_> {
         for (block, pixel) in cells(traces).filter(|_| self.cover.settings.refine > 0 && self.tape.suits_centred_form())
         {
             let [inside, maybe] = self.subcells.get(block, pixel);
-            let Some(subcell) = set_bits(maybe).nth(maybe.count_ones() as usize / 2).filter(|_| inside == 0) else {
-                continue;
-            };
-            let parts = Pass { exponent: 3, ..self.pass }.within(block).within(pixel).within(subcell);
-            let mut thins = |tape: &Tape, numbers: Numbers| {
-                let verdict = self.machine.block(tape, &Pass { numbers, ..parts }, u64::MAX, &mut trace);
+            let (count, within) =
+                (maybe.count_ones() as usize, Pass { exponent: 3, ..self.pass }.within(block).within(pixel));
+            let mut thins = |subcell: usize, tape: &Tape, numbers: Numbers| {
+                let parts = Pass { numbers, ..within.within(subcell) };
+                let verdict = self.machine.block(tape, &parts, u64::MAX, &mut trace);
                 (verdict.all_in | verdict.all_out).count_zeros() <= THINNING
             };
-            let is_curve = thins(self.tape, Numbers::Centred)
-                || aids.variant(Variant::Taylor).is_some_and(|tape| thins(tape, Numbers::Intervals));
+            // In a thick trace, what will not thin may lie along one side.
+            let is_probed =
+                |rank: usize| rank == count / 2 || count > THIN[3] as usize && (rank == 0 || rank + 1 == count);
+            let mut probes = set_bits(maybe).enumerate().filter(|(rank, _)| inside == 0 && is_probed(*rank));
+            let is_curve = probes.all(|(_, subcell)| {
+                thins(subcell, self.tape, Numbers::Centred)
+                    || aids.variant(Variant::Taylor).is_some_and(|tape| thins(subcell, tape, Numbers::Intervals))
+            });
             blurred[block] |= u64::from(!is_curve) << pixel;
         }
         blurred

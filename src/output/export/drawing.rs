@@ -47,6 +47,7 @@ impl<'a> Drawing<'a> {
             && scene.view.fitted
             && layout.axes.is_none()
             && parts.iter().all(|part| part.outlines.is_some())
+            && parts.iter().any(|part| part.outlines.iter().flatten().next().is_some())
         {
             let points = parts.iter().flat_map(|part| part.outlines.iter().flatten().flatten());
             page = points.fold([page[1], page[0]], |[low, high], point| {

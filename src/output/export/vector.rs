@@ -66,7 +66,8 @@ pub(super) fn write(
             image: needs_image.then(|| image(scene, index, layout, options, &mut report)).transpose()?,
         });
     }
-    if parts.iter().all(|part| part.outlines.as_ref().is_some_and(Vec::is_empty)) {
+    let is_settled = report.complete && report.doubts.unsettled == 0;
+    if is_settled && parts.iter().all(|part| part.outlines.as_ref().is_some_and(Vec::is_empty)) {
         return Err(Error::invalid(
             "the shape is empty in this view, so nothing was written",
             "check the shape and the view",

@@ -157,7 +157,7 @@ fn parts_that_never_meet_have_an_empty_intersection() {
 #[test]
 fn flat_pieces_are_exact() {
     let shape = "floor(x)^2 + floor(y)^2 == floor(sqrt(floor(x)^2 + floor(y)^2))^2";
-    let drawn = Drawn::new(shape, square(15.0), SIDE);
+    let drawn = Drawn::new(shape, square(15.5), SIDE);
     let is_triple = |[x, y]: [f64; 2]| x.floor().hypot(y.floor()).fract() == 0.0;
     let centre = |pixel: &[usize; 2]| drawn.point(pixel.map(|at| at as f64 + 0.5));
     drawn.assert_shows(&drawn.pixels().filter(|pixel| is_triple(centre(pixel))).collect::<Vec<_>>(), "triples");

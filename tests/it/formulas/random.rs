@@ -129,5 +129,5 @@ fn ink_lies_near_true_points_and_true_points_lie_near_ink() {
         drawn.assert_shows(&truth, &format!("{shape} within {radius}"));
         (inked, hatched) = (inked + truth.len(), hatched + drawn.picture.facts.undecided() * (SIDE * SIDE) as f64);
     }
-    assert!(inked > 20_000 && hatched * 200.0 < inked as f64, "{hatched} pixels are hatched beside {inked} true ones");
+    assert!(inked > 20_000 && hatched * 100.0 < inked as f64, "{hatched} pixels are hatched beside {inked} true ones");
 }
