@@ -181,6 +181,10 @@ pub(crate) const DECISION_BITS: usize = 8_192;
 
 /// Operations in the tape of one shape, with its series and iterations unrolled.
 pub(crate) const TAPE_OPERATIONS: usize = 4_000_000;
+/// Operations in one round of a map that a tape runs as a loop. A longer one is unrolled.
+pub(crate) const LOOP_OPERATIONS: usize = 4_096;
+/// Different counts at which a tape reads one loop. Further ones are unrolled.
+pub(crate) const LOOP_COUNTS: usize = 1_024;
 /// Terms of one infinite series in a picture. A deep zoom adds four for each halving of the view.
 pub(crate) const TAPE_TERMS: i64 = 1_024;
 /// Cells along the longest side of a mesh.

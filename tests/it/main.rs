@@ -12,6 +12,7 @@ mod fuzzed;
 mod layers;
 mod library;
 mod limits;
+mod loops;
 mod meshes;
 mod newcomer;
 mod options;

@@ -199,7 +199,7 @@ impl Evidence<'_> {
 
     /// Gives the pixels that no proof reaches the best estimate of their loops, and returns those that this decides.
     fn estimate(&mut self, samples: &mut Sampled, blurred: &Boards) -> Boards {
-        self.take(samples, blurred, 1, Numbers::Intervals);
+        self.take(samples, blurred, 1, Numbers::Estimates);
         bitboard::of_cells(blurred, |at| samples[at] != [0; 2])
     }
 

@@ -23,7 +23,8 @@ pub(super) fn write_out(numbers: &[Node], inputs: &[Node]) -> Vec<Node> {
             open.filter_map(|node| Some((node.clone(), written(&node)?))).unzip();
         Node::substitute_all(numbers, &short, &long)
     };
-    pass(&pass(numbers, &sum), &|node| component(node, inputs))
+    let summed = pass(&Node::without_hints(numbers), &sum);
+    pass(&Node::without_hints(&summed), &|node| component(node, inputs))
 }
 
 fn sum(node: &Node) -> Option<Node> {

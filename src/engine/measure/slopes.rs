@@ -45,7 +45,7 @@ impl Slopes {
         let output = written.substitute(&opaque, &Node::substitute_all(&opaque, inputs, &ranges));
         Ok(Self {
             evaluator: Evaluator::new(&[output], &[inputs, &ranges].concat())?.with_cancel(cancel),
-            is_elementary: opaque.is_empty() && written == *number,
+            is_elementary: opaque.is_empty() && [written.clone()] == Node::without_hints(slice::from_ref(number))[..],
         })
     }
 

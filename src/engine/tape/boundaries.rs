@@ -13,7 +13,7 @@ use super::instruction::{Code, Instruction};
 pub(crate) struct Boundary {
     /// A bit for each axis that it varies along.
     pub axes: u8,
-    /// A hash of its formula, which is the same in every tape that has it. None if a family has a say.
+    /// A hash of its formula, which is the same in every tape that has it. None if a family or a loop has a say.
     pub formula: Option<u64>,
     /// A set may have any number of sides.
     pub is_set: bool,
@@ -27,7 +27,7 @@ impl Tape {
             let mix = |hash: u64, operand: &u32| Some(FxBuildHasher.hash_one((hash, formulas[*operand as usize]?)));
             let formula = match code {
                 Code::Known(None) | Code::Hull => return None,
-                Code::Member(_) | Code::Call(_) => None,
+                Code::Member(_) | Code::Call(_) | Code::Loop(_) => None,
                 _ => self.operands(instruction).iter().try_fold(FxBuildHasher.hash_one(code), mix),
             };
             formulas.push(formula);

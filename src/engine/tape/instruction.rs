@@ -1,5 +1,6 @@
 //! The instruction set.
 
+use super::loops::Tap;
 use super::stripes::Stripes;
 use crate::graph::dag::Envelope;
 use crate::math::num::{Binary, Decoration, Interval, Real, Unary};
@@ -72,6 +73,15 @@ pub(super) enum Code {
     Cancel,
     Function(Operator),
     Call(u32),
+    /// Runs the loop of a site. Only taps read it.
+    Loop(u32),
+    /// `[loop]`
+    Tap(Tap),
+    /// What a round of a loop is given, or gets from a complex step.
+    Variable {
+        index: u32,
+        is_condition: bool,
+    },
 
     Known(Option<bool>),
     Less,
@@ -122,6 +132,7 @@ impl Code {
     pub fn is_condition(&self) -> bool {
         self.is_connective()
             || self.is_comparison()
+            || matches!(self, Self::Variable { is_condition: true, .. })
             || matches!(self, Self::Known(_) | Self::Striped(_) | Self::Flat | Self::Regular(..) | Self::Member(_))
     }
 

@@ -5,6 +5,8 @@
 //! twice: [`Tape::specialise`] makes a shorter tape for one cell, and [`Machine::sheet`] splits all 64 cells again in
 //! one pass, skipping for each what it no longer needs.
 //!
+//! An iterated map is a site of the tape, with a short tape of its own for one round: see `loops`.
+//!
 //! Numbers on a tape are total: where the script's value is undefined they hold anything. Domains and continuity are
 //! conditions of their own, so they cost nothing once decided. Conditions are bit masks.
 
@@ -12,6 +14,7 @@ mod boundaries;
 mod compile;
 mod frame;
 mod instruction;
+mod loops;
 mod machine;
 mod site;
 mod specialise;
@@ -26,7 +29,7 @@ pub(crate) use machine::{Hits, Machine, Numbers, Pass, Sheet, Trace, nonempty_bo
 pub(crate) use specialise::Scratch;
 
 use instruction::{Code, Instruction, NONE, PLANE, Register};
-use site::Site;
+use site::{Site, Target};
 
 use crate::base::limits;
 use crate::graph::eval::EvalError;
@@ -68,7 +71,9 @@ impl Tape {
 
     /// Whether some set or function searches for each answer.
     pub fn searches(&self) -> bool {
-        self.sites.iter().any(|site| site.steps() >= crate::graph::dag::SEARCH_STEPS)
+        self.sites
+            .iter()
+            .any(|site| !matches!(site.target, Target::Loop(_)) && site.steps() >= crate::graph::dag::SEARCH_STEPS)
     }
 
     pub fn has_equality(&self) -> bool {
@@ -98,7 +103,12 @@ impl Tape {
 
     /// Whether the tape still asks a [`Function`](crate::graph::dag::Function), which may search for each value.
     pub fn has_calls(&self) -> bool {
-        !self.sites.iter().all(Site::is_set)
+        self.sites.iter().any(|site| matches!(site.target, Target::Function(_)))
+    }
+
+    /// Whether the tape still runs a loop. That has centred forms of its own in any pass, and is dear to run again.
+    pub fn has_loops(&self) -> bool {
+        self.sites.iter().any(|site| matches!(site.target, Target::Loop(_)))
     }
 
     /// Whether centred forms can be tighter than intervals: two numbers meet that vary along the same axis.
@@ -111,7 +121,9 @@ impl Tape {
                 operand != NONE && std::mem::replace(&mut is_used[operand as usize], true) && axes(operand) == PLANE
             };
             ((is_arithmetic || code.is_comparison()) && axes(*first) & axes(*second) & PLANE != 0)
-                || (!code.is_condition() && (is_used_again(*first) || is_used_again(*second)))
+                || (!code.is_condition()
+                    && !matches!(code, Code::Tap(_))
+                    && (is_used_again(*first) || is_used_again(*second)))
         })
     }
 
@@ -122,7 +134,7 @@ impl Tape {
     #[inline]
     fn operands<'a>(&'a self, instruction: &'a Instruction) -> &'a [Register] {
         match instruction.code {
-            Code::Call(site) | Code::Member(site) => &self.sites[site as usize].arguments,
+            Code::Call(site) | Code::Member(site) | Code::Loop(site) => &self.sites[site as usize].arguments,
             _ => &instruction.operands[..instruction.operands.iter().take_while(|operand| **operand != NONE).count()],
         }
     }

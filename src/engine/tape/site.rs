@@ -1,10 +1,11 @@
-//! Where a tape asks a family's set or function.
+//! Where a tape asks a family's set or function, or runs a loop.
 
 use std::sync::Arc;
 
 use smallvec::SmallVec;
 
 use super::Register;
+use super::loops::Loop;
 use crate::base::budget::Cancel;
 use crate::graph::dag::{Function, Set};
 use crate::math::geometry::{Affine, Matrix};
@@ -24,6 +25,7 @@ pub(super) struct Site {
 pub(super) enum Target {
     Set(Arc<dyn Set>),
     Function(Arc<dyn Function>),
+    Loop(Arc<Loop>),
 }
 
 impl Site {
@@ -35,6 +37,7 @@ impl Site {
         match &self.target {
             Target::Set(set) => set.steps(),
             Target::Function(function) => function.steps(),
+            Target::Loop(map) => map.cost(),
         }
     }
 
@@ -42,6 +45,7 @@ impl Site {
         match &self.target {
             Target::Set(set) => set.restrict(region).map(Target::Set),
             Target::Function(function) => function.restrict(region).map(Target::Function),
+            Target::Loop(_) => None,
         }
     }
 }

@@ -87,6 +87,7 @@ impl Tape {
                     let code = match instruction.code {
                         Code::Call(site) => Code::Call(child.inherit(self, site, trace, cell, renamed)),
                         Code::Member(site) => Code::Member(child.inherit(self, site, trace, cell, renamed)),
+                        Code::Loop(site) => Code::Loop(child.inherit(self, site, trace, cell, renamed)),
                         Code::Equal if third != NONE && is_decided(third) => {
                             let never = Instruction::new(Code::Known(None), [NONE; 3], 0);
                             operands[2] = if holds(third, 0) { NONE } else { child.push(never) };

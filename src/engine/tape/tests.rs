@@ -1,5 +1,7 @@
 //! One suite for both evaluators, in every arithmetic.
 
+mod loops;
+
 use super::*;
 use crate::base::budget::Cancel;
 use crate::graph::dag::Node;

@@ -42,7 +42,10 @@ impl Node {
         // Only nodes that depend on a variable get an entry.
         let mut forms: FxHashMap<Node, AffineForm> = FxHashMap::default();
         for node in
-            postorder_within(std::slice::from_ref(self), |node| if node.is_closed() { &[] } else { node.children() })
+            postorder_within(
+                std::slice::from_ref(self),
+                |node| if node.is_closed() { &[] } else { node.own_children() },
+            )
         {
             if let Some(position) = variables.iter().position(|variable| *variable == node) {
                 let mut form = AffineForm::of_constant(&Node::integer(0), count);
@@ -50,12 +53,13 @@ impl Node {
                 forms.insert(node, form);
                 continue;
             }
-            if !node.children().iter().any(|child| forms.contains_key(child)) {
+            if !node.own_children().iter().any(|child| forms.contains_key(child)) {
                 continue;
             }
             let whole =
                 |child: &Node| forms.get(child).cloned().unwrap_or_else(|| AffineForm::of_constant(child, count));
             let form = match (node.op(), node.children()) {
+                (Op::Hinted(_), [value, ..]) => forms[value].clone(),
                 (Op::Unary(Unary::Neg), [operand]) => forms[operand].map(|part| -part),
                 (Op::Binary(op @ (Binary::Add | Binary::Sub)), [left, right]) => whole(left).zip(*op, &whole(right)),
                 (Op::Binary(op @ (Binary::Mul | Binary::Div)), [left, right]) if !forms.contains_key(right) => {

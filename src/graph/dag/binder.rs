@@ -10,8 +10,8 @@ use smallvec::smallvec;
 
 use super::node::Children;
 use super::rewrite::{Visit, rewrite};
-use super::{AffineForm, FoldKind, Node, Op, StatementId};
-use crate::math::num::Unary;
+use super::{AffineForm, FoldKind, Node, Op, StatementId, postorder};
+use crate::math::num::{Binary, Unary};
 
 fn close(bodies: &[Node], variables: &[Node]) -> Vec<Node> {
     rewrite(bodies, |node, depth| match variables.iter().position(|variable| variable == node) {
@@ -81,9 +81,25 @@ pub(crate) struct Iterate<'a> {
 }
 
 impl Iterate<'_> {
+    /// A tape writes fewer rounds than this out.
+    pub const LEAST_LOOPED: usize = 3;
+
     /// Applies the map once.
     pub fn step(&self, state: &[Node]) -> Vec<Node> {
         open(self.map, state)
+    }
+
+    /// Whether the map is more than piecewise linear in its state and the coordinates. Only then does a loop enclose it
+    /// better than its rounds written out, whose linear steps a tape takes exactly.
+    pub fn is_curved(&self) -> bool {
+        use Unary::{Abs, Ceil, DZ, DZ0, DZ1, Floor, Neg, Round, Sign};
+        postorder(self.map).iter().filter(|node| node.loose() > 0).any(|node| match (node.op(), node.children()) {
+            (Op::Unary(op), _) => !matches!(op, Neg | Abs | Sign | Floor | Ceil | Round | DZ | DZ0 | DZ1),
+            (Op::Binary(Binary::Mul), [left, right]) => !left.is_closed() && !right.is_closed(),
+            (Op::Binary(Binary::Div | Binary::Mod), [_, right]) => !right.is_closed(),
+            (Op::Binary(op), _) => !matches!(op, Binary::Add | Binary::Sub | Binary::Min | Binary::Max),
+            _ => false,
+        })
     }
 }
 

@@ -4,6 +4,7 @@ use std::ops;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use super::node::STATE;
 use super::{Envelope, Function, Node, Op, Relation, Set, StatementId};
 use crate::math::num::{Binary, Decoration, Formula, Interval, Operation, Rational, Unary, compute};
 
@@ -56,6 +57,11 @@ impl Node {
     /// A placeholder that differs from every other, for a binder or for [`substitute`](Self::substitute).
     pub fn variable() -> Node {
         Node::with(Op::Variable(fresh_id()), [])
+    }
+
+    /// A variable for the state of an iteration. What is built on it keeps its complex [hints](super::Hint).
+    pub fn state_variable() -> Node {
+        Node::with(Op::Variable(fresh_id() | STATE), [])
     }
 
     /// A new unknown number between `lo` and `hi`. Within the body of a binder, where each round makes another, use

@@ -8,6 +8,7 @@
 //! - `binder` builds folds and iterations from [`Node::variable`]s, stores them with de Bruijn indices and opens them
 //!   again; `unroll` writes them out; `rewrite` substitutes.
 //! - `family` has the traits through which attractors, Julia sets and lattices join the graph.
+//! - `hint` lets a number carry a second way to compute it, for tapes.
 //! - `print` gives stable text and Graphviz.
 //!
 //! Graphs may be as deep as they are large, so every pass here is a loop. Only binders nest the call stack.
@@ -18,6 +19,7 @@ mod build;
 mod derivative;
 mod envelope;
 mod family;
+mod hint;
 mod node;
 mod op;
 mod print;
@@ -33,6 +35,7 @@ pub(crate) use envelope::Envelope;
 pub(crate) use family::{
     BLOCK_CELLS, Block, Boxes, Cell, Function, Raster, Rasterised, SEARCH_STEPS, Set, Verdict, set_bits,
 };
+pub(crate) use hint::{ComplexOp, Hint};
 pub(crate) use node::Node;
 pub(crate) use op::{FoldKind, Op, Relation, StatementId};
 pub(crate) use print::{to_dot, to_text};

@@ -12,6 +12,9 @@ use crate::math::num::{Decoration, Interval, Rational, Real};
 
 pub(super) type Children = SmallVec<[Node; 2]>;
 
+/// The bit that marks the id of a state variable.
+pub(super) const STATE: u64 = 1 << 63;
+
 /// A shared, immutable expression.
 #[derive(Clone)]
 pub(crate) struct Node(Arc<Data>);
@@ -27,6 +30,8 @@ struct Data {
     /// Bit `k` is set if coordinate `k` occurs.
     coordinates: u8,
     has_variables: bool,
+    has_state: bool,
+    has_hints: bool,
     is_vague: bool,
     range: Interval,
     decoration: Decoration,
@@ -83,6 +88,15 @@ impl Node {
 
     pub fn has_variables(&self) -> bool {
         self.0.has_variables
+    }
+
+    /// Whether a [state variable](Self::state_variable) occurs.
+    pub fn has_state(&self) -> bool {
+        self.0.has_state
+    }
+
+    pub(super) fn has_hints(&self) -> bool {
+        self.0.has_hints
     }
 
     /// Whether the node depends on no coordinate and no variable.
@@ -187,7 +201,7 @@ impl Data {
         // A fold has one true value, however vague the bound on its tail.
         let defines = |(position, child): &(usize, &Node)| match op {
             Op::Fold(..) => *position < 3 && !matches!(child.op(), Op::Infinity),
-            Op::Bounded => *position == 0,
+            Op::Bounded | Op::Hinted(_) => *position == 0,
             _ => true,
         };
         Self {
@@ -202,6 +216,8 @@ impl Data {
                 _ => children.iter().fold(0, |mask, child| mask | child.0.coordinates),
             },
             has_variables: matches!(op, Op::Variable(_)) || children.iter().any(Node::has_variables),
+            has_state: matches!(op, Op::Variable(id) if id & STATE != 0) || children.iter().any(Node::has_state),
+            has_hints: matches!(op, Op::Hinted(_)) || children.iter().any(Node::has_hints),
             is_vague: matches!(op, Op::Hull | Op::Envelope(_) | Op::Infinity | Op::Undecided)
                 || children.iter().enumerate().filter(defines).any(|(_, child)| child.is_vague()),
             range,
@@ -227,7 +243,7 @@ fn static_enclosure(op: &Op, children: &[Node]) -> (Interval, Decoration) {
         Op::Select => (Real::hull(&range(1), &range(2)), Decoration::Defined),
         Op::Guarded(_) if children.iter().any(Node::is_condition) => (range(0), Decoration::Partial),
         Op::Guarded(limit) => (range(0), *limit),
-        Op::Bounded => return (range(0), children[0].decoration()),
+        Op::Bounded | Op::Hinted(_) => return (range(0), children[0].decoration()),
         Op::Call(function) => (function.codomain(), SMOOTH),
         Op::Fold(..) | Op::Iterate | Op::Component(_) | Op::Undecided => (Interval::ENTIRE, Decoration::Partial),
         Op::Truth(_) | Op::Compare(_) | Op::Not | Op::And | Op::Or | Op::Member(_) => (Interval::ENTIRE, SMOOTH),

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use super::{Envelope, Function, Set};
+use super::{Envelope, Function, Hint, Set};
 use crate::math::num::{Binary, Decoration, Rational, Signs, Unary};
 
 /// A node's operation. Each variant lists its children in brackets.
@@ -42,6 +42,8 @@ pub(crate) enum Op {
     Iterate,
     /// `[iterate]`
     Component(usize),
+    /// `[value, sources…]`: the value, which a tape may compute from the sources instead.
+    Hinted(Hint),
 
     Truth(bool),
     /// A condition about which nothing is known.
@@ -152,6 +154,7 @@ impl Op {
             Self::Fold(kind, Some(_)) => format!("stated series {}", kind.name()).into(),
             Self::Iterate => "iterate".into(),
             Self::Component(index) => format!("component[{index}]").into(),
+            Self::Hinted(hint) => format!("{hint:?}").into(),
             Self::Truth(true) => "true".into(),
             Self::Truth(false) => "false".into(),
             Self::Undecided => "undecided".into(),

@@ -10,6 +10,7 @@ use super::{Node, Op};
 /// One line for each operation, with plain leaves written in place, and then a line for each named root. In the body
 /// of a series `$0` is its index, `$1` that of the series around it, and so on.
 pub(crate) fn to_text(roots: &[(&str, Node)]) -> String {
+    let roots = &without_hints(roots);
     let mut text = String::new();
     let mut names: FxHashMap<Node, String> = FxHashMap::default();
     let mut count = 0;
@@ -38,6 +39,7 @@ pub(crate) fn to_text(roots: &[(&str, Node)]) -> String {
 }
 
 pub(crate) fn to_dot(roots: &[(&str, Node)]) -> String {
+    let roots = &without_hints(roots);
     let mut text = String::from("digraph frac {\n  ordering = out\n");
     let mut numbers: FxHashMap<Node, usize> = FxHashMap::default();
     for (number, node) in nodes_of(roots).into_iter().enumerate() {
@@ -60,6 +62,11 @@ pub(crate) fn to_dot(roots: &[(&str, Node)]) -> String {
         let _ = writeln!(text, "  root{number} -> n{}", numbers[root]);
     }
     text + "}\n"
+}
+
+fn without_hints<'a>(roots: &[(&'a str, Node)]) -> Vec<(&'a str, Node)> {
+    let (names, nodes): (Vec<&str>, Vec<Node>) = roots.iter().cloned().unzip();
+    names.into_iter().zip(Node::without_hints(&nodes)).collect()
 }
 
 fn nodes_of(roots: &[(&str, Node)]) -> Vec<Node> {

@@ -31,17 +31,21 @@ pub(super) enum Visit {
     Keep,
     Replace(Node),
     Descend,
+    /// It becomes what its first child does.
+    Unwrap,
 }
 
 /// Rebuilds `roots` as `visit` directs. It is told how many indices are bound around each node.
 pub(super) fn rewrite(roots: &[Node], visit: impl Fn(&Node, u32) -> Visit) -> Vec<Node> {
     let mut done: FxHashMap<(&Node, u32), Node> = FxHashMap::default();
-    let mut stack: Vec<(&Node, u32, bool)> = roots.iter().map(|root| (root, 0, false)).collect();
-    while let Some((node, depth, children_done)) = stack.pop() {
+    let mut stack: Vec<(&Node, u32, Option<Visit>)> = roots.iter().map(|root| (root, 0, None)).collect();
+    while let Some((node, depth, visited)) = stack.pop() {
         let count = node.children().len();
         let children =
             node.children().iter().enumerate().map(|(at, child)| (child, depth + node.op().binds(at, count)));
-        let result = if children_done {
+        let result = if let Some(Visit::Unwrap) = visited {
+            done[&(&node.children()[0], depth)].clone()
+        } else if visited.is_some() {
             let rebuilt: Children = children.map(|key| done[&key].clone()).collect();
             if rebuilt[..] == *node.children() { node.clone() } else { Node::build(node.op().clone(), rebuilt) }
         } else if done.contains_key(&(node, depth)) {
@@ -50,9 +54,10 @@ pub(super) fn rewrite(roots: &[Node], visit: impl Fn(&Node, u32) -> Visit) -> Ve
             match visit(node, depth) {
                 Visit::Keep => node.clone(),
                 Visit::Replace(replacement) => replacement,
-                Visit::Descend => {
-                    stack.push((node, depth, true));
-                    stack.extend(children.map(|(child, depth)| (child, depth, false)));
+                inward => {
+                    let needed = if matches!(inward, Visit::Unwrap) { 1 } else { count };
+                    stack.push((node, depth, Some(inward)));
+                    stack.extend(children.take(needed).map(|(child, depth)| (child, depth, None)));
                     continue;
                 }
             }
@@ -110,13 +115,13 @@ impl Node {
         statements
     }
 
-    /// The children that lie outside any binder of this node.
+    /// The children that lie outside any binder of this node, and are no hint.
     pub fn operands(&self) -> &[Node] {
         let children = self.children();
         match self.op() {
             Op::Fold(..) => &children[..2],
             Op::Iterate => &children[..=children.len() / 2],
-            _ => children,
+            _ => self.own_children(),
         }
     }
 }

@@ -32,6 +32,7 @@ impl Node {
                 condition.as_truth().map(|_| condition.select(then, otherwise))
             }
             (Op::Guarded(limit), [value, guards @ ..]) => Some(guarded(*limit, value, guards)),
+            (Op::Hinted(hint), [value, sources @ ..]) if !hint.is_useful(value, sources) => Some(value.clone()),
             (Op::Compare(relation), [left, right]) => compare(*relation, left, right).map(Node::truth),
             (Op::Not, [operand]) => not(operand),
             (Op::And, [left, right]) => connective(false, left, right),

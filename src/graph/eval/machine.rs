@@ -145,7 +145,8 @@ pub(super) struct Machine<N> {
     /// Counts the entries into bodies, and notes the latest for each level.
     entries: u64,
     entered: [u64; limits::SERIES_NESTING + 1],
-    orbits: FxHashMap<Slot, Orbit<N>>,
+    /// By the number of their start and map, and the slot of their count unless that is a constant.
+    orbits: FxHashMap<(usize, Option<Slot>), Orbit<N>>,
     /// Once the constants are known: the steps that they took, and how many series they left unsummed.
     prepared: Option<(u64, usize)>,
     /// For each exact constant but 0, its enclosure.
@@ -159,6 +160,8 @@ struct Orbit<N> {
     entry: u64,
     count: i64,
     state: Vec<Scalar<N>>,
+    /// The states on the way that other steps read.
+    passed: FxHashMap<i64, Vec<Scalar<N>>>,
 }
 
 impl<N: Real> Machine<N> {
@@ -230,7 +233,7 @@ impl<N: Real> Machine<N> {
                     result
                 }
                 Work::Fold(fold) => self.fold(fold)?,
-                Work::Iterate(iterate) => Value::Tuple(self.iterate(*out, iterate)?),
+                Work::Iterate(iterate) => Value::Tuple(self.iterate(iterate)?),
             };
         }
         Ok(())
@@ -296,7 +299,7 @@ impl<N: Real> Machine<N> {
         Ok(())
     }
 
-    fn iterate(&mut self, out: Slot, iterate: &IterateLoop) -> Result<Vec<Scalar<N>>, EvalError> {
+    fn iterate(&mut self, iterate: &IterateLoop) -> Result<Vec<Scalar<N>>, EvalError> {
         let arity = iterate.start.len();
         let count = self.number(iterate.count);
         let only = || count.to_interval().to_exact().filter(|_| count.decoration() == Decoration::Continuous);
@@ -306,18 +309,24 @@ impl<N: Real> Machine<N> {
         }
         let count = count.to_i64().ok_or(EvalError::TooLarge { limit: limits::EVALUATION_STEPS })?;
         let entry = self.entered[iterate.level];
-        let mut orbit = self.orbits.remove(&out).filter(|orbit| orbit.entry == entry && orbit.count <= count);
-        let orbit = orbit.get_or_insert_with(|| {
+        let key = (iterate.orbit, (!iterate.is_fixed).then_some(iterate.count));
+        let serves =
+            |orbit: &Orbit<N>| orbit.entry == entry && (orbit.count <= count || orbit.passed.contains_key(&count));
+        let mut orbit = self.orbits.remove(&key).filter(serves).unwrap_or_else(|| {
             let state = iterate.start.iter().map(|slot| self.number(*slot).clone()).collect();
-            Orbit { entry, count: 0, state }
+            Orbit { entry, count: 0, state, passed: FxHashMap::default() }
         });
         while orbit.count < count {
+            if iterate.is_fixed && self.program.stops[iterate.orbit].contains(&orbit.count) {
+                orbit.passed.insert(orbit.count, orbit.state.clone());
+            }
             self.enter(&iterate.map, orbit.state.drain(..))?;
             orbit.state.extend(iterate.map.results.iter().map(|slot| self.shortened(self.number(*slot))));
             orbit.count += 1;
         }
-        self.orbits.insert(out, orbit.clone());
-        Ok(orbit.state.clone())
+        let state = orbit.passed.get(&count).unwrap_or(&orbit.state).clone();
+        self.orbits.insert(key, orbit);
+        Ok(state)
     }
 
     /// Gives up a long exact number that is about to be worked on again and again.

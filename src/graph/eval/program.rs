@@ -1,6 +1,6 @@
 //! Lays a graph out as steps. Each step goes in the outermost loop that has all its operands.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::EvalError;
@@ -18,6 +18,8 @@ pub(super) struct Program {
     pub outputs: Vec<Slot>,
     /// For each slot, whether its node is vague.
     pub vague: Vec<bool>,
+    /// For each start and map, the constant counts at which it is read.
+    pub stops: Vec<FxHashSet<i64>>,
 }
 
 pub(super) struct Step {
@@ -55,6 +57,10 @@ pub(super) enum End {
 
 pub(super) struct IterateLoop {
     pub count: Slot,
+    /// Whether the count is a constant.
+    pub is_fixed: bool,
+    /// The same for all iterations of one start and map.
+    pub orbit: usize,
     pub start: Vec<Slot>,
     pub map: Body,
     /// The innermost level that the start and the map depend on. While that level's variables stay as they are, a
@@ -69,7 +75,7 @@ impl Program {
         let inputs = inputs.iter().map(|input| builder.declare(input, 1)).collect();
         let outputs = builder.place_all(outputs)?;
         let (constants, steps) = builder.levels.remove(0).into_iter().partition(|step| builder.uses[step.out] == 0);
-        Ok(Self { inputs, constants, steps, outputs, vague: builder.vague })
+        Ok(Self { inputs, constants, steps, outputs, vague: builder.vague, stops: builder.stops })
     }
 }
 
@@ -83,6 +89,8 @@ struct Builder {
     slots: FxHashMap<Node, Slot>,
     uses: Vec<Levels>,
     vague: Vec<bool>,
+    orbits: FxHashMap<Vec<Node>, usize>,
+    stops: Vec<FxHashSet<i64>>,
 }
 
 impl Builder {
@@ -130,7 +138,16 @@ impl Builder {
             let map = self.body(iterate.start.len(), &mut fixed, |state| iterate.step(state))?;
             uses |= fixed;
             let (count, start) = (operands[0], operands[1..].to_vec());
-            Work::Iterate(Box::new(IterateLoop { count, start, map, level: innermost(fixed) }))
+            let orbit = *self.orbits.entry(node.children()[1..].to_vec()).or_insert_with(|| {
+                self.stops.push(FxHashSet::default());
+                self.stops.len() - 1
+            });
+            let is_fixed = iterate.rounds().is_some();
+            self.stops[orbit].extend(iterate.rounds().map(|rounds| rounds as i64));
+            Work::Iterate(Box::new(IterateLoop { count, is_fixed, orbit, start, map, level: innermost(fixed) }))
+        } else if let Op::Hinted(_) = node.op() {
+            self.slots.insert(node.clone(), operands[0]);
+            return Ok(());
         } else if matches!(node.op(), Op::Coordinate(_) | Op::Variable(_)) {
             let everything = self.place_all(&[(-Node::infinity()).hull(&Node::infinity())])?[0];
             self.slots.insert(node.clone(), everything);

@@ -120,8 +120,8 @@ pub(super) fn apply<N: Real>(op: &Op, operands: &[&Value<N>], bits: usize, cance
         Op::And => return Value::Truth(truth(0).join(false, truth(1))),
         Op::Or => return Value::Truth(truth(0).join(true, truth(1))),
         Op::Member(set) => return Value::Truth(member(set.as_ref(), &numbers(), cancel)),
-        Op::Coordinate(_) | Op::Variable(_) | Op::Bound(_) | Op::Fold(..) | Op::Iterate => {
-            unreachable!("the program gives inputs and binders steps of their own")
+        Op::Coordinate(_) | Op::Variable(_) | Op::Bound(_) | Op::Fold(..) | Op::Iterate | Op::Hinted(_) => {
+            unreachable!("the program gives inputs and binders steps of their own, and hints none")
         }
     })
 }

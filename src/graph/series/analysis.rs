@@ -87,6 +87,7 @@ impl Analysis {
 
     fn derive(&mut self, node: &Node) -> Fact {
         let is_fixed = match node.op() {
+            Op::Hinted(_) => return self.fact(&node.children()[0]),
             Op::Fold(..) | Op::Iterate => !node.depends_on(&self.index),
             _ => node.children().iter().all(|child| self.is_fixed(child)),
         };

@@ -1,6 +1,6 @@
 //! Complex numbers, as pairs of nodes. Roots, logarithms and powers take the principal branch.
 
-use crate::graph::dag::Node;
+use crate::graph::dag::{ComplexOp, Hint, Node};
 use crate::math::num::{Binary, Decoration, Interval, Operation, Unary, compute};
 
 /// The largest integer exponent that is multiplied out. That keeps rational powers exact.
@@ -26,15 +26,36 @@ impl Complex {
     }
 
     pub fn multiply(&self, other: &Self) -> Self {
+        let product = self.plain_product(other);
+        if self.is_linear_factor() || other.is_linear_factor() {
+            product
+        } else {
+            product.hinted(ComplexOp::Product, self, other)
+        }
+    }
+
+    fn plain_product(&self, other: &Self) -> Self {
         Self { re: &self.re * &other.re - &self.im * &other.im, im: &self.re * &other.im + &self.im * &other.re }
+    }
+
+    /// Whether the real formula of a product with it is as good as a complex one.
+    fn is_linear_factor(&self) -> bool {
+        self.re.is_zero() || self.im.is_zero() || (self.re.is_closed() && self.im.is_closed())
+    }
+
+    /// This result of an operation, which a loop may compute on discs.
+    fn hinted(self, op: ComplexOp, left: &Self, right: &Self) -> Self {
+        let sources = [&left.re, &left.im, &right.re, &right.im].map(Node::clone);
+        Self { re: self.re.hinted(Hint::Complex(op, 0), &sources), im: self.im.hinted(Hint::Complex(op, 1), &sources) }
     }
 
     pub fn divide(&self, other: &Self) -> Self {
         let (product, divisor) = match other.im.is_zero() {
             true => (self.clone(), other.re.clone()),
-            false => (self.multiply(&other.conjugate()), other.squared_length()),
+            false => (self.plain_product(&other.conjugate()), other.squared_length()),
         };
-        Self { re: product.re / &divisor, im: product.im / divisor }
+        let quotient = Self { re: product.re / &divisor, im: product.im / divisor };
+        if other.is_linear_factor() { quotient } else { quotient.hinted(ComplexOp::Quotient, self, other) }
     }
 
     pub fn conjugate(&self) -> Self {
@@ -154,8 +175,9 @@ impl Complex {
             1 => self.clone(),
             _ if count % 2 == 1 => self.natural_power(count - 1).multiply(self),
             _ => {
-                let Self { re, im } = self.natural_power(count / 2);
-                Self { re: re.square() - im.square(), im: Node::integer(2) * (re * im) }
+                let root @ Self { re, im } = &self.natural_power(count / 2);
+                let square = Self { re: re.square() - im.square(), im: Node::integer(2) * (re * im) };
+                if root.is_linear_factor() { square } else { square.hinted(ComplexOp::Square, root, root) }
             }
         }
     }

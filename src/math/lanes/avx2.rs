@@ -3,6 +3,7 @@
 #![expect(unsafe_code, reason = "intrinsics; docs/performance.md measures the gain")]
 
 use std::arch::x86_64::*;
+use std::mem::transmute;
 
 use super::{Kernel, LANES, Lanes, operators};
 
@@ -32,7 +33,7 @@ struct Pair(__m256d, __m256d);
 macro_rules! intrinsic {
     ($call:expr) => {
         // SAFETY: this code is reached only through `run`, whose caller has checked for the instructions. The only
-        // pointers are to the halves of arrays of eight floats.
+        // pointers are to the halves of arrays of sixteen words.
         unsafe { $call }
     };
 }
@@ -138,15 +139,15 @@ impl Lanes for Pair {
 
     #[inline(always)]
     fn load(values: &[f64; LANES]) -> Self {
-        intrinsic!(Self(_mm256_loadu_pd(values.as_ptr()), _mm256_loadu_pd(values[4..].as_ptr())))
+        // SAFETY: both are eight floats. Unlike the intrinsic, this has no check of pointers in a build for tests.
+        let [low, high] = unsafe { transmute::<[f64; LANES], [__m256d; 2]>(*values) };
+        Self(low, high)
     }
 
     #[inline(always)]
     fn store(self) -> [f64; LANES] {
-        let mut values = [0.0; LANES];
-        intrinsic!(_mm256_storeu_pd(values.as_mut_ptr(), self.0));
-        intrinsic!(_mm256_storeu_pd(values[4..].as_mut_ptr(), self.1));
-        values
+        // SAFETY: as for `load`.
+        unsafe { transmute::<[__m256d; 2], [f64; LANES]>([self.0, self.1]) }
     }
 
     #[inline(always)]

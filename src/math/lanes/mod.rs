@@ -3,7 +3,7 @@
 //! Code is written once against [`Lanes`], as a [`Kernel`], and [`dispatch`] runs it. Every implementation gives the
 //! same bits for every operation, apart from the sign of a zero and the payload of a NaN, so results never depend on
 //! the processor. Each [`Arithmetic`] builds on that: intervals in `range`, with the `functions` that `kernels` make
-//! possible, and `centred` forms.
+//! possible, and `centred` forms. Loops also have `linear` forms, their complex `discs`, and the `ellipsoid` of a state.
 //!
 //! Whatever a kernel calls with lanes must be `#[inline(always)]`, closures included. Otherwise it is compiled without
 //! the wide instructions, and is right but slow.
@@ -14,8 +14,11 @@ mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
 mod centred;
+mod discs;
+mod ellipsoid;
 mod functions;
 mod kernels;
+mod linear;
 mod portable;
 mod range;
 #[cfg(test)]
@@ -26,6 +29,9 @@ use std::sync::LazyLock;
 
 pub(crate) use arithmetic::Arithmetic;
 pub(crate) use centred::Centred;
+pub(crate) use discs::Disc;
+pub(crate) use ellipsoid::renew;
+pub(crate) use linear::{Linear, SYMBOLS};
 pub(crate) use range::{Range, Ranges};
 
 pub(crate) const LANES: usize = 8;

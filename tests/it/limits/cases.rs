@@ -143,6 +143,12 @@ fn numbers_and_series() -> Vec<Case> {
         wider("SERIES_TERMS", "print sum(sin(k)^2 / k^2 for k in 1..inf)", (std::f64::consts::PI - 1.0) / 2.0, 1e-9),
         // 2 has the order 10,036 modulo 10,037.
         wider("PERIODIC_TERMS", "print sum(mod(2^i / 10037, 1) / 2^i for i in 0..inf)", 0.001_452_183_260_758_602, 0.0),
+        unknown("LOOP_COUNTS", "show max(((t -> x * t * (1 - t))^k)(1/2) for k in 1..1100) > y", "--view 2..3,0..1"),
+        unknown(
+            "LOOP_OPERATIONS",
+            "show ((t -> sum(x * t * (1 - t) + k for k in -1500..1500) / 3001)^30)(1/2) > y",
+            "--view 2..3,0..1",
+        ),
         unknown("TAPE_TERMS", "show y <= sum(0.9999^k * sin(k * x) for k in 1..inf)", "--view -1..1,-1..1"),
         wider(
             "SUBDIVIDED_RANGES RANGE_STEPS",

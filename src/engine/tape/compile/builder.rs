@@ -1,9 +1,12 @@
 //! Emits instructions: each once, folded where its range over the view decides it, and at last put in order.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
 use crate::engine::tape::Tape;
 use crate::engine::tape::instruction::{Axes, Code, Instruction, NONE, PLANE, Register};
+use crate::engine::tape::loops::Tap;
 use crate::engine::tape::site::{Site, Target};
 use crate::engine::tape::stripes::{LEAST_STEP, Stripes, Wave};
 use crate::math::num::{Interval, Real, Unary};
@@ -43,7 +46,7 @@ impl Builder {
 
     fn push(&mut self, code: Code, operands: &[Register], own_axes: Axes, range: Interval) -> Register {
         let axes = operands.iter().fold(own_axes, |axes, operand| axes | self.axes(*operand));
-        let is_site = matches!(code, Code::Call(_) | Code::Member(_));
+        let is_site = matches!(code, Code::Call(_) | Code::Member(_) | Code::Loop(_));
         let inline =
             std::array::from_fn(|position| operands.get(position).copied().filter(|_| !is_site).unwrap_or(NONE));
         let instruction = Instruction { jump: std::mem::take(&mut self.jump), ..Instruction::new(code, inline, axes) };
@@ -105,9 +108,24 @@ impl Builder {
         let (code, range) = match &site.target {
             Target::Set(_) => (Code::Member(index), Interval::ENTIRE),
             Target::Function(function) => (Code::Call(index), function.codomain()),
+            Target::Loop(_) => (Code::Loop(index), Interval::ENTIRE),
         };
         self.tape.sites.push(site);
         self.push(code, &arguments, 0, range)
+    }
+
+    pub fn tap(&mut self, site: Register, tap: Tap, range: Interval) -> Register {
+        self.push(Code::Tap(tap), &[site], 0, range)
+    }
+
+    /// A register of a loop's round that no instruction fills.
+    pub fn variable(&mut self, is_condition: bool, range: Interval) -> Register {
+        self.push(Code::Variable { index: self.len() as u32, is_condition }, &[], PLANE, range)
+    }
+
+    /// All that were emitted, in that order.
+    pub fn instructions(&self) -> &[Instruction] {
+        &self.tape.instructions
     }
 
     pub fn condition(&mut self, code: Code, operands: &[Register]) -> Flag {
@@ -227,7 +245,7 @@ impl Builder {
             }
             let rename = |operand: Register| if operand == NONE { NONE } else { renamed[operand as usize] };
             let mut code = instruction.code;
-            if let Code::Call(index) | Code::Member(index) = &mut code {
+            if let Code::Call(index) | Code::Member(index) | Code::Loop(index) = &mut code {
                 let site = &self.tape.sites[*index as usize];
                 *index = tape.sites.len() as u32;
                 tape.sites
@@ -238,8 +256,22 @@ impl Builder {
             stack.pop();
         }
         set_limits(&mut tape);
+        set_taps(&mut tape);
         tape.survey(&mut Vec::new());
         tape
+    }
+}
+
+/// Tells each loop what is read of it.
+fn set_taps(Tape { instructions, sites, .. }: &mut Tape) {
+    for Instruction { code, operands, .. } in &*instructions {
+        if let Code::Tap(tap) = code
+            && let Code::Loop(site) = instructions[operands[0] as usize].code
+            && let Target::Loop(map) = &mut sites[site as usize].target
+        {
+            let taps = &mut Arc::make_mut(map).taps;
+            taps.insert(taps.partition_point(|other| other < tap), *tap);
+        }
     }
 }
 

@@ -1,8 +1,9 @@
 //! From a graph to a tape, for one frame.
 //!
 //! Each number becomes a `form` with two flags, for its domain and for its continuity, and each condition becomes a
-//! flag. `unroll` replaces folds and iterations by as many plain nodes as `terms` finds that the cells need. `functions`
-//! and `compare` emit through `builder`, which at the end drops whatever the result does not use.
+//! flag. `loops` takes the curved iterations, and `unroll` replaces folds and other iterations by as many plain nodes as
+//! `terms` finds that the cells need. `functions` and `compare` emit through `builder`, which at the end drops whatever
+//! the result does not use.
 //! `holes` and `asymptotes` add what intervals alone would miss, and `joint` and `taylor` do so in slower `variants`.
 
 mod asymptotes;
@@ -13,6 +14,7 @@ mod form;
 mod functions;
 mod holes;
 mod joint;
+mod loops;
 mod taylor;
 mod terms;
 mod unroll;
@@ -25,13 +27,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use self::builder::{Builder, Flag, TRUE};
 use self::form::{Atom, Form, Parts, exact};
 use self::functions::Field;
+use self::loops::Loops;
 use self::unroll::Unrolled;
 pub(crate) use self::variants::Variant;
 use super::instruction::{Code, Operator};
 use super::{Frame, TapeError};
 use crate::base::budget::Cancel;
 use crate::base::limits;
-use crate::graph::dag::{FoldKind, Node, Op, Relation};
+use crate::graph::dag::{FoldKind, Hint, Node, Op, Relation};
 use crate::graph::eval::EvalError;
 use crate::math::num::{BigInterval, Binary, Decoration, Formula, Interval, Operation, Real, Scalar, Unary, compute};
 
@@ -57,6 +60,7 @@ struct Compiler<'a> {
     unrolled: FxHashMap<Node, Rc<Unrolled>>,
     /// The states that iterations have reached, by their map and start.
     orbits: FxHashMap<Vec<Node>, Vec<Vec<Node>>>,
+    loops: Loops,
     /// Whether the node being compiled is vague, and so its atoms.
     is_vague: bool,
     variant: Option<Variant>,
@@ -91,6 +95,7 @@ impl<'a> Compiler<'a> {
             done: FxHashMap::default(),
             unrolled: FxHashMap::default(),
             orbits: FxHashMap::default(),
+            loops: Loops::default(),
             is_vague: false,
             variant,
             has_varied: false,
@@ -147,6 +152,7 @@ impl<'a> Compiler<'a> {
                 let compiled = match unrolled.as_deref() {
                     Some(Unrolled::Same(same)) => self.done[same].clone(),
                     Some(Unrolled::Value(value)) => Compiled::Number(self.constant(value.clone()).into()),
+                    Some(Unrolled::Looped(reading, _)) => Compiled::Number(self.read(*reading)?.into()),
                     Some(Unrolled::Series { kind, parts, exponents }) => {
                         Compiled::Number(self.series(*kind, parts, exponents).into())
                     }
@@ -243,8 +249,15 @@ impl<'a> Compiler<'a> {
                 let terms = steps.map(|(input, steps)| (form::AtomId(input), exact(steps[*axis].clone()))).collect();
                 Form { terms, constant: exact(self.frame.origin[*axis].clone()) }.into()
             }
-            (Op::Unary(op), [operand]) => self.function(*op, &self.field(operand)),
-            (Op::Binary(op), [left, right]) => self.join(*op, &self.field(left), &self.field(right)),
+            (Op::Unary(op), [operand]) => {
+                let value = self.function(*op, &self.field(operand));
+                self.with_escape(node, value)
+            }
+            (Op::Binary(op), [left, right]) => {
+                let value = self.join(*op, &self.field(left), &self.field(right));
+                self.with_escape(node, value)
+            }
+            (Op::Hinted(Hint::Complex(op, part)), [_, sources @ ..]) => self.complex(*op, *part, sources),
             (Op::Hull | Op::Unknown(_), [left, right]) => {
                 let (left, right) = (self.field(left), self.field(right));
                 let hull = match (left.form.as_constant(), right.form.as_constant()) {

@@ -4,11 +4,12 @@ use std::rc::Rc;
 use std::slice;
 
 use super::form::Number;
+use super::loops::Reading;
 use super::terms::{self, Probe};
 use super::{Compiler, Variant};
 use crate::base::limits;
 use crate::engine::tape::TapeError;
-use crate::graph::dag::{Fold, FoldKind, Node, Op, postorder};
+use crate::graph::dag::{Fold, FoldKind, Hint, Node, Op, postorder};
 use crate::graph::eval::Evaluator;
 use crate::math::num::{BigInterval, Decoration, Interval, Real, Scalar};
 
@@ -18,6 +19,8 @@ const FORECAST_ROUNDS: usize = 4_096;
 pub(super) enum Unrolled {
     Same(Node),
     Value(Number),
+    /// With the arguments of its loop.
+    Looped(Reading, Vec<Node>),
     /// Runs of terms, each followed by the tail after it and the least exponent of the cells that it is enough for.
     Series {
         kind: FoldKind,
@@ -31,7 +34,7 @@ impl Unrolled {
         match self {
             Self::Same(node) => slice::from_ref(node),
             Self::Value(_) => &[],
-            Self::Series { parts, .. } => parts,
+            Self::Series { parts, .. } | Self::Looped(_, parts) => parts,
         }
     }
 }
@@ -44,7 +47,7 @@ pub(super) fn is_iterated(node: &Node, fold: &Fold<'_>) -> bool {
 
 impl Compiler<'_> {
     pub fn unroll(&mut self, node: &Node) -> Result<Option<Rc<Unrolled>>, TapeError> {
-        if !matches!(node.op(), Op::Fold(..) | Op::Component(_) | Op::Call(_) | Op::Member(_)) {
+        if !matches!(node.op(), Op::Fold(..) | Op::Component(_) | Op::Call(_) | Op::Member(_) | Op::Hinted(_)) {
             return Ok(None);
         }
         if let Some(known) = self.unrolled.get(node) {
@@ -57,7 +60,15 @@ impl Compiler<'_> {
                 Some(formula) => Unrolled::Same(formula.guarded(Decoration::Continuous, node.children())),
                 None => return Ok(None),
             },
-            (Op::Component(position), _) => Unrolled::Same(self.iterate(&node.children()[0], *position)?),
+            (Op::Hinted(Hint::Complex(..)), _) if self.loops.complex.is_some() => return Ok(None),
+            (Op::Hinted(hint), _) => {
+                let is_taken = *hint == Hint::Loop && self.looped(&node.children()[1]).is_some();
+                Unrolled::Same(node.children()[usize::from(is_taken)].clone())
+            }
+            (Op::Component(position), _) => match self.looped(node) {
+                Some((reading, arguments)) => Unrolled::Looped(reading, arguments),
+                None => Unrolled::Same(self.iterate(&node.children()[0], *position)?),
+            },
             (_, Some(fold)) => self.fold(node, &fold)?,
             _ => return Ok(None),
         };
@@ -99,6 +110,16 @@ impl Compiler<'_> {
         let iterate = node.as_iterate().expect("a component reads an iteration");
         let [least, most] = self.span(iterate.count)?;
         let key = node.children()[1..].to_vec();
+        let choose =
+            |rest: Node, count: i64, state: &Node| iterate.count.equals(&Node::integer(count)).select(state, &rest);
+        let after = |count: i64| {
+            let fixed = Node::build(Op::Iterate, [&[Node::integer(count)], &key[..]].concat().into());
+            Node::build(Op::Component(position), [fixed][..].into())
+        };
+        // A count that varies chooses among the taps of one loop.
+        if iterate.rounds().is_none() && self.looped(&after(most)).is_some() {
+            return Ok((least.max(0)..=most).fold(Node::undefined(), |rest, count| choose(rest, count, &after(count))));
+        }
         let mut orbit = self.orbits.remove(&key).unwrap_or_else(|| vec![iterate.start.to_vec()]);
         self.spend((most.max(0) as usize).saturating_sub(orbit.len()))?;
         let mut forecast = Forecast { rounds: most.max(0) as usize, earlier: None };
@@ -108,9 +129,7 @@ impl Compiler<'_> {
             orbit.push(state);
             self.spend(0)?;
         }
-        let pick = |rest: Node, count: i64| {
-            iterate.count.equals(&Node::integer(count)).select(&orbit[count as usize][position], &rest)
-        };
+        let pick = |rest: Node, count: i64| choose(rest, count, &orbit[count as usize][position]);
         let picked = (least.max(0)..=most).fold(Node::undefined(), pick);
         self.orbits.insert(key, orbit);
         Ok(picked)

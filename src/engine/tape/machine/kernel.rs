@@ -41,7 +41,7 @@ impl Kernel for Run<'_> {
     #[inline(always)]
     fn run<L: Lanes>(mut self) {
         match self.pass.numbers {
-            Numbers::Intervals => self.instructions::<L, Range<L>>(),
+            Numbers::Intervals | Numbers::Estimates => self.instructions::<L, Range<L>>(),
             Numbers::Centred => outlined!(L, self.instructions::<L, Centred<L>>()),
         }
     }

@@ -3,12 +3,13 @@
 //! `plan` goes through the tape backwards, to find the blocks on which each instruction matters and a place for its
 //! result. The kernel then goes forwards and runs each instruction on all of its blocks: `numbers` those that give
 //! intervals, `conditions` those that give masks (or `plain`, for a single block), and `families` those that ask a set
-//! or a function. A value that does not depend on both u and v is kept, and computed, once for each column or row.
+//! or a function, and `loops` those that iterate a map. A value that does not depend on both u and v is kept, and computed, once for each column or row.
 
 mod cases;
 mod conditions;
 mod families;
 mod kernel;
+mod loops;
 mod numbers;
 mod plain;
 mod plan;
@@ -17,6 +18,7 @@ mod separable;
 
 use cases::Cases;
 use kernel::Run;
+use loops::Loops;
 use plan::Plan;
 use separable::Line;
 
@@ -50,6 +52,9 @@ pub(crate) enum Numbers {
     Intervals,
     /// As tight or tighter, at about three times the cost. See [`Tape::suits_centred_form`].
     Centred,
+    /// Intervals, but in a run at one point of each cell a loop gives its best plain estimate, which proves nothing.
+    /// An orbit that overflows is then a huge finite state that points the right way.
+    Estimates,
 }
 
 /// How hard a pass tries to prove that some point of an undecided cell is in the shape.
@@ -173,6 +178,7 @@ struct Memory {
     lines: Vec<[Line; 8]>,
     outer: Vec<Boxes>,
     inner: Vec<Boxes>,
+    loops: Loops,
     /// For a scattered tape: each coordinate of the points, in rows of 8.
     scattered: [Vec<[f64; 8]>; 3],
     /// How far each coordinate reaches beyond its point.

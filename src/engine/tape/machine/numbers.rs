@@ -10,6 +10,19 @@ use crate::graph::dag::set_bits;
 use crate::math::lanes::{Arithmetic, Lanes, Range, outlined};
 use crate::math::num::Binary;
 
+/// An operation on one number ignores the second.
+pub(super) fn function<L: Lanes, A: Arithmetic<L>>(op: Operator, left: A, right: A) -> A {
+    match op {
+        Operator::Unary(op) => outlined!(L, left.function(op)),
+        Operator::Binary(Binary::Pow) => outlined!(L, left.power(right)),
+        Operator::Binary(Binary::Atan2) => outlined!(L, left.angle(right)),
+        Operator::Binary(op) => outlined!(L, A::of(left.range().binary(op, right.range()))),
+        Operator::Envelope(_) => {
+            outlined!(L, A::of(left.range().lane_by_lane(left.range(), |ratio, _| op.apply(ratio, ratio).0)))
+        }
+    }
+}
+
 impl Run<'_> {
     #[inline(always)]
     pub fn number<L: Lanes, A: Arithmetic<L>>(&mut self, register: Register, instruction: &Instruction, need: u64) {
@@ -90,24 +103,19 @@ impl Run<'_> {
             Code::Level(exponent) => {
                 self.copy::<L, A>(out, if self.pass.takes_short(exponent) { first } else { second }, out.units(need))
             }
-            Code::Function(Operator::Unary(op)) => {
-                self.costly::<L, A>(out, [first; 2], need, |value, _| outlined!(L, value.function(op)))
+            Code::Function(op) => {
+                let operands = [first, if second == NONE { first } else { second }];
+                self.costly::<L, A>(out, operands, need, |left, right| function(op, left, right))
             }
-            Code::Function(Operator::Binary(Binary::Pow)) => {
-                self.costly::<L, A>(out, [first, second], need, |base, exponent| outlined!(L, base.power(exponent)))
-            }
-            Code::Function(Operator::Binary(Binary::Atan2)) => {
-                self.costly::<L, A>(out, [first, second], need, |y, x| outlined!(L, y.angle(x)))
-            }
-            Code::Function(Operator::Binary(op)) => self.costly::<L, A>(out, [first, second], need, |left, right| {
-                outlined!(L, A::of(left.range().binary(op, right.range())))
-            }),
-            Code::Function(op @ Operator::Envelope(_)) => self.costly::<L, A>(out, [first; 2], need, |ratio, _| {
-                A::of(ratio.range().lane_by_lane(ratio.range(), |ratio, _| op.apply(ratio, ratio).0))
-            }),
             Code::Call(site) => {
                 self.call(out, site, need);
                 self.widen::<L, A>(out, need, A::of);
+            }
+            Code::Loop(site) => self.run_loop::<L>(out, site, need),
+            Code::Tap(tap) => {
+                if !self.tap::<L>(out, first, tap, need) {
+                    self.widen::<L, A>(out, need, A::of);
+                }
             }
             _ => unreachable!("conditions have their own loop"),
         }

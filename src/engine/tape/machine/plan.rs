@@ -103,7 +103,7 @@ impl Plan {
                 Code::Level(exponent) | Code::LevelOfConditions(exponent) => {
                     require(if pass.takes_short(exponent) { first } else { second }, need);
                 }
-                Code::Call(_) | Code::Member(_) => {
+                Code::Call(_) | Code::Member(_) | Code::Loop(_) => {
                     tape.operands(instruction).iter().for_each(|operand| require(*operand, need))
                 }
                 _ if first == NONE => {}
@@ -128,7 +128,7 @@ impl Plan {
 
     fn reserve(&mut self, size: u32, pass: &Pass, memory: &mut Memory) {
         self.size = size as usize;
-        let parts = if pass.numbers == Numbers::Intervals { 1 } else { MOST_PARTS };
+        let parts = if matches!(pass.numbers, Numbers::Intervals | Numbers::Estimates) { 1 } else { MOST_PARTS };
         memory.numbers.resize(memory.numbers.len().max(parts * self.size), Ranges::default());
     }
 

@@ -1,11 +1,11 @@
 //! `f^n` at a point: round by round, or as one node that loops.
 //!
 //! The rounds say what it means. A loop replaces them only where it means the same, which needs a state of numbers
-//! whose form each round keeps.
+//! whose form each round keeps. Few rounds are always written out, and carry their loop as a hint for pictures.
 
 use super::map::changes_dimension;
 use crate::base::diagnostic::Span;
-use crate::graph::dag::Node;
+use crate::graph::dag::{Hint, Iterate, Node, Op};
 use crate::language::lower::Lowerer;
 use crate::language::lower::complex::Complex;
 use crate::language::lower::values::{Function, Iteration, Result, Value};
@@ -41,8 +41,37 @@ impl Lowerer<'_> {
             let image = recast(&round.image, &round.start).unwrap_or_else(|| round.image.clone());
             return Ok(Round { image, ..round }.repeated(count));
         };
-        let mut may_loop = !self.loops.writes_out(rounds, INLINED_ROUNDS);
-        let mut state = start;
+        if !self.loops.writes_out(rounds, INLINED_ROUNDS) {
+            return self.rounds(base, start, rounds, true, span);
+        }
+        let written = self.rounds(base, start.clone(), rounds, false, span)?;
+        let is_field = written.nodes().iter().any(|node| node.dimension() > 0);
+        if rounds < Iterate::LEAST_LOOPED || self.loops.is_symbolic() || !is_field {
+            return Ok(written);
+        }
+        // The rounds have their meaning by now, so no limit that the loop meets is the script's fault.
+        let steps_left = self.steps_left;
+        let looped = self.rounds(base, start, rounds, true, span).ok().filter(|looped| has_form(looped, &written));
+        (self.steps_left, self.fault) = (steps_left, None);
+        let Some(looped) = looped else { return Ok(written) };
+        let hinted = |(value, component): (Node, Node)| match (component.op(), component.children()) {
+            (Op::Component(_), [iterate]) if iterate.as_iterate().is_some_and(|iterate| iterate.is_curved()) => {
+                value.hinted(Hint::Loop, &[component])
+            }
+            _ => value,
+        };
+        Ok(written.with_nodes(&mut written.nodes().into_iter().zip(looped.nodes()).map(hinted)))
+    }
+
+    /// The state after some rounds. If it `may_loop`, they become one node as soon as that means the same.
+    fn rounds(
+        &mut self,
+        base: &Function,
+        mut state: Value,
+        rounds: usize,
+        mut may_loop: bool,
+        span: Span,
+    ) -> Result<Value> {
         for done in 0..rounds {
             if may_loop && done < SETTLING_ROUNDS {
                 match self.faithful_round(base, &state, span) {
@@ -75,7 +104,7 @@ impl Lowerer<'_> {
         let mut attempts = 0;
         loop {
             require_numbers(&start, span)?;
-            let variables: Vec<Node> = start.nodes().iter().map(|_| Node::variable()).collect();
+            let variables: Vec<Node> = start.nodes().iter().map(|_| Node::state_variable()).collect();
             let point = start.with_nodes(&mut variables.iter().cloned());
             let image = self.symbolically(None, |lowerer| lowerer.map_point(base, point, span))?;
             require_numbers(&image, span)?;
