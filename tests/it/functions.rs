@@ -41,7 +41,8 @@ fn gamma(x: f64) -> f64 {
 fn graphs_pass_through_their_points_and_leave_little_unknown() {
     const SIZE: usize = 96;
     let erf = |x| integral(|t| (-t * t).exp(), 0.0, x) * std::f64::consts::FRAC_2_SQRT_PI;
-    let graphs: [(&str, f64, &dyn Fn(f64) -> f64); 9] = [
+    type Function<'a> = &'a dyn Fn(f64) -> f64;
+    let graphs: [(&str, f64, Function); 9] = [
         ("gamma(x + 3.1) / 4", 3.0, &|x| gamma(x + 3.1) / 4.0),
         ("gamma(x / 7 - 1.5) - 3", 3.0, &|x| gamma(x / 7.0 - 1.5) - 3.0),
         ("ln(gamma(x + 1001)) - ln(gamma(x + 1000)) - 6", 3.0, &|x| (x + 1000.0).ln() - 6.0),

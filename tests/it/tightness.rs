@@ -151,7 +151,7 @@ fn self_similar_sums_keep_every_point_of_their_graphs() {
             let phases = std::iter::successors(Some(step), |phase| Some(phase * base % (SIZE * STEPS)));
             (0..40)
                 .zip(phases)
-                .map(|(i, phase)| f64::powi(ratio, i) * profile(phase as f64 / (SIZE * STEPS) as f64))
+                .map(|(i, phase)| f64::powf(ratio, f64::from(i)) * profile(phase as f64 / (SIZE * STEPS) as f64))
                 .sum()
         };
         let range = |column: i64| {

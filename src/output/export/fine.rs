@@ -106,14 +106,15 @@ impl Sampler {
         for (pixel, samples) in &sampled {
             bodies.boards[bitmap.index(*pixel)] = samples.bodies();
         }
-        let is_bare = |&(&[column, row], samples): &(&[i64; 2], &Box<Sampled>)| {
+        let is_bare = |[column, row]: [i64; 2], samples: &Sampled| {
             set_bits(samples.possible & !bodies.boards[bodies.index([column, row])]).any(|subcell| {
                 let at = [8 * column + subcell as i64 % 8, 8 * row + subcell as i64 / 8];
                 !around(at, 2).any(|near| bodies.get(near))
             })
         };
         let mut is_stroked = vec![false; bitmap.boards.len()];
-        for pixel in sampled.iter().filter(is_bare).flat_map(|(pixel, _)| around(*pixel, STROKE_REACH)) {
+        let bare = sampled.iter().filter(|(pixel, samples)| is_bare(**pixel, samples));
+        for pixel in bare.flat_map(|(pixel, _)| around(*pixel, STROKE_REACH)) {
             if bitmap.holds(pixel) {
                 is_stroked[bitmap.index(pixel)] = true;
             }

@@ -103,8 +103,8 @@ impl Ray {
 
     fn enters(&self, bounds: &Bounds, limit: f32) -> bool {
         let (mut near, mut far) = (0.0_f32, limit);
-        for axis in 0..3 {
-            let reach = |side: usize| (bounds[side][axis] - self.slabs[0][axis]) * self.slabs[1][axis];
+        for (axis, (start, scale)) in self.slabs[0].iter().zip(&self.slabs[1]).enumerate() {
+            let reach = |side: usize| (bounds[side][axis] - start) * scale;
             let (first, second) = (reach(0), reach(1));
             (near, far) = (near.max(first.min(second)), far.min(first.max(second)));
         }

@@ -95,13 +95,18 @@ fn along(from: f64, to: f64) -> impl Iterator<Item = f64> + Clone {
 #[test]
 fn graphs_have_no_false_line_and_no_blur() {
     type Function = fn(f64) -> f64;
-    let graphs: [(&str, [f64; 4], Function); 12] = [
+    let graphs: [(&str, [f64; 4], Function); 17] = [
         ("sin(x) / x", square(10.0), |x| x.sin() / x),
         ("(x^2 - 1) / (x - 1)", square(4.0), |x| x + 1.0),
         ("(sqrt(1 + x) - 1) / x", square(4.1), |x| 1.0 / ((1.0 + x).sqrt() + 1.0)),
         ("(1 - cos(x)) / x^2", square(5.0), |x| 2.0 * ((x / 2.0).sin() / x).powf(2.0)),
         ("1 / x - 1 / sin(x)", square(3.0), |x| 1.0 / x - 1.0 / x.sin()),
         ("x * ln(x)", square(2.0), |x| x * x.ln()),
+        ("1 / x + 1 / x^2", square(5.0), |x| (x + 1.0) / (x * x)),
+        ("1 / x - 1 / x^3", square(5.0), |x| (x * x - 1.0) / (x * x * x)),
+        ("sin(x) / x^2", square(5.0), |x| x.sin() / (x * x)),
+        ("sec(x) - tan(x)", square(7.0), |x| (std::f64::consts::FRAC_PI_4 - x / 2.0).tan()),
+        ("x^x", [0.0, 3.0, 0.0, 3.0], |x| x.powf(x)),
         ("ln(x)", square(8.0), f64::ln),
         ("x^4 - 12*x^3 + 54*x^2 - 108*x + 81", [2.99, 3.01, -2e-9, 1e-8], |x| (x - 3.0).powf(4.0)),
         ("6*x^5 - 15*x^4 + 10*x^3", square(2.0), |x| x * x * x * (10.0 + x * (6.0 * x - 15.0))),

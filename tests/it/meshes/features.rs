@@ -45,7 +45,7 @@ fn features_of_a_sixteenth_of_a_cell_keep_their_size() {
         let half_rod = placed(&format!("disk({radius}) & z in 0..9"));
         let strip = |low: i32| placed(&format!("box(-1..1, -{radius}..{radius}, {low}..9)"));
         let plate = placed(&format!("box(-1..1, -{radius}..{radius}, -1..1)"));
-        let (disk, sphere) = (PI * radius * radius, PI * width.powi(3) / 6.0);
+        let (disk, sphere) = (PI * radius * radius, PI * width * width * width / 6.0);
         let [through, to_top, to_view] = [4.0, 2.0 - c, 3.0].map(|height| height / tilt.cos());
         // The script, its Euler characteristic, the block's volume, and what the feature adds to that.
         let (shape, euler, base, change) = match round % 9 {

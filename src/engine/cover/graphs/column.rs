@@ -274,7 +274,8 @@ impl Column {
             let has_met = self.has_met(span, count);
             // No half can be sharper than a point.
             let is_blurred = span.range.width() <= 1.25 * span.ends[0].width().min(span.ends[1].width());
-            if !has_met && !is_blurred && room > 0 && !(only_breaks && span.is_continuous) {
+            let is_wanted = !only_breaks || !span.is_continuous;
+            if is_wanted && !has_met && !is_blurred && room > 0 {
                 room -= 1;
                 open.push(*span);
                 continue;

@@ -2,7 +2,8 @@
 //!
 //! Let N and D depend on some node t, and let their derivatives in t below the order m all be 0 at t = r. By Taylor's
 //! theorem N is (t − r)ᵐ/m! times N⁽ᵐ⁾(r) + N⁽ᵐ⁺¹⁾(ξ)·(t − r)/(m + 1) for some ξ between r and t, and so is D. The powers
-//! cancel, and what is left has no hole. Sums and products with poles that cancel are first put over one divisor.
+//! cancel, and what is left has no hole. If D vanishes to a higher order, what is left is over a power of t − r, whose
+//! sides can be followed. Sums and products with poles are first put over one divisor.
 
 use std::slice;
 
@@ -22,36 +23,58 @@ const SIZE: usize = 120;
 /// Roots are also sought among the multiples of 1/2 and of π/2, up to this many.
 const MULTIPLES: i64 = 24;
 
+/// A number is `regular` over `pole`, wherever it is defined and `regular` is continuous.
+struct Bound {
+    regular: Node,
+    pole: Option<Node>,
+}
+
+impl Bound {
+    fn plain(regular: Node) -> Self {
+        Self { regular, pole: None }
+    }
+}
+
 impl Compiler<'_> {
     /// The field of a node, with a bound for each hole that it has in the view.
     pub fn filled(&mut self, node: &Node, mut field: Field) -> Result<Field, TapeError> {
-        let is_candidate = field.domain != super::TRUE && !node.is_vague() && node.depth() as usize <= SIZE;
+        let is_candidate =
+            [field.domain, field.smooth] != [super::TRUE; 2] && !node.is_vague() && node.depth() as usize <= SIZE;
         if !is_candidate || self.quotients_left == 0 || !may_have_hole(node) {
             return Ok(field);
         }
         let quotients_left = std::mem::take(&mut self.quotients_left) - 1;
-        for bound in self.bounds(node)? {
+        for Bound { regular, pole } in self.bounds(node)? {
+            let bound = pole.map_or_else(|| regular.clone(), |pole| &regular / pole);
+            self.compile(&regular)?;
             self.compile(&bound)?;
             self.is_vague = false;
-            field = self.bounded(&field, &self.field(&bound));
+            field = self.bounded(&field, &Field { form: self.field(&bound).form.clone(), ..*self.field(&regular) });
         }
         (self.quotients_left, self.is_vague) = (quotients_left, false);
         Ok(field)
     }
 
-    fn bounds(&mut self, node: &Node) -> Result<Vec<Node>, TapeError> {
+    fn bounds(&mut self, node: &Node) -> Result<Vec<Bound>, TapeError> {
         if node.size() > SIZE {
             return Ok(Vec::new());
         }
         match (node.op(), node.children()) {
             (Op::Binary(Binary::Pow), [base, exponent]) => {
-                return Ok(self.times_logarithm(exponent, base)?.iter().map(|bound| bound.unary(Unary::Exp)).collect());
+                // The only power of a negative base with an exponent between −1 and 1 is 1.
+                let is_positive = Node::integer(0).at_most(base).or(&exponent.abs().less(&Node::integer(1)));
+                let power = |logarithm: &Node| Bound::plain(logarithm.unary(Unary::Exp).where_defined(&is_positive));
+                return Ok(self.times_logarithm(exponent, &base.abs())?.iter().map(power).collect());
             }
             (Op::Binary(Binary::Mul), [left, right]) => {
                 if let Some((factor, logarithm)) =
                     [(left, right), (right, left)].into_iter().find(|pair| is_logarithm(pair.1))
                 {
-                    return self.times_logarithm(factor, &logarithm.children()[0]);
+                    return Ok(self
+                        .times_logarithm(factor, &logarithm.children()[0])?
+                        .into_iter()
+                        .map(Bound::plain)
+                        .collect());
                 }
             }
             _ => {}
@@ -64,15 +87,18 @@ impl Compiler<'_> {
         let ([above, below], root, square) = (fraction(factor), argument.abs().sqrt(), argument.square());
         let (base, small) = match (argument.op(), argument.children()) {
             (Op::Unary(Unary::Abs), [inner]) => (inner, (-root.max(&square)).hull(&root.max(&square))),
-            // A power of a negative base has no logarithm.
-            _ => (argument, (-root).hull(&square).where_defined(&Node::integer(0).at_most(argument))),
+            _ => (argument, (-root).hull(&square)),
         };
-        let mut bounds = self.quotients(&[&above * argument.unary(Unary::Ln), below.clone()])?;
-        bounds.extend(self.quotients(&[above, below * base])?.iter().map(|ratio| ratio * &small));
+        let mut finite = |sides: [Node; 2]| {
+            let bounds = self.quotients(&sides)?.into_iter();
+            Ok::<Vec<Node>, TapeError>(bounds.filter(|bound| bound.pole.is_none()).map(|bound| bound.regular).collect())
+        };
+        let mut bounds = finite([&above * argument.unary(Unary::Ln), below.clone()])?;
+        bounds.extend(finite([above, below * base])?.iter().map(|ratio| ratio * &small));
         Ok(bounds)
     }
 
-    fn quotients(&mut self, sides: &[Node; 2]) -> Result<Vec<Node>, TapeError> {
+    fn quotients(&mut self, sides: &[Node; 2]) -> Result<Vec<Bound>, TapeError> {
         let mut bounds = Vec::new();
         for (pivot, root) in roots(&sides[1]) {
             let vanishes = |side: &Node| side.substitute(slice::from_ref(&pivot), slice::from_ref(&root)).is_zero();
@@ -158,29 +184,30 @@ fn roots(divisor: &Node) -> Vec<(Node, Node)> {
     roots
 }
 
-/// Encloses the quotient of two sides that vanish where `pivot` is `root`, wherever the result is continuous.
-fn cancelled(sides: &[Node; 2], pivot: &Node, root: &Node) -> Option<Node> {
-    let variable = Node::variable();
+/// The quotient of two sides that vanish where `pivot` is `root`.
+fn cancelled(sides: &[Node; 2], pivot: &Node, root: &Node) -> Option<Bound> {
+    let (variable, between, offset) = (Node::variable(), root.hull(pivot), pivot - root);
     let at = |node: &Node, value: &Node| node.substitute(slice::from_ref(&variable), slice::from_ref(value));
-    let next = |sides: &[Node; 2]| {
-        let [above, below] =
-            sides.each_ref().map(|side| side.derivative(&variable).filter(|slope| slope.size() <= 10 * SIZE));
-        Some([above?, below?])
-    };
-    let between = root.hull(pivot);
-    let mut sides = sides.each_ref().map(|side| side.substitute(slice::from_ref(pivot), slice::from_ref(&variable)));
     let mut guards: Vec<Node> = Vec::new();
-    for order in 0..=ORDER {
-        guards.extend(sides.iter().map(|side| at(side, &between)));
-        let slopes = next(&sides)?;
-        if !at(&sides[1], root).is_zero() {
-            let step = (pivot - root) / Node::integer(order + 1);
-            let [above, below] = [0, 1].map(|side| at(&sides[side], root) + at(&slopes[side], &between) * &step);
-            return Some((above / below).guarded(Decoration::Continuous, &guards));
+    // A side as a power of the offset, of an order up to `most`, times a factor.
+    let mut factored = |side: &Node, most: i64| {
+        let (mut side, mut factorial) = (side.substitute(slice::from_ref(pivot), slice::from_ref(&variable)), 1);
+        for order in 0..=most {
+            guards.push(at(&side, &between));
+            let slope = side.derivative(&variable).filter(|slope| slope.size() <= 10 * SIZE)?;
+            let value = at(&side, root);
+            if order == most || !value.is_zero() {
+                let rest = at(&slope, &between) * (&offset / Node::integer(order + 1));
+                return Some((order, (value + rest) / Node::integer(factorial)));
+            }
+            (side, factorial) = (slope, factorial * (order + 1));
         }
-        // Otherwise it is a pole after all.
-        at(&sides[0], root).is_zero().then_some(())?;
-        sides = slopes;
-    }
-    None
+        None
+    };
+    let (highest, below) = factored(&sides[1], ORDER)?;
+    let (order, above) = factored(&sides[0], highest)?;
+    Some(Bound {
+        regular: (above / below).guarded(Decoration::Continuous, &guards),
+        pole: (order < highest).then(|| offset.pow(&Node::integer(highest - order))),
+    })
 }

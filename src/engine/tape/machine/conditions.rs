@@ -240,12 +240,12 @@ impl Run<'_> {
                 }
                 return;
             }
-            let mut lines = [[0; 8]; 2];
+            let (mut holding, mut failing) = ([0; 8], [0; 8]);
             for line in 0..count {
                 let [first, second] = test_row::<L, A>(numbers, [left.line(line), right.line(line)], 0, &test);
-                (lines[0][line], lines[1][line]) = (u64::from(L::bits(first)), u64::from(L::bits(second)));
+                (holding[line], failing[line]) = (u64::from(L::bits(first)), u64::from(L::bits(second)));
             }
-            for (plane, mut lines) in [(holds, lines[0]), (fails, lines[1])] {
+            for (plane, mut lines) in [(holds, holding), (fails, failing)] {
                 for bits in &mut lines {
                     *bits = spread(*bits, layout.axes);
                 }

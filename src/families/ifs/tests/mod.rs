@@ -281,7 +281,7 @@ fn the_error_names_a_cycle_that_does_not_contract() {
 #[test]
 fn dimensions_match_their_formulas() {
     let cases: [(&[Plane], f64); 4] = [
-        (&[[0.25, 0.0, 0.0, 0.25, 0.0, 0.0], [0.0, -0.5, 0.5, 0.0, 1.0, 0.0]], 1.25f64.sqrt().mul_add(1.0, 0.5).log2()),
+        (&[[0.25, 0.0, 0.0, 0.25, 0.0, 0.0], [0.0, -0.5, 0.5, 0.0, 1.0, 0.0]], (1.25f64.sqrt() + 0.5).log2()),
         // A Bedford–McMullen carpet, whose box dimension this is.
         (
             &[[0.5, 0.0, 0.0, 0.25, 0.0, 0.0], [0.5, 0.0, 0.0, 0.25, 0.5, 0.0], [0.5, 0.0, 0.0, 0.25, 0.0, 0.75]],
