@@ -30,7 +30,7 @@ use rayon::prelude::*;
 
 pub(crate) use band::{Band, Class, Doubts};
 pub(crate) use samples::Samples;
-pub(crate) use space::{Caster, Points, Projection, RAY_TILE, RayTile, Voxels};
+pub(crate) use space::{Caster, Evidence, Passed, Points, Projection, RAY_TILE, RayTile, SAMPLE, Voxels};
 
 use self::aids::Aids;
 use self::tile::Worker;

@@ -2,8 +2,8 @@
 
 use std::array::from_fn;
 
-use super::grid::SAMPLE;
 use super::voxels::Cell;
+use crate::engine::cover::SAMPLE;
 use crate::engine::tape::{Machine, Tape};
 use crate::math::num::Powers;
 use crate::output::boundary::{Line, Precision, bisect, normals};

@@ -14,9 +14,6 @@ use crate::output::render::{Error, Size, View};
 const DEFAULT_CELLS: u32 = 128;
 /// How often a cell may be halved, to look inside it.
 pub(super) const REFINE_LEVELS: u32 = 3;
-/// The point that stands for a cell, in fractions of its sides. It is a little off the centre, because users' planes
-/// and cones so often pass exactly through centres, and the vertices around those would coincide.
-pub(super) const SAMPLE: [f64; 3] = [0.5 + 13.0 / 512.0, 0.5 - 8.0 / 512.0, 0.5 + 3.0 / 512.0];
 
 type Sides = [[Rational; 2]; 3];
 

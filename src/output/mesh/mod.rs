@@ -32,6 +32,7 @@ use self::grid::Grid;
 use self::solid::Solid;
 use crate::base::host;
 use crate::base::limits::MESH_TRIANGLES;
+use crate::engine::cover::Evidence;
 use crate::engine::tape::Tape;
 use crate::graph::dag::Node;
 use crate::math::geometry::vector::{cross, difference, unit};
@@ -86,9 +87,16 @@ pub(crate) fn build(
     let shape = union(scene)?;
     let grid = Grid::new(&shape, &scene.view, options.size, &options.cancel)?;
     let tape = Tape::of_shape(&shape, &grid.frame(), &options.cancel)?;
+    let evidence = Evidence::new(&shape, &tape, &grid.frame(), &options.cancel)?;
     let compile = (host::now() - start).as_secs_f64();
 
-    let solid = Solid::new(&tape, grid.counts, options)?;
+    let solid = Solid::new(&tape, evidence.as_ref(), grid.counts, options)?;
+    if solid.unsettled > 0 && solid.filled.is_empty() {
+        return Err(Error::invalid(
+            "no part of the shape could be decided, even at single points, so no mesh was written",
+            "the two sides of a comparison may be equal all over a region; simplify the formula",
+        ));
+    }
     check_size(2 * solid.filled.faces())?;
     let detail = Detail::find(&shape, &grid, &tape, &solid, &options.for_piece(2, 4))?;
     let is_plain = detail.mesh.is_none();
@@ -129,7 +137,7 @@ pub(crate) fn build(
         thinnest_wall,
         is_moved: placement.is_moved,
     };
-    let report = Report {
+    let mut report = Report {
         width: grid.counts[0] as u32,
         height: grid.counts[1] as u32,
         view: grid.sides.to_vec(),
@@ -140,6 +148,7 @@ pub(crate) fn build(
         seconds: Seconds { compile, render: (host::now() - start).as_secs_f64() - compile, write: 0.0 },
         ..Report::default()
     };
+    report.doubts.unsettled = solid.unsettled;
     Ok((mesh, facts, report))
 }
 

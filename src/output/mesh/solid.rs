@@ -2,7 +2,7 @@
 //!
 //! Where a shape has volume, a cell is filled if its sample point is in the shape, so the true surface passes between
 //! each filled sample and its empty neighbours. Samples miss what is thinner than a cell. There, every cell is filled
-//! that is not proved empty.
+//! that is not proved empty, if it has such [`Evidence`] as it needs.
 
 use std::array::from_fn;
 
@@ -11,6 +11,7 @@ use rayon::prelude::*;
 use super::grid::REFINE_LEVELS;
 use super::sweep::{Answers, Question, sweep};
 use super::voxels::{Cell, Voxels};
+use crate::engine::cover::Evidence;
 use crate::engine::tape::Tape;
 use crate::graph::dag::set_bits;
 use crate::output::render::{Error, Options, Pixels};
@@ -33,13 +34,16 @@ pub(super) struct Solid {
     /// The cells whose samples are in the shape.
     pub samples: Voxels,
     pub cover_cells: u64,
+    /// The undecided cells that are left out for want of evidence, and those of them that not even a sample settles.
+    pub passed: u64,
+    pub unsettled: u64,
     /// What was proved of the cells.
     pub classes: Pixels,
 }
 
 impl Solid {
     /// Reports the first half of the progress.
-    pub fn new(tape: &Tape, counts: [usize; 3], options: &Options) -> Result<Self, Error> {
+    pub fn new(tape: &Tape, evidence: Option<&Evidence>, counts: [usize; 3], options: &Options) -> Result<Self, Error> {
         let stage = |index| options.for_piece(index, 6);
         let all = Voxels::full(counts);
         let Answers { yes: inside, out } = sweep(tape, &all, Question::Whole, &stage(0))?;
@@ -48,6 +52,15 @@ impl Solid {
         let (inside_count, hits) = (inside.count(), hits(tape, &inside, &open, &stage(1))?);
         let hit = hits.count();
         let mut sampled = hits.with(&inside);
+        let (mut passed, mut unsettled) = (0, 0);
+        if let Some(evidence) = evidence {
+            let due = open.clone().without(&sampled);
+            let Answers { yes, out } = sweep(tape, &due, Question::Shown(evidence), &stage(2))?;
+            if !options.cancel.should_stop() {
+                let unshown = due.without(&yes);
+                (passed, unsettled, open) = (unshown.count(), out.count(), open.without(&unshown));
+            }
+        }
         let is_sampled = !options.cancel.should_stop() && resolves(&sampled, inside_count + hit, inside_count);
 
         // Halving pays where intervals are loose. It does not for a set or a lace, which answer tightly as it is.
@@ -60,7 +73,7 @@ impl Solid {
             thin = if options.cancel.should_stop() { doubtful.without(&out) } else { yes };
             open = open.without(&out);
         }
-        let unknown = open.count() - hit;
+        let unknown = open.count() + passed - hit;
         let outside = counts.iter().product::<usize>() as u64 - inside_count - hit - unknown;
         let classes = Pixels { inside: inside_count, hit, unknown, outside };
         if !is_sampled {
@@ -68,7 +81,9 @@ impl Solid {
                 filled: open.with(&inside),
                 sampled: None,
                 samples: sampled,
-                cover_cells: hit + unknown,
+                cover_cells: hit + unknown - passed,
+                passed,
+                unsettled,
                 classes,
             });
         }
@@ -82,7 +97,15 @@ impl Solid {
             thin = thin.spread().within(&open);
         }
         let thin = thin.with(&loose.without(&sampled));
-        Ok(Self { cover_cells: thin.count(), filled: thin.with(&sampled), sampled: Some(sampled), samples, classes })
+        Ok(Self {
+            cover_cells: thin.count(),
+            filled: thin.with(&sampled),
+            sampled: Some(sampled),
+            samples,
+            passed,
+            unsettled,
+            classes,
+        })
     }
 
     /// The filled cells that stand whole for thin parts.

@@ -8,9 +8,9 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
-use super::grid::SAMPLE;
 use super::voxels::{Boards, Voxels, transposed};
 use crate::engine::cover::bitboard::whole_boards;
+use crate::engine::cover::{Evidence, SAMPLE};
 use crate::engine::descent::{Block, Visitor, descend, with_machine};
 use crate::engine::tape::{Machine, Pass, Sheet, Tape, Trace, nonempty_boards};
 use crate::math::num::Interval;
@@ -19,11 +19,13 @@ use crate::output::render::{Error, Options};
 const SLAB: usize = 8;
 
 #[derive(Clone, Copy)]
-pub(super) enum Question {
+pub(super) enum Question<'a> {
     /// Is all of the cell in the shape?
     Whole,
     /// Is the cell's sample point in the shape?
     Sample,
+    /// May the undecided cell stand for the shape? The other answer is for those that are unsettled.
+    Shown(&'a Evidence),
     /// Does the cell, halved this many times, show a part of the shape? Where a part would have volume, that takes a
     /// point in it. Where it may have none, it is enough that the cell is not proved empty.
     Part(u32),
@@ -60,7 +62,7 @@ pub(super) fn sweep(tape: &Tape, cells: &Voxels, question: Question, options: &O
 
 struct Worker<'a> {
     cells: &'a Voxels,
-    question: Question,
+    question: Question<'a>,
     options: &'a Options,
     /// The cells to ask about in each layer of the current tile.
     wanted: Vec<Boards>,
@@ -119,6 +121,12 @@ impl Worker<'_> {
         match self.question {
             Question::Whole => add(machine.sheet(tape, pass, trace, open)),
             Question::Sample => add(machine.points(tape, pass, Some(trace), open, SAMPLE)),
+            Question::Shown(evidence) => {
+                let findings = evidence.voxels(machine, pass, open);
+                (0..64).for_each(|block| {
+                    (yes[block], out[block]) = (yes[block] | findings.shown[block], findings.unsettled[block])
+                });
+            }
             Question::Part(levels) | Question::AnyPart(levels) => {
                 for block in (0..64).filter(|block| open[*block] != 0) {
                     let pass = Pass { exponent: 3, ..*pass }.within(block);
@@ -136,7 +144,7 @@ impl Worker<'_> {
         let mut trace = Trace::default();
         let verdict = machine.block(tape, pass, open, &mut trace);
         let (mut shown, mut doubtful) = (verdict.all_in, 0);
-        let is_tight = matches!(self.question, Question::AnyPart(_)) && tape.is_separable() && !tape.has_jumps();
+        let is_tight = matches!(self.question, Question::AnyPart(_)) && tape.is_separable();
         let may_be_thin = is_tight || !tape.may_be_inside() || tape.has_equality() || tape.has_sets();
         let thickness = 1.0 / f64::from(1 << levels);
         for slice in 0..1 << levels {

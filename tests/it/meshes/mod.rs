@@ -1,5 +1,6 @@
 //! Meshes, through the files that the command writes.
 
+mod evidence;
 mod features;
 mod random;
 mod reader;

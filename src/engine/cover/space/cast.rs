@@ -1,4 +1,4 @@
-//! Finding the first voxel of each ray that is not proved outside.
+//! Finding the first voxel of each ray that is not proved outside, and has such `evidence` as it needs.
 //!
 //! A tile of rays goes through the box from front to back, in cubes of 64 voxels a side, then bricks of 8, then
 //! slices. At each level only what lies across a ray that is still open is evaluated, so hidden parts cost nothing,
@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
+use super::evidence::{Evidence, Findings};
 use super::voxels::{RAY_TILE, Voxels};
 use crate::base::budget::Cancel;
 use crate::engine::cover::bitboard::overlapping;
@@ -25,6 +26,7 @@ const LEFT_COLUMN: u64 = 0x0101_0101_0101_0101;
 /// A shape compiled for some voxels.
 pub(crate) struct Caster<'a> {
     tape: Tape,
+    evidence: Option<Evidence>,
     voxels: &'a Voxels,
 }
 
@@ -36,31 +38,66 @@ pub(crate) struct RayTile {
     pub is_complete: bool,
     /// For each ray, its first slice plus one, or 0. Empty until some ray meets something.
     firsts: Vec<u32>,
+    /// For each ray. Empty until some ray passes something.
+    passed: Vec<Passed>,
+}
+
+/// The worst that a ray has passed on its way.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Passed {
+    #[default]
+    Outside,
+    /// Undecided voxels with no sign of the shape.
+    Undecided,
+    /// Voxels in which not even a sample is decided.
+    Unsettled,
 }
 
 impl RayTile {
-    /// The first slice in which a ray, counted from the tile's corner, is not proved outside.
+    /// The first slice in which a ray, counted from the tile's corner, meets the shape, as far as can be told.
     #[inline]
     pub fn first(&self, [column, row]: [usize; 2]) -> Option<u32> {
         self.firsts.get(row * RAY_TILE + column)?.checked_sub(1)
     }
 
+    #[inline]
+    pub fn passed(&self, [column, row]: [usize; 2]) -> Passed {
+        self.passed.get(row * RAY_TILE + column).copied().unwrap_or_default()
+    }
+
+    pub fn has_passed(&self) -> bool {
+        !self.passed.is_empty()
+    }
+
     /// Whether every ray is proved clear.
     pub fn is_clear(&self) -> bool {
-        self.is_complete && self.firsts.is_empty()
+        self.is_complete && self.firsts.is_empty() && self.passed.is_empty()
     }
 }
 
 impl<'a> Caster<'a> {
     pub fn new(shape: &Node, voxels: &'a Voxels, cancel: &Cancel) -> Result<Self, TapeError> {
         let shape = facing(shape, voxels.axes, &mut FxHashMap::default(), SET_DEPTH);
-        Ok(Self { tape: Tape::of_shape(&shape, &voxels.frame(), cancel)?, voxels })
+        let tape = Tape::of_shape(&shape, &voxels.frame(), cancel)?;
+        Ok(Self { evidence: Evidence::new(&shape, &tape, &voxels.frame(), cancel)?, tape, voxels })
     }
 
     /// Casts the rays of the tile in this column and row of tiles.
     pub fn tile(&self, tile: [usize; 2], cancel: &Cancel) -> RayTile {
-        let tile = RayTile { corner: tile.map(|index| index * RAY_TILE), is_complete: true, firsts: Vec::new() };
-        let mut cast = Cast { voxels: self.voxels, cancel, tile, open: Open::new() };
+        let tile = RayTile {
+            corner: tile.map(|index| index * RAY_TILE),
+            is_complete: true,
+            firsts: Vec::new(),
+            passed: Vec::new(),
+        };
+        let mut cast = Cast {
+            voxels: self.voxels,
+            evidence: self.evidence.as_ref(),
+            cancel,
+            tile,
+            open: Open::new(),
+            unmarked: [Open::new(), Open::new()],
+        };
         for slices in pieces(0..self.voxels.counts[2], 64) {
             // The tile, its drift and this rounding together span fewer than 8 cubes.
             let origin = cast.offsets(&slices).map(|[least, _]| (least.max(0) & !63) as f64);
@@ -98,9 +135,12 @@ fn facing(shape: &Node, axes: [usize; 3], known: &mut FxHashMap<Node, Node>, dep
 /// The work on one tile.
 struct Cast<'a> {
     voxels: &'a Voxels,
+    evidence: Option<&'a Evidence>,
     cancel: &'a Cancel,
     tile: RayTile,
     open: Open,
+    /// The rays that have yet to pass an undecided voxel, and an unsettled one.
+    unmarked: [Open; 2],
 }
 
 impl Visitor for Cast<'_> {
@@ -130,8 +170,14 @@ impl Visitor for Cast<'_> {
         if block.pass.exponent > 3 {
             return u64::MAX;
         }
-        let (bricks, undecided) = (block.wanted & !block.verdict.all_out, block.open());
+        let (mut bricks, undecided, mut doubted) = (block.wanted & !block.verdict.all_out, block.open(), 0);
         let origin = block.pass.origin.map(|at| at as i64);
+        if let Some(evidence) = self.evidence.filter(|_| undecided != 0) {
+            let findings;
+            (findings, doubted) = evidence.bricks(block.machine, block.pass, undecided);
+            bricks &= !undecided | findings.shown;
+            self.pass_bricks(block.pass, undecided & !findings.shown, findings.unsettled);
+        }
         for slice in block.pass.slices().take_while(|_| bricks != 0) {
             let offset = self.offset(slice);
             let ray = |brick: usize| [0, 1].map(|k| corner(origin, brick)[k] - offset[k]);
@@ -145,6 +191,16 @@ impl Visitor for Cast<'_> {
                 let voxels = Pass::new(block.pass.origin, 0).through(slice..slice + 1);
                 let sheet = block.machine.sheet(block.tape, &voxels, block.trace, &asked);
                 set_bits(bricks).for_each(|brick| open[brick] &= !(asked[brick] & sheet.block(brick).all_out));
+                if let Some(evidence) = self.evidence.filter(|_| doubted != 0) {
+                    let mut due = [0; 64];
+                    set_bits(doubted).for_each(|brick| due[brick] = open[brick] & !sheet.block(brick).all_in);
+                    let Findings { shown, unsettled } = evidence.voxels(block.machine, &voxels, &due);
+                    for brick in set_bits(doubted) {
+                        open[brick] &= !due[brick] | shown[brick];
+                        self.pass(ray(brick), due[brick] & !shown[brick], Passed::Undecided);
+                        self.pass(ray(brick), unsettled[brick], Passed::Unsettled);
+                    }
+                }
             }
             for brick in set_bits(bricks).filter(|&brick| open[brick] != 0) {
                 self.close(ray(brick), open[brick], slice);
@@ -169,6 +225,34 @@ impl Cast<'_> {
         let start = ray[1] * RAY_TILE as i64 + ray[0];
         for bit in set_bits(met) {
             self.tile.firsts[(start + (bit / 8 * RAY_TILE + bit % 8) as i64) as usize] = slice + 1;
+        }
+    }
+
+    /// Notes what the `rays` of the block that starts at `ray` go through.
+    fn pass(&mut self, ray: [i64; 2], rays: u64, what: Passed) {
+        let fresh = rays & self.unmarked[usize::from(what == Passed::Unsettled)].window(ray);
+        if fresh == 0 {
+            return;
+        }
+        self.unmarked[usize::from(what == Passed::Unsettled)].clear(ray, fresh);
+        self.tile.passed.resize(RAY_TILE * RAY_TILE, Passed::Outside);
+        let start = ray[1] * RAY_TILE as i64 + ray[0];
+        for bit in set_bits(fresh) {
+            let passed = &mut self.tile.passed[(start + (bit / 8 * RAY_TILE + bit % 8) as i64) as usize];
+            *passed = what.max(*passed);
+        }
+    }
+
+    /// Takes the open rays through whole `bricks`, of which some are `unsettled`.
+    fn pass_bricks(&mut self, pass: &Pass, bricks: u64, unsettled: u64) {
+        for slice in pass.slices().take_while(|_| bricks != 0) {
+            let offset = self.offset(slice);
+            for brick in set_bits(bricks) {
+                let [u, v] = corner(pass.origin.map(|at| at as i64), brick);
+                let ray = [u - offset[0], v - offset[1]];
+                let what = if unsettled >> brick & 1 == 1 { Passed::Unsettled } else { Passed::Undecided };
+                self.pass(ray, self.open.window(ray) & within([u, v], self.voxels), what);
+            }
         }
     }
 

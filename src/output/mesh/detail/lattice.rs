@@ -3,11 +3,12 @@
 use std::array::from_fn;
 
 use crate::base::budget::Cancel;
+use crate::engine::cover::SAMPLE;
 use crate::engine::tape::{Frame, Tape, TapeError};
 use crate::graph::dag::Node;
 use crate::math::num::Rational;
 use crate::output::mesh::contour::cell_at;
-use crate::output::mesh::grid::{Grid, SAMPLE};
+use crate::output::mesh::grid::Grid;
 use crate::output::mesh::voxels::Cell;
 
 /// The nodes along a cell, and along a brick of 8 cells.

@@ -60,7 +60,13 @@ impl Detail {
     pub fn find(shape: &Node, grid: &Grid, coarse: &Tape, solid: &Solid, options: &Options) -> Result<Self, Error> {
         let least_steps = (solid.classes.hit + solid.classes.unknown) * LEAST_POINTS * coarse.steps();
         let is_hopeless = coarse.searches() && (solid.sampled.is_none() || least_steps > DETAIL_STEPS);
-        if !coarse.may_be_inside() || is_hopeless || options.refine == Some(0) || options.cancel.should_stop() {
+        let is_foggy = solid.passed as usize * CELLS_PER_SUSPECT > grid.counts.iter().product();
+        if !coarse.may_be_inside()
+            || is_foggy
+            || is_hopeless
+            || options.refine == Some(0)
+            || options.cancel.should_stop()
+        {
             return Ok(Self::NONE);
         }
         let Ok(lattice) = Lattice::new(shape, grid, &options.cancel) else { return Ok(Self::NONE) };

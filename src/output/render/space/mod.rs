@@ -64,6 +64,7 @@ pub(super) fn draw(
     let mut report = Report::blank(scene, &layout.grid);
     let camera = camera(scene, stage, options)?;
     let cast = Cast::new(scene, &camera, options, &mut report)?;
+    report.doubts.unsettled = cast.unsettled(size);
     let shader = timed(&mut report.seconds.write, || {
         colored.then(|| Shader::new(scene, &camera, &cast.surfaces, size, options))
     });
@@ -174,6 +175,13 @@ impl<'a> Cast<'a> {
                 self.is_missed.get_mut(index).into_iter().for_each(|is_missed| *is_missed &= class == Class::Outside);
             }
         }
+    }
+
+    /// The number of pixels that are hatched.
+    fn unsettled(&self, [width, height]: [u32; 2]) -> u64 {
+        let rows = if self.surfaces.iter().any(Surface::has_passed) { height } else { 0 };
+        let pixels = (0..rows).flat_map(|row| (0..width).map(move |column| [column, row]));
+        pixels.filter(|pixel| self.surfaces.iter().any(|surface| surface.is_unsettled(*pixel))).count() as u64
     }
 
     /// What is proved about a pixel and the projection of the union of the layers.

@@ -11,7 +11,7 @@ use crate::base::budget::Cancel;
 use crate::engine::cover::{Class, Points};
 use crate::math::geometry::vector::dot;
 use crate::output::render::field::Scale;
-use crate::output::render::paint::class_color;
+use crate::output::render::paint::{class_color, hatch};
 use crate::output::render::{Color, Error, Options, Paint, Scene, Style};
 
 /// Towards the main light, which is above the viewer's left shoulder; towards a weak one on the right; and halfway
@@ -140,7 +140,7 @@ impl<'a> Shader<'a> {
         for (pixel, color) in colors.iter_mut().enumerate() {
             let before = fragments.len();
             self.gather(pixel, corner(pixel), &mut fragments, &mut patches);
-            let is_abandoned = |surface: &Surface| surface.entry(surface.ray_at(corner(pixel))).is_abandoned();
+            let is_abandoned = |surface: &Surface| surface.is_abandoned(surface.ray_at(corner(pixel)));
             if fragments.len() == before && classes[pixel] == Class::Unknown && self.surfaces.iter().any(is_abandoned) {
                 *color = Color::hex(0x808080).faded(0.25).over(*color);
             }
@@ -155,6 +155,13 @@ impl<'a> Shader<'a> {
                 _ => self.blend(corner(pixel), fragments, &patches),
             };
             colors[pixel] = color.over(colors[pixel]);
+        }
+        // A ray passes what is unsettled before it meets anything, so the hatch lies in front.
+        for (pixel, color) in colors.iter_mut().enumerate().filter(|_| self.surfaces.iter().any(Surface::has_passed)) {
+            let at @ [column, row] = corner(pixel).map(|edge| edge as u32);
+            if self.surfaces.iter().any(|surface| surface.is_unsettled(at)) {
+                *color = hatch(column as usize, row).over(*color);
+            }
         }
     }
 

@@ -6,7 +6,7 @@ use super::camera::{Camera, Vector, facing};
 use super::rays::Rays;
 use super::thin;
 use crate::base::limits::{LAYERS_3D, SLICES};
-use crate::engine::cover::RAY_TILE;
+use crate::engine::cover::{Passed, RAY_TILE};
 use crate::math::geometry::vector::cross;
 
 /// How many rays away the neighbours lie that give a normal.
@@ -42,11 +42,6 @@ impl Entry {
         (self.0 >> Self::LAYER_SHIFT) as usize % LAYERS_3D
     }
 
-    /// Whether a timeout left the ray unexplored.
-    pub fn is_abandoned(self) -> bool {
-        self.0 == Self::MAYBE
-    }
-
     /// Whichever shows, this or the `stored` entry, with the stored flag.
     #[inline]
     fn merged(self, stored: u32) -> u32 {
@@ -61,6 +56,8 @@ pub(super) struct Surface<'a> {
     height: usize,
     /// Plain numbers, so that the memory of rays that meet nothing is never touched.
     entries: Vec<u32>,
+    /// For each ray, the worst that it passed without stopping. Empty if none passed anything.
+    passed: Vec<Passed>,
     /// The camera's shift for each slice, from the first spare one.
     shifts: Vec<[i32; 2]>,
 }
@@ -80,7 +77,7 @@ impl<'a> Surface<'a> {
         let [width, height] = camera.voxels.tiles().map(|tiles| tiles * RAY_TILE);
         let slices = -Self::SPARE_SLICES..camera.voxels.counts[2] as i32 + Self::SPARE_SLICES;
         let shifts = slices.map(|slice| camera.voxels.shift(slice.into()).map(|shift| shift as i32)).collect();
-        Self { camera, width, height, entries: vec![0; width * height], shifts }
+        Self { camera, width, height, entries: vec![0; width * height], passed: Vec::new(), shifts }
     }
 
     /// Adds what the rays met of layer number `layer`, whose thin parts are `width` pixels wide.
@@ -101,6 +98,14 @@ impl<'a> Surface<'a> {
                 }
             },
         );
+        for tile in rays.tiles.iter().filter(|tile| tile.has_passed()) {
+            self.passed.resize(self.entries.len(), Passed::Outside);
+            for [column, row] in (0..RAY_TILE * RAY_TILE).map(|index| [index % RAY_TILE, index / RAY_TILE]) {
+                let index = (tile.corner[1] + row) * stride + tile.corner[0] + column;
+                self.passed[index] = self.passed[index].max(tile.passed([column, row]));
+                self.entries[index] |= u32::from(self.passed[index] != Passed::Outside) * Entry::MAYBE;
+            }
+        }
         let last = self.shifts.len() as i32 - Self::SPARE_SLICES - 2;
         thin::widen(self.camera, rays, width, |ray, slice| {
             if let Some(index) = self.index(ray) {
@@ -118,6 +123,24 @@ impl<'a> Surface<'a> {
     #[inline]
     pub fn entry(&self, ray: [i32; 2]) -> Entry {
         self.index(ray).map_or(Entry(0), |index| Entry(self.entries[index]))
+    }
+
+    pub fn has_passed(&self) -> bool {
+        !self.passed.is_empty()
+    }
+
+    fn passed(&self, ray: [i32; 2]) -> Passed {
+        self.index(ray).and_then(|index| self.passed.get(index)).copied().unwrap_or_default()
+    }
+
+    /// Whether a timeout left a ray unexplored.
+    pub fn is_abandoned(&self, ray: [i32; 2]) -> bool {
+        self.entry(ray).0 == Entry::MAYBE && self.passed(ray) == Passed::Outside
+    }
+
+    /// Whether the ray through a pixel's centre passed a region that nothing settles.
+    pub fn is_unsettled(&self, pixel: [u32; 2]) -> bool {
+        self.has_passed() && self.passed(self.ray_at(pixel.map(|index| f64::from(index) + 0.5))) == Passed::Unsettled
     }
 
     /// The ray that shows at a point of the picture.
