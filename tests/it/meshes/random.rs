@@ -59,19 +59,25 @@ fn counted_volume(model: &Model) -> f64 {
     8.0 * (0..POINTS).filter(|index| (model.contains)(point(*index))).count() as f64 / f64::from(POINTS)
 }
 
+/// The plain contour converges with its cells. A mesh that halves them where it must is close at any size.
 #[test]
 fn volumes_converge() {
     let mut rng = Rng::with_seed(7);
-    let mut errors = [0.0; 3];
+    let (mut plain, mut refined) = ([0.0; 3], [0.0; 3]);
     for _ in 0..12 {
         let model = solid(&mut rng);
         let expected = counted_volume(&model);
-        let volumes = [rng.u32(5..9), rng.u32(14..19), 48]
-            .map(|size| mesh(&format!("show {}", model.text), &format!("{VIEW} --size {size}")).0.volume());
-        assert_near(volumes[2], expected, 0.01);
-        errors.iter_mut().zip(volumes).for_each(|(error, volume)| *error += (volume - expected).abs());
+        for (index, size) in [rng.u32(5..9), rng.u32(14..19), 48].into_iter().enumerate() {
+            let volume =
+                |option| mesh(&format!("show {}", model.text), &format!("{VIEW} --size {size} {option}")).0.volume();
+            let found = volume("");
+            assert_near(found, expected, 0.01);
+            refined[index] += (found - expected).abs();
+            plain[index] += (volume("--refine 0") - expected).abs();
+        }
     }
-    assert!(errors[1] < errors[0] / 2.0 && errors[2] < errors[1] / 2.0, "{errors:?}");
+    assert!(plain[1] < plain[0] / 2.0 && plain[2] < plain[1] / 2.0, "{plain:?}");
+    assert!(refined[1] < refined[0] && refined[2] < refined[1] / 2.0, "{refined:?}");
 }
 
 /// Waves as short as a cell fill the cells at random, which meets every case of a corner many times.

@@ -143,7 +143,8 @@ impl Attempt<'_> {
         bricks.par_iter().filter_map(carve).collect()
     }
 
-    /// The thin cells in which the lattice finds no body either. They grow back to what they stand on.
+    /// The thin cells in which the lattice finds no body either, unless one lies beside them, as it does at a knife's edge.
+    /// They grow back to what they stand on.
     fn still_thin(&self, patches: &[Patch]) -> Voxels {
         let mut unseen = self.thin.clone();
         for cell in patches.iter().flat_map(|patch| &patch.seen).flat_map(|root| root.cells()) {
@@ -151,6 +152,7 @@ impl Attempt<'_> {
                 unseen.flip(cell);
             }
         }
-        (0..3).fold(unseen, |cover, _| cover.spread().within(self.thin))
+        let seen = self.thin.clone().without(&unseen);
+        (0..4).fold(unseen.without(&seen.spread()), |cover, _| cover.spread().within(self.thin))
     }
 }

@@ -16,6 +16,8 @@ const STEPS: [f64; 3] = [0.819_172_513_396_164_5, 0.671_043_606_703_789_3, 0.549
 /// A comparison with one sign, such as `x^2 - 2*x*y + y^2 == 0`, is a thick trace and no fog, if it leaves fewer probes
 /// than this undecided. No sample could find it.
 const TRACE_PROBES: usize = PROBES / 4;
+/// More comparisons than this are probed only where the whole shape is undecided, which misses a fog on a thin surface.
+const FEW_SUSPECTS: usize = 16;
 /// With more foggy comparisons than this, the ways in which they may fall are not tried one by one.
 const MOST_SPLIT: usize = 3;
 
@@ -75,7 +77,7 @@ impl Fog {
             compile(&condition)
                 .map(|tape| with_machine(|machine| probes.iter().all(|probe| probe.holds_at_samples(machine, &tape))))
         };
-        let foggy_probes = undecided(tape, &probes);
+        let foggy_probes = if suspects.len() <= FEW_SUSPECTS { probes.clone() } else { undecided(tape, &probes) };
         let (mut foggy, mut has_trace) = (Vec::new(), false);
         for comparison in suspects.into_iter().filter(|_| !foggy_probes.is_empty()) {
             let (count, sides) = (undecided(&compile(&comparison)?, &foggy_probes).len(), comparison.children());
