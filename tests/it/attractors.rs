@@ -100,3 +100,30 @@ fn every_entry_of_the_public_libraries_is_certified() {
         }
     }
 }
+
+#[test]
+fn an_attractor_on_the_edges_of_pixels_hits_both_sides() {
+    let cantor = "ifs set { z -> z/3 + shift for shift in [0, 2/3] }";
+    let raised = "ifs set { z -> z/3 + shift + 1i/15 for shift in [0, 2/3] }";
+    let golden = "ifs set { z -> z * (3 - sqrt(5)) / 2 + shift for shift in [0, 0.6] }";
+    for (system, view, shape) in [
+        (cantor, "", "set"),
+        (cantor, "view x = -0.1..1.1, y = -0.3..0.9", "set"),
+        (cantor, "view x = -0.5..0.7, y = -0.1..1.1", "translate(0.1, 0) * rotate(90deg) * set"),
+        (cantor, "view x = 1/4 - 1e-30..1/4 + 2e-30, y = -1e-30..2e-30", "set"),
+        (raised, "view x = -0.1..1.1, y = -0.2..1", "set"),
+        (golden, "view x = -0.1..1.1, y = -0.2..1", "translate(0, 0.1) * set"),
+    ] {
+        let folder = Folder::with(&[("set.frac", &format!("{system}\n{view}\nshow {shape}"))]);
+        let (report, _) = mask(&folder.path("set.frac"), &["--size", if view.is_empty() { "256" } else { "96x96" }]);
+        let count = |class: &str| report["pixels"][class].as_u64().unwrap();
+        assert!(count("hit") >= 20 && count("hit") % 2 == 0 && 5 * count("unknown") < count("hit"), "{view}: {report}");
+    }
+    // A hair away from the edge, it hits only one side.
+    let [on, off] = ["0", "1e-9"].map(|height| {
+        let script = format!("{cantor}\nview x = -0.1..1.1, y = -0.3..0.9\nshow translate(0, {height}) * set");
+        let folder = Folder::with(&[("set.frac", &script)]);
+        mask(&folder.path("set.frac"), &["--size", "96x96"]).0["pixels"]["hit"].as_u64().unwrap()
+    });
+    assert_eq!(on, 2 * off);
+}

@@ -6,7 +6,8 @@
 //! Condensation sets are the tree's leaves, and go on as cells (`shape`). Every `query` walks that tree, and the
 //! `certified` `set` offers the queries to the expression graph.
 //!
-//! Beside the tree stand `dimension`, exact `membership`, `zoom` in big numbers, and the uncertified `chaos` game.
+//! Beside the tree stand `dimension`, exact `membership` and `flat`ness, `zoom` in big numbers, and the uncertified
+//! `chaos` game.
 
 mod attractor;
 mod certified;
@@ -15,6 +16,7 @@ mod contraction;
 mod curved;
 mod dimension;
 mod error;
+mod flat;
 mod graph;
 mod linear;
 mod map;

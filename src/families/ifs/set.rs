@@ -5,10 +5,10 @@ use std::sync::Arc;
 use super::query::{self, hull};
 use super::tree::{Extent, Tree};
 use super::zoom::Coverage;
-use super::{Attractor, ExactAffine};
+use super::{Attractor, ExactAffine, flat};
 use crate::base::budget::{Budget, Cancel};
 use crate::base::limits::{ATTRACTOR_CELL_SPLITS, ATTRACTOR_MAGNITUDE, ATTRACTOR_QUERY_SPLITS};
-use crate::graph::dag::{Block, Boxes, Cell, Function, Node, Raster, Rasterised, Set, Verdict, set_bits};
+use crate::graph::dag::{Block, Boxes, Cell, Flattened, Function, Node, Raster, Rasterised, Set, Verdict, set_bits};
 use crate::math::geometry::{Matrix, Norm};
 use crate::math::num::{Interval, Rational};
 
@@ -135,6 +135,22 @@ impl<const N: usize, T: Tree<N>> Set for LocalPieces<N, T> {
 
     fn magnify(&self, centre: &[Rational], radius: &Rational) -> Option<Arc<dyn Set>> {
         (self.whole.scope == Coverage::Entire).then(|| self.whole.attractor.magnified(centre, radius)).flatten()
+    }
+
+    fn flattened(&self) -> Option<Flattened> {
+        let Whole { attractor, scope, .. } = &*self.whole;
+        (*scope == Coverage::Entire).then_some(())?;
+        // The extent only spares the proof where it is sure to fail.
+        let extent = self.extent();
+        let size = extent.iter().map(|side| side.mag()).fold(1.0, f64::max);
+        let level = |(axis, side): (usize, &Interval)| {
+            (side.width() <= 1e-3 * size).then(|| flat::level(&attractor.system, &attractor.map, axis))?
+        };
+        let levels: Vec<Option<Rational>> = extent.iter().enumerate().map(level).collect();
+        levels.iter().any(Option::is_some).then_some(())?;
+        let kept = |i: usize, j: usize| Node::integer(i64::from(i == j && levels[i].is_none()));
+        let projection = ExactAffine::linear(Matrix::from_fn(levels.len(), levels.len(), kept));
+        Some(Flattened { levels, set: attractor.transformed(&projection).ok()?.set().ok()?? })
     }
 
     fn image(&self, matrix: &Matrix<Node>, offset: &[Node]) -> Option<Arc<dyn Set>> {

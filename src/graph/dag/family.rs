@@ -76,6 +76,12 @@ pub(crate) trait Set: Any + Send + Sync {
         None
     }
 
+    /// For a set on which some coordinates have one exact value. Floats can then put its witnesses on the very edge
+    /// between two cells.
+    fn flattened(&self) -> Option<Flattened> {
+        None
+    }
+
     /// The image by p ↦ `matrix` · p + `offset`, which may be singular or change the number of coordinates.
     fn image(&self, _matrix: &Matrix<Node>, _offset: &[Node]) -> Option<Arc<dyn Set>> {
         None
@@ -91,6 +97,13 @@ pub(crate) trait Set: Any + Send + Sync {
     fn bounds(&self, _tolerance: f64, _cancel: &Cancel) -> Option<Vec<[Interval; 2]>> {
         None
     }
+}
+
+pub(crate) struct Flattened {
+    /// For each coordinate, its only value on the set, if it has just one.
+    pub levels: Vec<Option<Rational>>,
+    /// The set, moved so that those values are 0.
+    pub set: Arc<dyn Set>,
 }
 
 /// A real function that is defined and continuous everywhere. One with a smaller domain extends itself as it likes,

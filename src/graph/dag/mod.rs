@@ -33,7 +33,7 @@ pub(crate) use affine::AffineForm;
 pub(crate) use binder::{Fold, Iterate};
 pub(crate) use envelope::Envelope;
 pub(crate) use family::{
-    BLOCK_CELLS, Block, Boxes, Cell, Function, Raster, Rasterised, SEARCH_STEPS, Set, Verdict, set_bits,
+    BLOCK_CELLS, Block, Boxes, Cell, Flattened, Function, Raster, Rasterised, SEARCH_STEPS, Set, Verdict, set_bits,
 };
 pub(crate) use hint::{ComplexOp, Hint};
 pub(crate) use node::Node;

@@ -7,13 +7,14 @@ use super::builder::{Flag, TRUE};
 use super::form::{Form, exact, representative};
 use super::functions::Field;
 use crate::engine::tape::site::{Placement, Site, Target};
-use crate::graph::dag::{Function, Node, Set};
+use crate::graph::dag::{Flattened, Function, Node, Set};
 use crate::math::num::{Interval, Rational};
 
 impl Compiler<'_> {
     pub fn member(&mut self, set: &Arc<dyn Set>, arguments: &[Node]) -> Flag {
         let (point, flags) = self.arguments(arguments);
-        let (set, point) = self.magnified(set, &point).unwrap_or((set.clone(), point));
+        let (set, point) = self.flattened(set, &point).unwrap_or((set.clone(), point));
+        let (set, point) = self.magnified(&set, &point).unwrap_or((set, point));
         // Only a continuous map is sure to take a cell onto all that lies within its image. A vague one stands for many
         // maps, each of which may be hit at another point.
         let site = self.site(Target::Set(set), &point, flags.smooth == TRUE && !self.is_vague);
@@ -48,6 +49,23 @@ impl Compiler<'_> {
         let placement = rows.filter(|_| may_place).map(|rows| Arc::new(Placement::new(rows)));
         let arguments = point.iter().map(|form| self.register(form)).collect();
         Site { target, arguments, placement, cancel: self.cancel.for_keeping() }
+    }
+
+    /// A flat set and the point, both moved so that the set lies at 0. Across it any scale will do, and a power of two
+    /// leaves the edges of cells exact, so a set that lies on one is seen to meet both sides.
+    fn flattened(&self, set: &Arc<dyn Set>, point: &[Form]) -> Option<(Arc<dyn Set>, Vec<Form>)> {
+        let Flattened { levels, set } = set.flattened()?;
+        let moved = |(form, level): (&Form, Option<Rational>)| {
+            let Some(level) = level else { return form.clone() };
+            let offset = self.shifted(form.clone(), &exact(-level));
+            match offset.terms.first().and_then(|(_, step)| step.exact()).and_then(Rational::recip) {
+                Some(inverse) => {
+                    self.scaled(&offset, &exact(Rational::power_of_two(-inverse.log2_estimate()) * inverse.abs()))
+                }
+                None => offset,
+            }
+        };
+        Some((set, point.iter().zip(levels).map(moved).collect()))
     }
 
     /// In a deep view, the set and the point both moved so that the view lies in the cube from −1 to 1.
