@@ -7,7 +7,7 @@
 //! |---|---|---|
 //! | Nothing inside | A thin set | Widened to the layer's width |
 //! | Inside and outside | The edge of a solid | At half strength, so that the solid keeps its size |
-//! | Inside only, and little undecided | A seam between two solids | In full |
+//! | Inside only, and a narrow band undecided | A seam or a neck between two solids | In full |
 //! | Inside only, and much undecided | The gaps of a dense set | Faintly, so that the set's pieces show |
 
 use std::ops::Range;
@@ -167,7 +167,14 @@ impl Subcells {
         }
         // Of the 576 subcells around, a seam leaves at most 48 undecided.
         let undecided: u32 = square(1).flat_map(|line| &self.undecided[line]).map(|board| board.count_ones()).sum();
-        WHOLE.saturating_sub(undecided.saturating_sub(48) / 4).max(1)
+        // A wider seam, such as the neck between two bulbs, has solid on both sides. Of the 24 pixels at the reach's
+        // edge it leaves 16 or more inside, where the shore of one piece of a dense set leaves about 11.
+        let rim = square(DENSE_REACH).enumerate().flat_map(|(number, line)| {
+            let is_side = (1..2 * DENSE_REACH).contains(&number);
+            self.undecided[line].iter().step_by(if is_side { 2 * DENSE_REACH } else { 1 })
+        });
+        let solid = rim.filter(|&&board| board == 0).count() as u32;
+        WHOLE.saturating_sub(undecided.saturating_sub(48) / 4).max(4 * solid.saturating_sub(12)).clamp(1, WHOLE)
     }
 
     /// Draws the shape's boundary in `crop`: the undecided subcells that touch decided ones, widened.
