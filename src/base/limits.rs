@@ -221,6 +221,10 @@ pub(crate) const ORBIT_STEPS: usize = 250_000;
 pub(crate) const CRITICAL_ORBIT_STEPS: usize = 1 << 17;
 /// Steps to prove a region around a slowly attracting cycle, times the degree.
 pub(crate) const BASIN_STEPS: u64 = 100_000_000;
+/// For a parabolic cycle: the degree of the iterate that fixes its points, and the steps until its petals return.
+pub(crate) const PARABOLIC_DEGREE: usize = 32;
+/// The order of the root of unity in which the coefficients of its map are written exactly.
+pub(crate) const ROOT_OF_UNITY_ORDER: i64 = 128;
 /// Steps of an orbit in exact arithmetic, in the search for a repeat.
 pub(crate) const EXACT_ORBIT_STEPS: usize = 64;
 /// The bits of the numbers in such an orbit.

@@ -53,15 +53,13 @@ fn pictures_agree_with_backward_and_escaping_orbits() {
 }
 
 #[test]
-fn neutral_parameters_end_with_unknown_pixels() {
-    // Two parabolic parameters, and the Siegel disc of the golden mean.
-    for map in ["1/4", "-3/4", "z -> exp(1i * pi * (sqrt(5) - 1)) * z + z^2"] {
-        let (report, _) = render(&format!("show filled_julia({map})"), &["--size", "64x64", "--view=-2..2,-2..2"]);
-        assert!(
-            count(&report, "unknown") > 100 && count(&report, "outside") > 2_500 && count(&report, "hit") > 50,
-            "{report}"
-        );
-    }
+fn a_siegel_disc_ends_with_unknown_pixels() {
+    let script = "show filled_julia(z -> exp(1i * pi * (sqrt(5) - 1)) * z + z^2)";
+    let (report, _) = render(script, &["--size", "64x64", "--view=-2..2,-2..2"]);
+    assert!(
+        count(&report, "unknown") > 100 && count(&report, "outside") > 2_500 && count(&report, "hit") > 50,
+        "{report}"
+    );
 }
 
 #[test]
@@ -104,4 +102,35 @@ fn a_deep_zoom_of_the_unit_circle_is_its_tangent() {
             assert!(allowed.contains(&class[0]), "{width}: {column}, {row} is {class:?}");
         }
     }
+}
+
+#[test]
+fn parabolic_sets_are_curves_around_a_proved_interior() {
+    let fifth = std::f64::consts::TAU * 2.0 / 5.0;
+    // Each map is z ↦ λz + z².
+    for (factor, (re, im)) in
+        [("1", (1.0, 0.0)), ("-1", (-1.0, 0.0)), ("1i", (0.0, 1.0)), ("exp(4i * pi / 5)", (fifth.cos(), fifth.sin()))]
+    {
+        let options = ["--size", "128x128", "--view=-2.1..2.1,-2.1..2.1"];
+        let (report, mask) = render(&format!("show filled_julia(z -> {factor} * z + z^2)"), &options);
+        assert!(count(&report, "inside") > 500 && 4 * count(&report, "unknown") < count(&report, "hit"), "{report}");
+        for (column, row, class) in mask.enumerate_pixels().filter(|(.., class)| class[0] == INSIDE) {
+            let at = |index: u32| f64::from(index) / 128.0 * 4.2 - 2.1;
+            let step = |(x, y): (f64, f64), _| (x * (x + re) - y * (y + im), x * (y + im) + y * (x + re));
+            let (x, y) = (0..5000).fold((at(column), -at(row)), step);
+            assert!(x.hypot(y) < 0.5, "{factor}: {class:?} at {column}, {row}");
+        }
+    }
+}
+
+#[test]
+fn the_necks_of_the_mandelbrot_set_are_solid() {
+    let folder = Folder::with(&[("set.frac", "show mandelbrot with color = \"black\"")]);
+    // The neck between the cardioid and the bulb of period 3, where the gaps are far thinner than a pixel.
+    folder
+        .frac(&["render", "set.frac", "-o", "set.png", "--size", "32x32", "--view=-0.189..-0.061,0.585..0.713"])
+        .success();
+    let picture = image::open(folder.path("set.png")).unwrap().into_luma8();
+    let mut neck = (12..20).flat_map(|column| (12..20).map(move |row| (column, row)));
+    assert_eq!(neck.find(|&(column, row)| picture.get_pixel(column, row)[0] > 40), None);
 }

@@ -6,6 +6,7 @@
 //! cell as a small offset from it. `recurrent` covers the points that return under any map. `methods` has the
 //! classical ways to draw these sets, which prove nothing.
 
+mod algebraic;
 mod complex;
 mod disc;
 mod effort;

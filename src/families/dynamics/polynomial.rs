@@ -206,6 +206,15 @@ impl Polynomial {
         roots(&coefficients)
     }
 
+    /// A small disc around `root` that holds a preimage of each point of `target`.
+    pub fn preimage_near(&self, root: Complex, target: Disc) -> Option<Disc> {
+        let at_root = self.linearise(Disc::point(root));
+        let least =
+            ((at_root.value - target.centre).taxicab() + at_root.rest + target.radius) / at_root.slope.modulus();
+        let mut discs = [1.05, 2.0, 8.0].into_iter().map(|margin| Disc { centre: root, radius: margin * least });
+        discs.find(|&disc| disc.radius < 1.0 + root.taxicab() && self.inner(disc).holds(target))
+    }
+
     /// Estimates the solutions of p(z) = z.
     pub fn fixed_points(&self) -> Roots {
         let mut coefficients = self.coefficients();

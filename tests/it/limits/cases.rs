@@ -283,6 +283,11 @@ fn dynamics() -> Vec<Case> {
         ),
         says("ORBIT_STEPS", "print mandelbrot(-3/4, 1e-7)", "unknown"),
         says("CRITICAL_ORBIT_STEPS BASIN_STEPS", "print filled_julia(1/4 - 1e-14)(0.1, 0.1)", "unknown"),
+        says(
+            "PARABOLIC_DEGREE ROOT_OF_UNITY_ORDER",
+            "print filled_julia(z -> exp(2i * pi / 37) * z + z^2)(0.01, 0)",
+            "unknown",
+        ),
         says("EXACT_ORBIT_STEPS EXACT_ORBIT_BITS", "print filled_julia(-2)(1/3, 0)", "unknown"),
         unknown("PERTURBATION_BITS", "show mandelbrot", "--refine 0 --view -1e-300..1e-300,1-1e-300..1+1e-300"),
         error("METHOD_ITERATIONS", "show julia(1i) with method = \"dem\", iterations = 1e8", "limit"),

@@ -4,11 +4,13 @@
 //! filled Julia set is subharmonic, so it is greatest over S at a boundary point z. After n steps it is dⁿ·G(z) at
 //! another point of S, so G(z) = 0, and no point of S escapes. The boundary need only move by the width of the discs
 //! that cover it, where an orbit might need a million steps to reach the trap.
+//! A boundary point may also fall into the petals of a parabolic cycle, where G is 0 already.
 //!
 //! S starts as the cells that seem not to escape, and loses cells with an edge that fails, until none does.
 
 use rustc_hash::FxHashMap;
 
+use super::petals::{PETAL_STRIDE, Petals};
 use crate::base::budget::Budget;
 use crate::base::limits;
 use crate::families::dynamics::complex::Complex;
@@ -39,7 +41,13 @@ pub(super) struct Basin {
 }
 
 impl Basin {
-    pub fn around(map: &Polynomial, escape_radius: f64, centre: Complex, period: usize) -> Option<Self> {
+    pub fn around(
+        map: &Polynomial,
+        escape_radius: f64,
+        centre: Complex,
+        period: usize,
+        petals: &[Petals],
+    ) -> Option<Self> {
         let wanted = escape_radius / (1.5 * SIDE as f64);
         let pitch = f64::from_bits(wanted.to_bits() >> 52 << 52);
         let corner = centre.map(|part| ((part / pitch).round() - (SIDE / 2) as f64) * pitch);
@@ -47,7 +55,7 @@ impl Basin {
         let mut basin = Self { corner, pitch, rows: [0; SIDE], stride };
         let mut budget = Budget::new(limits::BASIN_STEPS / map.degree() as u64);
         basin.flood(map, escape_radius);
-        basin.erode(map, escape_radius, &mut budget).then_some(basin)
+        basin.erode(map, escape_radius, petals, &mut budget).then_some(basin)
     }
 
     /// Whether a disc lies in the interior of S.
@@ -100,7 +108,7 @@ impl Basin {
     }
 
     /// Removes cells until a whole pass finds that every edge of S returns. False if the budget ends first.
-    fn erode(&mut self, map: &Polynomial, escape_radius: f64, budget: &mut Budget) -> bool {
+    fn erode(&mut self, map: &Polynomial, escape_radius: f64, petals: &[Petals], budget: &mut Budget) -> bool {
         // Where the pieces of each edge landed. That proof stands for as long as those cells do.
         let mut landings: FxHashMap<[usize; 4], Vec<CellRectangle>> = FxHashMap::default();
         loop {
@@ -119,7 +127,7 @@ impl Basin {
                     {
                         continue;
                     }
-                    match self.land(map, escape_radius, edge, budget) {
+                    match self.land(map, escape_radius, petals, edge, budget) {
                         Some(spans) => drop(landings.insert(edge, spans)),
                         None => self.rows[row] &= !(1 << column),
                     }
@@ -139,6 +147,7 @@ impl Basin {
         &self,
         map: &Polynomial,
         escape_radius: f64,
+        petals: &[Petals],
         edge: [usize; 4],
         budget: &mut Budget,
     ) -> Option<Vec<CellRectangle>> {
@@ -154,6 +163,9 @@ impl Basin {
                 disc = map.outer(disc);
                 if let Some(span) = self.span(disc).filter(|&span| self.has_all(span)) {
                     spans.push(span);
+                    continue 'pieces;
+                }
+                if steps.start % PETAL_STRIDE == 0 && petals.iter().any(|petals| petals.depth(disc) > 0.0) {
                     continue 'pieces;
                 }
             }

@@ -41,7 +41,7 @@ impl Landmarks {
                 visits[cell] += 1;
                 if solves.next().is_some() {
                     let roots = map.preimages(disc.centre).into_iter().filter_map(place);
-                    pending.extend(roots.filter_map(|root| preimage(map, root, disc)));
+                    pending.extend(roots.filter_map(|root| map.preimage_near(root, disc)));
                 }
             }
         }
@@ -94,12 +94,4 @@ fn repelling(map: &Polynomial, centre: Complex, period: usize) -> Option<Disc> {
     let radii = std::iter::successors(Some(SLACK * (1.0 + centre.taxicab())), |radius| Some(2.0 * radius));
     let mut discs = radii.take_while(|&radius| radius < 1.0 + centre.taxicab()).map(|radius| Disc { centre, radius });
     discs.find(|&disc| (0..period).fold(disc, |image, _| map.inner(image)).holds(disc))
-}
-
-/// A small disc around `root` that holds a preimage of each point of `target`.
-fn preimage(map: &Polynomial, root: Complex, target: Disc) -> Option<Disc> {
-    let at_root = map.linearise(Disc::point(root));
-    let least = ((at_root.value - target.centre).taxicab() + at_root.rest + target.radius) / at_root.slope.modulus();
-    let mut discs = [1.05, 2.0, 8.0].into_iter().map(|margin| Disc { centre: root, radius: margin * least });
-    discs.find(|&disc| disc.radius < 1.0 + root.taxicab() && map.inner(disc).holds(target))
 }

@@ -1,14 +1,17 @@
 //! The Julia set J and the filled Julia set K of a polynomial, as proved sets.
 //!
 //! `approach` takes the disc around a cell to the polynomial's own coordinate, and `orbit` iterates it. If it passes
-//! the escape radius, the cell is outside K. If it falls into a `trap` around an attracting cycle, or into the `basin`
-//! of a slow one, the cell is in the interior of K. Otherwise a disc within the cell is iterated from inside, and the
-//! cell meets J if that image comes to hold one of the `landmarks`, or both a trapped and an escaping point.
+//! the escape radius, the cell is outside K. If it falls into a `trap` around an attracting cycle, into the `basin` of
+//! a slow one, or into the `petals` of a `parabolic` one, the cell is in the interior of K. Otherwise a disc within the
+//! cell is iterated from inside, and the cell meets J if that image comes to hold one of the `landmarks`, or both a
+//! trapped and an escaping point.
 
 mod approach;
 mod basin;
 mod landmarks;
 mod orbit;
+mod parabolic;
+mod petals;
 mod system;
 mod trap;
 

@@ -1,13 +1,14 @@
 //! Iterating discs until their fate is known.
 
 use super::JuliaSystem;
+use super::petals::PETAL_STRIDE;
 use crate::families::dynamics::complex::Complex;
 use crate::families::dynamics::disc::{DOWN, Disc, UP};
 use crate::families::dynamics::float::Float;
 use crate::families::dynamics::gather::filled_lanes;
 use crate::families::dynamics::polynomial::Polynomial;
 use crate::graph::dag::set_bits;
-use crate::math::lanes::{self, Kernel, LANES, Lanes};
+use crate::math::lanes::{self, Kernel, LANES, Lanes, outlined};
 
 /// An inner disc is compared with the landmarks once it is this share of the escape radius.
 const SEARCH_SIZE: f64 = 1.0 / 100.0;
@@ -107,6 +108,14 @@ fn follow_lanes<L: Lanes>(system: &JuliaSystem, discs: &mut [Disc], fates: &mut 
                 }
             }
         }
+        if step % PETAL_STRIDE == 0 {
+            for petals in &attractors.petals {
+                let distance = (disc.centre - Complex::splat(petals.tip.centre)).norm();
+                if L::bits(distance.lt(L::splat(petals.reach * petals.reach))) & active != 0 {
+                    trapped |= L::bits(zero.lt(outlined!(L, petals.depth(disc))));
+                }
+            }
+        }
         all_escaped |= escaped & active;
         all_trapped |= trapped & active;
         if side == Side::Inner {
@@ -153,7 +162,8 @@ pub(super) fn search(system: &JuliaSystem, mut disc: Disc, is_real: bool) -> Kno
         let probe = if is_real { Disc::point(disc.centre) } else { disc };
         found.escaping |= (modulus + disc.radius) * DOWN > system.escape_radius;
         found.trapped |= attractors.traps.iter().any(|trap| trap.meets(probe))
-            || attractors.basins.iter().any(|basin| basin.holds(Disc::point(disc.centre)));
+            || attractors.basins.iter().any(|basin| basin.holds(Disc::point(disc.centre)))
+            || attractors.petals.iter().any(|petals| petals.depth(Disc::point(disc.centre)) > 0.0);
         // The cell is connected, so it meets the Julia set on the way from one kind of point to the other.
         found.boundary = found.escaping && found.trapped || landmarks.has_one_in(disc);
         if found.boundary || modulus > system.escape_radius || attractors.traps.iter().any(|trap| trap.holds(disc)) {

@@ -17,6 +17,8 @@ pub(crate) struct JuliaSystem {
     /// From the plane of the script to the coordinate of `map`.
     pub frame: Polynomial,
     pub map: Polynomial,
+    /// Those of `map`, from the constant up.
+    pub(super) coefficients: Vec<Complex<Interval>>,
     /// Every point this far from 0, or farther, escapes.
     pub escape_radius: f64,
     /// In the plane of the script: a box whose edge, and all beyond it, escapes.
@@ -45,6 +47,7 @@ impl JuliaSystem {
             formula,
             frame,
             map,
+            coefficients,
             escape_radius,
             extent,
             attractors: OnceLock::new(),
@@ -53,7 +56,7 @@ impl JuliaSystem {
     }
 
     pub(super) fn attractors(&self) -> &Attractors {
-        self.attractors.get_or_init(|| Attractors::find(&self.map, self.escape_radius))
+        self.attractors.get_or_init(|| Attractors::find(self))
     }
 
     /// Points of the Julia set: all that were found, or only real ones of a real map.

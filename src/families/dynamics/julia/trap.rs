@@ -1,9 +1,11 @@
 //! Finding the attracting cycles, and around each a disc that an iterate maps into itself.
 //!
-//! Every attracting cycle attracts a critical point, so those orbits show them all. The search only estimates; the
-//! proof is the last step.
+//! Every attracting or parabolic cycle attracts a critical point, so those orbits show them all. The search only
+//! estimates; the proof is the last step.
 
 use super::basin::Basin;
+use super::petals::Petals;
+use super::{JuliaSystem, parabolic};
 use crate::base::limits;
 use crate::families::dynamics::complex::Complex;
 use crate::families::dynamics::disc::{Disc, is_near};
@@ -11,12 +13,15 @@ use crate::families::dynamics::polynomial::Polynomial;
 
 /// A cycle that takes more steps than this to halve a distance is slow.
 const PATIENCE: f64 = 40.0;
+/// So is a parabolic one whose petals take more steps than this to reach.
+const PETAL_PATIENCE: f64 = 400.0;
 
 #[derive(Default)]
 pub(super) struct Attractors {
     /// Open discs within the filled Julia set.
     pub traps: Vec<Disc>,
     pub basins: Vec<Basin>,
+    pub petals: Vec<Petals>,
     /// Whether there may be open sets whose orbits neither escape nor are trapped soon.
     pub may_stall: bool,
 }
@@ -24,26 +29,35 @@ pub(super) struct Attractors {
 enum Destiny {
     Escapes,
     Settles { trap: Disc, period: usize, multiplier: f64 },
-    Unclear,
+    Unclear { last: Complex },
 }
 
 impl Attractors {
-    pub fn find(map: &Polynomial, escape_radius: f64) -> Self {
-        let mut found = Self::default();
+    pub fn find(system: &JuliaSystem) -> Self {
+        let (map, escape_radius) = (&system.map, system.escape_radius);
+        let (mut found, mut rests) = (Self::default(), std::collections::BTreeSet::new());
         for critical in map.critical_points() {
             match Self::follow(map, escape_radius, critical) {
                 Destiny::Escapes => {}
-                Destiny::Unclear => found.may_stall = true,
+                Destiny::Unclear { last } => {
+                    found.may_stall = true;
+                    rests.extend(parabolic::resting_steps(map, last));
+                }
                 Destiny::Settles { trap, .. }
                     if found.traps.iter().any(|known| known.holds(Disc::point(trap.centre))) => {}
                 Destiny::Settles { trap, period, multiplier } => {
                     found.traps.push(trap);
                     if pxfm::f_pow(multiplier, PATIENCE / period as f64) > 0.5 {
                         found.may_stall = true;
-                        found.basins.extend(Basin::around(map, escape_radius, trap.centre, period));
+                        found.basins.extend(Basin::around(map, escape_radius, trap.centre, period, &[]));
                     }
                 }
             }
+        }
+        let points = rests.into_iter().flat_map(|steps| parabolic::points(&system.formula, steps));
+        found.petals.extend(points.filter_map(|point| Petals::of(&point, map, &system.coefficients, escape_radius)));
+        if let Some(slow) = found.petals.iter().find(|petals| petals.delay > PETAL_PATIENCE) {
+            found.basins.extend(Basin::around(map, escape_radius, slow.tip.centre, slow.steps, &found.petals));
         }
         found
     }
@@ -73,7 +87,7 @@ impl Attractors {
             }
             window *= 2;
         }
-        Destiny::Unclear
+        Destiny::Unclear { last: z }
     }
 }
 
