@@ -14,6 +14,7 @@ use rustc_hash::FxHashMap;
 
 use super::band::{Pixels, Subcells};
 use super::bitboard::{self, Boards, cells, interior, spread, whole_boards};
+use super::probe::{Finding, Probe};
 use super::{Cover, TILE};
 use crate::engine::tape::{Hits, Machine, Numbers, Pass, Tape, Trace, Variant, nonempty_boards};
 use crate::graph::dag::set_bits;
@@ -22,8 +23,6 @@ use crate::graph::dag::set_bits;
 const THIN: [u32; 4] = [63, 48, 32, 24];
 /// How many pixels wide the rim of an area may be.
 const RIM: u32 = 4;
-/// A curve, even a double one, leaves at most this many of the 8×8 parts of a subcell undecided.
-const THINNING: u32 = 48;
 /// With more hits than this in a tile, curves lie too close for their subcells to matter.
 const DENSE_HITS: u32 = 1_024;
 /// Big numbers give up on a tile after this many samples in a row that they cannot decide.
@@ -63,6 +62,11 @@ impl Evidence<'_> {
     fn areas(pixels: &Boards) -> Boards {
         let near = spread(&interior(pixels));
         from_fn(|block| near[block] & pixels[block])
+    }
+
+    /// There is no time to look for more evidence than hits.
+    pub fn of_stopped_work(&mut self) {
+        self.subcells.unsettle(&from_fn(|block| self.open[block] & !self.pixels.met[block]));
     }
 
     /// The cover of a series or an attractor closes in on it, so what stays undecided is near it, unless it gave up.
@@ -219,29 +223,25 @@ impl Evidence<'_> {
         })
     }
 
-    /// The traces that do not thin when one of their subcells is split again.
+    /// Clears the traces that vanish as their cells shrink, and returns those that do not thin.
     fn blurred(&mut self, traces: &Boards) -> Boards {
-        let (mut blurred, mut trace, aids) = ([0; 64], Trace::default(), &self.cover.aids);
+        let (mut blurred, mut vanished) = ([0; 64], [0; 64]);
+        let mut probe =
+            Probe { machine: self.machine, aids: &self.cover.aids, tape: self.tape, trace: Trace::default() };
         for (block, pixel) in cells(traces).filter(|_| self.cover.settings.refine > 0 && self.tape.suits_centred_form())
         {
-            let [inside, maybe] = self.subcells.get(block, pixel);
-            let (count, within) =
-                (maybe.count_ones() as usize, Pass { exponent: 3, ..self.pass }.within(block).within(pixel));
-            let mut thins = |subcell: usize, tape: &Tape, numbers: Numbers| {
-                let parts = Pass { numbers, ..within.within(subcell) };
-                let verdict = self.machine.block(tape, &parts, u64::MAX, &mut trace);
-                (verdict.all_in | verdict.all_out).count_zeros() <= THINNING
-            };
+            let [0, maybe @ 1..=u64::MAX] = self.subcells.get(block, pixel) else { continue };
+            let pass = Pass { exponent: 3, ..self.pass }.within(block).within(pixel);
             // In a thick trace, what will not thin may lie along one side.
-            let is_probed =
-                |rank: usize| rank == count / 2 || count > THIN[3] as usize && (rank == 0 || rank + 1 == count);
-            let mut probes = set_bits(maybe).enumerate().filter(|(rank, _)| inside == 0 && is_probed(*rank));
-            let is_curve = probes.all(|(_, subcell)| {
-                thins(subcell, self.tape, Numbers::Centred)
-                    || aids.variant(Variant::Taylor).is_some_and(|tape| thins(subcell, tape, Numbers::Intervals))
-            });
-            blurred[block] |= u64::from(!is_curve) << pixel;
+            let sides = [maybe.trailing_zeros(), maybe.ilog2()].into_iter().filter(|_| maybe.count_ones() > THIN[3]);
+            let is_lopsided = sides.map(|side| probe.search(&pass, 1 << side)).any(|found| found == Finding::Blur);
+            match if is_lopsided { Finding::Blur } else { probe.search(&pass, maybe) } {
+                Finding::Curve => {}
+                Finding::Nothing => vanished[block] |= 1 << pixel,
+                Finding::Blur => blurred[block] |= 1 << pixel,
+            }
         }
+        self.subcells.change(&vanished, |_, _, _| [0; 2]);
         blurred
     }
 

@@ -15,6 +15,7 @@ mod evidence;
 mod graphs;
 mod pieces;
 mod precise;
+mod probe;
 mod refine;
 mod samples;
 mod sharpen;

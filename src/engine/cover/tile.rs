@@ -87,7 +87,10 @@ impl Worker {
         }
         let mut tiling = Tiling { worker: self, cover, cancel, position: job.position, wanted, pixels };
         let subcells = tiling.classify();
-        (Tile::Mixed(tiling.pixels, subcells), cover.settings.refine == 0 || !cancel.should_stop())
+        (
+            Tile::Mixed(tiling.pixels, subcells),
+            cover.settings.refine == 0 && !cover.settings.subcells || !cancel.should_stop(),
+        )
     }
 }
 
@@ -327,9 +330,8 @@ impl Tiling<'_> {
         let mut evidence =
             Evidence { machine, cover: self.cover, tape, trace, pass, open, pixels, subcells: &mut subcells };
         if self.cancel.should_stop() {
-            return subcells;
-        }
-        if is_formula {
+            evidence.of_stopped_work()
+        } else if is_formula {
             evidence.of_formula(crowded)
         } else {
             evidence.of_family()

@@ -160,6 +160,23 @@ fn parts_that_never_meet_have_an_empty_intersection() {
 }
 
 #[test]
+fn the_fringe_of_a_hole_or_a_pole_is_no_curve() {
+    for shape in ["sin(x + y) / (x + y) > 1", "1 / (y - x^2) == 1 / (y - x^2 + 0.001)"] {
+        Drawn::new(shape, square(2.0), 64).assert_shows(&[], shape);
+    }
+}
+
+#[test]
+fn a_timeout_inks_nothing_that_it_had_no_time_to_decide() {
+    let folder = crate::support::Folder::with(&[("a.frac", "show 1 / (y - x^2) == 1 / (y - x^2 + 1e-9)")]);
+    for timeout in ["0.02", "0.1", "0.3"] {
+        folder.frac(&["render", "a.frac", "--size", "64x64", "--view", "-2..2,-2..2", "--timeout", timeout]).success();
+        let picture = image::load_from_memory(&folder.read("a.png")).unwrap().to_rgb8();
+        assert!(picture.pixels().all(|pixel| pixel[0] >= DARK), "{timeout}");
+    }
+}
+
+#[test]
 fn flat_pieces_are_exact() {
     let shape = "floor(x)^2 + floor(y)^2 == floor(sqrt(floor(x)^2 + floor(y)^2))^2";
     let drawn = Drawn::new(shape, square(15.5), SIDE);

@@ -127,8 +127,10 @@ impl Compiler<'_> {
 
     /// The number of a jump. Two instructions share one only if their operands are surely the same true value.
     pub fn jump(&mut self, code: Code, operands: &[&Form]) -> u8 {
-        let is_sure =
-            |form: &Form| form.constant.exact().is_some() && form.terms.iter().all(|(_, part)| part.exact().is_some());
+        let is_sure = |form: &Form| {
+            form.constant.exact().is_some()
+                && form.terms.iter().all(|(atom, part)| part.exact().is_some() && !self.atoms[atom.0].is_vague)
+        };
         let key = match operands {
             _ if self.is_vague => return 0,
             [only] if is_sure(only) => Some((code, Form::clone(only))),
