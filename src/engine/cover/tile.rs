@@ -117,7 +117,8 @@ impl Tiling<'_> {
     fn is_centred(&self) -> bool {
         let is_searched = || !self.is_formula() && self.cover.aids.graphs().is_some_and(Graphs::is_whole);
         let tape = &self.worker.tile.tape;
-        !(tape.has_sets() && tape.searches()) && tape.suits_centred_form() && !tape.has_loops() && !is_searched()
+        let is_dear = tape.has_sets() && tape.searches() || tape.has_loops();
+        tape.suits_centred_form() && !is_dear && !is_searched()
     }
 
     fn classify(&mut self) -> Option<Box<Subcells>> {

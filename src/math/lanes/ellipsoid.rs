@@ -47,6 +47,7 @@ pub(crate) fn renew<L: Lanes, const FRAME: usize>(state: &mut [Linear<L>; FRAME]
     let (gain, margin) = (total / weight, total * total * L::splat(SLACK - 1.0));
 
     let mut factor = [[zero; FRAME]; FRAME];
+    #[allow(clippy::needless_range_loop, reason = "Cholesky's method reads best by its indices")]
     for row in 0..FRAME {
         for column in 0..row + 1 {
             let mut entry = zero;
