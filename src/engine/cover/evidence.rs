@@ -121,7 +121,8 @@ impl Evidence<'_> {
         for (block, met) in self.pixels.met.iter_mut().enumerate() {
             *met |= inside[block] | crossed[block].as_deref().map_or(0, nonempty_boards);
         }
-        let estimated = self.estimate(&mut samples, &blurred);
+        let mut estimated = self.estimate(&mut samples, &blurred);
+        self.estimate_curves(&mut samples, &from_fn(|block| area[block] & !self.pixels.met[block]), &mut estimated);
 
         let near = spread(&self.pixels.met);
         let drawn: Boards = from_fn(|block| thick[block] & (area[block] | near[block]));
@@ -138,8 +139,10 @@ impl Evidence<'_> {
             [drawn, if is_unplaced { maybe } else { drawn | curve }]
         });
         self.subcells.unsettle(&unsettled);
-        self.subcells.samples =
-            [bitboard::count(&from_fn(|block| thick[block] & !blurred[block])), bitboard::count(&estimated)];
+        self.subcells.samples = [
+            bitboard::count(&from_fn(|block| thick[block] & !blurred[block] & !estimated[block])),
+            bitboard::count(&estimated),
+        ];
         drawn
     }
 
@@ -205,6 +208,19 @@ impl Evidence<'_> {
     fn estimate(&mut self, samples: &mut Sampled, blurred: &Boards) -> Boards {
         self.take(samples, blurred, 1, Numbers::Estimates);
         bitboard::of_cells(blurred, |at| samples[at] != [0; 2])
+    }
+
+    /// No sample lies on a curve. So a pixel is also drawn where the estimates of a loop change sign between its corners.
+    fn estimate_curves(&mut self, samples: &mut Sampled, pixels: &Boards, estimated: &mut Boards) {
+        if !self.tape.has_loops() || !self.tape.has_equality() || *pixels == [0; 64] {
+            return;
+        }
+        let pass = Pass { numbers: Numbers::Estimates, hits: Hits::Corners, ..self.pass };
+        let sheet = self.machine.sheet_of(self.tape, &pass, Some(self.trace), pixels);
+        for (block, pixel) in cells(pixels).filter(|(block, pixel)| sheet.block(*block).some_in >> pixel & 1 == 1) {
+            samples[64 * block + pixel] = [u64::MAX, 0];
+            estimated[block] |= 1 << pixel;
+        }
     }
 
     /// For each block that has any of these pixels, the subcells of each in which an equality changes its sign.

@@ -55,6 +55,9 @@ pub(super) struct Column {
     range: Interval,
 }
 
+/// The steps of a long orbit.
+const LONG_ORBIT: u64 = 512;
+
 /// A part of a column. All that are searched together have one length.
 #[derive(Clone, Copy)]
 struct Span {
@@ -111,6 +114,11 @@ impl Graph {
             counts,
             strips: (0..counts[0].div_ceil(TILE)).map(|_| OnceLock::new()).collect(),
         })
+    }
+
+    /// Whether the height runs a long loop. Such graphs in one shape share it on the shape's tape, but not in searches.
+    pub fn is_long_orbit(&self) -> bool {
+        self.height.has_loops() && self.height.steps() > LONG_ORBIT
     }
 
     /// The columns of the tiles that start at column `first`. None if the work is stopped.

@@ -53,7 +53,8 @@ impl Graphs {
             (Op::Compare(relation), [left, right]) if !shape.is_vague() => [1, 0].into_iter().find_map(|axis| {
                 let form = (left - right).affine_form(slice::from_ref(&Node::coordinate(axis)))?;
                 let graph = Graph::new(&form.coefficients[0], &form.constant, *relation, axis, grid, refine, cancel);
-                graph.map(|graph| Self::Graph(Box::new(graph)))
+                let is_whole = *parts_left + 1 == MAX_PARTS;
+                graph.filter(|graph| is_whole || !graph.is_long_orbit()).map(|graph| Self::Graph(Box::new(graph)))
             }),
             _ => None,
         }

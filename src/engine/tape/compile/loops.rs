@@ -20,7 +20,10 @@ use crate::engine::tape::instruction::{Code, Instruction, NONE, Register};
 use crate::engine::tape::loops::{ComplexStep, Escape, Loop, Output, Step, Tap, Variable};
 use crate::engine::tape::site::{Site, Target};
 use crate::graph::dag::{ComplexOp, Iterate, Node, Op, postorder_within};
-use crate::math::num::{Binary, Interval, Rational, Unary};
+use crate::math::num::{Binary, Decoration, Interval, Rational, Unary};
+
+/// Up to this many rounds of a real function with poles or jumps are unrolled, where each side of them can be followed.
+const FOLLOWED_ROUNDS: u32 = 8;
 
 #[derive(Default)]
 pub(super) struct Loops {
@@ -98,6 +101,9 @@ impl Compiler<'_> {
             Some(sequences.len() - 1)
         }))?;
         let Sequence { map, counts, .. } = &mut sequences[sequence];
+        if count <= FOLLOWED_ROUNDS && matches!(&map.image[..], [only] if only.decoration() < Decoration::Continuous) {
+            return None;
+        }
         let has_room = counts.len() < limits::LOOP_COUNTS || counts.contains(&count);
         (has_room && (count as usize).saturating_mul(map.operations) <= limits::TAPE_OPERATIONS).then_some(())?;
         counts.insert(count);
