@@ -164,10 +164,10 @@ impl Evidence<'_> {
                 }
             }
         }
-        // A part whose sample is undecided follows the others, if they agree.
+        // A part whose sample is undecided follows the others if they agree, but into the shape only if they are most.
         for (block, pixel) in cells(pixels) {
             let sample = &mut samples[64 * block + pixel];
-            if (sample[0] == 0) != (sample[1] == 0) {
+            if sample[0] == 0 || sample[1] == 0 && sample[0].count_ones() >= 48 {
                 *sample = sample.map(|cells| if cells == 0 { 0 } else { u64::MAX });
             }
         }

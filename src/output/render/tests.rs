@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::*;
 use crate::base::budget::Cancel;
 use crate::engine::cover::{Class, Grid};
-use crate::graph::dag::Node;
+use crate::graph::dag::{FoldKind, Node};
 use crate::math::num::{Rational, Unary};
 
 const BLACK: Color = Color::hex(0);
@@ -94,9 +94,14 @@ fn solids_that_touch_leave_no_seam() {
 
 #[test]
 fn the_gaps_of_a_dense_set_are_lighter_than_its_pieces() {
-    // Stripes of a few subcells, between which nothing can be proved.
+    // Stripes of a few subcells, between which nothing can be proved of a series.
+    let index = Node::variable();
+    let scale = Node::integer(2).pow(&index);
+    let term = (&scale * x()).unary(Unary::DZ) / scale;
+    let series = crate::graph::series::infinite(FoldKind::Sum, &index, &Node::integer(0), &term).unwrap();
+    let gaps = Node::undecided().and(&series.less(&Node::ratio(3, 4)));
     let stripes = (x() * Node::integer(43)).unary(Unary::DZ).less(&Node::ratio(1, 4));
-    let picture = picture(&scene([layer(disk(5).or(&stripes).or(&Node::undecided()))]), &sized(64)).unwrap();
+    let picture = picture(&scene([layer(disk(5).or(&stripes).or(&gaps))]), &sized(64)).unwrap();
     assert_eq!(pixel(&picture, 32, 32), BLACK);
     assert!(ink(&picture.rgba[..4 * 64]) < 0.5 * 64.0);
 }
