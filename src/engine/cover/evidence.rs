@@ -102,7 +102,13 @@ impl Evidence<'_> {
         if traces != [0; 64] {
             let (singular, near) = (self.singular(&traces, crowded), spread(&self.pixels.met));
             let blurred = self.blurred(&from_fn(|block| traces[block] & !singular[block] & !near[block]));
-            self.withhold(&from_fn(|block| singular[block] | blurred[block]));
+            let doubtful = from_fn(|block| singular[block] | blurred[block]);
+            // The poles of a loop are specks that lie all over its regions, where samples tell more than a hatch.
+            if self.tape.has_loops() && !self.tape.has_equality() && doubtful != [0; 64] {
+                self.sample(&doubtful, &doubtful);
+            } else {
+                self.withhold(&doubtful);
+            }
         }
     }
 
@@ -139,10 +145,9 @@ impl Evidence<'_> {
             [drawn, if is_unplaced { maybe } else { drawn | curve }]
         });
         self.subcells.unsettle(&unsettled);
-        self.subcells.samples = [
-            bitboard::count(&from_fn(|block| thick[block] & !blurred[block] & !estimated[block])),
-            bitboard::count(&estimated),
-        ];
+        self.subcells.samples[0] +=
+            bitboard::count(&from_fn(|block| thick[block] & !blurred[block] & !estimated[block]));
+        self.subcells.samples[1] += bitboard::count(&estimated);
         drawn
     }
 

@@ -177,6 +177,12 @@ fn a_timeout_inks_nothing_that_it_had_no_time_to_decide() {
 }
 
 #[test]
+fn the_poles_of_a_loop_leave_no_hatch() {
+    let drawn = Drawn::new("abs(((z -> (2*z^3 + 1) / (3*z^2))^8)(x + 1i*y) - 1) < 0.1", square(2.0), 256);
+    assert_eq!(drawn.picture.facts.undecided(), 0.0);
+}
+
+#[test]
 fn flat_pieces_are_exact() {
     let shape = "floor(x)^2 + floor(y)^2 == floor(sqrt(floor(x)^2 + floor(y)^2))^2";
     let drawn = Drawn::new(shape, square(15.5), SIDE);
