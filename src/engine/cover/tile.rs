@@ -21,6 +21,9 @@ use crate::math::lanes::Width;
 /// Subdivision gives up on the undecided areas of a formula in a tile after this many operations on pixels in vain.
 const PATIENCE: u64 = 8_192;
 
+/// A picture with no longer side has time to subdivide the areas of a loop too.
+const CHEAP_SIDE: u32 = 2 * TILE;
+
 /// The memory of one thread.
 #[derive(Default)]
 pub(super) struct Worker {
@@ -317,7 +320,11 @@ impl Tiling<'_> {
             let is_blind = |pixel: &usize| refined.whole >> pixel & 1 == 0 && refined.boards[*pixel] == [0, u64::MAX];
             let (tried, cost) = (open & area[block], tape.steps().max(32));
             let blind = set_bits(tried).filter(is_blind).count() as u64;
-            wasted = (wasted + blind * cost).saturating_sub(3 * (u64::from(tried.count_ones()) - blind) * cost);
+            // A loop's samples draw an area as well as its subcells do, in a tenth of the time.
+            let is_hasty =
+                tape.has_loops() && settings.refine <= 3 && self.cover.size.iter().any(|side| *side > CHEAP_SIDE);
+            let credit = if is_hasty { 0 } else { 3 * (u64::from(tried.count_ones()) - blind) };
+            wasted = (wasted + blind * cost).saturating_sub(credit * cost);
         }
         (subcells, crowded)
     }
