@@ -161,10 +161,10 @@ test("switches the style, and downloads the picture", async () => {
 
 test("zooms far beyond the floats", async () => {
   await save(`view x = 1/3 - 1e-40 .. 1/3 + 1e-40, y = -1e-40..1e-40\nshow x <= 1/3 with color = "blue"\n`);
-  await expectText("#view-line", /0{39}1/);
+  await expectText("#view-line", /width = 2e-40/);
   await page.locator("#picture").focus();
   for (let step = 0; step < 40; step++) await page.keyboard.press("+");
-  await expectText("#view-line", /x = 0\.3{51}/);
+  await expectText("#view-line", /center = \(0\.3{51}\d{0,8}, 0\), width = 1\.81\d*e-52/);
   await expectColor([0.48, 0.5], BLUE);
   await expectColor([0.52, 0.5], WHITE);
   await pointAt(0.3, 0.3);

@@ -3,7 +3,7 @@
 //! Work that runs out of either answers "unknown" or a wider enclosure, never a wrong one.
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-use std::sync::{Arc, LazyLock};
+use std::sync::{Arc, LazyLock, RwLock};
 use std::time::Duration;
 
 use super::host;
@@ -62,6 +62,19 @@ struct Shared {
     is_cancelled: AtomicBool,
     /// In nanoseconds of [`host::now`], or 0 for none.
     deadline: AtomicU64,
+    watcher: Watcher,
+}
+
+/// Is told the name of a task, and the share of it that is done.
+pub(crate) type Watch = Box<dyn Fn(&'static str, f64) + Send + Sync>;
+
+#[derive(Default)]
+struct Watcher(RwLock<Option<Watch>>);
+
+impl std::fmt::Debug for Watcher {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.write_str("Watcher")
+    }
 }
 
 impl Cancel {
@@ -90,6 +103,22 @@ impl Cancel {
     pub fn reset(&self) {
         self.shared.is_cancelled.store(false, Ordering::Relaxed);
         self.shared.deadline.store(0, Ordering::Relaxed);
+    }
+
+    /// Tells whoever watches how far one long task has come, such as `"reference orbit"`. It takes a lock, so call it
+    /// about as often as the clock is looked at, and with `done == total` if the task ends early.
+    #[allow(dead_code)]
+    pub(crate) fn report(&self, task: &'static str, done: u64, total: u64) {
+        if let Ok(Some(watch)) = self.shared.watcher.0.read().as_deref() {
+            watch(task, done as f64 / total.max(1) as f64);
+        }
+    }
+
+    /// Makes `watch` the one that gets the [`report`](Self::report)s of this handle and its clones.
+    pub(crate) fn watch(&self, watch: Watch) {
+        if let Ok(mut watcher) = self.shared.watcher.0.write() {
+            *watcher = Some(watch);
+        }
     }
 
     /// Whether [`cancel`](Self::cancel) was called.

@@ -32,8 +32,8 @@ pub(crate) const PLAIN_ROUNDS: usize = 16_384;
 pub const LIST_ITEMS: usize = 2_000_000;
 /// Levels of lists within lists, and of functions that use earlier functions.
 pub const VALUE_DEPTH: usize = 4_000;
-/// The REPL and the viewer zoom to a width of 10 to this power, or to minus this power.
-pub const ZOOM_DIGITS: usize = 1_000;
+/// A view that is zoomed, or placed by its centre, has sides from 10 to minus this power up to 10 to this power.
+pub const ZOOM_DIGITS: usize = 10_000;
 /// Pixels along a side of one of the viewer's frames.
 pub const VIEWER_SIDE: u64 = 4_096;
 /// Frames that the viewer draws at once.
@@ -102,6 +102,8 @@ pub const LAYERS_3D: usize = 1024;
 pub const STROKE_WIDTH: f64 = 100.0;
 /// Frames in an animation.
 pub const FRAMES: usize = 10_000;
+/// Frames a second.
+pub(crate) const FRAME_RATES: std::ops::RangeInclusive<f64> = 0.01..=240.0;
 /// Threads that draw a picture.
 pub const THREADS: usize = 1024;
 /// Bytes in a palette file.

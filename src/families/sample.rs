@@ -19,3 +19,33 @@ pub(crate) enum Sample {
 impl Sample {
     pub const FULL: Self = Self::Ink(1.0);
 }
+
+/// The pixels of a picture, in floats.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct PixelGrid {
+    pub width: usize,
+    pub height: usize,
+    /// The top left corner.
+    pub corner: [f64; 2],
+    /// The width and the height of a pixel.
+    pub pixel: [f64; 2],
+    /// The unit vector along the rows, which is (1, 0) unless the view is turned.
+    pub direction: [f64; 2],
+}
+
+impl PixelGrid {
+    /// How many pixels a point lies to the right of the corner, and below it.
+    #[inline]
+    pub fn place(&self, [x, y]: [f64; 2]) -> [f64; 2] {
+        let ([cos, sin], right, down) = (self.direction, x - self.corner[0], self.corner[1] - y);
+        [(cos * right - sin * down) / self.pixel[0], (sin * right + cos * down) / self.pixel[1]]
+    }
+
+    /// The column and the row of a point, if it is on the picture.
+    #[inline]
+    pub fn pixel_of(&self, point: [f64; 2]) -> Option<[usize; 2]> {
+        let [column, row] = self.place(point);
+        let is_within = (0.0..self.width as f64).contains(&column) && (0.0..self.height as f64).contains(&row);
+        is_within.then_some([column as usize, row as usize])
+    }
+}

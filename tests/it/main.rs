@@ -14,6 +14,7 @@ mod library;
 mod limits;
 mod loops;
 mod meshes;
+mod movies;
 mod newcomer;
 mod options;
 mod pictures;
@@ -30,5 +31,6 @@ mod tightness;
 mod timeouts;
 mod tools;
 mod viewer;
+mod views;
 #[cfg(unix)]
 mod writing;

@@ -89,7 +89,7 @@ fn faulty_commands_say_how_to_mend_them() {
         (":digits 1e9", "limit on digits"),
         (":view 0..1", "2 or 3 ranges"),
         ("disk(1)\n:zoom 0", "above 0"),
-        ("disk(1)\n:zoom 1e5000", "limit on zooms"),
+        ("disk(1)\n:zoom 10^15000", "limit on zooms"),
         ("disk(1)\n:zoom 2 at 1", "2 coordinates"),
         ("disk(1)\n:render a.jpg", ".png"),
     ];
@@ -110,9 +110,9 @@ fn zooms_are_exact_and_stay_on_their_point() {
     assert_eq!(output, "view x = -2/3..4/3, y = -0.5..0.5\n");
 
     let view = piped("show disk(2)\n:zoom 2 at (sqrt(2), 0)\n:zoom 1e80\n:view").success();
-    let range = view.strip_prefix("view x = ").unwrap().split(',').next().unwrap();
-    let (low, high) = range.split_once("..").unwrap();
-    piped(&format!("assert {low}^2 < 2 & 2 < {high}^2 & {high} - {low} < 1e-79")).success();
+    let centre = view.strip_prefix("view center = (").unwrap().split(',').next().unwrap();
+    piped(&format!("assert near({centre}, sqrt(2), 1e-83)")).success();
+    assert!(centre.len() < 88, "{view}");
 }
 
 #[test]

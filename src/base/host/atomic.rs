@@ -161,10 +161,10 @@ fn folder_of(file: &Path) -> &Path {
 }
 
 /// The name of an unfinished file. Dropping it removes the file.
-struct Temporary(PathBuf);
+pub(super) struct Temporary(pub PathBuf);
 
 impl Temporary {
-    fn beside<T>(target: &Path, create: impl FnMut(&Path) -> io::Result<T>) -> io::Result<(T, Self)> {
+    pub fn beside<T>(target: &Path, create: impl FnMut(&Path) -> io::Result<T>) -> io::Result<(T, Self)> {
         let mut temporaries = lock(&TEMPORARIES);
         let (made, path) =
             Builder::new().prefix(".frac-").suffix(".part").make_in(folder_of(target), create)?.keep()?;

@@ -30,6 +30,11 @@ pub(crate) fn read_regular_file(path: &Path) -> io::Result<Vec<u8>> {
     read_bounded(std::fs::File::open(path)?)
 }
 
+/// Makes the folder in which a file is to lie, unless it is there.
+pub(crate) fn create_folder_of(file: &Path) -> io::Result<()> {
+    file.parent().map_or(Ok(()), std::fs::create_dir_all)
+}
+
 /// The path without links, whether or not the file exists.
 pub(crate) fn resolve(path: &Path) -> PathBuf {
     let in_folder = || Some(Path::new(".").join(path.parent()?).canonicalize().ok()?.join(path.file_name()?));

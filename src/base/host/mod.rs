@@ -1,14 +1,16 @@
-//! All that the library asks of the machine it runs on: files, the clock and threads. A browser has only the clock.
+//! All that the library asks of the machine it runs on: files, the clock, threads and other programs. A browser has only the clock.
 
 mod atomic;
 mod files;
+mod program;
 mod threads;
 
 use std::sync::LazyLock;
 use std::time::Duration;
 
 pub(crate) use atomic::{AtomicFile, Memory, WriteError};
-pub(crate) use files::{Reader, is_same_file, read_bounded, read_regular_file, resolve};
+pub(crate) use files::{Reader, create_folder_of, is_same_file, read_bounded, read_regular_file, resolve};
+pub(crate) use program::Converter;
 pub(crate) use threads::{has_stack_left, on_threads, with_stack};
 
 /// The time since this was first asked.

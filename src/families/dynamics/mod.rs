@@ -29,5 +29,5 @@ pub(crate) use error::Error;
 pub(crate) use formula::Formula;
 pub(crate) use julia::Julia;
 pub(crate) use mandelbrot::Mandelbrot;
-pub(crate) use methods::{Method, MethodDrawing, PixelGrid, Subject};
+pub(crate) use methods::{Method, MethodDrawing, Subject};
 pub(crate) use recurrent::Recurrent;

@@ -91,7 +91,7 @@ pub(super) struct Render {
     /// The entry of the library to draw
     #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
     pub entry: Option<String>,
-    /// The file to write: .png .gif .svg .dxf .stl .obj .3mf [default: the script's stem with .png]
+    /// The file to write: .png .gif .mp4 .svg .dxf .stl .obj .3mf [default: the script's stem with .png]
     #[arg(short, long, value_name = "OUT", value_hint = ValueHint::FilePath)]
     pub output: Option<PathBuf>,
     /// The size in pixels; for a mesh, the cells along its longest side
@@ -125,12 +125,18 @@ pub(super) struct Render {
     /// The longest side of a drawing or mesh, in millimetres [default: a unit is a millimetre]
     #[arg(long, value_name = "N", value_parser = length, allow_negative_numbers = true)]
     pub mm: Option<f64>,
-    /// Sweep a `param` over its range, into an animated .gif or .png
+    /// Sweep a `param` over its range, into a .gif, an animated .png, an .mp4, or frames such as -o frames/%04d.png
     #[arg(long, value_name = "PARAM", conflicts_with = "mask")]
     pub animate: Option<String>,
     /// The frames of the animation [default: 40]
     #[arg(long, value_name = "N", requires = "animate", value_parser = count(1, limits::FRAMES))]
     pub frames: Option<u32>,
+    /// Write just these frames of the animation, counted from 1
+    #[arg(long, value_name = "A..B", requires = "animate", value_parser = frame_numbers)]
+    pub only: Option<[usize; 2]>,
+    /// The frames a second of the animation [default: 20]
+    #[arg(long, value_name = "N", requires = "animate", value_parser = rate, allow_negative_numbers = true)]
+    pub fps: Option<f64>,
     /// Leave the script and its numbers out of a PNG
     #[arg(long)]
     pub no_script: bool,
@@ -267,6 +273,16 @@ fn count(least: u32, limit: usize) -> impl Fn(&str) -> Result<u32, String> + Clo
         let count = text.parse().ok().filter(|count| *count >= least);
         count.ok_or_else(|| format!("write a whole number from {least} to the limit, {limit}"))
     }
+}
+
+fn frame_numbers(text: &str) -> Result<[usize; 2], &'static str> {
+    let (first, last) = text.split_once("..").unwrap_or((text, text));
+    let numbers = first.trim().parse().ok().zip(last.trim().parse().ok()).filter(|(first, last)| first <= last);
+    numbers.map(Into::into).ok_or("write the first and the last frame, such as 1..100")
+}
+
+fn rate(text: &str) -> Result<f64, &'static str> {
+    length(text).map_err(|_| "write a number of frames a second, such as 30")
 }
 
 fn size(text: &str) -> Result<String, &'static str> {

@@ -8,9 +8,9 @@ use super::arguments::Render;
 use super::{Failure, console, report};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::host::resolve;
-use crate::front::terminal::outcome;
+use crate::front::terminal::{meter, outcome};
 use crate::language::interpreter::{Recipe, RenderOptions};
-use crate::output::export::{Format, is_own_png};
+use crate::output::export::{Format, is_own_png, numbered_path};
 
 pub(super) fn render(arguments: &Render) -> Result<(), Failure> {
     if let Some(output) = &arguments.output {
@@ -32,7 +32,7 @@ pub(super) fn render(arguments: &Render) -> Result<(), Failure> {
     if let Some(view) = &arguments.view {
         interpreter.clone().set_window("--view", view).map_err(Failure::Usage)?;
     }
-    let rendered = interpreter.render(&RenderOptions { progress: console::progress(), ..options.clone() })?;
+    let rendered = interpreter.render(&RenderOptions { progress: meter::progress(&stop), ..options.clone() })?;
     interpreter.warnings.extend(outcome::cautions(&rendered));
     report::warnings(&mut interpreter);
     if arguments.json {
@@ -46,9 +46,14 @@ pub(super) fn render(arguments: &Render) -> Result<(), Failure> {
 /// The options given, and otherwise those that a picture was drawn with.
 fn options(arguments: &Render, stored: RenderOptions) -> RenderOptions {
     // An animation is drawn again as one only where that is possible.
-    let can_move = |output: &PathBuf| matches!(Format::of(output), Ok(Format::Png | Format::Gif));
+    let can_move = |output: &PathBuf| matches!(Format::of(output), Ok(Format::Png | Format::Gif | Format::Mp4));
     let stored_animation = stored.animate.filter(|_| arguments.mask.is_none() && arguments.output.iter().all(can_move));
+    // The stored frames and their speed belong to the stored animation.
+    let is_same = stored_animation.is_some() && arguments.animate.is_none();
+    let has_speed = arguments.output.as_deref().is_none_or(|output| numbered_path(output, 1).is_none());
     RenderOptions {
+        only: arguments.only.or(stored.only.filter(|_| is_same)),
+        fps: arguments.fps.or(stored.fps.filter(|_| is_same && has_speed)),
         animate: arguments.animate.clone().or(stored_animation),
         frames: arguments.frames.map(|frames| frames as usize).or(stored.frames),
         output: arguments.output.clone().or_else(|| arguments.mask.is_none().then(|| default_output(&arguments.file))),

@@ -6,12 +6,12 @@ use std::path::Path;
 use super::session::{Session, Zoom};
 use super::transcript::{Kind, Replay};
 use crate::base::diagnostic::Diagnostic;
-use crate::base::limits;
-use crate::front::terminal::{self, console, outcome, report};
+use crate::front::terminal::{self, console, meter, outcome, report};
 use crate::graph::dag::Node;
 use crate::language::interpreter::{Error, Interpreter, RenderOptions, Script, operand};
 use crate::language::lower::{self, Lowerer, Named, ViewSettings};
 use crate::math::num::Rational;
+use crate::output::render::View;
 
 const ZOOM_HELP: &str = "write `:zoom 10`, `:zoom 1/2` to step back, or `:zoom 1e20 at (1/3, 1/3)`";
 
@@ -51,7 +51,7 @@ impl Session {
     /// `:view`
     pub fn view(&mut self, argument: &str) -> Result<(), Error> {
         match argument {
-            "" => console::print(&view_statement(&self.staged()?.scene()?.view.ranges())),
+            "" => console::print(&terminal::view_statement(&self.staged()?.scene()?.view, false)),
             "auto" | "reset" => self.forget_view(),
             _ if argument.contains('=') => _ = self.run(&Script::named(":view", &format!("view {argument}")))?,
             _ => {
@@ -59,7 +59,7 @@ impl Session {
                 trial.environment.view = ViewSettings::default();
                 trial.set_window(":view", argument)?;
                 let window: Vec<_> = trial.environment.view.window.into_iter().flatten().collect();
-                self.run(&Script::named(":view", &view_statement(&window)))?;
+                self.run(&Script::named(":view", &format!("view {}", terminal::exact_ranges(&window))))?;
             }
         }
         if argument.is_empty() { Ok(()) } else { self.draw() }
@@ -83,7 +83,14 @@ impl Session {
         };
         let before = match self.zoom.clone() {
             Some(zoom) => zoom,
-            None => Zoom::onto(self.staged()?.scene()?.view.ranges()),
+            None => {
+                let zoom = Zoom::onto(self.staged()?.scene()?.view.ranges());
+                let written = self.interpreter.environment.view.centre.clone();
+                Zoom {
+                    centre: written.filter(|centre| centre.len() == zoom.centre.len()).unwrap_or(zoom.centre),
+                    ..zoom
+                }
+            }
         };
         let zoomed = |lowerer: &mut Lowerer| before.magnified(lowerer, factor, point);
         let zoom = self.interpreter.attempt(None, |lowerer| zoomed(lowerer).map_err(|error| error.help(ZOOM_HELP)))?;
@@ -97,17 +104,27 @@ impl Session {
         staged.retell(&Script::named("session.frac", &self.replay(Path::new(""), self.sketch.is_some())))?;
         let (output, size) = (Some(path.to_owned()), size.map(str::to_owned));
         let options = RenderOptions { output, size, ..RenderOptions::default() };
-        let rendered = staged.render(&RenderOptions { progress: console::progress(), ..options.clone() })?;
+        let rendered =
+            staged.render(&RenderOptions { progress: meter::progress(&staged.cancel), ..options.clone() })?;
         staged.warnings.extend(outcome::cautions(&rendered));
         report::warnings(&mut staged);
         console::say(&outcome::summary(&options, &rendered));
         Ok(())
     }
 
+    fn statement_of(&self, zoom: &Zoom) -> String {
+        let view = View {
+            z: zoom.window.get(2).cloned(),
+            free_axis: self.interpreter.environment.view.free_axis,
+            ..View::new(zoom.window[0].clone(), zoom.window[1].clone())
+        };
+        terminal::view_statement(&view, true)
+    }
+
     /// The script, for a file in `folder`, that does again what was done here.
     pub fn replay(&self, folder: &Path, shows_sketch: bool) -> String {
         let zoom = self.zoom.as_ref().filter(|_| shows_sketch == self.sketch.is_some());
-        let (view, files) = (zoom.map(|zoom| view_statement(&zoom.window)), &self.interpreter.environment.files.paths);
+        let (view, files) = (zoom.map(|zoom| self.statement_of(zoom)), &self.interpreter.environment.files.paths);
         self.transcript.script(&Replay { shows_sketch, view, folder, files })
     }
 }
@@ -129,10 +146,6 @@ impl Zoom {
             return Err(Diagnostic::error("a zoom's factor must be above 0").at(span));
         }
         let radii: Vec<Rational> = self.radii.iter().map(|radius| radius / &factor).collect();
-        if (radii[0].log2_estimate().abs() as f64) * std::f64::consts::LOG10_2 > limits::ZOOM_DIGITS as f64 {
-            let message = format!("the view would be past the limit on zooms, a factor of 1e{}", limits::ZOOM_DIGITS);
-            return Err(Diagnostic::error(message).at(span));
-        }
         let (centre, span) = match point {
             None => (self.centre.clone(), span),
             Some(point) => {
@@ -144,15 +157,9 @@ impl Zoom {
                 )
             }
         };
-        let edges = |(centre, radius): (&Node, &Rational)| {
-            let radius = Node::from(radius.clone());
-            lowerer.edges_between([centre - &radius, centre + &radius], span)
-        };
+        let edges =
+            |(centre, radius): (&Node, &Rational)| lowerer.range_around(centre, &(radius * Rational::from(2)), span);
         let window = centre.iter().zip(&radii).map(edges).collect::<lower::Result<_>>()?;
         Ok(Self { centre, radii, window })
     }
-}
-
-fn view_statement(window: &[[Rational; 2]]) -> String {
-    format!("view {}", terminal::exact_ranges(window))
 }

@@ -1,21 +1,16 @@
-//! Standard output and error, Ctrl-C, and the progress bar.
+//! Standard output and error, and Ctrl-C.
 
 use std::io::{self, IsTerminal, Write};
-use std::sync::{Arc, OnceLock};
-use std::time::{Duration, Instant};
-
-use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+use std::sync::OnceLock;
+use std::time::Duration;
 
 use super::detect;
 use crate::base::budget::Cancel;
 use crate::base::diagnostic::{Diagnostic, printable};
 use crate::base::host::AtomicFile;
-use crate::output::render::Progress;
 
 /// The exit status after Ctrl-C, as shells give it.
 pub(crate) const INTERRUPTED: u8 = 130;
-/// Work that is done sooner than this shows no progress bar.
-const PATIENCE: Duration = Duration::from_millis(400);
 /// How long work has to notice Ctrl-C and tidy up, before the process ends without it.
 const GRACE: Duration = Duration::from_millis(300);
 
@@ -119,21 +114,4 @@ pub(crate) fn interruption() -> Cancel {
         cancel
     };
     CANCEL.get_or_init(install).clone()
-}
-
-/// A progress bar on a terminal, which appears once the work proves long, and vanishes with its last clone.
-pub(crate) fn progress() -> Option<Progress> {
-    const STEPS: f64 = 1000.0;
-    let (start, bar) = (Instant::now(), OnceLock::new());
-    let show = || {
-        let style =
-            ProgressStyle::with_template("drawing {bar:40} {percent:>3}%").unwrap_or(ProgressStyle::default_bar());
-        ProgressBar::with_draw_target(Some(STEPS as u64), ProgressDrawTarget::stderr()).with_style(style)
-    };
-    let update = move |done: f64| {
-        if start.elapsed() >= PATIENCE {
-            bar.get_or_init(show).set_position((done * STEPS) as u64);
-        }
-    };
-    io::stderr().is_terminal().then(|| Arc::new(update) as Progress)
 }

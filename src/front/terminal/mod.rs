@@ -8,6 +8,7 @@ mod characters;
 pub(crate) mod console;
 mod detect;
 mod inline;
+pub(crate) mod meter;
 pub(crate) mod outcome;
 #[cfg(unix)]
 mod query;
@@ -19,7 +20,7 @@ mod tests;
 use crate::language::interpreter::{self, Interpreter};
 use crate::output::export::encode_png;
 use crate::output::render::{self, Color, Error, Options, Report, Scene, Size};
-pub(crate) use caption::exact_ranges;
+pub(crate) use caption::{exact_ranges, view_statement};
 
 /// The longest side of a picture made of real pixels.
 const LONGEST_SIDE: u32 = 900;
@@ -67,10 +68,14 @@ pub(crate) fn columns() -> usize {
 /// Draws what has been shown on standard output, as large as fits, and says which window that is.
 pub(crate) fn show(interpreter: &mut Interpreter) -> Result<Report, interpreter::Error> {
     let (scene, screen) = (interpreter.scene()?, detect::screen());
-    let options = Options { cancel: interpreter.cancel_handle(), progress: console::progress(), ..Options::default() };
+    let options = Options {
+        cancel: interpreter.cancel_handle(),
+        progress: meter::progress(&interpreter.cancel),
+        ..Options::default()
+    };
     let (text, report) = encode(scene, options, detect::graphics(screen), screen)?;
     console::write(&text);
-    console::print(&(caption::caption(&report.view) + if report.certified { "" } else { " (not certified)" }));
+    console::print(&(caption::caption(&report) + if report.certified { "" } else { " (not certified)" }));
     interpreter.warnings.extend(outcome::doubts(&report));
     report::warnings(interpreter);
     Ok(report)

@@ -106,6 +106,7 @@ pub(crate) fn summary(options: &RenderOptions, rendered: &Rendered) -> String {
         Some([width, height]) => format!("{width:.2} x {height:.2} mm"),
         None => format!("{width}x{height}"),
     };
+    let size = rendered.report.frames.map_or(size.clone(), |frames| format!("{} of {size}", count(frames, "frame")));
     let contents = if rendered.carries_script { "; its script and the numbers that it uses are inside" } else { "" };
     format!("wrote {} ({size}){contents}", files.join(" and "))
 }

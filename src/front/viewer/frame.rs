@@ -70,6 +70,7 @@ impl Request {
             z: scene.view.z.as_ref().map(|own| self.ranges.get(2).unwrap_or(own).clone()),
             from: self.from,
             fitted: false,
+            free_axis: None,
             // Enlarged labels would only flash.
             axes: scene.view.axes && !self.is_coarse,
             ..scene.view.clone()

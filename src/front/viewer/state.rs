@@ -159,7 +159,12 @@ fn slider(parameter: &Parameter, cancel: &Cancel) -> Option<Json> {
 pub(super) fn view_json(view: &View) -> Json {
     let ranges = view.ranges().into_iter().map(|range| range.each_ref().map(Rational::to_string));
     let from = view.z.as_ref().map(|_| view.from.unwrap_or(crate::output::render::DEFAULT_FROM));
-    json!({ "ranges": ranges.collect::<Vec<_>>(), "from": from, "fitted": view.fitted })
+    let turn = view.turn.as_ref().map(|turn| {
+        let [cos, sin, a, b] = [&turn.cos, &turn.sin, &turn.centre[0], &turn.centre[1]].map(Rational::to_string);
+        json!({ "angle": turn.angle, "cos": cos, "sin": sin, "centre": [a, b] })
+    });
+    let ranges: Vec<_> = ranges.collect();
+    json!({ "ranges": ranges, "from": from, "fitted": view.fitted, "freeAxis": view.free_axis, "turn": turn })
 }
 
 pub(super) fn error_text(error: &Error) -> String {

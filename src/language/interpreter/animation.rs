@@ -1,5 +1,6 @@
 //! Animations: the script runs again for each value of a parameter.
 
+use super::recipe::with_only;
 use super::scene::is_arbitrary_view;
 use super::{Error, Interpreter, RenderOptions};
 use crate::base::diagnostic::{Diagnostic, abbreviate, did_you_mean, one_of};
@@ -7,7 +8,7 @@ use crate::base::limits::FRAMES;
 use crate::graph::dag::Node;
 use crate::language::lower::{Context, Parameter, Value};
 use crate::math::num::Rational;
-use crate::output::export::{self, Targets};
+use crate::output::export::{self, Frame, Reel, Targets};
 use crate::output::render::{Options, Report, Scene, View};
 
 /// The frames of an animation, where no number is given.
@@ -16,10 +17,12 @@ const DEFAULT_FRAMES: usize = 40;
 /// The runs of a script, with one parameter going evenly from one end of its range to the other.
 struct Sweep<'a> {
     original: &'a Interpreter,
-    shape: Option<&'a str>,
+    options: &'a RenderOptions,
     name: &'a str,
     range: [Rational; 2],
     frames: usize,
+    /// The ranges for the axes that the script leaves to frac. They are the same in every frame, so that motion shows.
+    framed: Option<Vec<[Rational; 2]>>,
 }
 
 impl Interpreter {
@@ -32,20 +35,28 @@ impl Interpreter {
         engine: &Options,
         targets: &Targets,
     ) -> Result<Report, Error> {
-        let (frames, view) = (options.frames.unwrap_or(DEFAULT_FRAMES), &still.view);
-        export::check_animation(frames, targets)?;
+        let reel = Reel::new(options.frames.unwrap_or(DEFAULT_FRAMES), options.only, options.fps, targets)?;
+        reel.paths().try_for_each(|path| self.check_target(&path))?;
+        let frame = |scene, index: usize| Frame {
+            scene,
+            carried: targets.carried.map(|carried| with_only(carried.clone(), [index + 1; 2])),
+        };
         if self.environment.is_cut_short {
             // The parameter may not have been reached, and no frame would get further than this run did.
-            return export::animate(view, frames, |_| Ok(still.clone()), engine, targets);
+            return export::animate(
+                &still.view,
+                false,
+                &reel,
+                |index| Ok(frame(still.clone(), index)),
+                engine,
+                targets,
+            );
         }
-        let sweep = self.sweep(name, options)?;
-        let view = if view.fitted { sweep.widest_view(view, engine)? } else { view.clone() };
-        let scene = |index| {
-            let mut frame = sweep.frame(index)?;
-            frame.environment.view.window = [Some(view.x.clone()), Some(view.y.clone()), view.z.clone()];
-            frame.scene().map_err(|error| sweep.blame(error, index))
-        };
-        export::animate(&view, frames, scene, engine, targets)
+        let mut sweep = self.sweep(name, options)?;
+        let view = if still.view.fitted { sweep.widest_view(&still.view, engine)? } else { still.view.clone() };
+        sweep.framed = view.fitted.then(|| view.ranges());
+        let is_moving = view.axes && sweep.is_moving(&view)?;
+        export::animate(&view, is_moving, &reel, |index| Ok(frame(sweep.scene(index)?, index)), engine, targets)
     }
 
     /// Adds the numbers that any frame rests on to those that the picture does.
@@ -67,7 +78,7 @@ impl Interpreter {
 
     fn sweep<'a>(&'a mut self, name: &'a str, options: &'a RenderOptions) -> Result<Sweep<'a>, Error> {
         let (range, frames) = (self.range_of(name)?, options.frames.unwrap_or(DEFAULT_FRAMES));
-        Ok(Sweep { original: self, shape: options.shape.as_deref(), name, range, frames })
+        Ok(Sweep { original: self, options, name, range, frames, framed: None })
     }
 
     fn range_of(&mut self, name: &str) -> Result<[Rational; 2], Error> {
@@ -112,10 +123,27 @@ impl Sweep<'_> {
             for &(file, role) in &self.original.history {
                 frame.attempt(None, |lowerer| Ok(lowerer.run(file, role)))?;
             }
-            self.shape.iter().try_for_each(|shape| frame.show_only(shape))?;
+            self.options.shape.iter().try_for_each(|shape| frame.show_only(shape))?;
+            self.options.view.iter().try_for_each(|view| frame.set_window("--view", view))?;
             Ok(frame)
         };
         run().map_err(|error| self.blame(error, index))
+    }
+
+    fn scene(&self, index: usize) -> Result<Scene, Error> {
+        let mut frame = self.frame(index)?;
+        for (range, framed) in frame.environment.view.window.iter_mut().zip(self.framed.iter().flatten()) {
+            range.get_or_insert_with(|| framed.clone());
+        }
+        let mut scene = frame.scene().map_err(|error| self.blame(error, index))?;
+        scene.view.fitted = self.framed.is_some();
+        Ok(scene)
+    }
+
+    /// Whether the window of the first, the middle or the last frame is not that of `still`.
+    fn is_moving(&self, still: &View) -> Result<bool, Error> {
+        let differs = |index| Ok::<_, Error>(self.scene(index)?.view.ranges() != still.ranges());
+        Ok(differs(0)? || differs(self.frames / 2)? || differs(self.frames - 1)?)
     }
 
     fn blame(&self, mut error: Error, index: usize) -> Error {

@@ -13,8 +13,11 @@ pub(super) fn refuse_idle_options(
 ) -> Result<(), Diagnostic> {
     let idle = |option: &str, help: &str| Diagnostic::error(format!("{option} has no effect here")).help(help);
     let format = options.output.as_deref().and_then(|path| Format::of(path).ok());
-    if options.millimetres.is_some() && matches!(format, None | Some(Format::Png | Format::Gif)) {
+    if options.millimetres.is_some() && matches!(format, None | Some(Format::Png | Format::Gif | Format::Mp4)) {
         return Err(idle("`--mm`", "it sizes a drawing or a mesh; the size in pixels is `--size`"));
+    }
+    if options.animate.is_none() && (options.only.is_some() || options.fps.is_some()) {
+        return Err(idle("`--only` or `--fps`", "sweep a `param` with `--animate`"));
     }
     // The rest may be stored in a picture, which must still open, or be meant for layers that were not reached.
     if environment.files.is_sealed || environment.is_cut_short {
@@ -25,7 +28,7 @@ pub(super) fn refuse_idle_options(
     }
     if let Some(style) = options.style.as_deref().and_then(|style| style.parse::<Style>().ok()) {
         let is_shown = match format {
-            Some(Format::Png | Format::Gif | Format::Svg) => true,
+            Some(Format::Png | Format::Gif | Format::Mp4 | Format::Svg) => true,
             Some(Format::Dxf) => matches!(style, Style::Fill | Style::Outline),
             // A method's mask holds what it drew.
             _ => style == Style::Fill || !scene.is_certified(),

@@ -29,10 +29,14 @@ pub struct RenderOptions {
     pub style: Option<String>,
     /// The longest side of a drawing or mesh.
     pub millimetres: Option<f64>,
-    /// A `param` to sweep over its range, in an animated `.gif` or `.png`.
+    /// A `param` to sweep over its range, in a `.gif`, a `.png`, an `.mp4` or frames such as `%04d.png`.
     pub animate: Option<String>,
     /// The frames of that animation.
     pub frames: Option<usize>,
+    /// The first and the last of those frames to write, counted from 1.
+    pub only: Option<[usize; 2]>,
+    /// Its frames a second.
+    pub fps: Option<f64>,
     pub(crate) progress: Option<Progress>,
     /// Whether nobody will read the counts of pixels.
     pub(crate) is_uncounted: bool,

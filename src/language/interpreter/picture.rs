@@ -1,6 +1,6 @@
 //! Drawing what has been shown into files or into memory.
 
-use std::path::PathBuf;
+use std::path::Path;
 
 use super::scene::arbitrary_range;
 use super::{Encoded, Error, Interpreter, Mesh, Picture, RenderOptions, Rendered};
@@ -137,13 +137,16 @@ impl Interpreter {
         located.err().unwrap_or_else(|| error.into())
     }
 
-    fn check_targets(&self, options: &RenderOptions) -> Result<(), Diagnostic> {
-        let inputs = || self.environment.files.paths.iter().filter(|input| input.is_file());
-        let is_input = |target: &&PathBuf| inputs().any(|input| is_same_file(input, target));
-        if let Some(target) = options.output.iter().chain(&options.mask).find(is_input) {
+    pub(super) fn check_target(&self, target: &Path) -> Result<(), Diagnostic> {
+        if self.environment.files.paths.iter().any(|input| input.is_file() && is_same_file(input, target)) {
             let message = format!("`{}` is an input, so it will not be overwritten", target.display());
             return Err(Diagnostic::error(message).help("choose another name for the output"));
         }
+        Ok(())
+    }
+
+    fn check_targets(&self, options: &RenderOptions) -> Result<(), Diagnostic> {
+        options.output.iter().chain(&options.mask).try_for_each(|target| self.check_target(target))?;
         match (&options.output, &options.mask) {
             (Some(output), Some(mask)) if is_same_file(output, mask) => {
                 Err(Diagnostic::error("the picture and the mask have the same path")

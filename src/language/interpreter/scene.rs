@@ -6,7 +6,7 @@ use crate::engine::measure::{self, MeasureError};
 use crate::graph::dag::Node;
 use crate::language::lower::{self, Lowerer, Role, Shown};
 use crate::math::num::Rational;
-use crate::output::render::{Color, Scene, View};
+use crate::output::render::{Color, Layer, Scene, Turn, View};
 
 const ARBITRARY_VIEW: &str = ", so the view is -2..2";
 
@@ -43,7 +43,8 @@ impl Interpreter {
                 return Err(Diagnostic::error("a view needs 2 or 3 ranges").at(list.span).help(help));
             }
             for (axis, range) in ranges.iter().enumerate() {
-                lowerer.environment.view.window[axis] = Some(lowerer.edges(range)?);
+                let range = lowerer.edges(range)?;
+                lowerer.environment.view.set_range(axis, range);
             }
             lowerer.environment.files.provenance.view.append(&mut lowerer.needs);
             Ok(())
@@ -71,15 +72,24 @@ impl Interpreter {
             lowerer.note_assumptions(&lowerer.environment.drawn_nodes());
             let (window, fitted) = window(lowerer, &shapes)?;
             let settings = &lowerer.environment.view;
-            let view = View {
+            let mut view = View {
                 z: window.get(2).cloned(),
                 fitted,
+                free_axis: settings.free_axis,
                 axes: settings.axes,
                 background: settings.background.unwrap_or(Color::WHITE),
                 from: settings.from,
                 ..View::new(window[0].clone(), window[1].clone())
             };
-            Ok(Scene { layers: lowerer.environment.shown.iter().map(|shown| shown.layer.clone()).collect(), view })
+            if let Some((turn, span)) = &settings.turn {
+                if view.z.is_some() {
+                    let error = Diagnostic::error("`angle` turns a flat view, but this one is 3D").at(*span);
+                    return Err(error.help("move the camera with `from = (1, 1, 1)`"));
+                }
+                view.turn = Some(Turn { centre: view.centre(), ..turn.clone() });
+            }
+            let seen = |layer: &Layer| view.turn.as_ref().map_or_else(|| layer.clone(), |turn| turn.layer(layer));
+            Ok(Scene { layers: lowerer.environment.shown.iter().map(|shown| seen(&shown.layer)).collect(), view })
         })
     }
 }
@@ -115,6 +125,19 @@ fn window(lowerer: &mut Lowerer, shapes: &[Node]) -> lower::Result<(Vec<[Rationa
             vec![arbitrary_range(); dimension]
         }
     };
+    let frame = if lowerer.environment.view.turn.is_some() { with_room_to_turn(frame) } else { frame };
     let window = given.into_iter().zip(frame).map(|(given, framed)| given.unwrap_or(framed)).collect();
     Ok((window, true))
+}
+
+/// A square that holds the rectangle at any angle.
+fn with_room_to_turn(mut frame: Vec<[Rational; 2]>) -> Vec<[Rational; 2]> {
+    let [width, height] = [0, 1].map(|axis| &frame[axis][1] - &frame[axis][0]);
+    // The longer side and half of the shorter are at least the diagonal.
+    let side = width.clone().max(height.clone()) + width.clone().min(height.clone()) * Rational::ratio(1, 2);
+    for ([low, high], length) in frame.iter_mut().zip([width, height]) {
+        let growth = (&side - length) * Rational::ratio(1, 2);
+        (*low, *high) = (&*low - &growth, &*high + growth);
+    }
+    frame
 }

@@ -37,6 +37,27 @@ fn is_digits(text: &str) -> bool {
 }
 
 impl Rational {
+    /// 10^`exponent`, however long that is.
+    pub fn power_of_ten(exponent: i64) -> Self {
+        Self(RBig::from_parts(power_of_ten(exponent).into(), power_of_ten(-exponent)))
+    }
+
+    /// The power of ten of the leading digit, and far below any other for 0.
+    pub fn decade(&self) -> i64 {
+        if self.is_zero() {
+            return i64::MIN / 2;
+        }
+        let (size, least) =
+            (self.abs(), ((self.log2_estimate() - 1) as f64 * std::f64::consts::LOG10_2).floor() as i64);
+        (least - 1..).find(|decade| size < Self::power_of_ten(decade + 1)).unwrap_or(least)
+    }
+
+    /// The nearest multiple of 10^`place`.
+    pub fn round_to_place(&self, place: i64) -> Self {
+        let unit = Self::power_of_ten(place);
+        (self / &unit).round() * unit
+    }
+
     /// Reads a decimal, or a fraction of two.
     pub fn parse_fraction(text: &str) -> Result<Self, String> {
         let (numerator, denominator) = text.split_once('/').unwrap_or((text, "1"));

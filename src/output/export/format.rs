@@ -9,6 +9,7 @@ use crate::output::render::Error;
 pub(crate) enum Format {
     Png,
     Gif,
+    Mp4,
     Svg,
     Dxf,
     Stl,
@@ -16,9 +17,10 @@ pub(crate) enum Format {
     ThreeMf,
 }
 
-const EXTENSIONS: [(&str, Format); 7] = [
+const EXTENSIONS: [(&str, Format); 8] = [
     ("png", Format::Png),
     ("gif", Format::Gif),
+    ("mp4", Format::Mp4),
     ("svg", Format::Svg),
     ("dxf", Format::Dxf),
     ("stl", Format::Stl),

@@ -1,7 +1,7 @@
 //! From scenes to files.
 //!
 //! [`write`] picks the [`Format`] by the extension. Rows stream into `png` and `mask`; `vector` traces
-//! outlines with `contour` into a `drawing` for `svg` and `dxf`; `animation` writes frames. [`write_mesh`] writes the
+//! outlines with `contour` into a `drawing` for `svg` and `dxf`; `animation` writes frames, `numbered` or into a `film`. [`write_mesh`] writes the
 //! three formats of `mesh`. Every file is an [`AtomicFile`].
 
 mod animation;
@@ -10,11 +10,14 @@ mod deflate;
 mod doubt;
 mod drawing;
 mod dxf;
+mod film;
 mod fine;
 mod format;
 mod gif;
 mod mask;
 mod mesh;
+mod mp4;
+mod numbered;
 mod png;
 mod svg;
 #[cfg(test)]
@@ -24,10 +27,11 @@ mod vector;
 
 use std::path::Path;
 
-pub(crate) use self::animation::{animate, check_animation};
+pub(crate) use self::animation::{Frame, Reel, animate};
 pub(crate) use self::format::Format;
 use self::mask::MaskFile;
 pub(crate) use self::mesh::write_mesh;
+pub(crate) use self::numbered::numbered_path;
 use self::png::PngEncoder;
 pub(crate) use self::png::encode_png;
 pub(crate) use self::text::{Carried, RECIPE_CHUNK, SCRIPT_CHUNK, is_own_png, png_text};
@@ -57,25 +61,33 @@ impl Targets<'_> {
 
 /// Draws `scene` and writes the picture, the mask or both. If that fails, files already at those paths stay whole.
 pub(crate) fn write(scene: &Scene, options: &Options, targets: &Targets) -> Result<Report, Error> {
-    let picture = targets.picture.map(|path| Format::of(path).map(|format| (path, format))).transpose()?;
+    let format = targets.picture.map(Format::of).transpose()?;
     // A mask or a cutter's file alone needs no margins for labels.
-    let axes = scene.view.axes && picture.is_some_and(|(_, format)| format != Format::Dxf);
+    let axes = scene.view.axes && format.is_some_and(|format| format != Format::Dxf);
     let scene = &Scene { layers: scene.layers.clone(), view: View { axes, ..scene.view.clone() } };
     let options = &Options { is_for_mask: targets.mask.is_some(), ..options.clone() };
     let mut planning = 0.0;
     let layout = timed(&mut planning, || options.run(|options| Layout::for_scene(scene, options)))?;
+    let mut report = write_in(scene, &layout, options, targets)?;
+    report.seconds.compile += planning;
+    Ok(report)
+}
+
+/// The same, in a given layout.
+fn write_in(scene: &Scene, layout: &Layout, options: &Options, targets: &Targets) -> Result<Report, Error> {
+    let picture = targets.picture.map(|path| Format::of(path).map(|format| (path, format))).transpose()?;
     let mut mask = targets.mask.map(|path| MaskFile::create(path, &layout.grid)).transpose()?;
     let mut file = targets.picture.map(|path| targets.create(path)).transpose()?;
     let mut report = options.run(|options| {
         let to_mask = &mut |rows: Rows| mask.as_mut().map_or(Ok(()), |mask| mask.push(rows.classes));
         let Some(((path, format), file)) = picture.zip(file.as_mut()) else {
-            return render::draw(scene, &layout, options, false, to_mask);
+            return render::draw(scene, layout, options, false, to_mask);
         };
         match format {
             Format::Png => {
                 let (size, opaque) = ([layout.grid.width, layout.grid.height], scene.view.background.is_opaque());
                 let mut encoder = PngEncoder::new(file, size, opaque, targets.carried);
-                let mut report = render::draw(scene, &layout, options, true, &mut |rows| {
+                let mut report = render::draw(scene, layout, options, true, &mut |rows| {
                     encoder.push(rows.colors).map_err(Error::writing(path))?;
                     to_mask(rows)
                 })?;
@@ -83,7 +95,7 @@ pub(crate) fn write(scene: &Scene, options: &Options, targets: &Targets) -> Resu
                 Ok(report)
             }
             Format::Gif => {
-                let mut picture = render::picture_in(scene, &layout, options)?;
+                let mut picture = render::picture_in(scene, layout, options)?;
                 to_mask(Rows { colors: &[], classes: &picture.classes })?;
                 let size = [layout.grid.width, layout.grid.height];
                 timed(&mut picture.report.seconds.write, || gif::write_still(file, size, picture.rgba))
@@ -91,14 +103,17 @@ pub(crate) fn write(scene: &Scene, options: &Options, targets: &Targets) -> Resu
                 Ok(picture.report)
             }
             Format::Svg | Format::Dxf => {
-                vector::write(scene, &layout, options, format, targets.millimetres, file, to_mask)
+                vector::write(scene, layout, options, format, targets.millimetres, file, to_mask)
             }
+            Format::Mp4 => Err(Error::invalid(
+                format!("{} is a movie, but nothing moves", path.display()),
+                "sweep a `param` with `--animate`, or write a .png",
+            )),
             Format::Stl | Format::Obj | Format::ThreeMf => {
                 Err(Error::invalid(format!("{} is a mesh, not a picture", path.display()), "write a .png"))
             }
         }
     })?;
-    report.seconds.compile += planning;
     timed(&mut report.seconds.write, || {
         options.checkpoint(1.0)?;
         AtomicFile::commit_all(file.into_iter().chain(mask.map(MaskFile::finish).transpose()?)).map_err(Error::from)

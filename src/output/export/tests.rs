@@ -170,8 +170,9 @@ fn what_cannot_be_written_says_what_can() {
 fn film(name: &str, frames: usize, options: &Options) -> Result<Vec<image::Frame>, Error> {
     let folder = TempDir::new().unwrap();
     let path = folder.path().join(name);
-    let frame = |index: usize| Ok::<_, Error>(scene([layer(disk(index as i64 + 2))]));
-    animate(&scene([]).view, frames, frame, options, &Targets { picture: Some(&path), ..Targets::default() })?;
+    let frame = |index: usize| Ok::<_, Error>(Frame { scene: scene([layer(disk(index as i64 + 2))]), carried: None });
+    let targets = Targets { picture: Some(&path), ..Targets::default() };
+    animate(&scene([]).view, false, &Reel::new(frames, None, None, &targets)?, frame, options, &targets)?;
     let file = Cursor::new(fs::read(path).unwrap());
     let frames = match name {
         "a.gif" => GifDecoder::new(file).unwrap().into_frames(),

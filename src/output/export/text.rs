@@ -14,6 +14,7 @@ pub(crate) const RECIPE_CHUNK: &str = "frac:recipe";
 const SIGNATURE: [&str; 2] = ["Software", "frac"];
 
 /// What a picture carries. The recipe follows the pixels, as only then is it known whether they are complete.
+#[derive(Clone)]
 pub(crate) struct Carried {
     pub script: String,
     pub recipe: Value,

@@ -124,9 +124,9 @@ fn sweep(
 ) -> Result<(), Error> {
     let mut sheet = timed(&mut report.seconds.compile, || Sheet::new(scene, grid, options, subcells))?;
     options.checkpoint(0.0)?;
-    let mut classes = Vec::new();
+    let (mut classes, mut done) = (Vec::new(), 0.0);
     while let Some(rows) = timed(&mut report.seconds.render, || sheet.advance()) {
-        options.checkpoint(sheet.progress())?;
+        options.checkpoint(done)?;
         timed(&mut report.seconds.write, || {
             classes.resize(rows.len() * grid.width as usize, Class::Outside);
             let pixels = Mutex::new(&mut report.pixels);
@@ -137,6 +137,8 @@ fn sweep(
             });
             ready(&sheet, &rows, &classes)
         })?;
+        done = sheet.progress();
+        options.checkpoint(done)?;
     }
     report.complete = sheet.complete;
     for feed in &sheet.feeds {

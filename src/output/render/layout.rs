@@ -39,7 +39,7 @@ impl Layout {
         if view.axes && !is_pinned {
             // The labels set the margins, and the margins can change the labels.
             for _ in 0..2 {
-                let wanted = Margins::for_labels(&window, pixels, digits);
+                let wanted = Margins::for_labels(&labelled(view, &window), pixels, digits);
                 let [width, height] = bounds(size);
                 if 2 * (wanted.left + wanted.right) > width || 2 * (wanted.top + wanted.bottom) > height {
                     break;
@@ -48,7 +48,7 @@ impl Layout {
                 (window, pixels) = fit(view, size, margins)?;
             }
         }
-        let axes = view.axes.then(|| Axes::new(&window, pixels, margins, digits, view.background));
+        let axes = view.axes.then(|| Axes::new(&labelled(view, &window), pixels, margins, digits, view.background));
         let [x, y] = window;
         let grid = Grid {
             x: extend(x, pixels[0], [margins.left, margins.right]),
@@ -83,6 +83,12 @@ pub(super) fn check_extent(view: &View) -> Result<(), Error> {
     Ok(())
 }
 
+/// What the axes show. The sides of a turned window do not run along x and y, so they count from its centre.
+fn labelled(view: &View, window: &Window) -> Window {
+    let origin = view.turn.as_ref().map(|turn| turn.centre.clone()).unwrap_or_default();
+    [0, 1].map(|axis| window[axis].each_ref().map(|edge| edge - &origin[axis]))
+}
+
 /// The greatest width and height that a size allows.
 fn bounds(size: Size) -> [u32; 2] {
     match size {
@@ -107,6 +113,11 @@ fn fit(view: &View, size: Size, margins: Margins) -> Result<(Window, [u32; 2]), 
             _ => [up, across].map(|other| other / Rational::from(FITTED_ASPECT)),
         };
         window = [0, 1].map(|k| widen(&window[k], &least[k]));
+    }
+    if let (Some(free), Size::Exact(..)) = (view.free_axis, size) {
+        let side = length(&window[1 - free]) * Rational::ratio(room[free].into(), room[1 - free].into());
+        let middle = view.centre()[free].clone();
+        window[free] = widen(&[middle.clone(), middle], &side);
     }
     let aspect = (length(&window[1]) / length(&window[0])).to_f64();
     let [width, height] = room.map(f64::from);

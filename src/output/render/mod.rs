@@ -27,6 +27,7 @@ mod stroke;
 #[cfg(test)]
 pub(crate) mod tests;
 mod ticks;
+mod turn;
 
 pub(crate) use axes::{Anchor, Axes};
 pub(crate) use color::Color;
@@ -38,6 +39,7 @@ pub(crate) use palette::Palette;
 pub use report::Pixels;
 pub(crate) use report::{Reached, Report, Seconds, timed};
 pub(crate) use rows::Rows;
-pub(crate) use sampler::{Sample, SampleRows, Sampler};
+pub(crate) use sampler::{PixelGrid, Sample, SampleRows, Sampler};
 pub(crate) use scene::{Layer, Paint, Scene, Source, Style, View};
 pub(crate) use stage::DEFAULT_FROM;
+pub(crate) use turn::Turn;

@@ -14,6 +14,10 @@ pub(crate) struct Report {
     pub height: u32,
     /// The ranges of x and y from edge to edge of the image; in 3D, those of x, y and z in the box shown.
     pub view: Vec<[Rational; 2]>,
+    /// By which that window is turned about its centre.
+    pub angle: Option<f64>,
+    /// For an animation, the frames that were written. The view is that of the first.
+    pub frames: Option<usize>,
     /// Whether every layer was drawn from proofs.
     pub certified: bool,
     /// False if the timeout cut the work short.
@@ -101,6 +105,7 @@ impl Report {
             width: grid.width,
             height: grid.height,
             view: if scene.view.z.is_some() { scene.view.ranges() } else { vec![grid.x.clone(), grid.y.clone()] },
+            angle: scene.view.turn.as_ref().map(|turn| turn.angle),
             certified: scene.is_certified(),
             complete: true,
             ..Self::default()
@@ -142,6 +147,12 @@ impl Report {
             "samples": { "proved": self.doubts.sampled, "estimated": self.doubts.estimated },
             "seconds": { "compile": compile, "render": render, "write": write },
         });
+        if let Some(angle) = self.angle {
+            object["angle"] = json!(angle);
+        }
+        if let Some(frames) = self.frames {
+            object["frames"] = json!(frames);
+        }
         if let Some(size) = self.millimetres {
             object["millimetres"] = json!(size);
         }

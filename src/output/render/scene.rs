@@ -7,6 +7,7 @@ use super::color::Color;
 use super::error::Error;
 use super::palette::Palette;
 use super::sampler::Sampler;
+use super::turn::Turn;
 use crate::base::diagnostic::{abbreviate, did_you_mean};
 use crate::graph::dag::Node;
 use crate::math::num::Rational;
@@ -154,6 +155,10 @@ pub(crate) struct View {
     pub z: Option<[Rational; 2]>,
     /// Whether frac chose the window. It then widens to fit any size; a user's window is kept exactly.
     pub fitted: bool,
+    /// The axis along which the user gave no size. The window is square, unless the picture must have another aspect.
+    pub free_axis: Option<usize>,
+    /// The layers of a scene have been turned by it already.
+    pub turn: Option<Turn>,
     pub axes: bool,
     pub background: Color,
     /// The direction from the scene to the 3D camera.
@@ -162,7 +167,21 @@ pub(crate) struct View {
 
 impl View {
     pub fn new(x: [Rational; 2], y: [Rational; 2]) -> Self {
-        Self { x, y, z: None, fitted: false, axes: false, background: Color::WHITE, from: None }
+        Self {
+            x,
+            y,
+            z: None,
+            fitted: false,
+            free_axis: None,
+            turn: None,
+            axes: false,
+            background: Color::WHITE,
+            from: None,
+        }
+    }
+
+    pub fn centre(&self) -> [Rational; 2] {
+        [&self.x, &self.y].map(|[low, high]| (low + high) * Rational::ratio(1, 2))
     }
 
     /// The ranges of x and y, and of z if there is one.

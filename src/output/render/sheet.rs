@@ -11,7 +11,7 @@ use rayon::prelude::*;
 
 use super::error::Error;
 use super::options::Options;
-use super::sampler::{Sample, SampleRows};
+use super::sampler::{Sample, SampleRows, pixel_grid};
 use super::scene::{Scene, Source};
 use crate::base::budget::Cancel;
 use crate::base::host;
@@ -31,6 +31,8 @@ pub(super) struct Sheet<'a> {
     cancel: &'a Cancel,
     /// The most rows in the next band.
     pace: u32,
+    /// When the last band was begun. Painting it counts towards its time.
+    began: Option<Duration>,
     classified: u32,
     handed_on: u32,
     /// False once the deadline has cut something short.
@@ -95,6 +97,8 @@ impl<'a> Sheet<'a> {
             }
             // Preparing a method is most of its work, so that waits for the first rows.
             Source::Sampled(sampler) => {
+                let grid = pixel_grid(grid, scene.view.turn.as_ref());
+                sampler.check(grid)?;
                 let prepared = std::sync::OnceLock::new();
                 let prepare = move || match scene.layers[index].style_under(options.style) {
                     super::Style::Outline => sampler.prepare_outline(grid, cancel),
@@ -107,7 +111,7 @@ impl<'a> Sheet<'a> {
         let feeds =
             scene.layers.iter().map(|layer| &layer.source).enumerate().map(feed).collect::<Result<_, Error>>()?;
         let pace = if options.progress.is_some() { TILE } else { BAND_ROWS };
-        Ok(Self { feeds, grid, cancel, pace, classified: 0, handed_on: 0, complete: true })
+        Ok(Self { feeds, grid, cancel, pace, began: None, classified: 0, handed_on: 0, complete: true })
     }
 
     /// Classifies further rows, and returns those that are ready. They start at the top of a tile.
@@ -119,7 +123,9 @@ impl<'a> Sheet<'a> {
         }
         let band_rows = (BAND_PIXELS / width / self.feeds.len().max(1) as u32).clamp(TILE, BAND_ROWS);
         while self.handed_on == start {
-            let began = host::now();
+            if self.began.replace(host::now()).is_some_and(|began| host::now() - began < PROMPT) && start > 0 {
+                self.pace = BAND_ROWS.min(2 * self.pace);
+            }
             let rows = self.classified..(self.classified + self.pace.min(1 << band_rows.ilog2())).min(height);
             let classify = |feed: &mut Feed| {
                 let Feed::Proved(bands) = feed else { return true };
@@ -133,9 +139,6 @@ impl<'a> Sheet<'a> {
                 is_complete
             };
             self.complete &= self.feeds.par_iter_mut().map(classify).reduce(|| true, |all, one| all && one);
-            if (host::now() - began) < PROMPT {
-                self.pace = BAND_ROWS.min(2 * self.pace);
-            }
             self.classified = rows.end;
             self.handed_on = if rows.end == height { height } else { rows.end - TILE };
         }
@@ -151,7 +154,7 @@ impl<'a> Sheet<'a> {
 
     /// The part of the work that is done.
     pub fn progress(&self) -> f64 {
-        f64::from(self.classified) / f64::from(self.grid.height)
+        f64::from(self.classified + self.handed_on) / f64::from(2 * self.grid.height)
     }
 }
 

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::*;
 use crate::base::budget::Cancel;
-use crate::engine::cover::{Class, Grid};
+use crate::engine::cover::Class;
 use crate::graph::dag::{FoldKind, Node};
 use crate::math::num::{Rational, Unary};
 
@@ -154,9 +154,9 @@ impl Sampler for Stripes {
         "stripes"
     }
 
-    fn prepare<'a>(&'a self, grid: &'a Grid, _: &'a Cancel) -> SampleRows<'a> {
+    fn prepare<'a>(&'a self, grid: PixelGrid, _: &'a Cancel) -> SampleRows<'a> {
         let sample = |row: u32| [Sample::Empty, Sample::Ink(1.0), Sample::Shade(0.5)][row as usize % 3];
-        Box::new(move |rows| rows.flat_map(|row| vec![sample(row); grid.width as usize]).collect())
+        Box::new(move |rows| rows.flat_map(|row| vec![sample(row); grid.width]).collect())
     }
 }
 

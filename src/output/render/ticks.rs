@@ -51,7 +51,7 @@ impl Step {
     }
 
     fn length(self) -> Rational {
-        Rational::from(self.digit) * power_of_ten(self.exponent)
+        Rational::from(self.digit) * Rational::power_of_ten(self.exponent)
     }
 
     /// The text of `count` steps. All labels of an axis get the same decimal places.
@@ -111,14 +111,11 @@ impl Ticks {
 
 /// The number from which labels count: 0, or in a zoom a round number in or near the range.
 fn origin([low, high]: [&Rational; 2], step: Step) -> Rational {
-    if low.abs().max(high.abs()) < power_of_ten(step.exponent + LABEL_DIGITS as i64) {
+    if low.abs().max(high.abs()) < Rational::power_of_ten(step.exponent + LABEL_DIGITS as i64) {
         return Rational::zero();
     }
     let middle = (low + high) / Rational::from(2);
-    let rounded = |places| {
-        let unit = power_of_ten(step.exponent + places);
-        (&middle / &unit).round() * unit
-    };
+    let rounded = |places| middle.round_to_place(step.exponent + places);
     Some(rounded(2)).filter(|coarse| low <= coarse && coarse <= high).unwrap_or_else(|| rounded(1))
 }
 
@@ -128,16 +125,6 @@ fn title(name: char, origin: &Rational) -> String {
         number.replace_range(TITLE_DIGITS / 2..number.len() - TITLE_DIGITS / 3, "…");
     }
     format!("{name} {} {}", if origin.is_negative() { '+' } else { '−' }, number.replace('-', "−"))
-}
-
-fn power_of_ten(exponent: i64) -> Rational {
-    // By squaring, without the cap on the size of a script's powers: the view already holds numbers this long.
-    let factor = if exponent < 0 { Rational::ratio(1, 10) } else { Rational::from(10) };
-    let size = exponent.unsigned_abs();
-    (0..=size.max(1).ilog2()).rev().fold(Rational::one(), |power, bit| {
-        let square = &power * &power;
-        if size >> bit & 1 == 1 { square * &factor } else { square }
-    })
 }
 
 #[cfg(test)]
@@ -164,7 +151,7 @@ mod tests {
 
     #[test]
     fn a_deep_zoom_counts_from_a_round_number() {
-        let (centre, radius) = (Rational::ratio(-3, 4), power_of_ten(-100) * Rational::from(3));
+        let (centre, radius) = (Rational::ratio(-3, 4), Rational::power_of_ten(-100) * Rational::from(3));
         let ticks = Ticks::new('y', &[&centre - &radius, &centre + &radius], 500, 12.0);
         assert_eq!(ticks.title.as_deref(), Some("y + 0.75"));
         assert_eq!(labels(&ticks), "−3e−100 −2e−100 −1e−100 0 1e−100 2e−100 3e−100");

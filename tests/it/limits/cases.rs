@@ -322,6 +322,7 @@ fn pictures_and_meshes() -> Vec<Case> {
         error("RAYS SLICES", ball, "limit on 3D pictures").render("--size 20000"),
         error("LAYERS_3D", format!("{cube}{}", "show ball(1)\n".repeat(1025)), "limit on layers in 3D").render(""),
         error("STROKE_WIDTH", "show disk(1) with width = 101", "limit"),
+        error("FRAME_RATES", disk, "limit on frames a second").render("--animate r --fps 241"),
         error("FRAMES", disk, "limit on frames, 10000").render("--animate r --frames 10001"),
         error("THREADS", disk, "limit on threads, 1024").render("--threads 1025"),
         error("REFINE_LEVELS", disk, "limit on refinement, 24").render("--refine 25"),
@@ -350,7 +351,7 @@ fn pictures_and_meshes() -> Vec<Case> {
         )
         .render("--view -9..9,-9..9,-9..9 --size 36 -o a.stl"),
         error("MESH_MILLIMETRES", ball, "limit on its millimetres").render("--size 8 --mm 1e13 -o a.stl"),
-        error("ZOOM_DIGITS", "disk(1)\n:zoom 1e1001", "limit on zooms").arguments(""),
+        error("ZOOM_DIGITS", "disk(1)\n:zoom 10^10001", "limit on zooms").arguments(""),
     ]
 }
 

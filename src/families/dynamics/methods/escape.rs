@@ -29,6 +29,9 @@ pub(super) struct Escape<'a> {
     system: Option<&'a JuliaSystem>,
     limit: u32,
     cancel: &'a Cancel,
+    pub log2_degree: f64,
+    /// log|a| / (d − 1) for the leading coefficient a. Added to log|z|, it gives what a step multiplies by d.
+    pub log_capacity: f64,
 }
 
 /// The end of an orbit.
@@ -55,7 +58,9 @@ impl<'a> Escape<'a> {
             Subject::Julia(julia) => Some(&*julia.system),
             Subject::Mandelbrot => None,
         };
-        Self { system, limit, cancel }
+        let degree = system.map_or(2.0, |system| system.map.degree() as f64);
+        let log_capacity = system.map_or(0.0, |system| pxfm::f_log(system.map.leading().modulus()) / (degree - 1.0));
+        Self { system, limit, cancel, log2_degree: pxfm::f_log2(degree), log_capacity }
     }
 
     pub fn degree(&self) -> f64 {
@@ -71,11 +76,6 @@ impl<'a> Escape<'a> {
         } else {
             (least * FAR).min(pxfm::f_pow(1e145, self.degree().recip())).max(least)
         }
-    }
-
-    /// log|a| / (d − 1) for the leading coefficient a. Added to log|z|, it gives what a step multiplies by d.
-    pub fn log_capacity(&self) -> f64 {
-        self.system.map_or(0.0, |system| pxfm::f_log(system.map.leading().modulus()) / (self.degree() - 1.0))
     }
 
     /// Follows the orbit of each point, and makes something of its end.

@@ -2,27 +2,24 @@
 
 use std::ops::Range;
 
+use super::depth::Depth;
 use super::escape::{Escape, Exit, OrbitDetail};
 use super::{Method, MethodDrawing, PixelGrid, Sample};
 
 /// The estimate lies between the distance and about four times that, so this many pixels catch what crosses a pixel.
 const NEAR_PIXELS: f64 = 1.0;
-/// The escape time, in halvings of the potential, at which the shade is halfway through the palette.
-const MIDDLE_TIME: f64 = 12.0;
 /// The distance, in doublings of a pixel, over which the shade goes through the palette.
 const SHADED_DOUBLINGS: f64 = 9.0;
 
 pub(super) fn draw(
     drawing: &MethodDrawing,
     escape: &Escape<'_>,
+    depth: Depth,
     raster: PixelGrid,
     rows: Range<usize>,
     is_outline: bool,
 ) -> Vec<Sample> {
     let centres = |rows| (rows, raster.width, 0.5);
-    let (log_capacity, log2_degree) = (escape.log_capacity(), pxfm::f_log2(escape.degree()));
-    // dⁿ times the potential.
-    let height = |exit: Exit| 0.5 * pxfm::f_log(exit.norm) + log_capacity;
     let level = |exit: Exit| if escape.stays(exit) { Sample::FULL } else { Sample::Level(exit.steps) };
     match drawing.method {
         Method::LevelSets if is_outline => {
@@ -37,8 +34,7 @@ pub(super) fn draw(
             if escape.stays(exit) {
                 return Sample::FULL;
             }
-            let time = (f64::from(exit.steps) * log2_degree - pxfm::f_log2(height(exit))).max(0.0);
-            Sample::Shade((time / (time + MIDDLE_TIME)) as f32)
+            Sample::Shade(depth.shade(smooth_time(escape, exit)))
         }),
         _ => {
             let estimate = |exit: Exit| {
@@ -46,7 +42,7 @@ pub(super) fn draw(
                     return Nearness::Within;
                 }
                 // A derivative that overflowed makes this 0 or NaN, and both mean that the point is very near.
-                let pixels = 2.0 * (exit.norm / exit.slope_norm).sqrt() * height(exit) / raster.pixel_size();
+                let pixels = 2.0 * (exit.norm / exit.slope_norm).sqrt() * height(escape, exit) / raster.pixel_size();
                 if pixels >= NEAR_PIXELS { Nearness::Pixels(pixels as f32) } else { Nearness::Near }
             };
             let distances = |rows| escape.run_rows(raster, centres(rows), OrbitDetail::Derivative, estimate);
@@ -62,6 +58,16 @@ pub(super) fn draw(
             })
         }
     }
+}
+
+/// dⁿ times the potential.
+fn height(escape: &Escape<'_>, exit: Exit) -> f64 {
+    0.5 * pxfm::f_log(exit.norm) + escape.log_capacity
+}
+
+/// The escape time, in halvings of the potential.
+pub(super) fn smooth_time(escape: &Escape<'_>, exit: Exit) -> f64 {
+    f64::from(exit.steps) * escape.log2_degree - pxfm::f_log2(height(escape, exit))
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -4,6 +4,7 @@
 //! `boundary` labels the corners of pixels with it (BSM, MBSM), and `exterior` their centres (LSM, CPM, DEM).
 
 mod boundary;
+mod depth;
 mod escape;
 mod exterior;
 mod inverse;
@@ -13,11 +14,11 @@ mod tests;
 
 use std::ops::Range;
 
+use self::depth::Depth;
 use self::escape::Escape;
-pub(crate) use self::raster::PixelGrid;
 use super::Julia;
 use crate::base::budget::Cancel;
-use crate::families::sample::Sample;
+use crate::families::sample::{PixelGrid, Sample};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Method {
@@ -61,6 +62,10 @@ impl Method {
         }
     }
 
+    fn is_forward(self) -> bool {
+        !matches!(self, Self::InverseIteration | Self::ModifiedInverseIteration)
+    }
+
     /// Whether it looks only at the orbit of each pixel's centre, and so can draw the Mandelbrot set too.
     pub fn is_pointwise(self) -> bool {
         matches!(self, Self::LevelSets | Self::ContinuousPotential | Self::DistanceEstimator)
@@ -78,8 +83,8 @@ pub(crate) enum Subject {
 pub(crate) struct MethodDrawing {
     pub subject: Subject,
     pub method: Method,
-    /// The longest orbit, forwards or backwards.
-    pub iterations: u32,
+    /// The longest orbit, forwards or backwards, unless the view is to choose it.
+    pub iterations: Option<u32>,
     /// Whether the distance estimator shades the pixels that it does not ink.
     pub has_shades: bool,
 }
@@ -93,14 +98,15 @@ impl MethodDrawing {
         is_outline: bool,
         cancel: &'a Cancel,
     ) -> Box<dyn Fn(Range<usize>) -> Vec<Sample> + Send + Sync + 'a> {
-        let escape = Escape::new(&self.subject, self.iterations, cancel);
+        let depth = Depth::survey(self, raster, cancel);
+        let escape = Escape::new(&self.subject, depth.steps, cancel);
         let is_filled = self.is_filled() && !is_outline;
         let bitmap = match (&self.subject, self.method) {
             (Subject::Julia(julia), Method::InverseIteration) => {
-                inverse::walk(&julia.system, raster, self.iterations, cancel)
+                inverse::walk(&julia.system, raster, depth.steps, cancel)
             }
             (Subject::Julia(julia), Method::ModifiedInverseIteration) => {
-                inverse::prune(&julia.system, raster, self.iterations, cancel)
+                inverse::prune(&julia.system, raster, depth.steps, cancel)
             }
             (Subject::Julia(julia), Method::ModifiedBoundaryScanning) => {
                 boundary::trace(&julia.system, &escape, raster, cancel)
@@ -108,7 +114,7 @@ impl MethodDrawing {
             (_, Method::BoundaryScanning) => {
                 return Box::new(move |rows| boundary::scan(&escape, raster, rows, is_filled));
             }
-            _ => return Box::new(move |rows| exterior::draw(self, &escape, raster, rows, is_outline)),
+            _ => return Box::new(move |rows| exterior::draw(self, &escape, depth, raster, rows, is_outline)),
         };
         Box::new(move |rows| bitmap.marks(rows))
     }

@@ -3,34 +3,18 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::Sample;
+use super::{PixelGrid, Sample};
 use crate::families::dynamics::complex::Complex;
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct PixelGrid {
-    pub width: usize,
-    pub height: usize,
-    /// The top left corner.
-    pub corner: [f64; 2],
-    /// The width and the height of a pixel.
-    pub pixel: [f64; 2],
-}
 
 impl PixelGrid {
     /// The point this many pixels to the right of the corner and below it.
     pub(super) fn point(&self, column: f64, row: f64) -> Complex {
-        Complex::new(self.corner[0] + column * self.pixel[0], self.corner[1] - row * self.pixel[1])
-    }
-
-    /// The column and the row of a point, on the picture or off it.
-    fn place(&self, point: Complex) -> [f64; 2] {
-        [((point.re - self.corner[0]) / self.pixel[0]).floor(), ((self.corner[1] - point.im) / self.pixel[1]).floor()]
+        let ([cos, sin], right, down) = (self.direction, column * self.pixel[0], row * self.pixel[1]);
+        Complex::new(self.corner[0] + (cos * right + sin * down), self.corner[1] + (sin * right - cos * down))
     }
 
     pub(super) fn pixel_at(&self, point: Complex) -> Option<[usize; 2]> {
-        let [column, row] = self.place(point);
-        let is_within = (0.0..self.width as f64).contains(&column) && (0.0..self.height as f64).contains(&row);
-        is_within.then_some([column as usize, row as usize])
+        self.pixel_of([point.re, point.im])
     }
 
     pub(super) fn pixel_size(&self) -> f64 {

@@ -2,10 +2,11 @@ use super::*;
 use crate::base::budget::Cancel;
 use crate::families::dynamics::tests::{formula, quadratic};
 
-const RASTER: PixelGrid = PixelGrid { width: 101, height: 90, corner: [-1.7, 1.6], pixel: [0.034, 0.035] };
+const RASTER: PixelGrid =
+    PixelGrid { width: 101, height: 90, corner: [-1.7, 1.6], pixel: [0.034, 0.035], direction: [1.0, 0.0] };
 
 fn draw(subject: Subject, method: Method) -> Vec<Sample> {
-    let drawing = MethodDrawing { subject, method, iterations: 203, has_shades: false };
+    let drawing = MethodDrawing { subject, method, iterations: Some(203), has_shades: false };
     let cancel = Cancel::new();
     let rows = drawing.rows(RASTER, false, &cancel);
     [rows(0..37), rows(37..RASTER.height)].concat()

@@ -56,6 +56,7 @@ function adopt(next) {
   if (next.view && writtenView(next.view) !== lastWrittenView) [moved, lastWrittenView] = [null, writtenView(next.view)];
   state = next;
   home = next.view && readView(next.view);
+  moved &&= home && { ...moved, turn: home.turn };
   document.title = `${next.file} · frac`;
   element("file").textContent = next.file;
   element("parameters-section").hidden = next.parameters.length === 0;
@@ -67,8 +68,8 @@ function adopt(next) {
 }
 
 /** What the script itself says of its view. @param {SentView} view */
-function writtenView({ ranges, from, fitted }) {
-  return JSON.stringify([fitted ? ranges.length : ranges, from]);
+function writtenView({ ranges, from, fitted, turn }) {
+  return JSON.stringify([fitted ? ranges.length : ranges, from, turn?.angle]);
 }
 
 function redraw() {
@@ -77,7 +78,7 @@ function redraw() {
   element("empty").hidden = Boolean(view || !state || state.error);
   element("reset-view").hidden = !moved;
   element("reset-parameters").hidden = Object.keys(sliders.values).length === 0;
-  element("view-line").textContent = view ? statement(view) : "";
+  element("view-line").textContent = view && state ? statement(view, state.deepestZoom) : "";
   element("hint").textContent = `Drag to ${view?.from ? "turn" : "move"}. Scroll or double-click to zoom.`;
   element("copy").toggleAttribute("disabled", !view);
   element("download").toggleAttribute("disabled", true);
@@ -117,8 +118,9 @@ function resetView() {
 /** @param {Frame} frame @param {number} milliseconds */
 function drew({ facts }, milliseconds) {
   // A view that depends on a `param` follows its slider. One that frac chose holds still, so that the change shows.
-  if (home && !facts.view.fitted && statement(readView(facts.view)) !== statement(home)) {
+  if (home && !facts.view.fitted && JSON.stringify(readView(facts.view)) !== JSON.stringify(home)) {
     home = readView(facts.view);
+    moved &&= { ...moved, turn: home.turn };
     return redraw();
   }
   showError(state?.error ?? null);

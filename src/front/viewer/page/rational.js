@@ -1,17 +1,17 @@
-/** An exact fraction in lowest terms, with a positive denominator. Views are made of these, so zooms have no floor. */
+/**
+ * An exact fraction with a positive denominator. Views are made of these, so zooms have no floor. It is not kept in
+ * lowest terms, which would take long with thousands of digits; rounding keeps the edges of a view short.
+ */
 export class Rational {
   /**
    * @param {bigint} numerator
    * @param {bigint} denominator
    */
   constructor(numerator, denominator = 1n) {
-    let [a, b] = [abs(numerator), abs(denominator)];
-    while (b > 0n) [a, b] = [b, a % b];
-    const divisor = denominator < 0n ? -a : a;
     /** @readonly */
-    this.numerator = numerator / divisor;
+    this.numerator = denominator < 0n ? -numerator : numerator;
     /** @readonly */
-    this.denominator = denominator / divisor;
+    this.denominator = abs(denominator);
   }
 
   /**
@@ -39,6 +39,7 @@ export class Rational {
 
   /** @param {Rational} other */
   plus(other) {
+    if (this.denominator === other.denominator) return new Rational(this.numerator + other.numerator, this.denominator);
     const numerator = this.numerator * other.denominator + other.numerator * this.denominator;
     return new Rational(numerator, this.denominator * other.denominator);
   }
@@ -60,7 +61,7 @@ export class Rational {
 
   /** The logarithm to base 10 of the absolute value, give or take one. */
   magnitude() {
-    return abs(this.numerator).toString().length - this.denominator.toString().length;
+    return (abs(this.numerator) / this.denominator).toString().length - (this.denominator / (abs(this.numerator) || 1n)).toString().length;
   }
 
   /**
@@ -83,13 +84,20 @@ export class Rational {
 
   /** As a script would spell it: a decimal if there is an exact one, else a fraction. */
   toString() {
-    const places = this.denominator === 1n ? 0 : this.denominator.toString(2).length;
+    if (this.numerator % this.denominator === 0n) return `${this.numerator / this.denominator}`;
+    const places = this.denominator.toString(2).length;
     const scaled = abs(this.numerator) * 10n ** BigInt(places);
-    if (places === 0) return `${this.numerator}`;
     if (scaled % this.denominator !== 0n) return `${this.numerator}/${this.denominator}`;
     const digits = (scaled / this.denominator).toString().padStart(places + 1, "0");
-    const sign = this.numerator < 0n ? "-" : "";
-    return `${sign}${digits.slice(0, -places)}.${digits.slice(-places).replace(/0+$/, "")}`;
+    let end = digits.length;
+    while (digits[end - 1] === "0") end--;
+    return `${this.numerator < 0n ? "-" : ""}${digits.slice(0, -places)}.${digits.slice(-places, end)}`;
+  }
+
+  /** A decimal above 0, with an exponent if it is small. @param {number} least The least exponent that may be written. */
+  toScientific(least) {
+    const exponent = Math.max(least, least + this.over(Rational.powerOfTen(least)).rounded(0).toString().length - 1);
+    return exponent < -4 ? `${this.over(Rational.powerOfTen(exponent))}e${exponent}` : `${this}`;
   }
 
   toJSON() {

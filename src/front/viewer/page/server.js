@@ -5,6 +5,8 @@
  * @property {[string, string][]} ranges Exact, such as "1/3".
  * @property {number[] | null} from
  * @property {boolean} fitted Whether frac chose the ranges.
+ * @property {number | null} freeAxis The axis along which the script gives no size.
+ * @property {{ angle: number, cos: string, sin: string, centre: string[] } | null} turn The ranges are those before it.
  */
 /** @typedef {{ name: string, value: string, range: [string, string] | null }} Parameter */
 /**
@@ -62,7 +64,8 @@ export async function nextState(known) {
  * @returns {Promise<Frame>}
  */
 export async function drawFrame(subject, [width, height], coarse, signal) {
-  const body = JSON.stringify({ ...subject, width, height, coarse, page, serial: ++serial });
+  const { ranges, from } = subject.view;
+  const body = JSON.stringify({ ...subject, view: { ranges, from }, width, height, coarse, page, serial: ++serial });
   const headers = { "Content-Type": "application/json" };
   const response = await accepted(await fetch("frame", { method: "POST", headers, body, signal }));
   // A line of JSON, then four bytes of colour for each pixel, then one of class.

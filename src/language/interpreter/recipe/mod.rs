@@ -18,6 +18,7 @@ use std::sync::Arc;
 
 use serde_json::Value as Json;
 
+pub(super) use self::write::with_only;
 use super::{Error, Interpreter, RenderOptions, Script};
 use crate::base::diagnostic::Diagnostic;
 use crate::graph::dag::Node;
@@ -102,6 +103,8 @@ impl Recipe {
                 refine: options["refine"].as_u64().and_then(|refine| refine.try_into().ok()),
                 animate: text(&animation["parameter"]),
                 frames: animation["frames"].as_u64().and_then(|frames| frames.try_into().ok()),
+                only: serde_json::from_value(animation["only"].clone()).ok(),
+                fps: animation["fps"].as_f64(),
                 ..RenderOptions::default()
             },
         })

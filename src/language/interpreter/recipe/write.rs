@@ -80,7 +80,7 @@ impl Interpreter {
         }
 
         let name = sources.first().and_then(|source| Path::new(&source.name).file_name()).unwrap_or_default();
-        let recipe = json!({
+        let mut recipe = json!({
             "format": FORMAT,
             "name": name.to_string_lossy(),
             "interactive": self.history.iter().any(|(_, role)| *role == Role::Interactive),
@@ -90,7 +90,11 @@ impl Interpreter {
             "scripts": scripts,
             "reads": reads.into_values().collect::<Json>(),
         });
+        if let Some(fps) = options.fps {
+            recipe["animation"]["fps"] = json!(fps);
+        }
         let carried = Carried { script, recipe };
+        let carried = if let Some(only) = options.only { with_only(carried, only) } else { carried };
         if carried.script.len() + carried.recipe_text(false).len() > limits::PNG_TEXT {
             let limit = limits::PNG_TEXT >> 20;
             return Err(Diagnostic::warning(format!(
@@ -99,6 +103,12 @@ impl Interpreter {
         }
         Ok(carried)
     }
+}
+
+/// The recipe of just these frames of an animation.
+pub(in crate::language::interpreter) fn with_only(mut carried: Carried, frames: [usize; 2]) -> Carried {
+    carried.recipe["animation"]["only"] = json!(frames);
+    carried
 }
 
 fn row(numbers: &Value) -> String {

@@ -44,7 +44,8 @@ pub(crate) const STATEMENTS: &[Statement] = &[
     Statement {
         name: "view",
         signature: "view x = low..high, y = low..high",
-        text: "Sets the window, with `z = …` in 3D. Without one, frac frames the shapes. Also takes `axes = true`, \
+        text: "Sets the window, with `z = …` in 3D. `center = (a, b)` with a `width` or a `height` sets it at any \
+            depth, and `angle` turns it. Without a window, frac frames the shapes. Also takes `axes = true`, \
             `background = \"white\"` or `\"none\"`, and `from = (1, 1, 1)`, the direction of the 3D camera.",
         example: "view x = -pi..pi, y = -1.5..1.5, axes = true\nshow y == sin(x)",
     },

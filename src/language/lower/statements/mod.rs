@@ -10,6 +10,7 @@ mod assertion;
 mod modules;
 mod show;
 mod view;
+mod window;
 
 use std::sync::Arc;
 

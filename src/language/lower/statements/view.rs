@@ -1,25 +1,28 @@
 //! `view`: the window and what surrounds the picture.
 
+use super::window::Placement;
 use crate::base::diagnostic::{Diagnostic, Span};
 use crate::graph::dag::Node;
 use crate::language::lower::Lowerer;
 use crate::language::lower::values::{Context, Operand, Result, Value, unknown_option};
 use crate::math::num::Rational;
-use crate::output::render::Color;
+use crate::output::render::{Color, Turn};
 use crate::syntax::ast::Setting;
 
-pub(crate) const OPTIONS: [&str; 6] = ["x", "y", "z", "axes", "background", "from"];
-
-/// An edge that is not rational is replaced by one this many bits closer to it than the window is wide.
-const EDGE_BITS: i64 = 48;
-/// An edge that is still too vague with this many digits is taken as it is, rounded outward.
-const EDGE_DIGITS: usize = 1000;
+pub(crate) const OPTIONS: [&str; 10] =
+    ["x", "y", "z", "center", "width", "height", "angle", "axes", "background", "from"];
 
 /// What the `view` statements have set. A later one changes only what it names.
 #[derive(Clone, Default)]
 pub(crate) struct ViewSettings {
     /// The ranges of `x`, `y` and `z`.
     pub window: [Option<[Rational; 2]>; 3],
+    /// The centre as it was written, so that a narrower window still closes in on a point such as `sqrt(2)`.
+    pub centre: Option<Vec<Node>>,
+    /// The axis along which the window was given no size.
+    pub free_axis: Option<usize>,
+    /// About the origin, with the place of its angle.
+    pub turn: Option<(Turn, Span)>,
     pub axes: bool,
     pub background: Option<Color>,
     pub from: Option<[f64; 3]>,
@@ -28,8 +31,26 @@ pub(crate) struct ViewSettings {
     pub has_shown_space: bool,
 }
 
+impl ViewSettings {
+    pub fn set_range(&mut self, axis: usize, range: [Rational; 2]) {
+        self.window[axis] = Some(range);
+        if axis < 2 {
+            (self.centre, self.free_axis) = (None, None);
+        }
+    }
+}
+
 impl Lowerer<'_> {
     pub fn view(&mut self, settings: &[Setting]) -> Result<()> {
+        let naming =
+            |names: &[&str]| settings.iter().map(|setting| &setting.name).find(|name| names.contains(&&*name.text));
+        if let (Some(range), Some(other)) = (naming(&["x", "y"]), naming(&["center", "width", "height"])) {
+            let error = Diagnostic::error(format!("`{}` and `{}` both place the window", range.text, other.text));
+            return Err(error
+                .at(other.span)
+                .help("give ranges of `x` and `y`, or a `center` with a `width` or a `height`"));
+        }
+        let mut placement = Placement::default();
         for Setting { name, value } in settings {
             let Some(position) = OPTIONS.iter().position(|option| **option == *name.text) else {
                 return Err(unknown_option("`view`", name, &OPTIONS));
@@ -44,10 +65,17 @@ impl Lowerer<'_> {
                 "axes" => self.environment.view.axes = self.truth(&operand)?,
                 "background" => self.environment.view.background = Some(color()?),
                 "from" => self.environment.view.from = Some(self.direction(&operand)?),
-                _ => self.environment.view.window[position] = Some(self.edges(&operand)?),
+                "center" => placement.centre = Some(operand),
+                "width" => placement.sides[0] = Some(operand),
+                "height" => placement.sides[1] = Some(operand),
+                "angle" => self.environment.view.turn = self.turn(&operand)?.map(|turn| (turn, name.span)),
+                _ => {
+                    let range = self.edges(&operand)?;
+                    self.environment.view.set_range(position, range);
+                }
             }
         }
-        Ok(())
+        self.place_window(&placement)
     }
 
     fn direction(&mut self, operand: &Operand) -> Result<[f64; 3]> {
@@ -59,31 +87,5 @@ impl Lowerer<'_> {
                 .at(operand.span)
                 .help("write `from = (1, 1, 1)`")
         })
-    }
-
-    /// The exact edges of a window.
-    pub fn edges(&mut self, range: &Operand) -> Result<[Rational; 2]> {
-        self.edges_between(range.interval()?, range.span)
-    }
-
-    pub fn edges_between(&mut self, [low, high]: [Node; 2], span: Span) -> Result<[Rational; 2]> {
-        let unusable = |message| Diagnostic::error(message).at(span).help("give two different, finite ends: `0..1`");
-        if self.decide(&low.less(&high), span)? != Some(true) {
-            self.enclose(&(&high - &low), span)?;
-            return Err(unusable("a view must have some width"));
-        }
-        let mut digits = 20;
-        loop {
-            let mut enclose = |end: &Node| match self.precise(end, digits, span)?.ends {
-                Some((Some(below), Some(above))) => Ok([below, above]),
-                _ => Err(unusable("a view must be finite")),
-            };
-            let ([left, inner_left], [inner_right, right]) = (enclose(&low)?, enclose(&high)?);
-            let slack = (&inner_left - &left) + (&right - &inner_right);
-            if slack * Rational::power_of_two(EDGE_BITS) < &inner_right - &inner_left || digits > EDGE_DIGITS {
-                return Ok([left, right]);
-            }
-            digits *= 4;
-        }
     }
 }

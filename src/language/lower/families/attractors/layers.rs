@@ -7,12 +7,11 @@ use super::AttractorObject;
 use crate::base::budget::Cancel;
 use crate::base::diagnostic::{Diagnostic, Span, abbreviate};
 use crate::base::limits::CHAOS_ITERATIONS;
-use crate::engine::cover::Grid;
 use crate::families::ifs::{self, Attractor, Partition};
 use crate::graph::dag::Node;
 use crate::language::lower::values::{Context, Named, Result, Shown, Value};
 use crate::math::num::{Interval, Rational};
-use crate::output::render::{Color, Layer, Paint, Sample, SampleRows, Sampler, Source};
+use crate::output::render::{Color, Layer, Paint, PixelGrid, Sample, SampleRows, Sampler, Source};
 
 /// More parts than this share colours, in turn.
 const COLORS: usize = 20;
@@ -146,15 +145,15 @@ struct Chaos {
 
 impl Chaos {
     /// How often the game visits each pixel.
-    fn visits(&self, grid: &Grid, cancel: &Cancel) -> Vec<u16> {
-        let mut visits = vec![0u16; grid.width as usize * grid.height as usize];
+    fn visits(&self, grid: PixelGrid, cancel: &Cancel) -> Vec<u16> {
+        let mut visits = vec![0u16; grid.width * grid.height];
         self.play(grid, cancel, |pixel, _| visits[pixel] = visits[pixel].saturating_add(1));
         visits
     }
 
     /// Each pixel's mean third coordinate, as a place in `range`.
-    fn tints(&self, grid: &Grid, cancel: &Cancel, range: Interval) -> Vec<Sample> {
-        let mut sums = vec![[0f32; 2]; grid.width as usize * grid.height as usize];
+    fn tints(&self, grid: PixelGrid, cancel: &Cancel, range: Interval) -> Vec<Sample> {
+        let mut sums = vec![[0f32; 2]; grid.width * grid.height];
         self.play(grid, cancel, |pixel, point| {
             let ([visits, sum], place) = (sums[pixel], (point[2] - range.lo()) / range.width().max(f64::MIN_POSITIVE));
             sums[pixel] = [visits + 1.0, sum + place.clamp(0.0, 1.0) as f32];
@@ -165,18 +164,14 @@ impl Chaos {
     }
 
     /// Shows `land` each point of the game that falls on the picture, with its pixel.
-    fn play(&self, grid: &Grid, cancel: &Cancel, mut land: impl FnMut(usize, &[f64])) {
-        let (width, height) = (grid.width as usize, grid.height as usize);
-        let (left, top) = (grid.x[0].to_f64(), grid.y[1].to_f64());
-        let across = width as f64 / (&grid.x[1] - &grid.x[0]).to_f64();
-        let down = height as f64 / (&grid.y[1] - &grid.y[0]).to_f64();
+    fn play(&self, grid: PixelGrid, cancel: &Cancel, mut land: impl FnMut(usize, &[f64])) {
+        let (width, height) = (grid.width, grid.height);
         let usual = (ITERATIONS_PER_PIXEL * width * height).clamp(FEWEST_ITERATIONS, CHAOS_ITERATIONS / 16);
         let iterations = self.iterations.unwrap_or(usual).div_ceil(self.parts);
         for done in (0..iterations).step_by(BATCH).take_while(|_| !cancel.should_stop()) {
             let visit = |point: &[f64]| {
-                let (column, row) = ((point[0] - left) * across, (top - point.get(1).unwrap_or(&0.0)) * down);
-                if (0.0..width as f64).contains(&column) && (0.0..height as f64).contains(&row) {
-                    land(row as usize * width + column as usize, point);
+                if let Some([column, row]) = grid.pixel_of([point[0], *point.get(1).unwrap_or(&0.0)]) {
+                    land(row * width + column, point);
                 }
             };
             let seed = self.seed.wrapping_mul(CHAOS_ITERATIONS as u64).wrapping_add(done as u64);
@@ -196,8 +191,8 @@ impl Sampler for Chaos {
         self.shaded.is_some() || self.is_tinted
     }
 
-    fn prepare<'a>(&'a self, grid: &'a Grid, cancel: &'a Cancel) -> SampleRows<'a> {
-        let width = grid.width as usize;
+    fn prepare<'a>(&'a self, grid: PixelGrid, cancel: &'a Cancel) -> SampleRows<'a> {
+        let width = grid.width;
         if let Some(range) = self.shaded {
             let tints = self.tints(grid, cancel, range);
             return Box::new(move |rows: Range<u32>| {

@@ -7,15 +7,11 @@ use std::sync::Arc;
 use crate::base::budget::Cancel;
 use crate::base::diagnostic::{Diagnostic, Span, abbreviate, did_you_mean, one_of};
 use crate::base::limits;
-use crate::engine::cover::Grid;
-use crate::families::dynamics::{Method, MethodDrawing, PixelGrid, Subject};
+use crate::families::dynamics::{Method, MethodDrawing, Subject};
 use crate::graph::dag::Node;
 use crate::language::lower::values::{Context, Named, Object, Operand, Result, Shape, Shown};
-use crate::math::num::Rational;
-use crate::output::render::{Layer, SampleRows, Sampler, Source};
+use crate::output::render::{self, Layer, PixelGrid, SampleRows, Sampler, Source};
 pub(crate) use builtins::TABLE;
-
-const DEFAULT_ITERATIONS: u32 = 1_000;
 
 struct Drawable {
     pub subject: Subject,
@@ -71,10 +67,8 @@ impl Object for Drawable {
                 .help("add one such as `method = \"dem\"`; a certified picture finds for itself how many it needs"));
         };
         let method = self.method(&method)?;
-        let iterations = match iterations {
-            Some(count) => context.iterations(&count, limits::METHOD_ITERATIONS.into())? as u32,
-            None => DEFAULT_ITERATIONS,
-        };
+        let iterations = iterations.map(|count| context.iterations(&count, limits::METHOD_ITERATIONS.into()));
+        let iterations = iterations.transpose()?.map(|count| count as u32);
         let has_shades = options.get("palette").is_some();
         let drawing = MethodDrawing { subject: self.subject.clone(), method, iterations, has_shades };
         Ok(Some(vec![Shown { layer: Layer::new(Source::Sampled(Arc::new(drawing))), shape: self.shape.clone() }]))
@@ -94,23 +88,25 @@ impl Sampler for MethodDrawing {
         self.method.is_pointwise() && !(is_outline && self.method == Method::LevelSets)
     }
 
-    fn prepare<'a>(&'a self, grid: &'a Grid, cancel: &'a Cancel) -> SampleRows<'a> {
+    fn check(&self, grid: PixelGrid) -> std::result::Result<(), render::Error> {
+        self.resolves(grid).then_some(()).ok_or_else(|| {
+            render::Error::invalid(
+                format!("the method `{}` works in floats, which cannot resolve this view", self.name()),
+                "leave the method out, and colour by escape time at any depth: `show !set with color = escape(set)`",
+            )
+        })
+    }
+
+    fn prepare<'a>(&'a self, grid: PixelGrid, cancel: &'a Cancel) -> SampleRows<'a> {
         samples(self, grid, false, cancel)
     }
 
-    fn prepare_outline<'a>(&'a self, grid: &'a Grid, cancel: &'a Cancel) -> SampleRows<'a> {
+    fn prepare_outline<'a>(&'a self, grid: PixelGrid, cancel: &'a Cancel) -> SampleRows<'a> {
         samples(self, grid, true, cancel)
     }
 }
 
-fn samples<'a>(drawing: &'a MethodDrawing, grid: &Grid, is_outline: bool, cancel: &'a Cancel) -> SampleRows<'a> {
-    let pixel = |[low, high]: &[Rational; 2], count: u32| (high - low).to_f64() / f64::from(count);
-    let raster = PixelGrid {
-        width: grid.width as usize,
-        height: grid.height as usize,
-        corner: [grid.x[0].to_f64(), grid.y[1].to_f64()],
-        pixel: [pixel(&grid.x, grid.width), pixel(&grid.y, grid.height)],
-    };
-    let marks = drawing.rows(raster, is_outline, cancel);
+fn samples<'a>(drawing: &'a MethodDrawing, grid: PixelGrid, is_outline: bool, cancel: &'a Cancel) -> SampleRows<'a> {
+    let marks = drawing.rows(grid, is_outline, cancel);
     Box::new(move |rows| marks(rows.start as usize..rows.end as usize))
 }
