@@ -6,7 +6,7 @@ use std::fmt::Write;
 use crate::base::diagnostic::FileId;
 use crate::base::{host, limits};
 use crate::language::import::table::{Column, DecimalMark, Rules, Table, read_table};
-use crate::language::import::{self, Library};
+use crate::language::import::{self, Format, Library, Request};
 use crate::syntax;
 use crate::syntax::tokens::{TokenKind, tokens};
 
@@ -43,6 +43,25 @@ pub fn ifs(bytes: &[u8]) {
     for script in [library.script()].into_iter().chain(library.entry_script(None)) {
         assert_eq!(syntax::format(FileId::default(), &script).ok().as_ref(), Some(&script));
     }
+}
+
+/// A Fractint formula that is read becomes a script in the standard layout.
+pub fn frm(bytes: &[u8]) {
+    imported("fuzzed.frm", bytes);
+}
+
+/// So does a zoom location.
+pub fn location(bytes: &[u8]) {
+    ["fuzzed.kfr", "fuzzed.toml"].into_iter().for_each(|name| imported(name, bytes));
+}
+
+fn imported(name: &str, bytes: &[u8]) {
+    let format = Format::of(name.as_ref()).expect("the format is in the table");
+    let check = || match (format.import)(bytes, &Request::default()) {
+        Ok(own) => assert_eq!(syntax::format(FileId::default(), &own.script).ok().as_ref(), Some(&own.script)),
+        Err(error) => check_message(&error.message),
+    };
+    host::with_stack(limits::THREAD_STACK, check);
 }
 
 /// A palette that is read has a colour for every number.
@@ -90,6 +109,9 @@ mod tests {
                 "let f(t) = -t^2 # a square\nifs a {\n  scale(1/2) with weight = 1\n}\nlang b = (a | a)*\n",
             ),
             (super::ifs, "fern { ; stem\n0 0 0 .16 0 0 .01\n.85,.04,-.04,.85,0,1.6,.85\n}\n"),
+            (super::frm, "a(xaxis) { ; b\nz=c=1/pixel:\nif (|z|>(1,-2)), z=-z^2\nelse, c=fn1(z)\nendif\n|z|<4 || c\n}"),
+            (super::location, "Re: -1.5\nIm: 0.25\nZoom: 1.0e014\nIterations: 40\nRotate: 0.5\nPower: 3\n"),
+            (super::location, "[location]\nreal = \"-1.5\"\nzoom = \"1e9\"\n[transform]\nrotate = 30.5\n"),
             (super::palette, "0 0 0 black\n255,128,0\n"),
             (super::table, "hour;level\n0;1,25\n1,5;\"-2,5\"\n"),
         ];

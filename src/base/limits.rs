@@ -14,6 +14,8 @@ pub(crate) const TABLE_CELLS: usize = 16_000_000;
 pub(crate) const TABLE_ROW_BYTES: u64 = 1 << 20;
 /// Numbers and words in a Fractint library.
 pub(crate) const LIBRARY_WORDS: usize = 2_000_000;
+/// Characters in one Fractint formula, without its blanks and comments.
+pub(crate) const FORMULA_CHARACTERS: usize = 16_000;
 /// Files that `use` one another in a row.
 pub const USE_DEPTH: usize = 64;
 /// Expressions lowered in one run, counting each call and each round of an unrolled loop.

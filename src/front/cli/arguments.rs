@@ -12,6 +12,7 @@ use crate::base::budget::Cancel;
 use crate::base::diagnostic::nearest;
 use crate::base::limits;
 use crate::front::terminal::console;
+use crate::language::import::Request;
 use crate::output::render::{Size, Style};
 
 const AFTER_HELP: &str = "`frac` by itself starts the REPL. `frac FILE` is short for `frac run FILE`.
@@ -47,7 +48,7 @@ pub(super) enum Command {
     Examples(Examples),
     /// Print the script that makes a shell complete frac's arguments
     Completions(Completions),
-    /// Print a Fractint .ifs library as a script
+    /// Print another program's file as a script: Fractint's .ifs and .frm, or a zoom location in .kfr or .toml
     Import(Import),
 }
 
@@ -56,6 +57,16 @@ pub(super) struct Settings {
     /// Give a `param` another value
     #[arg(long, value_name = "NAME=VALUE", value_parser = setting)]
     pub set: Vec<(String, String)>,
+    /// The entry to take, if the file is a Fractint library
+    #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
+    pub entry: Option<String>,
+}
+
+impl Settings {
+    /// What to take from another program's file.
+    pub fn request(&self) -> Request<'_> {
+        Request { entry: self.entry.as_deref(), takes_all: true, ..Request::default() }
+    }
 }
 
 #[derive(Args)]
@@ -86,11 +97,8 @@ pub(super) struct Run {
 
 #[derive(Args)]
 pub(super) struct Render {
-    /// The script, a Fractint .ifs library, or a PNG that frac wrote
+    /// The script, a PNG that frac wrote, or a file that `import` reads
     pub file: PathBuf,
-    /// The entry of the library to draw
-    #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
-    pub entry: Option<String>,
     /// The file to write: .png .gif .mp4 .svg .dxf .stl .obj .3mf [default: the script's stem with .png]
     #[arg(short, long, value_name = "OUT", value_hint = ValueHint::FilePath)]
     pub output: Option<PathBuf>,
@@ -234,7 +242,7 @@ pub(super) struct Completions {
 
 #[derive(Args)]
 pub(super) struct Import {
-    /// The library
+    /// The file
     pub file: PathBuf,
     /// Print only this entry
     #[arg(long, value_name = "NAME", allow_hyphen_values = true)]

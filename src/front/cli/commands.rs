@@ -13,8 +13,11 @@ const JSON_DIGITS: usize = 20;
 
 pub(super) fn run(arguments: &Run) -> Result<(), Failure> {
     let stop = arguments.deadline.start();
-    let mut interpreter =
-        Recipe::open(Some(&arguments.file))?.run(&arguments.settings, &stop, Some(&mut console::print))?;
+    let mut interpreter = Recipe::open(Some(&arguments.file), arguments.settings.request())?.run(
+        &arguments.settings,
+        &stop,
+        Some(&mut console::print),
+    )?;
     if io::stdout().is_terminal() && !interpreter.environment.shown.is_empty() {
         terminal::show(&mut interpreter)?;
     }
@@ -24,7 +27,8 @@ pub(super) fn run(arguments: &Run) -> Result<(), Failure> {
 
 pub(super) fn eval(arguments: &Eval) -> Result<(), Failure> {
     let stop = arguments.deadline.start();
-    let mut interpreter = Recipe::open(arguments.file.as_deref())?.run(&arguments.settings, &stop, None)?;
+    let mut interpreter =
+        Recipe::open(arguments.file.as_deref(), arguments.settings.request())?.run(&arguments.settings, &stop, None)?;
     let digits =
         arguments.digits.map_or(if arguments.json { JSON_DIGITS } else { PRINTED_DIGITS }, |digits| digits as usize);
     for expression in &arguments.expressions {
@@ -61,7 +65,9 @@ pub(super) fn check(arguments: &Check) -> Result<(), Failure> {
     let mut outcome = Ok(());
     for file in &arguments.files {
         // What is printed is still computed, since that can fail.
-        match Recipe::open(Some(file)).and_then(|input| input.run(&arguments.settings, &stop, Some(&mut |_| ()))) {
+        match Recipe::open(Some(file), arguments.settings.request())
+            .and_then(|input| input.run(&arguments.settings, &stop, Some(&mut |_| ())))
+        {
             Ok(_) => {}
             Err(error) if error.is_interrupted() => return Err(error.into()),
             Err(error) => {
@@ -75,7 +81,8 @@ pub(super) fn check(arguments: &Check) -> Result<(), Failure> {
 
 pub(super) fn dag(arguments: &Dag) -> Result<(), Failure> {
     let stop = arguments.deadline.start();
-    let mut interpreter = Recipe::open(arguments.file.as_deref())?.run(&arguments.settings, &stop, None)?;
+    let mut interpreter =
+        Recipe::open(arguments.file.as_deref(), arguments.settings.request())?.run(&arguments.settings, &stop, None)?;
     console::print(interpreter.dag(arguments.expression.as_deref(), arguments.dot)?.trim_end());
     report::warnings(&mut interpreter);
     Ok(())

@@ -5,18 +5,21 @@ use std::io::BufReader;
 use std::path::Path;
 
 use super::arguments::Settings;
-use super::import::{self, Selection};
-use super::report;
+use super::{import, report};
 use crate::base::budget::Cancel;
-use crate::language::import::is_library;
+use crate::language::import::{Format, Request};
 use crate::language::interpreter::{Error, Interpreter, Recipe, RenderOptions, Script, unreadable};
 use crate::language::lower::{Printer, Role};
 
 impl Recipe {
-    /// Reads a script, standard input for `-`, or what a PNG carries. Without a file the script is empty.
-    pub(super) fn open(file: Option<&Path>) -> Result<Self, Error> {
+    /// Reads a script, standard input for `-`, what a PNG carries, or another program's file, of which `request` says
+    /// what to take. Without a file the script is empty.
+    pub(super) fn open(file: Option<&Path>, request: Request) -> Result<Self, Error> {
         let script = match file {
             None => Script::new(""),
+            Some(file) if request.entry.is_some() || Format::of(file).is_some() => {
+                return Ok(Self::of(import::script(file, request)?).made_from(file));
+            }
             Some(file) if file == Path::new("-") => {
                 return Ok(Self::of(Script::read("<stdin>", std::io::stdin().lock())?).made_from(file));
             }
@@ -25,20 +28,9 @@ impl Recipe {
                 let picture = File::open(file).map_err(|error| unreadable(&name, &error))?;
                 return Ok(Self::read(&name, BufReader::new(picture))?.made_from(file));
             }
-            Some(file) if is_library(file) => {
-                return Ok(Self::of(import::script(file, Selection::All)?).made_from(file));
-            }
             Some(file) => Script::open(file)?,
         };
         Ok(Self::of(script))
-    }
-
-    /// Like [`open`](Self::open), but takes from a Fractint library only the entry to draw.
-    pub(super) fn open_entry(file: &Path, entry: Option<&str>) -> Result<Self, Error> {
-        if entry.is_some() || is_library(file) {
-            return import::script(file, Selection::One(entry)).map(|script| Self::of(script).made_from(file));
-        }
-        Self::open(Some(file))
     }
 
     fn of(script: Script) -> Self {

@@ -9,6 +9,7 @@ use super::{Failure, console, report};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::host::resolve;
 use crate::front::terminal::{meter, outcome};
+use crate::language::import::Request;
 use crate::language::interpreter::{Recipe, RenderOptions};
 use crate::output::export::{Format, is_own_png, numbered_path};
 
@@ -17,10 +18,8 @@ pub(super) fn render(arguments: &Render) -> Result<(), Failure> {
         Format::of(output).map_err(|error| Failure::usage(error.into()))?;
     }
     let stop = arguments.deadline.start();
-    let mut input = match (&arguments.entry, &arguments.shape) {
-        (None, Some(_)) => Recipe::open(Some(&arguments.file))?,
-        (entry, _) => Recipe::open_entry(&arguments.file, entry.as_deref())?,
-    };
+    let request = Request { takes_all: arguments.shape.is_some(), ..arguments.settings.request() };
+    let mut input = Recipe::open(Some(&arguments.file), request)?;
     input.interpreter.overrides.is_for_picture = true;
     let options = options(arguments, std::mem::take(&mut input.options));
     options.output.iter().filter(|_| arguments.output.is_none()).try_for_each(|output| check_default(output))?;

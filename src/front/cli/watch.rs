@@ -3,13 +3,15 @@
 use std::io;
 use std::path::Path;
 use std::process::{Command, Stdio};
+use std::sync::Arc;
 
-use super::Failure;
 use super::arguments::Watch;
+use super::{Failure, import};
 use crate::base::diagnostic::Diagnostic;
 use crate::front::terminal::console;
 use crate::front::viewer;
-use crate::language::interpreter::Interpreter;
+use crate::language::import::{Format, Request};
+use crate::language::interpreter::{Interpreter, Script};
 
 pub(super) fn watch(arguments: &Watch) -> Result<(), Failure> {
     if arguments.file == Path::new("-") {
@@ -20,7 +22,12 @@ pub(super) fn watch(arguments: &Watch) -> Result<(), Failure> {
     arguments.settings.set.iter().try_for_each(|(name, value)| base.set(name, value))?;
     // The viewer writes nothing, so there is nothing to tidy up.
     _ = ctrlc::set_handler(|| std::process::exit(console::INTERRUPTED.into()));
-    Ok(viewer::serve(&arguments.file, base, arguments.port, |url| {
+    let entry = arguments.settings.entry.clone();
+    let open = Arc::new(move |file: &Path| match entry.is_some() || Format::of(file).is_some() {
+        true => import::script(file, Request { entry: entry.as_deref(), ..Request::default() }),
+        false => Script::open(file),
+    });
+    Ok(viewer::serve(&arguments.file, open, base, arguments.port, |url| {
         console::print(url);
         console::say(&format!("watching {}; Ctrl-C stops", arguments.file.display()));
         if !arguments.no_open && open_browser(url).is_err() {

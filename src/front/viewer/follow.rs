@@ -12,13 +12,14 @@ use std::time::{Duration, Instant, SystemTime};
 
 use notify::{RecommendedWatcher, RecursiveMode, Watcher};
 
+use super::Opener;
 use super::state::{Board, Run};
 use crate::base::budget::Cancel;
 use crate::base::host::resolve;
 use crate::base::limits::THREAD_STACK;
 use crate::front::terminal::no_thread;
 use crate::front::terminal::report;
-use crate::language::interpreter::{Error, Interpreter, Script};
+use crate::language::interpreter::{Error, Interpreter};
 
 /// A save can be several steps, such as emptying a file and then filling it. It is taken to be over after this long.
 const SETTLING: Duration = Duration::from_millis(12);
@@ -33,7 +34,7 @@ enum Message {
 /// The size and the time of change of a file, if it is there.
 type Stamp = Option<(u64, SystemTime)>;
 
-pub(super) fn start(file: &Path, base: Interpreter, board: Arc<Board>) -> io::Result<()> {
+pub(super) fn start(file: &Path, open: Opener, base: Interpreter, board: Arc<Board>) -> io::Result<()> {
     let (sender, messages) = mpsc::channel();
     let events = sender.clone();
     let watcher = notify::recommended_watcher(move |event: notify::Result<notify::Event>| {
@@ -43,12 +44,14 @@ pub(super) fn start(file: &Path, base: Interpreter, board: Arc<Board>) -> io::Re
         }
     });
     let (file, watcher) = (file.to_owned(), watcher.ok());
-    let follower = Follower { file, base, board, sender, watcher, folders: BTreeSet::new(), stamps: BTreeMap::new() };
+    let follower =
+        Follower { file, open, base, board, sender, watcher, folders: BTreeSet::new(), stamps: BTreeMap::new() };
     std::thread::Builder::new().spawn(move || follower.run(&messages)).map(drop)
 }
 
 struct Follower {
     file: PathBuf,
+    open: Opener,
     /// Its handle cancels the run under way.
     base: Interpreter,
     board: Arc<Board>,
@@ -90,11 +93,10 @@ impl Follower {
     fn restart(&mut self) {
         self.stamps.iter_mut().for_each(|(path, known)| *known = stamp(path));
         std::mem::take(&mut self.base.cancel).cancel();
-        let (file, base, sender) = (self.file.clone(), self.base.clone(), self.sender.clone());
+        let (file, open, base, sender) = (self.file.clone(), self.open.clone(), self.base.clone(), self.sender.clone());
         let run = move || {
             let cancel = base.cancel_handle();
-            _ = sender
-                .send(Message::Finished(cancel, Box::new(Script::open(file).and_then(|text| Run::new(base, text)))));
+            _ = sender.send(Message::Finished(cancel, Box::new(open(&file).and_then(|text| Run::new(base, text)))));
         };
         if let Err(error) = std::thread::Builder::new().stack_size(THREAD_STACK).spawn(run) {
             self.publish(Err(no_thread(error)));

@@ -258,7 +258,7 @@ fn cells(text: &str) -> Vec<String> {
 }
 
 /// A decimal or a fraction in frac's spelling, with the same value: `-.50` becomes `-0.5`.
-fn respell(word: &str) -> Option<String> {
+pub(super) fn respell(word: &str) -> Option<String> {
     let is_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
     let word = word.trim_matches('"').replace(['−', '–'], "-");
     let (sign, magnitude) = match word.strip_prefix('-') {

@@ -1,9 +1,13 @@
 //! Other programs' files, turned into scripts.
 //!
-//! `fractint` reads a library of iterated function systems, and `script` writes its entries as frac source. Numbers
-//! stay text throughout, so the script holds exactly the decimals of the file. `table` reads rows of numbers.
+//! Each of the [`FORMATS`] has a reader. For iterated function systems, `fractint` reads a library and `script` writes its
+//! entries as frac source. Numbers stay text throughout, so a script holds exactly the decimals of the file. `table` reads
+//! rows of numbers, and `palette` rows of colours.
 
+mod error;
 mod fractint;
+mod frm;
+mod location;
 pub(crate) mod palette;
 mod script;
 pub(crate) mod table;
@@ -11,69 +15,72 @@ pub(crate) mod table;
 mod tests;
 mod text;
 
+use std::path::Path;
+
+pub(crate) use error::ImportError;
 pub(crate) use fractint::Library;
 pub(crate) use text::decode;
 
-use crate::base::limits::LIBRARY_WORDS;
+use crate::base::diagnostic::Diagnostic;
 
-/// What a file should hold, for messages about one that does not.
-const EXPECTED: &str = "expected a Fractint library: entries such as `fern { a b c d e f p }`, with a line of 6 or 7 \
-                        numbers for each map, or 12 or 13 in an entry marked `(3D)`";
-
-/// Whether a file's name says that it is a Fractint library.
-pub(crate) fn is_library(file: &std::path::Path) -> bool {
-    file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ifs"))
+/// A kind of file that becomes a script.
+pub(crate) struct Format {
+    pub extension: &'static str,
+    /// What such a file is, with an article.
+    pub name: &'static str,
+    pub import: fn(&[u8], &Request) -> Result<Imported, Diagnostic>,
 }
 
-/// Why a file could not be imported.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-pub(crate) enum ImportError {
-    #[error("this file is not text")]
-    Binary,
-    #[error("this file is past the limit on a library's numbers and words, {LIBRARY_WORDS}")]
-    TooLong,
-    #[error("this file has no maps")]
-    Empty,
-    #[error("line {line}: `{text}` is not a number")]
-    NotANumber { line: usize, text: String },
-    #[error(
-        "line {line} has {count} numbers, but a map in {dimension}D needs {needed}, or one more for its probability"
-    )]
-    Count { line: usize, count: usize, dimension: usize, needed: usize },
-    #[error("line {line} names other columns than `a b c d e f`")]
-    Header { line: usize },
-    #[error("line {line} has an empty cell among its numbers")]
-    Gap { line: usize },
-    #[error("line {line}: the entry `{name}` has no closing `}}`")]
-    Unclosed { line: usize, name: String },
-    #[error("line {line}: the entry `{name}` has no maps, or only ones of negative probability")]
-    EmptyEntry { line: usize, name: String },
-    #[error("line {line}: these numbers are in no entry")]
-    Stray { line: usize },
-    #[error("this library has no entry `{name}`")]
-    NoSuchEntry { name: String, entries: Vec<String> },
-    #[error("this library has {} entries", entries.len())]
-    SeveralEntries { entries: Vec<String> },
+pub(crate) const FORMATS: &[Format] = &[
+    Format { extension: "ifs", name: "a Fractint library", import: script::import },
+    Format { extension: "frm", name: "a library of Fractint formulas", import: frm::import },
+    Format { extension: "par", name: "a Fractint parameter file", import: frm::refuse_parameters },
+    Format { extension: "kfr", name: "a zoom location", import: location::import_kfr },
+    Format { extension: "toml", name: "a zoom location", import: location::import_toml },
+];
+
+/// What is wanted of a file.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Request<'a> {
+    /// The file's name without its extension.
+    pub stem: &'a str,
+    pub entry: Option<&'a str>,
+    /// Whether, without an `entry`, the script may define all of them.
+    pub takes_all: bool,
 }
 
-impl ImportError {
-    /// What to do about it.
-    pub fn help(&self) -> String {
-        match self {
-            Self::NoSuchEntry { entries, .. } | Self::SeveralEntries { entries } => {
-                const LISTED: usize = 200;
-                let more = if entries.len() > LISTED { ", …" } else { "" };
-                format!("choose one with `--entry NAME`: {}{more}", entries[..entries.len().min(LISTED)].join(", "))
-            }
-            Self::Binary => format!("{EXPECTED}; {}", text::TEXT_HELP),
-            Self::TooLong => "split it, or compute the maps in a script with `for`".to_owned(),
-            Self::NotANumber { text, .. } => text::encoding_help(text).unwrap_or(EXPECTED).to_owned(),
-            Self::Header { .. } => {
-                "a map takes (x, y) to (a x + b y + e, c x + d y + f); put the columns in the order \
-                                    of those letters, with any probability last, and remove the header"
-                    .to_owned()
-            }
-            _ => EXPECTED.to_owned(),
+pub(crate) struct Imported {
+    pub script: String,
+    pub warnings: Vec<Diagnostic>,
+}
+
+impl From<String> for Imported {
+    fn from(script: String) -> Self {
+        Self { script, warnings: Vec::new() }
+    }
+}
+
+impl Format {
+    /// The format that a file's name tells.
+    pub fn of(file: &Path) -> Option<&'static Self> {
+        FORMATS.iter().find(|format| file.extension().is_some_and(|own| own.eq_ignore_ascii_case(format.extension)))
+    }
+}
+
+impl Request<'_> {
+    fn refuse_entry(&self) -> Result<(), Diagnostic> {
+        self.entry
+            .map_or(Ok(()), |_| Err(Diagnostic::error("this kind of file has no entries").help("leave out `--entry`")))
+    }
+}
+
+/// The script for a file. If its name tells no format, it is the first that reads it.
+pub(crate) fn import(file: &Path, bytes: &[u8], request: &Request) -> Result<Imported, Diagnostic> {
+    let import = |format: &Format| (format.import)(bytes, request);
+    match Format::of(file) {
+        Some(format) => import(format),
+        None => {
+            import(&FORMATS[0]).or_else(|error| FORMATS[1..].iter().find_map(|other| import(other).ok()).ok_or(error))
         }
     }
 }

@@ -3,11 +3,28 @@
 use rustc_hash::FxHashSet;
 
 use super::fractint::{Entry, Map, first_word};
-use super::{ImportError, Library};
+use super::{ImportError, Imported, Library, Request};
+use crate::base::diagnostic::{Diagnostic, did_you_mean};
 
 /// Names that an entry may not take: reserved words, the coordinates, and what the script itself uses.
 const TAKEN: [&str; 14] =
     ["if", "then", "else", "for", "in", "with", "shuffle", "any", "x", "y", "z", "affine", "ifs", "show"];
+
+pub(super) fn import(bytes: &[u8], request: &Request) -> Result<Imported, Diagnostic> {
+    let explain = |error: ImportError| {
+        let nearest = match &error {
+            ImportError::NoSuchEntry { name, entries } => did_you_mean(name, entries.iter().map(String::as_str)),
+            _ => None,
+        };
+        Diagnostic::error(error.to_string()).maybe_help(nearest).help(error.help())
+    };
+    let library = Library::read(bytes, request.stem).map_err(explain)?;
+    if request.entry.is_some() || !request.takes_all {
+        return library.entry_script(request.entry).map(Imported::from).map_err(explain);
+    }
+    let warning = |fault| Diagnostic::warning(format!("an entry is left out: {fault}"));
+    Ok(Imported { script: library.script(), warnings: library.faults().map(warning).collect() })
+}
 
 impl Library {
     /// A script that defines every sound entry and shows the first.

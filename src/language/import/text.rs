@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use crate::base::diagnostic::Diagnostic;
+
 /// What stands for the bytes that are not UTF-8.
 pub(super) const LOST: char = char::REPLACEMENT_CHARACTER;
 pub(super) const TEXT_HELP: &str = "save it as plain text in UTF-8; UTF-16 needs a byte order mark";
@@ -22,6 +24,11 @@ pub(super) fn visible(bytes: &[u8]) -> Option<Cow<'_, str>> {
         text = text[..end].replace(INVISIBLE, "").into();
     }
     (!text.contains('\0')).then_some(text)
+}
+
+/// The [`visible`] text of a file that must have some.
+pub(super) fn required(bytes: &[u8]) -> Result<Cow<'_, str>, Diagnostic> {
+    visible(bytes).ok_or_else(|| Diagnostic::error("this file is not text").help(TEXT_HELP))
 }
 
 /// The lines, whichever system ended them.

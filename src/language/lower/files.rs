@@ -76,8 +76,8 @@ pub(crate) fn check_source_size(name: &str, bytes: usize) -> Result<()> {
 
 /// The text of a script: UTF-8, or the UTF-16 with a byte order mark that some Windows programs write.
 pub(crate) fn decode_script(name: &str, bytes: &[u8]) -> Result<String> {
-    if crate::language::import::is_library(Path::new(name)) {
-        return Err(Diagnostic::error(format!("`{name}` is a Fractint library, not a script"))
+    if let Some(format) = crate::language::import::Format::of(Path::new(name)) {
+        return Err(Diagnostic::error(format!("`{name}` is {}, not a script", format.name))
             .help(format!("make a script of it: `frac import {name} > library.frac`")));
     }
     check_source_size(name, bytes.len())?;

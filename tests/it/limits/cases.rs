@@ -94,6 +94,9 @@ fn scripts_and_files() -> Vec<Case> {
         error("LIBRARY_WORDS", "", "limit on a library's numbers")
             .file("a.ifs", "1 0 0 1 0 0 1\n".repeat(300_000))
             .arguments("import a.ifs"),
+        error("FORMULA_CHARACTERS", "", "limit on a formula's characters")
+            .file("a.frm", format!("a {{ {}z }}", "z + ".repeat(9000)))
+            .arguments("import a.frm"),
         error("PALETTE_BYTES", "show disk(1) with color = x, palette = \"a.map\"", "limit on palette size")
             .file("a.map", "0 0 0\n".repeat(200_000)),
         // JSON spells each of these characters with six.
