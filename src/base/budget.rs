@@ -146,6 +146,10 @@ impl Cancel {
         self.is_late_by(self.overtime - self.reserve) && !self.is_cancelled()
     }
 
+    pub(crate) fn has_deadline(&self) -> bool {
+        self.shared.deadline.load(Ordering::Relaxed) != 0
+    }
+
     /// Whether work should end now, through cancellation or the deadline.
     pub(crate) fn should_stop(&self) -> bool {
         self.is_cancelled() || self.is_late_by(self.overtime)

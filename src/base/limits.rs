@@ -88,6 +88,32 @@ pub(crate) const ATTRACTOR_QUERY_SPLITS: u64 = 500_000;
 pub(crate) const MEMBERSHIP_STEPS: u64 = 20_000;
 /// Steps to find the pieces of an attractor in a magnified view.
 pub(crate) const ZOOM_STEPS: u64 = 20_000_000;
+/// Products of terms in the exact arithmetic of one proof.
+pub(crate) const ALGEBRA_STEPS: u64 = 30_000_000;
+/// The precision up to which an algebraic number is told from 0.
+pub(crate) const ALGEBRA_BITS: usize = 1 << 15;
+/// Tests of two pieces in the search for an attractor's neighbours. Making a pair exact counts as 12 or more.
+pub(crate) const NEIGHBOUR_STEPS: u64 = 1_500_000;
+/// The same for a first search, before other ways are tried.
+pub(crate) const NEIGHBOUR_FIRST_STEPS: u64 = 40_000;
+/// States of an automaton that is built from neighbours, and of a system that is tested for tiles.
+pub(crate) const NEIGHBOUR_STATES: usize = 20_000;
+/// States whose exact volumes are solved for together.
+pub(crate) const BALANCED_STATES: usize = 160;
+/// New states of the system for a slice or a projection.
+pub(crate) const SECTION_STATES: usize = 1_024;
+/// Corners of an attractor's convex hull.
+pub(crate) const HULL_CORNERS: usize = 48;
+/// Boxes in the proof that an attractor's pieces are disjoint.
+pub(crate) const SEPARATION_STEPS: u64 = 200_000;
+/// Words of the subsystem that bounds a dimension from below.
+pub(crate) const SUBSYSTEM_WORDS: usize = 4_096;
+/// Products of machine words for the digits of one dimension.
+pub(crate) const PRESSURE_STEPS: u64 = 20_000_000_000;
+/// Intersections that a shape is multiplied out into for its dimension.
+pub(crate) const DIMENSION_TERMS: usize = 64;
+/// Boxes in the search for a shape's interior.
+pub(crate) const DIMENSION_BOXES: usize = 4_096;
 /// Pixels along a side of a picture.
 pub const PICTURE_SIDE: u32 = 65_535;
 /// Pixels in a picture.
@@ -134,6 +160,8 @@ pub(crate) const SEARCHED_TERMS: u64 = 16_384;
 pub const SLICING_STEPS: u64 = 150_000_000;
 /// Steps of the lanes in the last pass that measures a shape by counting cells.
 pub const COUNTING_STEPS: u64 = 100_000_000;
+/// How many times those steps a pass may be expected to take, for a `tol` that is given without a timeout.
+pub(crate) const MEASURING_PATIENCE: u64 = 1_024;
 /// Steps of evaluation for each end of the true range of a number that holds ranges.
 pub const RANGE_STEPS: u64 = 4_000_000;
 /// The most ranges in one number that are subdivided.

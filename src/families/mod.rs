@@ -6,4 +6,5 @@ pub(crate) mod ifs;
 pub(crate) mod interpolation;
 pub(crate) mod lettering;
 pub(crate) mod polygon;
+mod pressure;
 pub(crate) mod sample;

@@ -1,5 +1,6 @@
-//! The graph of expressions, its value on one box, and the tails of its series.
+//! The graph of expressions, its value on one box, the tails of its series, and exact identities.
 
+pub(crate) mod algebra;
 pub(crate) mod dag;
 pub(crate) mod eval;
 pub(crate) mod series;

@@ -1,4 +1,4 @@
-//! Questions about a whole shape: its bounds, its area or volume, and the distance to it.
+//! Questions about a whole shape: its bounds, its area or volume, its dimension and boundary, and the distance to it.
 //!
 //! Two engines serve them. A `probe` takes a shape apart into tests with `slopes`, and `search` runs branch and bound on
 //! it, with points proved by `witness`: slow for each box, but a smooth optimum needs few boxes. The lanes classify 64
@@ -9,7 +9,9 @@
 mod bounds;
 mod chart;
 mod content;
+mod dimension;
 mod distance;
+mod edge;
 mod exact;
 mod expand;
 mod front;
@@ -26,10 +28,13 @@ mod tests;
 mod thickened;
 mod tree;
 mod witness;
+mod zeros;
 
 pub(crate) use bounds::{bounds, frame, rough_box};
-pub(crate) use content::content;
+pub(crate) use content::{Tolerance, content};
+pub(crate) use dimension::{dimension, without_null_parts};
 pub(crate) use distance::distance;
+pub(crate) use edge::boundary;
 pub(crate) use lattice::SymbolicLattice;
 pub(crate) use ranges::{decide_over_ranges, true_range};
 

@@ -38,6 +38,11 @@ impl Cube {
         Self { corner, side, dimension, least_side: reach * 16.0 * f64::EPSILON }
     }
 
+    /// A smaller cube of its subdivision.
+    pub fn within(&self, corner: [f64; 3], side: f64) -> Self {
+        Self { corner, side, ..*self }
+    }
+
     pub fn sides(&self) -> Sides {
         self.corner[..self.dimension].iter().map(|&lo| Interval::new(lo, lo + self.side)).collect()
     }

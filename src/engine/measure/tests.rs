@@ -98,8 +98,8 @@ fn empty_and_unbounded_shapes_say_so() {
     let ([x, y, _], cancel) = (xyz(), Cancel::new());
     let nothing = square().and(&n(3.0).at_most(&radius_squared(2)));
     assert_eq!(bounds(&nothing, 2, 1e-9, &cancel).err(), Some(MeasureError::Empty));
-    assert_eq!(content(&nothing, 2, 1e-3, &cancel), Ok(Interval::ZERO));
-    assert_eq!(content(&x.at_most(&y), 2, 1e-3, &cancel), Err(MeasureError::Unbounded));
+    assert_eq!(content(&nothing, 2, Tolerance::Usual(1e-3), &cancel), Ok(Interval::ZERO));
+    assert_eq!(content(&x.at_most(&y), 2, Tolerance::Usual(1e-3), &cancel), Err(MeasureError::Unbounded));
 }
 
 #[test]
@@ -116,7 +116,9 @@ fn frames_hold_the_shape_with_a_margin() {
 
 #[test]
 fn areas_and_volumes() {
-    let measure = |shape: &Node, tolerance| content(shape, shape.dimension(), tolerance, &Cancel::new()).unwrap();
+    let measure = |shape: &Node, tolerance| {
+        content(shape, shape.dimension(), Tolerance::Usual(tolerance), &Cancel::new()).unwrap()
+    };
     let [x, y, z] = xyz();
     assert_near(measure(&radius_squared(2).at_most(&n(1.0)), 1e-6), PI, 1e-6);
     assert_near(measure(&radius_squared(3).at_most(&n(1.0)), 2e-2), 4.0 * PI / 3.0, 2e-2);

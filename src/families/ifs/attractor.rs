@@ -9,7 +9,8 @@ use super::curved::Regions;
 use super::graph::{Condensation, Graph, State, StateKind, Transition};
 use super::linear::Compiled;
 use super::system::System;
-use super::{Error, ExactAffine, Map, dimension, membership};
+use super::tile::Tiling;
+use super::{Error, ExactAffine, Known, Map, dimension, membership};
 use crate::base::budget::Cancel;
 use crate::base::limits::{APPROXIMATION_TRANSITIONS, ATTRACTOR_PARTS};
 use crate::graph::dag::{Node, Set};
@@ -30,6 +31,9 @@ pub(crate) struct Attractor {
     pub(super) map: Arc<ExactAffine>,
     /// Kept so that every use is one node of the graph. A set's own copy has none, which would be a cycle.
     pub(super) set: Arc<OnceLock<Arc<dyn Set>>>,
+    /// Shared with every image of the same pieces.
+    pub(super) tiling: Arc<OnceLock<Option<Arc<Tiling>>>>,
+    pub(super) known: Known,
 }
 
 /// What certified queries rest on. It exists only if every cycle contracts.
@@ -56,12 +60,55 @@ impl Attractor {
 
     fn whole(system: System, map: ExactAffine) -> Self {
         let (system, paths, map) = (Arc::new(system), [Vec::new()].into(), Arc::new(map));
-        Self { system, proof: Arc::default(), paths, map, set: Arc::default() }
+        Self {
+            system,
+            proof: Arc::default(),
+            paths,
+            map,
+            set: Arc::default(),
+            tiling: Arc::default(),
+            known: Known::default(),
+        }
     }
 
     /// Other pieces of the same system, under another map.
     pub(super) fn with(&self, paths: Arc<[Vec<usize>]>, map: Arc<ExactAffine>) -> Self {
-        Self { paths, map, set: Arc::default(), ..self.clone() }
+        let tiling = if Arc::ptr_eq(&paths, &self.paths) { self.tiling.clone() } else { Arc::default() };
+        Self { paths, map, set: Arc::default(), tiling, ..self.clone() }
+    }
+
+    /// The same, with what its maker has proved of it.
+    pub fn knowing(self, known: Known) -> Self {
+        Self { known, set: Arc::default(), ..self }
+    }
+
+    pub(super) fn is_whole(&self) -> bool {
+        self.paths.iter().all(Vec::is_empty)
+    }
+
+    /// The attractor of the start in its free coordinates, if this is an image of all of that.
+    pub(super) fn unplaced(&self) -> Option<Self> {
+        let map = Arc::new(ExactAffine::identity(self.map.matrix.columns()));
+        self.is_whole().then(|| self.with([Vec::new()].into(), map))
+    }
+
+    /// The system's graph after a new state 0, whose attractor this is. That has the first transitions, one for each path.
+    pub(super) fn rooted(&self) -> Graph {
+        let (system, mut graph) = (&self.system, Graph::default());
+        graph.add_state("root", self.ambient_dimension(), StateKind::Plain);
+        for path in self.paths.iter() {
+            let start = Map::Affine((*self.map).clone());
+            let map = path.iter().fold(start, |outer, &step| outer.compose(&system.transitions()[step].map));
+            graph.add_transition(0, 1 + system.end_of(path), "piece", map);
+        }
+        let Graph { states, transitions } = system.plain_graph();
+        graph.states.extend(states);
+        graph.transitions.extend(transitions.into_iter().map(|step| Transition {
+            from: step.from + 1,
+            to: step.to + 1,
+            ..step
+        }));
+        graph
     }
 
     /// Proves that the cycles contract, the first time that it is asked.
@@ -114,7 +161,7 @@ impl Attractor {
     }
 
     /// Encloses the affinity dimension of its maps, which for similarities is the similarity dimension.
-    pub fn dimension(&self) -> Result<Interval, Error> {
+    pub fn affinity_dimension(&self) -> Result<Interval, Error> {
         match self.system.enclosures.iter().position(Option::is_none) {
             Some(curved) => Err(Error::CurvedDimension { transition: self.system.origins[curved] }),
             None if self.is_empty() => Ok(Interval::ZERO),
@@ -247,8 +294,7 @@ impl Attractor {
     }
 
     pub(super) fn describe(&self) -> String {
-        let is_whole = self.paths.iter().all(Vec::is_empty);
-        let pieces = if is_whole { String::new() } else { format!("\n{} of its pieces", self.paths.len()) };
+        let pieces = if self.is_whole() { String::new() } else { format!("\n{} of its pieces", self.paths.len()) };
         let is_placed = *self.map != ExactAffine::identity(self.ambient_dimension());
         let placement = if is_placed { format!("\nplaced by {}", self.map.describe()) } else { String::new() };
         format!("attractor{}{pieces}{placement}", self.system.describe())
@@ -256,11 +302,7 @@ impl Attractor {
 
     pub(super) fn contains(&self, point: &[Rational]) -> Option<bool> {
         let Ok(Proof::Linear(branches)) = self.proof() else { return None };
-        self.paths
-            .iter()
-            .all(Vec::is_empty)
-            .then(|| membership::contains(&self.system, branches, &self.map, point))
-            .flatten()
+        self.is_whole().then(|| membership::contains(&self.system, branches, &self.map, point)).flatten()
     }
 
     pub(super) fn placement(&self) -> Affine {

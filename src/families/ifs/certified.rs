@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
-use super::Error;
 use super::attractor::{Attractor, Proof};
 use super::curved::CurvedTree;
 use super::linear::{AnyWidth, Coefficients, Compiled, LinearTree};
 use super::set::Whole;
+use super::tile::Tile;
 use super::zoom::{self, Coverage};
+use super::{Error, ExactAffine};
 use crate::base::limits::{ATTRACTOR_DIMENSION, ATTRACTOR_MAGNITUDE};
 use crate::graph::dag::{Node, Set};
 use crate::math::geometry::Affine;
@@ -19,6 +20,27 @@ impl Attractor {
         if self.is_empty() || self.set.get().is_some() {
             return Ok(self.set.get().cloned());
         }
+        let body = self.bare_set()?;
+        let set = match self.rim().filter(|_| self.ambient_dimension() > 1).and_then(|rim| rim.bare_set().ok()) {
+            Some(rim) => Arc::new(Tile { body, rim }),
+            None => body,
+        };
+        Ok(Some(self.set.get_or_init(|| set).clone()))
+    }
+
+    /// The set of an attractor that is not empty, which knows of no tiles.
+    pub(super) fn bare_set(&self) -> Result<Arc<dyn Set>, Error> {
+        self.set_from(0)
+    }
+
+    /// The piece at the end of a path from any state, in that state's free coordinates. It answers only for boxes.
+    pub(super) fn piece(&self, state: usize, path: &[usize]) -> Option<Arc<dyn Set>> {
+        let map = ExactAffine::identity(self.system.states()[state].free_dimension());
+        self.with([path.to_vec()].into(), Arc::new(map)).set_from(state).ok()
+    }
+
+    /// The set, with its paths read from `start`.
+    fn set_from(&self, start: usize) -> Result<Arc<dyn Set>, Error> {
         let (map, dimension) = (self.placement(), self.ambient_dimension());
         if dimension > ATTRACTOR_DIMENSION {
             return Err(Error::AmbientDimension { dimension });
@@ -26,7 +48,7 @@ impl Attractor {
         let set = match self.proof()? {
             Proof::Linear(branches) => {
                 let root = |path: &Vec<usize>| {
-                    let state = self.system.end_of(path);
+                    let state = if path.is_empty() { start } else { self.system.end_of(path) };
                     let composed =
                         path.iter().fold(map.clone(), |outer, &step| outer.compose(self.system.affine(step)));
                     (state, composed.compose(&branches.out_of_cube(state)))
@@ -34,15 +56,12 @@ impl Attractor {
                 self.linear_set(branches, &self.paths.iter().map(root).collect::<Vec<_>>(), Coverage::Entire)
             }
             Proof::Curved(regions) => match dimension {
-                0..=2 => self.curved_set(CurvedTree::<2>::new(regions.clone(), map)),
-                3 => self.curved_set(CurvedTree::<3>::new(regions.clone(), map)),
-                _ => self.curved_set(CurvedTree::<ATTRACTOR_DIMENSION>::new(regions.clone(), map)),
+                0..=2 => self.curved_set(CurvedTree::<2>::new(regions.clone(), start, map), start),
+                3 => self.curved_set(CurvedTree::<3>::new(regions.clone(), start, map), start),
+                _ => self.curved_set(CurvedTree::<ATTRACTOR_DIMENSION>::new(regions.clone(), start, map), start),
             },
         };
-        if !set.extent().iter().all(|side| side.mag() <= ATTRACTOR_MAGNITUDE) {
-            return Err(Error::Magnitude);
-        }
-        Ok(Some(self.set.get_or_init(|| set).clone()))
+        if set.extent().iter().all(|side| side.mag() <= ATTRACTOR_MAGNITUDE) { Ok(set) } else { Err(Error::Magnitude) }
     }
 
     /// The certified set as a condition on the coordinates, of which it may have at most three.
@@ -87,8 +106,12 @@ impl Attractor {
         Whole { attractor: self.without_set(), tree, roots, scope }.into_set()
     }
 
-    fn curved_set<const N: usize>(&self, tree: CurvedTree<N>) -> Arc<dyn Set> {
-        let roots = self.paths.iter().map(|path| tree.piece(path, self.system.end_of(path))).collect();
+    fn curved_set<const N: usize>(&self, tree: CurvedTree<N>, start: usize) -> Arc<dyn Set> {
+        let roots = self
+            .paths
+            .iter()
+            .map(|path| tree.piece(path, if path.is_empty() { start } else { self.system.end_of(path) }))
+            .collect();
         Whole { attractor: self.without_set(), tree, roots, scope: Coverage::Entire }.into_set()
     }
 }

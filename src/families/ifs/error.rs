@@ -32,8 +32,12 @@ pub(crate) enum Error {
     NotAShape { dimension: usize },
     #[error("a system with maps that are not affine is limited to {} maps", limits::CURVED_TRANSITIONS)]
     TooManyCurved,
-    #[error("`dimension` needs affine maps, and this one is not")]
+    #[error("the affinity dimension needs affine maps, and this one is not")]
     CurvedDimension { transition: usize },
+    #[error("pieces that may meet have neighbours only if all maps are affine and have inverses, and copy no shapes")]
+    NoNeighbours,
+    #[error("the search for neighbours did not end within the limit of {} steps", limits::NEIGHBOUR_STEPS)]
+    EndlessNeighbours,
     #[error("the primitive is {given}D, but the maps act on it in {needed}D")]
     Primitive { given: usize, needed: usize },
     #[error("this depth needs more than the limit of {} transitions", limits::APPROXIMATION_TRANSITIONS)]
@@ -64,6 +68,9 @@ impl Error {
                 "make the maps contract, or draw an uncertified picture: `--method chaos`, or `show … with method = \"chaos\"`",
             ),
             Self::Sizes { .. } => Some("in space, write `translate(a, b, c)`, `scale(sx, sy, sz)` and `rotate_z(t)`"),
+            Self::EndlessNeighbours => {
+                Some("there may be infinitely many; write exact coefficients, such as `sqrt(3)/2`")
+            }
             Self::NotBarycentric { .. } => Some("each column of its matrix must sum to 1"),
             Self::AmbientDimension { .. } | Self::NotAShape { .. } => {
                 Some("project it by a matrix with 2 or 3 rows, as in `columns(p, q, r, s) * attractor`")

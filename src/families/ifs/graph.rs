@@ -73,6 +73,29 @@ impl Graph {
         }
     }
 
+    /// For each state, the transitions that leave it.
+    pub(super) fn leaving(&self) -> Vec<Vec<usize>> {
+        let mut leaving = vec![Vec::new(); self.states.len()];
+        self.transitions.iter().enumerate().for_each(|(number, transition)| leaving[transition.from].push(number));
+        leaving
+    }
+
+    /// The strongly connected parts: the states of each in rising order, and its graph.
+    pub(super) fn parts(&self) -> Vec<(Vec<usize>, Self)> {
+        let (mut parts, mut places) = (Vec::new(), vec![(0, 0); self.states.len()]);
+        for mut members in components(self.states.len(), self.transitions.iter().map(|step| (step.from, step.to))) {
+            members.sort_unstable();
+            members.iter().enumerate().for_each(|(number, &state)| places[state] = (parts.len(), number));
+            let states = members.iter().map(|&state| self.states[state].clone()).collect();
+            parts.push((members, Self { states, transitions: Vec::new() }));
+        }
+        for transition in &self.transitions {
+            let ((part, from), (other, to)) = (places[transition.from], places[transition.to]);
+            parts[part].1.transitions.extend((part == other).then(|| Transition { from, to, ..transition.clone() }));
+        }
+        parts
+    }
+
     /// Marks the states that have a path to a cycle, or to a state that `is_kept`.
     pub(super) fn live_states(&self, is_kept: impl Fn(usize) -> bool) -> Vec<bool> {
         live_vertices(
@@ -119,6 +142,12 @@ impl State {
     /// The number of coordinates that a point needs: a barycentric one can do without its last.
     pub(super) fn free_dimension(&self) -> usize {
         self.dimension - usize::from(self.is_barycentric())
+    }
+
+    /// The state that a system's maps act on.
+    pub(super) fn in_free_coordinates(&self) -> Self {
+        let kind = if self.is_barycentric() { StateKind::Plain } else { self.kind.clone() };
+        Self { name: self.name.clone(), dimension: self.free_dimension(), kind }
     }
 
     /// The map from all coordinates to the free ones.

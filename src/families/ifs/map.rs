@@ -2,6 +2,7 @@
 
 use crate::base::budget::Cancel;
 use crate::base::limits::ATTRACTOR_MAGNITUDE;
+use crate::graph::algebra::{Algebra, dot};
 use crate::graph::dag::Node;
 use crate::graph::eval;
 use crate::math::geometry::{Affine, Matrix};
@@ -18,6 +19,10 @@ pub(crate) enum Map {
 }
 
 impl Map {
+    pub fn as_affine(&self) -> Option<&ExactAffine> {
+        if let Self::Affine(map) = self { Some(map) } else { None }
+    }
+
     pub fn input_dimension(&self) -> usize {
         match self {
             Self::Affine(map) => map.matrix.columns(),
@@ -91,6 +96,39 @@ impl ExactAffine {
         Self { matrix: Matrix::from_fn(self.matrix.rows(), columns.rows(), entry), offset: self.apply(&inner.offset) }
     }
 
+    /// The same map with entries that are equal only if they are one node.
+    pub(super) fn canonical(&self, algebra: &mut Algebra) -> Option<Self> {
+        let mut entries = algebra.canonical_all(self.matrix.entries())?.into_iter();
+        let matrix = self.matrix.map(|_| entries.next().expect("there is one for each"));
+        Some(Self { matrix, offset: algebra.canonical_all(&self.offset)? })
+    }
+
+    pub(super) fn inverse(&self, algebra: &mut Algebra) -> Option<Self> {
+        let size = self.offset.len();
+        let side = |i: usize, j| if j == size { -&self.offset[i] } else { Node::integer(i64::from(i == j)) };
+        let both = algebra.solve(&self.matrix, &Matrix::from_fn(size, size + 1, side))?;
+        Some(Self { matrix: Matrix::from_fn(size, size, |i, j| both[(i, j)].clone()), offset: both.column(size) })
+    }
+
+    pub(super) fn fixed_point(&self, algebra: &mut Algebra) -> Option<Vec<Node>> {
+        let size = self.offset.len();
+        let matrix = Matrix::from_fn(size, size, |i, j| Node::integer(i64::from(i == j)) - &self.matrix[(i, j)]);
+        Some(algebra.solve(&matrix, &Matrix::from_fn(size, 1, |i, _| self.offset[i].clone()))?.column(0))
+    }
+
+    /// Encloses the coefficients narrowly, however much cancels in them.
+    pub(super) fn enclose_by(&self, algebra: &mut Algebra) -> Affine {
+        let matrix = self.matrix.map(|entry| algebra.enclose(entry));
+        Affine::new(matrix, self.offset.iter().map(|entry| algebra.enclose(entry)).collect())
+    }
+
+    /// About the work of composing with it, where a plane map with short rational entries takes 1.
+    pub(super) fn cost(&self) -> u64 {
+        let entries = self.matrix.entries().iter().chain(&self.offset);
+        let words: usize = entries.map(|entry| entry.as_constant().map_or(3, |exact| 1 + exact.bits() / 64)).sum();
+        (words * self.offset.len()).div_ceil(12) as u64
+    }
+
     /// Encloses the coefficients, if all are defined and of a sensible size.
     pub(super) fn enclose(&self, cancel: &Cancel) -> Option<Affine> {
         let enclose = |constant: &Node| enclose(constant, cancel);
@@ -100,7 +138,7 @@ impl ExactAffine {
     }
 
     /// The rows of the matrix and the offset, each coefficient exact or to 12 digits.
-    pub(super) fn describe(&self) -> String {
+    pub fn describe(&self) -> String {
         let number = |node: &Node| match node.as_constant() {
             Some(exact) => exact.to_string(),
             None => format!(
@@ -112,10 +150,6 @@ impl ExactAffine {
         let rows: Vec<String> = (0..self.matrix.rows()).map(|i| format!("[{}]", list(self.matrix.row(i)))).collect();
         format!("affine([{}], ({}))", rows.join(", "), list(&self.offset))
     }
-}
-
-fn dot(left: &[Node], right: &[Node]) -> Node {
-    Node::sum(left.iter().zip(right).filter(|(a, b)| !a.is_zero() && !b.is_zero()).map(|(a, b)| a * b))
 }
 
 /// Encloses a constant. The result is empty unless it is proved defined.

@@ -6,7 +6,7 @@
 //! Condensation sets are the tree's leaves, and go on as cells (`shape`). Every `query` walks that tree, and the
 //! `certified` `set` offers the queries to the expression graph.
 //!
-//! Beside the tree stand `dimension`, exact `membership` and `flat`ness, `zoom` in big numbers, and the uncertified
+//! Beside the tree stand `neighbours`, `tile`s and `dimension`, exact `membership` and `flat`ness, `zoom` in big numbers, and the uncertified
 //! `chaos` game.
 
 mod attractor;
@@ -21,6 +21,7 @@ mod graph;
 mod linear;
 mod map;
 mod membership;
+mod neighbours;
 mod program;
 mod query;
 mod set;
@@ -28,10 +29,13 @@ mod shape;
 mod system;
 #[cfg(test)]
 mod tests;
+mod tile;
 mod tree;
 mod zoom;
 
 pub(crate) use attractor::{Attractor, Partition};
+pub(crate) use dimension::Known;
 pub(crate) use error::Error;
 pub(crate) use graph::{Condensation, Graph, StateKind, Transition, live_vertices};
 pub(crate) use map::{ExactAffine, Map};
+pub(crate) use neighbours::NeighbourGraph;

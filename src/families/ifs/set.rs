@@ -8,7 +8,10 @@ use super::zoom::Coverage;
 use super::{Attractor, ExactAffine, flat};
 use crate::base::budget::{Budget, Cancel};
 use crate::base::limits::{ATTRACTOR_CELL_SPLITS, ATTRACTOR_MAGNITUDE, ATTRACTOR_QUERY_SPLITS};
-use crate::graph::dag::{Block, Boxes, Cell, Flattened, Function, Node, Raster, Rasterised, Set, Verdict, set_bits};
+use crate::graph::dag::{
+    Block, Boxes, Cell, Dimension, DimensionQuery, Flattened, Function, Node, Raster, Rasterised, Set, Verdict,
+    set_bits,
+};
 use crate::math::geometry::{Matrix, Norm};
 use crate::math::num::{Interval, Rational};
 
@@ -169,6 +172,18 @@ impl<const N: usize, T: Tree<N>> Set for LocalPieces<N, T> {
         let Whole { attractor, tree, roots, scope } = &*self.whole;
         let extremes = |axis| query::extremes(tree, roots, axis, tolerance, ATTRACTOR_QUERY_SPLITS, cancel);
         (*scope == Coverage::Entire).then(|| (0..attractor.ambient_dimension()).map(extremes).collect())
+    }
+
+    fn dimension(&self, query: &DimensionQuery<'_>) -> Option<Dimension> {
+        (self.whole.scope == Coverage::Entire).then(|| self.whole.attractor.dimension(query))
+    }
+
+    fn content(&self) -> Option<Node> {
+        (self.whole.scope == Coverage::Entire).then(|| self.whole.attractor.content())?
+    }
+
+    fn boundary(&self) -> Option<Arc<dyn Set>> {
+        (self.whole.scope == Coverage::Entire).then(|| self.whole.attractor.boundary()?.set().ok()?)?
     }
 }
 

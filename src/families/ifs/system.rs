@@ -106,6 +106,29 @@ impl System {
         self.enclosures[transition].as_ref().expect("the system is affine")
     }
 
+    /// The same map, exactly.
+    pub fn exact(&self, transition: usize) -> &ExactAffine {
+        self.transitions()[transition].map.as_affine().expect("the system is affine")
+    }
+
+    /// A graph from which the same system can be made again.
+    pub fn plain_graph(&self) -> Graph {
+        let states = self.states().iter().map(State::in_free_coordinates).collect();
+        Graph { states, transitions: self.transitions().to_vec() }
+    }
+
+    /// The paths of `depth` transitions from a state, and the shorter ones that end at shapes, unless they are too many.
+    pub fn paths_from(&self, state: usize, depth: usize, most: usize) -> Option<Vec<Vec<usize>>> {
+        (0..depth).try_fold(vec![Vec::new()], |paths, _| {
+            let longer = paths.iter().flat_map(|path: &Vec<usize>| {
+                let steps = self.outgoing(if path.is_empty() { state } else { self.end_of(path) });
+                let ended = steps.is_empty().then(|| path.clone());
+                steps.map(move |step| [&path[..], &[step]].concat()).chain(ended)
+            });
+            Some(longer.take(most + 1).collect::<Vec<_>>()).filter(|paths| paths.len() <= most)
+        })
+    }
+
     /// The error for a closed path of this system that may not contract.
     pub fn cycle_error(&self, cycle: &[usize], stretch: f64) -> Error {
         let names = cycle.iter().map(|&transition| self.transitions()[transition].name.clone()).collect();

@@ -1,14 +1,19 @@
 //! The graph of an interpolant, as an attractor.
 
+use std::sync::Arc;
+
 use super::{Data, Interpolant};
-use crate::families::ifs::{self, Attractor, ExactAffine, Graph, Map, StateKind};
+use crate::families::ifs::{self, Attractor, ExactAffine, Graph, Known, Map, StateKind};
 use crate::graph::dag::Node;
 use crate::math::geometry::Matrix;
 
 impl Interpolant {
     /// The points (t, f(t)).
     pub fn graph(&self) -> Result<Attractor, ifs::Error> {
-        let graph = self.graph.get().cloned().map_or_else(|| self.data.graph(), Ok)?;
+        let data = self.data.clone();
+        let box_dimension = (self.width() == 1).then(|| Arc::new(move || data.dimension()) as _);
+        let known = Known { is_sparse: false, least_dimension: 1, box_dimension };
+        let graph = self.graph.get().cloned().map_or_else(|| Ok(self.data.graph()?.knowing(known)), Ok)?;
         Ok(self.graph.get_or_init(|| graph).clone())
     }
 

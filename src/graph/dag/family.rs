@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::Node;
+use super::{Dimension, DimensionQuery, Node};
 use crate::base::budget::Cancel;
 use crate::math::geometry::Matrix;
 use crate::math::num::{Interval, Rational};
@@ -96,6 +96,26 @@ pub(crate) trait Set: Any + Send + Sync {
     /// Enclosures of the least and the greatest value of each coordinate. Without it, they come from the cover.
     fn bounds(&self, _tolerance: f64, _cancel: &Cancel) -> Option<Vec<[Interval; 2]>> {
         None
+    }
+
+    /// Encloses the dimension of the part that is asked about.
+    fn dimension(&self, _query: &DimensionQuery<'_>) -> Option<Dimension> {
+        None
+    }
+
+    /// Its exact measure in the space of its coordinates. Only a closed set may answer.
+    fn content(&self) -> Option<Node> {
+        None
+    }
+
+    /// Its boundary, where that is a set of its own family.
+    fn boundary(&self) -> Option<Arc<dyn Set>> {
+        None
+    }
+
+    /// A part of it that holds its boundary.
+    fn rim(&self) -> Option<Arc<dyn Set>> {
+        self.boundary()
     }
 }
 
@@ -202,6 +222,7 @@ impl Raster<'_> {
 
 /// What is proved about the wanted cells of a [`Raster`], block by block.
 pub(crate) struct Rasterised {
+    pub inside: [u64; 64],
     pub hit: [u64; 64],
     pub outside: [u64; 64],
     /// Cells that [`Set::classify_block`] may do better on.

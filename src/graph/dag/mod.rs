@@ -8,6 +8,7 @@
 //! - `binder` builds folds and iterations from [`Node::variable`]s, stores them with de Bruijn indices and opens them
 //!   again; `unroll` writes them out; `rewrite` substitutes.
 //! - `family` has the traits through which attractors, Julia sets and lattices join the graph.
+//! - `computed` makes a number of a search, and `dimension` has what sets tell of theirs.
 //! - `hint` lets a number carry a second way to compute it, for tapes.
 //! - `print` gives stable text and Graphviz.
 //!
@@ -16,7 +17,9 @@
 mod affine;
 mod binder;
 mod build;
+mod computed;
 mod derivative;
+mod dimension;
 mod envelope;
 mod family;
 mod hint;
@@ -31,6 +34,7 @@ mod unroll;
 
 pub(crate) use affine::AffineForm;
 pub(crate) use binder::{Fold, Iterate};
+pub(crate) use dimension::{Dimension, DimensionKind, DimensionQuery, RegionTest};
 pub(crate) use envelope::Envelope;
 pub(crate) use family::{
     BLOCK_CELLS, Block, Boxes, Cell, Flattened, Function, Raster, Rasterised, SEARCH_STEPS, Set, Verdict, set_bits,

@@ -15,7 +15,7 @@ mod value;
 
 pub(crate) use branch::Branching;
 pub(crate) use machine::Evaluator;
-pub(crate) use precision::{Decision, Precise, decide, number, number_to_digits};
+pub(crate) use precision::{Decision, Precise, big_numbers, decide, number, number_to_digits};
 
 use crate::base::limits;
 use crate::graph::dag::StatementId;

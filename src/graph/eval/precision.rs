@@ -7,7 +7,7 @@ use super::{EvalError, Evaluator};
 use crate::base::budget::Cancel;
 use crate::base::limits;
 use crate::graph::dag::{Node, Op, postorder};
-use crate::math::num::{BigInterval, Decoration, Interval, Rational, Real, Scalar};
+use crate::math::num::{Big, BigInterval, Decoration, Interval, Rational, Real, Scalar};
 
 const FLOAT_BITS: usize = f64::MANTISSA_DIGITS as usize;
 
@@ -40,6 +40,16 @@ pub(crate) fn number(node: &Node, cancel: &Cancel) -> Result<Scalar, EvalError> 
         Some(value) => Ok(Scalar::Exact(value.clone())),
         None => Ok(evaluator(node, FLOAT_BITS, cancel)?.numbers(&[])?.remove(0)),
     }
+}
+
+/// Encloses closed nodes, if all are proved defined.
+pub(crate) fn big_numbers(nodes: &[Node], bits: usize, cancel: &Cancel) -> Option<Vec<Big>> {
+    let values =
+        Evaluator::<BigInterval>::new(nodes, &[]).ok()?.with_bits(bits).with_cancel(cancel).numbers(&[]).ok()?;
+    let enclose = |value: &Scalar<BigInterval>| {
+        (value.decoration() >= Decoration::Defined).then(|| Big::new(value.enclosure(bits), bits))
+    };
+    values.iter().map(enclose).collect()
 }
 
 /// Decides a condition, raising the precision until that succeeds or the budget ends.

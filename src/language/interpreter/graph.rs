@@ -20,7 +20,7 @@ impl Interpreter {
                 None if lowerer.environment.shown.is_empty() => last_definition(&lowerer.environment)?,
                 None => return Ok(print(&shown_nodes(&lowerer.environment))),
             };
-            if let Value::Object(object) = &operand.value
+            if let Some(Value::Object(object)) = lower::printed_object(lowerer, &operand.value)
                 && let Some(graph) = object.graph(dot)
             {
                 return Ok(graph);

@@ -36,6 +36,7 @@ use crate::syntax::ast::Expression;
 pub(crate) use answers::PRINTED_DIGITS;
 pub use answers::{Answer, Enclosure};
 pub(crate) use expressions::Globals;
+pub(crate) use families::dimensions::printed_object;
 pub(crate) use files::{Files, check_source_size, decode_script};
 pub(crate) use statements::{Parameter, Role, VIEW_OPTIONS, ViewSettings};
 use values::compare;

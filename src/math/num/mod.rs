@@ -28,7 +28,7 @@ mod tests;
 #[cfg(test)]
 pub(crate) mod vectors;
 
-pub(crate) use big::BigInterval;
+pub(crate) use big::{Big, BigInterval};
 pub(crate) use binary::Binary;
 pub(crate) use decimal::DecimalError;
 pub(crate) use formula::{Formula, Operation, compute};

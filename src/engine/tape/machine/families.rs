@@ -63,6 +63,7 @@ impl Run<'_> {
                 if let Some(sheet) = &sheet {
                     (verdict.all_out, verdict.some_in, wanted) =
                         (sheet.outside[block], sheet.hit[block], sheet.left[block]);
+                    verdict.all_in = sheet.inside[block];
                 }
                 if wanted != 0 || (self.record.is_some() && !is_corner) {
                     self.gather(site, index, block);

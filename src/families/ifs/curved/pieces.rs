@@ -159,9 +159,9 @@ pub(in crate::families::ifs) struct CurvedPiece<const N: usize> {
 }
 
 impl<const N: usize> CurvedTree<N> {
-    pub fn new(regions: Arc<Regions>, map: Affine) -> Self {
+    pub fn new(regions: Arc<Regions>, start: usize, map: Affine) -> Self {
         let stretch = (0..map.offset.len()).map(|i| Norm::Two.of(map.matrix.row(i).iter().copied()).hi()).collect();
-        Self { bounds: Extent::new(&map.apply(&regions.states[0].bounds), Interval::ZERO), regions, map, stretch }
+        Self { bounds: Extent::new(&map.apply(&regions.states[start].bounds), Interval::ZERO), regions, map, stretch }
     }
 
     /// The image by the transitions `path` of the attractor of `state`, at which they end.

@@ -1,196 +1,222 @@
-//! The affinity dimension: the s at which the sum of φˢ(T) over the words T of length n neither grows nor dies out.
+//! The Hausdorff and the box dimension of an attractor.
 //!
-//! Here φˢ is the product of the s largest singular values. For similarities it is the ratio to the power s, which gives
-//! the similarity dimension. Each method below turns the sum into the paths of a weighted graph, for `growth` to solve,
-//! and each gives a valid enclosure; they are intersected until the result is narrow.
+//! An attractor is a countable union of images of its shapes, and of the attractors of its strongly connected parts. So
+//! its Hausdorff dimension is the greatest of theirs, where the maps that lead to them lose nothing. `span` finds
+//! coordinates in which that is so. Each part is then `similar`, a `carpet` or `curved`, or else is bounded from above
+//! by its `affinity` dimension and from below by a `subsystem`. A `slice` is an attractor of its own.
 
+mod affinity;
+mod carpet;
+mod curved;
 mod growth;
+mod similar;
+mod slice;
+mod span;
+mod subsystem;
+mod volumes;
 mod words;
 
-use rustc_hash::FxHashMap;
-use smallvec::{SmallVec, smallvec};
+use std::collections::VecDeque;
+use std::sync::Arc;
 
-use super::graph::components;
-use super::system::System;
-use crate::base::budget::Cancel;
-use crate::math::geometry::Matrix;
-use crate::math::num::Interval;
-use growth::{Link, critical_exponent};
-use words::{Component, Edge};
+pub(super) use affinity::affinity_dimension;
+pub(super) use similar::square_of_ratio;
+pub(super) use span::spanned;
+pub(super) use volumes::{balanced_volumes, volume_ratio, volume_trend};
 
-/// The width to aim for, and that at which to try no further method.
-const TOLERANCE: f64 = 1e-13;
-const NARROW: f64 = 1e-10;
-/// The size of the graphs that approximate a system.
-const LINKS: usize = 32_768;
+use super::neighbours::{ConvexHulls, is_connected, is_locally_injective};
+use super::{Attractor, Graph, Map, StateKind};
+use crate::base::limits::{NEIGHBOUR_FIRST_STEPS, NEIGHBOUR_STATES};
+use crate::engine::measure;
+use crate::graph::algebra::Algebra;
+use crate::graph::dag::{Dimension, DimensionKind, DimensionQuery, Node};
+use crate::math::num::{Interval, Rational};
 
-/// A transition within a strongly connected component, whose states are numbered from 0.
-struct InnerTransition {
-    from: usize,
-    to: usize,
-    matrix: Matrix<Interval>,
+const UNPROVED: &str = "a part of the system could not be proved to contract";
+const FLATTENED: &str = "a map flattens the set, and the image is no attractor that frac can find";
+const AFFINE: &str = "the maps are not similarities, and make neither a carpet nor a tile";
+const CROWDED: &str = "copies of other sets may crowd together more than the maps' own attractor does";
+
+/// What the maker of an attractor has proved of it.
+#[derive(Clone, Default)]
+pub(crate) struct Known {
+    /// Only boundedly many pieces of one size come near any point.
+    pub is_sparse: bool,
+    pub least_dimension: usize,
+    pub box_dimension: Option<Arc<dyn Fn() -> Node + Send + Sync>>,
 }
 
-/// The system must be affine, and its cycles must contract. A sequence of maps counts once, however many paths spell it.
-pub(super) fn affinity_dimension(system: &System) -> Interval {
-    let mut letters = FxHashMap::default();
-    let mut matrices = Vec::new();
-    let spelled = system.transitions().iter().enumerate().map(|(number, transition)| {
-        let letter = *letters.entry(&transition.map).or_insert_with(|| {
-            matrices.push(&system.affine(number).matrix);
-            matrices.len() - 1
-        });
-        Edge { from: transition.from, to: transition.to, letter }
-    });
-    let edges: Vec<Edge> = spelled.collect();
-    let of_paths = |part: &Component| {
-        let step =
-            |edge: &Edge| InnerTransition { from: edge.from, to: edge.to, matrix: matrices[edge.letter].clone() };
-        dimension_of_paths(part.states, &part.edges.iter().map(step).collect::<Vec<_>>(), &system.cancel)
-    };
-    let of_words = |part: Component| match part.unambiguous(&system.cancel) {
-        Ok(parts) => parts.iter().map(of_paths).fold(Interval::ZERO, Interval::max),
-        // There are at least as many paths as words.
-        Err(_) => of_paths(&part).hull(Interval::ZERO),
-    };
-    Component::all(system.states().len(), &edges).into_iter().map(of_words).fold(Interval::ZERO, Interval::max)
-}
-
-/// The steps are strongly connected, and in the order of their sources.
-fn dimension_of_paths(states: usize, steps: &[InnerTransition], cancel: &Cancel) -> Interval {
-    let mut dimension = Interval::NON_NEGATIVE;
-    for method in [by_diagonal, by_singular_values, by_long_words, by_directions] {
-        if dimension.width() > NARROW * dimension.lo().max(1.0) {
-            dimension = dimension.intersect(method(states, steps, cancel).unwrap_or(Interval::NON_NEGATIVE));
+impl Attractor {
+    /// Its cycles must be proved to contract.
+    pub fn dimension(&self, query: &DimensionQuery<'_>) -> Dimension {
+        if self.is_empty() {
+            return Dimension::integer(0);
+        }
+        if !query.is_whole() {
+            return self.dimension_of_part(query);
+        }
+        let algebra = &mut Algebra::new(query.cancel);
+        let is_faithful = self.is_whole() && algebra.rank(&self.map.matrix) == Some(self.map.matrix.columns());
+        let least = Node::integer(if is_faithful { self.known.least_dimension as i64 } else { 0 });
+        if let Some(most) = self.known.box_dimension.as_ref().filter(|_| is_faithful).map(|find| find()) {
+            let gap = Some("only the box dimension of a graph has a formula: ask for `kind = \"box\"`");
+            return if query.kind == DimensionKind::Box {
+                Dimension::exactly(most)
+            } else {
+                Dimension { least, most, gap }
+            };
+        }
+        let rooted = self.rooted();
+        let span = spanned(&rooted, algebra);
+        let has_extent = span.as_ref().is_some_and(|span| span.states[0].dimension > 0) && !self.has_condensation();
+        let (mut graph, mut is_sparse) = (span.unwrap_or(rooted), self.known.is_sparse);
+        let mut losses = self.losses(&graph, algebra);
+        if losses.iter().any(|&loss| loss > 0)
+            && let Some(quotient) = span::quotient(&graph, algebra)
+        {
+            (losses, graph, is_sparse) = (vec![0; quotient.states.len()], quotient, false);
+        }
+        let found = Analysis { query, algebra, is_sparse }.of_graph(&graph, &losses);
+        let found = found.at_least(&least).at_most(&Node::integer(graph.states[0].dimension as i64));
+        // A connected set of more than one point has a projection that is an interval.
+        let is_open = query.wants_least && has_extent && found.range().lo() < 1.0 && found.range().hi() >= 1.0;
+        let whole = self.unplaced().filter(|_| is_open);
+        match whole.and_then(|whole| is_connected(&whole, NEIGHBOUR_FIRST_STEPS, algebra)) {
+            Some(true) => found.at_least(&Node::integer(1)),
+            _ => found,
         }
     }
-    dimension
-}
 
-/// A product of the largest singular values is submultiplicative, and one of the smallest supermultiplicative.
-fn by_singular_values(states: usize, steps: &[InnerTransition], cancel: &Cancel) -> Option<Interval> {
-    let size = steps.iter().map(|step| step.matrix.rows()).max()?;
-    let link = |step: &InnerTransition| {
-        let mut values = step.matrix.singular_values();
-        values.resize(size, Interval::ZERO);
-        let volume = |k: usize| Interval::new(product(&values[size - k..]).lo(), product(&values[..k]).hi());
-        let mut volumes: SmallVec<[Interval; 3]> = (1..=size).map(volume).collect();
-        if let ([_, area], Some(determinant)) = (&mut volumes[..], plane_determinant(&step.matrix)) {
-            *area = area.intersect(determinant);
-        }
-        Link { from: step.from, to: smallvec![step.to], volumes }
-    };
-    Some(critical_exponent(states, &steps.iter().map(link).collect::<Vec<_>>(), TOLERANCE, cancel))
-}
-
-/// The same for the longest words that there is room for. Words of length 12 also expose short periods.
-fn by_long_words(states: usize, steps: &[InnerTransition], cancel: &Cancel) -> Option<Interval> {
-    let most = LINKS / steps.iter().map(|step| step.matrix.rows().pow(2)).max()?.max(4);
-    let leaving = |state: usize| {
-        &steps[steps.partition_point(|step| step.from < state)..steps.partition_point(|step| step.from <= state)]
-    };
-    let longer = |words: &[InnerTransition]| {
-        let extend = |word: &'_ InnerTransition| {
-            let (from, matrix) = (word.from, word.matrix.clone());
-            leaving(word.to).iter().map(move |step| InnerTransition {
-                from,
-                to: step.to,
-                matrix: &matrix * &step.matrix,
-            })
+    /// For each state, the fewest dimensions that the maps of a path to it flatten. A set of dimension d keeps at least
+    /// d − k under a map that flattens k, since it lies in its image times ℝᵏ.
+    fn losses(&self, graph: &Graph, algebra: &mut Algebra) -> Vec<usize> {
+        // The first transitions are the root's, and the others are the system's.
+        let loss = |(number, transition): (usize, &super::Transition)| {
+            let kept = match &transition.map {
+                Map::Affine(map) => algebra.rank(&map.matrix),
+                Map::Curved { inputs, .. } => {
+                    let own = number.checked_sub(self.paths.len());
+                    own.is_some_and(|own| is_locally_injective(self, own)).then_some(inputs.len())
+                }
+            };
+            transition.map.input_dimension() - kept.unwrap_or(0)
         };
-        Some(words.iter().flat_map(extend).take(most + 1).collect::<Vec<_>>()).filter(|words| words.len() <= most)
-    };
-    let words = std::iter::successors(longer(steps), |words| longer(words)).take(11).last()?;
-    by_singular_values(states, &words, cancel)
-}
-
-/// For block triangular matrices only the diagonal blocks count, and the sum is that of their best order.
-fn by_diagonal(states: usize, steps: &[InnerTransition], cancel: &Cancel) -> Option<Interval> {
-    let size = steps[0].matrix.rows();
-    if steps.iter().any(|step| (step.matrix.rows(), step.matrix.columns()) != (size, size)) {
-        return None;
-    }
-    let places = (0..size).flat_map(|i| (0..size).map(move |j| (i, j)));
-    let blocks =
-        components(size, places.filter(|&place| steps.iter().any(|step| step.matrix[place] != Interval::ZERO)));
-    let ratio = |step: &InnerTransition, block: &[usize]| {
-        let values =
-            Matrix::from_fn(block.len(), block.len(), |i, j| step.matrix[(block[i], block[j])]).singular_values();
-        values[0].hull(values[block.len() - 1])
-    };
-    // For each block, its size and its ratio in each step. Equal blocks need only one order.
-    let mut kinds: Vec<(usize, Vec<Interval>)> = Vec::new();
-    for block in &blocks {
-        let ratios: Vec<Interval> = steps.iter().map(|step| ratio(step, block)).collect();
-        match kinds.iter_mut().find(|(_, known)| *known == ratios) {
-            Some((size, _)) => *size += block.len(),
-            None => kinds.push((block.len(), ratios)),
+        let own: Vec<usize> = graph.transitions.iter().enumerate().map(loss).collect();
+        let (leaving, mut losses) = (graph.leaving(), vec![usize::MAX; graph.states.len()]);
+        let mut pending = VecDeque::from([(0, 0)]);
+        while let Some((state, loss)) = pending.pop_front() {
+            if loss < losses[state] {
+                losses[state] = loss;
+                pending.extend(leaving[state].iter().map(|&step| (graph.transitions[step].to, loss + own[step])));
+            }
         }
+        losses
     }
-    let in_order = |order: Vec<usize>| {
-        let link = |(number, step): (usize, &InnerTransition)| {
-            let ratios: Vec<Interval> =
-                order.iter().flat_map(|&kind| vec![kinds[kind].1[number]; kinds[kind].0]).collect();
-            Link {
-                from: step.from,
-                to: smallvec![step.to],
-                volumes: (1..=size).map(|k| product(&ratios[..k])).collect(),
-            }
-        };
-        critical_exponent(states, &steps.iter().enumerate().map(link).collect::<Vec<_>>(), TOLERANCE, cancel)
-    };
-    (kinds.len() <= 4).then(|| orders(kinds.len()).into_iter().map(in_order).fold(Interval::ZERO, Interval::max))
 }
 
-/// In the plane, a word's norm grows as its image of the best direction does. The vertices are arcs of directions.
-fn by_directions(states: usize, steps: &[InnerTransition], cancel: &Cancel) -> Option<Interval> {
-    // The directions are (1, t) and (t, 1) for t in [−1, 1], and each of these two charts has this many arcs.
-    let arcs = Some(LINKS / 2 / steps.len()).filter(|&arcs| arcs >= 16).map(|arcs| 1usize << arcs.ilog2())?;
-    let half = arcs as f64 / 2.0;
-    let mut links = Vec::new();
-    for step in steps {
-        let (area, transposed) = (plane_determinant(&step.matrix)?, step.matrix.transpose());
-        for (chart, arc) in (0..2).flat_map(|chart| (0..arcs).map(move |arc| (chart, arc))) {
-            let mut direction = [Interval::new(arc as f64 / half - 1.0, (arc + 1) as f64 / half - 1.0); 2];
-            direction[chart] = Interval::ONE;
-            let image = transposed.apply(&direction);
-            let mut to = SmallVec::new();
-            for chart in 0..2 {
-                let slope = if image[chart].contains_zero() && image[1 - chart].contains_zero() {
-                    Interval::ENTIRE
-                } else {
-                    image[1 - chart] / image[chart]
-                };
-                let place = (slope.intersect(Interval::new(-1.0, 1.0)) + Interval::ONE) * Interval::point(half);
-                let [first, last] = [place.lo(), place.hi()].map(|end| (end as usize).min(arcs - 1));
-                to.extend((first..=last).filter(|_| !place.is_empty()).map(|arc| (2 * step.to + chart) * arcs + arc));
-            }
-            links.push(Link {
-                from: (2 * step.from + chart) * arcs + arc,
-                to,
-                volumes: smallvec![image[0].abs().max(image[1].abs()), area],
+struct Analysis<'a> {
+    query: &'a DimensionQuery<'a>,
+    algebra: &'a mut Algebra,
+    is_sparse: bool,
+}
+
+impl Analysis<'_> {
+    fn of_graph(&mut self, graph: &Graph, losses: &[usize]) -> Dimension {
+        // A constant map adds one point, whatever follows it.
+        let is_constant = |map: &Map| matches!(map, Map::Affine(map) if map.matrix.entries().iter().all(Node::is_zero));
+        let (mut moving, leaving) = (graph.clone(), graph.leaving());
+        moving.transitions.retain(|transition| !is_constant(&transition.map));
+        let mut found = Dimension::integer(0);
+        for (members, part) in moving.parts() {
+            let own = match &part.states[0].kind {
+                StateKind::Shape(shape) => measure::dimension(&shape.shape, shape.bounds.len(), self.query),
+                _ if part.transitions.is_empty() => continue,
+                _ => self.of_part(&part),
+            };
+            let has_exits = members.iter().map(|&state| leaving[state].len()).sum::<usize>() > part.transitions.len();
+            let own =
+                if has_exits && self.query.kind == DimensionKind::Box { self.with_copies(own, &part) } else { own };
+            found = found.union(match members.iter().map(|&state| losses[state]).min() {
+                Some(0) | None => own,
+                Some(loss) => {
+                    let least = own.least - Node::integer(loss as i64);
+                    Dimension { least, most: own.most, gap: Some(FLATTENED) }.at_least(&Node::integer(0))
+                }
             });
         }
+        found
     }
-    Some(critical_exponent(2 * states * arcs, &links, 1e-6, cancel))
-}
 
-/// The absolute value of the determinant of a 2x2 matrix.
-fn plane_determinant(matrix: &Matrix<Interval>) -> Option<Interval> {
-    match *matrix.entries() {
-        [a, b, c, d] if matrix.rows() == 2 => Some((a * d - b * c).abs()),
-        _ => None,
+    /// The box dimension of all the copies of a set C is at most the greater of C's and the s past which the sum of φˢ
+    /// over the different maps converges. For a copy by T takes at most a constant times φˢ(T) · δ⁻ˢ boxes of side δ.
+    fn with_copies(&mut self, own: Dimension, part: &Graph) -> Dimension {
+        let growth = match Attractor::new(part, &[0], self.query.cancel) {
+            Ok(part) if !part.system.is_affine() => curved::ceiling(&part),
+            Ok(part) => match similar::squares_of_ratios(&part.system, self.algebra) {
+                Some(squares) => similar::growth_of_maps(&part, &squares, NEIGHBOUR_FIRST_STEPS, self.algebra).0.most,
+                None => upper_end(affinity_dimension(&part.system)),
+            },
+            Err(_) => Node::infinity(),
+        };
+        Dimension { least: Node::integer(0), most: growth, gap: Some(CROWDED) }.union(own)
+    }
+
+    /// The dimension of the attractors of a strongly connected graph, which is the same for all its states.
+    fn of_part(&mut self, part: &Graph) -> Dimension {
+        let span = spanned(part, self.algebra);
+        let graph = span.as_ref().unwrap_or(part);
+        let room = graph.states.iter().map(|state| state.dimension).min().unwrap_or(0);
+        if room == 0 || graph.transitions.len() == graph.states.len() {
+            return Dimension::integer(0);
+        }
+        let part = Attractor::new(graph, &[0], self.query.cancel);
+        let Some(part) = part.ok().filter(|part| part.prove_contraction().is_ok()) else {
+            return Dimension::between(0, room, UNPROVED);
+        };
+        let found = if !part.system.is_affine() {
+            curved::dimension(&part, self.query, self.algebra)
+        } else if let Some(squares) = similar::squares_of_ratios(&part.system, self.algebra) {
+            similar::dimension(&part, &squares, self.is_sparse, self.algebra)
+        } else {
+            self.of_affine(&part)
+        };
+        let found = found.at_most(&Node::integer(room as i64));
+        let is_open = |found: &Dimension| found.gap.is_some() && found.range().width() > 1e-3;
+        if !self.query.wants_least || !is_open(&found) || graph.states.len() > NEIGHBOUR_STATES {
+            return found;
+        }
+        let is_curve = span.is_some() && is_connected(&part, NEIGHBOUR_FIRST_STEPS, self.algebra) == Some(true);
+        let found = found.at_least(&Node::integer(is_curve.into()));
+        if is_open(&found) { found.at_least(&lower_end(subsystem::dimension(&part))) } else { found }
+    }
+
+    fn of_affine(&mut self, part: &Attractor) -> Dimension {
+        if let Some(dimension) = carpet::dimension(&part.system, self.query.kind, self.algebra) {
+            return Dimension::exactly(dimension);
+        }
+        if part.tiling().is_some() {
+            return Dimension::integer(part.ambient_dimension());
+        }
+        let (system, affinity) = (&part.system, affinity_dimension(&part.system));
+        // The interior of the hull meets the attractor, which lies on no finite set of lines.
+        let mut has_disjoint_hulls =
+            || ConvexHulls::find(system, self.algebra).is_some_and(|hulls| hulls.are_disjoint(system, self.algebra));
+        let is_attained = self.query.wants_least
+            && system.states().len() == 1
+            && subsystem::is_irreducible(system.enclosures.iter().flatten().map(|map| &map.matrix))
+            && (part.is_separated() || has_disjoint_hulls());
+        let (least, gap) = match is_attained {
+            true => (lower_end(affinity), "the dimension is the affinity dimension, which is known only this well"),
+            false => (Node::integer(0), AFFINE),
+        };
+        Dimension { least, most: upper_end(affinity), gap: Some(gap) }
     }
 }
 
-fn product(factors: &[Interval]) -> Interval {
-    factors.iter().fold(Interval::ONE, |product, &factor| product * factor)
+fn lower_end(range: Interval) -> Node {
+    Rational::from_f64(range.lo()).map_or(Node::integer(0), Node::from)
 }
 
-/// Every order of `0..count`.
-fn orders(count: usize) -> Vec<Vec<usize>> {
-    let inserted = |order: &Vec<usize>, new: usize| {
-        (0..=new).map(|at| [&order[..at], &[new], &order[at..]].concat()).collect::<Vec<_>>()
-    };
-    (0..count).fold(vec![Vec::new()], |orders, new| orders.iter().flat_map(|order| inserted(order, new)).collect())
+fn upper_end(range: Interval) -> Node {
+    Rational::from_f64(range.hi()).map_or(Node::infinity(), Node::from)
 }

@@ -13,7 +13,7 @@ use super::row::{Table, radius};
 use crate::families::ifs::shape::{PROBE, Shape, subcube};
 use crate::families::ifs::system::System;
 use crate::families::ifs::tree::{LANES, Lanes};
-use crate::math::geometry::Affine;
+use crate::math::geometry::{Affine, Matrix};
 use crate::math::num::{Interval, Powers, add_ru, mul_ru};
 
 /// The children of a branch in the fans of a `sweep`.
@@ -100,6 +100,11 @@ impl Branches {
     /// The map from a state's cube to its free coordinates.
     pub(in crate::families::ifs) fn out_of_cube(&self, state: usize) -> Affine {
         self.frames[state].out_of_cube()
+    }
+
+    /// A matrix, and a box that holds the image of a state's attractor by it.
+    pub(in crate::families::ifs) fn frame(&self, state: usize) -> (Matrix<Interval>, &[Interval]) {
+        (self.frames[state].measure(), &self.frames[state].ranges)
     }
 
     /// Whether a box, in a state's free coordinates, may meet its attractor.

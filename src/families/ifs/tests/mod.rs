@@ -292,11 +292,11 @@ fn dimensions_match_their_formulas() {
         (&[[0.0, 0.5, 1.0, 0.0, 0.0, 0.0], [0.0, 0.5, 1.0, 0.0, 0.5, 0.0]], 2.0),
     ];
     for (maps, expected) in cases {
-        let dimension = plane(maps).dimension().unwrap();
+        let dimension = plane(maps).affinity_dimension().unwrap();
         assert!(dimension.contains(expected) && dimension.width() < 1e-10, "{dimension:?} for {expected}");
     }
     // The Bedford–McMullen maps in sheared coordinates, where their structure is hidden.
     let hidden = [0.0, 1.0, 2.0].map(|shift| [0.75, -0.25, 0.5, 0.0, shift, shift * shift]);
-    let dimension = plane(&hidden).dimension().unwrap();
+    let dimension = plane(&hidden).affinity_dimension().unwrap();
     assert!(dimension.contains(cases[1].1) && dimension.width() < 5e-3, "{dimension:?}");
 }

@@ -37,6 +37,7 @@ pub(crate) static TOPICS: LazyLock<Vec<(&str, &[Builtin])>> = LazyLock::new(|| {
         ("Distances and measures", families::measures::TABLE),
         ("Dynamics", families::dynamics::TABLE),
         ("Attractors and languages", families::attractors::TABLE),
+        ("Dimensions and tiles", families::dimensions::TABLE),
         ("Fractal interpolation", families::interpolation::TABLE),
         ("Tables", interpolation::TABLE),
         ("Boundary-controlled systems", families::bcifs::TABLE),

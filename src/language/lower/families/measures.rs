@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::attractors::AttractorObject;
 use crate::base::diagnostic::{Diagnostic, Span, count};
-use crate::engine::measure::{self, MeasureError, SymbolicLattice};
+use crate::engine::measure::{self, MeasureError, SymbolicLattice, Tolerance};
 use crate::graph::dag::Node;
 use crate::language::lower::values::{
     AffineMap, Arguments, Builtin, Context, Definition, Object, Operand, Result, Shape, Value, infinite_sign,
@@ -228,7 +228,12 @@ fn content(context: &mut dyn Context, dimension: usize, mut arguments: Arguments
         return Ok(Value::Number(content));
     }
     context.assume(&shape);
-    let content = measure::content(&shape, dimension, tolerance, context.cancel()).map_err(|error| {
+    let shape = measure::without_null_parts(&shape, dimension, context.cancel());
+    if let Some(exact) = shape.as_set().filter(|_| shape.children().len() == dimension).and_then(|set| set.content()) {
+        return Ok(Value::Number(exact));
+    }
+    let aim = if arguments.named.get("tol").is_some() { Tolerance::Demanded } else { Tolerance::Usual };
+    let content = measure::content(&shape, dimension, aim(tolerance), context.cancel()).map_err(|error| {
         let is_cylinder = error == MeasureError::Unbounded && dimension == 3 && !shape.uses_coordinate(2);
         let error = measure_error(context, error, operand.span);
         if is_cylinder { error.help("a shape without `z` holds for every `z`: add `& z in 0..1`") } else { error }
@@ -255,7 +260,7 @@ fn lattice_of(context: &mut dyn Context, vectors: Vec<Vec<Node>>, offset: Vec<No
 }
 
 /// A shape that can be measured now.
-fn fixed_shape(context: &mut dyn Context, operand: &Operand) -> Result<Node> {
+pub(super) fn fixed_shape(context: &mut dyn Context, operand: &Operand) -> Result<Node> {
     let shape = context.shape(operand)?.node;
     if shape.has_variables() {
         return Err(Diagnostic::error("a shape that is measured must not depend on a series' index")

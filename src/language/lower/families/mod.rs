@@ -4,6 +4,7 @@
 
 pub(super) mod attractors;
 pub(super) mod bcifs;
+pub(super) mod dimensions;
 pub(super) mod dynamics;
 pub(super) mod interpolation;
 pub(super) mod measures;

@@ -5,10 +5,12 @@
 
 mod float;
 mod functions;
+mod number;
 
 use std::fmt;
 
 use self::float::BigFloat;
+pub(crate) use self::number::Big;
 use super::Direction::{Down, Up};
 use super::endpoints::Endpoints;
 use super::special::Series;

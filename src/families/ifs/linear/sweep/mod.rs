@@ -68,7 +68,7 @@ pub(super) fn sweep<'a, C: Coefficients>(
         crate::math::lanes::dispatch(SweepWalk { fans, queues, outcome: &mut outcome, last_rank, splits });
         Some(())
     })?;
-    let mut result = Rasterised { hit: [0; 64], outside: [0; 64], left: [0; 64] };
+    let mut result = Rasterised { inside: [0; 64], hit: [0; 64], outside: [0; 64], left: [0; 64] };
     for (block, wanted) in raster.wanted() {
         let [open, doubtful, left] =
             [&outcome.open, &outcome.doubtful, &outcome.left].map(|cells| cells.window(Cells::corner_of(block)));

@@ -32,13 +32,6 @@ pub(crate) const TABLE: &[Builtin] = &[
         definition: Definition::Family(equivalent),
     },
     Builtin {
-        name: "dimension",
-        signature: "dimension(attractor)",
-        text: "The similarity dimension, or for other affine maps the affinity dimension. It bounds the Hausdorff dimension from above.",
-        example: "ifs cantor { z -> z/3 + k for k in [0, 2/3] }\nassert near(dimension(cantor), ln(2) / ln(3), 1e-9)",
-        definition: Definition::Family(dimension),
-    },
-    Builtin {
         name: "approx",
         signature: "approx(attractor, depth = n, primitive = shape)",
         text: "The images of the primitive by all the words of `n` letters that lead into the attractor.",
@@ -65,20 +58,6 @@ fn words(context: &mut dyn Context, mut arguments: Arguments) -> Result<Value> {
 fn equivalent(_: &mut dyn Context, mut arguments: Arguments) -> Result<Value> {
     let [first, second] = arguments.exactly()?;
     Ok(Value::condition(Node::truth(words_of(&first)?.language == words_of(&second)?.language)))
-}
-
-fn dimension(context: &mut dyn Context, mut arguments: Arguments) -> Result<Value> {
-    let [operand] = arguments.exactly()?;
-    let object = operand.object::<AttractorObject>("an attractor")?;
-    if let Some(dimension) = context.stand_in().or_else(|| object.projection()?.dimension()) {
-        return Ok(Value::Number(dimension));
-    }
-    if object.attractor.has_condensation() {
-        let warning = Diagnostic::warning("this is the dimension of the maps alone").at(operand.span);
-        context.warn(warning.help("the attractor's is the greater of this and that of its condensation sets"));
-    }
-    let dimension = object.attractor.dimension().map_err(|error| object.error(&error, operand.span))?;
-    Ok(Value::Number(Node::enclosed(dimension)))
 }
 
 fn approx(context: &mut dyn Context, mut arguments: Arguments) -> Result<Value> {
