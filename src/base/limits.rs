@@ -31,7 +31,7 @@ pub(crate) const CALL_NODES: isize = 1_000_000;
 /// Rounds of a loop that are written out where only a plain formula will do, as in the maps of an `ifs`.
 pub(crate) const PLAIN_ROUNDS: usize = 16_384;
 /// Items in a list, counting those of the lists in it.
-pub const LIST_ITEMS: usize = 2_000_000;
+pub const LIST_ITEMS: usize = 4_000_000;
 /// Levels of lists within lists, and of functions that use earlier functions.
 pub const VALUE_DEPTH: usize = 4_000;
 /// A view that is zoomed, or placed by its centre, has sides from 10 to minus this power up to 10 to this power.
@@ -172,6 +172,26 @@ pub const OPENED_CONDITIONS: i64 = 4_096;
 pub const COVER_BRANCHES: usize = 60_000;
 /// The most cells of a shape's cover that are split for the distances from one block.
 pub const DISTANCE_SPLITS: usize = 1_500;
+
+/// Rewritings of an L-system, or rounds of an `ifs`, for one word or path.
+pub(crate) const PATH_DEPTH: usize = 1_000;
+/// Symbols in a word that is written out.
+pub(crate) const WORD_SYMBOLS: usize = 1 << 24;
+/// Symbols of rules that are read for one generation: each rule once for each depth.
+pub(crate) const GENERATION_SYMBOLS: u64 = 250_000;
+/// Segments of a path that are listed one by one: for rounding, for a stretched length, or as strokes.
+pub(crate) const PATH_SEGMENTS: usize = 1 << 22;
+/// Splits of a path's pieces for one sheet, block or distance.
+pub(crate) const PATH_SPLITS: u64 = 20_000;
+/// Steps of evaluation to bound a parametric curve, or to measure it.
+pub(crate) const CURVE_STEPS: u64 = 30_000_000;
+/// Comparisons of ends, in the search for the order in which the pieces of an `ifs` join.
+pub(crate) const CHAIN_STEPS: u64 = 2_000_000;
+/// For the limit of an L-system: the generations within which its turns must repeat, and their longest period.
+pub(crate) const LIMIT_GENERATIONS: usize = 64;
+pub(crate) const LIMIT_PERIOD: usize = 24;
+/// The order of the recurrence that its moves follow.
+pub(crate) const LIMIT_ORDER: usize = 32;
 
 /// Components of an interpolant's value.
 pub(crate) const INTERPOLANT_COMPONENTS: usize = 3;

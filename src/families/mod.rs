@@ -5,6 +5,8 @@ pub(crate) mod dynamics;
 pub(crate) mod ifs;
 pub(crate) mod interpolation;
 pub(crate) mod lettering;
+pub(crate) mod lsystem;
+pub(crate) mod path;
 pub(crate) mod polygon;
 mod pressure;
 pub(crate) mod sample;

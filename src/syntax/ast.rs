@@ -40,6 +40,7 @@ pub(crate) enum StatementKind {
     Ifs(Block<IfsEntry>),
     Automaton(Block<AutomatonEntry>),
     Bcifs(Block<BcifsEntry>),
+    LSystem(Block<LSystemEntry>),
     Lang(Lang),
     /// Only the REPL takes these.
     Expression(Expression),
@@ -170,7 +171,7 @@ pub(crate) enum Clause {
     If(Expression),
 }
 
-/// `ifs`, `automaton` or `bcifs`, with the span of each entry.
+/// `ifs`, `automaton`, `bcifs` or `lsystem`, with the span of each entry.
 #[derive(Debug)]
 pub(crate) struct Block<E> {
     pub name: Name,
@@ -218,6 +219,17 @@ pub(crate) enum BcifsEntry {
         condition: Expression,
         clauses: Vec<Clause>,
     },
+}
+
+/// A symbol is written as a name or in quotes.
+#[derive(Debug)]
+pub(crate) enum LSystemEntry {
+    /// `symbol -> word`
+    Rule(Name, Expression),
+    /// `symbol = action`
+    Action(Name, Expression),
+    /// `keyword value`
+    Setting(Name, Expression),
 }
 
 /// `lang name over block = words`

@@ -130,5 +130,5 @@ pub(super) fn is_lang(piece: &[Word]) -> bool {
 }
 
 pub(super) fn is_block(piece: &[Word]) -> bool {
-    matches!(piece, [first, _, brace, ..] if matches!(first.text, "ifs" | "automaton" | "bcifs") && brace.text == "{")
+    matches!(piece, [first, _, brace, ..] if matches!(first.text, "ifs" | "automaton" | "bcifs" | "lsystem") && brace.text == "{")
 }

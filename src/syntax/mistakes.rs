@@ -63,6 +63,7 @@ pub(super) fn explain(file: FileId, text: &str, piece: &[Word], rule: Rule, erro
     let failure = Failure { file, text, piece, rule, stop, expected };
     failure
         .foreign_pattern()
+        .or_else(|| failure.unquoted_symbols())
         .or_else(|| (0..piece.len()).find_map(|index| failure.misspelt_sign(index)))
         .or_else(|| unbalanced(file, piece))
         .or_else(|| failure.misspelt_statement())
@@ -164,6 +165,29 @@ impl Failure<'_> {
         };
         let message = format!("`{}` does not belong in a `lang`", self.quote(stop, stop));
         Some(Diagnostic::error(message).at(self.span(stop, stop)).help(help))
+    }
+
+    /// An entry of an `lsystem` in the notation of a book.
+    fn unquoted_symbols(&self) -> Option<Diagnostic> {
+        let has_string = self.piece.iter().any(|word| word.kind == TokenKind::String);
+        (self.rule == Rule::lsystem_entry && self.piece.len() > 1).then_some(())?;
+        let (message, first, help) = match self.word(1) {
+            ":" => (
+                "a keyword is followed by its value, with no sign",
+                1,
+                "write `start \"F\"` or `angle 60deg`".to_owned(),
+            ),
+            "->" if self.piece.len() > 2 && !has_string => (
+                "the symbols of a rule go in quotes",
+                2,
+                format!("write `{} -> \"{}\"`", self.word(0), self.quote(2, usize::MAX)),
+            ),
+            _ if self.word(0) == "start" && !has_string => {
+                ("the symbols of the start go in quotes", 1, format!("write `start \"{}\"`", self.quote(1, usize::MAX)))
+            }
+            _ => return None,
+        };
+        Some(Diagnostic::error(message).at(self.span(first, usize::MAX)).help(help))
     }
 
     /// A sign from another language or from typeset mathematics.
@@ -457,13 +481,16 @@ impl Failure<'_> {
             (Rule::bcifs_entry, _) => {
                 "an entry is `cell edge(3)`, `split t : edge -> edge`, `bound b : edge -> vertex = matrix` or `require a == b`"
             }
+            (Rule::lsystem_entry, _) => {
+                "an entry is `start \"F\"`, `angle 60deg`, a rule `F -> \"F+F\"` or an action `s = scale(1/2)`"
+            }
             (Rule::statement, "let") => "write `let name = value` or `let f(u, v) = value`",
             (Rule::statement, "param") => "write `param a = 1.4` or `param a = 1.4 in 1..1.5`",
             (Rule::statement, "use") => "write `use \"file.frac\"`",
             (Rule::statement, "view") => "write `view x = 0..1, y = 0..1`",
             (Rule::statement, "show") => "write `show shape` or `show shape with color = \"teal\"`",
             (Rule::statement, "lang") => "write `lang name over block = (a | b)*`",
-            (Rule::statement, "ifs" | "automaton" | "bcifs") => {
+            (Rule::statement, "ifs" | "automaton" | "bcifs" | "lsystem") => {
                 "a block has a name, then its entries in braces: `ifs name { … }`"
             }
             _ => "an expression is made of numbers, names, operators and calls: `2 * sin(x) + 1`",

@@ -137,6 +137,7 @@ impl<'a> Parser<'a> {
         match piece[0].text {
             "ifs" => self.block(piece, Rule::ifs_entry, Builder::ifs_entry).map(StatementKind::Ifs),
             "bcifs" => self.block(piece, Rule::bcifs_entry, Builder::bcifs_entry).map(StatementKind::Bcifs),
+            "lsystem" => self.block(piece, Rule::lsystem_entry, Builder::lsystem_entry).map(StatementKind::LSystem),
             _ => self.block(piece, Rule::automaton_entry, Builder::automaton_entry).map(StatementKind::Automaton),
         }
     }

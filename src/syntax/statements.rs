@@ -3,8 +3,8 @@
 use pest::iterators::{Pair, Pairs};
 
 use super::ast::{
-    AutomatonEntry, BcifsEntry, Generated, IfsEntry, Lang, Pattern, Repeat, StatementKind, Words, WordsKind,
-    WordsOperator,
+    AutomatonEntry, BcifsEntry, Generated, IfsEntry, LSystemEntry, Lang, Name, Pattern, Repeat, StatementKind, Words,
+    WordsKind, WordsOperator,
 };
 use super::expressions::{Builder, lambda, take};
 use super::mistakes::too_deep;
@@ -107,6 +107,20 @@ impl Builder {
                     None => BcifsEntry::Split { names, from, to },
                 }
             }
+        })
+    }
+
+    pub fn lsystem_entry(&mut self, mut pairs: Pairs<Rule>) -> Result<LSystemEntry> {
+        let pair = first(&mut pairs);
+        let rule = pair.as_rule();
+        let mut parts = pair.into_inner();
+        let head = first(&mut parts);
+        let name = Name { text: head.as_str().trim_matches('"').into(), span: self.span(&head) };
+        let value = self.next_expression(&mut parts)?;
+        Ok(match rule {
+            Rule::rewriting => LSystemEntry::Rule(name, value),
+            Rule::action => LSystemEntry::Action(name, value),
+            _ => LSystemEntry::Setting(name, value),
         })
     }
 

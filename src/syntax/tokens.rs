@@ -33,8 +33,8 @@ pub(crate) struct Token<'a> {
 pub(crate) const RESERVED: [&str; 6] = ["if", "then", "else", "for", "in", "with"];
 
 /// The words that start a statement. Elsewhere they are ordinary names.
-pub(crate) const STATEMENT_WORDS: [&str; 11] =
-    ["let", "param", "use", "print", "assert", "view", "show", "ifs", "automaton", "lang", "bcifs"];
+pub(crate) const STATEMENT_WORDS: [&str; 12] =
+    ["let", "param", "use", "print", "assert", "view", "show", "ifs", "automaton", "lang", "bcifs", "lsystem"];
 
 impl<'a> Token<'a> {
     pub fn end(&self) -> usize {

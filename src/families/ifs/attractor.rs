@@ -147,6 +147,13 @@ impl Attractor {
         self.map.offset.len()
     }
 
+    /// Its maps and the one that places it, if it is the whole attractor of affine maps of one state.
+    pub fn own_maps(&self) -> Option<(Vec<ExactAffine>, ExactAffine)> {
+        (self.system.states().len() == 1 && self.paths.iter().all(Vec::is_empty)).then_some(())?;
+        let affine = |step: &Transition| if let Map::Affine(map) = &step.map { Some(map.clone()) } else { None };
+        Some((self.system.transitions().iter().map(affine).collect::<Option<_>>()?, (*self.map).clone()))
+    }
+
     /// Its image by any affine map, singular or not, with as many columns as it has coordinates.
     pub fn transformed(&self, map: &ExactAffine) -> Result<Self, Error> {
         assert_eq!(map.matrix.columns(), self.ambient_dimension(), "sizes differ");

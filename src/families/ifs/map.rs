@@ -6,7 +6,7 @@ use crate::graph::algebra::{Algebra, dot};
 use crate::graph::dag::Node;
 use crate::graph::eval;
 use crate::math::geometry::{Affine, Matrix};
-use crate::math::num::{Decoration, Interval};
+use crate::math::num::{BigInterval, Decoration, Interval};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Map {
@@ -158,8 +158,17 @@ pub(super) fn enclose(constant: &Node, cancel: &Cancel) -> Interval {
     if constant.is_defined_everywhere() && range.is_bounded() && range.width() <= 1e-14 * range.mag().max(0.1) {
         return range;
     }
-    match eval::number(constant, cancel) {
+    let range = match eval::number(constant, cancel) {
         Ok(value) if value.decoration() >= Decoration::Defined => value.to_interval(),
-        _ => Interval::EMPTY,
-    }
+        _ => return Interval::EMPTY,
+    };
+    // A long formula loses digits in floats.
+    let precise = || {
+        let mut evaluator = eval::Evaluator::<BigInterval>::new(std::slice::from_ref(constant), &[])
+            .ok()?
+            .with_bits(192)
+            .with_cancel(cancel);
+        Some(evaluator.numbers(&[]).ok()?[0].to_interval())
+    };
+    (range.width() > 1e-13 * range.mag().max(0.1)).then(precise).flatten().map_or(range, |own| own.intersect(range))
 }

@@ -117,6 +117,18 @@ pub(crate) trait Set: Any + Send + Sync {
     fn rim(&self) -> Option<Arc<dyn Set>> {
         self.boundary()
     }
+
+    /// For a set in the plane that a pen draws: its strokes in order, as far as they may meet `window`. They may stray by
+    /// `tolerance` along each axis.
+    fn strokes(&self, _window: [Interval; 2], _tolerance: [f64; 2]) -> Option<Vec<Stroke>> {
+        None
+    }
+}
+
+/// A straight line of a pen, or a dot.
+pub(crate) struct Stroke {
+    pub ends: [[f64; 2]; 2],
+    pub pen: u8,
 }
 
 pub(crate) struct Flattened {

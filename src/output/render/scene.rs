@@ -62,6 +62,8 @@ pub(crate) struct Layer {
     pub style: Option<Style>,
     /// What vector files call the layer.
     pub name: Option<String>,
+    /// Whether its field only tells the pens of a path, so that each stroke has the colour of one row of the palette.
+    pub has_pens: bool,
 }
 
 impl Layer {
@@ -69,7 +71,16 @@ impl Layer {
     pub const DEFAULT_WIDTH: f64 = 1.25;
 
     pub fn new(source: Source) -> Self {
-        Self { source, color: Paint::Auto, palette: None, opacity: 1.0, width: None, style: None, name: None }
+        Self {
+            source,
+            color: Paint::Auto,
+            palette: None,
+            opacity: 1.0,
+            width: None,
+            style: None,
+            name: None,
+            has_pens: false,
+        }
     }
 
     /// Whether it can be drawn in `style`. A method proves nothing, so it has no classes or cells to show.

@@ -66,6 +66,9 @@ pub(super) fn placements(text: &str, statements: &[Statement]) -> Vec<Placement>
             StatementKind::Automaton(_) | StatementKind::Bcifs(_) => {
                 entries().for_each(|entry| place(entry, roles(entry, entry[1].plain() != "->")));
             }
+            StatementKind::LSystem(_) => {
+                entries().for_each(|entry| place(entry, roles(entry, !matches!(entry[1].plain(), "->" | "="))));
+            }
             StatementKind::Lang(_) => place(piece, language_roles(piece)),
             StatementKind::Expression(_) => place(piece, roles(piece, false)),
             _ => place(piece, roles(piece, true)),

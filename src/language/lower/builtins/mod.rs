@@ -38,6 +38,7 @@ pub(crate) static TOPICS: LazyLock<Vec<(&str, &[Builtin])>> = LazyLock::new(|| {
         ("Dynamics", families::dynamics::TABLE),
         ("Attractors and languages", families::attractors::TABLE),
         ("Dimensions and tiles", families::dimensions::TABLE),
+        ("L-systems and paths", families::paths::TABLE),
         ("Fractal interpolation", families::interpolation::TABLE),
         ("Tables", interpolation::TABLE),
         ("Boundary-controlled systems", families::bcifs::TABLE),

@@ -80,6 +80,14 @@ pub(crate) const STATEMENTS: &[Statement] = &[
             lang sparse over halves = (a | b a)*\nassert words(sparse, 5) == 8",
     },
     Statement {
+        name: "lsystem",
+        signature: "lsystem name { start \"…\"; symbol -> \"…\"; angle a; symbol = action … }",
+        text: "An L-system, whose strings a turtle reads: `F f + - | [ ]`, and `& ^ \\ /` in space. It may also give `heading`, \
+               `draw \"AB\"` and `color`. A symbol may stand for `turn(a)`, `pitch(a)`, `roll(a)`, `scale(s)`, `mirror`, \
+               `draw`, `move`, `color(c)` or `next_color(k)`. As a shape it is the limit of its generations.",
+        example: "lsystem koch {\n  start \"F\"\n  F -> \"F+F--F+F\"\n  angle 60deg\n}\nshow koch",
+    },
+    Statement {
         name: "bcifs",
         signature: "bcifs name { cell …; split …; bound …; require … }",
         text: "A boundary-controlled system: cells, the unknown operators that split them, the known ones that bound \

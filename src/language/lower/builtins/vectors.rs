@@ -11,7 +11,7 @@ pub(super) const TABLE: &[Builtin] = &[
     Builtin {
         name: "len",
         signature: "len(list)",
-        text: "The number of items in a list or a tuple.",
+        text: "The number of items in a list or a tuple, or of characters in a string.",
         example: "assert len([k for k in 0..9 if mod(k, 3) == 0]) == 4",
         definition: Definition::Function(length),
     },
@@ -40,6 +40,9 @@ pub(super) const TABLE: &[Builtin] = &[
 
 fn length(_: &mut Lowerer, mut arguments: Arguments) -> Result<Value> {
     let [list] = arguments.exactly()?;
+    if let Value::String(text) = &list.value {
+        return Ok(Value::integer(text.chars().count() as i64));
+    }
     Ok(Value::integer(list.value.as_sequence().ok_or_else(|| list.mismatch("a list"))?.len() as i64))
 }
 

@@ -22,7 +22,7 @@ fn foreign_name(name: &str) -> Option<&'static str> {
         "line" => "write `segment(p, q)`",
         "pow" => "write `a^b`",
         "range" => "write `0..9`, which includes both ends",
-        "length" | "hypot" => "write `norm(v)` for a vector's length, or `len(v)` to count its items",
+        "hypot" => "write `norm(v)` for a vector's length, or `len(v)` to count its items",
         "not" => "write `!`",
         "math" | "Math" | "np" | "numpy" => "built-ins need no prefix: write `sin(x)`",
         "plot" | "draw" => "write `show y == sin(x)` for a graph, or `show disk(1)` for a shape",

@@ -174,7 +174,7 @@ fn norm(context: &mut dyn Context, operand: &Operand) -> Result<Norm> {
     }
 }
 
-fn tolerance(context: &mut dyn Context, arguments: &Arguments, default: f64) -> Result<f64> {
+pub(super) fn tolerance(context: &mut dyn Context, arguments: &Arguments, default: f64) -> Result<f64> {
     let Some(operand) = arguments.named.get("tol") else { return Ok(default) };
     let tolerance = context.enclose(&operand.number()?, operand.span)?;
     if tolerance.hi() <= 0.0 || tolerance.lo() < 0.0 {

@@ -8,3 +8,4 @@ pub(super) mod dimensions;
 pub(super) mod dynamics;
 pub(super) mod interpolation;
 pub(super) mod measures;
+pub(super) mod paths;

@@ -15,7 +15,7 @@ mod window;
 use std::sync::Arc;
 
 use super::expressions::{Binding, unpack};
-use super::families::{attractors, bcifs};
+use super::families::{attractors, bcifs, paths};
 use super::values::{Context, Operand, Result, Value, require_closed};
 use super::{Fault, Lowerer};
 use crate::base::diagnostic::{Diagnostic, FileId};
@@ -194,6 +194,7 @@ impl Lowerer<'_> {
             }
             StatementKind::Lang(lang) => attractors::lang(self, lang).map(|value| self.define(&lang.name, value)),
             StatementKind::Bcifs(block) => bcifs::bcifs(self, block).map(|value| self.define(&block.name, value)),
+            StatementKind::LSystem(block) => paths::lsystem(self, block).map(|value| self.define(&block.name, value)),
             StatementKind::Expression(expression) => {
                 let value = self.value(expression)?;
                 let is_drawable = matches!(value, Value::Object(_))
@@ -263,6 +264,7 @@ fn defined_names(statement: &Statement) -> &[Name] {
         StatementKind::Ifs(block) => &block.name,
         StatementKind::Automaton(block) => &block.name,
         StatementKind::Bcifs(block) => &block.name,
+        StatementKind::LSystem(block) => &block.name,
         StatementKind::Lang(lang) => &lang.name,
         _ => return &[],
     })

@@ -23,6 +23,11 @@ pub(crate) trait Object: Any + Send + Sync {
         2
     }
 
+    /// Another object that it counts as, wherever one of that kind is wanted.
+    fn stands_for(&self, _span: Span) -> Result<Option<Value>> {
+        Ok(None)
+    }
+
     /// The shape that it is in an expression.
     fn shape(&self, _context: &mut dyn Context, _span: Span) -> Result<Option<Shape>> {
         Ok(None)

@@ -119,7 +119,11 @@ impl Operand {
 
     /// The family's object, which is `wanted`: a noun with its article.
     pub fn object<T: Object>(&self, wanted: &str) -> Result<Arc<T>> {
-        self.value.as_object().ok_or_else(|| self.mismatch(wanted))
+        self.value.as_object().ok_or_else(|| {
+            let failure =
+                if let Value::Object(object) = &self.value { object.stands_for(self.span).err() } else { None };
+            failure.unwrap_or_else(|| self.mismatch(wanted))
+        })
     }
 }
 

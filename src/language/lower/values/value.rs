@@ -10,7 +10,7 @@ use crate::graph::dag::{Node, Op};
 use crate::language::import::table::Table;
 use crate::language::lower::complex::Complex;
 use crate::math::geometry::Matrix;
-use crate::math::num::Unary;
+use crate::math::num::{Rational, Unary};
 
 /// The value of an expression. It is cheap to clone.
 #[derive(Clone)]
@@ -76,6 +76,11 @@ impl Items {
             Store::Values(values) => values[index].clone(),
             Store::Rows(rows) => row_of(&rows.0, index),
         }
+    }
+
+    /// The numbers of an item, if it is a row of a table.
+    pub fn exact_row(&self, index: usize) -> Option<impl Iterator<Item = Rational>> {
+        if let Store::Rows(rows) = &self.values { Some(rows.0.row(index)) } else { None }
     }
 
     fn new(values: Vec<Value>) -> Result<Self> {
@@ -196,7 +201,13 @@ impl Value {
 
     pub fn as_object<T: Object>(&self) -> Option<Arc<T>> {
         let Self::Object(object) = self else { return None };
-        (object.clone() as Arc<dyn Any + Send + Sync>).downcast().ok()
+        let own = (object.clone() as Arc<dyn Any + Send + Sync>).downcast().ok();
+        own.or_else(|| object.stands_for(Default::default()).ok()??.as_object())
+    }
+
+    /// Whether it is such an object itself.
+    pub fn is_object<T: Object>(&self) -> bool {
+        matches!(self, Self::Object(object) if (&**object as &dyn Any).is::<T>())
     }
 
     /// Whether it is a list of rows, which may yet differ in length.
