@@ -50,6 +50,11 @@ pub fn frm(bytes: &[u8]) {
     imported("fuzzed.frm", bytes);
 }
 
+/// So does one of Fractint's L-systems.
+pub fn lsystem(bytes: &[u8]) {
+    imported("fuzzed.l", bytes);
+}
+
 /// So does a zoom location.
 pub fn location(bytes: &[u8]) {
     ["fuzzed.kfr", "fuzzed.toml"].into_iter().for_each(|name| imported(name, bytes));
@@ -112,6 +117,7 @@ mod tests {
             (super::frm, "a(xaxis) { ; b\nz=c=1/pixel:\nif (|z|>(1,-2)), z=-z^2\nelse, c=fn1(z)\nendif\n|z|<4 || c\n}"),
             (super::location, "Re: -1.5\nIm: 0.25\nZoom: 1.0e014\nIterations: 40\nRotate: 0.5\nPower: 3\n"),
             (super::location, "[location]\nreal = \"-1.5\"\nzoom = \"1e9\"\n[transform]\nrotate = 30.5\n"),
+            (super::lsystem, "a { ; b\nAngle 5\nAxiom c4F|X\nX=[@iq2!F]\\30D<1\nX=/.5M\n\"=G\n}\n"),
             (super::palette, "0 0 0 black\n255,128,0\n"),
             (super::table, "hour;level\n0;1,25\n1,5;\"-2,5\"\n"),
         ];

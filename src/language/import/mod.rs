@@ -8,6 +8,8 @@ mod error;
 mod fractint;
 mod frm;
 mod location;
+mod lsystems;
+mod names;
 pub(crate) mod palette;
 mod script;
 pub(crate) mod table;
@@ -33,6 +35,7 @@ pub(crate) struct Format {
 
 pub(crate) const FORMATS: &[Format] = &[
     Format { extension: "ifs", name: "a Fractint library", import: script::import },
+    Format { extension: "l", name: "a library of Fractint L-systems", import: lsystems::import },
     Format { extension: "frm", name: "a library of Fractint formulas", import: frm::import },
     Format { extension: "par", name: "a Fractint parameter file", import: frm::refuse_parameters },
     Format { extension: "kfr", name: "a zoom location", import: location::import_kfr },

@@ -1,14 +1,9 @@
 //! A library's entries as frac source.
 
-use rustc_hash::FxHashSet;
-
 use super::fractint::{Entry, Map, first_word};
+use super::names::identifiers;
 use super::{ImportError, Imported, Library, Request};
 use crate::base::diagnostic::{Diagnostic, did_you_mean};
-
-/// Names that an entry may not take: reserved words, the coordinates, and what the script itself uses.
-const TAKEN: [&str; 14] =
-    ["if", "then", "else", "for", "in", "with", "shuffle", "any", "x", "y", "z", "affine", "ifs", "show"];
 
 pub(super) fn import(bytes: &[u8], request: &Request) -> Result<Imported, Diagnostic> {
     let explain = |error: ImportError| {
@@ -69,19 +64,7 @@ impl Library {
 
     /// A distinct, valid name for each entry.
     fn identifiers(&self) -> Vec<String> {
-        let mut taken: FxHashSet<String> = TAKEN.map(String::from).into_iter().collect();
-        let identifier = |(number, entry): (usize, &Entry)| {
-            let words = entry.name.split(|character: char| !character.is_ascii_alphanumeric());
-            let mut name = words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join("_");
-            if !name.starts_with(|character: char| character.is_ascii_alphabetic()) {
-                name.insert_str(0, "ifs_");
-            }
-            while !taken.insert(name.clone()) {
-                name += &format!("_{}", number + 1);
-            }
-            name
-        };
-        self.entries.iter().enumerate().map(identifier).collect()
+        identifiers(self.entries.iter().map(|entry| entry.name.as_str()), &["ifs", "affine"])
     }
 }
 

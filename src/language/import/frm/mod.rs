@@ -9,15 +9,14 @@ mod script;
 mod term;
 mod translate;
 
+use super::names::choose;
 use super::{Imported, Request, text};
-use crate::base::diagnostic::{Diagnostic, abbreviate, did_you_mean};
+use crate::base::diagnostic::{Diagnostic, abbreviate};
 
 type Result<T> = std::result::Result<T, Diagnostic>;
 
 const EXPECTED: &str =
     "expected Fractint formulas: entries such as `Mandelbrot { z = 0: z = sqr(z) + pixel, |z| <= 4 }`";
-/// The names that a message lists.
-const LISTED: usize = 300;
 
 struct Entry<'a> {
     name: &'a str,
@@ -32,7 +31,10 @@ struct Entry<'a> {
 pub(super) fn import(bytes: &[u8], request: &Request) -> Result<Imported> {
     let text = text::required(bytes)?;
     let entries = entries(&text);
-    let entry = choose(&entries, request.entry)?;
+    if entries.is_empty() {
+        return Err(Diagnostic::error("this file has no formulas").help(EXPECTED));
+    }
+    let entry = &entries[choose(&entries.iter().map(|entry| entry.name).collect::<Vec<_>>(), request.entry)?];
     let name = abbreviate(entry.name);
     if !entry.is_closed {
         return Err(Diagnostic::error(format!("line {}: the entry `{name}` has no closing `}}`", entry.line)));
@@ -78,25 +80,4 @@ fn entries(text: &str) -> Vec<Entry<'_>> {
         }
     }
     entries.into_iter().chain(open).filter(|entry| !is_comment(entry)).collect()
-}
-
-/// The entry of this name, in any letter case, or else the only one.
-fn choose<'a>(entries: &'a [Entry<'a>], name: Option<&str>) -> Result<&'a Entry<'a>> {
-    let names = || entries.iter().map(|entry| entry.name);
-    let error = match name.map(str::trim) {
-        _ if entries.is_empty() => return Err(Diagnostic::error("this file has no formulas").help(EXPECTED)),
-        None if entries.len() == 1 => return Ok(&entries[0]),
-        None => Diagnostic::error(format!("this library has {} entries", entries.len())),
-        Some(name) => {
-            let found = names().position(|own| own == name);
-            if let Some(index) = found.or_else(|| names().position(|own| own.to_lowercase() == name.to_lowercase())) {
-                return Ok(&entries[index]);
-            }
-            Diagnostic::error(format!("this library has no entry `{}`", abbreviate(name)))
-                .maybe_help(did_you_mean(name, names().take(10 * LISTED)))
-        }
-    };
-    let listed: Vec<String> = names().take(LISTED).map(abbreviate).collect();
-    let more = if entries.len() > LISTED { ", …" } else { "" };
-    Err(error.help(format!("choose one with `--entry NAME`: {}{more}", listed.join(", "))))
 }
