@@ -128,6 +128,8 @@ pub const SLICES: u32 = 1 << 19;
 pub const LAYERS_3D: usize = 1024;
 /// The width of thin sets, in pixels.
 pub const STROKE_WIDTH: f64 = 100.0;
+/// Characters in a title, a label or a legend.
+pub(crate) const CAPTION_CHARACTERS: usize = 200;
 /// Frames in an animation.
 pub const FRAMES: usize = 10_000;
 /// Frames a second.

@@ -15,6 +15,7 @@ const SCRIPTS: &[&str] = &[
     "menger",
     "precision",
     "functions",
+    "lsystems",
 ];
 
 #[test]

@@ -48,6 +48,16 @@ pub(crate) fn has(character: char) -> bool {
     Glyph::of(character).is_some()
 }
 
+/// The text with `?` for each character that the font lacks.
+pub(crate) fn legible(text: &str) -> String {
+    text.chars().map(|character| if has(character) { character } else { '?' }).collect()
+}
+
+/// From the start of a character to that of the next, when digits are `size` high.
+pub(crate) fn advance(character: char, size: f32) -> f32 {
+    Glyph::of(character).or(Glyph::of('?')).map_or(0.0, |glyph| glyph.advance()) * size / HEIGHT
+}
+
 /// The width of `text` when its digits are `size` high.
 pub(crate) fn width(text: &str, size: f32) -> f32 {
     (text.chars().filter_map(Glyph::of).map(|glyph| glyph.advance()).sum::<f32>() - GAP) * size / HEIGHT

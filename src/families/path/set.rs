@@ -249,7 +249,11 @@ impl<T: Track> Function for PathTint<T> {
             let points = set_bits(block.wanted)
                 .map(|index| (index, Vector::centre_and_reach(&Boxes::cell(block.outer, index)).0));
             let tinted = |index: usize, value: f64| ranges.set(index, Interval::point(value));
-            self.tint.at_points(track, &region, self.part.size(), points, tinted);
+            self.tint.at_points(track, self.part.pieces_for(&region), &region, self.part.size(), points, tinted);
         }
+    }
+
+    fn restrict(&self, region: &[Interval]) -> Option<Arc<dyn Function>> {
+        Some(Arc::new(Self { part: self.part.near(region)?, tint: self.tint }))
     }
 }

@@ -1,6 +1,5 @@
 //! The bound around a piece of a path: a segment, widened by a box.
 
-use std::array::from_fn;
 use std::ops::{Add, Mul, Sub};
 
 use crate::math::num::Interval;
@@ -9,6 +8,12 @@ use crate::math::num::Interval;
 pub(super) const ROUNDING: f64 = 8.0 * f64::EPSILON;
 /// More than the root of any square that underflows.
 const UNDERFLOW: f64 = 1e-150;
+
+/// Like `array::map`, which is not always inlined.
+#[inline(always)]
+pub(super) fn both<T, U>([first, second]: [T; 2], map: impl Fn(T) -> U) -> [U; 2] {
+    [map(first), map(second)]
+}
 
 /// A point or a vector. In the plane z is 0. The fourth number, always 0, makes each operation one instruction.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -24,12 +29,13 @@ impl Vector {
 
     #[inline(always)]
     fn zip(self, other: Self, join: impl Fn(f64, f64) -> f64) -> Self {
-        Self(from_fn(|axis| join(self.0[axis], other.0[axis])))
+        let (Self(a), Self(b)) = (self, other);
+        Self([join(a[0], b[0]), join(a[1], b[1]), join(a[2], b[2]), join(a[3], b[3])])
     }
 
     #[inline(always)]
     pub fn abs(self) -> Self {
-        Self(self.0.map(f64::abs))
+        self.zip(self, |part, _| part.abs())
     }
 
     #[inline(always)]
@@ -95,7 +101,7 @@ impl Mul<f64> for Vector {
 
     #[inline(always)]
     fn mul(self, factor: f64) -> Self {
-        Self(self.0.map(|part| part * factor))
+        self.zip(Self([factor; 4]), Mul::mul)
     }
 }
 
@@ -103,8 +109,10 @@ impl Mul<f64> for Vector {
 pub(super) type Corners = [Vector; 2];
 
 /// The corners of a box. A coordinate that it lacks is free.
+#[inline(always)]
 pub(super) fn corners(sides: &[Interval]) -> Corners {
-    [Interval::lo, Interval::hi].map(|end| Vector::of(|axis| end(sides.get(axis).copied().unwrap_or(Interval::ENTIRE))))
+    let side = |axis: usize| sides.get(axis).copied().unwrap_or(Interval::ENTIRE);
+    [Vector::of(|axis| side(axis).lo()), Vector::of(|axis| side(axis).hi())]
 }
 
 /// Every point of a piece differs from some point of the segment by at most `margin` in each coordinate.
@@ -160,9 +168,12 @@ impl Sleeve {
     #[inline(always)]
     fn crosses(&self, [low, high]: &Corners, sign: f64) -> bool {
         let (mut first, mut last) = (0.0, 1.0);
+        // Along one axis, comparisons alone decide.
+        let is_upright = self.margin == Vector::ZERO
+            && (0..3).filter(|&axis| self.ends[0].0[axis] != self.ends[1].0[axis]).count() == 1;
         for axis in 0..3 {
             let (from, to, margin) = (self.ends[0].0[axis], self.ends[1].0[axis], self.margin.0[axis]);
-            let is_exact = from == to && margin == 0.0;
+            let is_exact = is_upright || from == to && margin == 0.0;
             let slack = if is_exact { 0.0 } else { sign * (margin + ROUNDING * (from.abs() + to.abs() + margin)) };
             let (low, high) = (low.0[axis] - slack, high.0[axis] + slack);
             if low > high || from.max(to) < low || from.min(to) > high {

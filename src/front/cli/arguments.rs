@@ -48,7 +48,7 @@ pub(super) enum Command {
     Examples(Examples),
     /// Print the script that makes a shell complete frac's arguments
     Completions(Completions),
-    /// Print another program's file as a script: Fractint's .ifs and .frm, or a zoom location in .kfr or .toml
+    /// Print another program's file as a script: Fractint's .ifs, .l and .frm, or a zoom location in .kfr or .toml
     Import(Import),
 }
 
@@ -99,7 +99,7 @@ pub(super) struct Run {
 pub(super) struct Render {
     /// The script, a PNG that frac wrote, or a file that `import` reads
     pub file: PathBuf,
-    /// The file to write: .png .gif .mp4 .svg .dxf .stl .obj .3mf [default: the script's stem with .png]
+    /// The file to write: .png .gif .mp4 .svg .pdf .dxf .stl .obj .3mf [default: the script's stem with .png]
     #[arg(short, long, value_name = "OUT", value_hint = ValueHint::FilePath)]
     pub output: Option<PathBuf>,
     /// The size in pixels; for a mesh, the cells along its longest side
@@ -130,7 +130,7 @@ pub(super) struct Render {
     /// Write each pixel's class as a grey .png or .pgm; without -o, write only that
     #[arg(long, value_name = "FILE")]
     pub mask: Option<PathBuf>,
-    /// The longest side of a drawing or mesh, in millimetres [default: a unit is a millimetre]
+    /// The longest side of a drawing or mesh, in millimetres, or the width of a figure [default: a unit is a millimetre; a figure is 160]
     #[arg(long, value_name = "N", value_parser = length, allow_negative_numbers = true)]
     pub mm: Option<f64>,
     /// Sweep a `param` over its range, into a .gif, an animated .png, an .mp4, or frames such as -o frames/%04d.png

@@ -73,6 +73,7 @@ impl Request {
             free_axis: None,
             // Enlarged labels would only flash.
             axes: scene.view.axes && !self.is_coarse,
+            captions: if self.is_coarse { Default::default() } else { scene.view.captions.clone() },
             ..scene.view.clone()
         };
         let options = Options { size: self.size, style: self.style, cancel: cancel.clone(), ..Options::default() };

@@ -28,7 +28,7 @@ pub(super) fn refuse_idle_options(
     }
     if let Some(style) = options.style.as_deref().and_then(|style| style.parse::<Style>().ok()) {
         let is_shown = match format {
-            Some(Format::Png | Format::Gif | Format::Mp4 | Format::Svg) => true,
+            Some(Format::Png | Format::Gif | Format::Mp4 | Format::Svg | Format::Pdf) => true,
             Some(Format::Dxf) => matches!(style, Style::Fill | Style::Outline),
             // A method's mask holds what it drew.
             _ => style == Style::Fill || !scene.is_certified(),

@@ -6,7 +6,7 @@ use crate::engine::measure::{self, MeasureError};
 use crate::graph::dag::Node;
 use crate::language::lower::{self, Lowerer, Role, Shown};
 use crate::math::num::Rational;
-use crate::output::render::{Color, Layer, Scene, Turn, View};
+use crate::output::render::{Captions, Color, Layer, Scene, Turn, View};
 
 const ARBITRARY_VIEW: &str = ", so the view is -2..2";
 
@@ -89,7 +89,10 @@ impl Interpreter {
                 view.turn = Some(Turn { centre: view.centre(), ..turn.clone() });
             }
             let seen = |layer: &Layer| view.turn.as_ref().map_or_else(|| layer.clone(), |turn| turn.layer(layer));
-            Ok(Scene { layers: lowerer.environment.shown.iter().map(|shown| seen(&shown.layer)).collect(), view })
+            let mut scene =
+                Scene { layers: lowerer.environment.shown.iter().map(|shown| seen(&shown.layer)).collect(), view };
+            scene.view.captions = Captions { legends: scene.legends(), ..settings.captions.clone() };
+            Ok(scene)
         })
     }
 }

@@ -49,7 +49,7 @@ impl<'a> Reel<'a> {
             return Err(Error::invalid("an animation has no mask", help));
         };
         let format = match (Format::of(path)?, numbered_path(path, 1)) {
-            (Format::Png | Format::Gif | Format::Svg, Some(_)) => None,
+            (Format::Png | Format::Gif | Format::Svg | Format::Pdf, Some(_)) => None,
             (format @ (Format::Gif | Format::Png | Format::Mp4), None) => Some(format),
             _ => {
                 let help = "write a .gif or a .png, an .mp4, or numbered frames such as frames/%04d.png";
@@ -100,7 +100,7 @@ pub(crate) fn animate<E: From<Error>>(
     options: &Options,
     targets: &Targets,
 ) -> Result<Report, E> {
-    let grid = Layout::new(&View { axes: still.axes && !is_moving, ..still.clone() }, options.size)?.grid;
+    let grid = Layout::new(&if is_moving { still.bare() } else { still.clone() }, options.size)?.grid;
     let size = match reel.format {
         // Players keep one colour for each 2×2 pixels.
         Some(Format::Mp4) => [grid.width, grid.height].map(|side| side.next_multiple_of(2)),
@@ -108,7 +108,7 @@ pub(crate) fn animate<E: From<Error>>(
     };
     let layout = |view: &View| {
         let own = Layout::new(view, options.size).ok();
-        let own = own.filter(|own| [own.grid.width, own.grid.height] == size && !(is_moving && view.axes));
+        let own = own.filter(|own| [own.grid.width, own.grid.height] == size && !(is_moving && view.is_figure()));
         own.map_or_else(|| Layout::new(view, Size::Exact(size[0], size[1])), Ok)
     };
     let failed =

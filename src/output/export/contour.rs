@@ -65,7 +65,7 @@ impl Bitmap {
         self.sampled.insert(self.index(pixel), Box::new(std::array::from_fn(row)));
     }
 
-    fn has_samples(&self, pixel: [i64; 2]) -> bool {
+    pub fn has_samples(&self, pixel: [i64; 2]) -> bool {
         self.holds(pixel) && self.sampled.contains_key(&self.index(pixel))
     }
 
@@ -207,6 +207,19 @@ fn simplify(mut outline: Vec<Point>, mut tolerances: Vec<f64>, is_sampled: bool)
     outline.rotate_left(first);
     tolerances.rotate_left(first);
     outline.push(outline[0]);
+    let kept = corners(&outline, &tolerances, is_sampled);
+    outline.pop();
+    // A sliver would collapse to a line.
+    if kept.len() >= 3 && area(&kept) * area(&outline) > 0.0 { kept } else { outline }
+}
+
+/// The same for a line whose ends stay.
+pub(super) fn simplify_line(line: &[Point], tolerance: f64) -> Vec<Point> {
+    corners(line, &vec![tolerance; line.len()], false).into_iter().chain(line.last().copied()).collect()
+}
+
+/// The points that are kept, but for the last.
+fn corners(outline: &[Point], tolerances: &[f64], is_sampled: bool) -> Vec<Point> {
     let mut kept = Vec::new();
     let mut spans = vec![(0, outline.len() - 1)];
     while let Some((from, to)) = spans.pop() {
@@ -224,9 +237,7 @@ fn simplify(mut outline: Vec<Point>, mut tolerances: Vec<f64>, is_sampled: bool)
             _ => kept.push(outline[from]),
         }
     }
-    outline.pop();
-    // A sliver would collapse to a line.
-    if kept.len() >= 3 && area(&kept) * area(&outline) > 0.0 { kept } else { outline }
+    kept
 }
 
 fn squared_distance(point: Point, from: Point, to: Point) -> f64 {

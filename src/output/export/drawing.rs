@@ -1,16 +1,23 @@
 //! Outlines on a page of a real size, as the vector formats take them.
 
 use super::contour::Point;
+use super::strokes::Trail;
 use crate::math::num::Rational;
-use crate::output::render::{Color, Error, Layout, Scene};
+use crate::output::render::{Axes, Color, Error, Layout, Picture, Scene};
 
 /// The sizes, in millimetres, that other programs can be expected to handle.
 const SIZES: std::ops::RangeInclusive<f64> = 1e-6..=1e9;
+
+/// The width of a figure in millimetres, unless one is given: that of the text on a page.
+const FIGURE_WIDTH: f64 = 160.0;
+/// The height of a digit in common sans-serif fonts, as a part of the font size.
+pub(super) const DIGIT_HEIGHT: f32 = 0.72;
 
 /// Outlines in pixels, and how they map to millimetres.
 pub(super) struct Drawing<'a> {
     pub scene: &'a Scene,
     pub layout: &'a Layout,
+    pub axes: Option<Axes>,
     pub parts: Vec<Part>,
     /// The top left and bottom right of the page, in pixels.
     pub page: [Point; 2],
@@ -27,39 +34,53 @@ pub(super) struct Part {
     pub opacity: f64,
     /// None if the layer has no outlines to give, and is only an image.
     pub outlines: Option<Vec<Vec<Point>>>,
-    /// The width of the line in pixels, if the outlines are drawn and not filled.
-    pub line: Option<f64>,
-    /// A PNG of the layer, where one colour does not do.
-    pub image: Option<Vec<u8>>,
+    /// Whether the outlines are drawn, and not filled.
+    pub is_outlined: bool,
+    pub strokes: Vec<Trail>,
+    /// Of its lines, in pixels.
+    pub width: f64,
+    /// The layer's colours, where one does not do.
+    pub image: Option<Picture>,
 }
 
 impl<'a> Drawing<'a> {
+    /// A figure is sized by its width and keeps the picture's proportions. Any other drawing keeps the shape's.
     pub fn new(
         scene: &'a Scene,
         layout: &'a Layout,
+        axes: Option<Axes>,
         parts: Vec<Part>,
+        is_figure: bool,
         millimetres: Option<f64>,
     ) -> Result<Self, Error> {
         let grid = &layout.grid;
         let mut page = [[0.0; 2], [grid.width, grid.height].map(f64::from)];
+        let points = parts.iter().flat_map(|part| part.outlines.iter().flatten().chain(&part.strokes).flatten());
+        let [low, high] = points.fold([page[1], page[0]], |[low, high], point| {
+            [[0, 1].map(|k| low[k].min(point[k])), [0, 1].map(|k| high[k].max(point[k]))]
+        });
         // Someone who asks for a size means the shape's, and not that of a margin which frac chose.
         if millimetres.is_some()
             && scene.view.fitted
-            && layout.axes.is_none()
+            && !is_figure
             && parts.iter().all(|part| part.outlines.is_some())
-            && parts.iter().any(|part| part.outlines.iter().flatten().next().is_some())
+            && (0..2).any(|k| low[k] < high[k])
         {
-            let points = parts.iter().flat_map(|part| part.outlines.iter().flatten().flatten());
-            page = points.fold([page[1], page[0]], |[low, high], point| {
-                [[0, 1].map(|k| low[k].min(point[k])), [0, 1].map(|k| high[k].max(point[k]))]
-            });
+            // A level stroke has no height but its own.
+            let width = parts.iter().filter(|part| !part.strokes.is_empty()).map(|part| part.width).fold(0.0, f64::max);
+            let spare = [0, 1].map(|k| (width - (high[k] - low[k])).max(0.0) / 2.0);
+            page = [[0, 1].map(|k| low[k] - spare[k]), [0, 1].map(|k| high[k] + spare[k])];
         }
         let step = |[low, high]: &[Rational; 2], pixels: u32| (high - low) / Rational::from(i64::from(pixels));
         let (across, up) = (step(&grid.x, grid.width), step(&grid.y, grid.height));
         // Lengths are in pixel widths until here, so that a deep zoom neither underflows nor loses digits.
-        let shape = [1.0, (&up / &across).to_f64()];
+        let shape = [1.0, if is_figure { 1.0 } else { (&up / &across).to_f64() }];
         let longest = (0..2).map(|k| (page[1][k] - page[0][k]) * shape[k]).fold(0.0, f64::max);
-        let scale = millimetres.map_or_else(|| across.to_f64(), |millimetres| millimetres / longest);
+        let scale = match millimetres {
+            _ if is_figure => millimetres.unwrap_or(FIGURE_WIDTH) / page[1][0],
+            Some(millimetres) => millimetres / longest,
+            None => across.to_f64(),
+        };
         if !SIZES.contains(&(scale * longest)) {
             let message = format!("the drawing would be {:.3e} mm long", scale * longest);
             return Err(Error::invalid(message, "give its longest side in millimetres, as in --mm 100"));
@@ -70,6 +91,7 @@ impl<'a> Drawing<'a> {
         Ok(Self {
             scene,
             layout,
+            axes,
             parts,
             page,
             pixel: shape.map(|side| side * scale),

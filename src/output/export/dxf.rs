@@ -1,4 +1,4 @@
-//! DXF of release 12, which every cutter's software reads: closed polylines on named layers, in millimetres.
+//! DXF of release 12, which every cutter's software reads: polylines on named layers, in millimetres.
 
 use std::fmt::Display;
 use std::io::{self, Write};
@@ -6,6 +6,7 @@ use std::io::{self, Write};
 use super::AtomicFile;
 use super::contour::Point;
 use super::drawing::Drawing;
+use super::strokes::is_closed;
 use crate::output::render::Color;
 
 /// The longest layer name in this release.
@@ -48,10 +49,26 @@ pub(super) fn write(drawing: &Drawing, out: &mut AtomicFile) -> io::Result<()> {
     }
     file.put(&[(0, &"ENDTAB"), (0, &"ENDSEC"), (0, &"SECTION"), (2, &"ENTITIES")])?;
     for (name, part) in names.iter().zip(&drawing.parts) {
-        for outline in part.outlines.iter().flatten() {
-            // Vertices follow, and the last joins the first.
-            file.put(&[(0, &"POLYLINE"), (8, name), (66, &1), (10, &0), (20, &0), (30, &0), (70, &1)])?;
-            for &point in outline {
+        let outlines = part.outlines.iter().flatten().map(|outline| (&outline[..], true));
+        let strokes =
+            part.strokes.iter().map(|trail| (&trail[..trail.len() - usize::from(is_closed(trail))], is_closed(trail)));
+        for (points, is_closed) in outlines.chain(strokes) {
+            if let [dot] = points {
+                file.put(&[(0, &"POINT"), (8, name)])?;
+                file.point(*dot)?;
+                continue;
+            }
+            // Vertices follow, and a flag says whether the last joins the first.
+            file.put(&[
+                (0, &"POLYLINE"),
+                (8, name),
+                (66, &1),
+                (10, &0),
+                (20, &0),
+                (30, &0),
+                (70, &u8::from(is_closed)),
+            ])?;
+            for &point in points {
                 file.put(&[(0, &"VERTEX"), (8, name)])?;
                 file.point(point)?;
             }

@@ -11,17 +11,19 @@ pub(crate) enum Format {
     Gif,
     Mp4,
     Svg,
+    Pdf,
     Dxf,
     Stl,
     Obj,
     ThreeMf,
 }
 
-const EXTENSIONS: [(&str, Format); 8] = [
+const EXTENSIONS: [(&str, Format); 9] = [
     ("png", Format::Png),
     ("gif", Format::Gif),
     ("mp4", Format::Mp4),
     ("svg", Format::Svg),
+    ("pdf", Format::Pdf),
     ("dxf", Format::Dxf),
     ("stl", Format::Stl),
     ("obj", Format::Obj),

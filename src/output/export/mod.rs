@@ -1,7 +1,8 @@
 //! From scenes to files.
 //!
 //! [`write`] picks the [`Format`] by the extension. Rows stream into `png` and `mask`; `vector` traces
-//! outlines with `contour` into a `drawing` for `svg` and `dxf`; `animation` writes frames, `numbered` or into a `film`. [`write_mesh`] writes the
+//! outlines with `contour`, and finds `strokes`, for a `drawing` in `svg`, `pdf` or `dxf`;
+//! `animation` writes frames, `numbered` or into a `film`. [`write_mesh`] writes the
 //! three formats of `mesh`. Every file is an [`AtomicFile`].
 
 mod animation;
@@ -18,7 +19,9 @@ mod mask;
 mod mesh;
 mod mp4;
 mod numbered;
+mod pdf;
 mod png;
+mod strokes;
 mod svg;
 #[cfg(test)]
 mod tests;
@@ -36,7 +39,7 @@ use self::png::PngEncoder;
 pub(crate) use self::png::encode_png;
 pub(crate) use self::text::{Carried, RECIPE_CHUNK, SCRIPT_CHUNK, is_own_png, png_text};
 use crate::base::host::{AtomicFile, Memory};
-use crate::output::render::{self, Error, Layout, Options, Report, Rows, Scene, View, timed};
+use crate::output::render::{self, Error, Layout, Options, Report, Rows, Scene, timed};
 
 /// The files to write.
 #[derive(Clone, Copy, Default)]
@@ -63,8 +66,8 @@ impl Targets<'_> {
 pub(crate) fn write(scene: &Scene, options: &Options, targets: &Targets) -> Result<Report, Error> {
     let format = targets.picture.map(Format::of).transpose()?;
     // A mask or a cutter's file alone needs no margins for labels.
-    let axes = scene.view.axes && format.is_some_and(|format| format != Format::Dxf);
-    let scene = &Scene { layers: scene.layers.clone(), view: View { axes, ..scene.view.clone() } };
+    let view = if format.is_some_and(|format| format != Format::Dxf) { scene.view.clone() } else { scene.view.bare() };
+    let scene = &Scene { layers: scene.layers.clone(), view };
     let options = &Options { is_for_mask: targets.mask.is_some(), ..options.clone() };
     let mut planning = 0.0;
     let layout = timed(&mut planning, || options.run(|options| Layout::for_scene(scene, options)))?;
@@ -102,7 +105,7 @@ fn write_in(scene: &Scene, layout: &Layout, options: &Options, targets: &Targets
                     .map_err(Error::writing(path))?;
                 Ok(picture.report)
             }
-            Format::Svg | Format::Dxf => {
+            Format::Svg | Format::Pdf | Format::Dxf => {
                 vector::write(scene, layout, options, format, targets.millimetres, file, to_mask)
             }
             Format::Mp4 => Err(Error::invalid(

@@ -1,4 +1,4 @@
-//! SVG: a group for each layer, with one path. A user unit is a millimetre.
+//! SVG: a group for each layer, with one path for its outlines and one for its strokes. A user unit is a millimetre.
 
 use std::io::{self, Write};
 
@@ -6,11 +6,10 @@ use base64::Engine;
 
 use super::AtomicFile;
 use super::contour::Point;
-use super::drawing::{Drawing, Part};
+use super::drawing::{DIGIT_HEIGHT, Drawing, Part};
+use super::encode_png;
+use super::strokes::is_closed;
 use crate::output::render::{Anchor, Axes, Color};
-
-/// The height of a digit in common sans-serif fonts, as a part of the font size.
-const DIGIT_HEIGHT: f32 = 0.72;
 
 pub(super) fn write(drawing: &Drawing, out: &mut AtomicFile) -> io::Result<()> {
     let [width, height] = place(drawing, drawing.page[1]);
@@ -23,7 +22,7 @@ pub(super) fn write(drawing: &Drawing, out: &mut AtomicFile) -> io::Result<()> {
     if background.alpha() > 0 {
         writeln!(out, r#"<rect id="background" width="{width}" height="{height}" {}/>"#, paint("fill", background))?;
     }
-    let axes = drawing.layout.axes.as_ref();
+    let axes = drawing.axes.as_ref();
     if let Some(Axes { window: [columns, rows], .. }) = axes {
         let [x, y] = place(drawing, [columns.start, rows.start].map(f64::from));
         let [width, height] = place(drawing, [columns.len() as f64, rows.len() as f64]);
@@ -44,46 +43,61 @@ pub(super) fn write(drawing: &Drawing, out: &mut AtomicFile) -> io::Result<()> {
 }
 
 fn write_part(drawing: &Drawing, part: &Part, number: usize, out: &mut impl Write) -> io::Result<()> {
-    let outlines = part.outlines.as_deref();
-    let Some(image) = &part.image else {
-        let look = match part.line {
-            Some(pixels) => {
-                let width = drawing.number(pixels * drawing.pixel[0]);
-                format!(r#"fill="none" {} stroke-width="{width}" stroke-linejoin="round""#, paint("stroke", part.color))
+    let outlines = part.outlines.iter().flatten().map(|outline| (&outline[..], true));
+    let width = drawing.number(part.width * drawing.pixel[0]);
+    let line = |paint: String| format!(r#"fill="none" {paint} stroke-width="{width}" stroke-linejoin="round""#);
+    let mut ink = paint("stroke", part.color);
+    if let Some(picture) = &part.image {
+        let grid = &drawing.layout.grid;
+        let [x, y] = place(drawing, [0.0; 2]);
+        let [width, height] =
+            [(grid.width, 0), (grid.height, 1)].map(|(side, k)| drawing.number(f64::from(side) * drawing.pixel[k]));
+        let png = base64::engine::general_purpose::STANDARD.encode(encode_png(picture).map_err(io::Error::other)?);
+        let image = format!(
+            r#"width="{width}" height="{height}" preserveAspectRatio="none" xlink:href="data:image/png;base64,{png}""#
+        );
+        match &part.outlines {
+            Some(own) if !part.is_outlined && !own.is_empty() => {
+                writeln!(out, r#"<clipPath id="shape{number}">"#)?;
+                write_path(drawing, outlines, r#"clip-rule="evenodd""#, out)?;
+                writeln!(out, "</clipPath>\n<image x=\"{x}\" y=\"{y}\" clip-path=\"url(#shape{number})\" {image}/>")?;
             }
-            None => format!(r#"{} fill-rule="evenodd""#, paint("fill", part.color)),
-        };
-        return write_path(drawing, outlines.unwrap_or_default(), &look, out);
-    };
-    let mut clip = String::new();
-    if let (Some(outlines @ [_, ..]), None) = (outlines, part.line) {
-        writeln!(out, r#"<clipPath id="shape{number}">"#)?;
-        write_path(drawing, outlines, r#"clip-rule="evenodd""#, out)?;
-        writeln!(out, "</clipPath>")?;
-        clip = format!(r#" clip-path="url(#shape{number})""#);
+            _ if part.strokes.is_empty() => writeln!(out, r#"<image x="{x}" y="{y}" {image}/>"#)?,
+            _ => {}
+        }
+        if !part.strokes.is_empty() {
+            let tile = format!(r#"patternUnits="userSpaceOnUse" x="{x}" y="{y}" width="{width}" height="{height}""#);
+            writeln!(out, r#"<pattern id="colors{number}" {tile}><image {image}/></pattern>"#)?;
+            ink = format!(r#"stroke="url(#colors{number})""#);
+        }
+    } else if part.is_outlined {
+        write_path(drawing, outlines, &line(ink.clone()), out)?;
+    } else {
+        write_path(drawing, outlines, &format!(r#"{} fill-rule="evenodd""#, paint("fill", part.color)), out)?;
     }
-    let grid = &drawing.layout.grid;
-    let [x, y] = place(drawing, [0.0; 2]);
-    let [width, height] =
-        [(grid.width, 0), (grid.height, 1)].map(|(side, k)| drawing.number(f64::from(side) * drawing.pixel[k]));
-    writeln!(
-        out,
-        r#"<image x="{x}" y="{y}" width="{width}" height="{height}" preserveAspectRatio="none"{clip} xlink:href="data:image/png;base64,{}"/>"#,
-        base64::engine::general_purpose::STANDARD.encode(image)
-    )
+    let strokes =
+        part.strokes.iter().map(|trail| (&trail[..trail.len() - usize::from(is_closed(trail))], is_closed(trail)));
+    write_path(drawing, strokes, &(line(ink) + r#" stroke-linecap="round""#), out)
 }
 
-fn write_path(drawing: &Drawing, outlines: &[Vec<Point>], look: &str, out: &mut impl Write) -> io::Result<()> {
-    if outlines.is_empty() {
+/// Each line comes with whether it is closed. A dot is a line of no length.
+fn write_path<'a>(
+    drawing: &Drawing,
+    lines: impl Iterator<Item = (&'a [Point], bool)>,
+    look: &str,
+    out: &mut impl Write,
+) -> io::Result<()> {
+    let mut lines = lines.peekable();
+    if lines.peek().is_none() {
         return Ok(());
     }
     write!(out, r#"<path {look} d=""#)?;
-    for outline in outlines {
-        for (index, &point) in outline.iter().enumerate() {
+    for (points, is_closed) in lines {
+        for (index, &point) in points.iter().cycle().take(points.len().max(2)).enumerate() {
             let [x, y] = place(drawing, point);
             write!(out, "{}{x} {y}", if index == 0 { 'M' } else { 'L' })?;
         }
-        writeln!(out, "Z")?;
+        writeln!(out, "{}", if is_closed { "Z" } else { "" })?;
     }
     writeln!(out, r#""/>"#)
 }
@@ -95,6 +109,25 @@ fn write_axes(drawing: &Drawing, axes: &Axes, out: &mut impl Write) -> io::Resul
         out,
         r#"<g id="axes" inkscape:groupmode="layer" inkscape:label="axes" transform="scale({across:e} {up:e})">"#
     )?;
+    for (number, swatch) in axes.swatches.iter().enumerate() {
+        let [[left, top], [right, bottom]] = swatch.corners;
+        let mut fill = paint("fill", swatch.colors[0]);
+        if swatch.colors.len() > 1 {
+            write!(out, r#"<linearGradient id="bar{number}" x2="0" y2="1">"#)?;
+            for (index, color) in swatch.colors.iter().enumerate() {
+                let (offset, opacity) =
+                    ((index as f32 + 0.5) / swatch.colors.len() as f32, f32::from(color.alpha()) / 255.0);
+                write!(
+                    out,
+                    r#"<stop offset="{offset:.4}" stop-color="{}" stop-opacity="{opacity:.3}"/>"#,
+                    color.to_hex()
+                )?;
+            }
+            writeln!(out, "</linearGradient>")?;
+            fill = format!(r#"fill="url(#bar{number})""#);
+        }
+        writeln!(out, r#"<rect x="{left}" y="{top}" width="{}" height="{}" {fill}/>"#, right - left, bottom - top)?;
+    }
     write!(
         out,
         r#"<path fill="none" stroke="{color}" stroke-width="{}" stroke-linecap="square" d=""#,
@@ -124,7 +157,17 @@ fn write_axes(drawing: &Drawing, axes: &Axes, out: &mut impl Write) -> io::Resul
             Anchor::End => "end",
         };
         let [x, y] = label.at;
-        writeln!(out, r#"<text x="{x:.1}" y="{y:.1}" text-anchor="{anchor}">{}</text>"#, escape(&label.text))?;
+        let size = if label.size == axes.size {
+            String::new()
+        } else {
+            format!(r#" font-size="{:.1}""#, label.size / DIGIT_HEIGHT)
+        };
+        let turn = if label.is_upright { format!(r#" transform="rotate(-90 {x:.1} {y:.1})""#) } else { String::new() };
+        writeln!(
+            out,
+            r#"<text x="{x:.1}" y="{y:.1}" text-anchor="{anchor}"{size}{turn}>{}</text>"#,
+            escape(&label.text)
+        )?;
     }
     writeln!(out, "</g>\n</g>")
 }

@@ -4,6 +4,7 @@
 
 use std::ops::Range;
 
+use super::captions::Bar;
 use super::color::Color;
 use super::ticks::Ticks;
 use crate::families::lettering::font::{self, Point};
@@ -22,10 +23,57 @@ pub(crate) enum Anchor {
     End,
 }
 
+#[derive(Clone)]
 pub(crate) struct Label {
     pub text: String,
     pub at: Point,
     pub anchor: Anchor,
+    /// The height of a digit.
+    pub size: f32,
+    /// Whether it is read from the bottom up.
+    pub is_upright: bool,
+}
+
+/// A rectangle, by its top left and bottom right corners, in even bands of colour from the top down.
+#[derive(Clone)]
+pub(crate) struct Swatch {
+    pub corners: [Point; 2],
+    pub colors: Vec<Color>,
+}
+
+impl Label {
+    pub(super) fn new(text: &str, at: Point, anchor: Anchor, size: f32) -> Self {
+        Self { text: text.to_owned(), at, anchor, size, is_upright: false }
+    }
+
+    fn width(&self) -> f32 {
+        font::width(&font::legible(&self.text), self.size)
+    }
+
+    /// The point that lies so far along the baseline from the anchor, and so far below it.
+    fn place(&self, [along, below]: Point) -> Point {
+        if self.is_upright {
+            [self.at[0] + below, self.at[1] - along]
+        } else {
+            [self.at[0] + along, self.at[1] + below]
+        }
+    }
+
+    /// Where its baseline starts.
+    pub fn start(&self) -> Point {
+        self.place([-self.anchor.share() * self.width(), 0.0])
+    }
+
+    /// Whether the two would touch, with a little room for a wider font.
+    fn crowds(&self, other: &Self) -> bool {
+        let [first, second] = [self, other].map(|label| {
+            let (width, room) = (label.width(), 0.2 * label.size);
+            let start = -label.anchor.share() * width;
+            [label.place([start - room, room]), label.place([start + width + room, -label.size - room])]
+        });
+        let span = |[a, b]: [Point; 2], k: usize| (a[k].min(b[k]), a[k].max(b[k]));
+        (0..2).all(|k| span(first, k).0 < span(second, k).1 && span(second, k).0 < span(first, k).1)
+    }
 }
 
 /// Pixels around the view.
@@ -38,19 +86,23 @@ pub(super) struct Margins {
 }
 
 /// Axes in the pixels of an image.
+#[derive(Clone)]
 pub(crate) struct Axes {
     /// The columns and rows that show the view.
     pub window: [Range<u32>; 2],
     pub lines: Vec<[Point; 2]>,
     pub line_width: f32,
     pub labels: Vec<Label>,
+    pub swatches: Vec<Swatch>,
+    pub(super) bars: Vec<Bar>,
     /// The height of a digit.
     pub size: f32,
     pub color: Color,
     /// The colour that sets labels off from the picture, when they lie over it.
     pub halo: Option<Color>,
     background: Color,
-    lettering: Vec<[Point; 2]>,
+    /// The strokes of the labels.
+    pub lettering: Vec<[Point; 2]>,
 }
 
 /// The height of a digit in an image whose longer side is `side`.
@@ -74,19 +126,11 @@ impl Margins {
 }
 
 impl Axes {
-    /// Axes for `view`, which is drawn `pixels` wide and high within `margins`.
-    pub(super) fn new(
-        view: &[[Rational; 2]; 2],
-        pixels: [u32; 2],
-        margins: Margins,
-        size: f32,
-        background: Color,
-    ) -> Self {
+    /// Axes without ticks, for a view that is drawn `pixels` wide and high within `margins`.
+    pub(super) fn within(margins: Margins, pixels: [u32; 2], size: f32, background: Color) -> Self {
         let window = [margins.left..margins.left + pixels[0], margins.top..margins.top + pixels[1]];
-        let mut axes = Self::blank(window, size, background);
-        axes.halo = (margins == Margins::default()).then(|| background.over(Color::WHITE));
-        axes.arrange(Ticks::new('x', &view[0], pixels[0], size), Ticks::new('y', &view[1], pixels[1], size));
-        axes.lettered()
+        let halo = (margins == Margins::default()).then(|| background.over(Color::WHITE));
+        Self { halo, ..Self::blank(window, size, background) }
     }
 
     /// Axes that have no lines or labels yet.
@@ -96,6 +140,8 @@ impl Axes {
             lines: Vec::new(),
             line_width: (size / 13.0).round().max(1.0),
             labels: Vec::new(),
+            swatches: Vec::new(),
+            bars: Vec::new(),
             size,
             color: if background.is_dark() { Color::hex(0xe2e4e8) } else { Color::hex(0x2b2f36) },
             halo: None,
@@ -106,22 +152,38 @@ impl Axes {
 
     /// These axes with their labels set in strokes, ready to paint.
     pub(super) fn lettered(mut self) -> Self {
-        for label in &self.labels {
-            let start = [label.at[0] - label.anchor.share() * font::width(&label.text, self.size), label.at[1]];
-            self.lettering.extend(font::segments(&label.text, start, self.size));
-        }
+        let strokes = |label: &Label| {
+            let own =
+                font::segments(&font::legible(&label.text), [-label.anchor.share() * label.width(), 0.0], label.size);
+            own.into_iter().map(|ends| ends.map(|end| label.place(end))).collect::<Vec<_>>()
+        };
+        self.lettering = self.labels.iter().flat_map(strokes).collect();
         self
     }
 
-    fn arrange(&mut self, across: Ticks, up: Ticks) {
+    /// A tick goes without its label if that would crowd another.
+    pub(super) fn add_tick_label(&mut self, label: Label) {
+        if !self.labels.iter().any(|other| other.crowds(&label)) {
+            self.labels.push(label);
+        }
+    }
+
+    pub(super) fn add_frame(&mut self, [[west, north], [east, south]]: [Point; 2]) {
+        let corners = [[west, north], [east, north], [east, south], [west, south]];
+        self.lines.extend((0..4).map(|k| [corners[k], corners[(k + 1) % 4]]));
+    }
+
+    /// Adds the frame and the ticks for `view`.
+    pub(super) fn add_ticks(&mut self, view: &[[Rational; 2]; 2]) {
+        let ticks = |k: usize| Ticks::new(['x', 'y'][k], &view[k], self.window[k].len() as u32, self.size);
+        let (across, up) = (ticks(0), ticks(1));
         let (size, half) = (self.size, self.line_width / 2.0);
         let [[left, right], [top, bottom]] = self.window.clone().map(|range| [range.start as f32, range.end as f32]);
         let is_overlaid = self.halo.is_some();
         let outward = if is_overlaid { -1.0 } else { 1.0 };
         let (west, east) = (left - outward * half, right + outward * half);
         let (north, south) = (top - outward * half, bottom + outward * half);
-        let corners = [[west, north], [east, north], [east, south], [west, south]];
-        self.lines.extend((0..4).map(|k| [corners[k], corners[(k + 1) % 4]]));
+        self.add_frame([[west, north], [east, south]]);
 
         // Lines cover whole pixels, and so are sharp. A tick at an end of the axis continues the frame.
         let snap = |at: f32, low: f32, high: f32| match at {
@@ -131,15 +193,24 @@ impl Axes {
         };
         let length = |labelled: bool| outward * (size * if labelled { TICK } else { 0.55 * TICK }).round();
         let gap = 2.0 * TICK * size;
+        if let Some(text) = across.title {
+            let at =
+                if is_overlaid { [east - size, south - gap - 1.8 * size] } else { [east, south + gap + 2.8 * size] };
+            self.labels.push(Label::new(&text, at, Anchor::End, size));
+        }
+        if let Some(text) = up.title {
+            let at = if is_overlaid { [west + 9.0 * size, north + 1.8 * size] } else { [west, north - size] };
+            self.labels.push(Label::new(&text, at, Anchor::Start, size));
+        }
         for tick in across.marks {
             let x = snap(left + tick.position * (right - left), west, east);
             self.lines.push([[x, south], [x, south + length(tick.label.is_some())]]);
             let Some(text) = tick.label else { continue };
             let reach = font::width(&text, size) / 2.0 + 0.3 * size;
             if !is_overlaid {
-                self.labels.push(Label { text, at: [x, south + gap + size], anchor: Anchor::Middle });
+                self.add_tick_label(Label::new(&text, [x, south + gap + size], Anchor::Middle, size));
             } else if x - reach > left && x + reach < right {
-                self.labels.push(Label { text, at: [x, south - gap], anchor: Anchor::Middle });
+                self.add_tick_label(Label::new(&text, [x, south - gap], Anchor::Middle, size));
             }
         }
         for tick in up.marks {
@@ -148,25 +219,20 @@ impl Axes {
             let Some(text) = tick.label else { continue };
             let baseline = y + (size / 2.0).round();
             if !is_overlaid {
-                self.labels.push(Label { text, at: [west - gap, baseline], anchor: Anchor::End });
+                self.add_tick_label(Label::new(&text, [west - gap, baseline], Anchor::End, size));
             } else if y - size > top && y + gap + 2.0 * size < bottom {
-                self.labels.push(Label { text, at: [west + gap, baseline], anchor: Anchor::Start });
+                self.add_tick_label(Label::new(&text, [west + gap, baseline], Anchor::Start, size));
             }
-        }
-        if let Some(text) = across.title {
-            let at =
-                if is_overlaid { [east - size, south - gap - 1.8 * size] } else { [east, south + gap + 2.8 * size] };
-            self.labels.push(Label { text, at, anchor: Anchor::End });
-        }
-        if let Some(text) = up.title {
-            let at = if is_overlaid { [west + 9.0 * size, north + 1.8 * size] } else { [west, north - size] };
-            self.labels.push(Label { text, at, anchor: Anchor::Start });
         }
     }
 
     /// The thickness of a letter's strokes.
     pub fn letter_width(&self) -> f32 {
         (0.11 * self.size).max(1.1)
+    }
+
+    pub fn halo_width(&self) -> f32 {
+        self.letter_width() + 0.4 * self.size
     }
 
     /// Clears the margins of the image rows `rows`, and draws the axes on them.
@@ -176,6 +242,14 @@ impl Axes {
             let shown = if self.window[1].contains(&row) { self.window[0].clone() } else { 0..0 };
             line[..shown.start as usize].fill(self.background);
             line[shown.end as usize..].fill(self.background);
+            for Swatch { corners: [[left, top], [right, bottom]], colors } in &self.swatches {
+                let band = (row as f32 + 0.5 - top) / (bottom - top) * colors.len() as f32;
+                let Some(color) = colors.get(band as usize).filter(|_| band >= 0.0) else { continue };
+                line.iter_mut()
+                    .take(*right as usize)
+                    .skip(*left as usize)
+                    .for_each(|pixel| *pixel = color.over(*pixel));
+            }
         }
         let mut lay = |color: Color, strokes: &[(&[[Point; 2]], f32)]| {
             let mut coverage = vec![0; colors.len()];
@@ -187,7 +261,7 @@ impl Axes {
             }
         };
         if let Some(halo) = self.halo {
-            lay(halo, &[(&self.lettering, self.letter_width() + 0.4 * self.size)]);
+            lay(halo, &[(&self.lettering, self.halo_width())]);
         }
         lay(self.color, &[(&self.lines, self.line_width), (&self.lettering, self.letter_width())]);
     }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Mutex;
 
+use super::axes::Axes;
 use super::color::Color;
 use super::error::Error;
 use super::ink::Mark;
@@ -55,6 +56,7 @@ pub(crate) fn draw(
     let brush = |(index, color)| Brush::new(scene, index, color, grid, options);
     let painted = scene.solid_colors().enumerate().filter(|_| colored);
     let brushes: Vec<Brush> = timed(&mut report.seconds.compile, || painted.map(brush).collect::<Result<_, _>>())?;
+    let axes = layout.axes.as_ref().map(|axes| axes.with_scales(|layer| brushes.get(layer)?.scale()));
     let subcells = |index| brushes.get(index).is_some_and(Brush::needs_subcells);
     let (mut colors, scratches) = (Vec::new(), Scratches::default());
     sweep(scene, grid, options, subcells, &mut report, |sheet, ready, classes| {
@@ -63,7 +65,7 @@ pub(crate) fn draw(
             colors.resize(classes.len(), Color::NONE);
             for_strips(ready, grid.width, &mut colors, |strip, colors| {
                 scratches.lend(|scratch| paint::colors(&layers, scene.view.background, strip, scratch, colors));
-                if let Some(axes) = &layout.axes {
+                if let Some(axes) = &axes {
                     axes.paint(strip.rows.clone(), colors);
                 }
             });
@@ -76,21 +78,40 @@ pub(crate) fn draw(
     Ok(report)
 }
 
-/// The subcells that the `fill` style draws for each of the shapes numbered `layers`: an 8x8 bitboard for each pixel,
-/// with bit 8·row + column. `sink` gets the classes of the whole scene.
+/// The axes of a flat scene, with their colour bars.
+pub(crate) fn finished_axes(scene: &Scene, layout: &Layout, options: &Options) -> Result<Option<Axes>, Error> {
+    let Some(axes) = &layout.axes else { return Ok(None) };
+    let brush = |(index, color): (usize, Color)| {
+        scene.layers[index].legend.as_ref().map(|_| Brush::new(scene, index, color, &layout.grid, options)).transpose()
+    };
+    let brushes: Vec<Option<Brush>> = scene.solid_colors().enumerate().map(brush).collect::<Result<_, _>>()?;
+    Ok(Some(axes.with_scales(|layer| brushes[layer].as_ref()?.scale())))
+}
+
+/// A shape's subcells: an 8x8 bitboard for each pixel, with bit 8·row + column.
+pub(crate) struct Silhouette {
+    /// Those that the `fill` style draws.
+    pub drawn: Vec<u64>,
+    /// Those that are undecided, or all of a pixel that has some inside.
+    pub thin: Vec<u64>,
+}
+
+/// The silhouettes of the shapes numbered `layers`. `sink` gets the classes of the whole scene.
 pub(crate) fn silhouettes(
     scene: &Scene,
     layers: &[usize],
     layout: &Layout,
     options: &Options,
     sink: Sink,
-) -> Result<(Vec<Vec<u64>>, Report), Error> {
+) -> Result<(Vec<Silhouette>, Report), Error> {
     layout.check_held(layers.len())?;
     let (grid, width) = (&layout.grid, layout.grid.width as usize);
     let mut report = Report::blank(scene, grid);
     let radii: Vec<u32> =
         layers.iter().map(|&index| paint::stroke_radius(scene, index, options)).collect::<Result<_, _>>()?;
-    let mut boards: Vec<Vec<u64>> = layers.iter().map(|_| vec![0; width * grid.height as usize]).collect();
+    let blank = || vec![0; width * grid.height as usize];
+    let mut boards: Vec<Silhouette> = layers.iter().map(|_| Silhouette { drawn: blank(), thin: blank() }).collect();
+    let (mut inside, mut maybe) = (vec![0; width], vec![0; width]);
     let scratches = Scratches::default();
     sweep(
         scene,
@@ -101,7 +122,15 @@ pub(crate) fn silhouettes(
         |sheet, ready, classes| {
             for ((&index, &radius), boards) in layers.iter().zip(&radii).zip(&mut boards) {
                 let Feed::Proved(bands) = &sheet.feeds[index] else { continue };
-                let boards = &mut boards[ready.start as usize * width..ready.end as usize * width];
+                for row in ready.clone() {
+                    bands.subcells(&Crop { columns: 0..grid.width, rows: ready.clone() }, row, &mut inside, &mut maybe);
+                    for (column, (&inside, &maybe)) in
+                        inside.iter().zip(&maybe).enumerate().filter(|(_, (_, maybe))| **maybe != 0)
+                    {
+                        boards.thin[row as usize * width + column] = if inside == 0 { maybe } else { u64::MAX };
+                    }
+                }
+                let boards = &mut boards.drawn[ready.start as usize * width..ready.end as usize * width];
                 for_strips(ready, grid.width, boards, |strip, boards| {
                     let whole = Crop { columns: 0..grid.width, rows: strip.rows.clone() };
                     scratches.lend(|scratch| scratch.subcells.fill(bands, &whole, radius, boards, Mark::silhouette));

@@ -38,6 +38,11 @@ impl Scale {
         }
     }
 
+    /// The values at the two ends of a colour bar.
+    pub fn ends(&self) -> [f64; 2] {
+        [self.low, if self.rate > 0.0 { self.low + self.colors.len() as f64 / self.rate } else { self.low }]
+    }
+
     #[inline]
     pub fn color(&self, value: f64) -> Color {
         // The cast saturates, so values past the range get its end colours.
@@ -48,7 +53,7 @@ impl Scale {
 /// The colours of a field at the pixels of a grid.
 pub(super) struct FieldColors {
     samples: Samples,
-    scale: Scale,
+    pub scale: Scale,
     width: usize,
     cancel: Cancel,
 }

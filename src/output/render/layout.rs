@@ -36,25 +36,39 @@ impl Layout {
         let mut margins = Margins::default();
         let digits = digit_size(pixels[0].max(pixels[1]));
         let is_pinned = matches!(size, Size::Exact(..)) && !view.fitted;
-        if view.axes && !is_pinned {
+        let for_ticks = |window: &Window, pixels| {
+            if view.axes { Margins::for_labels(&labelled(view, window), pixels, digits) } else { Margins::default() }
+        };
+        if view.is_figure() && !is_pinned {
             // The labels set the margins, and the margins can change the labels.
             for _ in 0..2 {
-                let wanted = Margins::for_labels(&labelled(view, &window), pixels, digits);
-                let [width, height] = bounds(size);
-                if 2 * (wanted.left + wanted.right) > width || 2 * (wanted.top + wanted.bottom) > height {
+                let (ticks, [width, height]) = (for_ticks(&window, pixels), bounds(size).map(u64::from));
+                let (wanted, sixths) =
+                    if view.captions.is_empty() { (ticks, 3) } else { (view.captions.widen(ticks, pixels, digits), 4) };
+                if 6 * u64::from(wanted.left + wanted.right) > sixths * width
+                    || 6 * u64::from(wanted.top + wanted.bottom) > sixths * height
+                {
                     break;
                 }
                 margins = wanted;
                 (window, pixels) = fit(view, size, margins)?;
             }
         }
-        let axes = view.axes.then(|| Axes::new(&labelled(view, &window), pixels, margins, digits, view.background));
+        let image = [pixels[0] + margins.left + margins.right, pixels[1] + margins.top + margins.bottom];
+        let axes = view.is_figure().then(|| {
+            let mut axes = Axes::within(margins, pixels, digits, view.background);
+            view.captions.arrange(&mut axes, for_ticks(&window, pixels), image);
+            if view.axes {
+                axes.add_ticks(&labelled(view, &window));
+            }
+            axes.lettered()
+        });
         let [x, y] = window;
         let grid = Grid {
             x: extend(x, pixels[0], [margins.left, margins.right]),
             y: extend(y, pixels[1], [margins.bottom, margins.top]),
-            width: pixels[0] + margins.left + margins.right,
-            height: pixels[1] + margins.top + margins.bottom,
+            width: image[0],
+            height: image[1],
         };
         Ok(Self { grid, axes, stage: None })
     }

@@ -6,6 +6,7 @@
 //! unless the sink keeps it, as [`picture`] does. A view with a range of z goes to `space` in place of `sheet`.
 
 mod axes;
+mod captions;
 mod cells;
 mod color;
 mod draw;
@@ -29,9 +30,10 @@ pub(crate) mod tests;
 mod ticks;
 mod turn;
 
-pub(crate) use axes::{Anchor, Axes};
+pub(crate) use axes::{Anchor, Axes, Label};
+pub(crate) use captions::Captions;
 pub(crate) use color::Color;
-pub(crate) use draw::{Picture, draw, picture, picture_in, silhouettes};
+pub(crate) use draw::{Picture, Silhouette, draw, finished_axes, picture, picture_in, silhouettes};
 pub(crate) use error::Error;
 pub(crate) use layout::Layout;
 pub(crate) use options::{Options, Progress, Size};

@@ -2,7 +2,7 @@
 
 use super::color::Color;
 use super::error::Error;
-use super::field::FieldColors;
+use super::field::{FieldColors, Scale};
 use super::ink::{self, FULL, Subcells};
 use super::options::Options;
 use super::palette::Palette;
@@ -73,7 +73,17 @@ impl Brush {
         };
         let field = match &layer.color {
             Paint::Field(field) if style != Style::Cover => {
-                Some(FieldColors::new(field, shape, layer.palette.as_ref(), grid, &options.cancel)?)
+                let mut colors = FieldColors::new(
+                    field,
+                    shape.filter(|_| !layer.has_pens),
+                    layer.palette.as_ref(),
+                    grid,
+                    &options.cancel,
+                )?;
+                if layer.has_pens {
+                    colors.scale = Scale::new(layer.palette.as_ref(), vec![0.0, 256.0]);
+                }
+                Some(colors)
             }
             _ => None,
         };
@@ -85,6 +95,10 @@ impl Brush {
             field,
             palette: shape.is_none().then(|| layer.palette.clone().unwrap_or_default()),
         })
+    }
+
+    pub fn scale(&self) -> Option<&Scale> {
+        self.field.as_ref().map(|field| &field.scale)
     }
 
     /// Whether this brush draws from subcells, and not from classes alone.

@@ -3,6 +3,7 @@
 use std::str::FromStr;
 use std::sync::Arc;
 
+use super::captions::{Captions, Legend};
 use super::color::Color;
 use super::error::Error;
 use super::palette::Palette;
@@ -43,6 +44,15 @@ impl Scene {
         })
     }
 
+    /// The legends of the layers that have one.
+    pub fn legends(&self) -> Vec<Legend> {
+        let legend = |(index, (layer, color)): (usize, (&Layer, Color))| {
+            let color = (!matches!(layer.color, Paint::Field(_))).then(|| color.faded(layer.opacity as f32));
+            Some(Legend { text: layer.legend.clone()?, layer: index, color })
+        };
+        self.layers.iter().zip(self.solid_colors()).enumerate().filter_map(legend).collect()
+    }
+
     pub fn solid_color(&self, index: usize) -> Color {
         self.solid_colors().nth(index).expect("the scene has this layer")
     }
@@ -64,6 +74,8 @@ pub(crate) struct Layer {
     pub name: Option<String>,
     /// Whether its field only tells the pens of a path, so that each stroke has the colour of one row of the palette.
     pub has_pens: bool,
+    /// What a figure calls it, beside its colour or its colour bar.
+    pub legend: Option<String>,
 }
 
 impl Layer {
@@ -80,6 +92,7 @@ impl Layer {
             style: None,
             name: None,
             has_pens: false,
+            legend: None,
         }
     }
 
@@ -171,6 +184,7 @@ pub(crate) struct View {
     /// The layers of a scene have been turned by it already.
     pub turn: Option<Turn>,
     pub axes: bool,
+    pub captions: Captions,
     pub background: Color,
     /// The direction from the scene to the 3D camera.
     pub from: Option<[f64; 3]>,
@@ -186,6 +200,7 @@ impl View {
             free_axis: None,
             turn: None,
             axes: false,
+            captions: Captions::default(),
             background: Color::WHITE,
             from: None,
         }
@@ -193,6 +208,16 @@ impl View {
 
     pub fn centre(&self) -> [Rational; 2] {
         [&self.x, &self.y].map(|[low, high]| (low + high) * Rational::ratio(1, 2))
+    }
+
+    /// Whether anything is drawn around the layers.
+    pub fn is_figure(&self) -> bool {
+        self.axes || !self.captions.is_empty()
+    }
+
+    /// The same window, with nothing around the layers.
+    pub fn bare(&self) -> Self {
+        Self { axes: false, captions: Captions::default(), ..self.clone() }
     }
 
     /// The ranges of x and y, and of z if there is one.

@@ -240,6 +240,45 @@ fn attractors_and_languages() -> Vec<Case> {
     ]
 }
 
+fn systems_and_paths() -> Vec<Case> {
+    let koch = |rest: &str| format!("lsystem s {{ start \"F\"; F -> \"F+F--F+F\"; angle 60deg }}\n{rest}");
+    let system = |rules: &str| format!("lsystem s {{ start \"F\"; {rules}; angle 1 }}\n");
+    let letter = |number: usize| char::from_u32(0x410 + number as u32 % 40).unwrap();
+    let ring = joined(40, "; ", |k| {
+        format!("{} -> \"F{}{}\"", letter(k), letter(k + 1), if k == 0 { letter(0) } else { 'f' })
+    });
+    vec![
+        error("PATH_DEPTH", koch("show path(s, depth = 1001)"), "limit on the depth"),
+        error("WORD_SYMBOLS", koch("print word(s, 20)"), "limit on"),
+        error(
+            "GENERATION_SYMBOLS",
+            system(&format!("F -> \"F{}\"", "+-".repeat(200))) + "show path(s, depth = 1000)",
+            "limit on the symbols",
+        ),
+        error("PATH_SEGMENTS", koch("show path(s, depth = 12, round = 0.1)"), "limit on those"),
+        unknown(
+            "PATH_SPLITS",
+            "show path(t -> (cos(t), sin(t)) - (1.0001, 0) * floor(t / 1e9), 0..1e9)",
+            "--view -2..2,-2..2",
+        )
+        .slow(),
+        says("CURVE_STEPS", "print length(path(t -> (t, sin(1e6 * t)), 0..1000))", "limit on measuring").slow(),
+        error(
+            "CHAIN_STEPS",
+            "ifs a { [z -> (z + j + k * 1i) / 90 for j in 0..88 for k in 0..88] }\nshow path(a, depth = 1)",
+            "not found to join",
+        )
+        .slow(),
+        error("LIMIT_GENERATIONS LIMIT_PERIOD", system("F -> \"F+F\"") + "show s", "no limit"),
+        error(
+            "LIMIT_ORDER",
+            format!("lsystem s {{ start \"{}\"; {ring} }}\nshow s", letter(0)),
+            "limit on the order of a recurrence",
+        ),
+        error("CAPTION_CHARACTERS", format!("view title = \"{}\"", "a".repeat(201)), "limit on a caption"),
+    ]
+}
+
 fn interpolation_and_design() -> Vec<Case> {
     let takagi = |factor: &str| format!("let f = interpolate([(0, 0), (1/2, 1/2), (1, 0)], factors = {factor})\n");
     let splits = |count: usize| joined(count, ", ", |k| format!("t{k}"));
@@ -358,11 +397,12 @@ fn pictures_and_meshes() -> Vec<Case> {
     ]
 }
 
-pub const GROUPS: [fn() -> Vec<Case>; 7] = [
+pub const GROUPS: [fn() -> Vec<Case>; 8] = [
     scripts_and_files,
     numbers_and_series,
     distances_and_measures,
     attractors_and_languages,
+    systems_and_paths,
     interpolation_and_design,
     dynamics,
     pictures_and_meshes,

@@ -24,6 +24,17 @@ pub(in crate::families::path) fn nearest<T: Track>(
     point: Vector,
     tolerance: f64,
 ) -> Nearest<T::Data> {
+    nearest_within(track, pieces, point, tolerance, f64::INFINITY)
+}
+
+/// Like [`nearest`], but a distance past `horizon` is only told to a quarter of itself.
+pub(super) fn nearest_within<T: Track>(
+    track: &T,
+    pieces: &[Piece<T::Data>],
+    point: Vector,
+    tolerance: f64,
+    horizon: f64,
+) -> Nearest<T::Data> {
     let mut search = Search {
         point,
         tolerance,
@@ -37,7 +48,8 @@ pub(in crate::families::path) fn nearest<T: Track>(
     let mut budget = Budget::new(track.splits());
     while let Some((_, index)) = search.heap.pop() {
         let (least, piece) = search.waiting[index].clone();
-        if least >= search.upper - tolerance / 2.0 || !budget.spend(1) {
+        let is_far = least > horizon && least >= 0.75 * search.upper;
+        if least >= search.upper - tolerance / 2.0 || is_far || !budget.spend(1) {
             search.lower = search.lower.min(least);
             break;
         }

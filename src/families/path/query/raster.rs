@@ -6,7 +6,7 @@
 use std::collections::VecDeque;
 
 use crate::base::budget::Budget;
-use crate::families::path::sleeve::{ROUNDING, Sleeve, Vector};
+use crate::families::path::sleeve::{ROUNDING, Sleeve, Vector, both};
 use crate::families::path::track::{Piece, Track};
 use crate::graph::dag::{Raster, Rasterised, set_bits};
 
@@ -52,7 +52,7 @@ impl Flat {
     /// Marks the cells that the segment meets once they are widened by the margin, or with a `sign` of −1 narrowed.
     #[inline(always)]
     fn draw(&self, sign: f64, cells: &mut Rows) {
-        let ([x0, y0], [x1, y1], [wide, high]) = (self.from, self.to, self.margin.map(|margin| sign * margin));
+        let ([x0, y0], [x1, y1], [wide, high]) = (self.from, self.to, both(self.margin, |margin| sign * margin));
         if wide < -0.5 || high < -0.5 {
             return;
         }
@@ -82,9 +82,9 @@ impl Sheet {
     #[inline(always)]
     fn flatten(&self, Sleeve { ends: [from, to], margin, .. }: &Sleeve) -> Flat {
         let size = from.abs().max(to.abs()) + *margin;
-        let place = |point: Vector| [0, 1].map(|k| self.rows[k][0].dot(point) + self.offsets[k][0]);
+        let place = |point: Vector| both([0, 1], |k| self.rows[k][0].dot(point) + self.offsets[k][0]);
         let margin =
-            [0, 1].map(|k| self.rows[k][0].abs().dot(*margin) + self.rows[k][1].dot(size) + self.offsets[k][1]);
+            both([0, 1], |k| self.rows[k][0].abs().dot(*margin) + self.rows[k][1].dot(size) + self.offsets[k][1]);
         Flat { from: place(*from), to: place(*to), margin }
     }
 
@@ -119,7 +119,7 @@ impl Sheet {
         {
             self.flatten(&witness).draw(-1.0, &mut self.hit);
         }
-        let size = [0, 1].map(|axis| flat.span(axis).1 - flat.span(axis).0);
+        let size = both([0, 1], |axis| flat.span(axis).1 - flat.span(axis).0);
         if size[0].max(size[1]) <= finest {
             self.possible[rows].iter_mut().for_each(|row| *row |= columns);
             return false;
@@ -179,7 +179,7 @@ pub(in crate::families::path) fn rasterise<T: Track>(
             sheet.flatten(&piece.sleeve).draw(1.0, &mut sheet.possible);
         }
     }
-    let mut result = Rasterised { hit: [0; 64], outside: [0; 64], left: [0; 64] };
+    let mut result = Rasterised { inside: [0; 64], hit: [0; 64], outside: [0; 64], left: [0; 64] };
     for block in set_bits(raster.blocks) {
         let of = |rows: &Rows| {
             u64::from_le_bytes(std::array::from_fn(|row| (rows[block / 8 * 8 + row] >> (block % 8 * 8)) as u8))

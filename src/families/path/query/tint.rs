@@ -1,12 +1,13 @@
 //! The colour of a path at the points of a picture. These are estimates.
 
-use super::{nearest, split_coarse};
+use super::nearest::{nearest, nearest_within};
+use super::split_coarse;
 use crate::families::path::sleeve::Vector;
 use crate::families::path::track::{Mark, Piece, Track};
 use crate::math::num::Interval;
 
 /// Points that lie together are compared with at most this many pieces.
-const COMPARED: usize = 512;
+const COMPARED: usize = 256;
 /// Points that lie apart get their colour to this share of the path's size.
 const SCATTERED: f64 = 1.0 / 1024.0;
 
@@ -27,10 +28,12 @@ impl Tint {
         if self == Self::Along { (start + (end - start) * share).clamp(0.0, 1.0) } else { f64::from(pen) + 0.5 }
     }
 
-    /// Gives the value at each of the numbered `points`, which lie in `region`, for a path of this `size`.
+    /// Gives the value at each of the numbered `points`, which lie in `region`, for a path of this `size`. The `roots`
+    /// hold its parts that are nearest to them.
     pub(in crate::families::path) fn at_points<T: Track>(
         self,
         track: &T,
+        roots: &[Piece<T::Data>],
         region: &[Interval],
         size: f64,
         points: impl Iterator<Item = (usize, Vector)>,
@@ -39,8 +42,8 @@ impl Tint {
         let (centre, reach) = Vector::centre_and_reach(region);
         let reach = reach.length();
         let at = |piece: &Piece<T::Data>, point: Vector| self.of(track.mark(piece), piece.sleeve.foot(point).0);
-        let alone = |point: Vector, tolerance: f64| nearest(track, track.roots(), point, tolerance);
-        let middle = alone(centre, (reach / 2.0).max(size * f64::EPSILON));
+        let alone = |point: Vector, tolerance: f64| nearest(track, roots, point, tolerance);
+        let middle = nearest_within(track, roots, centre, (reach / 2.0).max(size * f64::EPSILON), 4.0 * reach);
         // No stroke reaches that far from its path, unless it is very wide.
         if middle.distance.lo() > 4.0 * reach
             && let Some(piece) = &middle.piece
@@ -55,7 +58,7 @@ impl Tint {
             piece.sleeve.distance(centre)[0] <= middle.distance.hi().max(1.25 * reach) + reach / 2.0
         };
         let pieces =
-            if region.len() == 2 { split_coarse(track, track.roots(), COMPARED, is_fine, is_near) } else { Vec::new() };
+            if region.len() == 2 { split_coarse(track, roots, COMPARED, is_fine, is_near) } else { Vec::new() };
         // Where a path goes over itself, what is drawn later shows.
         let leads: Vec<f64> = pieces.iter().map(|piece| 1e-6 * reach * reach * track.mark(piece).along[0]).collect();
         for (index, point) in points {

@@ -14,7 +14,7 @@ use self::compile::{Capsule, Step};
 use super::constants::enclose_map;
 use super::graph::PieceGraph;
 use super::links::Links;
-use super::sleeve::{ROUNDING, Sleeve, Vector};
+use super::sleeve::{ROUNDING, Sleeve, Vector, both};
 use super::track::{Mark, Piece, Track};
 use super::{Error, zoom};
 use crate::base::budget::Cancel;
@@ -98,15 +98,15 @@ impl Placed {
     #[inline(always)]
     fn child(&self, step: &Step) -> Self {
         let frame = &self.frame;
-        let [start, end] = self.along;
+        let ([start, end], [x, y, z]) = (self.along, step.frame.columns);
         Self {
             frame: Frame {
-                columns: step.frame.columns.map(|column| frame.turn(column)),
+                columns: [frame.turn(x), frame.turn(y), frame.turn(z)],
                 offset: frame.apply(step.frame.offset),
             },
             stretch: self.stretch * step.norm,
             error: self.error + self.stretch * step.slack + frame.offset.abs() * ROUNDING,
-            along: step.along.map(|share| start + (end - start) * share),
+            along: both(step.along, |share| start + (end - start) * share),
             piece: step.piece,
             pen: step.recolor.apply(self.pen),
             is_reversed: self.is_reversed != step.is_reversed,
@@ -115,7 +115,7 @@ impl Placed {
 
     #[inline(always)]
     fn sleeve(&self, capsule: &Capsule, spans: bool) -> Sleeve {
-        let ends = capsule.ends.map(|end| self.frame.apply(end));
+        let ends = [self.frame.apply(capsule.ends[0]), self.frame.apply(capsule.ends[1])];
         Sleeve { ends, margin: self.stretch * capsule.radius + self.error, spans }
     }
 }

@@ -26,7 +26,9 @@ fn foreign_name(name: &str) -> Option<&'static str> {
         "not" => "write `!`",
         "math" | "Math" | "np" | "numpy" => "built-ins need no prefix: write `sin(x)`",
         "plot" | "draw" => "write `show y == sin(x)` for a graph, or `show disk(1)` for a shape",
-        "label" | "title" | "caption" => "write `show text(\"Title\", at = (0, 1), size = 0.1)`",
+        "label" | "title" | "caption" => {
+            "write `view title = \"Title\"`, or `show text(\"A\", at = (0, 1), size = 0.1)`"
+        }
         "triangle" => "write `polygon([(0, 0), (1, 0), (0, 1)])`",
         _ => return None,
     })

@@ -7,6 +7,7 @@
 //! An assertion that is then left unchecked is an error.
 
 mod assertion;
+mod captions;
 mod modules;
 mod show;
 mod view;

@@ -55,6 +55,14 @@ impl Lowerer<'_> {
         for shown in layers.iter_mut().filter(|shown| shown.layer.name.is_none()) {
             shown.layer.name.clone_from(&name);
         }
+        if let Some(legend) = options.take("legend") {
+            // Each part of an attractor that is coloured by parts has a key of its own.
+            let (text, has_parts) = (self.caption(&legend)?.unwrap_or_default(), layers.len() > 1);
+            for Shown { layer, .. } in &mut layers {
+                let part = layer.name.as_deref().filter(|_| has_parts).unwrap_or_default();
+                layer.legend = Some(format!("{text} {part}").trim().to_owned());
+            }
+        }
         let is_lenient = self.environment.files.is_sealed || self.overrides.method.is_some();
         if is_lenient && takes_method {
             ["iterations", "seed"].into_iter().for_each(|name| _ = options.take(name));

@@ -6,11 +6,11 @@ use crate::graph::dag::Node;
 use crate::language::lower::Lowerer;
 use crate::language::lower::values::{Context, Operand, Result, Value, unknown_option};
 use crate::math::num::Rational;
-use crate::output::render::{Color, Turn};
+use crate::output::render::{Captions, Color, Turn};
 use crate::syntax::ast::Setting;
 
-pub(crate) const OPTIONS: [&str; 10] =
-    ["x", "y", "z", "center", "width", "height", "angle", "axes", "background", "from"];
+pub(crate) const OPTIONS: [&str; 12] =
+    ["x", "y", "z", "center", "width", "height", "angle", "axes", "background", "from", "title", "labels"];
 
 /// What the `view` statements have set. A later one changes only what it names.
 #[derive(Clone, Default)]
@@ -24,6 +24,7 @@ pub(crate) struct ViewSettings {
     /// About the origin, with the place of its angle.
     pub turn: Option<(Turn, Span)>,
     pub axes: bool,
+    pub captions: Captions,
     pub background: Option<Color>,
     pub from: Option<[f64; 3]>,
     /// The last option that only a 3D picture has, and whether any layer was ever in space.
@@ -65,6 +66,11 @@ impl Lowerer<'_> {
                 "axes" => self.environment.view.axes = self.truth(&operand)?,
                 "background" => self.environment.view.background = Some(color()?),
                 "from" => self.environment.view.from = Some(self.direction(&operand)?),
+                "title" => self.environment.view.captions.title = self.caption(&operand)?,
+                "labels" => {
+                    self.environment.view.captions.labels = self.labels(&operand)?;
+                    self.environment.view.axes |= naming(&["axes"]).is_none();
+                }
                 "center" => placement.centre = Some(operand),
                 "width" => placement.sides[0] = Some(operand),
                 "height" => placement.sides[1] = Some(operand),

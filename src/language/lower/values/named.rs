@@ -42,8 +42,10 @@ pub(crate) fn unknown_option(owner: &str, name: &Name, known: &[&str]) -> Diagno
         let help = format!("it belongs to the layer: `show … with {} = …`", name.text);
         SHOW_OPTIONS.contains(&&*name.text).then_some(help)
     };
-    let lettered = matches!(&*name.text, "title" | "label" | "caption" | "text" | "legend")
-        .then(|| "text is a shape: `show text(\"Title\", at = (0, 1), size = 0.1)`".to_owned());
+    let lettered = matches!(&*name.text, "title" | "label" | "caption" | "text" | "xlabel" | "ylabel").then(|| {
+        "write `view title = \"…\", labels = (\"x\", \"y\")` or `show … with legend = \"…\"`; `text(…)` is a shape"
+            .to_owned()
+    });
     Diagnostic::error(format!("{owner} has no option `{}`", abbreviate(&name.text)))
         .at(name.span)
         .maybe_help(lettered.or_else(|| did_you_mean(&name.text, known())).or_else(misplaced).or_else(listed))

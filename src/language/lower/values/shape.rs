@@ -4,8 +4,8 @@ use crate::graph::dag::Node;
 use crate::output::render::{Layer, Source};
 
 /// The options of `show`. The last four belong to the shapes that have methods or parts.
-pub(crate) const SHOW_OPTIONS: [&str; 9] =
-    ["color", "opacity", "width", "style", "palette", "method", "iterations", "seed", "depth"];
+pub(crate) const SHOW_OPTIONS: [&str; 10] =
+    ["color", "opacity", "width", "style", "palette", "legend", "method", "iterations", "seed", "depth"];
 
 /// One layer of the picture.
 #[derive(Clone)]

@@ -69,6 +69,8 @@ pub(super) fn draw(
         colored.then(|| Shader::new(scene, &camera, &cast.surfaces, size, options))
     });
     let shader = shader.transpose()?;
+    let axes =
+        layout.axes.as_ref().zip(shader.as_ref()).map(|(axes, shader)| axes.with_scales(|layer| shader.scale(layer)));
     let (mut colors, mut classes) = (Vec::new(), Vec::new());
     for top in (0..height).step_by(BAND_ROWS as usize) {
         options.checkpoint(1.0)?;
@@ -83,7 +85,7 @@ pub(super) fn draw(
                 colors.clear();
                 colors.resize(classes.len(), scene.view.background);
                 // Only the far edges of the box are drawn, so the axes lie behind everything.
-                if let Some(axes) = &layout.axes {
+                if let Some(axes) = &axes {
                     axes.paint(rows, &mut colors);
                 }
                 let strip = (STRIP_ROWS * width) as usize;

@@ -133,6 +133,10 @@ impl<'a> Shader<'a> {
         })
     }
 
+    pub fn scale(&self, layer: usize) -> Option<&Scale> {
+        self.materials[layer].field.as_ref().map(|(_, scale)| scale)
+    }
+
     /// Lays the scene over `colors`, which are whole rows from row `top` on, with the given classes.
     pub fn shade(&self, top: u32, classes: &[Class], colors: &mut [Color]) {
         let corner = |pixel: usize| [(pixel % self.width) as f64, f64::from(top) + (pixel / self.width) as f64];

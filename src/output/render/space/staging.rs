@@ -3,9 +3,10 @@
 use super::{Cast, cage, camera};
 use crate::engine::cover::Class;
 use crate::math::num::Rational;
+use crate::output::render::axes::{Axes, digit_size};
 use crate::output::render::layout::check_extent;
 use crate::output::render::stage::{Basis, Stage, proportions};
-use crate::output::render::{Error, Layout, Options, Report, Scene, Size, Style, View};
+use crate::output::render::{Captions, Error, Layout, Options, Report, Scene, Size, Style, View};
 
 /// The margin around a projection, as a part of its longer side; and that which the labels of axes need.
 const MARGIN: f64 = 0.03;
@@ -40,7 +41,7 @@ impl Layout {
 /// The layout that shows the whole box of `view`, whose range of z is `z`.
 fn layout(view: &View, z: &[Rational; 2], size: Size) -> Result<Layout, Error> {
     let (sides, basis) = (Stage::sides_of(view, z), Basis::new(view.from)?);
-    if view.fitted || view.axes || !basis.is_along_an_axis() {
+    if view.fitted || view.is_figure() || !basis.is_along_an_axis() {
         let window = basis.reach(proportions(&sides)).map(|reach| [-reach, reach]);
         return showing(window, view, sides, size);
     }
@@ -86,7 +87,9 @@ fn showing(window: Window, view: &View, sides: [[Rational; 2]; 3], size: Size) -
     let exact = |edge: f64| Rational::from_f64(edge).unwrap_or(Rational::zero());
     let with_margin = |share: f64| {
         let [across, down] = window.map(|[low, high]| [low - longest * share, high + longest * share].map(exact));
-        Layout::flat(&View { fitted: true, ..View::new(across, down) }, size)
+        // The axes' names stand at the edges of the box.
+        let captions = Captions { labels: Default::default(), ..view.captions.clone() };
+        Layout::flat(&View { fitted: true, captions, background: view.background, ..View::new(across, down) }, size)
     };
     let mut flat = with_margin(if view.axes { AXES_MARGIN } else { MARGIN })?;
     let side = longest / (&flat.grid.x[1] - &flat.grid.x[0]).to_f64() * f64::from(flat.grid.width);
@@ -97,6 +100,9 @@ fn showing(window: Window, view: &View, sides: [[Rational; 2]; 3], size: Size) -
     let pixels = [flat.grid.width, flat.grid.height];
     let [across, down] = [&flat.grid.x, &flat.grid.y].map(|range| range.each_ref().map(Rational::to_f64));
     let scale = f64::from(pixels[0]) / (across[1] - across[0]);
+    // The grid's y runs upward and the window's rows downward, so its upper and lower margins change places.
+    let rows = flat.axes.as_ref().map_or(0..pixels[1], |axes| axes.window[1].clone());
+    let down = down.map(|edge| edge + (f64::from(pixels[1] - rows.end) - f64::from(rows.start)) / scale);
     let stage = Stage {
         lengths: proportions(&sides).map(|side| side * scale),
         sides,
@@ -104,5 +110,9 @@ fn showing(window: Window, view: &View, sides: [[Rational; 2]; 3], size: Size) -
         centre: [(0, across), (1, down)].map(|(k, [low, high])| (f64::from(pixels[k]) - (low + high) * scale) / 2.0),
         is_flush: false,
     };
-    Ok(Layout { axes: view.axes.then(|| cage::axes(&stage, pixels, view.background)), stage: Some(stage), ..flat })
+    if view.axes {
+        let blank = || Axes::blank(pixels.map(|side| 0..side), digit_size(pixels[0].max(pixels[1])), view.background);
+        flat.axes = Some(cage::with_cage(flat.axes.unwrap_or_else(blank), &stage, &view.captions.labels));
+    }
+    Ok(Layout { stage: Some(stage), ..flat })
 }
