@@ -1,12 +1,14 @@
 //! The names and values in a location's file.
 
+use toml::de::{DeTable, DeValue};
+
 use super::Result;
 use crate::base::diagnostic::{Diagnostic, abbreviate};
 use crate::language::import::fractint::respell;
 use crate::language::import::text;
 use crate::math::num::Rational;
 
-/// In the file's order. A name within a table is written as a path, such as `location.real` or `formula.0.power`.
+/// A name within a table is written as a path, such as `location.real` or `formula.0.power`.
 pub(super) struct Settings(Vec<(String, String)>);
 
 impl Settings {
@@ -18,21 +20,36 @@ impl Settings {
     }
 
     pub fn of_toml(bytes: &[u8]) -> Result<Self> {
-        let text = text::lines(&text::required(bytes)?).collect::<Vec<_>>().join("\n").replace("\\\n", "");
-        let (mut settings, mut table, mut steps) = (Vec::new(), String::new(), 0..);
-        for line in text.lines().map(|line| line.split('#').next().unwrap_or_default().trim()) {
-            match line.split_once('=') {
-                Some((name, value)) => {
-                    settings.push((table.clone() + name.trim(), value.trim().trim_matches('"').trim().to_owned()));
-                }
-                None if line.starts_with("[[") => {
-                    table = format!("{}.{}.", line.trim_matches(['[', ']']), steps.next().unwrap_or(0));
-                }
-                None if line.starts_with('[') => table = format!("{}.", line.trim_matches(['[', ']'])),
-                None => {}
+        let text = text::lines(&text::required(bytes)?).collect::<Vec<_>>().join("\n");
+        let table = DeTable::parse(&text).map_err(|error| {
+            let before = text.get(..error.span().map_or(0, |span| span.start)).unwrap_or_default();
+            Diagnostic::error(format!("line {}: {}", before.split('\n').count(), abbreviate(error.message())))
+                .help("expected a zoom location in TOML, as Fraktaler 3 and rust-fractal write it")
+        })?;
+        let mut settings = Self(Vec::new());
+        table.get_ref().iter().for_each(|(name, value)| settings.add(name.get_ref(), value.get_ref()));
+        Ok(settings)
+    }
+
+    fn add(&mut self, path: &str, value: &DeValue) {
+        // No path that matters is long, and each item below this one would copy it.
+        let mut add_within = |name: &str, inner| self.add(&format!("{path:.100}.{name}"), inner);
+        let text = match value {
+            DeValue::Table(table) => {
+                return table.iter().for_each(|(name, own)| add_within(name.get_ref(), own.get_ref()));
             }
-        }
-        Ok(Self(settings))
+            DeValue::Array(items) => {
+                return (0..)
+                    .zip(items.iter())
+                    .for_each(|(index, own): (u32, _)| add_within(&index.to_string(), own.get_ref()));
+            }
+            DeValue::String(text) => text.trim().to_owned(),
+            DeValue::Integer(number) => number.to_string(),
+            DeValue::Float(number) => number.to_string(),
+            DeValue::Boolean(truth) => truth.to_string(),
+            DeValue::Datetime(time) => time.to_string(),
+        };
+        self.0.push((path.to_owned(), text));
     }
 
     pub fn text(&self, name: &str) -> Option<&str> {
