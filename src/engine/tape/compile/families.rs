@@ -10,6 +10,9 @@ use crate::engine::tape::site::{Placement, Site, Target};
 use crate::graph::dag::{Flattened, Function, Node, Set};
 use crate::math::num::{Interval, Rational};
 
+/// A set that is this many times as large as the view has rounding errors that show in it.
+const DWARFED: f64 = (1 << 26) as f64;
+
 impl Compiler<'_> {
     pub fn member(&mut self, set: &Arc<dyn Set>, arguments: &[Node]) -> Flag {
         let (point, flags) = self.arguments(arguments);
@@ -68,9 +71,15 @@ impl Compiler<'_> {
         Some((set, point.iter().zip(levels).map(moved).collect()))
     }
 
-    /// In a deep view, the set and the point both moved so that the view lies in the cube from −1 to 1.
+    /// In a view that is deep, or that a huge set dwarfs, the set and the point both moved so that the view lies in the cube from −1 to 1.
     fn magnified(&self, set: &Arc<dyn Set>, point: &[Form]) -> Option<(Arc<dyn Set>, Vec<Form>)> {
-        if !self.is_deep {
+        let is_dwarfed = || {
+            let size = set.extent().iter().map(|side| side.mag()).fold(0.0, f64::max);
+            size.is_finite()
+                && point.iter().any(|form| !form.terms.is_empty())
+                && point.iter().all(|form| self.range(form).width() * DWARFED < size)
+        };
+        if !self.is_deep && !is_dwarfed() {
             return None;
         }
         let centre: Vec<Rational> = point.iter().map(|form| self.middle(form)).collect();
