@@ -4,6 +4,7 @@ use crate::base::diagnostic::{Diagnostic, Span, count};
 use crate::graph::dag::Node;
 use crate::graph::series;
 use crate::language::lower::Lowerer;
+use crate::language::lower::families::dynamics;
 use crate::language::lower::values::{AffineMap, Function, Operand, Result, Shape, Value, difference, squared_length};
 use crate::math::num::{Interval, Rational};
 
@@ -66,11 +67,12 @@ impl Lowerer<'_> {
         let shape = self.shape(operand)?;
         let inverse = self.inverse_for(map, &shape, span)?;
         let image =
-            self.pull_back(&shape, &inverse.apply(&Node::coordinates(inverse.inputs())), inverse.ratio, span)?;
-        Ok(Value::Shape(match enclosing_ball(map, &shape.node) {
+            self.pull_back(&shape, &inverse.apply(&Node::coordinates(inverse.inputs())), inverse.ratio.clone(), span)?;
+        let image = match enclosing_ball(map, &shape.node) {
             Some(ball) => Shape { node: ball.and(&image.node), ..image },
             None => image,
-        }))
+        };
+        Ok(dynamics::moved(&operand.value, &inverse, image))
     }
 
     /// The inverse of `map`, in a space that holds `shape`.

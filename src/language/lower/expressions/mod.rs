@@ -149,7 +149,16 @@ impl Lowerer<'_> {
                 None => undecided.push((node, self.operand(value)?)),
             }
         }
-        let last = self.operand(last)?;
+        let mut last = self.operand(last)?;
+        // Only as shapes can two sets be merged.
+        let is_merged = !undecided.is_empty();
+        for branch in undecided.iter_mut().map(|(_, branch)| branch).chain(is_merged.then_some(&mut last)) {
+            if let Value::Object(object) = &branch.value
+                && let Some(shape) = object.shape(self, branch.span)?
+            {
+                branch.value = Value::Shape(shape);
+            }
+        }
         let merge = |otherwise: Operand, (condition, then): &(Node, Operand)| {
             select(condition, &then.value, &otherwise.value).map(|value| value.at(then.span)).ok_or_else(|| {
                 Diagnostic::error(

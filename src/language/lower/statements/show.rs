@@ -4,6 +4,7 @@ use crate::base::diagnostic::{Diagnostic, abbreviate};
 use crate::base::limits;
 use crate::graph::dag::Node;
 use crate::language::import;
+use crate::language::lower::families::dynamics;
 use crate::language::lower::provenance::file_name;
 use crate::language::lower::values::{
     Context, Function, Named, Operand, Result, SHOW_OPTIONS, Shown, Value, unknown_option,
@@ -79,6 +80,7 @@ impl Lowerer<'_> {
             }
         }
         self.environment.view.has_shown_space |= layers.iter().any(|shown| shown.shape.dimension() > 2);
+        layers.iter_mut().for_each(|shown| dynamics::make_room(shown, &self.environment.shown, self.cancel()));
         self.environment.shown.extend(layers);
         self.environment.files.provenance.layers.append(&mut self.needs);
         Ok(())

@@ -1,6 +1,7 @@
 //! Julia sets and the Mandelbrot set as values, which `show` can draw by a classical method.
 
 mod builtins;
+mod moved;
 
 use std::sync::Arc;
 
@@ -12,6 +13,7 @@ use crate::graph::dag::Node;
 use crate::language::lower::values::{Context, Named, Object, Operand, Result, Shape, Shown};
 use crate::output::render::{self, Layer, PixelGrid, SampleRows, Sampler, Source};
 pub(crate) use builtins::TABLE;
+pub(crate) use moved::{make_room, moved};
 
 struct Drawable {
     pub subject: Subject,
