@@ -16,6 +16,7 @@ from typing import Any
 
 import ezdxf
 import numpy as np
+import pypdfium2
 import resvg_py
 import trimesh
 from lxml import etree
@@ -151,6 +152,27 @@ def check_dxf(frac: Frac) -> None:
     assert_near(sorted(map(area, outlines)), [math.pi * 0.16, SQUARE_AREA, math.pi * 0.64], 0.02)
 
 
+def check_pdf(frac: Frac) -> None:
+    [page] = pypdfium2.PdfDocument(frac.render(DRAWING, "drawing.pdf", "--size", "400", "--mm", "127")[0])
+    assert_near(page.get_size(), [360, 180], 0.01)
+    assert_drawing(page.render(scale=2).to_pil())
+    assert {item.type for item in page.get_objects()} == {pypdfium2.raw.FPDF_PAGEOBJ_PATH}
+
+    [page] = pypdfium2.PdfDocument(frac.render((EXAMPLES / "figure.frac").read_text(), "figure.pdf")[0])
+    assert_near(page.get_width() * 25.4 / 72, 160, 0.01)
+    text = page.get_textpage().get_text_range()
+    assert all(words in text for words in ["The Takagi function", "T(t)", "depth", "3 terms", "0.4"]), text
+    assert any(item.type == pypdfium2.raw.FPDF_PAGEOBJ_IMAGE for item in page.get_objects())
+
+
+def check_strokes(frac: Frac) -> None:
+    script = (EXAMPLES / "hilbert-plot.frac").read_text().replace(", round = 1/3", "")
+    [stroke] = ezdxf.readfile(frac.render(script, "hilbert.dxf")[0]).modelspace()
+    points = np.array([point.xyz for point in stroke.points()])
+    assert not stroke.is_closed
+    assert_near(np.linalg.norm(np.diff(points, axis=0), axis=1).sum(), 255, 1e-3)
+
+
 def check_animations(frac: Frac) -> None:
     for extension in ["gif", "png"]:
         path, _ = frac.render(MOTION, f"motion.{extension}", "--size", "200", "--animate", "t", "--frames", "5")
@@ -166,7 +188,8 @@ def main() -> None:
         sys.exit(__doc__)
     with tempfile.TemporaryDirectory() as folder:
         frac = Frac(Path(sys.argv[1]).resolve(), folder)
-        for check in [check_meshes, check_3mf_package, check_pictures, check_svg, check_dxf, check_animations]:
+        drawings = [check_svg, check_dxf, check_pdf, check_strokes]
+        for check in [check_meshes, check_3mf_package, check_pictures, *drawings, check_animations]:
             check(frac)
             print(f"{check.__name__}: ok")
 

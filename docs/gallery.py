@@ -23,6 +23,7 @@ SECTIONS = {
     "Equations and series": r"",
     "Iterated function systems": r"^ifs ",
     "Automata and languages": r"^(automaton|lang) ",
+    "L-systems and paths": r"^lsystem |\bpath\(",
     "Fractal interpolation": r"\binterpolate\(",
     "Boundary-controlled systems": r"^bcifs |\bsolve\(",
     "Dynamics": r"julia\(|\bmandelbrot\b|\brecurrent\(",

@@ -9,6 +9,7 @@ mod engine;
 mod interactive;
 mod limits;
 mod meshes;
+mod paths;
 mod pictures;
 mod support;
 mod unknown;
@@ -21,6 +22,7 @@ const TOPICS: &[(&str, fn())] = &[
     ("interactive", interactive::run),
     ("limits", limits::run),
     ("meshes", meshes::run),
+    ("paths", paths::run),
     ("unknown", unknown::run),
     ("pictures", pictures::run),
 ];

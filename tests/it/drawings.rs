@@ -71,6 +71,8 @@ fn small_holes_beside_a_plain_edge_are_kept() {
 
 #[test]
 fn a_curve_keeps_its_stroke_beside_a_small_hole() {
-    let areas = areas("show (disk(3) - disk(0.05)) | y == 6 + x / 9", "--view -8..8,-8..8 --size 16");
-    assert!(areas.len() == 3 && (areas[0] / (PI * 0.0025) - 1.0).abs() < 0.05 && areas[1] > 8.0, "{areas:?}");
+    let strokes = crate::figures::strokes("view x = -8..8, y = -8..8\nshow (disk(3) - disk(0.002)) | y == 6 + x / 9");
+    let (closed, open): (Vec<_>, Vec<_>) = strokes.into_iter().partition(|(_, is_closed)| *is_closed);
+    assert!(closed.len() == 2 && open.len() == 1, "{closed:?} {open:?}");
+    assert!(closed.iter().any(|(outline, _)| (area(outline) / (PI * 4e-6) - 1.0).abs() < 0.05), "{closed:?}");
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::lsystems::System;
-use crate::support::Folder;
+use crate::support::{Folder, square_mask};
 
 type Stroke = Vec<[f64; 2]>;
 
@@ -14,7 +14,7 @@ fn written(script: &str, name: &str, options: &[&str]) -> String {
 }
 
 /// The polylines of a DXF, each with whether it is closed.
-fn strokes(script: &str) -> Vec<(Stroke, bool)> {
+pub fn strokes(script: &str) -> Vec<(Stroke, bool)> {
     let value = |text: &str, code: &str| -> f64 {
         let lines: Vec<&str> = text.lines().skip(1).map(str::trim).collect();
         lines.chunks(2).find(|pair| pair[0] == code).map_or(0.0, |pair| pair[1].parse().unwrap())
@@ -67,8 +67,13 @@ fn thin_curves_are_written_as_their_centre_lines() {
     assert!(wave.len() == 1 && !wave[0].1 && wave[0].0.iter().all(|[x, y]| (y - x.sin()).abs() < 0.006), "{wave:?}");
     let circle = strokes("show x^2 + y^2 == 1");
     assert!(circle.len() == 1 && circle[0].1 && (length(&circle[0]) / std::f64::consts::TAU - 1.0).abs() < 0.01);
-    let arc = strokes("ifs a { z -> (1/2 + 1i / 5) * z; z -> 1 + (1/2 - 1i / 5) * (z - 1) }\nshow a");
-    assert!(arc.len() == 1 && !arc[0].1, "{arc:?}");
+    let koch = System::new("F", &[('F', "F+F--F+F")], 60).block() + "show s";
+    for script in [&koch, "show y == sum(dZ(2^i * x) / 2^i for i in 0..inf) & x in 0..1"] {
+        let arc = strokes(script);
+        assert!(arc.len() == 1 && !arc[0].1, "{script}");
+    }
+    let gasket = strokes("ifs a { z -> z / 2; z -> (z + 1) / 2; z -> (z + 1i) / 2 }\nshow a");
+    assert!(gasket.iter().all(|(_, is_closed)| *is_closed));
 }
 
 const FIGURE: &str = "view x = 0..1, y = 0..1, title = \"Tents & <peaks>\", labels = (\"time\", \"height\")\n\
@@ -78,12 +83,38 @@ const FIGURE: &str = "view x = 0..1, y = 0..1, title = \"Tents & <peaks>\", labe
 #[test]
 fn a_figure_has_its_captions_and_a_width_for_print() {
     let svg = written(FIGURE, "a.svg", &[]);
-    for words in [">Tents &amp; &lt;peaks&gt;<", ">time<", ">height<", ">share<", ">roof<", "width=\"160mm\""] {
+    for words in [">Tents &#38; &#60;peaks&#62;<", ">time<", ">height<", ">share<", ">roof<", "width=\"160mm\""] {
         assert!(svg.contains(words), "{words}");
     }
     for (options, millimetres) in [(&[][..], 160.0), (&["--mm", "85"], 85.0)] {
         let pdf = written(FIGURE, "a.pdf", options);
         let points: f64 = pdf.split("/MediaBox [0 0 ").nth(1).unwrap().split(' ').next().unwrap().parse().unwrap();
         assert!((points * 25.4 / 72.0 - millimetres).abs() < 0.01);
+    }
+}
+
+#[test]
+fn a_moved_set_keeps_its_method() {
+    let mask =
+        |shape: &str, view: &str| square_mask(&format!("show {shape} with method = \"bsm\""), 40, &["--view", view]);
+    let plain = mask("julia(-0.12 + 0.75i)", "-1..2,-1..2");
+    let differs = |other: Vec<u8>| plain.iter().zip(other).filter(|&(one, other)| *one != other).count();
+    assert!(differs(mask("translate(5, 0) * (scale(2) * julia(-0.12 + 0.75i))", "3..9,-2..4")) < 8);
+    assert!(differs(mask("scale(1, -1) * julia(-0.12 - 0.75i)", "-1..2,-1..2")) < 8);
+    assert!(differs(mask("rotate(90deg) * julia(z -> 1i * z^2 + 0.75 + 0.12i)", "-1..2,-1..2")) < 8);
+    assert!(differs(mask("julia(-0.12 - 0.75i)", "-1..2,-1..2")) > 50);
+}
+
+#[test]
+fn tick_labels_keep_apart() {
+    for size in ["200", "500", "1024"] {
+        let svg = written("view x = 0..30, y = -1..1, axes = true\nshow y == sin(x)", "a.svg", &["--size", size]);
+        let number =
+            |tag: &str, name: &str| tag.split(&format!(" {name}=\"")).nth(1)?.split('"').next()?.parse::<f64>().ok();
+        let height = number(&svg, "font-size").unwrap();
+        let left = svg.split("<text").skip(1).filter(|tag| tag.contains("\"end\""));
+        let mut levels: Vec<f64> = left.map(|tag| number(tag, "y").unwrap()).collect();
+        levels.sort_by(f64::total_cmp);
+        assert!(!levels.is_empty() && levels.windows(2).all(|pair| pair[1] - pair[0] > 0.7 * height), "{svg}");
     }
 }

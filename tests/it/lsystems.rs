@@ -105,8 +105,8 @@ fn limits_are_near_their_late_generations() {
     let plant = System::new("X", &[('X', "F+[[X]-X]-F[-FX]+X"), ('F', "FF")], 25);
     let bush = System::new("F", &[('F', "F[+F]F[-F]F")], 26);
     let island = System::new("F", &[('F', "F-F+F+FF-F-F+F")], 90);
-    for (system, depth, growth) in [(plant, 7, 2.0_f64), (bush, 5, 3.0), (island, 4, 4.0)] {
-        let step = growth.powi(-(depth as i32));
+    for (system, depth, growth) in [(plant, 7, 2.0), (bush, 5, 3.0), (island, 4, 4.0)] {
+        let step = (0..depth).fold(1.0, |step, _| step / growth);
         let shrink = |segment: Segment| segment.map(|end| end.map(|at| at * step));
         let segments: Vec<Segment> = system.segments(depth).into_iter().map(shrink).collect();
         check_mask(&format!("{}show s", system.block()), &segments, [-0.75, -2.125], 4.0, 4.0 * step);
@@ -115,10 +115,11 @@ fn limits_are_near_their_late_generations() {
 
 /// The Koch curve starts with its own earlier generations, and ends with them too.
 #[test]
-fn the_far_end_of_a_deep_generation_is_sharp() {
+fn each_end_of_a_deep_generation_is_sharp() {
     let koch = System::new("F", &[('F', "F+F--F+F")], 60);
     let script = format!("{}show translate(81 - 3^90, 0) * path(s, depth = 90)", koch.block());
     check_mask(&script, &koch.segments(4), [66.25, -3.25], 16.0, 1e-9);
+    check_mask(&format!("{}show path(s, depth = 40)", koch.block()), &koch.segments(4), [-1.25, -3.25], 16.0, 1e-9);
 }
 
 #[test]
@@ -136,7 +137,7 @@ fn a_library_is_read_however_it_was_saved() {
     let length = |bytes: &[u8]| {
         let folder = Folder::with(&[]);
         std::fs::write(folder.path("a.l"), bytes).unwrap();
-        folder.frac(&["eval", "length(path(system, depth = 3))", "a.l", "--entry", "koch"]).success()
+        folder.frac(&["eval", "-e", "length(path(system, depth = 3))", "a.l", "--entry", "koch"]).success()
     };
     let wide: Vec<u8> = format!("\u{feff}{LIBRARY}").encode_utf16().flat_map(u16::to_le_bytes).collect();
     let texts =

@@ -66,7 +66,7 @@ pub(super) fn rounded(links: &Links, radius: Interval) -> Result<Links, Error> {
     }
     let runs = || links.links.chunk_by(|before, after| after.first == before.first + 1);
     let size = links.points.iter().flatten().map(|side| side.mag()).fold(f64::MIN_POSITIVE, f64::max);
-    let place = |point: &Spot| point.map(|side| (side.mid() / size / SAME_PLACE + 0.318).floor() as i64);
+    let place = |point: &Spot| point.map(|side| (side.mid() / size / SAME_PLACE + 0.37).floor() as i64);
     let tips = |run: &[Link]| [run[0].first, run[run.len() - 1].first + 1].map(|index| &links.points[index as usize]);
     let forks: FxHashSet<[i64; 3]> =
         runs().map(tips).filter(|[start, end]| !may_coincide(start, end)).flatten().map(place).collect();

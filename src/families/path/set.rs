@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::query::{self, Tint};
-use super::sleeve::{Corners, Vector, corners};
+use super::sleeve::{Corners, ROUNDING, Vector, corners};
 use super::track::{Piece, Track};
 use super::{Error, Path};
 use crate::base::budget::Cancel;
@@ -181,15 +181,14 @@ struct PathDistance<T: Track> {
 impl<T: Track> PathDistance<T> {
     /// A distance changes no faster than the point moves.
     fn range_from(&self, part: &Local<T>, cell: &[Interval], tolerance: f64) -> Interval {
-        let gaps = cell.iter().zip(&part.whole.extent).map(|(&side, &own)| (side - own).abs().square());
-        let rough = gaps.sum::<Interval>().sqrt();
         if !is_moderate(cell) {
-            return rough;
+            let gaps = cell.iter().zip(&part.whole.extent).map(|(&side, &own)| (side - own).abs().square());
+            return gaps.sum::<Interval>().sqrt();
         }
         let (centre, reach) = Vector::centre_and_reach(cell);
-        let reach = (0..3).map(|axis| Interval::point(reach.0[axis]).square()).sum::<Interval>().sqrt().hi();
+        let reach = reach.size().min(reach.length() + 1e-150) * (1.0 + ROUNDING);
         let nearest = query::nearest(&part.whole.track, part.pieces_for(cell), centre, tolerance.max(reach / 4.0));
-        (nearest.distance + Interval::new(-reach, reach)).intersect(rough)
+        (nearest.distance + Interval::new(-reach, reach)).intersect(Interval::NON_NEGATIVE)
     }
 }
 

@@ -71,10 +71,13 @@ impl Vector {
     }
 
     /// The middle of a bounded box, and how far the box reaches from there. Absent coordinates are 0.
+    #[inline(always)]
     pub fn centre_and_reach(sides: &[Interval]) -> (Self, Self) {
-        let centre = Self::of(|axis| sides.get(axis).map_or(0.0, |side| side.mid()));
-        let reach = |axis: usize| sides.get(axis).map_or(0.0, |&side| (side - Interval::point(centre.0[axis])).mag());
-        (centre, Self::of(reach))
+        let side = |axis: usize| sides.get(axis).copied().unwrap_or(Interval::ZERO);
+        let (low, high) = (Self::of(|axis| side(axis).lo()), Self::of(|axis| side(axis).hi()));
+        let centre =
+            (low * 0.5 + high * 0.5).max(Self::of(|_| f64::MIN)).min(Self::of(|_| f64::MAX)).max(low).min(high);
+        (centre, (high - centre).max(centre - low) * (1.0 + ROUNDING))
     }
 }
 

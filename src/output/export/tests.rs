@@ -159,7 +159,7 @@ fn what_cannot_be_written_says_what_can() {
         format!("{error}; {}", error.help().unwrap())
     };
     let mut shown = scene([ring()]);
-    assert!(refusal(&shown, 8, "a.jpg").contains(".png .gif .svg .dxf .stl .obj .3mf"));
+    assert!(refusal(&shown, 8, "a.jpg").contains(".png .gif .mp4 .svg .pdf .dxf .stl .obj .3mf"));
     assert!(refusal(&shown, 8, "missing/a.png").contains("create the folder"));
     assert!(refusal(&shown, 9000, "a.gif").contains("limit on pixels in memory"));
     assert!(refusal(&scene([layer(Node::truth(false))]), 8, "a.svg").contains("empty"));

@@ -92,7 +92,7 @@ pub(crate) fn finished_axes(scene: &Scene, layout: &Layout, options: &Options) -
 pub(crate) struct Silhouette {
     /// Those that the `fill` style draws.
     pub drawn: Vec<u64>,
-    /// Those that are undecided, or all of a pixel that has some inside.
+    /// Those that are undecided. Only a pixel that has some inside has them all.
     pub thin: Vec<u64>,
 }
 
@@ -127,7 +127,7 @@ pub(crate) fn silhouettes(
                     for (column, (&inside, &maybe)) in
                         inside.iter().zip(&maybe).enumerate().filter(|(_, (_, maybe))| **maybe != 0)
                     {
-                        boards.thin[row as usize * width + column] = if inside == 0 { maybe } else { u64::MAX };
+                        boards.thin[row as usize * width + column] = if inside == 0 { maybe.min(!1) } else { u64::MAX };
                     }
                 }
                 let boards = &mut boards.drawn[ready.start as usize * width..ready.end as usize * width];

@@ -47,6 +47,8 @@ impl Scene {
     /// The legends of the layers that have one.
     pub fn legends(&self) -> Vec<Legend> {
         let legend = |(index, (layer, color)): (usize, (&Layer, Color))| {
+            // A method's shades have no one colour, so one from late in their palette stands for them.
+            let color = layer.palette.as_ref().map_or(color, |palette| palette.at(0.7));
             let color = (!matches!(layer.color, Paint::Field(_))).then(|| color.faded(layer.opacity as f32));
             Some(Legend { text: layer.legend.clone()?, layer: index, color })
         };

@@ -78,6 +78,9 @@ impl Ticks {
         let spaced = |gap: f32| Step::at_least(&(&pixel * Rational::from(gap.ceil() as i64)));
         // A short axis gets closer ticks, so that it still has two labels.
         let mut step = spaced((6.5 * size).min(pixels as f32 / 4.0).max(1.8 * size));
+        if Self::with_step(name, range, step).marks.iter().filter(|tick| tick.label.is_some()).count() < 2 {
+            step = spaced((pixels as f32 / 7.0).max(1.4 * size));
+        }
         loop {
             let ticks = Self::with_step(name, range, step);
             let room = (step.length() / &pixel).to_f64() as f32;

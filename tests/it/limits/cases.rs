@@ -256,19 +256,13 @@ fn systems_and_paths() -> Vec<Case> {
             "limit on the symbols",
         ),
         error("PATH_SEGMENTS", koch("show path(s, depth = 12, round = 0.1)"), "limit on those"),
-        unknown(
-            "PATH_SPLITS",
-            "show path(t -> (cos(t), sin(t)) - (1.0001, 0) * floor(t / 1e9), 0..1e9)",
-            "--view -2..2,-2..2",
-        )
-        .slow(),
+        unknown("PATH_SPLITS", "show path(t -> (cos(t), sin(t)), 0..1e9)", "--view 0..2,-1..1").slow(),
         says("CURVE_STEPS", "print length(path(t -> (t, sin(1e6 * t)), 0..1000))", "limit on measuring").slow(),
         error(
             "CHAIN_STEPS",
             "ifs a { [z -> (z + j + k * 1i) / 90 for j in 0..88 for k in 0..88] }\nshow path(a, depth = 1)",
             "not found to join",
-        )
-        .slow(),
+        ),
         error("LIMIT_GENERATIONS LIMIT_PERIOD", system("F -> \"F+F\"") + "show s", "no limit"),
         error(
             "LIMIT_ORDER",

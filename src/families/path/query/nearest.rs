@@ -9,7 +9,7 @@ use crate::families::path::track::{Piece, Track};
 use crate::math::num::Interval;
 
 /// The pieces that a region keeps for its distances.
-const INHERITED: usize = 32;
+const INHERITED: usize = 12;
 
 pub(in crate::families::path) struct Nearest<Data> {
     pub distance: Interval,
@@ -109,6 +109,6 @@ pub(in crate::families::path) fn pieces_near<T: Track>(
     let reach = reach.size().min(reach.length() + 1e-150);
     let distance = nearest(track, pieces, centre, reach / 2.0).distance.hi();
     let farthest = (distance + 2.0 * reach) * (1.0 + ROUNDING);
-    let is_fine = |piece: &Piece<T::Data>| piece.sleeve.margin.size() <= reach / 1024.0;
+    let is_fine = |piece: &Piece<T::Data>| piece.sleeve.margin.size() <= reach / 128.0;
     split_coarse(track, pieces, INHERITED, is_fine, |piece| piece.sleeve.distance(centre)[0] <= farthest)
 }

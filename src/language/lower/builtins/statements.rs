@@ -46,6 +46,7 @@ pub(crate) const STATEMENTS: &[Statement] = &[
         signature: "view x = low..high, y = low..high",
         text: "Sets the window, with `z = …` in 3D. `center = (a, b)` with a `width` or a `height` sets it at any \
             depth, and `angle` turns it. Without a window, frac frames the shapes. Also takes `axes = true`, \
+            `title = \"…\"`, `labels = (\"x\", \"y\")`, \
             `background = \"white\"` or `\"none\"`, and `from = (1, 1, 1)`, the direction of the 3D camera.",
         example: "view x = -pi..pi, y = -1.5..1.5, axes = true\nshow y == sin(x)",
     },
@@ -53,7 +54,8 @@ pub(crate) const STATEMENTS: &[Statement] = &[
         name: "show",
         signature: "show shape [with option = value, …]",
         text: "Adds a layer to the picture. The options are `color` (a CSS name, `\"#rrggbb\"`, or a field drawn through \
-            `palette`), `opacity`, `width` (of thin sets, in pixels), `style`, `depth`, `method`, `iterations` and `seed`.",
+            `palette`), `opacity`, `width` (of thin sets, in pixels), `style`, `legend`, `round`, `depth`, \
+            `method`, `iterations` and `seed`.",
         example: "show disk(1) with color = \"teal\", opacity = 1/2",
     },
     Statement {

@@ -14,6 +14,8 @@ const STRIDE: u32 = 4;
 /// A front is thick with more subcells than this, and a curve has at most one such in so many.
 const THICK: usize = 96;
 const FRONTS_FOR_THICK: usize = 50;
+/// A part with more subcells than this in its average pixel is an area.
+const DENSE: usize = 44;
 /// The fronts of the shortest curve. A smaller part is a speck of dust.
 const SHORTEST: usize = 16;
 /// A side branch of up to this many fronts is only the roughness of the cover. One of up to the second number is a peak
@@ -58,7 +60,7 @@ pub(in crate::output::export) fn take_centre_lines(bitmap: &mut Bitmap, thin: &[
         let (subcells, pixels) = part.iter().fold((0, 0), |(all, count), &index| {
             (all + thin[index].count_ones() as usize, count + usize::from(thin[index] != 0))
         });
-        if subcells > 32 * pixels
+        if subcells > DENSE * pixels
             || part.iter().any(|&index| thin[index] == u64::MAX || bitmap.has_samples(place(index)))
         {
             continue;
