@@ -8,6 +8,7 @@ mod dynamics;
 mod engine;
 mod interactive;
 mod limits;
+mod measures;
 mod meshes;
 mod paths;
 mod pictures;
@@ -21,6 +22,7 @@ const TOPICS: &[(&str, fn())] = &[
     ("engine", engine::run),
     ("interactive", interactive::run),
     ("limits", limits::run),
+    ("measures", measures::run),
     ("meshes", meshes::run),
     ("paths", paths::run),
     ("unknown", unknown::run),

@@ -174,6 +174,20 @@ pub const OPENED_CONDITIONS: i64 = 4_096;
 pub const COVER_BRANCHES: usize = 60_000;
 /// The most cells of a shape's cover that are split for the distances from one block.
 pub const DISTANCE_SPLITS: usize = 1_500;
+/// Steps of evaluation for the distance between two shapes, Hausdorff's distance or a diameter.
+pub(crate) const BETWEEN_STEPS: u64 = 20_000_000;
+/// Steps of evaluation for the first answer to an integral or a mean.
+pub(crate) const INTEGRAL_STEPS: u64 = 30_000_000;
+/// The same for each higher precision of an integral.
+pub(crate) const PRECISE_INTEGRAL_STEPS: u64 = 300_000_000;
+/// Terms of a series that are integrated one by one.
+pub(crate) const INTEGRAL_TERMS: i64 = 4_096;
+/// Singular points that one integral looks into.
+pub(crate) const INTEGRAL_SINGULARITIES: usize = 64;
+/// Operations on numbers to find the moments of an attractor.
+pub(crate) const MOMENT_STEPS: u64 = 1_000_000;
+/// States of a system whose natural weights are sought.
+pub(crate) const NATURAL_STATES: usize = 128;
 
 /// Rewritings of an L-system, or rounds of an `ifs`, for one word or path.
 pub(crate) const PATH_DEPTH: usize = 1_000;
@@ -297,3 +311,11 @@ pub(crate) const RECURRENT_CELLS: usize = 1 << 21;
 pub(crate) const RECURRENT_STEPS: usize = 60_000_000;
 /// Edges between the cells of one such level.
 pub(crate) const RECURRENT_EDGES: usize = 150_000_000;
+/// Cells of one layer before or after a patch of a recurrent set.
+pub(crate) const LAYER_CELLS: usize = 1 << 14;
+/// Steps of evaluation in the search for the witnesses of a recurrent set.
+pub(crate) const WITNESS_STEPS: u64 = 16_000_000;
+/// The greatest period of the points that are listed.
+pub(crate) const PERIOD: usize = 64;
+/// Steps of evaluation to list them.
+pub(crate) const PERIODIC_STEPS: u64 = 200_000_000;

@@ -6,6 +6,7 @@ pub(crate) mod ifs;
 pub(crate) mod interpolation;
 pub(crate) mod lettering;
 pub(crate) mod lsystem;
+pub(crate) mod noise;
 pub(crate) mod path;
 pub(crate) mod polygon;
 mod pressure;

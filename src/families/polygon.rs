@@ -7,6 +7,9 @@ use std::sync::Arc;
 use crate::graph::dag::{Cell, Node, Set, Verdict};
 use crate::math::num::{Interval, Rational};
 
+/// A polygon of more corners is not tested for edges that cross.
+const SIMPLE_CORNERS: usize = 1_024;
+
 type Point = [Interval; 2];
 
 pub(crate) struct Polygon {
@@ -105,6 +108,17 @@ impl Polygon {
 }
 
 impl Set for Polygon {
+    fn simple_corners(&self) -> Option<&[Vec<Node>]> {
+        let count = Some(self.edges.len()).filter(|count| *count == self.corners.len() && *count <= SIMPLE_CORNERS)?;
+        let is_beside = |a: &Edge, b: &Edge| !a.side(b.start).hull(a.side(b.end)).contains_zero();
+        let are_apart = |a: &Edge, b: &Edge| {
+            (0..2).any(|axis| a.span(axis).intersect(b.span(axis)).is_empty()) || is_beside(a, b) || is_beside(b, a)
+        };
+        let is_clear =
+            |i: usize| (i + 2..count - usize::from(i == 0)).all(|j| are_apart(&self.edges[i], &self.edges[j]));
+        (0..count).all(is_clear).then_some(&self.corners)
+    }
+
     fn steps(&self) -> u64 {
         96
     }

@@ -13,6 +13,7 @@ const SCRIPTS: &[&str] = &[
     "interpolation",
     "bcifs",
     "menger",
+    "measures",
     "precision",
     "functions",
     "lsystems",

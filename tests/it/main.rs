@@ -15,6 +15,7 @@ mod library;
 mod limits;
 mod loops;
 mod lsystems;
+mod measures;
 mod meshes;
 mod movies;
 mod newcomer;

@@ -78,7 +78,7 @@ fn bases(shape: &Node) -> Vec<i64> {
 }
 
 /// The first convergent of the centre's continued fraction that lies in the interval, if it is surprisingly simple.
-fn simple_fraction(side: Interval) -> Option<Rational> {
+pub(crate) fn simple_fraction(side: Interval) -> Option<Rational> {
     let (mut previous, mut current) = ((0.0, 1.0), (1.0, 0.0));
     let mut rest = side.mid();
     loop {

@@ -11,7 +11,7 @@ const NEGLIGIBLE_TAIL: f64 = 1e-14;
 
 /// The arithmetic nodes at the top of some numbers, and the others that they work on, operands first.
 pub(super) fn plain_steps(numbers: &[Node]) -> Vec<Node> {
-    let is_plain = |node: &Node| !node.is_closed() && node.is_plain();
+    let is_plain = |node: &Node| !node.is_closed() && (node.is_plain() || node.is_sloped_call());
     postorder_within(numbers, |node| if is_plain(node) { node.children() } else { &[] })
 }
 

@@ -1,6 +1,7 @@
 //! Distances from boxes to the few cells of a cover that matter to them.
 
 use super::gaps::{Corners, Ends, corners, gap, rounded_down, rounded_up, smaller, swapped, total_gap};
+use super::slopes::Sides;
 use crate::graph::dag::{Block, Boxes, set_bits};
 use crate::math::num::Interval;
 
@@ -10,8 +11,8 @@ pub(super) struct Front {
     pub possible: Vec<Corners>,
     /// Boxes within the shape, and, with their ends swapped, boxes that hold a point of it.
     pub proved: Vec<Corners>,
-    /// The shape is unknown where a coordinate is larger than this.
-    pub horizon: Option<f64>,
+    /// The shape may go on anywhere outside this box.
+    pub horizon: Option<Sides>,
 }
 
 impl Front {
@@ -44,8 +45,9 @@ impl Front {
             return Interval::ZERO;
         }
         let range = Interval::new(rounded_down(lo.min(hi)), rounded_up(hi)).sqrt();
-        let Some(horizon) = self.horizon else { return range };
-        let room = horizon - cell.iter().map(|side| side.mag()).fold(0.0, f64::max);
+        let Some(horizon) = &self.horizon else { return range };
+        let room = |(side, whole): (&Interval, &Interval)| smaller(side.lo() - whole.lo(), whole.hi() - side.hi());
+        let room = cell.iter().zip(horizon).map(room).fold(f64::INFINITY, smaller);
         Interval::new(rounded_down(room).min(range.lo()), range.hi())
     }
 }

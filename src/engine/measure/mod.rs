@@ -1,4 +1,5 @@
-//! Questions about a whole shape: its bounds, its area or volume, its dimension and boundary, and the distance to it.
+//! Questions about a whole shape: its bounds, its area or volume, its dimension and boundary, the distance to it or
+//! `between` two, and an `integral` over it.
 //!
 //! Two engines serve them. A `probe` takes a shape apart into tests with `slopes`, and `search` runs branch and bound on
 //! it, with points proved by `witness`: slow for each box, but a smooth optimum needs few boxes. The lanes classify 64
@@ -6,7 +7,9 @@
 //!
 //! Every limit counts steps, so results do not depend on threads. One that ends a search leaves a wider enclosure.
 
+mod between;
 mod bounds;
+mod by_cover;
 mod chart;
 mod content;
 mod dimension;
@@ -16,11 +19,15 @@ mod exact;
 mod expand;
 mod front;
 mod gaps;
+mod integral;
 mod lattice;
+mod parts;
 mod probe;
+mod quadric;
 mod ranges;
 mod search;
 mod sieve;
+mod signed;
 mod slicing;
 mod slopes;
 #[cfg(test)]
@@ -30,13 +37,17 @@ mod tree;
 mod witness;
 mod zeros;
 
+pub(crate) use between::{diameter, hausdorff, separation};
 pub(crate) use bounds::{bounds, frame, rough_box};
 pub(crate) use content::{Tolerance, content};
 pub(crate) use dimension::{dimension, without_null_parts};
 pub(crate) use distance::distance;
 pub(crate) use edge::boundary;
+pub(crate) use exact::simple_fraction;
+pub(crate) use integral::{Domain, Integral, IntegralError, Taylor, integral};
 pub(crate) use lattice::SymbolicLattice;
 pub(crate) use ranges::{decide_over_ranges, true_range};
+pub(crate) use signed::{depth, signed_distance};
 
 use crate::engine::tape::TapeError;
 use crate::graph::dag::{Node, Op, postorder_within};

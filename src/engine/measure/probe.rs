@@ -45,6 +45,7 @@ pub(super) enum Answer {
 }
 
 /// A comparison that is undecided in a box, where it has slopes.
+#[derive(Clone)]
 pub(super) struct Tangent {
     pub test: usize,
     pub relation: Relation,

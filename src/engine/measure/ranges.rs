@@ -40,7 +40,7 @@ struct Parametrised {
 
 /// What a cell costs beside the steps that its evaluation counts. A family's answer is a search of its own.
 fn overhead(node: &Node) -> u64 {
-    let is_family = |part: &&Node| matches!(part.op(), Op::Call(_) | Op::Member(_));
+    let is_family = |part: &&Node| matches!(part.op(), Op::Call(_) | Op::Member(_)) && !part.is_sloped_call();
     (limits::RANGE_STEPS >> 16)
         + (limits::RANGE_STEPS >> 11) * postorder(std::slice::from_ref(node)).iter().filter(is_family).count() as u64
 }
@@ -135,7 +135,7 @@ fn least(number: &mut Slopes, domain: &[Interval], aim: Aim, cancel: &Cancel) ->
     let (mut spent, mut lower, mut seen, mut is_defined) = (0, f64::INFINITY, Interval::EMPTY, true);
     let (mut upper, mut tie) = (f64::INFINITY, 0.0);
     let mut waiting =
-        BinaryHeap::from([Waiting::new(f64::NEG_INFINITY, 0.0, Descent::default(), domain.into(), false)]);
+        BinaryHeap::from([Waiting::new(f64::NEG_INFINITY, 0.0, Descent::default(), Sides::from(domain), false)]);
     while let Some(next) = waiting.pop() {
         if cancel.is_cancelled() {
             return Err(EvalError::Cancelled);

@@ -31,13 +31,16 @@ pub(super) enum Goal<'a> {
     Coordinate(usize, f64),
     /// The distance from a small box.
     Distance(&'a [Interval]),
+    /// The dot product with a vector.
+    Along(&'a [Interval]),
 }
 
 impl Goal<'_> {
-    fn over(self, cell: &[Interval]) -> Interval {
+    pub fn over(self, cell: &[Interval]) -> Interval {
         match self {
             Self::Coordinate(axis, sign) => cell[axis] * Interval::point(sign),
             Self::Distance(from) => Norm::Two.of(cell.iter().zip(from).map(|(&side, &from)| side - from)),
+            Self::Along(direction) => cell.iter().zip(direction).map(|(&side, &along)| side * along).sum(),
         }
     }
 
@@ -47,6 +50,7 @@ impl Goal<'_> {
             Self::Coordinate(own, sign) if own == axis => -sign * f64::MAX,
             Self::Coordinate(..) => 0.0,
             Self::Distance(from) => from[axis].mid(),
+            Self::Along(direction) => -direction[axis].mid().signum() * f64::MAX,
         };
         (0..cell.len()).map(|axis| Interval::point(target(axis).clamp(cell[axis].lo(), cell[axis].hi()))).collect()
     }
@@ -56,6 +60,7 @@ impl Goal<'_> {
         let slope = |axis: usize| match self {
             Self::Coordinate(own, sign) => Interval::point(if own == axis { sign } else { 0.0 }),
             Self::Distance(from) => Interval::point(point[axis].mid() - from[axis].mid()),
+            Self::Along(direction) => direction[axis],
         };
         let slopes: Sides = (0..point.len()).map(slope).collect();
         let Self::Distance(from) = self else { return (self.over(point), slopes) };
@@ -67,9 +72,9 @@ impl Goal<'_> {
 
 /// A cell that waits its turn: the lowest first, and among near ties the most promising, then the smallest, so that the
 /// search dives for a witness along a flat side but does not stay where there is none.
-pub(super) struct Waiting<T> {
+pub(super) struct Waiting<T, Place = Sides> {
     pub lower: f64,
-    pub cell: Sides,
+    pub cell: Place,
     pub data: T,
     rank: f64,
     pub descent: Descent,
@@ -87,16 +92,21 @@ impl Descent {
     pub fn deeper(self) -> Self {
         Self { depth: self.depth + 1, ..self }
     }
+
+    /// After a cut that missed a witness, or found one.
+    pub fn missing(self, has_missed: bool) -> Self {
+        Self { misses: if has_missed { self.misses + 1 } else { 0 }, ..self }
+    }
 }
 
-impl<T> Waiting<T> {
-    pub fn new(lower: f64, tolerance: f64, descent: Descent, cell: Sides, data: T) -> Self {
+impl<T, Place> Waiting<T, Place> {
+    pub fn new(lower: f64, tolerance: f64, descent: Descent, cell: Place, data: T) -> Self {
         let rank = if tolerance > 0.0 { (lower / tolerance * 4.0).round() + 0.0 } else { lower };
         Self { lower, cell, data, rank, descent }
     }
 }
 
-impl<T> Ord for Waiting<T> {
+impl<T, Place> Ord for Waiting<T, Place> {
     fn cmp(&self, other: &Self) -> std::cmp::Ordering {
         let promise = |Descent { depth, misses }| (std::cmp::Reverse(misses / PATIENCE), depth);
         other
@@ -107,19 +117,19 @@ impl<T> Ord for Waiting<T> {
     }
 }
 
-impl<T> PartialOrd for Waiting<T> {
+impl<T, Place> PartialOrd for Waiting<T, Place> {
     fn partial_cmp(&self, other: &Self) -> Option<std::cmp::Ordering> {
         Some(self.cmp(other))
     }
 }
 
-impl<T> PartialEq for Waiting<T> {
+impl<T, Place> PartialEq for Waiting<T, Place> {
     fn eq(&self, other: &Self) -> bool {
         self.cmp(other).is_eq()
     }
 }
 
-impl<T> Eq for Waiting<T> {}
+impl<T, Place> Eq for Waiting<T, Place> {}
 
 /// The two parts of a cell cut across one axis, unless floats cannot cut it. An unbounded side loses a finite part.
 pub(super) fn split_along(cell: &[Interval], axis: usize) -> Option<[Sides; 2]> {
@@ -318,7 +328,7 @@ impl<'a> Search<'a> {
 
 /// The tangents of the numbers that have one sign throughout the shape, each with the signs of the multipliers λ for
 /// which λ times the number is at most 0 there.
-fn constraints<'a>(circuit: &[Gate], tangents: &'a [Tangent]) -> Vec<(&'a Tangent, Interval)> {
+pub(super) fn constraints<'a>(circuit: &[Gate], tangents: &'a [Tangent]) -> Vec<(&'a Tangent, Interval)> {
     let constraint = |(test, holds): (usize, bool)| {
         let tangent = tangents.iter().find(|tangent| tangent.test == test)?;
         match (tangent.relation, holds) {
@@ -333,7 +343,7 @@ fn constraints<'a>(circuit: &[Gate], tangents: &'a [Tangent]) -> Vec<(&'a Tangen
 
 /// On the shape, the goal is at least itself plus such multiples of the constraints. Multipliers that cancel slopes
 /// make that sum nearly constant over the cell, and are found for each one or two constraints and axes.
-fn dual_bound(goal: Goal, cell: &[Interval], constraints: &[(&Tangent, Interval)]) -> f64 {
+pub(super) fn dual_bound(goal: Goal, cell: &[Interval], constraints: &[(&Tangent, Interval)]) -> f64 {
     let centre = centre(cell);
     let (value, slopes) = goal.plane(&centre);
     let mut best = f64::NEG_INFINITY;

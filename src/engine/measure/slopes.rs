@@ -39,7 +39,8 @@ impl Slopes {
     pub fn new(number: &Node, inputs: &[Node], cancel: &Cancel) -> Result<Self, EvalError> {
         let written = write_out(slice::from_ref(number), inputs).remove(0);
         // The loops that are left would spend much on slopes, and lose them in their tails.
-        let is_opaque = |node: &Node| !node.is_closed() && !node.is_plain() && !inputs.contains(node);
+        let is_opaque =
+            |node: &Node| !node.is_closed() && !node.is_plain() && !node.is_sloped_call() && !inputs.contains(node);
         let opaque: Vec<Node> = plain_steps(slice::from_ref(&written)).into_iter().filter(is_opaque).collect();
         let ranges: Vec<Node> = inputs.iter().map(|_| Node::variable()).collect();
         let output = written.substitute(&opaque, &Node::substitute_all(&opaque, inputs, &ranges));

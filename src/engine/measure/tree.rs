@@ -8,7 +8,7 @@ use std::sync::{Arc, OnceLock};
 use super::exact::ExactPoints;
 use super::front::Front;
 use super::gaps::{Corners, Rival, corners, swapped, total_gap};
-use super::sieve::{Cube, Sieve, Sifted};
+use super::sieve::{Cube, Layer, Sieve, Sifted};
 use crate::base::limits;
 use crate::graph::dag::set_bits;
 use crate::math::num::Interval;
@@ -22,9 +22,17 @@ struct Branch {
     point: OnceLock<Option<Corners>>,
 }
 
+/// What a distance is measured to.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Target {
+    Shape,
+    Complement,
+}
+
 pub(super) struct Tree {
     root: Arc<Branch>,
-    exact: ExactPoints,
+    /// Absent if the tree serves only the complement, and so needs no points of the shape.
+    exact: Option<ExactPoints>,
     /// Whether the shape may go on beyond the root's cube.
     is_cut: bool,
     kept: AtomicUsize,
@@ -45,8 +53,8 @@ struct NearCell {
 }
 
 impl Branch {
-    fn grow(sieve: &Sieve, cube: Cube) -> Arc<Self> {
-        let sifted = sieve.sift(&cube, true);
+    fn grow(sieve: &Sieve, cube: Cube, wants_points: bool) -> Arc<Self> {
+        let sifted = sieve.sift(&cube, wants_points);
         let open = sifted.layers.iter().map(|layer| layer.open().count_ones()).sum();
         Arc::new(Self { cube, sifted, children: (0..open).map(|_| OnceLock::new()).collect(), point: OnceLock::new() })
     }
@@ -54,6 +62,7 @@ impl Branch {
 
 /// One descent, towards the nearest points of a region.
 struct NearWalk {
+    target: Target,
     region: Corners,
     size: f64,
     entered: Vec<Arc<Branch>>,
@@ -63,8 +72,12 @@ struct NearWalk {
 }
 
 impl Tree {
-    pub fn new(sieve: &Sieve, cube: Cube, exact: ExactPoints, is_cut: bool) -> Self {
-        Self { root: Branch::grow(sieve, cube), exact, is_cut, kept: AtomicUsize::new(0) }
+    pub fn new(sieve: &Sieve, cube: Cube, exact: Option<ExactPoints>, is_cut: bool) -> Self {
+        Self { root: Branch::grow(sieve, cube, exact.is_some()), exact, is_cut, kept: AtomicUsize::new(0) }
+    }
+
+    pub fn side(&self) -> f64 {
+        self.root.cube.side
     }
 
     fn child(&self, parent: &Branch, layer: usize, index: usize) -> Arc<Branch> {
@@ -75,7 +88,8 @@ impl Tree {
             return known.clone();
         }
         // Growing outside the lock costs some repeated work, and lets the shape use other trees and threads.
-        let branch = Branch::grow(&parent.sifted.sieve_for(layer, index), parent.cube.part(layer, index));
+        let branch =
+            Branch::grow(&parent.sifted.sieve_for(layer, index), parent.cube.part(layer, index), self.exact.is_some());
         if self.kept.fetch_add(1, Ordering::Relaxed) < limits::COVER_BRANCHES {
             let _ = slot.set(branch.clone());
         }
@@ -83,34 +97,44 @@ impl Tree {
     }
 
     /// The cells that hold the nearest point to every point of a region, split until they are no larger than `size`.
-    pub fn front(&self, region: &[Interval], size: f64) -> Front {
+    pub fn front(&self, target: Target, region: &[Interval], size: f64, most_splits: usize) -> Front {
         let mut walk =
-            NearWalk { region: corners(region), size, entered: Vec::new(), pieces: Vec::new(), anchor: None };
+            NearWalk { target, region: corners(region), size, entered: Vec::new(), pieces: Vec::new(), anchor: None };
         walk.enter(self.root.clone(), None);
-        let (mut splits, mut hoped) = (0, None);
+        let (mut splits, mut hoped, mut is_hopeful) = (0, None, true);
         while let Some(nearest) = walk.nearest(|_| true) {
             walk.offer(walk.nearest(|piece| piece.is_inhabited).map(|piece| walk.place(&piece)));
             // Beyond a piece that may be inhabited, the others wait until it turns out empty.
             let hope = Rival::new(&walk.place(&nearest), &walk.region);
             let proof = walk.anchor.map(|anchor| Rival::new(&anchor, &walk.region));
-            let mut due = Vec::new();
+            let side = |piece: &NearCell| piece.cell[0][1] - piece.cell[0][0];
+            let coarse = walk.pieces.iter().filter(|piece| !is_hopeful && piece.is_coarse);
+            let (largest, mut due) = (coarse.map(side).fold(0.0, f64::max), Vec::new());
             walk.pieces.retain(|piece| {
                 let is_beaten = proof.as_ref().is_some_and(|proof| proof.beats(&piece.cell));
-                let is_due = !is_beaten && piece.is_coarse && !hope.beats(&piece.cell);
+                let is_next = || if is_hopeful { !hope.beats(&piece.cell) } else { 2.0 * side(piece) > largest };
+                let is_due = !is_beaten && piece.is_coarse && is_next();
                 due.extend(is_due.then_some(*piece));
                 !is_beaten && !is_due
             });
             hoped = Some(nearest);
             splits += due.len() * if region.len() == 3 { 4 } else { 1 };
-            if due.is_empty() || splits > limits::DISTANCE_SPLITS {
+            if due.is_empty() || splits > most_splits {
                 walk.pieces.append(&mut due);
-                break;
+                let is_stuck = splits > most_splits || target == Target::Complement && !walk.is_anchored_near(&nearest);
+                if !is_stuck || !is_hopeful {
+                    break;
+                }
+                // The nearest pieces will not settle, as in a cusp. The largest may yet give a nearer proof.
+                (splits, is_hopeful) = (most_splits / 2, false);
             }
             for NearCell { parent, layer, index, .. } in due {
                 walk.enter(self.child(&walk.entered[parent as usize], layer.into(), index.into()), proof.as_ref());
             }
         }
-        if let Some(piece) = hoped.filter(|piece| !piece.is_inhabited && !walk.is_anchored_near(piece)) {
+        if let Some(piece) =
+            hoped.filter(|piece| target == Target::Shape && !piece.is_inhabited && !walk.is_anchored_near(piece))
+        {
             walk.offer(self.exact_point(&walk, &piece));
         }
         let place = |piece: &NearCell| if piece.is_inside { piece.cell } else { swapped(&piece.cell) };
@@ -118,7 +142,7 @@ impl Tree {
         Front {
             proved: proved.chain(walk.anchor.as_ref().map(swapped)).collect(),
             possible: walk.pieces.iter().map(|piece| piece.cell).collect(),
-            horizon: self.is_cut.then_some(self.root.cube.side / 2.0),
+            horizon: (self.is_cut || target == Target::Complement).then(|| self.root.cube.sides()),
         }
     }
 
@@ -128,7 +152,7 @@ impl Tree {
         if let Some(known) = branch.point.get() {
             return *known;
         }
-        let point = self.exact.clone().find(&branch.cube.sides(), &mut 0).ok().flatten();
+        let point = self.exact.clone()?.find(&branch.cube.sides(), &mut 0).ok().flatten();
         *branch.point.get_or_init(|| point.map(|point| corners(&point)))
     }
 }
@@ -167,7 +191,14 @@ impl NearWalk {
         let (cube, parent) = (&branch.cube, self.entered.len() as u32);
         let is_last = cube.side / 8.0 <= self.size || !cube.is_divisible();
         let facing = |cells: u64| if is_last { facing(cells, &cube.part_corners(None), &self.region) } else { cells };
-        for (layer, cells) in branch.sifted.layers.iter().enumerate() {
+        for (layer, &cells) in branch.sifted.layers.iter().enumerate() {
+            // The open cells are the same for both.
+            let cells = match self.target {
+                Target::Shape => cells,
+                Target::Complement => {
+                    Layer { inside: !cells.possible, inhabited: !cells.possible, possible: !cells.inside }
+                }
+            };
             for index in set_bits(facing(cells.possible) | facing(cells.inhabited)) {
                 let cell = cube.part_corners(Some((layer, index)));
                 if !proof.is_some_and(|proof| proof.beats(&cell)) {

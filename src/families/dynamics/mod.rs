@@ -30,4 +30,4 @@ pub(crate) use formula::Formula;
 pub(crate) use julia::Julia;
 pub(crate) use mandelbrot::Mandelbrot;
 pub(crate) use methods::{Method, MethodDrawing, Subject};
-pub(crate) use recurrent::Recurrent;
+pub(crate) use recurrent::{PeriodicError, Recurrent, periodic_points};

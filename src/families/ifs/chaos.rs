@@ -2,7 +2,8 @@
 //!
 //! Each state has a current point. A move follows a short random path, and brings the point at its end back along it.
 
-use super::graph::StateKind;
+use super::graph::{StateKind, Transition};
+use super::map::enclose;
 use super::program::Program;
 use super::shape::{Shape, out_of_cube};
 use super::{Error, system::System};
@@ -150,10 +151,11 @@ impl<'a> Game<'a> {
 /// The weights of a state's transitions. Unless they are given they follow area, which spreads the points evenly.
 fn weights(system: &System, maps: &[FloatMap], state: usize) -> Vec<f64> {
     let transitions = &system.transitions()[system.outgoing(state)];
-    let given: Vec<f64> = transitions.iter().filter_map(|transition| transition.weight).collect();
+    let estimate = |transition: &Transition| Some(enclose(transition.weight.as_ref()?, &system.cancel).mid());
+    let given: Vec<f64> = transitions.iter().filter_map(estimate).collect();
     if given.iter().any(|&weight| weight > 0.0) {
         let mean = given.iter().sum::<f64>() / given.len() as f64;
-        return transitions.iter().map(|transition| transition.weight.unwrap_or(mean)).collect();
+        return transitions.iter().map(|transition| estimate(transition).unwrap_or(mean)).collect();
     }
     let area = |number: usize| match &maps[number] {
         FloatMap::Affine(matrix, _) if !system.states()[system.transitions()[number].to].is_shape() => {

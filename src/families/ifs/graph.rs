@@ -48,8 +48,8 @@ pub(crate) struct Transition {
     pub map: Map,
     /// What messages call it.
     pub name: Arc<str>,
-    /// Its share in the chaos game. It never changes the attractor.
-    pub weight: Option<f64>,
+    /// Its share in the chaos game and in the invariant measure. It never changes the attractor.
+    pub weight: Option<Node>,
 }
 
 impl Graph {

@@ -20,6 +20,10 @@ const CELL_RESOLUTION: f64 = 1.0 / 64.0;
 /// The distance from a box is found to this share of the box's size.
 const DISTANCE_RESOLUTION: f64 = 1.0 / 2.0;
 
+/// The distances from the points of a block are found to this share of the block's size, if they form a grid, and if not.
+const GRID_RESOLUTION: f64 = 1.0 / 32.0;
+const SCATTERED_RESOLUTION: f64 = 1.0 / 512.0;
+
 /// A whole attractor, or what a magnified view holds of one.
 pub(super) struct Whole<const N: usize, T: Tree<N>> {
     pub attractor: Attractor,
@@ -188,13 +192,6 @@ impl<const N: usize, T: Tree<N>> Set for LocalPieces<N, T> {
 }
 
 impl<const N: usize, T: Tree<N>> AttractorDistance<N, T> {
-    /// Below this share of a block's size, no cell of the block is worth a finer answer.
-    const BLOCK_RESOLUTION: f64 = 1.0 / 512.0;
-
-    fn size(cell: &Extent<N>) -> f64 {
-        (0..N).map(|axis| cell.width(axis)).fold(0.0, f64::max)
-    }
-
     fn is_moderate(cell: &Extent<N>) -> bool {
         cell.low.iter().chain(&cell.high).all(|end| end.abs() <= ATTRACTOR_MAGNITUDE)
     }
@@ -206,15 +203,15 @@ impl<const N: usize, T: Tree<N>> AttractorDistance<N, T> {
             let least = self.part.whole.roots.iter().map(|root| to_root(root).lo()).fold(f64::MAX, f64::min);
             return Interval::new(least, f64::INFINITY);
         }
-        let tolerance = tolerance.max(DISTANCE_RESOLUTION * Self::size(cell));
+        let tolerance = tolerance.max(DISTANCE_RESOLUTION * cell.longest_side());
         let Whole { attractor, tree, .. } = &*self.part.whole;
-        query::distance(tree, pieces, cell, tolerance, &mut Budget::until(splits, &attractor.system.cancel))
+        query::nearest(tree, pieces, cell, tolerance, &mut Budget::until(splits, &attractor.system.cancel)).range
     }
 
     fn near(&self, region: Extent<N>) -> Option<LocalPieces<N, T>> {
         let LocalPieces { whole, .. } = &self.part;
         let pieces =
-            || query::pieces_near(&whole.tree, self.part.pieces_for(&region), &region, Self::size(&region) / 2.0);
+            || query::pieces_near(&whole.tree, self.part.pieces_for(&region), &region, region.longest_side() / 2.0).0;
         Self::is_moderate(&region).then(|| LocalPieces { whole: whole.clone(), region, pieces: pieces() })
     }
 }
@@ -230,19 +227,30 @@ impl<const N: usize, T: Tree<N>> Function for AttractorDistance<N, T> {
 
     fn range(&self, arguments: &[Interval]) -> Interval {
         let cell = Extent::new(arguments, Interval::ZERO);
-        let splits = if Self::size(&cell) <= self.tolerance { ATTRACTOR_QUERY_SPLITS } else { ATTRACTOR_CELL_SPLITS };
+        let splits = if cell.longest_side() <= self.tolerance { ATTRACTOR_QUERY_SPLITS } else { ATTRACTOR_CELL_SPLITS };
         self.range_to(self.part.pieces_for(&cell), &cell, 0.9 * self.tolerance, splits)
     }
 
     fn range_block(&self, block: &Block<'_>, ranges: &mut Boxes) {
         let region = hull(block, Interval::ZERO);
-        let near = self.near(region);
-        let tolerance = near.as_ref().map_or(0.0, |_| Self::BLOCK_RESOLUTION * Self::size(&region)).max(self.tolerance);
-        for index in set_bits(block.wanted) {
-            let cell = Extent::new(&Boxes::cell(block.outer, index), Interval::ZERO);
-            let pieces = near.as_ref().unwrap_or(&self.part).pieces_for(&cell);
-            ranges.set(index, self.range_to(pieces, &cell, tolerance, ATTRACTOR_CELL_SPLITS / 8));
+        let cell = |index: usize| (index, Extent::<N>::new(&Boxes::cell(block.outer, index), Interval::ZERO));
+        let mut cells: Vec<_> = set_bits(block.wanted).map(cell).collect();
+        if !Self::is_moderate(&region) {
+            for (index, cell) in cells {
+                ranges.set(
+                    index,
+                    self.range_to(&self.part.whole.roots, &cell, self.tolerance, ATTRACTOR_CELL_SPLITS / 8),
+                );
+            }
+            return;
         }
+        let spacing = match block.is_grid {
+            true => GRID_RESOLUTION * hull::<N>(&Block { wanted: u64::MAX, ..*block }, Interval::ZERO).longest_side(),
+            false => SCATTERED_RESOLUTION * region.longest_side(),
+        };
+        let size = cells.iter().map(|(_, cell)| cell.longest_side()).fold(f64::MAX, f64::min);
+        let tolerance = self.tolerance.max(spacing).max(DISTANCE_RESOLUTION * size);
+        query::distances(&self.part.whole.tree, self.part.pieces_for(&region), &mut cells, tolerance, ranges);
     }
 
     fn restrict(&self, region: &[Interval]) -> Option<Arc<dyn Function>> {

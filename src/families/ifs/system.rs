@@ -58,7 +58,7 @@ impl System {
                     members.len() - 1
                 });
                 let map = in_free_coordinates(graph, transition, origin, cancel)?;
-                let (name, weight) = (transition.name.clone(), transition.weight);
+                let (name, weight) = (transition.name.clone(), transition.weight.clone());
                 reduced.transitions.push(Transition { from: reduced.states.len(), to, map, name, weight });
                 origins.push(origin);
             }

@@ -124,6 +124,11 @@ impl<const N: usize> Extent<N> {
     }
 
     #[inline(always)]
+    pub fn longest_side(&self) -> f64 {
+        (0..N).map(|axis| self.width(axis)).fold(0.0, f64::max)
+    }
+
+    #[inline(always)]
     pub fn centre(&self) -> [f64; N] {
         std::array::from_fn(|axis| 0.5 * (self.low[axis] + self.high[axis]))
     }

@@ -170,6 +170,9 @@ pub(super) struct Eval {
     /// Print a line of JSON for each expression
     #[arg(long)]
     pub json: bool,
+    /// Print a table, with a row for each item of a list, and the expressions side by side
+    #[arg(long, conflicts_with = "json")]
+    pub csv: bool,
 }
 
 #[derive(Args)]

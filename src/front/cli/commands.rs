@@ -3,7 +3,7 @@
 use std::io::{self, IsTerminal};
 
 use super::arguments::{Check, Dag, Eval, Run};
-use super::{Failure, console, report};
+use super::{Failure, console, report, table};
 use crate::base::diagnostic::Diagnostic;
 use crate::front::terminal;
 use crate::language::interpreter::{Interpreter, Recipe};
@@ -31,9 +31,12 @@ pub(super) fn eval(arguments: &Eval) -> Result<(), Failure> {
         Recipe::open(arguments.file.as_deref(), arguments.settings.request())?.run(&arguments.settings, &stop, None)?;
     let digits =
         arguments.digits.map_or(if arguments.json { JSON_DIGITS } else { PRINTED_DIGITS }, |digits| digits as usize);
+    let mut columns = Vec::new();
     for expression in &arguments.expressions {
         let (answer, assumptions) = interpreter.eval_with_assumptions(expression, digits)?;
-        if arguments.json {
+        if arguments.csv {
+            columns.push((expression.trim(), answer));
+        } else if arguments.json {
             let mut json = answer.to_json();
             if let Some(object) = json.as_object_mut() {
                 object.extend((!assumptions.is_empty()).then(|| ("assumptions".into(), assumptions.into())));
@@ -47,6 +50,9 @@ pub(super) fn eval(arguments: &Eval) -> Result<(), Failure> {
         if console::is_closed() {
             break;
         }
+    }
+    if arguments.csv {
+        console::print(table::csv(&columns)?.trim_end_matches('\n'));
     }
     warn_of_timeout(&mut interpreter);
     Ok(())

@@ -11,6 +11,7 @@ mod fmt;
 mod import;
 mod input;
 mod render;
+mod table;
 mod watch;
 
 use std::process::ExitCode;

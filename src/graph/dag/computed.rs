@@ -1,17 +1,19 @@
 //! Numbers that no formula gives, and whose digits are found when they are asked for.
 
-use std::sync::{Arc, Mutex, PoisonError};
-
-use rustc_hash::FxHashMap;
+use std::sync::{Arc, OnceLock};
 
 use super::{Function, Node};
 use crate::math::num::{Interval, Rational};
+
+/// The precisions are this one and its doublings. Each is tried only if the one before succeeded, and then only once.
+const LEAST_BITS: usize = 128;
+const DOUBLINGS: usize = 11;
 
 struct Computed<Digits> {
     name: &'static str,
     enclosure: Interval,
     digits: Digits,
-    found: Mutex<FxHashMap<usize, [Rational; 2]>>,
+    found: [OnceLock<Option<[Rational; 2]>>; DOUBLINGS],
 }
 
 impl Node {
@@ -21,7 +23,7 @@ impl Node {
         enclosure: Interval,
         digits: impl Fn(usize) -> Option<[Rational; 2]> + Send + Sync + 'static,
     ) -> Node {
-        Node::call(Arc::new(Computed { name, enclosure, digits, found: Mutex::default() }), &[])
+        Node::call(Arc::new(Computed { name, enclosure, digits, found: Default::default() }), &[])
     }
 }
 
@@ -39,13 +41,21 @@ impl<Digits: Fn(usize) -> Option<[Rational; 2]> + Send + Sync + 'static> Functio
     }
 
     fn precise_range(&self, _: &[[Rational; 2]], bits: usize) -> Option<[Rational; 2]> {
-        (bits > f64::MANTISSA_DIGITS as usize).then_some(())?;
-        let found = || self.found.lock().unwrap_or_else(PoisonError::into_inner);
-        let known = found().get(&bits).cloned();
-        let [lo, hi] = known.or_else(|| (self.digits)(bits))?;
-        let ends = [lo.max(Rational::from_f64(self.enclosure.lo())?), hi.min(Rational::from_f64(self.enclosure.hi())?)];
-        found().insert(bits, ends.clone());
-        Some(ends)
+        let (mut best, mut reached) = (None, f64::MANTISSA_DIGITS as usize);
+        for (doubling, found) in self.found.iter().enumerate() {
+            if reached >= bits {
+                break;
+            }
+            reached = LEAST_BITS << doubling;
+            // The search may use the pool, so no thread waits for another's.
+            if found.get().is_none() {
+                _ = found.set((self.digits)(reached));
+            }
+            let Some(Some(ends)) = found.get() else { break };
+            best = Some(ends);
+        }
+        let [lo, hi] = best?.clone();
+        Some([lo.max(Rational::from_f64(self.enclosure.lo())?), hi.min(Rational::from_f64(self.enclosure.hi())?)])
     }
 
     fn steps(&self) -> u64 {

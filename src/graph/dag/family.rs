@@ -108,6 +108,11 @@ pub(crate) trait Set: Any + Send + Sync {
         None
     }
 
+    /// Its corners in order, if it is a polygon whose edges are proved not to cross.
+    fn simple_corners(&self) -> Option<&[Vec<Node>]> {
+        None
+    }
+
     /// Its boundary, where that is a set of its own family.
     fn boundary(&self) -> Option<Arc<dyn Set>> {
         None
@@ -155,6 +160,16 @@ pub(crate) trait Function: Any + Send + Sync {
         for index in set_bits(block.wanted) {
             ranges.set(index, self.range(&Boxes::cell(block.outer, index)));
         }
+    }
+
+    /// For any two points p and q of a box, f(p) − f(q) lies in these times p − q. A function has them on all boxes or none.
+    fn slopes(&self, _arguments: &[Interval]) -> Option<SmallVec<[Interval; 4]>> {
+        None
+    }
+
+    /// Encloses the values in elementary operations, which show how they grow far from the origin.
+    fn far_form(&self, _arguments: &[Node]) -> Option<Node> {
+        None
     }
 
     /// Encloses the values over a box with exact ends, aiming at `bits` correct bits. Equal ends mean an exact value.

@@ -8,6 +8,7 @@
 //! - `binder` builds folds and iterations from [`Node::variable`]s, stores them with de Bruijn indices and opens them
 //!   again; `unroll` writes them out; `rewrite` substitutes.
 //! - `family` has the traits through which attractors, Julia sets and lattices join the graph.
+//! - `affine` and `polynomial` see those forms in a number.
 //! - `computed` makes a number of a search, and `dimension` has what sets tell of theirs.
 //! - `hint` lets a number carry a second way to compute it, for tapes.
 //! - `print` gives stable text and Graphviz.
@@ -25,6 +26,7 @@ mod family;
 mod hint;
 mod node;
 mod op;
+mod polynomial;
 mod print;
 mod rewrite;
 mod simplify;
@@ -43,5 +45,6 @@ pub(crate) use family::{
 pub(crate) use hint::{ComplexOp, Hint};
 pub(crate) use node::Node;
 pub(crate) use op::{FoldKind, Op, Relation, StatementId};
+pub(crate) use polynomial::{Expansion, Exponents};
 pub(crate) use print::{to_dot, to_text};
 pub(crate) use rewrite::{postorder, postorder_within};

@@ -77,6 +77,11 @@ impl Node {
         matches!(self.op(), Op::Unary(_) | Op::Binary(_) | Op::Bounded)
     }
 
+    /// Whether it calls a function that has [slopes](super::Function::slopes).
+    pub fn is_sloped_call(&self) -> bool {
+        matches!(self.op(), Op::Call(function) if function.slopes(&vec![Interval::ZERO; self.children().len()]).is_some())
+    }
+
     pub fn uses_coordinate(&self, axis: usize) -> bool {
         self.0.coordinates >> axis & 1 == 1
     }

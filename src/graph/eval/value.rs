@@ -170,8 +170,10 @@ fn call<N: Real>(function: &dyn Function, arguments: &[&Scalar<N>], bits: usize)
     let value = match precise.and_then(|precise| function.precise_range(&precise, bits)) {
         Some([lo, hi]) => Scalar::Exact(lo).hull(&Scalar::Exact(hi), bits),
         None => {
-            let outer: SmallVec<[Interval; 3]> = arguments.iter().map(|argument| argument.to_interval()).collect();
-            Scalar::new(N::from_interval(function.range(&outer)), Decoration::Continuous)
+            let operands: SmallVec<[N; 4]> = arguments.iter().map(|argument| argument.enclosure(bits)).collect();
+            let operands: SmallVec<[&N; 4]> = operands.iter().collect();
+            let range = N::through(&operands, |cell| function.range(cell), |cell| function.slopes(cell));
+            Scalar::new(range, Decoration::Continuous)
         }
     };
     value.limit_decoration(decoration, bits)

@@ -155,8 +155,11 @@ impl Analysis {
                 let enclosure = self.enclose_iterate(iterate, *position);
                 self.growth(&enclosure)
             }
-            (Op::Call(_), arguments) if arguments.iter().any(|argument| self.growth(argument).dominant().grows()) => {
-                Growth::constant(whole_range(&self.apply_to_hulls(node), node))
+            (Op::Call(function), arguments) if arguments.iter().any(|part| self.growth(part).dominant().grows()) => {
+                match function.far_form(arguments) {
+                    Some(form) => self.growth(&form),
+                    None => Growth::constant(whole_range(&self.apply_to_hulls(node), node)),
+                }
             }
             _ => Growth::constant(self.apply_to_hulls(node)),
         }

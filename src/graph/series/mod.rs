@@ -30,5 +30,5 @@ mod witness;
 pub(crate) use extent::{bounding_box, is_within, merged_box};
 pub(crate) use long::{few_terms, is_long};
 pub(crate) use similar::SelfSimilar;
-pub(crate) use tail::{infinite, stated};
+pub(crate) use tail::{NoTailBound, infinite, real_tail, stated};
 pub(crate) use witness::Witnesses;

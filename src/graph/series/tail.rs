@@ -48,6 +48,12 @@ pub(crate) fn infinite(kind: FoldKind, index: &Node, from: &Node, term: &Node) -
     Ok(Node::infinite_fold(kind, index, from, [term.clone(), tail], None))
 }
 
+/// Encloses the sum of `term` at n, n + 1, n + 2, … for any real n ≥ 1, as a function of n in the variable `index`.
+pub(crate) fn real_tail(index: &Node, term: &Node) -> Result<Node, NoTailBound> {
+    let mut analysis = Analysis::new(index, false);
+    sum_tail(&analysis.growth(term), &analysis)
+}
+
 /// Like [`infinite`], on the user's word that the fold of the terms from `index` on lies between `lo` and `hi`.
 pub(crate) fn stated(
     kind: FoldKind,

@@ -235,6 +235,25 @@ impl Real for Jet {
         }
     }
 
+    fn through<Slopes: AsRef<[Interval]>>(
+        operands: &[&Self],
+        range: impl Fn(&[Interval]) -> Interval,
+        slopes: impl Fn(&[Interval]) -> Option<Slopes>,
+    ) -> Self {
+        let cell: SmallVec<[Interval; 4]> = operands.iter().map(|operand| operand.range).collect();
+        let Some(slopes) = slopes(&cell).filter(|_| operands.iter().any(|operand| !operand.is_flat())) else {
+            return Self::from_interval(range(&cell));
+        };
+        let anchor = |operand: &&Self| if operand.is_flat() { operand.range } else { operand.anchor() };
+        let anchors: SmallVec<[Interval; 4]> = operands.iter().map(anchor).collect();
+        let mut result = Self::flat(range(&cell), operands.iter().all(|operand| operand.is_derivative));
+        result.base = range(&anchors);
+        for (k, operand) in operands.iter().enumerate().filter(|(_, operand)| !operand.is_flat()) {
+            result.add_change(slopes.as_ref()[k], operand, anchors[k]);
+        }
+        result.settled()
+    }
+
     fn into_constant(self) -> Self {
         Self::flat(self.range, true)
     }

@@ -2,6 +2,8 @@
 
 use std::fmt::Debug;
 
+use smallvec::SmallVec;
+
 use super::{Binary, Formula, Interval, Operation, Rational, Unary, compute};
 
 /// What is proved of a function on a box, weakest first. That of a composition is the least of its steps'.
@@ -72,6 +74,15 @@ pub(crate) trait Real: Clone + Debug + Send + Sync + 'static {
     /// The same number, now known not to depend on the inputs.
     fn into_constant(self) -> Self {
         self
+    }
+
+    /// A continuous function of some numbers, given its `range` and perhaps its `slopes` over any box.
+    fn through<Slopes: AsRef<[Interval]>>(
+        operands: &[&Self],
+        range: impl Fn(&[Interval]) -> Interval,
+        _slopes: impl Fn(&[Interval]) -> Option<Slopes>,
+    ) -> Self {
+        Self::from_interval(range(&operands.iter().map(|operand| operand.to_interval()).collect::<SmallVec<[_; 4]>>()))
     }
 
     /// Encloses the values of a formula where it is defined, and tells what holds of it on this box.

@@ -58,7 +58,7 @@ pub(super) struct Probe<'a> {
 
 impl Probe<'_> {
     pub fn crossings(&mut self, links: &[Link]) -> Vec<Crossing> {
-        let is_costly = self.tape.has_calls();
+        let is_costly = self.tape.has_calls() && self.tape.searches();
         let halvings = if is_costly { COSTLY_HALVINGS } else { PRECISION.halvings };
         let (precision, ends) = (0.5_f64.to_power(halvings), self.counts.map(|count| count as f64));
         let lines: Vec<_> =

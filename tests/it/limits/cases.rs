@@ -189,6 +189,27 @@ fn distances_and_measures() -> Vec<Case> {
             .slow(),
         unknown("DISTANCE_SPLITS", "show dist(x^2 + y^2 == 1 & x * y <= 1) >= 1", "--view -1e-9..1e-9,-1e-9..1e-9")
             .slow(),
+        wider("BETWEEN_STEPS", "print hausdorff(disk(1), disk(2), tol = 1e-12)", 1.0, 1e-12).slow(),
+        wider("INTEGRAL_STEPS", "print integral(t -> sin(1 / t) / t^2, 1e-9..1 / pi)", -1.837_887_181_363_902_4, 1e-3)
+            .slow(),
+        says("PRECISE_INTEGRAL_STEPS", "", "5.073")
+            .arguments("eval -e integral(exp(x+y+z),box(0..1,0..1,0..1)) --digits 1000")
+            .slow(),
+        wider(
+            "INTEGRAL_TERMS",
+            "print integral(t -> sum(dZ(k * t) / k^2 for k in 1..inf), 0..1)",
+            0.411_233_516_712_056_6,
+            1e-6,
+        )
+        .slow(),
+        error("INTEGRAL_SINGULARITIES", "print integral(t -> t / sqrt(abs(t - round(t))), 0..100)", "may diverge")
+            .slow(),
+        wider("MOMENT_STEPS", format!("{SQUARE}print mean(x^2000, s)"), 1.0 / 2001.0, 0.0).slow(),
+        error(
+            "NATURAL_STATES",
+            format!("{SQUARE}lang l over s = (a{{200}} | b)*\nprint mean(x, l)"),
+            "128 states, the limit",
+        ),
         error("LATTICE_DIMENSION", format!("let a = lattice({})", basis(25)), "the limit is 24"),
         wider("LATTICE_POINT_STEPS", format!("print dist({even}, {})", point("1/2")), 6f64.sqrt(), 0.0).slow(),
         wider("LATTICE_BOX_STEPS", format!("print dist({even}, {})", point("0..1")), 6f64.sqrt(), 0.0).slow(),
@@ -327,18 +348,20 @@ fn dynamics() -> Vec<Case> {
         says("EXACT_ORBIT_STEPS EXACT_ORBIT_BITS", "print filled_julia(-2)(1/3, 0)", "unknown"),
         unknown("PERTURBATION_BITS", "show mandelbrot", "--refine 0 --view -1e-300..1e-300,1-1e-300..1+1e-300"),
         error("METHOD_ITERATIONS", "show julia(1i) with method = \"dem\", iterations = 1e8", "limit"),
+        error("PERIOD", "print periodic_points(cos, 65, x = 0..1)", "64"),
+        error("PERIODIC_STEPS", "print periodic_points(t -> 4 * t * (1 - t), 24, x = 0..1)", "its limit").slow(),
         unknown(
             "RECURRENT_DEPTH",
             "show recurrent((x, y) -> (x/2, y/2), x = -1..1, y = -1..1)",
             "--view -1e-15..1e-15,-1e-15..1e-15",
         ),
         unknown(
-            "RECURRENT_CELLS RECURRENT_STEPS",
+            "RECURRENT_CELLS RECURRENT_STEPS WITNESS_STEPS",
             "show recurrent((x, y) -> (y, x), x = -1..1, y = -1..1)",
             "--view -1e-6..1e-6,-1e-6..1e-6",
         ),
         unknown(
-            "RECURRENT_EDGES",
+            "RECURRENT_EDGES LAYER_CELLS",
             "show recurrent((x, y) -> (sin(1e6 * x), sin(1e6 * y)), x = -1..1, y = -1..1)",
             "--view -1e-6..1e-6,-1e-6..1e-6",
         ),

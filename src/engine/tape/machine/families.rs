@@ -38,6 +38,17 @@ impl Run<'_> {
                 );
             }
             let start = out.of_block(block).start;
+            // Rows are copied whole, unless some range is empty.
+            let mut is_plain = out.axes == PLANE;
+            for cell in 0..64 {
+                is_plain &= ranges.hi[cell] - ranges.lo[cell] >= 0.0;
+            }
+            if is_plain {
+                for (row, own) in self.memory.numbers[start..][..8].iter_mut().enumerate() {
+                    (own.lo, own.hi) = (ranges.lo.as_chunks().0[row], ranges.hi.as_chunks().0[row]);
+                }
+                continue;
+            }
             for position in 0..if out.axes == PLANE { 64 } else { 8 } {
                 self.memory.numbers[start + position / 8].set(position % 8, ranges.get(cell_of(position)));
             }

@@ -12,10 +12,17 @@ use crate::math::num::{Decoration, Interval, Rational, Scalar};
 /// The terms of an infinite series in a map that the scalar evaluator sums for one cell.
 pub(super) const SERIES_TERMS: u64 = 64;
 
+/// The maps, compiled for the cells of one depth.
+///
 /// Tapes evaluate 8×8 cells at a time. They give up where a map may be undefined, and the scalar evaluator takes over.
+pub(super) struct CompiledMaps {
+    tapes: Vec<Tape>,
+    evaluator: Evaluator,
+}
+
 pub(super) struct Images<'a> {
     level: &'a Level,
-    tapes: Vec<Tape>,
+    tapes: &'a [Tape],
     machine: Machine,
     evaluator: Evaluator,
     /// The rows whose blocks are kept, as their z and an eighth of their y.
@@ -25,24 +32,30 @@ pub(super) struct Images<'a> {
     values: Vec<Boxes>,
 }
 
-impl<'a> Images<'a> {
+impl CompiledMaps {
     /// The `components` of the maps are fields in the coordinates.
-    pub fn new(components: &[Node], sides: &[Interval], level: &'a Level, cancel: &Cancel) -> Option<Self> {
+    pub fn new(components: &[Node], sides: &[Interval], depth: u32, cancel: &Cancel) -> Option<Self> {
         let ends = |side: &Interval| Some([Rational::from_f64(side.lo())?, Rational::from_f64(side.hi())?]);
         let mut ends: Vec<_> = sides.iter().map(ends).collect::<Option<_>>()?;
         ends.resize(ends.len().max(2), [Rational::zero(), Rational::one()]);
-        let frame = Frame::aligned(&ends, &[1 << level.depth; 3], 0);
+        let frame = Frame::aligned(&ends, &[1 << depth; 3], 0);
         let tapes = components.iter().map(|field| Tape::of_field(field, &frame, cancel).ok());
         let evaluator = Evaluator::new(components, &Node::coordinates(sides.len())).ok()?;
-        Some(Self {
+        Some(Self { tapes: tapes.collect::<Option<_>>()?, evaluator: evaluator.with_max_terms(SERIES_TERMS) })
+    }
+}
+
+impl<'a> Images<'a> {
+    pub fn new(maps: &'a CompiledMaps, level: &'a Level, cancel: &Cancel) -> Self {
+        Self {
             level,
-            tapes: tapes.collect::<Option<_>>()?,
+            tapes: &maps.tapes,
             machine: Machine::default(),
-            evaluator: evaluator.with_max_terms(SERIES_TERMS).with_cancel(cancel),
+            evaluator: maps.evaluator.clone().with_cancel(cancel),
             band: [0; 2],
             blocks: Vec::new(),
             values: Vec::new(),
-        })
+        }
     }
 
     /// Encloses each component over a cell. Cells should come in their order.
@@ -70,7 +83,7 @@ impl<'a> Images<'a> {
             if self.level.axes.len() == 3 {
                 pass.depth = Interval::new(z.into(), (z + 1).into());
             }
-            for tape in &self.tapes {
+            for tape in self.tapes {
                 self.machine.values(tape, &pass, 1, None, |_, boxes| self.values.push(boxes.clone()));
             }
             place

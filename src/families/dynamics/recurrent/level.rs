@@ -6,7 +6,7 @@ use crate::families::dynamics::disc::{DOWN, UP};
 use crate::math::num::{Interval, add_rd, add_ru, mul_rd, mul_ru};
 
 /// A cell's index along each axis; 0 along those that the box lacks. Positions sort row by row.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Position {
     pub z: u32,
     pub y: u32,
@@ -64,6 +64,11 @@ impl Level {
         Self::new(0, sides.iter().map(|&side| Axis::new(side, 0)).collect(), [Position::default()])
     }
 
+    /// The grid of this depth, for its indices.
+    pub fn without_cells(sides: &[Interval], depth: u32) -> Self {
+        Self::new(depth, sides.iter().map(|&side| Axis::new(side, depth)).collect(), [])
+    }
+
     fn new(depth: u32, axes: Vec<Axis>, sorted: impl IntoIterator<Item = Position>) -> Self {
         let mut level = Self { depth, axes, rows: Vec::new(), columns: Vec::new() };
         for position in sorted {
@@ -85,7 +90,7 @@ impl Level {
         self.rows.iter().flat_map(|(row, cells)| cells.clone().map(|cell| self.position(*row, cell)))
     }
 
-    fn position(&self, row: Position, cell: u32) -> Position {
+    pub fn position(&self, row: Position, cell: u32) -> Position {
         Position { x: self.columns[cell as usize], ..row }
     }
 
@@ -114,6 +119,27 @@ impl Level {
     pub fn retain(&self, keep: &[bool]) -> Self {
         let kept = self.positions().zip(keep).filter_map(|(position, keep)| keep.then_some(position));
         Self::new(self.depth, self.axes.clone(), kept)
+    }
+
+    /// The cells in a part of the grid.
+    pub fn within(&self, span: IndexBox) -> Self {
+        let runs = self.runs(span, self.first_row(span, 0));
+        Self::new(
+            self.depth,
+            self.axes.clone(),
+            runs.flat_map(|(row, cells)| cells.map(move |cell| self.position(row, cell))),
+        )
+    }
+
+    /// A box around its cells.
+    pub fn hull(&self) -> Vec<Interval> {
+        let mut hull = vec![Interval::EMPTY; self.axes.len()];
+        for end in
+            self.rows.iter().flat_map(|(row, cells)| [cells.start, cells.end - 1].map(|cell| self.position(*row, cell)))
+        {
+            hull.iter_mut().zip(self.cell(end)).for_each(|(all, own)| *all = all.hull(own));
+        }
+        hull
     }
 
     /// The part of the grid that a box may touch.

@@ -3,28 +3,36 @@
 //! The box is cut into cells, with an edge from each cell to every cell that its image may touch. A chain of small
 //! enough jumps that returns to its start follows a cycle of this graph, so the cells on no cycle hold no recurrent
 //! point. The others are halved along each axis, and the test is repeated on them alone. Each such [`Level`] is built
-//! when a question first needs it, and kept.
+//! when a question first needs it, and kept. Far finer questions get `local` covers of the patches that they ask about.
+//!
+//! `witnesses` proves that cells of the cover hold points of the set, and `periodic` lists all those of one period.
 
 mod graph;
 mod images;
 mod level;
+mod local;
+mod periodic;
+mod set;
+mod stepper;
 #[cfg(test)]
 mod tests;
+mod witnesses;
 
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use self::graph::CellGraph;
-use self::images::{Images, SERIES_TERMS};
-use self::level::{Axis, IndexBox, Level, Position};
+use self::images::{CompiledMaps, Images, SERIES_TERMS};
+use self::level::Level;
+use self::local::Patches;
+pub(crate) use self::periodic::{PeriodicError, periodic_points};
+use self::witnesses::Witnesses;
 use super::Error;
 use crate::base::budget::Cancel;
 use crate::base::limits;
-use crate::graph::dag::{Block, Boxes, Cell, Node, Set, Verdict, postorder, set_bits, to_text};
+use crate::graph::dag::{Node, postorder};
 use crate::graph::eval::Evaluator;
 use crate::math::num::Interval;
 
-/// A level with no more cells than this is cheap to refine, so it is refined beyond the size of the question.
-const FEW_CELLS: usize = 50_000;
 /// The cells that are linked between two looks at the clock.
 const CELLS_UNTIMED: usize = 64;
 
@@ -38,6 +46,10 @@ pub(crate) struct Recurrent {
     levels: Vec<OnceLock<Option<Level>>>,
     /// Held while a level is built.
     building: Mutex<()>,
+    /// By depth.
+    compiled: Vec<OnceLock<CompiledMaps>>,
+    patches: Patches,
+    witnesses: Witnesses,
 }
 
 impl Recurrent {
@@ -50,7 +62,29 @@ impl Recurrent {
         let cost = nodes.len().max(components.len()) * if loops > 0 { SERIES_TERMS as usize } else { 1 };
         let capacity = limits::RECURRENT_CELLS.min(limits::RECURRENT_STEPS / cost.max(1));
         let levels = (0..=limits::RECURRENT_DEPTH).map(|_| OnceLock::new()).collect();
-        Ok(Self { components, sides, capacity, levels, building: Mutex::default() })
+        let compiled = (0..=limits::RECURRENT_DEPTH).map(|_| OnceLock::new()).collect();
+        let (building, patches, witnesses) = Default::default();
+        Ok(Self { components, sides, capacity, levels, building, compiled, patches, witnesses })
+    }
+
+    fn images_on<'a>(&'a self, level: &'a Level, cancel: &Cancel) -> Option<Images<'a>> {
+        let slot = &self.compiled[level.depth as usize];
+        if slot.get().is_none() {
+            let maps = CompiledMaps::new(&self.components, &self.sides, level.depth, cancel);
+            _ = slot.set(maps.filter(|_| !cancel.should_stop())?);
+        }
+        Some(Images::new(slot.get()?, level, cancel))
+    }
+
+    /// Encloses each component over each cell in turn.
+    fn images(&self, level: &Level, cancel: &Cancel) -> Option<Vec<Interval>> {
+        let (mut images, count) = (self.images_on(level, cancel)?, self.components.len());
+        let mut ranges = vec![Interval::ENTIRE; level.len() * count];
+        level
+            .positions()
+            .zip(ranges.chunks_mut(count))
+            .try_for_each(|(position, own)| images.of_cell(position, own))?;
+        (!cancel.should_stop()).then_some(ranges)
     }
 
     /// The level after `coarser`. It is built on one thread, since others may be waiting for it in the same pool.
@@ -75,7 +109,7 @@ impl Recurrent {
     }
 
     fn graph(&self, level: &Level, cancel: &Cancel) -> Option<CellGraph> {
-        let mut images = Images::new(&self.components, &self.sides, level, cancel)?;
+        let mut images = self.images_on(level, cancel)?;
         let mut graph = CellGraph::with_capacity(level.len());
         let mut ranges = vec![Interval::ENTIRE; self.components.len()];
         let mut row = 0;
@@ -93,15 +127,8 @@ impl Recurrent {
         Some(graph)
     }
 
-    /// The levels that a question about boxes like this one may consult, from coarse to fine.
-    fn levels_for(&self, question: &[Interval], cancel: &Cancel) -> impl Iterator<Item = &Level> {
-        let shares = || question.iter().zip(&self.sides).map(|(side, whole)| side.width() / whole.width());
-        let share = shares().fold(f64::INFINITY, f64::min).max(shares().fold(0.0, f64::max) / 8.0);
-        // The cells of a level are closed, so a box is only clear of them if they are a good deal smaller than it.
-        let wants_finer = move |level: &Level| {
-            let margin = if level.len() <= FEW_CELLS { 3.0 } else { 0.375 };
-            share * f64::from(1_u32 << level.depth) < margin
-        };
+    /// The levels from coarse to fine, for as long as each `wants_finer`.
+    fn levels(&self, wants_finer: impl Fn(&Level) -> bool, cancel: &Cancel) -> impl Iterator<Item = &Level> {
         let root = self.levels[0].get_or_init(|| Some(Level::whole(&self.sides))).as_ref();
         // `successors` would look one level ahead, and so build it.
         let mut last: Option<&Level> = None;
@@ -115,62 +142,4 @@ impl Recurrent {
         })
         .fuse()
     }
-}
-
-impl Set for Recurrent {
-    fn describe(&self) -> String {
-        let sides = self.sides.iter().zip(["x", "y", "z"]);
-        let sides: Vec<_> = sides.map(|(side, name)| format!("{name} = {}..{}", side.lo(), side.hi())).collect();
-        let names = ["x'", "y'", "z'"][..self.sides.len()].iter().copied().cycle();
-        let maps: Vec<_> = names.zip(self.components.iter().cloned()).collect();
-        format!("recurrent set in {}\n{}", sides.join(", "), to_text(&maps).trim_end())
-    }
-
-    fn extent(&self) -> Vec<Interval> {
-        self.sides.clone()
-    }
-
-    fn classify(&self, cell: Cell<'_>) -> Verdict<bool> {
-        let all_out = self.levels_for(cell.outer, cell.cancel).any(|level| !level.touches(cell.outer));
-        Verdict { all_out, ..Verdict::UNKNOWN }
-    }
-
-    fn classify_block(&self, block: &Block<'_>) -> Verdict<u64> {
-        let Some(first) = set_bits(block.wanted).next() else { return Verdict::default() };
-        let mut touched = 0;
-        if !block.is_grid || self.sides.len() < 2 {
-            for index in set_bits(block.wanted) {
-                let outer = Boxes::cell(block.outer, index);
-                touched |= u64::from(!self.classify(Cell { outer: &outer, inner: None, cancel: block.cancel }).all_out)
-                    << index;
-            }
-        } else if let Some(level) = self.levels_for(&Boxes::cell(block.outer, first), block.cancel).last() {
-            touched = touched_in_grid(level, block.outer, block.wanted);
-        }
-        Verdict { all_out: !touched, ..Verdict::default() }
-    }
-}
-
-/// Goes once through the level's cells under a grid, in place of a search for each cell of the grid.
-fn touched_in_grid(level: &Level, boxes: &[Boxes], wanted: u64) -> u64 {
-    const FIRST_COLUMN: u64 = 0x0101_0101_0101_0101;
-    const FIRST_ROW: u64 = 0xff;
-    let lines = |axis: &Axis, boxes: &Boxes, masks: [u64; 8]| {
-        masks.map(|mask| Some((axis.indices(boxes.get(set_bits(mask & wanted).next()?))?, mask)))
-    };
-    let columns = lines(&level.axes[0], &boxes[0], std::array::from_fn(|column| FIRST_COLUMN << column));
-    let rows = lines(&level.axes[1], &boxes[1], std::array::from_fn(|row| FIRST_ROW << (8 * row)));
-    let hull = |boxes: &Boxes| set_bits(wanted).fold(Interval::EMPTY, |hull, index| hull.hull(boxes.get(index)));
-    let Some(span): Option<IndexBox> = level.span(boxes.iter().map(hull)) else { return 0 };
-    let mut touched = 0;
-    for (Position { y, .. }, cells) in level.runs(span, level.first_row(span, 0)) {
-        let is_here = |line: &&([u32; 2], u64)| line.0[0] <= y && y <= line.0[1];
-        let row = rows.iter().flatten().filter(is_here).fold(0, |all, line| all | line.1);
-        for &(indices, column) in columns.iter().flatten() {
-            if row & column & !touched != 0 && !level.columns_within(cells.clone(), indices).is_empty() {
-                touched |= row & column;
-            }
-        }
-    }
-    touched
 }

@@ -2,6 +2,7 @@ use fastrand::Rng;
 
 use super::*;
 use crate::base::budget::Cancel;
+use crate::graph::dag::{Block, Boxes, Cell, Set};
 use crate::math::num::Binary;
 
 fn recurrent<const AXES: usize>(sides: [(f64, f64); AXES], maps: impl Fn(&[Node]) -> Vec<Vec<Node>>) -> Recurrent {
@@ -15,16 +16,15 @@ fn henon() -> Recurrent {
     })
 }
 
-fn is_out(set: &Recurrent, point: &[f64], radius: f64) -> bool {
+fn is_out(set: &std::sync::Arc<dyn Set>, point: &[f64], radius: f64) -> bool {
     let outer: Vec<_> = point.iter().map(|part| Interval::new(part - radius, part + radius)).collect();
     set.classify(Cell { outer: &outer, inner: None, cancel: Cancel::never() }).all_out
 }
 
 #[test]
 fn the_henon_cover_holds_an_orbit_and_the_saddle_and_is_thin() {
-    let set = henon();
-    let level =
-        |depth| set.levels_for(&[Interval::ZERO; 2], Cancel::never()).find(|level| level.depth == depth).unwrap();
+    let (covers, set) = (henon(), henon().into_set());
+    let level = |depth| covers.levels(|_| true, Cancel::never()).find(|level| level.depth == depth).unwrap();
     assert!(level(8).len() <= 3_765 && level(10).len() <= 19_186, "{} {}", level(8).len(), level(10).len());
     let saddle = (-0.7 - (0.49_f64 + 5.6).sqrt()) / 2.8;
     assert!(!is_out(&set, &[saddle, 0.3 * saddle], 1e-3));
@@ -35,7 +35,7 @@ fn the_henon_cover_holds_an_orbit_and_the_saddle_and_is_thin() {
 
 #[test]
 fn a_grid_is_classified_as_its_cells_are() {
-    let (set, mut random) = (henon(), Rng::with_seed(1));
+    let (set, mut random) = (henon().into_set(), Rng::with_seed(1));
     for _ in 0..200 {
         let (left, top, size) = (random.f64() * 3.6 - 2.0, random.f64() * 1.2 - 0.5, 0.03 + random.f64() * 0.1);
         let mut outer = [Boxes::ENTIRE, Boxes::ENTIRE];
@@ -56,7 +56,8 @@ fn a_grid_is_classified_as_its_cells_are() {
 #[test]
 fn lists_of_maps_jumps_and_other_dimensions_work() {
     let third = Node::ratio(1, 3);
-    let cantor = recurrent([(0.0, 1.0)], |v| vec![vec![&v[0] * &third], vec![(&v[0] + Node::integer(2)) * &third]]);
+    let cantor =
+        recurrent([(0.0, 1.0)], |v| vec![vec![&v[0] * &third], vec![(&v[0] + Node::integer(2)) * &third]]).into_set();
     assert!(!is_out(&cantor, &[0.25], 1e-4) && !is_out(&cantor, &[1.0], 1e-4) && is_out(&cantor, &[0.15], 1e-4));
     let doubling = recurrent([(0.0, 1.0), (-1.0, 1.0), (-1.0, 2.0)], |v| {
         vec![vec![
@@ -64,10 +65,11 @@ fn lists_of_maps_jumps_and_other_dimensions_work() {
             v[1].abs() * &third,
             &v[2] * Node::integer(-2),
         ]]
-    });
+    })
+    .into_set();
     assert!(!is_out(&doubling, &[0.3, 0.0, 0.0], 0.01));
     assert!(is_out(&doubling, &[0.3, 0.05, 0.0], 0.01) && is_out(&doubling, &[0.3, 0.0, -0.05], 0.01));
-    let undefined_below = recurrent([(-1.0, 2.0)], |v| vec![vec![v[0].sqrt()]]);
+    let undefined_below = recurrent([(-1.0, 2.0)], |v| vec![vec![v[0].sqrt()]]).into_set();
     assert!(!is_out(&undefined_below, &[0.0], 0.0) && !is_out(&undefined_below, &[1.0], 0.0));
     assert!(is_out(&undefined_below, &[0.5], 0.0) && is_out(&undefined_below, &[-0.5], 0.0));
 }

@@ -10,18 +10,24 @@ use crate::base::budget::Budget;
 use crate::families::ifs::tree::{Extent, Extents, LANES, Tree, lanes};
 use crate::math::num::Interval;
 
+pub(in crate::families::ifs) struct Nearest<const N: usize> {
+    pub range: Interval,
+    /// Holds the point of the attractor that gives the upper end.
+    pub witness: Option<Extent<N>>,
+}
+
 /// Encloses the distances from the points of a bounded `cell`, aiming at a lower end within `tolerance` of the least.
-pub(in crate::families::ifs) fn distance<const N: usize, T: Tree<N>>(
+pub(in crate::families::ifs) fn nearest<const N: usize, T: Tree<N>>(
     tree: &T,
     pieces: &[T::Piece],
     cell: &Extent<N>,
     tolerance: f64,
     budget: &mut Budget,
-) -> Interval {
+) -> Nearest<N> {
     // An entry is a root, or else a child of one of `parents`, ranked by nearness.
     let root = |(index, piece)| Ranked { rank: [-gap(cell, &tree.extent(piece)), 0.0], item: (index, None) };
     let mut heap: BinaryHeap<Ranked<(usize, Option<u8>)>> = pieces.iter().enumerate().map(root).collect();
-    let (mut parents, mut spare_splits) = (Vec::new(), SPARE_SPLITS);
+    let (mut parents, mut spare_splits, mut best) = (Vec::new(), SPARE_SPLITS, None);
     // Some witness may be as near as `nearest`, and is within `upper` of every point. Pieces set aside are past `lower`.
     let (mut nearest, mut lower, mut upper) = (f64::INFINITY, f64::INFINITY, f64::INFINITY);
     while let Some(Ranked { rank: [nearness, _], item: (index, lane) }) = heap.pop() {
@@ -42,7 +48,9 @@ pub(in crate::families::ifs) fn distance<const N: usize, T: Tree<N>>(
             let witness = children.witnesses.get(lane);
             witness_gaps[lane] = gap(cell, &witness) + diagonal(&witness);
             nearest = nearest.min(witness_gaps[lane]);
-            upper = upper.min(farthest(cell, &witness));
+            if farthest(cell, &witness) < upper {
+                (upper, best) = (farthest(cell, &witness), Some(witness));
+            }
         }
         let is_last = tree.is_spent(&piece) || diagonal(&tree.extent(&piece)) < tolerance / 4.0;
         for lane in lanes(children.present) {
@@ -55,24 +63,24 @@ pub(in crate::families::ifs) fn distance<const N: usize, T: Tree<N>>(
         }
         parents.push(piece);
     }
-    Interval::new(lower.min(upper).min(f64::MAX), upper)
+    Nearest { range: Interval::new(lower.min(upper).min(f64::MAX), upper), witness: best }
 }
 
 /// Pieces that hold the nearest point of the attractor to each point of a bounded `region`, and are at most `size` wide
-/// unless that would take too many.
+/// unless that would take too many. With them comes a lower bound of the distance.
 pub(in crate::families::ifs) fn pieces_near<const N: usize, T: Tree<N>>(
     tree: &T,
     pieces: &[T::Piece],
     region: &Extent<N>,
     size: f64,
-) -> Vec<T::Piece> {
-    let upper = distance(tree, pieces, region, size, &mut Budget::new(MOST_INHERITED as u64)).hi();
-    let is_near = |extent: &Extent<N>| gap(region, extent) <= upper;
+) -> (Vec<T::Piece>, f64) {
+    let range = nearest(tree, pieces, region, size, &mut Budget::new(MOST_INHERITED as u64)).range;
+    let is_near = |extent: &Extent<N>| gap(region, extent) <= range.hi();
     let near = pieces.iter().filter(|piece| is_near(&tree.extent(piece)));
     let is_fine = |piece: &T::Piece| tree.extent(piece).fits(&[size; N]);
     let near_lanes =
         |all: &Extents<N>| (0..LANES).fold(0, |mask, lane| mask | u8::from(is_near(&all.get(lane))) << lane);
-    split_coarse(tree, near, [MOST_INHERITED / 3, 4 * MOST_INHERITED], is_fine, near_lanes)
+    (split_coarse(tree, near, [MOST_INHERITED / 3, 4 * MOST_INHERITED], is_fine, near_lanes), range.lo())
 }
 
 /// Covers the rounding of a difference, its square, a sum of N and its root.
@@ -82,7 +90,7 @@ const fn rounding(count: usize) -> f64 {
 
 /// A lower bound of the distance between two boxes.
 #[inline(always)]
-fn gap<const N: usize>(a: &Extent<N>, b: &Extent<N>) -> f64 {
+pub(super) fn gap<const N: usize>(a: &Extent<N>, b: &Extent<N>) -> f64 {
     let side = |axis: usize| (a.low[axis] - b.high[axis]).max(b.low[axis] - a.high[axis]).max(0.0);
     // Squares that underflow may round up.
     ((0..N).map(|axis| side(axis) * side(axis)).sum::<f64>() - f64::MIN_POSITIVE).max(0.0).sqrt() * (1.0 - rounding(N))
@@ -90,7 +98,7 @@ fn gap<const N: usize>(a: &Extent<N>, b: &Extent<N>) -> f64 {
 
 /// An upper bound of the distance from any point of one box to any of the other.
 #[inline(always)]
-fn farthest<const N: usize>(a: &Extent<N>, b: &Extent<N>) -> f64 {
+pub(super) fn farthest<const N: usize>(a: &Extent<N>, b: &Extent<N>) -> f64 {
     let side = |axis: usize| (a.high[axis] - b.low[axis]).max(b.high[axis] - a.low[axis]);
     ((0..N).map(|axis| side(axis) * side(axis)).sum::<f64>() + f64::MIN_POSITIVE).sqrt() * (1.0 + rounding(N))
 }

@@ -6,6 +6,7 @@
 mod bounds;
 mod cell;
 mod distance;
+mod field;
 mod grid;
 mod raster;
 
@@ -13,7 +14,8 @@ use std::collections::VecDeque;
 
 pub(super) use bounds::extremes;
 pub(super) use cell::classify;
-pub(super) use distance::{distance, pieces_near};
+pub(super) use distance::{nearest, pieces_near};
+pub(super) use field::distances;
 pub(super) use raster::classify_grid;
 
 use super::tree::{Extent, Extents, Tree, lanes};
@@ -79,9 +81,9 @@ pub(super) fn hull<const N: usize>(block: &Block<'_>, spare: Interval) -> Extent
 }
 
 /// An entry of a heap that gives the greatest `rank` first.
-struct Ranked<T> {
-    rank: [f64; 2],
-    item: T,
+pub(super) struct Ranked<T> {
+    pub rank: [f64; 2],
+    pub item: T,
 }
 
 impl<T> Ord for Ranked<T> {

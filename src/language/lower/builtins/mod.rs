@@ -35,6 +35,8 @@ pub(crate) static TOPICS: LazyLock<Vec<(&str, &[Builtin])>> = LazyLock::new(|| {
         ("Maps", maps::TABLE),
         ("Shapes", shapes::TABLE),
         ("Distances and measures", families::measures::TABLE),
+        ("Integrals", families::integrals::TABLE),
+        ("Noise", families::noise::TABLE),
         ("Dynamics", families::dynamics::TABLE),
         ("Attractors and languages", families::attractors::TABLE),
         ("Dimensions and tiles", families::dimensions::TABLE),

@@ -11,7 +11,9 @@ use crate::families::polygon::Polygon;
 use crate::graph::dag::{FoldKind, Node, Op, Relation, postorder_within};
 use crate::graph::series;
 use crate::language::lower::Lowerer;
-use crate::language::lower::families::measures::{LENGTH_TOLERANCE, distance_field};
+use crate::language::lower::families::measures::{
+    LENGTH_TOLERANCE, depth_field, distance_field, signed_distance_field,
+};
 use crate::language::lower::values::compare::{all, within};
 use crate::language::lower::values::{
     Context, Operand, Result, Shape, Value, balanced, difference, dot, infinite_sign, listed_points,
@@ -64,14 +66,14 @@ pub(super) const TABLE: &[Builtin] = &[
     Builtin {
         name: "thicken",
         signature: "thicken(shape, r)",
-        text: "The points within `r` of the shape.",
+        text: "The points within `r` of the shape. A negative `r` keeps the points that lie at least that deep in it.",
         example: "show thicken(segment((0, 0), (2, 1)), 1/4)",
         definition: Definition::Function(thicken),
     },
     Builtin {
         name: "field",
         signature: "field(shape)",
-        text: "The shape's Rvachev function: negative inside and positive outside, with `min` for `|` and `max` for `&`. A comparison counts as 1 where it is undefined.",
+        text: "The shape's Rvachev function: negative inside and positive outside, with `min` for `|` and `max` for `&`. For an attractor, a Julia set or the Mandelbrot set it is the signed distance. A comparison counts as 1 where it is undefined.",
         example: "assert field(disk(1) | disk(2))(0, 0) < 0",
         definition: Definition::Function(field),
     },
@@ -223,10 +225,24 @@ fn polygon(lowerer: &mut Lowerer, arguments: Arguments) -> Result<Value> {
 
 fn thicken(lowerer: &mut Lowerer, mut arguments: Arguments) -> Result<Value> {
     let [shape, operand] = arguments.exactly()?;
-    let (radius, is_usable) = radius(lowerer, &operand)?;
+    let (radius, zero, node) = (operand.number()?, Node::integer(0), lowerer.shape(&shape)?.node);
+    if radius.range().hi() < 0.0 || lowerer.decide(&radius.less(&zero), operand.span)? == Some(true) {
+        return Ok(Value::condition(thinned(lowerer, &node, &radius, shape.span)?));
+    }
     let distance = distance_field(lowerer, &shape, LENGTH_TOLERANCE)?;
-    let beyond = (&distance - &radius).max(&Node::integer(0)).where_defined(&is_usable);
-    Ok(simple(distance.at_most(&radius), beyond, [&radius].into_iter()))
+    let is_outward = zero.at_most(&radius);
+    if radius.range().lo() >= 0.0 || lowerer.decide(&is_outward, operand.span)? == Some(true) {
+        return Ok(simple(distance.at_most(&radius), (&distance - &radius).max(&zero), [&radius].into_iter()));
+    }
+    // The depth of a shape that moves with a series' index cannot be measured, but such radii are seldom negative.
+    let inward = if node.has_variables() { Node::undecided() } else { thinned(lowerer, &node, &radius, shape.span)? };
+    Ok(Value::condition(distance.at_most(&radius).or(&radius.less(&zero).and(&inward))))
+}
+
+/// The points of a shape that are at least minus a negative `radius` from its complement.
+fn thinned(lowerer: &mut Lowerer, shape: &Node, radius: &Node, span: Span) -> Result<Node> {
+    let depth = depth_field(lowerer, shape.clone(), span)?;
+    Ok(shape.and(&(-radius).at_most(&depth)))
 }
 
 fn field(lowerer: &mut Lowerer, mut arguments: Arguments) -> Result<Value> {
@@ -255,10 +271,7 @@ fn rvachev(lowerer: &mut Lowerer, shape: &Node, span: Span) -> Result<Node> {
                     let distance = distance_to_edges(polygon.corners()).at(point);
                     node.select(&-&distance, &distance)
                 }
-                None => {
-                    let whole = Value::condition(Node::shape(set.clone(), point.len())).at(span);
-                    distance_field(lowerer, &whole, LENGTH_TOLERANCE)?.at(point)
-                }
+                None => signed_distance_field(lowerer, Node::shape(set.clone(), point.len()), span)?.at(point),
             },
             _ => rvachev_of_fold(lowerer, &node, span)?,
         };

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::attractors::AttractorObject;
+use crate::base::budget::Cancel;
 use crate::base::diagnostic::{Diagnostic, Span, count};
 use crate::engine::measure::{self, MeasureError, SymbolicLattice, Tolerance};
 use crate::graph::dag::Node;
@@ -11,14 +12,16 @@ use crate::language::lower::values::{
     listed_points, points_of_one_dimension,
 };
 use crate::math::geometry::{LatticeError, Norm};
-use crate::math::num::{Decoration, Interval};
+use crate::math::num::{Decoration, Interval, Rational};
 
 /// The width that distances and bounds aim for, unless told otherwise.
 pub(crate) const LENGTH_TOLERANCE: f64 = 1e-9;
 /// The same for areas and volumes.
 const CONTENT_TOLERANCE: f64 = 1e-3;
+/// Without a `tol`, a length gets a note if its enclosure is wider than this share of it.
+const NOTED_SHARE: f64 = 1e-3;
 /// What a measurement counts for in the limit on inlining, so that a loop of them ends.
-const MEASUREMENT_STEPS: usize = 2_000;
+pub(super) const MEASUREMENT_STEPS: usize = 2_000;
 
 pub(crate) const TABLE: &[Builtin] = &[
     Builtin {
@@ -30,11 +33,35 @@ pub(crate) const TABLE: &[Builtin] = &[
     },
     Builtin {
         name: "dist",
-        signature: "dist(set[, point][, norm = 2][, tol = 1e-9])",
-        text: "The distance from a point, or from the coordinates, to a shape or a lattice. A lattice also has the \
-               norms 1 and `inf`.",
+        signature: "dist(set[, point][, norm = 2][, tol = 1e-9]) or dist(a, b[, tol = 1e-9])",
+        text: "The distance from a point, or from the coordinates, to a shape or a lattice; or the least distance between \
+               two bounded shapes. A lattice also has the norms 1 and `inf`.",
         example: "assert near(dist(y == x^2, (0, 5/2)), 3/2, 1e-8)",
         definition: Definition::Family(dist),
+    },
+    Builtin {
+        name: "hausdorff",
+        signature: "hausdorff(a, b[, tol = 1e-9])",
+        text: "The greatest distance from a point of either bounded shape to the other shape.",
+        example: "assert near(hausdorff(disk(1), box(-1..1, -1..1)), sqrt(2) - 1, 1e-8)",
+        definition: Definition::Family(|context, mut arguments| {
+            let operands = arguments.exactly::<2>()?;
+            length(context, &arguments, &operands, |[a, b], tolerance, cancel| {
+                measure::hausdorff([a, b], tolerance, cancel)
+            })
+        }),
+    },
+    Builtin {
+        name: "diameter",
+        signature: "diameter(shape[, tol = 1e-9])",
+        text: "The greatest distance between two points of a bounded shape.",
+        example: "assert near(diameter(box(0..3, 0..4)), 5, 1e-8)",
+        definition: Definition::Family(|context, mut arguments| {
+            let operands = arguments.exactly::<1>()?;
+            length(context, &arguments, &operands, |[shape], tolerance, cancel| {
+                measure::diameter(shape, tolerance, cancel)
+            })
+        }),
     },
     Builtin {
         name: "bounds",
@@ -118,6 +145,14 @@ fn dist(context: &mut dyn Context, mut arguments: Arguments) -> Result<Value> {
     if arguments.positional.is_empty() {
         return Err(arguments.wrong_count("a set, and perhaps a point", 0));
     }
+    if let [_, Operand { value: Value::Shape(_) | Value::Object(_), .. }] = &arguments.positional[..]
+        && norm == Norm::Two
+    {
+        let operands = arguments.exactly::<2>()?;
+        return length(context, &arguments, &operands, |[a, b], tolerance, cancel| {
+            measure::separation([a, b], tolerance, cancel)
+        });
+    }
     let set = arguments.positional.remove(0);
     let span = arguments.positional.first().map_or(arguments.span, |first| first.span);
     let point = match &arguments.positional[..] {
@@ -155,6 +190,58 @@ fn dist(context: &mut dyn Context, mut arguments: Arguments) -> Result<Value> {
         Some(point) if point.len() > 3 => Err(misfit("shape", field.dimension(), point.len())),
         Some(point) => Ok(Value::Number(context.at_point(&[field], &point, span)?.remove(0))),
     }
+}
+
+/// A length that is measured on some bounded shapes.
+fn length<const COUNT: usize>(
+    context: &mut dyn Context,
+    arguments: &Arguments,
+    operands: &[Operand; COUNT],
+    measure: fn(&[Node; COUNT], f64, &Cancel) -> std::result::Result<Interval, MeasureError>,
+) -> Result<Value> {
+    let tolerance = tolerance(context, arguments, LENGTH_TOLERANCE)?;
+    let shapes: Vec<Node> = operands.iter().map(|operand| fixed_shape(context, operand)).collect::<Result<_>>()?;
+    if let Some(length) = context.stand_in() {
+        return Ok(Value::Number(length));
+    }
+    shapes.iter().for_each(|shape| context.assume(shape));
+    let length =
+        measure(&std::array::from_fn(|index| shapes[index].clone()), tolerance, context.cancel()).map_err(|error| {
+            let dimension = shapes.iter().map(Node::dimension).fold(1, usize::max);
+            let culprit = shapes.iter().position(|shape| {
+                measure::rough_box(shape, dimension, context.cancel()).err().as_ref() == Some(&error)
+            });
+            let is_cylinder = error == MeasureError::Unbounded
+                && culprit.is_some_and(|index| dimension == 3 && !shapes[index].uses_coordinate(2));
+            let error = measure_error(context, error, culprit.map_or(arguments.span, |index| operands[index].span));
+            if is_cylinder { error.help("a shape without `z` holds for every `z`: add `& z == 0`") } else { error }
+        })?;
+    let is_asked = arguments.named.get("tol").is_some();
+    if length.width() > if is_asked { tolerance } else { NOTED_SHARE * length.mag().min(1.0) + tolerance } {
+        note_width(context, "the length", length.width(), arguments.span);
+    }
+    Ok(Value::Number(Node::enclosed(length)))
+}
+
+/// Says that a limit left a measure wider than its goal.
+pub(super) fn note_width(context: &mut dyn Context, what: &str, width: f64, span: Span) {
+    let end = if context.cancel().is_timed_out() { "the timeout" } else { "the limit on measuring" };
+    let note = Diagnostic::note(format!("{what} is known only to a width of {width:.1e}"));
+    context.warn(note.label(span, format!("this reached {end}")));
+}
+
+/// A point in a message, to a few digits.
+pub(super) fn spelled_place(place: &[f64]) -> String {
+    let size = place.iter().fold(1e-3, |size, at| at.abs().max(size));
+    let spelled = |&at: &f64| match Rational::from_f64(at).filter(|_| at.abs() < f64::MAX) {
+        Some(_) if at.abs() < 1e-6 * size => "0".to_owned(),
+        Some(_) => {
+            Rational::parse_decimal(&format!("{at:.5e}")).ok().and_then(|at| at.to_exact_decimal()).unwrap_or_default()
+        }
+        None => if at > 0.0 { "inf" } else { "-inf" }.to_owned(),
+    };
+    let coordinates: Vec<String> = place.iter().map(spelled).collect();
+    if let [only] = &coordinates[..] { only.clone() } else { format!("({})", coordinates.join(", ")) }
 }
 
 /// An attractor that has too many coordinates to be a shape.
@@ -239,9 +326,7 @@ fn content(context: &mut dyn Context, dimension: usize, mut arguments: Arguments
         if is_cylinder { error.help("a shape without `z` holds for every `z`: add `& z in 0..1`") } else { error }
     })?;
     if content.width() > tolerance {
-        let message = format!("the {} is known only to a width of {:.1e}", arguments.builtin.name, content.width());
-        let end = if context.cancel().is_timed_out() { "the timeout" } else { "the limit on measuring" };
-        context.warn(Diagnostic::note(message).label(arguments.span, format!("this reached {end}")));
+        note_width(context, &format!("the {}", arguments.builtin.name), content.width(), arguments.span);
     }
     Ok(Value::Number(Node::enclosed(content)))
 }
@@ -274,11 +359,35 @@ pub(super) fn fixed_shape(context: &mut dyn Context, operand: &Operand) -> Resul
 /// The distance to a shape, as a field. It is undefined if the shape is proved empty.
 pub(crate) fn distance_field(context: &mut dyn Context, operand: &Operand, tolerance: f64) -> Result<Node> {
     let Shape { node, distance } = context.shape(operand)?;
-    let key = ("distance", vec![node, Node::integer(tolerance.to_bits() as i64)]);
-    if let Some(known) = distance.or_else(|| context.built().get(&key)?.as_number().cloned()) {
-        return Ok(known);
+    distance.map_or_else(|| measured_field(context, ("distance", measure::distance), node, operand.span, tolerance), Ok)
+}
+
+/// The distance to a set outside it, and minus the distance to its complement inside.
+pub(crate) fn signed_distance_field(context: &mut dyn Context, set: Node, span: Span) -> Result<Node> {
+    measured_field(context, ("signed distance", measure::signed_distance), set, span, LENGTH_TOLERANCE)
+}
+
+/// The distance to the complement of a shape.
+pub(crate) fn depth_field(context: &mut dyn Context, shape: Node, span: Span) -> Result<Node> {
+    measured_field(context, ("depth", measure::depth), shape, span, LENGTH_TOLERANCE)
+}
+
+type FieldMeasure = fn(&Node, f64, &Cancel) -> std::result::Result<Node, MeasureError>;
+
+/// A field of some kind that is measured from a shape, once in a run.
+fn measured_field(
+    context: &mut dyn Context,
+    (kind, measure): (&'static str, FieldMeasure),
+    shape: Node,
+    span: Span,
+    tolerance: f64,
+) -> Result<Node> {
+    let key = (kind, vec![shape.clone(), Node::integer(tolerance.to_bits() as i64)]);
+    if let Some(known) = context.built().get(&key).and_then(Value::as_number) {
+        return Ok(known.clone());
     }
-    let field = match measure::distance(&fixed_shape(context, operand)?, tolerance, context.cancel()) {
+    let operand = Value::condition(shape).at(span);
+    let field = match measure(&fixed_shape(context, &operand)?, tolerance, context.cancel()) {
         Err(MeasureError::Empty) => Node::undefined(),
         field => field.map_err(|error| measure_error(context, error, operand.span))?,
     };
@@ -286,7 +395,7 @@ pub(crate) fn distance_field(context: &mut dyn Context, operand: &Operand, toler
     Ok(field)
 }
 
-fn measure_error(context: &mut dyn Context, error: MeasureError, span: Span) -> Diagnostic {
+pub(super) fn measure_error(context: &mut dyn Context, error: MeasureError, span: Span) -> Diagnostic {
     let help = match error {
         MeasureError::Eval(error) => return context.evaluation_error(error, span),
         MeasureError::Unbounded => "cut it to a region: `shape & box(-2..2, -2..2)`",

@@ -6,6 +6,8 @@ pub(super) mod attractors;
 pub(super) mod bcifs;
 pub(super) mod dimensions;
 pub(super) mod dynamics;
+pub(super) mod integrals;
 pub(super) mod interpolation;
 pub(super) mod measures;
+pub(super) mod noise;
 pub(super) mod paths;

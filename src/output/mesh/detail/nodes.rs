@@ -120,7 +120,7 @@ impl Visitor for Sampler<'_> {
             block.tape.specialise_into(block.trace, *cell, &mut self.spare.0, &mut self.spare.1);
             self.spare.0.boundaries().is_some_and(|all| all.iter().all(|boundary| boundary.axes & DEPTH == 0))
         };
-        let costly = if block.tape.has_sets() || block.tape.has_calls() { due } else { 0 };
+        let costly = if block.tape.has_sets() || block.tape.searches() { due } else { 0 };
         let varying = set_bits(costly).filter(is_extruded).fold(due, |varying, cell| varying ^ 1 << cell);
         let boards = 1 + due.count_ones() as usize + varying.count_ones() as usize * (layers.len() - 1);
         // Points on a grid share much of their work, unless each is a search.

@@ -9,6 +9,7 @@ use super::machine::{LetterTransition, MapAutomaton, NamedEntry, NamedState, att
 use super::{AttractorObject, Origin};
 use crate::base::diagnostic::{Diagnostic, did_you_mean};
 use crate::base::limits::BLOCK_MAPS;
+use crate::graph::dag::Node;
 use crate::language::lower::values::{BlockContext, Context, Operand, Result, Value, unknown_option};
 use crate::math::automata::Letter;
 use crate::syntax::ast::{AutomatonEntry, Block, Expression, ExpressionKind, Generated, IfsEntry, Name};
@@ -16,7 +17,7 @@ use crate::syntax::ast::{AutomatonEntry, Block, Expression, ExpressionKind, Gene
 /// One of the values that an entry generates.
 struct EntryItem {
     operand: Operand,
-    weight: Option<f64>,
+    weight: Option<Node>,
     /// The letter that it is already, if it is written as a name.
     letter: Option<LetterMap>,
 }
@@ -146,7 +147,7 @@ fn add_transition(
 ) -> Result<Letter> {
     let (span, is_barycentric) = (item.operand.span, [from, to].map(|state| machine.states[state].is_barycentric));
     let definition = match item.letter {
-        Some(known) => LetterMap { is_barycentric, weight: item.weight.or(known.weight), ..known },
+        Some(known) => LetterMap { is_barycentric, weight: item.weight.or(known.weight.clone()), ..known },
         None => LetterMap {
             letter,
             name,
@@ -158,7 +159,7 @@ fn add_transition(
         },
     };
     let letter = definition.letter;
-    machine.transitions.push(LetterTransition { from, to, letter, weight: definition.weight, span });
+    machine.transitions.push(LetterTransition { from, to, letter, weight: definition.weight.clone(), span });
     machine.alphabet.insert(letter, Arc::new(definition));
     Ok(letter)
 }
@@ -170,7 +171,7 @@ fn entry_items(context: &mut dyn BlockContext, entry: &Generated, earlier: usize
         let (operand, weight) = (context.operand(&entry.value)?, weight_of(context, entry)?);
         let is_list = matches!(&operand.value, Value::List(list) if list.iter().all(|item| item.is_matrix() || item.as_point().is_none()));
         if is_list {
-            items.extend(operand.items()?.into_iter().map(|operand| EntryItem { operand, weight, letter: None }));
+            items.extend(operand.items()?.into_iter().map(|operand| EntryItem { operand, weight: weight.clone(), letter: None }));
         } else {
             items.push(EntryItem { letter: written_letter(context, &entry.value, &operand)?, operand, weight });
         }
@@ -182,14 +183,14 @@ fn entry_items(context: &mut dyn BlockContext, entry: &Generated, earlier: usize
     Ok(items)
 }
 
-fn weight_of(context: &mut dyn BlockContext, entry: &Generated) -> Result<Option<f64>> {
+fn weight_of(context: &mut dyn BlockContext, entry: &Generated) -> Result<Option<Node>> {
     let mut weight = None;
     for (name, operand) in context.named(&entry.options)? {
         if &*name.text != "weight" {
             return Err(unknown_option("a map", &name, &["weight"]));
         }
-        weight = Some(context.estimate(&operand)?);
-        if weight < Some(0.0) {
+        weight = Some(operand.number()?);
+        if context.estimate(&operand)? < 0.0 {
             return Err(Diagnostic::error("a weight cannot be negative")
                 .at(operand.span)
                 .help("it is the map's share in the chaos game"));

@@ -69,8 +69,8 @@ fn language_object(context: &mut dyn Context, words: Words, span: Span) -> Resul
     }
     for (from, state) in states.iter().enumerate() {
         for &(letter, to) in &state.transitions {
-            let LetterMap { weight, span, is_barycentric, .. } = *words.alphabet[&letter];
-            machine.transitions.push(LetterTransition { from, to, letter, weight, span });
+            let LetterMap { ref weight, span, is_barycentric, .. } = *words.alphabet[&letter];
+            machine.transitions.push(LetterTransition { from, to, letter, weight: weight.clone(), span });
             machine.states[from].is_barycentric |= is_barycentric[0];
             machine.states[to].is_barycentric |= is_barycentric[1];
         }

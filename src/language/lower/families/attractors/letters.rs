@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use crate::base::diagnostic::{Diagnostic, Span};
 use crate::base::limits::{BLOCK_MAPS, SOURCE_BYTES};
+use crate::graph::dag::Node;
 use crate::language::lower::values::{BlockContext, Function, Operand, Result};
 use crate::math::automata::{Language, LanguageError, Letter};
 
@@ -19,7 +20,7 @@ pub(super) struct LetterMap {
     pub block: Option<Arc<str>>,
     pub function: Function,
     pub span: Span,
-    pub weight: Option<f64>,
+    pub weight: Option<Node>,
     /// Whether an automaton has it leave, and enter, a barycentric state.
     pub is_barycentric: [bool; 2],
 }

@@ -10,6 +10,7 @@ use super::{AttractorObject, Origin, locate};
 use crate::base::budget::Cancel;
 use crate::base::diagnostic::{Diagnostic, Span};
 use crate::families::ifs::{self, Attractor, Graph, Map, StateKind};
+use crate::graph::dag::Node;
 use crate::language::lower::values::{Context, Object, Operand, Result, Value};
 use crate::math::automata::{Letter, Nfa, reachable};
 
@@ -34,7 +35,7 @@ pub(super) struct LetterTransition {
     pub from: usize,
     pub to: usize,
     pub letter: Letter,
-    pub weight: Option<f64>,
+    pub weight: Option<Node>,
     pub span: Span,
 }
 
@@ -99,9 +100,9 @@ pub(super) fn attractor_object(
         let kind = if state.is_barycentric { StateKind::Barycentric } else { StateKind::Plain };
         graph.add_state(&state.name, dimension, kind);
     }
-    for &&LetterTransition { from, to, letter, weight, span } in &transitions {
+    for &&LetterTransition { from, to, letter, ref weight, span } in &transitions {
         let map = letter_map(context, &machine.alphabet[&letter], dimensions[to], &mut maps)?;
-        graph.transitions.push(ifs::Transition { from, to, map, name: names[&letter].clone(), weight });
+        graph.transitions.push(ifs::Transition { from, to, map, name: names[&letter].clone(), weight: weight.clone() });
         places.push(span);
     }
     for (name, operand) in &machine.shapes {

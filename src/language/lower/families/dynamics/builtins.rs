@@ -3,11 +3,11 @@
 use std::sync::{Arc, LazyLock};
 
 use super::Drawable;
-use crate::base::diagnostic::{Diagnostic, Span, count};
-use crate::families::dynamics::{self, Formula, Julia, Mandelbrot, Recurrent, Subject};
+use super::recurrent::{periodic_points, recurrent};
+use crate::base::diagnostic::{Diagnostic, Span};
+use crate::families::dynamics::{self, Formula, Julia, Mandelbrot, Subject};
 use crate::graph::dag::Node;
-use crate::language::lower::values::{Arguments, Builtin, Context, Definition, Map, Operand, Result, Value};
-use crate::math::num::Interval;
+use crate::language::lower::values::{Arguments, Builtin, Context, Definition, Map, Result, Value};
 
 pub(crate) const TABLE: &[Builtin] = &[
     Builtin {
@@ -37,17 +37,24 @@ pub(crate) const TABLE: &[Builtin] = &[
     Builtin {
         name: "recurrent",
         signature: "recurrent(map, x = a..b, y = c..d[, z = e..f])",
-        text: "The chain-recurrent set of a map, or of a list of maps, within a box. Points are only ever proved outside it.",
+        text: "The chain-recurrent set of a map, or of a list of maps, within a box. Its periodic points prove its pixels hit.",
         example: "show recurrent((x, y) -> (1 + y - 1.4 * x^2, 0.3 * x), x = -1.5..1.5, y = -0.5..0.5)",
         definition: Definition::Family(recurrent),
     },
+    Builtin {
+        name: "periodic_points",
+        signature: "periodic_points(map, n, x = a..b[, y = c..d][, z = e..f])",
+        text: "Every point of the box that the map brings back after `n` steps, from left to right. Each is proved to exist \
+               and to be alone in its enclosure, and the list is proved complete.",
+        example: "assert periodic_points(t -> 4 * t * (1 - t), 1, x = 0..1) == [0, 3/4]",
+        definition: Definition::Family(periodic_points),
+    },
 ];
 
-const AXES: [&str; 3] = ["x", "y", "z"];
 /// The steps of lowering that one set is charged, for the search that its first use starts.
-const SET_STEPS: usize = 1_000;
+pub(super) const SET_STEPS: usize = 1_000;
 
-fn explain(context: &mut dyn Context, error: dynamics::Error, span: Span) -> Diagnostic {
+pub(super) fn explain(context: &mut dyn Context, error: dynamics::Error, span: Span) -> Diagnostic {
     match error {
         dynamics::Error::Evaluation(error) => context.evaluation_error(error, span),
         _ => Diagnostic::error(error.to_string()).at(span).maybe_help(error.help()),
@@ -55,7 +62,7 @@ fn explain(context: &mut dyn Context, error: dynamics::Error, span: Span) -> Dia
 }
 
 /// The outputs of a map as fields. The map must be one fixed function, and the set rests on what it assumes.
-fn fields(context: &mut dyn Context, variables: &[Node], outputs: &[Node], span: Span) -> Result<Vec<Node>> {
+pub(super) fn fields(context: &mut dyn Context, variables: &[Node], outputs: &[Node], span: Span) -> Result<Vec<Node>> {
     let fields = Node::substitute_all(outputs, variables, &Node::coordinates(variables.len()));
     if fields.iter().any(Node::has_variables) {
         let error = Diagnostic::error("this map depends on a series' index or on another map's parameter").at(span);
@@ -102,59 +109,4 @@ fn julia(context: &mut dyn Context, mut arguments: Arguments, is_filled: bool) -
         .and_then(|formula| Julia::new(formula, is_filled, context.cancel()))
         .map_err(|error| explain(context, error, span))?;
     Ok(Value::object(Drawable { shape: Node::shape(Arc::new(set.clone()), 2), subject: Subject::Julia(set) }))
-}
-
-fn recurrent(context: &mut dyn Context, mut arguments: Arguments) -> Result<Value> {
-    let [operand] = arguments.exactly()?;
-    context.spend(SET_STEPS, arguments.span)?;
-    let ranges = AXES.map(|axis| arguments.named.take(axis));
-    let missing = |axis: usize| {
-        Diagnostic::error(format!("`recurrent` needs the range of `{}`", AXES[axis]))
-            .at(arguments.span)
-            .help("give the box in which to look: `recurrent(map, x = -2..2, y = -2..2)`")
-    };
-    let dimension = ranges.iter().rposition(Option::is_some).ok_or_else(|| missing(0))? + 1;
-    let sides = (0..dimension).map(|axis| side(context, ranges[axis].as_ref().ok_or_else(|| missing(axis))?));
-    let sides = sides.collect::<Result<Vec<_>>>()?;
-    let items = match &operand.value {
-        Value::List(_) if !is_numeric_matrix(&operand) => operand.items()?,
-        _ => vec![operand.clone()],
-    };
-    if items.is_empty() {
-        return Err(Diagnostic::error("this list has no maps").at(operand.span).help("give at least one"));
-    }
-    let mut maps = Vec::new();
-    for item in &items {
-        let function = context.function(item)?;
-        let Map { variables, outputs } = context.plain_map(&function, dimension, item.span)?;
-        if variables.len() > dimension && dimension < AXES.len() {
-            return Err(missing(dimension));
-        }
-        if variables.len() != dimension || outputs.len() != dimension {
-            let (takes, gives, has) = (count(variables.len(), "coordinate"), outputs.len(), count(dimension, "side"));
-            let error = Diagnostic::error(format!("this map takes {takes} and gives {gives}, but the box has {has}"));
-            return Err(error.at(item.span).help("the map must take the box's space to itself: `(x, y) -> (y, x)`"));
-        }
-        maps.push(fields(context, &variables, &outputs, item.span)?);
-    }
-    let set = Recurrent::new(&maps, sides).map_err(|error| explain(context, error, operand.span))?;
-    Ok(Value::condition(Node::shape(Arc::new(set), dimension)))
-}
-
-/// Whether a list is one linear map, and not a list of matrices or of other maps.
-fn is_numeric_matrix(list: &Operand) -> bool {
-    let first_row = list.value.as_items().and_then(|rows| rows.first()?.as_items());
-    first_row.is_some_and(|row| row.iter().all(|entry| entry.as_number().is_some()))
-}
-
-/// A side of the box, rounded outward.
-fn side(context: &mut dyn Context, range: &Operand) -> Result<Interval> {
-    let [low, high] = range.interval()?;
-    let (low, high) = (context.enclose(&low, range.span)?, context.enclose(&high, range.span)?);
-    let side = low.hull(high);
-    if low.hi() < high.lo() && (1e-100..1e100).contains(&side.width()) {
-        return Ok(side);
-    }
-    let error = Diagnostic::error("each side of the box must be finite, and have some width").at(range.span);
-    Err(error.help("give two different ends, between 1e-100 and 1e100 apart: `-2..2`"))
 }

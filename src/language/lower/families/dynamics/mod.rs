@@ -2,6 +2,7 @@
 
 mod builtins;
 mod moved;
+mod recurrent;
 
 use std::sync::Arc;
 
