@@ -32,6 +32,20 @@ fn split_sign(text: &str) -> (bool, &str) {
     text.strip_prefix('-').map_or((false, text.strip_prefix('+').unwrap_or(text)), |rest| (true, rest))
 }
 
+/// The digits of a decimal that fits a word, as most of a long table's do, and the power of ten that divides them.
+fn short_decimal(text: &str) -> Option<(i64, i64)> {
+    (text.len() <= 18 && text.starts_with(|first: char| first.is_ascii_digit())).then_some(())?;
+    let (mut digits, mut unit) = (0, None);
+    for byte in text.bytes() {
+        match byte {
+            b'0'..=b'9' => (digits, unit) = (10 * digits + i64::from(byte - b'0'), unit.map(|unit| 10 * unit)),
+            b'.' if unit.is_none() => unit = Some(1),
+            _ => return None,
+        }
+    }
+    Some((digits, unit.unwrap_or(1)))
+}
+
 fn is_digits(text: &str) -> bool {
     !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
 }
@@ -68,6 +82,9 @@ impl Rational {
     /// The exact value of text such as `-0.1`, `.5`, `5.` or `1E+08`.
     pub fn parse_decimal(text: &str) -> Result<Self, DecimalError> {
         let (negative, text) = split_sign(text);
+        if let Some((digits, unit)) = short_decimal(text) {
+            return Ok(Self::ratio(if negative { -digits } else { digits }, unit));
+        }
         let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
         let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
         let digits = [whole, fraction].concat();

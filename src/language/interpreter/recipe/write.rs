@@ -72,9 +72,7 @@ impl Interpreter {
             let mut read = json!({ "asker": asker, "path": path, "part": request.part });
             match content {
                 Content::Script { identity, .. } => read["script"] = script_name(identity).into(),
-                Content::Numbers(table) => {
-                    read["rows"] = table.as_items().unwrap_or_default().iter().map(row).collect()
-                }
+                Content::Numbers(table) => read["rows"] = rows(table),
             }
             reads.insert((asker, path, &request.part), read);
         }
@@ -111,7 +109,16 @@ pub(in crate::language::interpreter) fn with_only(mut carried: Carried, frames: 
     carried
 }
 
-fn row(numbers: &Value) -> String {
-    let spell = |number: &Rational| number.to_exact_decimal().unwrap_or_else(|| number.to_string());
-    numbers.nodes().iter().filter_map(|node| node.as_constant().map(spell)).collect::<Vec<_>>().join(" ")
+fn rows(table: &Value) -> Json {
+    let Some(items) = table.as_sequence() else { return json!([]) };
+    let spell = |number: Rational| number.to_exact_decimal().unwrap_or_else(|| number.to_string());
+    let row = |index: usize| -> Vec<String> {
+        match items.exact_row(index) {
+            Some(numbers) => numbers.map(spell).collect(),
+            None => {
+                items.item(index).nodes().iter().filter_map(|node| node.as_constant().cloned().map(spell)).collect()
+            }
+        }
+    };
+    (0..items.len()).map(|index| row(index).join(" ")).collect()
 }
