@@ -4,6 +4,7 @@
 
 mod attractors;
 mod design;
+mod dimensions;
 mod dynamics;
 mod engine;
 mod interactive;
@@ -18,6 +19,7 @@ mod unknown;
 const TOPICS: &[(&str, fn())] = &[
     ("attractors", attractors::run),
     ("design", design::run),
+    ("dimensions", dimensions::run),
     ("dynamics", dynamics::run),
     ("engine", engine::run),
     ("interactive", interactive::run),

@@ -104,12 +104,16 @@ pub(crate) const BALANCED_STATES: usize = 160;
 pub(crate) const SECTION_STATES: usize = 1_024;
 /// Corners of an attractor's convex hull.
 pub(crate) const HULL_CORNERS: usize = 48;
-/// Boxes in the proof that an attractor's pieces are disjoint.
+/// Boxes in the proof that an attractor's pieces are disjoint. With maps that are not affine a box counts as 100.
 pub(crate) const SEPARATION_STEPS: u64 = 200_000;
 /// Words of the subsystem that bounds a dimension from below.
 pub(crate) const SUBSYSTEM_WORDS: usize = 4_096;
 /// Products of machine words for the digits of one dimension.
-pub(crate) const PRESSURE_STEPS: u64 = 20_000_000_000;
+pub(crate) const PRESSURE_STEPS: u64 = 40_000_000_000;
+/// Maps between the discs that cover a limit set in the plane.
+pub(crate) const COVER_LINKS: usize = 200_000;
+/// Those maps times the cube of the terms of a series, when digits are asked for.
+pub(crate) const COVER_STEPS: usize = 36_000_000;
 /// Intersections that a shape is multiplied out into for its dimension.
 pub(crate) const DIMENSION_TERMS: usize = 64;
 /// Boxes in the search for a shape's interior.

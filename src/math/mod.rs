@@ -1,6 +1,8 @@
 //! Mathematics that knows nothing of the graph: numbers, vectors of them, matrices, lattices and regular languages.
 
 pub(crate) mod automata;
+pub(crate) mod complex;
+pub(crate) mod float;
 pub(crate) mod geometry;
 pub(crate) mod lanes;
 pub(crate) mod num;

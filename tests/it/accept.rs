@@ -16,6 +16,7 @@ const SCRIPTS: &[&str] = &[
     "measures",
     "precision",
     "functions",
+    "dimension",
     "lsystems",
 ];
 

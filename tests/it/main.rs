@@ -3,6 +3,7 @@
 mod accept;
 mod attractors;
 mod command_line;
+mod dimensions;
 mod docs;
 mod drawings;
 mod dynamics;

@@ -15,7 +15,7 @@ use super::slicing::share;
 use super::slopes::Sides;
 use crate::base::budget::Cancel;
 use crate::base::limits;
-use crate::graph::dag::{Node, set_bits};
+use crate::graph::dag::{Node, Plots, set_bits};
 use crate::graph::eval::EvalError;
 use crate::math::num::{Interval, Powers};
 
@@ -65,6 +65,20 @@ pub(crate) fn content(
     let cancel = &cancel.for_narrowing();
     let (Tolerance::Usual(goal) | Tolerance::Demanded(goal)) = tolerance;
     let mut best = Interval::new(0.0, volume(&region).hi());
+    if let Some(Plots { count, measure }) = shape.as_set().filter(|_| dimension == 2).and_then(|set| set.plots()) {
+        let pass = |pass| {
+            Ok(move |plot| {
+                measure(plot, pass, cancel).map(|(area, steps)| Tally(area, steps)).ok_or(EvalError::Cancelled)
+            })
+        };
+        let mut survey = Survey::new(count, limits::COUNTING_STEPS);
+        best = survey.refine(best, goal, false, cancel, pass)?;
+        return if matches!(tolerance, Tolerance::Usual(_)) {
+            Ok(best)
+        } else {
+            survey.refine(best, goal, true, cancel, pass)
+        };
+    }
     let cut = |cells: Vec<Sides>, _| cells.into_iter().flat_map(|c| split(&c).map_or(vec![c], Vec::from)).collect();
     let cells: Vec<Sides> = (0..PLOT_CUTS).fold(vec![region[..].into()], cut);
     let cubes = Cube::around(&region, 0).map(|whole| (whole, plots_of(&whole, &region)));

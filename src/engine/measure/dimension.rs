@@ -14,7 +14,7 @@ use crate::graph::algebra::{Algebra, Echelon};
 use crate::graph::dag::{Dimension, DimensionKind, DimensionQuery, Node, Op, Relation, Set, postorder_within};
 use crate::graph::eval::Evaluator;
 use crate::graph::series;
-use crate::math::num::{Decoration, Interval, Scalar};
+use crate::math::num::{Binary, Decoration, Interval, Scalar, Unary};
 
 const UNKNOWN: &str = "frac finds no box inside this shape, and no theorem for its kind";
 
@@ -33,7 +33,7 @@ pub(crate) fn dimension(shape: &Node, size: usize, query: &DimensionQuery<'_>) -
 pub(crate) fn without_null_parts(shape: &Node, size: usize, cancel: &Cancel) -> Node {
     let query = DimensionQuery { wants_least: false, ..DimensionQuery::whole(DimensionKind::Hausdorff, cancel) };
     let is_null = |part: &Node| match (part.op(), part.as_set()) {
-        (_, Some(set)) if part.children().len() == size => set.content().is_some_and(|content| content.is_zero()),
+        (_, Some(set)) if part.children().len() == size => set.content(cancel).is_some_and(|content| content.is_zero()),
         (Op::Member(_) | Op::Compare(Relation::Equal), _) => dimension(part, size, &query).range().hi() < size as f64,
         _ => false,
     };
@@ -96,12 +96,10 @@ fn of_term(conditions: Vec<Node>, size: usize, query: &DimensionQuery<'_>) -> Op
             (Op::Truth(false), _) => return Some(Dimension::integer(0)),
             (Op::Compare(relation), [left, right])
                 if *relation == Relation::Equal
-                    || (*relation == Relation::LessEqual && conditions.contains(&right.at_most(left))) =>
+                    || (*relation == Relation::LessEqual
+                        && (conditions.contains(&right.at_most(left)) || (left - right).range().lo() >= 0.0)) =>
             {
-                match affine_row(&(left - right), size) {
-                    Some(row) => term.planes.push(row),
-                    None => term.zeros.push(left - right),
-                }
+                term.add_equation(left - right, size);
             }
             _ => term.others.push(condition.clone()),
         }
@@ -111,6 +109,11 @@ fn of_term(conditions: Vec<Node>, size: usize, query: &DimensionQuery<'_>) -> Op
         return Some(Dimension::integer(0));
     }
     let plain = term.plain(&bounds, query)?;
+    // An equation may hold on a whole region, as `floor(x) == 0` does.
+    let may_be_solid = query.wants_least && !term.zeros.is_empty() && plain.range().hi() >= size as f64;
+    if may_be_solid && holds_a_box(&all_of(&conditions), &bounds, query.cancel) {
+        return Some(Dimension::integer(size));
+    }
     let of_set = |place: usize| match term.others[place].op() {
         Op::Member(set) => term.of_set(set, place, &bounds, query),
         _ => None,
@@ -124,6 +127,19 @@ fn of_term(conditions: Vec<Node>, size: usize, query: &DimensionQuery<'_>) -> Op
 }
 
 impl Term {
+    /// A sum of squares is 0 where each of them is.
+    fn add_equation(&mut self, function: Node, size: usize) {
+        let squares = leaves(&function, |op| matches!(op, Op::Binary(Binary::Add)));
+        let root =
+            |square: &Node| matches!(square.op(), Op::Unary(Unary::Square)).then(|| square.children()[0].clone());
+        for function in squares.iter().map(root).collect::<Option<_>>().unwrap_or(vec![function]) {
+            match affine_row(&function, size) {
+                Some(row) => self.planes.push(row),
+                None => self.zeros.push(function),
+            }
+        }
+    }
+
     /// What follows without asking any set.
     fn plain(&self, bounds: &[Interval], query: &DimensionQuery<'_>) -> Option<Dimension> {
         let size = bounds.len();

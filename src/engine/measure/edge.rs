@@ -34,7 +34,7 @@ pub(crate) fn boundary(shape: &Node, size: usize, cancel: &Cancel) -> Result<Nod
             sides.iter().all(|side| side.decoration() == Decoration::Continuous)
         }
         (Op::Member(set), arguments) => {
-            set.content().is_some() && arguments.iter().all(|own| own.decoration() == Decoration::Continuous)
+            set.content(cancel).is_some() && arguments.iter().all(|own| own.decoration() == Decoration::Continuous)
         }
         _ => false,
     };

@@ -7,12 +7,10 @@
 //! classical ways to draw these sets, which prove nothing.
 
 mod algebraic;
-mod complex;
 mod disc;
 mod effort;
 mod error;
 mod expand;
-mod float;
 mod formula;
 mod gather;
 mod julia;
@@ -25,6 +23,7 @@ mod recurrent;
 mod tests;
 mod zoom;
 
+use crate::math::{complex, float};
 pub(crate) use error::Error;
 pub(crate) use formula::Formula;
 pub(crate) use julia::Julia;

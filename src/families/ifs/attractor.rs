@@ -8,6 +8,7 @@ use super::chaos::{FRAMING_POINTS, FloatMap, Game};
 use super::curved::Regions;
 use super::graph::{Condensation, Graph, State, StateKind, Transition};
 use super::linear::Compiled;
+use super::mobius::MobiusDiscs;
 use super::system::System;
 use super::tile::Tiling;
 use super::{Error, ExactAffine, Known, Map, dimension, membership};
@@ -39,6 +40,7 @@ pub(crate) struct Attractor {
 /// What certified queries rest on. It exists only if every cycle contracts.
 pub(super) enum Proof {
     Linear(Arc<Compiled>),
+    Mobius(Arc<MobiusDiscs>),
     Curved(Arc<Regions>),
 }
 
@@ -115,7 +117,10 @@ impl Attractor {
     pub(super) fn proof(&self) -> Result<&Proof, Error> {
         let prove = || match self.system.is_affine() {
             true => Ok(Proof::Linear(Compiled::prove(&self.system)?)),
-            false => Ok(Proof::Curved(Regions::prove(&self.system)?.into())),
+            false => match MobiusDiscs::prove(&self.system) {
+                Some(discs) => Ok(Proof::Mobius(discs.into())),
+                None => Ok(Proof::Curved(Regions::prove(&self.system)?.into())),
+            },
         };
         let proof = match self.proof.get() {
             Some(known) => known,

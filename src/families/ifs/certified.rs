@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::attractor::{Attractor, Proof};
 use super::curved::CurvedTree;
 use super::linear::{AnyWidth, Coefficients, Compiled, LinearTree};
+use super::mobius::{MobiusDiscs, MobiusTree, Roots};
 use super::set::Whole;
 use super::tile::Tile;
 use super::zoom::{self, Coverage};
@@ -12,7 +13,7 @@ use super::{Error, ExactAffine};
 use crate::base::limits::{ATTRACTOR_DIMENSION, ATTRACTOR_MAGNITUDE};
 use crate::graph::dag::{Node, Set};
 use crate::math::geometry::Affine;
-use crate::math::num::Rational;
+use crate::math::num::{Interval, Rational};
 
 impl Attractor {
     /// The certified set, unless it [is empty](Self::is_empty).
@@ -55,6 +56,10 @@ impl Attractor {
                 };
                 self.linear_set(branches, &self.paths.iter().map(root).collect::<Vec<_>>(), Coverage::Entire)
             }
+            Proof::Mobius(discs) => {
+                let roots = discs.pieces(&self.system, start, &self.paths).ok_or(Error::Magnitude)?;
+                self.mobius_set(discs, map, roots, Coverage::Entire)
+            }
             Proof::Curved(regions) => match dimension {
                 0..=2 => self.curved_set(CurvedTree::<2>::new(regions.clone(), start, map), start),
                 3 => self.curved_set(CurvedTree::<3>::new(regions.clone(), start, map), start),
@@ -73,7 +78,19 @@ impl Attractor {
     }
 
     pub(super) fn magnified(&self, centre: &[Rational], radius: &Rational) -> Option<Arc<dyn Set>> {
-        let Ok(Proof::Linear(branches)) = self.proof() else { return None };
+        let branches = match self.proof().ok()? {
+            Proof::Linear(branches) => branches,
+            Proof::Mobius(discs) => {
+                let map = Affine::new(self.placement().matrix, vec![Interval::ZERO; centre.len()]);
+                return Some(self.mobius_set(
+                    discs,
+                    map,
+                    discs.pieces_in_view(self, centre, radius)?,
+                    Coverage::Magnified,
+                ));
+            }
+            Proof::Curved(_) => return None,
+        };
         let (roots, scope) = zoom::pieces_in_view(&self.system, branches, &self.map, &self.paths, centre, radius)?;
         Some(self.linear_set(branches, &roots, scope))
     }
@@ -106,12 +123,23 @@ impl Attractor {
         Whole { attractor: self.without_set(), tree, roots, scope }.into_set()
     }
 
+    fn mobius_set(&self, discs: &Arc<MobiusDiscs>, map: Affine, roots: Roots, scope: Coverage) -> Arc<dyn Set> {
+        fn sized<const N: usize>(
+            own: Attractor,
+            discs: Arc<MobiusDiscs>,
+            map: Affine,
+            roots: Roots,
+            scope: Coverage,
+        ) -> Arc<dyn Set> {
+            let (tree, roots) = MobiusTree::<N>::new(discs, map, roots);
+            Whole { attractor: own, tree, roots, scope }.into_set()
+        }
+        let build = if self.ambient_dimension() <= 2 { sized::<2> } else { sized::<ATTRACTOR_DIMENSION> };
+        build(self.without_set(), discs.clone(), map, roots, scope)
+    }
+
     fn curved_set<const N: usize>(&self, tree: CurvedTree<N>, start: usize) -> Arc<dyn Set> {
-        let roots = self
-            .paths
-            .iter()
-            .map(|path| tree.piece(path, if path.is_empty() { start } else { self.system.end_of(path) }))
-            .collect();
+        let roots = self.paths.iter().flat_map(|path| tree.pieces(&self.system, start, path)).collect();
         Whole { attractor: self.without_set(), tree, roots, scope: Coverage::Entire }.into_set()
     }
 }

@@ -2,7 +2,8 @@
 //!
 //! A [`Graph`] of states and maps becomes a `system`: checked, rid of dead ends, and in coordinates that leave out the
 //! last barycentric one. When a certified answer is first wanted, its cycles are proved to contract (`contraction`), and
-//! it is compiled to a `tree` of pieces: by composed maps if all are affine (`linear`), else by balls (`curved`).
+//! it is compiled to a `tree` of pieces: by composed maps if all are affine (`linear`), by exact discs if all are `mobius`
+//! maps, else by balls (`curved`). The last two may first split the states into `cylinders`.
 //! Condensation sets are the tree's leaves, and go on as cells (`shape`). Every `query` walks that tree, and the
 //! `certified` `set` offers the queries to the expression graph.
 //!
@@ -14,6 +15,7 @@ mod certified;
 mod chaos;
 mod contraction;
 mod curved;
+mod cylinders;
 mod dimension;
 mod error;
 mod flat;
@@ -22,6 +24,7 @@ mod linear;
 mod map;
 mod mean;
 mod membership;
+mod mobius;
 mod neighbours;
 mod program;
 mod query;

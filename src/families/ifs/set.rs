@@ -182,7 +182,7 @@ impl<const N: usize, T: Tree<N>> Set for LocalPieces<N, T> {
         (self.whole.scope == Coverage::Entire).then(|| self.whole.attractor.dimension(query))
     }
 
-    fn content(&self) -> Option<Node> {
+    fn content(&self, _: &Cancel) -> Option<Node> {
         (self.whole.scope == Coverage::Entire).then(|| self.whole.attractor.content())?
     }
 

@@ -3,12 +3,24 @@
 //! The operator is (Lg)(x) = Σ |f′(x)|ˢ g(f(x)), over the maps f that may act on x. Its *pressure* P(s), the logarithm of
 //! its spectral radius, is convex. If some positive g has a·g ≤ Lg ≤ b·g, then ln a ≤ P(s) ≤ ln b. So `solve` looks for
 //! g and s in floats, trusting nothing, and each kind of system then proves that one inequality: `similar` for constant
-//! derivatives, where g is a vector.
+//! derivatives, where g is a vector; `line` on `patches` of a line, to any digits; and `plane` on a `cover` by discs, in
+//! floats. The last two continue `analytic` formulas to power `series`.
 
+mod analytic;
+mod cover;
 mod krylov;
+mod line;
+mod patches;
+mod plane;
+mod series;
 mod similar;
 mod solve;
 
+pub(crate) use analytic::{Analytic, without_cases};
+pub(crate) use cover::{Branch, Conformal};
+pub(crate) use patches::Patches;
+pub(crate) use plane::plane_exponent;
+pub(crate) use series::Series;
 pub(crate) use similar::{Step, similarity_exponent};
 
 use crate::math::num::{Big, Interval, Rational};
@@ -28,7 +40,8 @@ fn enclose_root(exponent: &Big, defect: &Big, beyond: f64) -> Option<[Rational; 
     let error = &defect / (&one - &defect);
     let room = one - Big::of(Interval::point(beyond)) - &error;
     (defect.to_interval().hi() < 0.5 && room.to_interval().lo() > 0.0).then_some(())?;
-    let [lo, hi] = (exponent + error / room * Big::of(Interval::new(-STRIDE, STRIDE))).ends()?;
+    // A stride that was added in floats may be a little longer.
+    let [lo, hi] = (exponent + error / room * Big::of(Interval::new(-1.001 * STRIDE, 1.001 * STRIDE))).ends()?;
     Some([lo.max(Rational::zero()), hi])
 }
 

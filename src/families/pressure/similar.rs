@@ -49,7 +49,8 @@ pub(crate) fn similarity_exponent(states: usize, steps: Vec<Step>, cancel: &Canc
         return Some(formula);
     }
     let (first, cancel) = (in_floats(&graph.root(64, cancel)?), cancel.for_keeping());
-    Some(Node::computed("similarity dimension", first, move |bits| graph.root(bits, &cancel)))
+    let most = (2..).map(|words| 64 * words).take_while(|&bits| graph.cost(bits) <= PRESSURE_STEPS).last();
+    Some(Node::computed("similarity dimension", first, most.unwrap_or(64), move |bits| graph.root(bits, &cancel)))
 }
 
 impl WeightedGraph {
@@ -61,11 +62,13 @@ impl WeightedGraph {
         sums.iter().all(|sum| *sum == sums[0]).then(|| sums[0].unary(Unary::Ln) / -rate)
     }
 
+    /// About the products of machine words that some precision takes.
+    fn cost(&self, bits: usize) -> u64 {
+        let words = (bits / 64) as u64 + 8;
+        (self.rates.len() as u64 * words.isqrt() * 8 + self.links.len() as u64 * 2) * words.pow(3)
+    }
+
     fn root(&self, bits: usize, cancel: &Cancel) -> Option<[Rational; 2]> {
-        let words = (bits / 64) as u64 + 4;
-        let cost =
-            words * (self.rates.len() as u64 * words.isqrt() * 20 + self.links.len() as u64 * 2) * words.pow(2) / 32;
-        (cost <= PRESSURE_STEPS).then_some(())?;
         let bits = bits + 16;
         let (factors, rates) =
             (eval::big_numbers(&self.factors, bits, cancel)?, eval::big_numbers(&self.rates, bits, cancel)?);

@@ -12,18 +12,20 @@ const DOUBLINGS: usize = 11;
 struct Computed<Digits> {
     name: &'static str,
     enclosure: Interval,
+    most_bits: usize,
     digits: Digits,
     found: [OnceLock<Option<[Rational; 2]>>; DOUBLINGS],
 }
 
 impl Node {
-    /// A number within `enclosure`. `digits` encloses it again, aiming at some number of correct bits.
+    /// A number within `enclosure`. `digits` encloses it again, aiming at up to `most_bits` correct bits.
     pub fn computed(
         name: &'static str,
         enclosure: Interval,
+        most_bits: usize,
         digits: impl Fn(usize) -> Option<[Rational; 2]> + Send + Sync + 'static,
     ) -> Node {
-        Node::call(Arc::new(Computed { name, enclosure, digits, found: Default::default() }), &[])
+        Node::call(Arc::new(Computed { name, enclosure, most_bits, digits, found: Default::default() }), &[])
     }
 }
 
@@ -43,10 +45,10 @@ impl<Digits: Fn(usize) -> Option<[Rational; 2]> + Send + Sync + 'static> Functio
     fn precise_range(&self, _: &[[Rational; 2]], bits: usize) -> Option<[Rational; 2]> {
         let (mut best, mut reached) = (None, f64::MANTISSA_DIGITS as usize);
         for (doubling, found) in self.found.iter().enumerate() {
-            if reached >= bits {
+            if reached >= bits.min(self.most_bits) {
                 break;
             }
-            reached = LEAST_BITS << doubling;
+            reached = (LEAST_BITS << doubling).min(self.most_bits);
             // The search may use the pool, so no thread waits for another's.
             if found.get().is_none() {
                 _ = found.set((self.digits)(reached));

@@ -104,7 +104,12 @@ pub(crate) trait Set: Any + Send + Sync {
     }
 
     /// Its exact measure in the space of its coordinates. Only a closed set may answer.
-    fn content(&self) -> Option<Node> {
+    fn content(&self, _cancel: &Cancel) -> Option<Node> {
+        None
+    }
+
+    /// A way to enclose its area that is better than counting cells.
+    fn plots(&self) -> Option<Plots> {
         None
     }
 
@@ -134,6 +139,14 @@ pub(crate) trait Set: Any + Send + Sync {
 pub(crate) struct Stroke {
     pub ends: [[f64; 2]; 2],
     pub pen: u8,
+}
+
+/// A set in parts, whose areas add up to its own.
+#[derive(Clone, Copy)]
+pub(crate) struct Plots {
+    pub count: usize,
+    /// Encloses the area of a part, on a scale that halves with each pass, and tells the steps taken. It fails if stopped.
+    pub measure: fn(usize, u32, &Cancel) -> Option<(Interval, u64)>,
 }
 
 pub(crate) struct Flattened {

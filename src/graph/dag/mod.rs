@@ -39,8 +39,8 @@ pub(crate) use binder::{Fold, Iterate};
 pub(crate) use dimension::{Dimension, DimensionKind, DimensionQuery, RegionTest};
 pub(crate) use envelope::Envelope;
 pub(crate) use family::{
-    BLOCK_CELLS, Block, Boxes, Cell, Flattened, Function, Raster, Rasterised, SEARCH_STEPS, Set, Stroke, Verdict,
-    set_bits,
+    BLOCK_CELLS, Block, Boxes, Cell, Flattened, Function, Plots, Raster, Rasterised, SEARCH_STEPS, Set, Stroke,
+    Verdict, set_bits,
 };
 pub(crate) use hint::{ComplexOp, Hint};
 pub(crate) use node::Node;

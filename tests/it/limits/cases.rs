@@ -185,8 +185,13 @@ fn distances_and_measures() -> Vec<Case> {
         wider("SEARCHED_TERMS", "print bounds(union(x == k * (100000 - k) / 10^9 for k in 0..90000))[0][1]", 2.5, 1.0),
         says("FRAMING_STEPS", "show x^2 + y^2 <= 1 | x^2 + y^2 <= 4 & sin(x)^2 + cos(x)^2 > 1", "\"complete\":true")
             .render("--size 9 --refine 0 --json"),
-        wider("SLICING_STEPS COUNTING_STEPS", "print area(x^2 + y^2 <= 1, tol = 1e-15)", std::f64::consts::PI, 1e-15)
-            .slow(),
+        wider(
+            "SLICING_STEPS COUNTING_STEPS MEASURING_PATIENCE",
+            "print area(x^2 + y^2 <= 1, tol = 1e-15)",
+            std::f64::consts::PI,
+            1e-15,
+        )
+        .slow(),
         unknown("DISTANCE_SPLITS", "show dist(x^2 + y^2 == 1 & x * y <= 1) >= 1", "--view -1e-9..1e-9,-1e-9..1e-9")
             .slow(),
         wider("BETWEEN_STEPS", "print hausdorff(disk(1), disk(2), tol = 1e-12)", 1.0, 1e-12).slow(),
@@ -414,11 +419,47 @@ fn pictures_and_meshes() -> Vec<Case> {
     ]
 }
 
-pub const GROUPS: [fn() -> Vec<Case>; 8] = [
+fn dimensions_and_tiles() -> Vec<Case> {
+    let dimension = |maps: &str| format!("ifs a {{ {maps} }}\nprint dimension(a)");
+    let gasket = 3f64.log2();
+    vec![
+        error(
+            "NEIGHBOUR_STEPS NEIGHBOUR_FIRST_STEPS",
+            "ifs a { z -> 0.7 * z + d for d in [0, 1] }\nprint neighbours(a)",
+            "limit",
+        )
+        .slow(),
+        // Every map keeps to the gasket of the first three.
+        wider(
+            "SUBSYSTEM_WORDS SEPARATION_STEPS",
+            dimension("z -> (z + d) / 2 for d in [0, 1, 1i]; (x, y) -> (x / 3, 0)"),
+            gasket,
+            1e-3,
+        )
+        .slow(),
+        says(
+            "SECTION_STATES",
+            "ifs a { z -> (z + d) / 2 for d in [0, 1, 1i] }\nprint dimension(a & y == x / 100003 + 0.2)",
+            "slice",
+        ),
+        says("DIMENSION_BOXES", "print dimension(x^2 + y^2 <= 1 & sin(x)^2 + cos(x)^2 >= 1)", "no box"),
+        says("COVER_LINKS", "print dimension(julia(1/4))", "not proved hyperbolic").slow(),
+        wider(
+            "COVER_STEPS",
+            dimension("z -> exp(2i * pi * k / 3) * mobius(sqrt(3) - 1, 1, -1, sqrt(3) + 1)(z) for k in 0..2"),
+            1.305686728,
+            1e-9,
+        )
+        .slow(),
+    ]
+}
+
+pub const GROUPS: [fn() -> Vec<Case>; 9] = [
     scripts_and_files,
     numbers_and_series,
     distances_and_measures,
     attractors_and_languages,
+    dimensions_and_tiles,
     systems_and_paths,
     interpolation_and_design,
     dynamics,

@@ -126,7 +126,7 @@ fn over_patch(patch: Patch, tolerance: Option<f64>, cancel: &Cancel) -> Result<I
         let (lo, hi) = integrator.run(&patch, scale).ok()?.0.ends()?;
         Some([lo?, hi?])
     };
-    Ok(Integral { value: Node::computed("integral", first, refine), shortfall: None })
+    Ok(Integral { value: Node::computed("integral", first, usize::MAX, refine), shortfall: None })
 }
 
 /// Integrates over boxes in one kind of number. A *goal* is the base-2 logarithm of the error to aim for.

@@ -8,6 +8,7 @@
 
 mod approach;
 mod basin;
+mod dimension;
 mod landmarks;
 mod orbit;
 mod parabolic;
@@ -25,7 +26,7 @@ use super::disc::Disc;
 use super::effort::{Patch, Stalled, classify_together, steps_for};
 use super::{Error, Formula, zoom};
 use crate::base::budget::Cancel;
-use crate::graph::dag::{Block, Cell, Set, Verdict};
+use crate::graph::dag::{Block, Cell, Dimension, DimensionQuery, Node, Set, Verdict};
 use crate::math::lanes::LANES;
 use crate::math::num::{Interval, Rational};
 
@@ -166,6 +167,18 @@ impl Set for Julia {
             None if fate == Fate::Spread => zoom::magnified_at(self, point),
             None => None,
         }
+    }
+
+    fn dimension(&self, query: &DimensionQuery<'_>) -> Option<Dimension> {
+        Some(self.dimension_of(query))
+    }
+
+    fn content(&self, cancel: &Cancel) -> Option<Node> {
+        self.is_null(cancel).then(|| Node::integer(0))
+    }
+
+    fn boundary(&self) -> Option<Arc<dyn Set>> {
+        Some(Arc::new(Self { is_filled: false, ..self.clone() }))
     }
 
     fn restrict(&self, region: &[Interval]) -> Option<Arc<dyn Set>> {

@@ -4,6 +4,7 @@
 //! the critical point for a whole disc of parameters at once: as it stands, or in a deep zoom as an offset from a
 //! `reference` orbit.
 
+mod area;
 mod closed_forms;
 mod orbit;
 mod parameters;
@@ -18,7 +19,7 @@ use super::complex::Complex;
 use super::disc::{Disc, clearance};
 use super::effort::{Patch, Stalled, classify_together, steps_for};
 use super::{formula, zoom};
-use crate::graph::dag::{Block, Cell, Set, Verdict};
+use crate::graph::dag::{Block, Cell, Plots, Set, Verdict};
 use crate::math::lanes::LANES;
 use crate::math::num::{Interval, Rational};
 
@@ -158,6 +159,10 @@ impl Set for Mandelbrot {
             None if is_stalled => None,
             None => zoom::magnified_at(self, point),
         }
+    }
+
+    fn plots(&self) -> Option<Plots> {
+        self.reference.is_none().then_some(area::PLOTS)
     }
 
     fn restrict(&self, region: &[Interval]) -> Option<Arc<dyn Set>> {

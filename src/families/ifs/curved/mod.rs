@@ -11,6 +11,7 @@ pub(super) use pieces::CurvedTree;
 
 use super::chaos::Game;
 use super::contraction::{self, Edge};
+use super::cylinders::Cylinders;
 use super::graph::{StateKind, components};
 use super::program::Program;
 use super::shape::{Shape, out_of_cube};
@@ -25,12 +26,17 @@ use region::{Region, Stretch, distances};
 const MARGINS: [f64; 4] = [0.01, 0.08, 0.3, 1.0];
 /// How often the regions may grow to take in their images.
 const GROWTHS: usize = 20;
+/// The deepest cylinders that states are split into, and the most transitions between those.
+const DEEPEST_SPLIT: usize = 3;
+const SPLIT_TRANSITIONS: usize = 512;
 /// Cells in the tables of all maps, and at most in that of one.
 const ALL_CELLS: usize = 16_384;
 const CELLS: usize = 1024;
 
 /// A system that is proved to contract on invariant regions.
 pub(super) struct Regions {
+    /// Their vertices and edges are the states and the steps.
+    cylinders: Cylinders,
     states: Vec<CurvedState>,
     steps: Vec<CurvedStep>,
 }
@@ -54,9 +60,29 @@ struct CurvedStep {
 
 impl Regions {
     pub fn prove(system: &System) -> Result<Self, Error> {
-        if system.transitions().len() > CURVED_TRANSITIONS {
-            return Err(Error::TooManyCurved);
-        }
+        let whole = Cylinders::new(system, 0, CURVED_TRANSITIONS + system.states().len())
+            .filter(|own| own.edges.len() <= CURVED_TRANSITIONS);
+        Self::prove_on(system, &whole.ok_or(Error::TooManyCurved)?).or_else(|error| {
+            // One state may hold several parts, with a pole or a cut between them.
+            let splits = (1..=DEEPEST_SPLIT).map_while(|depth| Cylinders::new(system, depth, SPLIT_TRANSITIONS));
+            let mut splits =
+                splits.take_while(|_| !matches!(error, Error::Formula { .. }) && !system.cancel.should_stop());
+            splits
+                .find_map(|cylinders| Self::prove_on(&cylinders.system(system).ok()?, &cylinders).ok())
+                .ok_or(error.clone())
+        })
+    }
+
+    /// Whether each region has a point whose coordinates after the first are 0.
+    pub fn meet_first_axis(&self) -> bool {
+        self.states.iter().all(|CurvedState { region, .. }| {
+            let on_axis = |(axis, side): (usize, &Interval)| Interval::point(if axis == 0 { side.mid() } else { 0.0 });
+            region.contains(&region.sides.iter().enumerate().map(on_axis).collect::<Vec<_>>())
+        })
+    }
+
+    /// `system` is that of the cylinders.
+    fn prove_on(system: &System, cylinders: &Cylinders) -> Result<Self, Error> {
         let visited = Game::new(system, 0)?.visited_boxes();
         let mut failure = None;
         for (margin, is_round) in MARGINS.into_iter().flat_map(|margin| [(margin, false), (margin, true)]) {
@@ -64,7 +90,7 @@ impl Regions {
                 StateKind::Shape(shape) => Region { sides: shape.bounds.clone(), ball: None },
                 _ => region_around(sides, margin, is_round),
             };
-            match Self::prove_from(system, system.states().iter().zip(&visited).map(around).collect()) {
+            match Self::prove_from(system, cylinders, system.states().iter().zip(&visited).map(around).collect()) {
                 Ok(regions) => return Ok(regions),
                 // The tightest regions give the most telling error.
                 Err(error) => failure = failure.or(Some(error)),
@@ -73,7 +99,7 @@ impl Regions {
         Err(failure.expect("there are margins"))
     }
 
-    fn prove_from(system: &System, mut regions: Vec<Region>) -> Result<Self, Error> {
+    fn prove_from(system: &System, cylinders: &Cylinders, mut regions: Vec<Region>) -> Result<Self, Error> {
         let cells = (ALL_CELLS / system.transitions().len()).clamp(16, CELLS);
         let escape = |transition: usize| Error::NoRegion { transition: system.origins[transition] };
         let mut escaped = 0;
@@ -93,13 +119,13 @@ impl Regions {
             steps.reverse();
             check_cycles(system, &steps)?;
             if !has_grown {
-                return Ok(Self::with_balls(system, regions, steps));
+                return Ok(Self::with_balls(system, cylinders.clone(), regions, steps));
             }
         }
         Err(escape(escaped))
     }
 
-    fn with_balls(system: &System, regions: Vec<Region>, steps: Vec<CurvedStep>) -> Self {
+    fn with_balls(system: &System, cylinders: Cylinders, regions: Vec<Region>, steps: Vec<CurvedStep>) -> Self {
         let state = |(number, region): (usize, Region)| {
             let shape = match &system.states()[number].kind {
                 StateKind::Shape(shape) => Some(Shape::new(shape, out_of_cube(&shape.bounds))),
@@ -111,7 +137,7 @@ impl Regions {
             ball.reach = ball.reach.min(region.farthest(&ball.centre));
             CurvedState { bounds: region.sides.clone(), region, outgoing: system.outgoing(number), ball, shape }
         };
-        let mut proved = Self { states: regions.into_iter().enumerate().map(state).collect(), steps };
+        let mut proved = Self { cylinders, states: regions.into_iter().enumerate().map(state).collect(), steps };
         let is_live = system.graph.live_states(|state| proved.states[state].ball.witness.is_some());
         proved.find_balls(&is_live);
         proved.shrink_bounds();

@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 use super::{Regions, distances};
 use crate::families::ifs::program::Point;
 use crate::families::ifs::shape::{Address, PROBE};
+use crate::families::ifs::system::System;
 use crate::families::ifs::tree::{Children, Extent, Extents, LANES, Tree, lanes};
 use crate::math::geometry::{Affine, Norm};
 use crate::math::num::{Interval, add_ru, mul_ru};
@@ -161,13 +162,20 @@ pub(in crate::families::ifs) struct CurvedPiece<const N: usize> {
 impl<const N: usize> CurvedTree<N> {
     pub fn new(regions: Arc<Regions>, start: usize, map: Affine) -> Self {
         let stretch = (0..map.offset.len()).map(|i| Norm::Two.of(map.matrix.row(i).iter().copied()).hi()).collect();
-        Self { bounds: Extent::new(&map.apply(&regions.states[start].bounds), Interval::ZERO), regions, map, stretch }
+        let hull = |all: Vec<Interval>, own: Vec<Interval>| all.iter().zip(own).map(|(a, b)| a.hull(b)).collect();
+        let sides =
+            regions.cylinders.of_state(start).map(|vertex| map.apply(&regions.states[vertex].bounds)).reduce(hull);
+        Self { bounds: Extent::new(&sides.unwrap_or_default(), Interval::ZERO), regions, map, stretch }
     }
 
-    /// The image by the transitions `path` of the attractor of `state`, at which they end.
-    pub fn piece(&self, path: &[usize], state: usize) -> CurvedPiece<N> {
-        let word = path.iter().map(|&step| step as u32).collect();
-        self.build(word, state, Address::WHOLE, self.regions.states[state].ball.clone())
+    /// Pieces that make up the one at the end of a path from `start`.
+    pub fn pieces(&self, system: &System, start: usize, path: &[usize]) -> Vec<CurvedPiece<N>> {
+        let piece = |(first, edges): (usize, Vec<usize>)| {
+            let state = edges.last().map_or(first, |&edge| self.regions.steps[edge].to);
+            let word = edges.iter().map(|&edge| edge as u32).collect();
+            self.build(word, state, Address::WHOLE, self.regions.states[state].ball.clone())
+        };
+        self.regions.cylinders.lifted(system, start, path).into_iter().map(piece).collect()
     }
 
     fn build(&self, word: Word, state: usize, address: Address, ball: Ball) -> CurvedPiece<N> {

@@ -8,6 +8,7 @@
 mod affinity;
 mod carpet;
 mod curved;
+mod formulas;
 mod growth;
 mod similar;
 mod slice;
@@ -95,8 +96,10 @@ impl Attractor {
             let kept = match &transition.map {
                 Map::Affine(map) => algebra.rank(&map.matrix),
                 Map::Curved { inputs, .. } => {
-                    let own = number.checked_sub(self.paths.len());
-                    own.is_some_and(|own| is_locally_injective(self, own)).then_some(inputs.len())
+                    let steps = self.paths.get(number).cloned().unwrap_or_else(|| vec![number - self.paths.len()]);
+                    let is_placed =
+                        number >= self.paths.len() || algebra.rank(&self.map.matrix) == Some(self.map.matrix.columns());
+                    (is_placed && steps.iter().all(|&step| is_locally_injective(self, step))).then_some(inputs.len())
                 }
             };
             transition.map.input_dimension() - kept.unwrap_or(0)
@@ -136,9 +139,9 @@ impl Analysis<'_> {
             let has_exits = members.iter().map(|&state| leaving[state].len()).sum::<usize>() > part.transitions.len();
             let own =
                 if has_exits && self.query.kind == DimensionKind::Box { self.with_copies(own, &part) } else { own };
-            found = found.union(match members.iter().map(|&state| losses[state]).min() {
-                Some(0) | None => own,
-                Some(loss) => {
+            found = found.union(match losses[members[0]] {
+                0 => own,
+                loss => {
                     let least = own.least - Node::integer(loss as i64);
                     Dimension { least, most: own.most, gap: Some(FLATTENED) }.at_least(&Node::integer(0))
                 }
@@ -161,11 +164,11 @@ impl Analysis<'_> {
         Dimension { least: Node::integer(0), most: growth, gap: Some(CROWDED) }.union(own)
     }
 
-    /// The dimension of the attractors of a strongly connected graph, which is the same for all its states.
+    /// For a strongly connected graph: a lower bound for the attractor of its first state, and an upper bound for all.
     fn of_part(&mut self, part: &Graph) -> Dimension {
         let span = spanned(part, self.algebra);
         let graph = span.as_ref().unwrap_or(part);
-        let room = graph.states.iter().map(|state| state.dimension).min().unwrap_or(0);
+        let room = graph.states.iter().map(|state| state.dimension).max().unwrap_or(0);
         if room == 0 || graph.transitions.len() == graph.states.len() {
             return Dimension::integer(0);
         }
@@ -174,7 +177,7 @@ impl Analysis<'_> {
             return Dimension::between(0, room, UNPROVED);
         };
         let found = if !part.system.is_affine() {
-            curved::dimension(&part, self.query, self.algebra)
+            curved::dimension(&part, self.algebra)
         } else if let Some(squares) = similar::squares_of_ratios(&part.system, self.algebra) {
             similar::dimension(&part, &squares, self.is_sparse, self.algebra)
         } else {

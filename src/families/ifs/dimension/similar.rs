@@ -147,8 +147,8 @@ pub(super) fn squares_of_ratios(system: &System, algebra: &mut Algebra) -> Optio
     let steps = 0..system.transitions().len();
     let usual: Option<Vec<Node>> =
         steps.clone().map(|step| square_of_ratio(&system.exact(step).matrix, algebra)).collect();
-    let size = system.states()[0].dimension;
-    if usual.is_some() || size > 3 {
+    let size = system.states()[0].free_dimension();
+    if usual.is_some() || size > 3 || system.states().iter().any(|state| state.free_dimension() != size) {
         return usual;
     }
     // The norm's form Q is symmetric, and has MᵀQM = |det M|^(2/size) · Q for each map.

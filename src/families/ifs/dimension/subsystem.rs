@@ -22,7 +22,7 @@ use crate::graph::dag::Set;
 use crate::math::geometry::Matrix;
 use crate::math::num::Interval;
 
-/// Boxes to spend on showing two pieces apart.
+/// Boxes to spend on showing two pieces apart, if the maps are affine. Other pieces are slow to answer, and get one.
 const BOXES: u64 = 48;
 
 /// Its lower end is the bound.
@@ -55,7 +55,7 @@ pub(super) fn dimension(part: &Attractor) -> Interval {
             let extent = piece.extent();
             let is_clear = |(sides, other): &(Vec<Interval>, Arc<dyn Set>)| {
                 sides.iter().zip(&extent).any(|(a, b)| a.intersect(*b).is_empty())
-                    || are_apart([&piece, other], &mut Budget::new(BOXES), cancel)
+                    || are_apart([&piece, other], &mut Budget::new(if system.is_affine() { BOXES } else { 1 }), cancel)
             };
             if pieces.iter().rev().all(is_clear)
                 && let Some(matrix) = slopes(word).filter(|matrix| (1e-200..1.0).contains(&least_stretch(matrix).lo()))

@@ -3,11 +3,11 @@
 use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::apart::{are_apart, pieces_of};
+use super::apart::{are_apart, pieces_of, separation_budget};
 use super::points::{Point, distinct, images, periodic_points};
 use super::{ConvexHulls, Pairs, is_strongly_separated};
-use crate::base::budget::Budget;
-use crate::base::limits::{NEIGHBOUR_FIRST_STEPS, NEIGHBOUR_STATES, NEIGHBOUR_STEPS, SEPARATION_STEPS};
+use crate::base::limits::{NEIGHBOUR_FIRST_STEPS, NEIGHBOUR_STATES, NEIGHBOUR_STEPS};
+use crate::families::ifs::attractor::Proof;
 use crate::families::ifs::dimension::{spanned, volume_trend};
 use crate::families::ifs::system::System;
 use crate::families::ifs::{Attractor, Error, ExactAffine};
@@ -74,7 +74,11 @@ impl Attractor {
         if volume_trend(&system.graph, self.cancel()) == Some(std::cmp::Ordering::Greater) {
             return Ok(Some(false));
         }
-        let Some(mut pairs) = Pairs::new(self, algebra) else { return Ok(self.is_separated().then_some(true)) };
+        let Some(mut pairs) = Pairs::new(self, algebra) else {
+            return Ok(
+                (self.touching(&mut Algebra::new(self.cancel())).is_some() || self.is_separated()).then_some(true)
+            );
+        };
         for steps in [NEIGHBOUR_FIRST_STEPS, NEIGHBOUR_STEPS] {
             let is_finite = pairs.explore_all(steps);
             if !pairs.coincidences().is_empty() {
@@ -93,6 +97,11 @@ impl Attractor {
     /// Strong separation gives the open set condition, with small neighbourhoods of the attractors.
     pub(in crate::families::ifs) fn is_separated(&self) -> bool {
         is_strongly_separated(self)
+    }
+
+    /// For Möbius maps with the open set condition, the pairs of transitions whose pieces meet.
+    pub(in crate::families::ifs) fn touching(&self, algebra: &mut Algebra) -> Option<Vec<[usize; 2]>> {
+        if let Ok(Proof::Mobius(discs)) = self.proof() { discs.touching(&self.system, algebra) } else { None }
     }
 
     fn has_disjoint_hulls(&self, algebra: &mut Algebra) -> bool {
@@ -148,6 +157,14 @@ pub(in crate::families::ifs) fn is_connected(attractor: &Attractor, steps: u64, 
             return Some(true);
         }
     }
+    if let Some(touching) = attractor.touching(algebra) {
+        for [one, other] in touching {
+            links.union(one, other);
+        }
+        if all_hang_together(&links) || !hangs_together(&links, 0) {
+            return Some(hangs_together(&links, 0));
+        }
+    }
     if let Some(mut pairs) = Pairs::new(attractor, algebra) {
         for steps in [NEIGHBOUR_FIRST_STEPS, steps] {
             pairs.explore_all(steps);
@@ -162,7 +179,7 @@ pub(in crate::families::ifs) fn is_connected(attractor: &Attractor, steps: u64, 
             }
         }
     }
-    let budget = &mut Budget::until(SEPARATION_STEPS, &system.cancel);
+    let budget = &mut separation_budget(system);
     for depth in 1..=4 {
         let pieces = pieces_of(attractor, 0, depth)?;
         let (mut reached, mut rest) = (vec![0], Vec::from_iter(1..pieces.len()));

@@ -16,7 +16,7 @@ impl Attractor {
         let (size, algebra) = (self.ambient_dimension(), &mut Algebra::new(self.cancel()));
         let is_plain = self.system.is_affine() && !self.has_condensation();
         let is_thin = |(_, part): &(Vec<usize>, Graph)| {
-            part.states.iter().any(|state| state.dimension < size)
+            part.states.iter().all(|state| state.dimension < size)
                 || part.transitions.is_empty()
                 || (part.states[0].dimension == size && volume_trend(part, self.cancel()) == Some(Ordering::Less))
         };

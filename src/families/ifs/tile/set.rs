@@ -111,8 +111,8 @@ impl Set for Tile {
         self.body.dimension(query)
     }
 
-    fn content(&self) -> Option<Node> {
-        self.body.content()
+    fn content(&self, cancel: &Cancel) -> Option<Node> {
+        self.body.content(cancel)
     }
 
     fn boundary(&self) -> Option<Arc<dyn Set>> {

@@ -260,7 +260,7 @@ impl Collars {
             return Some(exact);
         }
         let ([lo, hi], cancel) = (self.enclose_mean(56, cancel)?, cancel.for_keeping());
-        Some(Node::computed("volume of a tile", lo.enclose().hull(hi.enclose()), move |bits| {
+        Some(Node::computed("volume of a tile", lo.enclose().hull(hi.enclose()), usize::MAX, move |bits| {
             self.enclose_mean(bits, &cancel)
         }))
     }
@@ -281,7 +281,7 @@ impl Collars {
     fn enclose_mean(&self, bits: usize, cancel: &Cancel) -> Option<[Rational; 2]> {
         let (mut ratios, shares) =
             (eval::big_numbers(&self.ratios, bits + 32, cancel)?, eval::big_numbers(&self.shares, bits + 32, cancel)?);
-        let mut budget = Budget::until(PRESSURE_STEPS / 8, cancel);
+        let mut budget = Budget::until(PRESSURE_STEPS / 64, cancel);
         loop {
             let all = ratios.iter().skip(1).fold(ratios[0].clone(), |all, ratio| all.hull(ratio));
             let cost = self.children.iter().map(Vec::len).sum::<usize>() * (4 + bits / 64);

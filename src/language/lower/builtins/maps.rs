@@ -1,9 +1,10 @@
-//! The affine maps that have names.
+//! The maps that have names.
 
 use super::{Arguments, Builtin, Definition};
 use crate::base::diagnostic::{Diagnostic, count};
 use crate::graph::dag::Node;
 use crate::language::lower::Lowerer;
+use crate::language::lower::complex::Complex;
 use crate::language::lower::values::{AffineMap, Function, Operand, Result, Value};
 use crate::math::geometry::Matrix;
 use crate::math::num::Unary;
@@ -65,7 +66,44 @@ pub(super) const TABLE: &[Builtin] = &[
         example: "assert affine(1, 2, 3, 4, 5, 6)(1, 1) == (8, 13)",
         definition: Definition::Function(affine),
     },
+    Builtin {
+        name: "mobius",
+        signature: "mobius(a, b, c, d)",
+        text: "The map from the complex number z to (az + b) / (cz + d).",
+        example: "assert mobius(1, -1i, 1, 1i)(0) == -1",
+        definition: Definition::Function(mobius),
+    },
+    Builtin {
+        name: "inversion",
+        signature: "inversion(center, radius)",
+        text: "The reflection of the complex plane in a circle.",
+        example: "assert inversion(1 + 1i, 2)(2 + 1i) == 5 + 1i",
+        definition: Definition::Function(inversion),
+    },
 ];
+
+fn mobius(lowerer: &mut Lowerer, mut arguments: Arguments) -> Result<Value> {
+    let operands: [Operand; 4] = arguments.exactly()?;
+    let [a, b, c, d] = operands.each_ref().map(Operand::complex);
+    let determinant = a?.multiply(&d?).subtract(&b?.multiply(&c?));
+    if determinant.re.is_zero() && determinant.im.is_zero() {
+        let error = Diagnostic::error("this map takes every point to the same one").at(arguments.span);
+        return Err(error.help("a Möbius map needs `a * d != b * c`"));
+    }
+    lowerer.apply_function(super::prelude::function("mobius"), operands.into(), arguments.span)
+}
+
+fn inversion(lowerer: &mut Lowerer, mut arguments: Arguments) -> Result<Value> {
+    let [mut center, radius] = arguments.exactly()?;
+    if let Some([re, im]) = center.value.as_point().and_then(|point| <[Node; 2]>::try_from(point).ok()) {
+        center.value = Value::Complex(Complex { re, im });
+    }
+    center.complex().map_err(|_| center.mismatch("a point of the plane"))?;
+    if radius.number()?.range().hi() <= 0.0 {
+        return Err(Diagnostic::error("the radius of an inversion must be above 0").at(radius.span));
+    }
+    lowerer.apply_function(super::prelude::function("inversion"), vec![center, radius], arguments.span)
+}
 
 /// The arguments as the components of one vector.
 fn vector(lowerer: &mut Lowerer, arguments: &Arguments) -> Result<Vec<Node>> {

@@ -4,7 +4,7 @@ use std::fmt::Write;
 use std::sync::Arc;
 
 use super::attractors::AttractorObject;
-use super::measures::fixed_shape;
+use super::measures::{LatticeObject, fixed_shape};
 use crate::base::diagnostic::{Diagnostic, abbreviate, did_you_mean};
 use crate::engine::measure;
 use crate::families::ifs::{self, Attractor, NeighbourGraph};
@@ -75,6 +75,9 @@ fn dimension(context: &mut dyn Context, mut arguments: Arguments) -> Result<Valu
     let kind = arguments.named.get("kind").map_or(Ok(Some(DimensionKind::Hausdorff)), kind)?;
     let [operand] = arguments.exactly()?;
     let Some(kind) = kind else { return affinity_dimension(context, &operand) };
+    if operand.value.as_object::<LatticeObject>().is_some() {
+        return Ok(Value::integer(0));
+    }
     let object = operand.value.as_object::<AttractorObject>();
     let shape = object.is_none().then(|| fixed_shape(context, &operand)).transpose()?;
     if let Some(dimension) = context.stand_in() {

@@ -86,7 +86,7 @@ pub(crate) const TABLE: &[Builtin] = &[
     },
 ];
 
-struct LatticeObject(Arc<SymbolicLattice>);
+pub(super) struct LatticeObject(Arc<SymbolicLattice>);
 
 impl Object for LatticeObject {
     fn kind(&self) -> &'static str {
@@ -316,7 +316,9 @@ fn content(context: &mut dyn Context, dimension: usize, mut arguments: Arguments
     }
     context.assume(&shape);
     let shape = measure::without_null_parts(&shape, dimension, context.cancel());
-    if let Some(exact) = shape.as_set().filter(|_| shape.children().len() == dimension).and_then(|set| set.content()) {
+    if let Some(exact) =
+        shape.as_set().filter(|_| shape.children().len() == dimension).and_then(|set| set.content(context.cancel()))
+    {
         return Ok(Value::Number(exact));
     }
     let aim = if arguments.named.get("tol").is_some() { Tolerance::Demanded } else { Tolerance::Usual };

@@ -57,6 +57,10 @@ impl Big {
         self.to_interval().is_bounded().then(|| if size.is_zero() { i64::from(i32::MIN) } else { size.top() })
     }
 
+    pub fn enclosure(&self) -> BigInterval {
+        self.range.clone()
+    }
+
     pub fn to_interval(&self) -> Interval {
         self.range.to_interval()
     }

@@ -18,7 +18,9 @@ pub(super) fn coordinates(map: &[Node], cycle: Arc<Cycle>, cancel: &Cancel) -> V
     }
     let coordinate = |axis: usize| {
         let (map, cycle, cancel) = (map.to_vec(), cycle.clone(), cancel.for_narrowing());
-        Node::computed("periodic point", cycle.start()[axis], move |bits| refined(&map, &cycle, axis, bits, &cancel))
+        Node::computed("periodic point", cycle.start()[axis], usize::MAX, move |bits| {
+            refined(&map, &cycle, axis, bits, &cancel)
+        })
     };
     (0..map.len()).map(coordinate).collect()
 }
