@@ -107,7 +107,6 @@ impl Cancel {
 
     /// Tells whoever watches how far one long task has come, such as `"reference orbit"`. It takes a lock, so call it
     /// about as often as the clock is looked at, and with `done == total` if the task ends early.
-    #[allow(dead_code)]
     pub(crate) fn report(&self, task: &'static str, done: u64, total: u64) {
         if let Ok(Some(watch)) = self.shared.watcher.0.read().as_deref() {
             watch(task, done as f64 / total.max(1) as f64);

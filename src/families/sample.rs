@@ -10,6 +10,8 @@ pub(crate) enum Sample {
     Ink(f32),
     /// Part of the set, at this place in the layer's palette, from 0 to 1.
     Tint(f32),
+    /// Part of the set, with its own red, green and blue, at this opacity.
+    Glow([u8; 3], f32),
     /// Off the set, at this place in the layer's palette, from 0 to 1.
     Shade(f32),
     /// Off the set, in the band with this number, such as an escape time.
@@ -41,10 +43,9 @@ impl PixelGrid {
         [(cos * right - sin * down) / self.pixel[0], (sin * right + cos * down) / self.pixel[1]]
     }
 
-    /// The column and the row of a point, if it is on the picture.
+    /// The column and the row of such a place, if it is on the picture.
     #[inline]
-    pub fn pixel_of(&self, point: [f64; 2]) -> Option<[usize; 2]> {
-        let [column, row] = self.place(point);
+    pub fn pixel_holding(&self, [column, row]: [f64; 2]) -> Option<[usize; 2]> {
         let is_within = (0.0..self.width as f64).contains(&column) && (0.0..self.height as f64).contains(&row);
         is_within.then_some([column as usize, row as usize])
     }

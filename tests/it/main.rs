@@ -22,6 +22,7 @@ mod movies;
 mod newcomer;
 mod options;
 mod pictures;
+mod points;
 #[cfg(unix)]
 mod pseudo_terminal;
 mod recipes;

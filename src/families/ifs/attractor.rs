@@ -270,19 +270,24 @@ impl Attractor {
         parts[0].with(paths, parts[0].map.clone())
     }
 
-    /// Plays the chaos game for about `steps` maps, and shows each finite point to `visit`. Nothing is proved.
-    pub fn sample(&self, steps: usize, seed: u64, mut visit: impl FnMut(&[f64])) -> Result<(), Error> {
+    /// How many maps its author wrote, up to the last that matters to it.
+    pub fn maps(&self) -> usize {
+        self.system.written_maps()
+    }
+
+    /// Plays the chaos game for about `steps` maps, and shows each finite point to `visit`, with its shade: each map
+    /// takes that halfway to its own, which runs from 0 for the first of the [`maps`](Self::maps) to 1 for the last.
+    pub fn sample(&self, steps: usize, seed: u64, mut visit: impl FnMut(&[f64], f64)) -> Result<(), Error> {
         if self.is_empty() {
             return Ok(());
         }
-        let (mut game, map) = (Game::new(&self.system, seed)?, FloatMap::affine(&self.placement()));
-        let cost = game.steps_per_point() * if self.system.is_affine() { 1 } else { 4 };
+        let (mut game, mut map) = (Game::new(&self.system, seed)?, FloatMap::affine(&self.placement()));
         let (mut point, mut placed) = (Vec::new(), Vec::new());
-        for path in self.paths.iter().cycle().take(steps / cost) {
-            game.next(path, &mut point);
+        for path in self.paths.iter().cycle().take(steps / game.steps_per_point()) {
+            let shade = game.next(path, &mut point);
             map.apply(&point, &mut placed);
             if placed.iter().all(|at| at.is_finite()) {
-                visit(&placed);
+                visit(&placed, shade);
             }
         }
         Ok(())
@@ -291,7 +296,7 @@ impl Attractor {
     /// An estimate of its bounds from the chaos game, without the few points that stray far. It is empty if all do.
     pub fn sampled_bounds(&self) -> Result<Vec<Interval>, Error> {
         let mut coordinates = vec![Vec::new(); self.ambient_dimension()];
-        self.sample(FRAMING_POINTS, 0, |point| {
+        self.sample(FRAMING_POINTS, 0, |point, _| {
             coordinates.iter_mut().zip(point).for_each(|(list, &at)| list.push(at))
         })?;
         let side = |mut list: Vec<f64>| {

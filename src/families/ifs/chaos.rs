@@ -4,9 +4,10 @@
 
 use super::graph::{StateKind, Transition};
 use super::map::enclose;
-use super::program::Program;
+use super::program;
 use super::shape::{Shape, out_of_cube};
 use super::{Error, system::System};
+use crate::graph::eval::Estimator;
 use crate::math::geometry::{Affine, Matrix};
 use crate::math::num::Interval;
 
@@ -25,6 +26,9 @@ pub(super) struct Game<'a> {
     /// For each state that is a shape: boxes that cover it, each with the chance of it or an earlier one.
     covers: Vec<Vec<(f64, Vec<Interval>)>>,
     points: Vec<Vec<f64>>,
+    /// The shade of each state's point, and that of each transition.
+    shades: Vec<f64>,
+    map_shades: Vec<f64>,
     random: fastrand::Rng,
     path: Vec<usize>,
     scratch: Vec<f64>,
@@ -33,7 +37,7 @@ pub(super) struct Game<'a> {
 /// A map, for estimates.
 pub(super) enum FloatMap {
     Affine(Matrix<f64>, Vec<f64>),
-    Curved(Box<Program>, usize),
+    Curved(Estimator),
 }
 
 impl FloatMap {
@@ -43,7 +47,7 @@ impl FloatMap {
 
     /// Where the map is not defined, the image is NaN.
     #[inline]
-    pub fn apply(&self, point: &[f64], image: &mut Vec<f64>) {
+    pub fn apply(&mut self, point: &[f64], image: &mut Vec<f64>) {
         image.clear();
         match self {
             Self::Affine(matrix, offset) => image.extend(
@@ -52,11 +56,7 @@ impl FloatMap {
                     .enumerate()
                     .map(|(i, &offset)| matrix.row(i).iter().zip(point).fold(offset, |sum, (a, b)| sum + a * b)),
             ),
-            Self::Curved(program, outputs) => {
-                let cell: smallvec::SmallVec<[Interval; 3]> = point.iter().map(|&at| Interval::point(at)).collect();
-                image.extend(program.image(&cell).iter().flatten().map(|side| side.lo()));
-                image.resize(*outputs, f64::NAN);
-            }
+            Self::Curved(estimator) => image.extend(estimator.run(point)),
         }
     }
 }
@@ -66,8 +66,8 @@ impl<'a> Game<'a> {
         let map = |(number, enclosure): (usize, &Option<Affine>)| {
             let map = &system.transitions()[number].map;
             let curved = || {
-                Program::new(map, &system.cancel)
-                    .map(|program| FloatMap::Curved(Box::new(program), map.output_dimension()))
+                let (inputs, outputs) = program::formulas(map)?;
+                Estimator::new(&outputs, &inputs, &system.cancel).ok().map(FloatMap::Curved)
             };
             enclosure
                 .as_ref()
@@ -80,7 +80,11 @@ impl<'a> Game<'a> {
         let covers = system.states().iter().map(|state| cover(&state.kind)).collect();
         let points = system.states().iter().map(|state| vec![0.1; state.free_dimension()]).collect();
         let random = fastrand::Rng::with_seed(seed);
-        let mut game = Self { system, maps, chances, covers, points, random, path: Vec::new(), scratch: Vec::new() };
+        let last = system.written_maps().saturating_sub(1).max(1) as f64;
+        let (shades, map_shades) =
+            (vec![0.5; system.states().len()], system.origins.iter().map(|&own| own as f64 / last).collect());
+        let (path, scratch) = (Vec::new(), Vec::new());
+        let mut game = Self { system, maps, chances, covers, points, shades, map_shades, random, path, scratch };
         for _ in 0..(WARM_UP_STEPS / system.states().len().max(1)).max(40) {
             (0..system.states().len()).rev().for_each(|state| game.play(state, 1));
         }
@@ -93,8 +97,9 @@ impl<'a> Game<'a> {
     }
 
     /// Another point of the attractor at the end of `path`, brought back along that. It need not be finite.
+    /// Returns its shade.
     #[inline]
-    pub fn next(&mut self, path: &[usize], point: &mut Vec<f64>) {
+    pub fn next(&mut self, path: &[usize], point: &mut Vec<f64>) -> f64 {
         let state = self.system.end_of(path);
         self.play(state, self.steps_per_point());
         point.clone_from(&self.points[state]);
@@ -102,6 +107,7 @@ impl<'a> Game<'a> {
             self.maps[transition].apply(point, &mut self.scratch);
             std::mem::swap(point, &mut self.scratch);
         }
+        path.iter().rev().fold(self.shades[state], |shade, &transition| (shade + self.map_shades[transition]) / 2.0)
     }
 
     /// For each state, a box around the finite points of a long orbit.
@@ -144,6 +150,13 @@ impl<'a> Game<'a> {
             let transition = &self.system.transitions()[number];
             self.maps[number].apply(&self.points[transition.to], &mut self.scratch);
             std::mem::swap(&mut self.points[transition.from], &mut self.scratch);
+            // A map that is a state's only one, such as a flame's final transform, leaves the shade as it is.
+            let own = if self.system.outgoing(transition.from).len() > 1 {
+                self.map_shades[number]
+            } else {
+                self.shades[transition.to]
+            };
+            self.shades[transition.from] = (self.shades[transition.to] + own) / 2.0;
         }
     }
 }

@@ -23,16 +23,20 @@ pub(super) struct Program {
     runners: [OnceLock<Box<Mutex<Evaluator>>>; RUNNERS],
 }
 
+/// The variables of a map, and its formulas in them. It fails on a map with a series, a distance or a set in it, which would
+/// have no derivative, or with a loop that was too long to write out.
+pub(super) fn formulas(map: &Map) -> Option<(Vec<Node>, Vec<Node>)> {
+    let inputs: Vec<Node> = (0..map.input_dimension()).map(|_| Node::variable()).collect();
+    let outputs = map.apply(&inputs);
+    let is_opaque = |node: &Node| {
+        !node.is_closed() && matches!(node.op(), Op::Fold(..) | Op::Component(_) | Op::Call(_) | Op::Member(_))
+    };
+    (!postorder_within(&outputs, Node::operands).iter().any(is_opaque)).then_some((inputs, outputs))
+}
+
 impl Program {
-    /// Fails on a map with a series, a distance or a set in it, which would have no derivative, or with a loop that was
-    /// too long to write out.
     pub fn new(map: &Map, cancel: &Cancel) -> Option<Self> {
-        let inputs: Vec<Node> = (0..map.input_dimension()).map(|_| Node::variable()).collect();
-        let outputs = map.apply(&inputs);
-        let is_opaque = |node: &Node| {
-            !node.is_closed() && matches!(node.op(), Op::Fold(..) | Op::Component(_) | Op::Call(_) | Op::Member(_))
-        };
-        (!postorder_within(&outputs, Node::operands).iter().any(is_opaque)).then_some(())?;
+        let (inputs, outputs) = formulas(map)?;
         let values = Evaluator::new(&outputs, &inputs).ok()?.with_cancel(cancel).never_exact();
         let slopes = Evaluator::new(&outputs, &inputs).ok()?.with_cancel(cancel);
         Some(Self { values, slopes, runners: Default::default() })

@@ -67,6 +67,11 @@ impl System {
         Self::from_reduced(reduced, origins, cancel)
     }
 
+    /// How many maps the author wrote, up to the last that is in the system.
+    pub fn written_maps(&self) -> usize {
+        self.origins.iter().max().map_or(0, |last| last + 1)
+    }
+
     /// The system of a graph that is already in the form described above.
     pub fn from_reduced(graph: Graph, origins: Vec<usize>, cancel: &Cancel) -> Result<Self, Error> {
         let enclosure = |(transition, &origin): (&Transition, &usize)| match &transition.map {

@@ -3,9 +3,11 @@
 //! `program` lays a graph out as nested lists of steps, with everything that a loop does not change moved out of it.
 //! `machine` runs the steps on [`Scalar`](crate::math::num::Scalar)s. `fold` takes a series' terms until its tail no longer
 //! matters, unless `periodic` finds that they repeat and can be folded exactly. `precision` repeats an evaluation with
-//! more bits until it settles the question, and `branch` repeats one for each side of each jump.
+//! more bits until it settles the question, and `branch` repeats one for each side of each jump. `estimate` alone proves
+//! nothing: it runs a formula in plain floats.
 
 mod branch;
+mod estimate;
 mod fold;
 mod machine;
 mod periodic;
@@ -14,6 +16,7 @@ mod program;
 mod value;
 
 pub(crate) use branch::Branching;
+pub(crate) use estimate::Estimator;
 pub(crate) use machine::Evaluator;
 pub(crate) use precision::{Decision, Precise, big_numbers, decide, number, number_to_digits};
 

@@ -154,6 +154,7 @@ impl Brush {
                     field.as_ref().map_or(self.color, |field| field[index]).faded(density.clamp(0.0, 1.0))
                 }
                 Sample::Tint(shade) | Sample::Shade(shade) => shades[usize::from((shade * 256.0) as u8)],
+                Sample::Glow([red, green, blue], opacity) => Color::rgb(red, green, blue).faded(opacity),
                 Sample::Level(level) => palette.level(level),
             };
             *pixel = color.faded(self.opacity).over(*pixel);

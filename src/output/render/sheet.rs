@@ -185,7 +185,11 @@ impl Feed<'_> {
             }
             Self::Sampled { samples, .. } => {
                 for (out, sample) in out.iter_mut().zip(&samples[strip.offset..]) {
-                    *out = if matches!(sample, Sample::Ink(_) | Sample::Tint(_)) { Class::Hit } else { Class::Outside };
+                    *out = if matches!(sample, Sample::Ink(_) | Sample::Tint(_) | Sample::Glow(..)) {
+                        Class::Hit
+                    } else {
+                        Class::Outside
+                    };
                 }
             }
         }

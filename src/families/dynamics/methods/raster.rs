@@ -14,7 +14,7 @@ impl PixelGrid {
     }
 
     pub(super) fn pixel_at(&self, point: Complex) -> Option<[usize; 2]> {
-        self.pixel_of([point.re, point.im])
+        self.pixel_holding(self.place([point.re, point.im]))
     }
 
     pub(super) fn pixel_size(&self) -> f64 {

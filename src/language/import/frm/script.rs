@@ -75,7 +75,7 @@ struct Orbit {
 impl Orbit {
     fn of(translation: &Translation) -> Self {
         let Translation { carried, overflows, test, test_of_state, .. } = translation;
-        let state = live(translation);
+        let state = translation.live();
         let next = || state.iter().map(|name| carried[name].next.clone());
         let start = || state.iter().map(|name| carried[name].start.clone());
         let flagged = |flag: &str| state.iter().cloned().chain([flag.to_owned()]).collect();
@@ -114,19 +114,6 @@ impl Orbit {
             }
         }
     }
-}
-
-/// The variables whose values a later round reads, and `z`, which colourings read. That one comes first.
-fn live(translation: &Translation) -> Vec<String> {
-    let read = translation.overflows.iter().chain([&translation.test]).flat_map(|term| &term.carried);
-    let mut waiting: Vec<&String> = read.chain(translation.carried.keys().filter(|name| *name == "z")).collect();
-    let mut live = BTreeSet::new();
-    while let Some(name) = waiting.pop() {
-        if live.insert((name != "z", name)) {
-            waiting.extend(&translation.carried[name].next.carried);
-        }
-    }
-    live.into_iter().map(|(_, name)| name.clone()).collect()
 }
 
 /// The items in brackets, or the only one.

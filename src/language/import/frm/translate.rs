@@ -27,6 +27,7 @@ pub(super) struct Definition {
 
 /// A variable that the round assigns to.
 pub(super) struct Carried {
+    variable: String,
     pub start: Term,
     pub next: Term,
 }
@@ -44,6 +45,28 @@ pub(super) struct Translation {
 }
 
 pub(super) fn translate(formula: &Formula) -> Translation {
+    // The first attempt finds the variables of the state. The second leaves the names of the others to their definitions.
+    let first = attempt(formula, |_| true);
+    let state = first.live();
+    attempt(formula, |variable| state.iter().any(|name| first.carried[name].variable == variable))
+}
+
+impl Translation {
+    /// The variables whose values a later round reads, and `z`, which colourings read. That one comes first.
+    pub fn live(&self) -> Vec<String> {
+        let read = self.overflows.iter().chain([&self.test]).flat_map(|term| &term.carried);
+        let mut waiting: Vec<&String> = read.chain(self.carried.keys().filter(|name| *name == "z")).collect();
+        let mut live = BTreeSet::new();
+        while let Some(name) = waiting.pop() {
+            if live.insert((name != "z", name)) {
+                waiting.extend(&self.carried[name].next.carried);
+            }
+        }
+        live.into_iter().map(|(_, name)| name.clone()).collect()
+    }
+}
+
+fn attempt(formula: &Formula, is_in_state: impl Fn(&str) -> bool) -> Translation {
     let given = GIVEN.iter().map(|(name, _)| *name).chain(RESERVED.split(' ')).chain(UNAVAILABLE);
     let mut run =
         Run { taken: given.map(String::from).collect(), changing: assigned(&formula.round), ..Run::default() };
@@ -51,7 +74,8 @@ pub(super) fn translate(formula: &Formula) -> Translation {
     // A parameter may hide a coordinate, since the pixel has a name of its own.
     let mut parameter = |variable: &String| match variable.as_str() {
         "x" | "y" | "z" => variable.clone(),
-        _ => run.fresh(variable),
+        _ if is_in_state(variable) => run.fresh(variable),
+        _ => run.fresh(&format!("old_{variable}")),
     };
     let parameters: BTreeMap<&String, String> =
         changing.iter().map(|variable| (variable, parameter(variable))).collect();
@@ -76,7 +100,14 @@ pub(super) fn translate(formula: &Formula) -> Translation {
         (test_in(&state), test_in(&start).truth() == Some(true))
     });
     let carry = |(variable, name): (&String, String)| {
-        (name, Carried { start: value_of(&start, variable).to_number(), next: value_of(&end, variable).to_number() })
+        (
+            name,
+            Carried {
+                variable: variable.clone(),
+                start: value_of(&start, variable).to_number(),
+                next: value_of(&end, variable).to_number(),
+            },
+        )
     };
     let carried = parameters.into_iter().map(carry).collect();
     Translation { definitions: run.definitions, carried, overflows: run.overflows, test, test_of_state }

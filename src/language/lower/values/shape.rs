@@ -1,7 +1,10 @@
 //! Shapes, and the layers that show them.
 
+use std::sync::Arc;
+
 use crate::graph::dag::Node;
-use crate::output::render::{Layer, Source};
+use crate::math::num::{Interval, Rational};
+use crate::output::render::{Layer, Sampler, Source};
 
 /// The options of `show`. The last four belong to the shapes that have methods or parts.
 pub(crate) const SHOW_OPTIONS: [&str; 10] =
@@ -41,6 +44,20 @@ impl Shape {
 impl Shown {
     pub fn certified(shape: Node) -> Self {
         Self { layer: Layer::new(Source::Shape(shape.clone())), shape }
+    }
+
+    /// The layer of a method whose points lie about within the first two of these sides.
+    pub fn sampled(sampler: Arc<dyn Sampler>, sides: &[Interval]) -> Self {
+        let within = |(axis, side): (usize, &Interval)| {
+            let ([low, high], at) =
+                ([side.lo(), side.hi()].map(|end| Rational::from_f64(end).map(Node::from)), Node::coordinate(axis));
+            match low.zip(high) {
+                Some((low, high)) => low.at_most(&at).and(&at.at_most(&high)),
+                None => Node::truth(!side.is_empty()),
+            }
+        };
+        let shape = sides.iter().take(2).enumerate().map(within).fold(Node::truth(true), |all, side| all.and(&side));
+        Self { layer: Layer::new(Source::Sampled(sampler)), shape }
     }
 }
 

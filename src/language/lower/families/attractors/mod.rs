@@ -6,6 +6,7 @@
 
 mod blocks;
 mod builtins;
+mod chaos;
 mod copies;
 mod language;
 mod layers;
