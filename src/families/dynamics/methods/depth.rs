@@ -34,7 +34,7 @@ impl Depth {
         if depth <= 1.0 || !drawing.method.is_forward() {
             return shallow;
         }
-        let most = drawing.iterations.unwrap_or((f64::from(FEWEST_STEPS) * depth.min(12.0).powi(2)) as u32);
+        let most = drawing.iterations.unwrap_or((f64::from(FEWEST_STEPS) * (depth * depth).min(144.0)) as u32);
         let escape = Escape::new(&drawing.subject, most, cancel);
         let along = |index: usize, pixels: usize| (index as f64 + 0.5) * pixels as f64 / SURVEY_SIDE as f64;
         let point =
