@@ -89,7 +89,9 @@ impl Dimension {
     }
 
     pub fn number(&self) -> Node {
-        Node::unknown(&self.least, &self.most)
+        // More digits of the ends would take long, and leave it as wide.
+        let is_wide = self.most.range().lo() - self.least.range().hi() > 1e-6;
+        if is_wide { Node::enclosed(self.range()) } else { Node::unknown(&self.least, &self.most) }
     }
 }
 

@@ -57,9 +57,13 @@ impl MobiusDiscs {
                 let ratio = quotient(entry.clone(), largest);
                 algebra.is_zero(&ratio.im).then(|| algebra.canonical(&ratio.re))?
             });
-            // With the variable in one place, enclosures are tight.
+            // With the variable in one place, enclosures are tight. But a small c would make its terms cancel.
             let (a, b, c, d) = (a?, b?, c?, d?);
-            Some(if c.is_zero() { a / &d * x + b / d } else { &a / &c + (b - a * &d / &c) / (c * x + d) })
+            Some(if c.range().mag() < 0.01 {
+                (a * x + b) / (c * x + d)
+            } else {
+                &a / &c + (b - a * &d / &c) / (c * x + d)
+            })
         };
         let formulas = system.transitions().iter().enumerate().map(formula).collect::<Option<_>>()?;
         let seed = charts[0]
