@@ -26,6 +26,7 @@ SECTIONS = {
     "L-systems and paths": r"^lsystem |\bpath\(",
     "Fractal interpolation": r"\binterpolate\(",
     "Boundary-controlled systems": r"^bcifs |\bsolve\(",
+    "Distances and noise": r"\bnoise\(|thicken\(\w+, -",
     "Dynamics": r"julia\(|\bmandelbrot\b|\brecurrent\(",
 }
 HEADER = """\

@@ -322,4 +322,4 @@ pub(crate) const WITNESS_STEPS: u64 = 16_000_000;
 /// The greatest period of the points that are listed.
 pub(crate) const PERIOD: usize = 64;
 /// Steps of evaluation to list them.
-pub(crate) const PERIODIC_STEPS: u64 = 200_000_000;
+pub(crate) const PERIODIC_STEPS: u64 = 40_000_000;

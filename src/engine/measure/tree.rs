@@ -13,6 +13,9 @@ use crate::base::limits;
 use crate::graph::dag::set_bits;
 use crate::math::num::Interval;
 
+/// Cells are split in search of a nearer proof only down to this share of what is in doubt.
+const DOUBT_SHARE: f64 = 1.0 / 8.0;
+
 struct Branch {
     cube: Cube,
     sifted: Sifted,
@@ -107,12 +110,15 @@ impl Tree {
             // Beyond a piece that may be inhabited, the others wait until it turns out empty.
             let hope = Rival::new(&walk.place(&nearest), &walk.region);
             let proof = walk.anchor.map(|anchor| Rival::new(&anchor, &walk.region));
+            let is_beaten = |piece: &NearCell| proof.as_ref().is_some_and(|proof| proof.beats(&piece.cell));
             let side = |piece: &NearCell| piece.cell[0][1] - piece.cell[0][0];
-            let coarse = walk.pieces.iter().filter(|piece| !is_hopeful && piece.is_coarse);
-            let (largest, mut due) = (coarse.map(side).fold(0.0, f64::max), Vec::new());
+            let coarse = walk.pieces.iter().filter(|piece| !is_hopeful && piece.is_coarse && !is_beaten(piece));
+            let distance = |place: &Corners| walk.reach(place).sqrt();
+            let doubt = walk.anchor.map_or(0.0, |anchor| distance(&anchor) - distance(&walk.place(&nearest)));
+            let (least_side, mut due) = (coarse.map(side).fold(doubt * DOUBT_SHARE, f64::max) / 2.0, Vec::new());
             walk.pieces.retain(|piece| {
-                let is_beaten = proof.as_ref().is_some_and(|proof| proof.beats(&piece.cell));
-                let is_next = || if is_hopeful { !hope.beats(&piece.cell) } else { 2.0 * side(piece) > largest };
+                let is_beaten = is_beaten(piece);
+                let is_next = || if is_hopeful { !hope.beats(&piece.cell) } else { side(piece) > least_side };
                 let is_due = !is_beaten && piece.is_coarse && is_next();
                 due.extend(is_due.then_some(*piece));
                 !is_beaten && !is_due

@@ -31,6 +31,8 @@ use crate::math::num::{BigInterval, Binary, Decoration, Interval, Real, Scalar};
 const FIRST_BITS: usize = 46;
 /// The part of a working precision that is left to rounding.
 const GUARD_BITS: usize = 56;
+/// A higher precision gets steps in proportion to its bits, since every printed answer asks for the first.
+const STEPS_FOR_A_BIT: u64 = 150_000;
 /// The width that an integral by cells aims for, unless told otherwise.
 const CELL_TOLERANCE: f64 = 1e-4;
 
@@ -121,8 +123,9 @@ fn over_patch(patch: Patch, tolerance: Option<f64>, cancel: &Cancel) -> Result<I
     }
     let cancel = cancel.for_narrowing();
     let refine = move |bits: usize| {
+        let steps = limits::PRECISE_INTEGRAL_STEPS.min(bits as u64 * STEPS_FOR_A_BIT);
         let mut integrator = Integrator::<BigInterval>::new(bits - GUARD_BITS, bits, &cancel);
-        (integrator.budget, integrator.is_optional) = (Budget::until(limits::PRECISE_INTEGRAL_STEPS, &cancel), true);
+        (integrator.budget, integrator.is_optional) = (Budget::until(steps, &cancel), true);
         let (lo, hi) = integrator.run(&patch, scale).ok()?.0.ends()?;
         Some([lo?, hi?])
     };

@@ -84,28 +84,39 @@ pub(in crate::families::ifs) fn pieces_near<const N: usize, T: Tree<N>>(
 }
 
 /// Covers the rounding of a difference, its square, a sum of N and its root.
+#[inline(always)]
 const fn rounding(count: usize) -> f64 {
     (count + 4) as f64 * f64::EPSILON
+}
+
+/// A lower bound of a length, from the sum of the squares of N differences. Squares that underflow may round up.
+#[inline(always)]
+pub(super) fn root_below<const N: usize>(sum: f64) -> f64 {
+    (sum - f64::MIN_POSITIVE).max(0.0).sqrt() * (1.0 - rounding(N))
+}
+
+#[inline(always)]
+pub(super) fn root_above<const N: usize>(sum: f64) -> f64 {
+    (sum + f64::MIN_POSITIVE).sqrt() * (1.0 + rounding(N))
 }
 
 /// A lower bound of the distance between two boxes.
 #[inline(always)]
 pub(super) fn gap<const N: usize>(a: &Extent<N>, b: &Extent<N>) -> f64 {
     let side = |axis: usize| (a.low[axis] - b.high[axis]).max(b.low[axis] - a.high[axis]).max(0.0);
-    // Squares that underflow may round up.
-    ((0..N).map(|axis| side(axis) * side(axis)).sum::<f64>() - f64::MIN_POSITIVE).max(0.0).sqrt() * (1.0 - rounding(N))
+    root_below::<N>((0..N).map(|axis| side(axis) * side(axis)).sum())
 }
 
 /// An upper bound of the distance from any point of one box to any of the other.
 #[inline(always)]
 pub(super) fn farthest<const N: usize>(a: &Extent<N>, b: &Extent<N>) -> f64 {
     let side = |axis: usize| (a.high[axis] - b.low[axis]).max(b.high[axis] - a.low[axis]);
-    ((0..N).map(|axis| side(axis) * side(axis)).sum::<f64>() + f64::MIN_POSITIVE).sqrt() * (1.0 + rounding(N))
+    root_above::<N>((0..N).map(|axis| side(axis) * side(axis)).sum())
 }
 
 /// An estimate of a box's size.
 #[inline(always)]
-fn diagonal<const N: usize>(extent: &Extent<N>) -> f64 {
+pub(super) fn diagonal<const N: usize>(extent: &Extent<N>) -> f64 {
     (0..N).map(|axis| extent.width(axis)).sum()
 }
 

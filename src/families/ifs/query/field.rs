@@ -3,14 +3,15 @@
 //! The square of a distance is the least of |p − a|² over the set's points a. So for any point w, |p − w|² less that
 //! square is a maximum of affine functions of p. That is convex, and over a box it is greatest at a corner. Searches from
 //! the corners of a block therefore bound the distance from below in all of it, and their witnesses bound it from above.
-//! The two bounds meet wherever the nearest points lie close together, as seen from the block. Other cells are tried in
-//! smaller groups, and at last one by one.
+//! The two bounds meet wherever the nearest points lie close together, as seen from the block. A block near the set shares a
+//! `joint` search instead. The cells that are left are tried in smaller groups, and at last one by one.
 
 use std::array::from_fn;
 
 use smallvec::SmallVec;
 
 use super::distance::{Nearest, farthest, gap, nearest, pieces_near};
+use super::joint::JointSearch;
 use crate::base::budget::Budget;
 use crate::base::limits::ATTRACTOR_CELL_SPLITS;
 use crate::families::ifs::tree::{Extent, Tree};
@@ -19,6 +20,11 @@ use crate::math::num::Interval;
 
 /// A group is worth the searches from its corners if it has this many cells for each.
 const CELLS_FOR_A_CORNER: usize = 2;
+/// So few cells are searched from one by one.
+const FEW_CELLS: usize = 2;
+/// A joint search needs so many cells, and gets so many splits for each.
+const JOINT_CELLS: usize = 8;
+const JOINT_SPLITS: u64 = 4;
 const SPLITS: u64 = ATTRACTOR_CELL_SPLITS / 8;
 
 /// A bounded cell, and its number in the block.
@@ -40,29 +46,24 @@ pub(in crate::families::ifs) fn distances<const N: usize, T: Tree<N>>(
             ranges.set(*index, nearest(tree, pieces, cell, tolerance, &mut Budget::new(SPLITS)).range);
         }
     };
-    if cells.len() <= 2 {
+    if cells.len() <= FEW_CELLS {
         return one_by_one(pieces, cells, ranges);
     }
     let (pieces, least) = pieces_near(tree, pieces, &region, region.longest_side() / 2.0);
-    // The bounds differ by up to the square of the region's size over the distance.
-    let is_far = region.longest_side() * region.longest_side() < 64.0 * tolerance * least;
-    let mut open = cells.len();
-    if let Some(survey) =
-        (is_far && is_worthy(open)).then(|| Survey::new(tree, &pieces, &region, &axes, tolerance)).flatten()
-    {
-        open = 0;
-        for position in 0..cells.len() {
-            match survey.range(&cells[position].1, tolerance) {
-                Some(range) => ranges.set(cells[position].0, range),
-                None => {
-                    cells.swap(open, position);
-                    open += 1;
-                }
-            }
-        }
+    // A survey's bounds differ by up to the square of the region's size over the distance.
+    let is_far = region.longest_side() * region.longest_side() < 8.0 * tolerance * least;
+    let is_surveyed = is_far && is_worthy(cells.len());
+    let mut cells = match is_surveyed.then(|| Survey::new(tree, &pieces, &region, &axes, tolerance)).flatten() {
+        Some(survey) => unsettled(cells, ranges, |_, cell| survey.range(cell, tolerance)),
+        None => cells,
+    };
+    if cells.len() >= JOINT_CELLS {
+        let mut search = JointSearch::new();
+        cells.iter().for_each(|(_, cell)| search.add(cell));
+        search.run(tree, &pieces, tolerance, Budget::new(JOINT_SPLITS * cells.len() as u64));
+        cells = unsettled(cells, ranges, |position, _| search.range(position));
     }
-    let cells = &mut cells[..open];
-    if !is_worthy(open / 3) {
+    if !is_worthy(cells.len() / 3) {
         return one_by_one(&pieces, cells, ranges);
     }
     for quarter in halves(cells).into_iter().flat_map(halves) {
@@ -70,11 +71,23 @@ pub(in crate::families::ifs) fn distances<const N: usize, T: Tree<N>>(
     }
 }
 
-fn hull<const N: usize>(cells: &[NumberedCell<N>]) -> Option<Extent<N>> {
-    cells.iter().map(|(_, cell)| *cell).reduce(|a, b| Extent {
-        low: from_fn(|axis| a.low[axis].min(b.low[axis])),
-        high: from_fn(|axis| a.high[axis].max(b.high[axis])),
-    })
+/// Sets the range of each cell that has one, given its place among them, and returns the others.
+fn unsettled<'a, const N: usize>(
+    cells: &'a mut [NumberedCell<N>],
+    ranges: &mut Boxes,
+    range: impl Fn(usize, &Extent<N>) -> Option<Interval>,
+) -> &'a mut [NumberedCell<N>] {
+    let mut open = 0;
+    for position in 0..cells.len() {
+        match range(position, &cells[position].1) {
+            Some(range) => ranges.set(cells[position].0, range),
+            None => {
+                cells.swap(open, position);
+                open += 1;
+            }
+        }
+    }
+    &mut cells[..open]
 }
 
 /// Some cells, parted across their longest side.
@@ -83,6 +96,13 @@ fn halves<const N: usize>(cells: &mut [NumberedCell<N>]) -> [&mut [NumberedCell<
     let (axis, half) = (longest.unwrap_or(0), cells.len() / 2);
     cells.select_nth_unstable_by(half, |a, b| a.1.low[axis].total_cmp(&b.1.low[axis]));
     cells.split_at_mut(half).into()
+}
+
+fn hull<const N: usize>(cells: &[NumberedCell<N>]) -> Option<Extent<N>> {
+    cells.iter().map(|(_, cell)| *cell).reduce(|a, b| Extent {
+        low: from_fn(|axis| a.low[axis].min(b.low[axis])),
+        high: from_fn(|axis| a.high[axis].max(b.high[axis])),
+    })
 }
 
 /// What the corners of a region tell of the distances within it.

@@ -8,6 +8,7 @@ mod cell;
 mod distance;
 mod field;
 mod grid;
+mod joint;
 mod raster;
 
 use std::collections::VecDeque;
