@@ -8,6 +8,10 @@ use crate::support::{frac, milliseconds, render, repository, row, scratch, wall_
 
 const DEFINITIONS: &str = "\
 ifs dragon { z -> (1 + 1i) / 2 * z; z -> 1 - (1 - 1i) / 2 * z }
+ifs fern {
+  affine(0, 0, 0, 0.16, 0, 0); affine(0.85, 0.04, -0.04, 0.85, 0, 1.6)
+  affine(0.2, -0.26, 0.23, 0.22, 0, 1.6); affine(-0.15, 0.28, 0.26, 0.24, 0, 0.44)
+}
 let clouds = sum(noise(2^i * (x, y)) / 2^i for i in 0..inf)
 let takagi(t) = sum(dZ(2^i * t) / 2^i for i in 0..inf)
 let henon = (x, y) -> (1 + y - 1.4 * x^2, 0.3 * x)
@@ -20,6 +24,8 @@ pub fn run() {
         let file = script(&format!("show {layer}"));
         timed(&format!("`{layer}`, 1024²"), 2.0, || render(&file, &square("-0.5..1.3,-0.7..1.1")));
     }
+    let file = script("show dist(fern) > 0.1");
+    timed("`dist(fern) > 0.1`, 1024²", 2.0, || render(&file, &square("-5.5..5.5,-0.5..10.5")));
     let options = ["--shape", "thicken(extruded, 0.05)", "--size", "96", "-o", &scratch("measures.stl")];
     timed("`extruded-tree`, thickened by 0.05, 96 cells", 5.0, || {
         render(&repository("examples/extruded-tree.frac"), &options)

@@ -207,8 +207,12 @@ fn distances_and_measures() -> Vec<Case> {
             1e-6,
         )
         .slow(),
-        error("INTEGRAL_SINGULARITIES", "print integral(t -> sum(1 / sqrt(abs(t - k)) for k in 1..40), 0..40)", "may diverge")
-            .slow(),
+        error(
+            "INTEGRAL_SINGULARITIES",
+            "print integral(t -> sum(1 / sqrt(abs(t - k)) for k in 1..40), 0..40)",
+            "may diverge",
+        )
+        .slow(),
         wider("MOMENT_STEPS", format!("{SQUARE}print mean(x^2000, s)"), 1.0 / 2001.0, 0.0).slow(),
         error(
             "NATURAL_STATES",

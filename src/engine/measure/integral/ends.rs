@@ -126,7 +126,7 @@ impl<N: Real> Integrator<'_, N> {
             let Some(end) = [side.lo(), 1.0 - side.hi()].iter().position(|gap| *gap <= 4.0 * side.width()) else {
                 continue;
             };
-            match self.from_end(field, sides, (axis, end), goal, place.clone()) {
+            match self.near_end(field, sides, (axis, end), goal, place.clone()) {
                 Err(error @ IntegralError::Doubtful(_)) => failure = error,
                 outcome => return outcome,
             }
@@ -145,7 +145,7 @@ impl<N: Real> Integrator<'_, N> {
     }
 
     /// The same, where the integrand is singular on the face at one end of an axis.
-    fn from_end(
+    fn near_end(
         &mut self,
         field: &Node,
         sides: &[[Node; 2]],

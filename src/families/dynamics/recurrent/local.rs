@@ -23,9 +23,12 @@ const PATCH_DEPTHS: [u32; 3] = [10, 8, 5];
 /// At most this many patches are kept. Others are computed again.
 const KEPT_PATCHES: usize = 512;
 
+/// It holds `None` if the patch has no cells, and is not set if there was no time.
+type PatchSlot = Arc<OnceLock<Option<Patch>>>;
+
 #[derive(Default)]
 pub(super) struct Patches {
-    known: Mutex<FxHashMap<(u32, Position), Arc<OnceLock<Option<Patch>>>>>,
+    known: Mutex<FxHashMap<(u32, Position), PatchSlot>>,
     /// The images of the cells of the level that patches start from.
     base_images: OnceLock<Vec<Interval>>,
 }
@@ -68,8 +71,7 @@ impl Recurrent {
         PATCH_DEPTHS[self.sides.len() - 1]
     }
 
-    /// It holds `None` if it has no cells, and is not set if there was no time.
-    fn patch(&self, base: &Level, depth: u32, position: Position, cancel: &Cancel) -> Arc<OnceLock<Option<Patch>>> {
+    fn patch(&self, base: &Level, depth: u32, position: Position, cancel: &Cancel) -> PatchSlot {
         let slot = {
             let mut known = self.patches.known.lock().unwrap_or_else(PoisonError::into_inner);
             if known.len() >= KEPT_PATCHES {

@@ -35,7 +35,6 @@ fn greater(a: f64, b: f64) -> f64 {
     if a > b { a } else { b }
 }
 
-#[expect(clippy::needless_range_loop, reason = "the loops run over several arrays")]
 impl<const N: usize> JointSearch<N> {
     pub fn new() -> Self {
         let (ends, far) = ([[0.0; BLOCK_CELLS]; N], [f64::INFINITY; BLOCK_CELLS]);
