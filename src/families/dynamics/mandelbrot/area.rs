@@ -53,7 +53,8 @@ impl Tally {
     /// Measures squares with these centres, which reach `half` each way.
     fn add(&mut self, centres: &[Complex], half: f64, halvings: u32, cancel: &Cancel) -> Option<()> {
         (!cancel.should_stop()).then_some(())?;
-        let (area, radius) = (4.0 * half * half, 1.414_213_6 * half);
+        // The float is a little above √2.
+        let (area, radius) = (4.0 * half * half, std::f64::consts::SQRT_2 * half);
         let steps = ESCAPE_STEPS[halvings.min(2) as usize];
         let (distances, spent) = lanes::dispatch(Distances { centres, steps, steepest: STEEPEST / (radius * radius) });
         self.steps += spent;

@@ -13,13 +13,16 @@ use crate::graph::dag::Node;
 use crate::math::complex::Complex;
 use crate::math::num::Interval;
 
+/// A map's outputs and their slopes in x, and whether it is mirrored.
+type Compiled = (Analytic, bool);
+
 /// Maps of the plane by their real formulas, which are proved to satisfy the Cauchy–Riemann equations or their mirror image.
 pub(super) struct Formulas {
     inputs: [Node; 2],
     /// For each transition, its two states and its outputs.
     maps: Vec<(usize, usize, Vec<Node>)>,
-    /// For outputs without cases: those and their slopes in x, and whether the map is mirrored.
-    compiled: Mutex<FxHashMap<Vec<Node>, Option<Arc<(Analytic, bool)>>>>,
+    /// By the outputs without cases.
+    compiled: Mutex<FxHashMap<Vec<Node>, Option<Arc<Compiled>>>>,
     seed: Series,
     size: f64,
     cancel: Cancel,
@@ -36,7 +39,7 @@ impl Formulas {
         Some(Self { inputs, maps, compiled: Mutex::default(), seed, size, cancel: system.cancel.clone() })
     }
 
-    fn compile(&self, outputs: &[Node]) -> Option<(Analytic, bool)> {
+    fn compile(&self, outputs: &[Node]) -> Option<Compiled> {
         let [[ux, uy], [vx, vy]] =
             [0, 1].map(|part| self.inputs.each_ref().map(|input| outputs[part].derivative(input)));
         let (ux, uy, vx, vy, algebra) = (ux?, uy?, vx?, vy?, &mut Algebra::new(&self.cancel));

@@ -20,10 +20,12 @@ const HANDOVER_SIZE: f64 = 256.0;
 const VIEW: f64 = 2.25;
 
 type BigComplex = Complex<Big>;
+/// Its numbers and its exits.
+type BigCusp = ([BigComplex; 3], Vec<Form<BigComplex>>);
 
 struct BigForms {
     edges: Vec<Form<BigComplex>>,
-    cusps: Vec<Option<([BigComplex; 3], Vec<Form<BigComplex>>)>>,
+    cusps: Vec<Option<BigCusp>>,
 }
 
 impl Forms<BigComplex> for BigForms {

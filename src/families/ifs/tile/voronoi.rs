@@ -26,12 +26,15 @@ const WALK: usize = 1500;
 /// A state, and the pairs that a piece of it makes with all that are near.
 type Collar = (usize, Vec<usize>);
 
+/// Each child's collar and transition.
+type Children = Vec<[usize; 2]>;
+
 /// The collars that come of one in the interior.
 struct Collars {
     /// For each, the volume of its cell over the piece's volume up to the factor.
     ratios: Vec<Node>,
     /// For each, its children's collars with the numbers of their shares.
-    children: Vec<Vec<[usize; 2]>>,
+    children: Vec<Children>,
     /// For each transition, its piece's share of the volume.
     shares: Vec<Node>,
 }
@@ -170,7 +173,7 @@ fn mark(tile: &Attractor, state: usize, seed: u64, algebra: &mut Algebra) -> Opt
 }
 
 /// Walks at random by volume, which almost surely leads into the interior, and gathers all that comes of the last collar.
-fn collars(pairs: &mut Pairs<'_>, shares: &[Node]) -> Option<(Vec<Collar>, Vec<Vec<[usize; 2]>>)> {
+fn collars(pairs: &mut Pairs<'_>, shares: &[Node]) -> Option<(Vec<Collar>, Vec<Children>)> {
     let (system, mut random) = (pairs.system, fastrand::Rng::with_seed(0));
     let budget = &mut Budget::until(2 * NEIGHBOUR_STEPS, &system.cancel);
     let mut child = |(state, near): &Collar, step: usize| {
@@ -285,7 +288,7 @@ impl Collars {
         loop {
             let all = ratios.iter().skip(1).fold(ratios[0].clone(), |all, ratio| all.hull(ratio));
             let cost = self.children.iter().map(Vec::len).sum::<usize>() * (4 + bits / 64);
-            if (&all - &all).magnitude()? <= all.magnitude()? - bits as i64 || !budget.spend(cost as u64) {
+            if (&all + -&all).magnitude()? <= all.magnitude()? - bits as i64 || !budget.spend(cost as u64) {
                 return all.ends();
             }
             // Keeping some of the old ratio damps the swing of a periodic graph.

@@ -65,7 +65,7 @@ fn kind(operand: &Operand) -> Result<Option<DimensionKind>> {
     let place = KINDS.iter().position(|kind| kind.eq_ignore_ascii_case(name)).ok_or_else(|| {
         Diagnostic::error(format!("there is no kind of dimension `{}`", abbreviate(name)))
             .at(operand.span)
-            .maybe_help(did_you_mean(name, KINDS.into_iter()))
+            .maybe_help(did_you_mean(name, KINDS))
             .help("`kind` is \"hausdorff\", \"box\" or \"affinity\"")
     })?;
     Ok([Some(DimensionKind::Hausdorff), Some(DimensionKind::Box), None][place])
