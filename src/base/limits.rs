@@ -283,6 +283,16 @@ pub(crate) const PRECISE_STEPS: u64 = 1 << 22;
 pub(crate) const FLAT_PIECES: u64 = 1 << 17;
 /// Sides of jumps and poles that the pixels of one tile may follow.
 pub(crate) const CASES_IN_TILE: u64 = 1_024;
+/// The most `steps` of an orbit.
+pub(crate) const ORBIT_LENGTH: u32 = 2_000_000_000;
+/// Steps of an endless orbit in one evaluation, for each bit of its precision.
+pub(crate) const ENDLESS_STEPS_PER_BIT: u64 = 64;
+/// Steps of an endless orbit in a picture, which takes as many as its view needs.
+pub(crate) const ENDLESS_STEPS: u32 = 1 << 27;
+/// Numbers in the table of a reference orbit. Longer orbits go through it again.
+pub(crate) const REFERENCE_NUMBERS: usize = 1 << 22;
+/// The most `samples` of a colour in one pixel.
+pub(crate) const COLOR_SAMPLES: u32 = 256;
 /// The highest degree of the polynomial of a Julia set.
 pub(crate) const POLYNOMIAL_DEGREE: usize = 32;
 /// Products of monomials while a polynomial is multiplied out.

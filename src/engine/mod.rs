@@ -3,4 +3,5 @@
 pub(crate) mod cover;
 pub(crate) mod descent;
 pub(crate) mod measure;
+pub(crate) mod orbit;
 pub(crate) mod tape;

@@ -2,6 +2,7 @@
 
 pub(crate) mod automata;
 pub(crate) mod complex;
+pub(crate) mod digits;
 pub(crate) mod float;
 pub(crate) mod geometry;
 pub(crate) mod lanes;

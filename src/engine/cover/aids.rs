@@ -9,6 +9,7 @@ use super::precise::Ladder;
 use super::witnesses::SeriesWitnesses;
 use super::{Class, Grid};
 use crate::base::budget::{Budget, Cancel};
+use crate::base::limits::PRECISE_STEPS;
 use crate::engine::tape::{Tape, Variant};
 use crate::graph::dag::{Node, Op, postorder};
 use crate::graph::eval::Branching;
@@ -77,7 +78,7 @@ impl Aids {
 
     /// The shape in big numbers, with a budget of its own.
     pub fn ladder(&self) -> Option<Ladder> {
-        self.ladder.get_or_init(|| Ladder::new(&self.shape, &Node::coordinates(2), &self.cancel)).clone()
+        self.ladder.get_or_init(|| Ladder::new(&self.shape, &Node::coordinates(2), PRECISE_STEPS, &self.cancel)).clone()
     }
 
     pub fn graphs(&self) -> Option<&Graphs> {

@@ -55,6 +55,12 @@ pub(super) fn interior(boards: &Boards) -> Boards {
     spread(&boards.map(|board| !board)).map(|board| !board)
 }
 
+/// The cells of a block that lie along the edges of its sheet.
+pub(super) fn rim(block: usize) -> u64 {
+    let within = |at: usize| u32::from(at == 0)..8 - u32::from(at == 7);
+    !rectangle(within(block % 8), within(block / 8))
+}
+
 pub(super) fn count(boards: &Boards) -> u32 {
     boards.iter().map(|board| board.count_ones()).sum()
 }

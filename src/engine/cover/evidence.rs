@@ -12,10 +12,10 @@ use std::array::from_fn;
 
 use rustc_hash::FxHashMap;
 
+use super::Cover;
 use super::band::{Pixels, Subcells};
 use super::bitboard::{self, Boards, cells, interior, spread, whole_boards};
 use super::probe::{Finding, Probe};
-use super::{Cover, TILE};
 use crate::engine::tape::{Hits, Machine, Numbers, Pass, Tape, Trace, Variant, nonempty_boards};
 use crate::graph::dag::set_bits;
 
@@ -110,6 +110,45 @@ impl Evidence<'_> {
                 self.withhold(&doubtful);
             }
         }
+    }
+
+    /// Draws each open pixel from the sample at its centre, and from more where that differs from a neighbour's.
+    pub fn of_orbit(&mut self) {
+        let (mut samples, open) = (vec![[0; 2]; 4096], self.open);
+        let sheet = self.machine.points(self.tape, &self.pass, Some(self.trace), &open, [0.5; 3]);
+        let [inside, outside]: [Boards; 2] = [
+            from_fn(|block| sheet.block(block).all_in & open[block]),
+            from_fn(|block| sheet.block(block).all_out & open[block]),
+        ];
+        for (block, pixel) in cells(&open) {
+            samples[64 * block + pixel] = [inside, outside].map(|side| (side[block] >> pixel & 1).wrapping_neg());
+        }
+        let Pixels { met, whole } = &*self.pixels;
+        let near_inside = spread(&from_fn(|block| inside[block] | whole[block] & met[block]));
+        let near_outside = spread(&from_fn(|block| outside[block] | whole[block] & !met[block]));
+        let edge = from_fn(|block| {
+            let differs = near_inside[block] & near_outside[block] | !(inside[block] | outside[block]);
+            open[block] & (differs | bitboard::rim(block))
+        });
+        self.take(&mut samples, &edge, 2, Numbers::Intervals);
+        let is_mixed = |at: usize| {
+            samples[at] != [0; 2] && samples[at][usize::from(inside[at / 64] >> (at % 64) & 1 == 0)] != u64::MAX
+        };
+        let (mixed, hit) = (bitboard::of_cells(&edge, is_mixed), bitboard::of_cells(&open, |at| samples[at][0] != 0));
+        if self.cover.settings.subcells {
+            self.take(&mut samples, &mixed, 4, Numbers::Intervals);
+        }
+        let blurred = bitboard::of_cells(&open, |at| samples[at] == [0; 2]);
+        let estimated = self.estimate(&mut samples, &blurred);
+
+        let middle = bitboard::rectangle(3..5, 3..5);
+        self.subcells.change(&open, |block, pixel, _| {
+            let is_hit = (inside[block] | hit[block]) >> pixel & 1 == 1;
+            [samples[64 * block + pixel][0] | if is_hit { middle } else { 0 }; 2]
+        });
+        self.subcells.unsettle(&from_fn(|block| blurred[block] & !estimated[block]));
+        (0..64).for_each(|block| self.pixels.met[block] |= inside[block] | hit[block]);
+        self.subcells.samples = [bitboard::count(&open) - bitboard::count(&blurred), bitboard::count(&estimated)];
     }
 
     /// Draws thick pixels from samples where they are an `area` or near a point of the shape, and returns those.
@@ -249,8 +288,8 @@ impl Evidence<'_> {
         let (mut blurred, mut vanished) = ([0; 64], [0; 64]);
         let mut probe =
             Probe { machine: self.machine, aids: &self.cover.aids, tape: self.tape, trace: Trace::default() };
-        for (block, pixel) in cells(traces).filter(|_| self.cover.settings.refine > 0 && self.tape.suits_centred_form())
-        {
+        let may_blur = self.cover.settings.refine > 0 && self.tape.suits_centred_form();
+        for (block, pixel) in cells(traces).filter(|_| may_blur) {
             let [0, maybe @ 1..=u64::MAX] = self.subcells.get(block, pixel) else { continue };
             let pass = Pass { exponent: 3, ..self.pass }.within(block).within(pixel);
             // In a thick trace, what will not thin may lie along one side.
@@ -295,8 +334,7 @@ impl Evidence<'_> {
         self.subcells.change(pixels, |_, _, _| [0; 2]);
         let marked: Boards = from_fn(|block| pixels[block] & !near[block]);
         // That hit may also lie across the edge of the tile.
-        let is_on_rim = |(block, pixel)| bitboard::offset(block, pixel).iter().any(|at| *at == 0 || *at == TILE - 1);
-        if bitboard::count(&marked) > 2 || !cells(&marked).all(is_on_rim) {
+        if bitboard::count(&marked) > 2 || (0..64).any(|block| marked[block] & !bitboard::rim(block) != 0) {
             self.subcells.unsettle(&marked);
         }
     }

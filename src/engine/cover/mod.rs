@@ -11,6 +11,7 @@
 mod aids;
 mod band;
 pub(crate) mod bitboard;
+mod escaping;
 mod evidence;
 mod graphs;
 mod pieces;
@@ -30,7 +31,8 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 pub(crate) use band::{Band, Class, Doubts};
-pub(crate) use samples::Samples;
+pub(crate) use escaping::EscapeSet;
+pub(crate) use samples::{CENTRE, Sampled, Samples};
 pub(crate) use space::{Caster, Evidence, Passed, Points, Projection, RAY_TILE, RayTile, SAMPLE, Voxels};
 
 use self::aids::Aids;
@@ -82,7 +84,7 @@ pub(crate) struct Settings {
     pub refine: u32,
     /// Whether to keep each undecided pixel's 8×8 subcells, from which a picture is shaded.
     pub subcells: bool,
-    /// Whether to look for the witnesses of series, which turn unknown pixels into hits and change no other.
+    /// Whether to look for the witnesses of series, and for the other proofs that change a class but no picture.
     pub witnesses: bool,
     pub lanes: Width,
 }
@@ -97,6 +99,8 @@ impl Default for Settings {
 pub(crate) struct Cover {
     tape: Tape,
     aids: Aids,
+    /// Its samples decide pixels, but give no subcells.
+    escape_set: Option<EscapeSet>,
     size: [u32; 2],
     settings: Settings,
 }
@@ -111,9 +115,13 @@ struct Job<'a> {
 impl Cover {
     pub fn compile(shape: &Node, grid: &Grid, settings: &Settings, cancel: &Cancel) -> Result<Self, TapeError> {
         let settings = Settings { refine: settings.refine.min(crate::base::limits::REFINE_LEVELS), ..*settings };
+        let escape_set = (!settings.subcells).then(|| EscapeSet::of(shape, grid, cancel)).flatten();
+        let shape =
+            &if escape_set.as_ref().is_some_and(|set| set.gauge.is_deep()) { Node::undecided() } else { shape.clone() };
         let tape = Tape::of_shape(shape, &grid.frame(-(settings.refine as i32)), cancel)?;
         Ok(Self {
             tape,
+            escape_set,
             aids: Aids::new(shape, grid, settings.refine, cancel),
             size: [grid.width, grid.height],
             settings,

@@ -59,7 +59,8 @@ fn as_set(comparison: &Node, grid: &Grid, cancel: &Cancel) -> Option<Node> {
     }
     (count <= FLAT_PIECES as f64).then_some(())?;
     let counted: Vec<Node> = steps.iter().zip(&least).map(|(step, least)| step - Node::from(least.clone())).collect();
-    let known = Mutex::new((Ladder::new(&flat, &variables, cancel)?, FxHashMap::default()));
+    let known =
+        Mutex::new((Ladder::new(&flat, &variables, crate::limits::PRECISE_STEPS, cancel)?, FxHashMap::default()));
     Some(Node::member(Arc::new(Pieces { least, known }), &counted))
 }
 

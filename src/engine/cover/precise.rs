@@ -3,7 +3,6 @@
 use std::slice;
 
 use crate::base::budget::Cancel;
-use crate::base::limits::PRECISE_STEPS;
 use crate::graph::dag::Node;
 use crate::graph::eval::Evaluator;
 use crate::math::num::{BigInterval, Decoration, Interval, Rational, Scalar};
@@ -11,23 +10,27 @@ use crate::math::num::{BigInterval, Decoration, Interval, Rational, Scalar};
 /// The precisions to try. Each also has an exponent that no formula of a picture is likely to outgrow.
 const BITS: [usize; 4] = [128, 512, 2048, 8192];
 
+/// The most steps of one evaluation.
+const LONGEST: u64 = 1 << 18;
+
 /// A node, compiled for each of those precisions. Make a clone for each fixed piece of work.
 #[derive(Clone)]
 pub(super) struct Ladder {
     rungs: Vec<Evaluator<BigInterval>>,
-    /// The steps of all evaluations so far.
+    /// The steps of all evaluations so far, and the most.
     spent: u64,
+    budget: u64,
 }
 
 impl Ladder {
-    pub fn new(node: &Node, inputs: &[Node], cancel: &Cancel) -> Option<Self> {
+    pub fn new(node: &Node, inputs: &[Node], budget: u64, cancel: &Cancel) -> Option<Self> {
         let evaluator = Evaluator::new(slice::from_ref(node), inputs).ok()?;
-        let evaluator = evaluator.with_cancel(cancel).with_max_steps(PRECISE_STEPS / 16);
-        Some(Self { rungs: BITS.map(|bits| evaluator.clone().with_bits(bits)).into(), spent: 0 })
+        let evaluator = evaluator.with_cancel(cancel).with_max_steps(budget.min(LONGEST));
+        Some(Self { rungs: BITS.map(|bits| evaluator.clone().with_bits(bits)).into(), spent: 0, budget })
     }
 
     pub fn is_spent(&self) -> bool {
-        self.spent >= PRECISE_STEPS
+        self.spent >= self.budget
     }
 
     /// Decides a condition at an exact point.
@@ -38,6 +41,20 @@ impl Ladder {
             self.spent += evaluator.spent();
             if let Some(holds) = truth.ok()?.value {
                 return Some(holds);
+            }
+        }
+        None
+    }
+
+    /// Encloses a number at an exact point, if that is narrow enough at some precision. It is empty where undefined.
+    pub fn value(&mut self, point: &[Rational], is_certain: impl Fn(Interval) -> bool) -> Option<Interval> {
+        let point: Vec<Scalar<BigInterval>> = point.iter().cloned().map(Scalar::from).collect();
+        for evaluator in &mut self.rungs {
+            let values = evaluator.numbers(&point);
+            self.spent += evaluator.spent();
+            let value = values.ok()?.remove(0);
+            if value.is_undefined() || (value.decoration() >= Decoration::Defined && is_certain(value.to_interval())) {
+                return Some(value.to_interval());
             }
         }
         None

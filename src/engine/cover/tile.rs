@@ -11,11 +11,11 @@ use super::evidence::Evidence;
 use super::graphs::Graphs;
 use super::refine::{Effort, Level, Refiner};
 use super::sharpen::{BLURRED, Sharpener, Verdicts};
-use super::{Class, Cover, Job, Settings, TILE};
+use super::{Class, Cover, EscapeSet, Job, Settings, TILE};
 use crate::base::budget::{Budget, Cancel};
 use crate::base::limits;
 use crate::engine::tape::{Hits, Machine, Numbers, Pass, Scratch, Trace, Variant, nonempty_boards};
-use crate::graph::dag::set_bits;
+use crate::graph::dag::{Verdict, set_bits};
 use crate::math::lanes::Width;
 
 /// Subdivision gives up on the undecided areas of a formula in a tile after this many operations on pixels in vain.
@@ -125,10 +125,23 @@ impl Tiling<'_> {
     }
 
     fn classify(&mut self) -> Option<Box<Subcells>> {
-        let Settings { refine, subcells: is_shaded, .. } = self.cover.settings;
-        self.enclose();
+        let Settings { refine, subcells: is_shaded, witnesses, .. } = self.cover.settings;
+        if let Some(set) = &self.cover.escape_set {
+            return self.by_distance(set);
+        }
+        // Parts of a pixel prove little more of an orbit than the pixel does, and in a deep view that costs a sample.
+        let tape = &self.worker.tile.tape;
+        if let Some(is_deep) =
+            tape.orbits().filter(|_| (1..=3).contains(&refine) && !tape.has_equality() && self.is_formula())
+        {
+            if witnesses || !is_deep {
+                self.enclose(self.wanted);
+            }
+            return Some(self.weigh(Box::default(), None));
+        }
+        self.enclose(self.wanted);
         if refine == 0 {
-            return is_shaded.then(|| self.weigh(Box::default(), &[0; 64]));
+            return is_shaded.then(|| self.weigh(Box::default(), Some(&[0; 64])));
         }
         self.search_graphs();
         self.seek_witnesses();
@@ -146,16 +159,53 @@ impl Tiling<'_> {
             self.try_exact_corners();
             self.cut_at_jumps();
         }
-        Some(self.weigh(subcells, &crowded))
+        Some(self.weigh(subcells, Some(&crowded)))
     }
 
-    /// One enclosure of each pixel, with the hits that come cheaply.
-    fn enclose(&mut self) {
+    fn by_distance(&mut self, set: &EscapeSet) -> Option<Box<Subcells>> {
+        let (Settings { refine, witnesses, .. }, gauge) = (self.cover.settings, &set.gauge);
+        let (mut verdicts, escaping) = set.sample(self.position, &self.wanted, self.cancel);
+        if witnesses {
+            let whole: Boards = from_fn(|block| {
+                let is_settled = verdicts[block].all_out
+                    | verdicts[block].some_in
+                    | if gauge.is_deep() && gauge.is_connected() { u64::MAX } else { 0 };
+                self.wanted[block] & !(escaping[block] & is_settled)
+            });
+            if gauge.is_deep() {
+                set.enclose(self.position, &whole, &mut verdicts, self.cancel)
+            } else {
+                self.enclose(whole)
+            }
+            let (open, unknown) = (self.open(), self.unknown());
+            let undecided = from_fn(|block| {
+                let Verdict { all_in, all_out, some_in, some_out } = verdicts[block];
+                let lacks_hit = if set.is_complement {
+                    open[block] & (escaping[block] & !some_in | !some_out)
+                } else {
+                    unknown[block] & !some_in
+                };
+                lacks_hit & !(all_in | all_out) & u64::from(refine > 0).wrapping_neg()
+            });
+            set.refine(self.position, &undecided, refine, &mut verdicts, self.cancel);
+        }
+        for (block, Verdict { all_in, all_out, some_in, some_out }) in verdicts.into_iter().enumerate() {
+            self.pixels.met[block] |= if set.is_complement { all_out | some_out } else { all_in | some_in };
+            self.pixels.whole[block] |= all_in | all_out;
+        }
+        None
+    }
+
+    /// One enclosure of each wanted pixel, with the hits that come cheaply.
+    fn enclose(&mut self, wanted: Boards) {
+        if wanted == [0; 64] {
+            return;
+        }
         let pass = self.pass();
         let (Worker { machine, tile: Level { tape, trace }, .. }, pixels) = (&mut *self.worker, &mut self.pixels);
         let hits = if tape.has_equality() { Hits::Corners } else { Hits::Witnesses };
-        let sheet = machine.sheet(tape, &Pass { hits, ..pass }, trace, &self.wanted);
-        for (block, wanted) in self.wanted.iter().enumerate() {
+        let sheet = machine.sheet(tape, &Pass { hits, ..pass }, trace, &wanted);
+        for (block, wanted) in wanted.iter().enumerate() {
             let verdict = sheet.block(block);
             pixels.met[block] |= (verdict.all_in | verdict.some_in) & wanted;
             pixels.whole[block] |= (verdict.all_in | verdict.all_out) & wanted;
@@ -329,20 +379,19 @@ impl Tiling<'_> {
         (subcells, crowded)
     }
 
-    /// Settles how the undecided subcells are drawn.
-    fn weigh(&mut self, mut subcells: Box<Subcells>, crowded: &Boards) -> Box<Subcells> {
+    /// Settles how the undecided subcells are drawn. `crowded` is absent if samples are to draw them all.
+    fn weigh(&mut self, mut subcells: Box<Subcells>, crowded: Option<&Boards>) -> Box<Subcells> {
         let (open, pass, is_formula) = (self.open(), self.pass(), self.is_formula());
         subcells.retain(&open);
         let Worker { machine, tile: Level { tape, trace }, .. } = &mut *self.worker;
         let pixels = &mut self.pixels;
         let mut evidence =
             Evidence { machine, cover: self.cover, tape, trace, pass, open, pixels, subcells: &mut subcells };
-        if self.cancel.should_stop() {
-            evidence.of_stopped_work()
-        } else if is_formula {
-            evidence.of_formula(crowded)
-        } else {
-            evidence.of_family()
+        match crowded {
+            _ if self.cancel.should_stop() => evidence.of_stopped_work(),
+            None => evidence.of_orbit(),
+            Some(crowded) if is_formula => evidence.of_formula(crowded),
+            Some(_) => evidence.of_family(),
         }
         subcells.forget_unless(self.cover.settings.subcells);
         subcells

@@ -46,6 +46,8 @@ pub(crate) struct Tape {
     has_equality: bool,
     /// Whether some cell could be proved inside. A set with an undecidable tail, such as the carpet, has none.
     may_be_inside: bool,
+    /// Whether the result is a field that is chosen by its domain.
+    has_domain: bool,
 }
 
 /// Why a shape could not be compiled.
@@ -109,6 +111,15 @@ impl Tape {
     /// Whether the tape still runs a loop. That has centred forms of its own in any pass, and is dear to run again.
     pub fn has_loops(&self) -> bool {
         self.sites.iter().any(|site| matches!(site.target, Target::Loop(_)))
+    }
+
+    /// Whether one of those loops is an orbit, and whether only its tracer can follow it.
+    pub fn orbits(&self) -> Option<bool> {
+        let orbit = |site: &Site| match &site.target {
+            Target::Loop(map) => map.ending.as_ref().map(|_| map.is_traced_only()),
+            _ => None,
+        };
+        self.sites.iter().filter_map(orbit).max()
     }
 
     /// Whether centred forms can be tighter than intervals: two numbers meet that vary along the same axis.

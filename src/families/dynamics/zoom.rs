@@ -9,6 +9,9 @@ use crate::base::limits;
 use crate::graph::dag::{Cell, Set};
 use crate::math::num::{Interval, Rational};
 
+/// Past 2 to this power, the leading term alone gives the escape time and the distance.
+pub(super) const BAILOUT_BITS: i64 = 16;
+
 /// A magnified set answers within this distance of its origin, which takes in the view and a margin.
 pub(super) const VIEW_REACH: f64 = 4.0;
 

@@ -130,6 +130,9 @@ pub(super) struct Render {
     /// Write each pixel's class as a grey .png or .pgm; without -o, write only that
     #[arg(long, value_name = "FILE")]
     pub mask: Option<PathBuf>,
+    /// Write the enclosures of the last colouring field as a NumPy .npy; without -o, write only that
+    #[arg(long, value_name = "FILE")]
+    pub values: Option<PathBuf>,
     /// The longest side of a drawing or mesh, in millimetres, or the width of a figure [default: a unit is a millimetre; a figure is 160]
     #[arg(long, value_name = "N", value_parser = length, allow_negative_numbers = true)]
     pub mm: Option<f64>,

@@ -46,7 +46,8 @@ pub(super) fn render(arguments: &Render) -> Result<(), Failure> {
 fn options(arguments: &Render, stored: RenderOptions) -> RenderOptions {
     // An animation is drawn again as one only where that is possible.
     let can_move = |output: &PathBuf| matches!(Format::of(output), Ok(Format::Png | Format::Gif | Format::Mp4));
-    let stored_animation = stored.animate.filter(|_| arguments.mask.is_none() && arguments.output.iter().all(can_move));
+    let is_only_picture = arguments.mask.is_none() && arguments.values.is_none();
+    let stored_animation = stored.animate.filter(|_| is_only_picture && arguments.output.iter().all(can_move));
     // The stored frames and their speed belong to the stored animation.
     let is_same = stored_animation.is_some() && arguments.animate.is_none();
     let has_speed = arguments.output.as_deref().is_none_or(|output| numbered_path(output, 1).is_none());
@@ -55,8 +56,9 @@ fn options(arguments: &Render, stored: RenderOptions) -> RenderOptions {
         fps: arguments.fps.or(stored.fps.filter(|_| is_same && has_speed)),
         animate: arguments.animate.clone().or(stored_animation),
         frames: arguments.frames.map(|frames| frames as usize).or(stored.frames),
-        output: arguments.output.clone().or_else(|| arguments.mask.is_none().then(|| default_output(&arguments.file))),
+        output: arguments.output.clone().or_else(|| is_only_picture.then(|| default_output(&arguments.file))),
         mask: arguments.mask.clone(),
+        values: arguments.values.clone(),
         size: arguments.size.clone().or(stored.size),
         view: arguments.view.clone().or(stored.view),
         shape: arguments.shape.clone().or(stored.shape),

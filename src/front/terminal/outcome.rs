@@ -3,7 +3,7 @@
 use crate::base::diagnostic::{Diagnostic, count};
 use crate::language::interpreter::{RenderOptions, Rendered};
 use crate::output::mesh::MeshFacts;
-use crate::output::render::Report;
+use crate::output::render::{Doubts, Report};
 
 /// A drawing of fewer millimetres than this is most likely not the size that was meant.
 const SMALL_DRAWING: f64 = 10.0;
@@ -47,8 +47,10 @@ pub(crate) fn doubts(report: &Report) -> Vec<Diagnostic> {
         ));
     }
     if report.doubts.estimated > 0 {
-        let estimated = count(report.doubts.estimated as usize, "pixel");
-        doubts.push(Diagnostic::note(format!("an estimate colours {estimated}, where the orbit is too long to prove")));
+        let Doubts { sampled, estimated, .. } = report.doubts;
+        let all = count((sampled + estimated) as usize, "sample");
+        doubts
+            .push(Diagnostic::note(format!("an estimate stands in for {estimated} of {all}, which no proof reaches")));
     }
     doubts
 }
@@ -96,8 +98,13 @@ fn mesh_summary(mesh: &MeshFacts) -> String {
 }
 
 pub(crate) fn summary(options: &RenderOptions, rendered: &Rendered) -> String {
-    let files: Vec<String> =
-        options.output.iter().chain(&options.mask).map(|path| path.display().to_string()).collect();
+    let files: Vec<String> = options
+        .output
+        .iter()
+        .chain(&options.mask)
+        .chain(&options.values)
+        .map(|path| path.display().to_string())
+        .collect();
     if let Some(mesh) = rendered.mesh() {
         return format!("wrote {} ({})", files.join(" and "), mesh_summary(mesh));
     }

@@ -13,7 +13,7 @@ use super::rewrite::{Visit, rewrite};
 use super::{AffineForm, FoldKind, Node, Op, StatementId, postorder};
 use crate::math::num::{Binary, Unary};
 
-fn close(bodies: &[Node], variables: &[Node]) -> Vec<Node> {
+pub(super) fn close(bodies: &[Node], variables: &[Node]) -> Vec<Node> {
     rewrite(bodies, |node, depth| match variables.iter().position(|variable| variable == node) {
         Some(position) => Visit::Replace(Node::intern(Op::Bound(depth + position as u32), Children::new())),
         None if node.has_variables() => Visit::Descend,
@@ -21,7 +21,7 @@ fn close(bodies: &[Node], variables: &[Node]) -> Vec<Node> {
     })
 }
 
-fn open(bodies: &[Node], values: &[Node]) -> Vec<Node> {
+pub(super) fn open(bodies: &[Node], values: &[Node]) -> Vec<Node> {
     rewrite(bodies, |node, depth| match node.op() {
         _ if node.loose() <= depth => Visit::Keep,
         Op::Bound(index) => Visit::Replace(values[(index - depth) as usize].clone()),

@@ -11,9 +11,19 @@ impl Node {
     ///
     /// It holds on a box where both this number and the result are continuous. At a corner the result jumps.
     pub fn derivative(&self, variable: &Node) -> Option<Node> {
-        let mut slopes: FxHashMap<Node, Node> = [(variable.clone(), Node::integer(1))].into_iter().collect();
-        let nodes =
-            postorder_within(slice::from_ref(self), |node| if node.is_closed() { &[] } else { node.children() });
+        let seed = [(variable.clone(), Node::integer(1))];
+        Some(Node::derivatives(slice::from_ref(self), seed.into(), |_, _| None)?.remove(0))
+    }
+
+    /// The same for several numbers, given the `slopes` of their coordinates and variables. `hinted` may know a better
+    /// form for that of a number with a hint, given the slopes of its sources.
+    pub fn derivatives(
+        roots: &[Node],
+        slopes: Vec<(Node, Node)>,
+        hinted: impl Fn(&Node, [Node; 4]) -> Option<Node>,
+    ) -> Option<Vec<Node>> {
+        let mut slopes: FxHashMap<Node, Node> = slopes.into_iter().collect();
+        let nodes = postorder_within(roots, |node| if node.is_closed() { &[] } else { node.children() });
         for node in nodes.into_iter().filter(|node| !node.children().is_empty()) {
             if !node.children().iter().any(|child| slopes.contains_key(child)) {
                 continue;
@@ -27,12 +37,13 @@ impl Node {
                 }
                 (Op::Select, [condition, then, otherwise]) => condition.select(&of(then), &of(otherwise)),
                 (Op::Guarded(_) | Op::Bounded, [value, ..]) => of(value),
+                (Op::Hinted(_), [_, a, b, c, d]) => hinted(&node, [a, b, c, d].map(of))?,
                 (Op::Compare(_) | Op::Not | Op::And | Op::Or, _) => Node::integer(0),
                 _ => return None,
             };
             slopes.insert(node, slope);
         }
-        Some(slopes.remove(self).unwrap_or_else(|| Node::integer(0)))
+        Some(roots.iter().map(|root| slopes.get(root).cloned().unwrap_or_else(|| Node::integer(0))).collect())
     }
 
     /// The number of nodes under this one, with itself.

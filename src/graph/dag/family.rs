@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::{Dimension, DimensionQuery, Node};
+use super::{Dimension, DimensionQuery, Escaping, Node};
 use crate::base::budget::Cancel;
 use crate::math::geometry::Matrix;
 use crate::math::num::{Interval, Rational};
@@ -73,6 +73,11 @@ pub(crate) trait Set: Any + Send + Sync {
     /// (set − centre) / radius, which needs to be right only within [−1, 1] on each axis. A view too narrow for
     /// floats draws this in place of the set.
     fn magnify(&self, _centre: &[Rational], _radius: &Rational) -> Option<Arc<dyn Set>> {
+        None
+    }
+
+    /// For an escape-time set, the orbit that decides whether this point is in it.
+    fn escaping(&self, _point: &[Node]) -> Option<Escaping> {
         None
     }
 

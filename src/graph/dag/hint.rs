@@ -2,6 +2,7 @@
 
 use super::rewrite::{Visit, rewrite};
 use super::{Node, Op};
+use crate::math::num::Unary;
 
 /// What the children after the first of an [`Op::Hinted`] say of it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,6 +21,16 @@ pub(crate) enum ComplexOp {
     /// Of the first operand, which the second repeats.
     Square,
     Quotient,
+    /// Of the first operand, which the second repeats: `exp`, `ln`, or a sine or cosine of either kind.
+    Function(Unary),
+    /// The principal power, with a real exponent.
+    Power,
+}
+
+impl ComplexOp {
+    pub fn is_arithmetic(self) -> bool {
+        matches!(self, Self::Product | Self::Square | Self::Quotient)
+    }
 }
 
 impl Hint {

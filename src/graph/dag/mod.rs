@@ -6,7 +6,7 @@
 //!
 //! - `build` has the constructors. They fold exact constants, and never define what was undefined.
 //! - `binder` builds folds and iterations from [`Node::variable`]s, stores them with de Bruijn indices and opens them
-//!   again; `unroll` writes them out; `rewrite` substitutes.
+//!   again; `unroll` writes them out; `rewrite` substitutes. An `orbit` is an iteration that a test may stop.
 //! - `family` has the traits through which attractors, Julia sets and lattices join the graph.
 //! - `affine` and `polynomial` see those forms in a number.
 //! - `computed` makes a number of a search, and `dimension` has what sets tell of theirs.
@@ -27,6 +27,7 @@ mod hint;
 mod node;
 mod op;
 mod polynomial;
+mod orbit;
 mod print;
 mod rewrite;
 mod simplify;
@@ -46,5 +47,6 @@ pub(crate) use hint::{ComplexOp, Hint};
 pub(crate) use node::Node;
 pub(crate) use op::{FoldKind, Op, Relation, StatementId};
 pub(crate) use polynomial::{Expansion, Exponents};
+pub(crate) use orbit::{Course, Escaping, OpenOrbit, Reading};
 pub(crate) use print::{to_dot, to_text};
 pub(crate) use rewrite::{postorder, postorder_within};

@@ -7,7 +7,7 @@ use std::sync::{Arc, LazyLock, Mutex, PoisonError, Weak};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
-use super::Op;
+use super::{Op, Reading};
 use crate::math::num::{Decoration, Interval, Rational, Real};
 
 pub(super) type Children = SmallVec<[Node; 2]>;
@@ -250,7 +250,11 @@ fn static_enclosure(op: &Op, children: &[Node]) -> (Interval, Decoration) {
         Op::Guarded(limit) => (range(0), *limit),
         Op::Bounded | Op::Hinted(_) => return (range(0), children[0].decoration()),
         Op::Call(function) => (function.codomain(), SMOOTH),
-        Op::Fold(..) | Op::Iterate | Op::Component(_) | Op::Undecided => (Interval::ENTIRE, Decoration::Partial),
+        Op::Reading(Reading::Fate) => return (Interval::new(-1.0, 1.0), Decoration::Defined),
+        Op::Reading(Reading::Count) => (Interval::NON_NEGATIVE, Decoration::Partial),
+        Op::Fold(..) | Op::Iterate | Op::Component(_) | Op::Orbit(_) | Op::Reading(_) | Op::Undecided => {
+            (Interval::ENTIRE, Decoration::Partial)
+        }
         Op::Truth(_) | Op::Compare(_) | Op::Not | Op::And | Op::Or | Op::Member(_) => (Interval::ENTIRE, SMOOTH),
     };
     (enclosure, children.iter().map(Node::decoration).fold(own, Ord::min))

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use super::{Envelope, Function, Hint, Set};
+use super::{Course, Envelope, Function, Hint, Reading, Set};
 use crate::math::num::{Binary, Decoration, Rational, Signs, Unary};
 
 /// A node's operation. Each variant lists its children in brackets.
@@ -42,6 +42,10 @@ pub(crate) enum Op {
     Iterate,
     /// `[iterate]`
     Component(usize),
+    /// `[start…, map…, test]`, where the test and each part of the map bind the state. Only a `Reading` reads it.
+    Orbit(Course),
+    /// `[orbit]`
+    Reading(Reading),
     /// `[value, sources…]`: the value, which a tape may compute from the sources instead.
     Hinted(Hint),
 
@@ -154,6 +158,9 @@ impl Op {
             Self::Fold(kind, Some(_)) => format!("stated series {}", kind.name()).into(),
             Self::Iterate => "iterate".into(),
             Self::Component(index) => format!("component[{index}]").into(),
+            Self::Orbit(Course { steps: Some(steps), .. }) => format!("orbit[{steps}]").into(),
+            Self::Orbit(_) => "orbit[inf]".into(),
+            Self::Reading(reading) => format!("{reading:?}").to_lowercase().into(),
             Self::Hinted(hint) => format!("{hint:?}").into(),
             Self::Truth(true) => "true".into(),
             Self::Truth(false) => "false".into(),
@@ -170,6 +177,7 @@ impl Op {
     pub(super) fn identity(&self) -> u64 {
         match self {
             Self::Variable(id) | Self::Unknown(id) | Self::Fold(_, Some(StatementId(id))) => *id,
+            Self::Orbit(Course { core, pairs, .. }) => pairs.rotate_left(16) ^ *core as u64,
             Self::Call(function) => Arc::as_ptr(function).addr() as u64,
             Self::Member(set) => Arc::as_ptr(set).addr() as u64,
             _ => 0,
@@ -179,9 +187,15 @@ impl Op {
     pub(super) fn is_same(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Constant(left), Self::Constant(right)) => left == right,
+            (Self::Orbit(left), Self::Orbit(right)) => left == right,
             (Self::Call(_), Self::Call(_)) | (Self::Member(_), Self::Member(_)) => self.identity() == other.identity(),
             _ => self.identity() == other.identity() && self.label() == other.label(),
         }
+    }
+
+    /// Whether some of its children are a body, which runs again and again.
+    pub fn is_binder(&self) -> bool {
+        matches!(self, Self::Fold(..) | Self::Iterate | Self::Orbit(_))
     }
 
     pub fn is_condition(&self) -> bool {
@@ -205,6 +219,7 @@ impl Op {
         match self {
             Self::Fold(..) if position >= 2 => 1,
             Self::Iterate if position > count / 2 => (count / 2) as u32,
+            Self::Orbit(_) if position >= count / 2 => (count / 2) as u32,
             _ => 0,
         }
     }

@@ -89,7 +89,9 @@ fn roles(node: &Node) -> impl Iterator<Item = (&'static str, &Node)> {
             Op::Fold(..) => ["from", "to", "term", "tail"][position],
             Op::Iterate if position == 0 => "count",
             Op::Iterate if position <= count / 2 => "start",
-            Op::Iterate => "map",
+            Op::Orbit(_) if position < count / 2 => "start",
+            Op::Orbit(_) if position + 1 == count => "until",
+            Op::Iterate | Op::Orbit(_) => "map",
             _ => "",
         };
         (role, child)

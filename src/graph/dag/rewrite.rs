@@ -121,6 +121,7 @@ impl Node {
         match self.op() {
             Op::Fold(..) => &children[..2],
             Op::Iterate => &children[..=children.len() / 2],
+            Op::Orbit(_) => &children[..children.len() / 2],
             _ => self.own_children(),
         }
     }

@@ -234,6 +234,7 @@ impl<N: Real> Machine<N> {
                 }
                 Work::Fold(fold) => self.fold(fold)?,
                 Work::Iterate(iterate) => Value::Tuple(self.iterate(iterate)?),
+                Work::Orbit(orbit) => Value::Tuple(self.orbit(orbit)?),
             };
         }
         Ok(())

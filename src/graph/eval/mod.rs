@@ -10,6 +10,7 @@ mod branch;
 mod estimate;
 mod fold;
 mod machine;
+mod orbit;
 mod periodic;
 mod precision;
 mod program;

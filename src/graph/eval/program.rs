@@ -31,6 +31,7 @@ pub(super) enum Work {
     Apply(Op, SmallVec<[Slot; 3]>),
     Fold(Box<FoldLoop>),
     Iterate(Box<IterateLoop>),
+    Orbit(Box<OrbitLoop>),
 }
 
 /// The steps that depend on a binder's variables.
@@ -66,6 +67,13 @@ pub(super) struct IterateLoop {
     /// The innermost level that the start and the map depend on. While that level's variables stay as they are, a
     /// larger count can go on from a smaller one.
     pub level: usize,
+}
+
+pub(super) struct OrbitLoop {
+    pub start: Vec<Slot>,
+    /// Its results are the next state, and then whether this one passes.
+    pub round: Body,
+    pub steps: Option<u32>,
 }
 
 impl Program {
@@ -145,6 +153,9 @@ impl Builder {
             let is_fixed = iterate.rounds().is_some();
             self.stops[orbit].extend(iterate.rounds().map(|rounds| rounds as i64));
             Work::Iterate(Box::new(IterateLoop { count, is_fixed, orbit, start, map, level: innermost(fixed) }))
+        } else if let Some(orbit) = node.as_orbit() {
+            let round = self.body(orbit.start.len(), &mut uses, |state| orbit.round(state))?;
+            Work::Orbit(Box::new(OrbitLoop { start: operands.to_vec(), round, steps: orbit.course.steps }))
         } else if let Op::Hinted(_) = node.op() {
             self.slots.insert(node.clone(), operands[0]);
             return Ok(());

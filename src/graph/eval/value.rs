@@ -44,7 +44,7 @@ impl Truth {
 pub(super) enum Value<N> {
     Number(Scalar<N>),
     Truth(Truth),
-    /// The state of an iteration.
+    /// The state of an iteration, or the readings of an orbit.
     Tuple(Vec<Scalar<N>>),
 }
 
@@ -113,6 +113,10 @@ pub(super) fn apply<N: Real>(op: &Op, operands: &[&Value<N>], bits: usize, cance
             Value::Tuple(state) => state[*index].clone(),
             _ => unreachable!("a component reads an iteration"),
         },
+        Op::Reading(reading) => match operands[0] {
+            Value::Tuple(readings) => readings[super::orbit::position(*reading, readings.len())].clone(),
+            _ => unreachable!("a reading is of an orbit"),
+        },
         Op::Truth(value) => return Value::Truth(Truth::known(*value)),
         Op::Undecided => return Value::Truth(Truth::UNKNOWN),
         Op::Compare(relation) => return Value::Truth(compare(*relation, number(0), number(1), bits)),
@@ -120,7 +124,13 @@ pub(super) fn apply<N: Real>(op: &Op, operands: &[&Value<N>], bits: usize, cance
         Op::And => return Value::Truth(truth(0).join(false, truth(1))),
         Op::Or => return Value::Truth(truth(0).join(true, truth(1))),
         Op::Member(set) => return Value::Truth(member(set.as_ref(), &numbers(), cancel)),
-        Op::Coordinate(_) | Op::Variable(_) | Op::Bound(_) | Op::Fold(..) | Op::Iterate | Op::Hinted(_) => {
+        Op::Coordinate(_)
+        | Op::Variable(_)
+        | Op::Bound(_)
+        | Op::Fold(..)
+        | Op::Iterate
+        | Op::Orbit(_)
+        | Op::Hinted(_) => {
             unreachable!("the program gives inputs and binders steps of their own, and hints none")
         }
     })

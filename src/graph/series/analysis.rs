@@ -88,12 +88,12 @@ impl Analysis {
     fn derive(&mut self, node: &Node) -> Fact {
         let is_fixed = match node.op() {
             Op::Hinted(_) => return self.fact(&node.children()[0]),
-            Op::Fold(..) | Op::Iterate => !node.depends_on(&self.index),
+            op if op.is_binder() => !node.depends_on(&self.index),
             _ => node.children().iter().all(|child| self.is_fixed(child)),
         };
         match node.op() {
             _ if is_fixed => Fact::Fixed,
-            Op::Iterate => Fact::State,
+            Op::Iterate | Op::Orbit(_) => Fact::State,
             _ if node.is_condition() => Fact::Condition(self.condition(node)),
             _ => Fact::Number(self.with_factorials(node).unwrap_or_else(|| self.number(node))),
         }
@@ -154,6 +154,10 @@ impl Analysis {
             (Op::Component(position), [iterate]) => {
                 let enclosure = self.enclose_iterate(iterate, *position);
                 self.growth(&enclosure)
+            }
+            (Op::Reading(_), _) => {
+                let reach = if node.range().is_bounded() { int(1) } else { Node::infinity() };
+                Growth::constant((-&reach).hull(&reach).guarded(node.decoration(), &[]))
             }
             (Op::Call(function), arguments) if arguments.iter().any(|part| self.growth(part).dominant().grows()) => {
                 match function.far_form(arguments) {

@@ -6,7 +6,6 @@ use super::{Error, Interpreter, operand};
 use crate::base::diagnostic::Diagnostic;
 use crate::graph::dag::{self, Node};
 use crate::language::lower::{self, Environment, Lowerer, Operand, Value};
-use crate::output::render::Paint;
 
 impl Interpreter {
     /// The graph of an expression, or else of what is shown, or else of the last definition: as stable text, or for
@@ -34,9 +33,7 @@ fn shown_nodes(environment: &Environment) -> Vec<(&'static str, Node)> {
     let mut roots = Vec::new();
     for shown in &environment.shown {
         roots.push(("show", shown.shape.clone()));
-        if let Paint::Field(field) = &shown.layer.color {
-            roots.push(("color", field.clone()));
-        }
+        roots.extend(shown.layer.color.fields().iter().map(|field| ("color", field.clone())));
     }
     roots
 }

@@ -19,6 +19,9 @@ pub(super) fn refuse_idle_options(
     if options.animate.is_none() && (options.only.is_some() || options.fps.is_some()) {
         return Err(idle("`--only` or `--fps`", "sweep a `param` with `--animate`"));
     }
+    if options.values.is_some() && (options.animate.is_some() || options.mesh_path().is_some()) {
+        return Err(idle("`--values`", "it belongs to one flat picture, not to a mesh or an animation"));
+    }
     // The rest may be stored in a picture, which must still open, or be meant for layers that were not reached.
     if environment.files.is_sealed || environment.is_cut_short {
         return Ok(());

@@ -13,6 +13,8 @@ pub struct RenderOptions {
     pub output: Option<PathBuf>,
     /// A grey `.png` or `.pgm` of each pixel's class.
     pub mask: Option<PathBuf>,
+    /// A `.npy` of the enclosures of the last colouring field, at the pixels' centres.
+    pub values: Option<PathBuf>,
     /// `W` or `WxH`, in pixels.
     pub size: Option<String>,
     /// `x0..x1,y0..y1`, in place of the script's window.
@@ -45,7 +47,7 @@ pub struct RenderOptions {
 impl RenderOptions {
     /// The same, with an output whose name only tells the format.
     pub(super) fn for_memory(&self, extension: &str) -> Self {
-        Self { output: Some(format!("output.{extension}").into()), mask: None, ..self.clone() }
+        Self { output: Some(format!("output.{extension}").into()), mask: None, values: None, ..self.clone() }
     }
 
     pub(super) fn mesh_path(&self) -> Option<&Path> {

@@ -103,7 +103,9 @@ impl Interpreter {
             carried = self.recipe(options).map_err(|warning| self.warnings.push(warning)).ok();
         }
         let (picture, mask) = (options.output.as_deref(), options.mask.as_deref());
-        let targets = Targets { picture, mask, carried: carried.as_ref(), millimetres: options.millimetres, memory };
+        let values = options.values.as_deref();
+        let targets =
+            Targets { picture, mask, values, carried: carried.as_ref(), millimetres: options.millimetres, memory };
         let written = match (&options.animate, options.mesh_path()) {
             (Some(parameter), _) => Ok((self.animate(parameter, scene, options, engine, &targets)?, None)),
             (None, Some(path)) => {
@@ -146,7 +148,12 @@ impl Interpreter {
     }
 
     fn check_targets(&self, options: &RenderOptions) -> Result<(), Diagnostic> {
-        options.output.iter().chain(&options.mask).try_for_each(|target| self.check_target(target))?;
+        options
+            .output
+            .iter()
+            .chain(&options.mask)
+            .chain(&options.values)
+            .try_for_each(|target| self.check_target(target))?;
         match (&options.output, &options.mask) {
             (Some(output), Some(mask)) if is_same_file(output, mask) => {
                 Err(Diagnostic::error("the picture and the mask have the same path")

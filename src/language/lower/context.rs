@@ -3,13 +3,13 @@
 use std::sync::Arc;
 
 use super::values::{
-    AffineMap, BlockContext, Built, Context, Entries, Function, Map, Named, Operand, Result, Shape, Value,
+    AffineMap, BlockContext, Built, Context, Entries, Function, Map, Named, Operand, Result, Round, Shape, Value,
 };
 use super::{Lowerer, builtins};
 use crate::base::budget::Cancel;
 use crate::base::diagnostic::{Diagnostic, Sources, Span};
 use crate::graph::dag::Node;
-use crate::graph::eval::EvalError;
+use crate::graph::eval::{EvalError, Precise};
 use crate::math::num::Scalar;
 use crate::output::render::Palette;
 use crate::syntax::ast::{Clause, Expression, Name, Setting};
@@ -46,6 +46,9 @@ impl Context for Lowerer<'_> {
         fn shape(operand: &Operand) -> Result<Shape>;
         fn palette(operand: &Operand) -> Result<Palette>;
         fn plain_map(function: &Function, dimension: usize, span: Span) -> Result<Map>;
+        fn plain_round(map: &Function, start: Value, span: Span) -> Result<Round>;
+        fn on_state(function: &Function, state: Value, span: Span) -> Result<Value>;
+        fn settled(number: &Node, span: Span) -> Result<Precise>;
         fn affine(function: &Function, dimension: usize, span: Span) -> Result<Option<AffineMap>>;
         fn image(map: &Function, span: Span, shape: &Operand) -> Result<Value>;
         fn at_point(nodes: &[Node], point: &[Node], span: Span) -> Result<Vec<Node>>;

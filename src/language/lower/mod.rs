@@ -14,7 +14,7 @@
 
 mod answers;
 pub(crate) mod builtins;
-mod complex;
+use crate::graph::complex;
 mod context;
 mod expressions;
 mod families;
@@ -31,7 +31,6 @@ use crate::base::budget::Cancel;
 use crate::base::diagnostic::{Diagnostic, Sources, Span};
 use crate::base::{host, limits};
 use crate::graph::dag::Node;
-use crate::output::render::Paint;
 use crate::syntax::ast::Expression;
 pub(crate) use answers::PRINTED_DIGITS;
 pub use answers::{Answer, Enclosure};
@@ -244,8 +243,7 @@ impl Environment {
 
     /// The shapes of the layers, and the fields that colour them.
     pub fn drawn_nodes(&self) -> Vec<Node> {
-        let field =
-            |shown: &Shown| if let Paint::Field(field) = &shown.layer.color { Some(field.clone()) } else { None };
-        self.shown.iter().map(|shown| shown.shape.clone()).chain(self.shown.iter().filter_map(field)).collect()
+        let fields = self.shown.iter().flat_map(|shown| shown.layer.color.fields());
+        self.shown.iter().map(|shown| &shown.shape).chain(fields).cloned().collect()
     }
 }

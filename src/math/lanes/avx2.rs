@@ -33,7 +33,7 @@ struct Pair(__m256d, __m256d);
 macro_rules! intrinsic {
     ($call:expr) => {
         // SAFETY: this code is reached only through `run`, whose caller has checked for the instructions. The only
-        // pointers are to the halves of arrays of sixteen words.
+        // pointers are to arrays at least as long as what is read or written.
         unsafe { $call }
     };
 }
@@ -148,6 +148,22 @@ impl Lanes for Pair {
     fn store(self) -> [f64; LANES] {
         // SAFETY: as for `load`.
         unsafe { transmute::<[__m256d; 2], [f64; LANES]>([self.0, self.1]) }
+    }
+
+    #[inline(always)]
+    fn gather(pairs: [&[f64; 2]; LANES]) -> [Self; 2] {
+        intrinsic!({
+            let mut sides = [Self::splat(0.0); 2];
+            for (first, side) in sides.iter_mut().enumerate() {
+                side.0 = _mm256_loadu2_m128d(pairs[first + 2].as_ptr(), pairs[first].as_ptr());
+                side.1 = _mm256_loadu2_m128d(pairs[first + 6].as_ptr(), pairs[first + 4].as_ptr());
+            }
+            let [even, odd] = sides;
+            [
+                Self(_mm256_unpacklo_pd(even.0, odd.0), _mm256_unpacklo_pd(even.1, odd.1)),
+                Self(_mm256_unpackhi_pd(even.0, odd.0), _mm256_unpackhi_pd(even.1, odd.1)),
+            ]
+        })
     }
 
     #[inline(always)]

@@ -31,7 +31,7 @@ struct Wide(__m512d);
 macro_rules! intrinsic {
     ($call:expr) => {
         // SAFETY: this code is reached only through `run`, whose caller has checked for the instructions. The only
-        // pointers are to arrays of a whole vector.
+        // pointers are to arrays as long as what is read or written.
         unsafe { $call }
     };
 }
@@ -97,6 +97,20 @@ impl Lanes for Wide {
         let mut values = [0.0; LANES];
         intrinsic!(_mm512_storeu_pd(values.as_mut_ptr(), self.0));
         values
+    }
+
+    /// Whole pairs load faster than a gathering instruction runs.
+    #[inline(always)]
+    fn gather(pairs: [&[f64; 2]; LANES]) -> [Self; 2] {
+        intrinsic!({
+            let mut sides = [_mm512_setzero_pd(); 2];
+            for (first, side) in sides.iter_mut().enumerate() {
+                let low = _mm256_loadu2_m128d(pairs[first + 2].as_ptr(), pairs[first].as_ptr());
+                let high = _mm256_loadu2_m128d(pairs[first + 6].as_ptr(), pairs[first + 4].as_ptr());
+                *side = _mm512_insertf64x4::<1>(_mm512_castpd256_pd512(low), high);
+            }
+            [Self(_mm512_unpacklo_pd(sides[0], sides[1])), Self(_mm512_unpackhi_pd(sides[0], sides[1]))]
+        })
     }
 
     #[inline(always)]

@@ -7,6 +7,7 @@
 use std::f64::consts::{FRAC_2_PI, FRAC_2_SQRT_PI, FRAC_PI_2, FRAC_PI_4, LN_2, LOG2_E, PI, SQRT_2};
 
 use super::{Lanes, Range};
+use crate::math::float::Float;
 
 /// 32u: more than any kernel errs by, with the rounding of the two ends.
 const ERROR: f64 = 16.0 * f64::EPSILON;
@@ -16,7 +17,7 @@ const UNDERFLOW: f64 = 1e-300;
 const REST_OF_LN_2: f64 = 2.319_046_813_846_299_6e-17;
 const REST_OF_QUARTER_TURN: f64 = 6.123_233_995_736_766e-17;
 /// Up to here the nearest quarter turn is found to within a fiftieth of one.
-pub(super) const LARGEST_ANGLE: f64 = (1_u64 << 46) as f64;
+pub(crate) const LARGEST_ANGLE: f64 = (1_u64 << 46) as f64;
 
 /// The coefficients signᵏ / (first + step·k)!, or without the factorial. Factorials up to 22! are floats.
 const fn coefficients<const COUNT: usize>(first: usize, step: usize, sign: f64, is_factorial: bool) -> [f64; COUNT] {
@@ -48,46 +49,28 @@ fn widened<L: Lanes>(value: L, absolute_error: L) -> Range<L> {
     Range { lo: value - error, hi: value + error }
 }
 
-#[inline(always)]
-fn map_bits<L: Lanes>(x: L, change: impl Fn(u64) -> u64) -> L {
-    let mut lanes = x.store();
-    for lane in &mut lanes {
-        *lane = f64::from_bits(change(lane.to_bits()));
-    }
-    L::load(&lanes)
-}
-
-/// Floats from here on are consecutive integers, so adding it leaves a biased exponent in the last bits.
-const BIASED: f64 = ((1_u64 << 52) + 1023) as f64;
-
-/// 2ᵏ, for an integer k from −1022 to 1023.
-#[inline(always)]
-fn power_of_two<L: Lanes>(k: L) -> L {
-    map_bits(k + L::splat(BIASED), |bits| bits << 52)
-}
-
 /// eˣ = 2ᵏ·eʳ with |r| < 0.35, where r errs by less than u.
 #[inline(always)]
-pub(super) fn exp<L: Lanes>(x: L) -> Range<L> {
+pub(crate) fn exp<L: Lanes>(x: L) -> Range<L> {
     // Past these ends the result rounds to what it does at them.
     let x = x.max(L::splat(-746.0)).min(L::splat(710.0));
     let k = (x * L::splat(LOG2_E)).round_ties_even();
     let r = k.mul_add(L::splat(-REST_OF_LN_2), k.mul_add(L::splat(-LN_2), x));
     let Range { lo, hi } = widened(horner(r, const { coefficients::<14>(0, 1, 1.0, true) }), L::splat(0.0));
     let half = (k * L::splat(0.5)).floor();
-    let (first, second) = (power_of_two(half), power_of_two(k - half));
+    let (first, second) = (half.power_of_two(), (k - half).power_of_two());
     Range { lo: (lo * first).mul_rd(second), hi: (hi * first).mul_ru(second) }
 }
 
 /// ln(2ᵏ·m) = k·ln 2 + 2 atanh s, with s = (m − 1)/(m + 1) and |s| < 0.172. The quotient errs by 2u and the product by
 /// u. The second term is at most half of the first unless k is 0, so the sum errs by less than 10u.
 #[inline(always)]
-pub(super) fn ln<L: Lanes>(x: L) -> Range<L> {
+pub(crate) fn ln<L: Lanes>(x: L) -> Range<L> {
     let (one, infinity) = (L::splat(1.0), L::splat(f64::INFINITY));
     let shift = L::select(x.lt(one), L::splat(60.0), L::splat(-60.0));
-    let moderate = x.max(L::splat(5e-324)).min(L::splat(f64::MAX)) * power_of_two(shift);
-    let k = map_bits(moderate * L::splat(SQRT_2), |bits| bits >> 52 | (BIASED - 1023.0).to_bits()) - L::splat(BIASED);
-    let m = moderate * power_of_two(-k);
+    let moderate = x.max(L::splat(5e-324)).min(L::splat(f64::MAX)) * shift.power_of_two();
+    let k = (moderate * L::splat(SQRT_2)).binade();
+    let m = moderate * (-k).power_of_two();
     let s = (m - one) / (m + one);
     let rest = (s + s) * horner(s * s, const { coefficients::<11>(1, 2, 1.0, false) });
     let Range { lo, hi } = widened((k - shift).mul_add(L::splat(LN_2), rest), L::splat(0.0));
@@ -99,7 +82,7 @@ pub(super) fn ln<L: Lanes>(x: L) -> Range<L> {
 ///
 /// x = k·π/2 + r with |r| < 0.82. The first step to r is exact, and the second errs by u·|r| + 2⁻¹⁰⁷·|k|.
 #[inline(always)]
-pub(super) fn sin<L: Lanes>(x: L, quarter_turns: f64) -> (Range<L>, L) {
+pub(crate) fn sin<L: Lanes>(x: L, quarter_turns: f64) -> (Range<L>, L) {
     let (zero, one) = (L::splat(0.0), L::splat(1.0));
     let k = (x * L::splat(FRAC_2_PI)).round_ties_even();
     let r = k.mul_add(L::splat(-REST_OF_QUARTER_TURN), k.mul_add(L::splat(-FRAC_PI_2), x));
@@ -121,7 +104,7 @@ pub(super) fn sin<L: Lanes>(x: L, quarter_turns: f64) -> (Range<L>, L) {
 /// The angle from the nearer axis is atan t with t ≤ 1, or π/4 + atan((t − 1)/(t + 1)) from t = 0.414 on. That errs by
 /// less than 12u, and each of the two reflections adds 2u.
 #[inline(always)]
-pub(super) fn angle<L: Lanes>(y: L, x: L) -> Range<L> {
+pub(crate) fn angle<L: Lanes>(y: L, x: L) -> Range<L> {
     let (zero, one) = (L::splat(0.0), L::splat(1.0));
     let (short, long) = (y.abs().min(x.abs()), y.abs().max(x.abs()));
     let t = L::select(short.lt(L::splat(f64::INFINITY)), short / long, one);

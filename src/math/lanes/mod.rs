@@ -17,7 +17,7 @@ mod centred;
 mod discs;
 mod ellipsoid;
 mod functions;
-mod kernels;
+pub(super) mod kernels;
 mod linear;
 mod portable;
 mod range;
@@ -49,6 +49,12 @@ pub(crate) trait Lanes:
     fn splat(value: f64) -> Self;
     fn load(values: &[f64; LANES]) -> Self;
     fn store(self) -> [f64; LANES];
+
+    /// The first and the second numbers of eight pairs.
+    #[inline(always)]
+    fn gather(pairs: [&[f64; 2]; LANES]) -> [Self; 2] {
+        [0, 1].map(|part| Self::load(&pairs.map(|pair| pair[part])))
+    }
 
     /// self · factor + addend, rounded once.
     fn mul_add(self, factor: Self, addend: Self) -> Self;

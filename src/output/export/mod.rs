@@ -26,6 +26,7 @@ mod svg;
 #[cfg(test)]
 mod tests;
 mod text;
+mod values;
 mod vector;
 
 use std::path::Path;
@@ -46,6 +47,7 @@ use crate::output::render::{self, Error, Layout, Options, Report, Rows, Scene, t
 pub(crate) struct Targets<'a> {
     pub picture: Option<&'a Path>,
     pub mask: Option<&'a Path>,
+    pub values: Option<&'a Path>,
     /// What a PNG picture carries.
     pub carried: Option<&'a Carried>,
     /// The longest side of a vector drawing.
@@ -81,7 +83,13 @@ fn write_in(scene: &Scene, layout: &Layout, options: &Options, targets: &Targets
     let picture = targets.picture.map(|path| Format::of(path).map(|format| (path, format))).transpose()?;
     let mut mask = targets.mask.map(|path| MaskFile::create(path, &layout.grid)).transpose()?;
     let mut file = targets.picture.map(|path| targets.create(path)).transpose()?;
+    let mut sampled = Report::blank(scene, &layout.grid);
+    let write_values = |path| options.run(|options| values::write(scene, &layout.grid, options, path, &mut sampled));
+    let values = targets.values.map(write_values).transpose()?;
     let mut report = options.run(|options| {
+        if picture.is_none() && mask.is_none() {
+            return Ok(Report::blank(scene, &layout.grid));
+        }
         let to_mask = &mut |rows: Rows| mask.as_mut().map_or(Ok(()), |mask| mask.push(rows.classes));
         let Some(((path, format), file)) = picture.zip(file.as_mut()) else {
             return render::draw(scene, layout, options, false, to_mask);
@@ -117,9 +125,11 @@ fn write_in(scene: &Scene, layout: &Layout, options: &Options, targets: &Targets
             }
         }
     })?;
+    report.add(&sampled);
     timed(&mut report.seconds.write, || {
         options.checkpoint(1.0)?;
-        AtomicFile::commit_all(file.into_iter().chain(mask.map(MaskFile::finish).transpose()?)).map_err(Error::from)
+        AtomicFile::commit_all(file.into_iter().chain(values).chain(mask.map(MaskFile::finish).transpose()?))
+            .map_err(Error::from)
     })?;
     Ok(report)
 }

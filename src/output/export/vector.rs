@@ -37,7 +37,7 @@ pub(super) fn write(
     let style = |layer: &Layer| if format == Format::Dxf { Style::Fill } else { layer.style_under(options.style) };
     let is_traced =
         |layer: &Layer| matches!((&layer.source, style(layer)), (Source::Shape(_), Style::Fill | Style::Outline));
-    let is_painted = |layer: &Layer| format != Format::Dxf && matches!(layer.color, Paint::Field(_));
+    let is_painted = |layer: &Layer| format != Format::Dxf && !layer.color.fields().is_empty();
     // An outline in several colours is all an image.
     let has_strokes = |layer: &Layer| is_traced(layer) && !(is_painted(layer) && style(layer) == Style::Outline);
     // Paths become layers of their own, which are classified and not traced.

@@ -5,7 +5,7 @@
 
 use super::axes::{Anchor, Axes, Label, Margins, Swatch};
 use super::color::Color;
-use super::field::Scale;
+use super::scale::Scale;
 use super::ticks::Ticks;
 use crate::families::lettering::font::{self, Point};
 use crate::math::num::Rational;

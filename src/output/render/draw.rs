@@ -73,7 +73,8 @@ pub(crate) fn draw(
         sink(Rows { colors: &colors, classes })
     })?;
     if colored {
-        report.complete &= !(scene.has_fields() && options.cancel.should_stop());
+        report.complete &= !(brushes.iter().any(Brush::samples) && options.cancel.should_stop());
+        brushes.iter().for_each(|brush| report.doubts.add(brush.doubts()));
     }
     Ok(report)
 }

@@ -2,16 +2,18 @@
 
 use super::color::Color;
 use super::error::Error;
-use super::field::{FieldColors, Scale};
+use super::field::FieldColors;
+use super::scale::Scale;
 use super::ink::{self, FULL, Subcells};
+use super::nearness::Nearness;
 use super::options::Options;
 use super::palette::Palette;
 use super::sampler::Sample;
-use super::scene::{Layer, Paint, Scene, Source, Style};
+use super::scene::{Layer, Scene, Source, Style};
 use super::sheet::{Bands, Crop, Feed, Strip};
 use super::{cells, stroke};
 use crate::base::limits::STROKE_WIDTH;
-use crate::engine::cover::{Class, Grid};
+use crate::engine::cover::{Class, Doubts, EscapeSet, Grid};
 
 /// What an unsettled pixel gets: pale grey stripes, which no layer could be taken for.
 pub(super) fn hatch(column: usize, row: u32) -> Color {
@@ -36,6 +38,9 @@ pub(super) struct Brush {
     color: Color,
     opacity: f32,
     field: Option<FieldColors>,
+    nearness: Option<Nearness>,
+    /// Whether it inks in full each pixel that it has a share of.
+    is_completed: bool,
     palette: Option<Palette>,
 }
 
@@ -71,56 +76,63 @@ impl Brush {
             Source::Shape(shape) => Some(shape),
             Source::Sampled(_) => None,
         };
-        let field = match &layer.color {
-            Paint::Field(field) if style != Style::Cover => {
-                let mut colors = FieldColors::new(
-                    field,
-                    shape.filter(|_| !layer.has_pens),
-                    layer.palette.as_ref(),
-                    grid,
-                    &options.cancel,
-                )?;
-                if layer.has_pens {
-                    colors.scale = Scale::new(layer.palette.as_ref(), vec![0.0, 256.0]);
-                }
-                Some(colors)
-            }
-            _ => None,
-        };
+        let width = stroke_width(layer, Layer::DEFAULT_WIDTH)?;
+        let escape_set =
+            shape.filter(|_| style == Style::Fill).and_then(|shape| EscapeSet::of(shape, grid, &options.cancel));
+        let field = if style == Style::Cover { None } else { FieldColors::new(layer, grid, &options.cancel)? };
         Ok(Self {
             style,
             radius: stroke_radius(scene, index, options)?,
             color,
             opacity: layer.opacity.clamp(0.0, 1.0) as f32,
             field,
+            nearness: escape_set.map(|set| Nearness::new(set, width, &options.cancel)),
+            is_completed: scene.is_completed(index, options.style),
             palette: shape.is_none().then(|| layer.palette.clone().unwrap_or_default()),
         })
     }
 
     pub fn scale(&self) -> Option<&Scale> {
-        self.field.as_ref().map(|field| &field.scale)
+        self.field.as_ref()?.tint.scale()
     }
 
     /// Whether this brush draws from subcells, and not from classes alone.
     pub fn needs_subcells(&self) -> bool {
-        matches!(self.style, Style::Fill | Style::Outline)
+        matches!(self.style, Style::Fill | Style::Outline) && self.nearness.is_none()
+    }
+
+    /// Whether it takes samples of its own, which a deadline can cut short.
+    pub fn samples(&self) -> bool {
+        self.field.is_some() || self.nearness.is_some()
+    }
+
+    /// Of the samples of its colours so far.
+    pub fn doubts(&self) -> Doubts {
+        self.field.as_ref().map(FieldColors::doubts).unwrap_or_default()
     }
 
     /// Puts the ink of a shape's strip in `scratch`, and returns the part of the strip that it is for.
     fn ink(&self, feed: &Feed, bands: &Bands, strip: &Strip, scratch: &mut Scratch) -> Option<Crop> {
-        let crop = match self.style {
-            Style::Cells => Crop { columns: 0..bands.width(), rows: strip.rows.clone() },
-            _ => bands.crop(&strip.rows, ink::halo(self.radius))?,
+        let crop = match self.needs_subcells() {
+            true => bands.crop(&strip.rows, ink::halo(self.radius))?,
+            false => Crop { columns: 0..bands.width(), rows: strip.rows.clone() },
         };
         let width = crop.columns.len();
         let ink = &mut scratch.ink[..width * crop.rows.len()];
-        match self.style {
-            Style::Cells => {
-                feed.classes(strip, &mut scratch.classes);
-                cells::draw(&scratch.classes, width, ink);
+        if !self.needs_subcells() {
+            feed.classes(strip, &mut scratch.classes);
+        }
+        match (self.style, &self.nearness) {
+            (Style::Cells, _) => cells::draw(&scratch.classes, width, ink),
+            (Style::Outline, _) => scratch.subcells.outline(bands, &crop, self.radius, ink),
+            (_, Some(nearness)) if self.is_completed && nearness.is_complement() => {
+                ink.iter_mut().zip(&scratch.classes).for_each(|(ink, class)| *ink = u8::from(*class != Class::Outside));
             }
-            Style::Outline => scratch.subcells.outline(bands, &crop, self.radius, ink),
-            _ => scratch.subcells.fill(bands, &crop, self.radius, ink, ink::Mark::ink),
+            (_, Some(nearness)) => nearness.ink(strip, &scratch.classes, ink),
+            (_, None) => scratch.subcells.fill(bands, &crop, self.radius, ink, ink::Mark::ink),
+        }
+        if self.is_completed && self.nearness.as_ref().is_none_or(Nearness::is_complement) {
+            ink.iter_mut().for_each(|ink| *ink = FULL * u8::from(*ink > 0));
         }
         Some(crop)
     }
@@ -128,10 +140,16 @@ impl Brush {
     /// Lays the `ink` of `crop` on the `colors` of a strip, all of which are `plain` if that is given.
     fn lay_ink(&self, strip: &Strip, crop: &Crop, ink: &[u8], plain: Option<Color>, colors: &mut [Color]) {
         let share = |ink: u8| f32::from(ink) / f32::from(FULL) * self.opacity;
-        let field = self.field.as_ref().map(|field| field.rows(strip.rows.clone()));
+        let width = (colors.len() / strip.rows.len()) as u32;
+        let field = self.field.as_ref().map(|field| {
+            let mut wanted = vec![false; colors.len()];
+            for (line, ink) in crop.lines(strip, width).zip(ink.chunks_exact(crop.columns.len())) {
+                wanted[line].iter_mut().zip(ink).for_each(|(is_wanted, ink)| *is_wanted = *ink > 0);
+            }
+            field.rows(strip.rows.clone(), &wanted)
+        });
         let tints: [Color; 256] = std::array::from_fn(|ink| self.color.faded(share(ink as u8)));
         let blends = plain.map(|below| tints.map(|tint| tint.over(below)));
-        let width = (colors.len() / strip.rows.len()) as u32;
         for (line, ink) in crop.lines(strip, width).zip(ink.chunks_exact(crop.columns.len())) {
             let pixels = colors[line.clone()].iter_mut().zip(ink);
             match (&field, &blends) {
@@ -146,7 +164,8 @@ impl Brush {
 
     fn lay_samples(&self, strip: &Strip, samples: &[Sample], palette: &Palette, colors: &mut [Color]) {
         let shades = palette.steps();
-        let field = self.field.as_ref().map(|field| field.rows(strip.rows.clone()));
+        let wanted = || Vec::from_iter(samples[..colors.len()].iter().map(|sample| matches!(sample, Sample::Ink(_))));
+        let field = self.field.as_ref().map(|field| field.rows(strip.rows.clone(), &wanted()));
         for (index, (pixel, sample)) in colors.iter_mut().zip(samples).enumerate() {
             let color = match *sample {
                 Sample::Empty => continue,

@@ -16,6 +16,8 @@ const LEVELS: u32 = 12;
 enum Ramp {
     Published(Gradient),
     Stops(&'static [u32]),
+    /// Each level of sRGB.
+    Gray,
 }
 
 const BUILT_IN: &[(&str, Ramp)] = &[
@@ -34,11 +36,17 @@ const BUILT_IN: &[(&str, Ramp)] = &[
     ("greens", Ramp::Published(colorous::GREENS)),
     ("reds", Ramp::Published(colorous::REDS)),
     ("coolwarm", Ramp::Stops(&[0x27479e, 0x7fa6dd, 0xefece6, 0xea9572, 0xa81f2d])),
-    ("gray", Ramp::Stops(&[0x000000, 0xffffff])),
+    ("gray", Ramp::Gray),
     ("fire", Ramp::Stops(&[0x0a0205, 0x751010, 0xd8480b, 0xf9b023, 0xfffbe0])),
     ("ice", Ramp::Stops(&[0x050a24, 0x1c3c80, 0x3585bf, 0x8ccfe0, 0xf4fdff])),
     ("ocean", Ramp::Stops(&[0x081c3d, 0x0e5478, 0x1a9597, 0x8fd3b0, 0xf7efc9])),
     ("terrain", Ramp::Stops(&[0x1d3f78, 0x3d94b0, 0x58a55c, 0xd8ce85, 0x8f6a48, 0xf8f6f2])),
+    // These end as they begin.
+    ("sinebow", Ramp::Published(colorous::SINEBOW)),
+    ("harbor", Ramp::Stops(&[0x070d33, 0x1c56a8, 0x6fc0e8, 0xf6f8ee, 0xf7b731, 0xb5451b, 0x3a0f2e, 0x070d33])),
+    ("twilight", Ramp::Stops(&[0x24122f, 0x4f459f, 0x7ba3c6, 0xe9e0e2, 0xcb8f73, 0x963652, 0x24122f])),
+    ("aurora", Ramp::Stops(&[0x06121f, 0x0c5c63, 0x3fc48d, 0xeaf7b8, 0xe58fb1, 0x6a3d9e, 0x06121f])),
+    ("ember", Ramp::Stops(&[0x0b0406, 0x6d1216, 0xdd5418, 0xffd98a, 0x9aa7a3, 0x27384d, 0x0b0406])),
 ];
 
 /// A list of at least one colour.
@@ -71,6 +79,7 @@ impl Palette {
                 .map(|color| Color::rgb(color.r, color.g, color.b))
                 .collect(),
             Ramp::Stops(stops) => stops.iter().map(|&rgb| Color::hex(rgb)).collect(),
+            Ramp::Gray => (0..=255).map(|level| Color::rgb(level, level, level)).collect(),
         };
         if reversed {
             colors.reverse();
@@ -105,7 +114,22 @@ impl Palette {
         let last = self.colors.len() - 1;
         let position = t.clamp(0.0, 1.0) * last as f32;
         let index = (position as usize).min(last);
-        self.colors[index].mix(self.colors[(index + 1).min(last)], position - index as f32)
+        self.colors[index].blend(self.colors[(index + 1).min(last)], position - index as f32)
+    }
+
+    pub fn for_escape_times() -> Self {
+        Self::named("harbor").expect("it is built in")
+    }
+
+    /// Whether it ends as it begins. A table is meant to repeat.
+    pub fn is_cyclic(&self) -> bool {
+        let (first, last) = (self.colors[0].0, self.colors[self.colors.len() - 1].0);
+        self.is_table || first.into_iter().zip(last).all(|(first, last)| first.abs_diff(last) <= 4)
+    }
+
+    /// The colour at `t` of a round trip from 0 to 1, which goes to and fro unless the palette is cyclic.
+    pub fn around(&self, t: f32) -> Color {
+        self.at(if self.is_cyclic() { t } else { 1.0 - (1.0 - 2.0 * t).abs() })
     }
 
     /// The colour of a count, such as an escape time. A table repeats, and a ramp goes to and fro.

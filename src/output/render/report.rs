@@ -75,7 +75,7 @@ impl Pixels {
 
     /// Whether every pixel is proved outside.
     pub(crate) fn is_empty(&self) -> bool {
-        self.inside + self.hit + self.unknown == 0
+        self.inside + self.hit + self.unknown == 0 && self.outside > 0
     }
 }
 
@@ -100,7 +100,7 @@ pub(crate) fn timed<T>(seconds: &mut f64, work: impl FnOnce() -> T) -> T {
 
 impl Report {
     /// The report of a picture of which nothing is drawn yet.
-    pub(super) fn blank(scene: &Scene, grid: &Grid) -> Self {
+    pub fn blank(scene: &Scene, grid: &Grid) -> Self {
         Self {
             width: grid.width,
             height: grid.height,

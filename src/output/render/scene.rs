@@ -6,8 +6,10 @@ use std::sync::Arc;
 use super::captions::{Captions, Legend};
 use super::color::Color;
 use super::error::Error;
+use super::mixing::ColorSpace;
 use super::palette::Palette;
 use super::sampler::Sampler;
+use super::scale::Mapping;
 use super::turn::Turn;
 use crate::base::diagnostic::{abbreviate, did_you_mean};
 use crate::graph::dag::Node;
@@ -28,7 +30,7 @@ impl Scene {
 
     /// Whether a layer is coloured by a field, which a deadline can cut short.
     pub fn has_fields(&self) -> bool {
-        self.layers.iter().any(|layer| matches!(layer.color, Paint::Field(_)))
+        self.layers.iter().any(|layer| !layer.color.fields().is_empty())
     }
 
     /// The one colour of each layer: its own, or else the next default.
@@ -55,6 +57,19 @@ impl Scene {
         self.layers.iter().zip(self.solid_colors()).enumerate().filter_map(legend).collect()
     }
 
+    /// Whether a later layer fills in all that this one leaves. Where both have a share of a pixel, the background must
+    /// then not show between them.
+    pub fn is_completed(&self, index: usize, forced: Option<Style>) -> bool {
+        let (Source::Shape(shape), Some(next)) = (&self.layers[index].source, self.layers.get(index + 1)) else {
+            return false;
+        };
+        let is_opaque = next.opacity >= 1.0 && !matches!(next.color, Paint::Solid(color) if !color.is_opaque());
+        let is_counterpart = matches!(&next.source, Source::Shape(other) if shape.is_counterpart_of(other));
+        is_counterpart
+            && is_opaque
+            && [&self.layers[index], next].iter().all(|layer| layer.style_under(forced) == Style::Fill)
+    }
+
     pub fn solid_color(&self, index: usize) -> Color {
         self.solid_colors().nth(index).expect("the scene has this layer")
     }
@@ -67,6 +82,9 @@ pub(crate) struct Layer {
     pub color: Paint,
     /// For a field's values or a method's shades.
     pub palette: Option<Palette>,
+    pub mapping: Mapping,
+    /// Of a field, in each pixel whose colour differs from a neighbour's.
+    pub samples: Option<u32>,
     /// From 0 to 1.
     pub opacity: f64,
     /// The width of thin sets and outlines, in pixels.
@@ -89,6 +107,8 @@ impl Layer {
             source,
             color: Paint::Auto,
             palette: None,
+            mapping: Mapping::default(),
+            samples: None,
             opacity: 1.0,
             width: None,
             style: None,
@@ -127,6 +147,27 @@ pub(crate) enum Paint {
     Solid(Color),
     /// A field, whose values on the shape are spread over the layer's palette.
     Field(Node),
+    /// Three fields, which are the coordinates of a colour.
+    Mixed(ColorSpace, [Node; 3]),
+}
+
+impl Paint {
+    pub fn fields(&self) -> &[Node] {
+        match self {
+            Self::Auto | Self::Solid(_) => &[],
+            Self::Field(field) => std::slice::from_ref(field),
+            Self::Mixed(_, fields) => fields,
+        }
+    }
+
+    /// The same, with `point` for the first coordinates.
+    pub fn at(&self, point: &[Node]) -> Self {
+        match self {
+            Self::Auto | Self::Solid(_) => self.clone(),
+            Self::Field(field) => Self::Field(field.at(point)),
+            Self::Mixed(space, fields) => Self::Mixed(*space, fields.each_ref().map(|field| field.at(point))),
+        }
+    }
 }
 
 /// How a shape is drawn.

@@ -3,7 +3,7 @@
 //! The engine never learns of it. The view keeps the ranges of the upright window, and each layer is read at the point
 //! to which the turn takes (x, y).
 
-use super::scene::{Layer, Paint, Source};
+use super::scene::{Layer, Source};
 use crate::graph::dag::Node;
 use crate::math::num::Rational;
 
@@ -34,10 +34,6 @@ impl Turn {
             Source::Shape(shape) => Source::Shape(shape.at(&point)),
             sampled @ Source::Sampled(_) => sampled.clone(),
         };
-        let color = match &layer.color {
-            Paint::Field(field) => Paint::Field(field.at(&point)),
-            plain @ (Paint::Auto | Paint::Solid(_)) => plain.clone(),
-        };
-        Layer { source, color, ..layer.clone() }
+        Layer { source, color: layer.color.at(&point), ..layer.clone() }
     }
 }

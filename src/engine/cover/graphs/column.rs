@@ -100,8 +100,14 @@ impl Graph {
         let counts = [along, axis].map(|axis| [grid.width, grid.height][axis]);
         let column = Node::variable();
         let place = Node::from(step(along).clone()) * &column + Node::from(origin[along].clone());
-        let ladder = is_formula(&height)
-            .then(|| Ladder::new(&height.substitute(&free, &[place]), slice::from_ref(&column), cancel));
+        let ladder = is_formula(&height).then(|| {
+            Ladder::new(
+                &height.substitute(&free, &[place]),
+                slice::from_ref(&column),
+                crate::limits::PRECISE_STEPS,
+                cancel,
+            )
+        });
         Some(Self {
             ladder: ladder.flatten(),
             axis,

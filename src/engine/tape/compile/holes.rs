@@ -163,7 +163,7 @@ fn fraction(node: &Node) -> [Node; 2] {
 /// Parts of a divisor, each with a value at which the divisor may vanish. Small parts and small values come first.
 fn roots(divisor: &Node) -> Vec<(Node, Node)> {
     let mut parts = postorder_within(slice::from_ref(divisor), Node::operands);
-    parts.retain(|part| !part.is_closed() && !part.is_condition() && !matches!(part.op(), Op::Iterate));
+    parts.retain(|part| !part.is_closed() && !part.is_condition() && !matches!(part.op(), Op::Iterate | Op::Orbit(_)));
     let coordinates: Vec<Node> = parts.iter().filter(|part| matches!(part.op(), Op::Coordinate(_))).cloned().collect();
     let mut roots: Vec<(Node, Node)> = Vec::new();
     for part in &parts {

@@ -13,13 +13,14 @@ use smallvec::SmallVec;
 use super::builder::{Flag, TRUE};
 use super::form::{Form, exact};
 use super::functions::Field;
+use super::orbits::Planned;
 use super::{Compiled, Compiler};
 use crate::base::limits;
 use crate::engine::tape::TapeError;
 use crate::engine::tape::instruction::{Code, Instruction, NONE, Register};
-use crate::engine::tape::loops::{ComplexStep, Escape, Loop, Output, Step, Tap, Variable};
+use crate::engine::tape::loops::{ComplexStep, Ending, Escape, Loop, Output, Step, Tap, Variable};
 use crate::engine::tape::site::{Site, Target};
-use crate::graph::dag::{ComplexOp, Iterate, Node, Op, postorder_within};
+use crate::graph::dag::{ComplexOp, Course, Iterate, Node, Op, postorder_within};
 use crate::math::num::{Binary, Decoration, Interval, Rational, Unary};
 
 /// Up to this many rounds of a real function with poles or jumps are unrolled, where each side of them can be followed.
@@ -31,7 +32,8 @@ pub(super) struct Loops {
     indices: FxHashMap<Vec<Node>, Option<usize>>,
     sequences: Vec<Sequence>,
     /// The atoms that are a component of a state.
-    readings: FxHashMap<usize, Reading>,
+    readings: FxHashMap<usize, Glimpse>,
+    pub orbits: FxHashMap<Node, Planned>,
     /// Present while a round is compiled.
     pub complex: Option<Vec<ComplexStep>>,
 }
@@ -44,30 +46,38 @@ struct Sequence {
     site: Option<(Register, [bool; 2])>,
 }
 
-struct Map {
+pub(super) struct Map {
     state: Vec<Node>,
     image: Vec<Node>,
+    /// For an orbit, its test.
+    ending: Option<(Node, Course)>,
     /// The start, and then the parameters.
-    arguments: Vec<Node>,
+    pub arguments: Vec<Node>,
     operations: usize,
 }
 
 /// One component of one state of a sequence.
 #[derive(Clone, Copy)]
-pub(super) struct Reading {
+pub(super) struct Glimpse {
     sequence: usize,
     count: u32,
     position: usize,
 }
 
 impl Map {
-    /// Absent unless the map is curved, and is all plain arithmetic and choices on its state.
+    /// Absent unless the map is curved.
     fn of(iterate: &Iterate<'_>) -> Option<Self> {
         iterate.is_curved().then_some(())?;
         let state: Vec<Node> = iterate.start.iter().map(|_| Node::state_variable()).collect();
         let image = iterate.step(&state);
+        Self::new(state, image, iterate.start, None)
+    }
+
+    /// Absent unless it is all plain arithmetic and choices on its state.
+    pub fn new(state: Vec<Node>, image: Vec<Node>, start: &[Node], ending: Option<(Node, Course)>) -> Option<Self> {
         let is_within = |node: &Node| node.has_state() || (node.is_condition() && !node.is_closed());
-        let nodes = postorder_within(&image, |node| if is_within(node) { node.children() } else { &[] });
+        let roots: Vec<Node> = image.iter().chain(ending.as_ref().map(|(test, _)| test)).cloned().collect();
+        let nodes = postorder_within(&roots, |node| if is_within(node) { node.children() } else { &[] });
         let is_plain = |node: &Node| match node.op() {
             Op::Variable(_) | Op::Unary(_) | Op::Binary(_) | Op::Select | Op::Guarded(_) => true,
             Op::Compare(_) | Op::Not | Op::And | Op::Or | Op::Hinted(_) => true,
@@ -75,8 +85,8 @@ impl Map {
         };
         (nodes.len() <= limits::LOOP_OPERATIONS && nodes.iter().all(is_plain)).then_some(())?;
         let parameters = nodes.iter().filter(|node| !is_within(node) && !node.is_closed()).cloned();
-        let arguments = iterate.start.iter().cloned().chain(parameters).collect();
-        Some(Self { state, image, arguments, operations: nodes.len() })
+        let arguments = start.iter().cloned().chain(parameters).collect();
+        Some(Self { state, image, ending, arguments, operations: nodes.len() })
     }
 
     fn variables(&self) -> Vec<Node> {
@@ -91,7 +101,7 @@ fn flags(field: &Field) -> [Flag; 2] {
 
 impl Compiler<'_> {
     /// How a loop gives this component of an iteration, and the nodes that it needs first. Absent if none does.
-    pub fn looped(&mut self, component: &Node) -> Option<(Reading, Vec<Node>)> {
+    pub fn looped(&mut self, component: &Node) -> Option<(Glimpse, Vec<Node>)> {
         let (Op::Component(position), [node]) = (component.op(), component.children()) else { return None };
         let iterate = node.as_iterate().filter(|_| !self.is_deep && !node.is_vague())?;
         let count = u32::try_from(iterate.rounds().filter(|rounds| *rounds >= Iterate::LEAST_LOOPED)?).ok()?;
@@ -107,10 +117,10 @@ impl Compiler<'_> {
         let has_room = counts.len() < limits::LOOP_COUNTS || counts.contains(&count);
         (has_room && (count as usize).saturating_mul(map.operations) <= limits::TAPE_OPERATIONS).then_some(())?;
         counts.insert(count);
-        Some((Reading { sequence, count, position: *position }, map.arguments.clone()))
+        Some((Glimpse { sequence, count, position: *position }, map.arguments.clone()))
     }
 
-    pub fn read(&mut self, reading: Reading) -> Result<Field, TapeError> {
+    pub fn read(&mut self, reading: Glimpse) -> Result<Field, TapeError> {
         let Sequence { map, site, .. } = &self.loops.sequences[reading.sequence];
         let (map, dimension) = (map.clone(), map.state.len());
         let site @ (_, has_flags) = site.map_or_else(|| self.emit(&map), Ok)?;
@@ -132,13 +142,20 @@ impl Compiler<'_> {
         Ok(Field { form, domain, smooth })
     }
 
-    fn tap(&mut self, Reading { sequence, count, .. }: Reading, output: Output, range: Interval) -> Form {
+    fn tap(&mut self, Glimpse { sequence, count, .. }: Glimpse, output: Output, range: Interval) -> Form {
         let (site, _) = self.loops.sequences[sequence].site.expect("a loop comes before its taps");
         let register = self.builder.tap(site, Tap { count, output }, range);
         self.atom(register, output == Output::Length, None)
     }
 
     fn emit(&mut self, map: &Map) -> Result<(Register, [bool; 2]), TapeError> {
+        let (made, arguments, has_flags) = self.round(map)?;
+        let (target, cancel) = (Target::Loop(made.into()), self.cancel.for_keeping());
+        Ok((self.builder.site(Site { target, arguments, placement: None, cancel }), has_flags))
+    }
+
+    /// A loop, its arguments, and whether its states have a domain and a flag for continuity.
+    pub fn round(&mut self, map: &Map) -> Result<(Loop, SmallVec<[Register; 3]>, [bool; 2]), TapeError> {
         let given: Vec<Rc<Field>> = map.arguments.iter().map(|argument| self.field(argument)).collect();
         let (dimension, nodes) = (map.state.len(), map.variables());
         let ranges: Vec<Interval> = given[dimension..].iter().map(|field| self.range(&field.form)).collect();
@@ -193,14 +210,26 @@ impl Compiler<'_> {
             }
         }
         let (domains, mut conditions) = (conditions[0].len(), conditions.concat());
-        let (steps, registers) = round.steps(numbers.iter_mut().chain(&mut conditions).collect());
+        let mut ending = None;
+        if let Some((test, course)) = &map.ending {
+            round.compile(test)?;
+            let [of_domain, of_continuity] = has_flags.map(|has| if has { dimension } else { 0 });
+            ending = Some(Ending {
+                test: round.builder.register(round.flag(test)),
+                may_pass: test.as_truth() != Some(false),
+                domains: 0..of_domain,
+                continuities: domains..domains + of_continuity,
+                ..Ending::new(*course)
+            });
+        }
+        let kept = numbers.iter_mut().chain(&mut conditions).flat_map(|own| [&mut own.register, &mut own.next]);
+        let (steps, registers) = round.steps(kept.chain(ending.as_mut().map(|ending| &mut ending.test)).collect());
         let escape = Arc::new(Escape::new(nodes, map.image.clone(), ranges));
         let (is_linear, taps) = (false, Vec::new());
         let mut made =
-            Loop { steps, registers, numbers, dimension, conditions, domains, axes, is_linear, escape, taps };
+            Loop { steps, registers, numbers, dimension, conditions, domains, axes, is_linear, escape, taps, ending };
         made.is_linear = needs_no_ranges(&made);
-        let (target, cancel) = (Target::Loop(made.into()), self.cancel.for_keeping());
-        Ok((self.builder.site(Site { target, arguments, placement: None, cancel }), has_flags))
+        Ok((made, arguments, has_flags))
     }
 
     /// Makes a node a variable of the round, with a variable for each of its flags that `varies`.
@@ -230,13 +259,13 @@ impl Compiler<'_> {
         self.within(own, &fields.each_ref().map(|field| &**field))
     }
 
-    /// The steps of a round that its variables need, and the count of their registers, which are numbered anew.
-    fn steps(&self, variables: Vec<&mut Variable>) -> (Vec<Step>, usize) {
+    /// The steps of a round that `results` need, and the count of their registers, which are numbered anew.
+    fn steps(&self, results: Vec<&mut Register>) -> (Vec<Step>, usize) {
         let instructions = self.builder.instructions();
         let complex: FxHashMap<Register, &ComplexStep> =
             self.loops.complex.iter().flatten().flat_map(|step| step.results.map(|result| (result, step))).collect();
         let mut is_needed = vec![false; instructions.len()];
-        let mut pending: Vec<Register> = variables.iter().flat_map(|own| [own.register, own.next]).collect();
+        let mut pending: Vec<Register> = results.iter().map(|register| **register).collect();
         while let Some(register) = pending.pop() {
             if register != NONE && !std::mem::replace(&mut is_needed[register as usize], true) {
                 pending.extend(instructions[register as usize].operands);
@@ -247,9 +276,7 @@ impl Compiler<'_> {
         }
         let kept: Vec<Register> = (0..).zip(is_needed).filter_map(|(register, is)| is.then_some(register)).collect();
         let rename = |register: Register| kept.binary_search(&register).map_or(NONE, |place| place as Register);
-        for variable in variables {
-            (variable.register, variable.next) = (rename(variable.register), rename(variable.next));
-        }
+        results.into_iter().for_each(|register| *register = rename(*register));
         let step = |register: &Register| match (instructions[*register as usize], complex.get(register)) {
             (_, Some(ComplexStep { op, operands, results })) if results[0] == *register => {
                 Some(Step::Complex(ComplexStep {
@@ -283,10 +310,10 @@ impl Compiler<'_> {
 
     /// If part k is aₖ·zₖ + bₖ for a state z, their length is at least min|aₖ|·|z| − Σ|bₖ|. That has no upper end.
     fn least_length(&mut self, parts: &[&Node]) -> Option<Form> {
-        let (mut found, mut rests, mut gain) = (Vec::<Reading>::new(), Vec::new(), f64::INFINITY);
+        let (mut found, mut rests, mut gain) = (Vec::<Glimpse>::new(), Vec::new(), f64::INFINITY);
         for part in parts {
             let mut rest = self.field(part).form.clone();
-            let is_new = |own: &Reading| {
+            let is_new = |own: &Glimpse| {
                 found.iter().all(|other| {
                     (own.sequence, own.count) == (other.sequence, other.count) && own.position != other.position
                 })
@@ -325,5 +352,5 @@ fn squared_parts(node: &Node, depth: u32) -> Option<Vec<&Node>> {
 fn needs_no_ranges(map: &Loop) -> bool {
     let is_complex = map.steps.iter().any(|step| matches!(step, Step::Complex(_)));
     let has_steps = map.has_code(|code| matches!(code, Code::Select | Code::Floor | Code::Fraction));
-    !has_steps && map.dimension.is_multiple_of(2) && (is_complex || map.escape.radius().is_finite())
+    !has_steps && map.core().is_multiple_of(2) && (is_complex || map.escape.radius().is_finite())
 }

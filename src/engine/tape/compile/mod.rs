@@ -1,7 +1,7 @@
 //! From a graph to a tape, for one frame.
 //!
 //! Each number becomes a `form` with two flags, for its domain and for its continuity, and each condition becomes a
-//! flag. `loops` takes the curved iterations, and `unroll` replaces folds and other iterations by as many plain nodes as
+//! flag. `loops` takes the curved iterations and `orbits`, and `unroll` replaces folds and other iterations by as many plain nodes as
 //! `terms` finds that the cells need. `functions` and `compare` emit through `builder`, which at the end drops whatever
 //! the result does not use.
 //! `holes` and `asymptotes` add what intervals alone would miss, and `joint` and `taylor` do so in slower `variants`.
@@ -15,6 +15,7 @@ mod functions;
 mod holes;
 mod joint;
 mod loops;
+mod orbits;
 mod taylor;
 mod terms;
 mod unroll;
@@ -153,6 +154,7 @@ impl<'a> Compiler<'a> {
                     Some(Unrolled::Same(same)) => self.done[same].clone(),
                     Some(Unrolled::Value(value)) => Compiled::Number(self.constant(value.clone()).into()),
                     Some(Unrolled::Looped(reading, _)) => Compiled::Number(self.read(*reading)?.into()),
+                    Some(Unrolled::Read(_)) => Compiled::Number(self.reading(&node)?.into()),
                     Some(Unrolled::Series { kind, parts, exponents }) => {
                         Compiled::Number(self.series(*kind, parts, exponents).into())
                     }

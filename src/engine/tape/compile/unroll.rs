@@ -4,7 +4,7 @@ use std::rc::Rc;
 use std::slice;
 
 use super::form::Number;
-use super::loops::Reading;
+use super::loops::Glimpse;
 use super::terms::{self, Probe};
 use super::{Compiler, Variant};
 use crate::base::limits;
@@ -20,7 +20,9 @@ pub(super) enum Unrolled {
     Same(Node),
     Value(Number),
     /// With the arguments of its loop.
-    Looped(Reading, Vec<Node>),
+    Looped(Glimpse, Vec<Node>),
+    /// The reading of an orbit, with the same.
+    Read(Vec<Node>),
     /// Runs of terms, each followed by the tail after it and the least exponent of the cells that it is enough for.
     Series {
         kind: FoldKind,
@@ -34,7 +36,7 @@ impl Unrolled {
         match self {
             Self::Same(node) => slice::from_ref(node),
             Self::Value(_) => &[],
-            Self::Series { parts, .. } | Self::Looped(_, parts) => parts,
+            Self::Series { parts, .. } | Self::Looped(_, parts) | Self::Read(parts) => parts,
         }
     }
 }
@@ -45,22 +47,35 @@ pub(super) fn is_iterated(node: &Node, fold: &Fold<'_>) -> bool {
     fold.to.is_none() && fold.kind.binary().is_some() && has_map()
 }
 
+/// Only a loop finds the traps of such an orbit.
+fn is_endless(orbit: &Node) -> bool {
+    orbit.as_orbit().is_some_and(|orbit| orbit.course.steps.is_none())
+}
+
 impl Compiler<'_> {
     pub fn unroll(&mut self, node: &Node) -> Result<Option<Rc<Unrolled>>, TapeError> {
-        if !matches!(node.op(), Op::Fold(..) | Op::Component(_) | Op::Call(_) | Op::Member(_) | Op::Hinted(_)) {
+        if !matches!(
+            node.op(),
+            Op::Fold(..) | Op::Component(_) | Op::Reading(_) | Op::Call(_) | Op::Member(_) | Op::Hinted(_)
+        ) {
             return Ok(None);
         }
         if let Some(known) = self.unrolled.get(node) {
             return Ok(Some(known.clone()));
         }
         let unrolled = match (node.op(), node.as_fold()) {
+            (Op::Reading(reading), _) if !node.is_closed() || is_endless(&node.children()[0]) => {
+                self.plan_reading(node, *reading)?
+            }
             _ if node.is_closed() => self.evaluate(node)?,
             (Op::Call(function), _) => match function.formula(node.children()) {
                 // The formula need not use every argument, but the call is defined only where they all are.
                 Some(formula) => Unrolled::Same(formula.guarded(Decoration::Continuous, node.children())),
                 None => return Ok(None),
             },
-            (Op::Hinted(Hint::Complex(..)), _) if self.loops.complex.is_some() => return Ok(None),
+            (Op::Hinted(Hint::Complex(op, _)), _) if op.is_arithmetic() && self.loops.complex.is_some() => {
+                return Ok(None);
+            }
             (Op::Hinted(hint), _) => {
                 let is_taken = *hint == Hint::Loop && self.looped(&node.children()[1]).is_some();
                 Unrolled::Same(node.children()[usize::from(is_taken)].clone())

@@ -113,6 +113,6 @@ impl<'a> Compiler<'a> {
             let operands = [root, builder.number(Code::Constant(Interval::ENTIRE), &[]), builder.register(condition)];
             root = builder.number(Code::Select, &operands);
         }
-        self.builder.finish(root)
+        Tape { has_domain: condition != TRUE, ..self.builder.finish(root) }
     }
 }

@@ -44,6 +44,8 @@ pub(crate) struct Pass {
     pub hits: Hits,
     pub numbers: Numbers,
     pub cases: Cases,
+    /// Whether series take all their terms, however large the cells are.
+    pub is_finest: bool,
 }
 
 /// The [`Arithmetic`](crate::math::lanes::Arithmetic) of a pass.
@@ -78,6 +80,7 @@ impl Pass {
             hits: Hits::None,
             numbers: Numbers::Intervals,
             cases: Cases::Enclose,
+            is_finest: false,
         }
     }
 
@@ -99,7 +102,7 @@ impl Pass {
     /// Whether the cells are large enough for the short side of a level with this exponent.
     #[inline(always)]
     fn takes_short(&self, exponent: i32) -> bool {
-        self.merged_exponent() >= exponent
+        self.merged_exponent() >= exponent && !self.is_finest
     }
 
     fn can_hit(&self, tape: &Tape) -> bool {
@@ -259,6 +262,27 @@ impl Machine {
         for block in set_bits(blocks) {
             self.plan.source(tape, tape.len() as u32 - 1).gather(&self.memory.numbers, block, &mut boxes);
             visit(block, &boxes);
+        }
+    }
+
+    /// Encloses a field at one point of each wanted cell. `visit` also gets the cells where it is proved undefined.
+    pub fn samples(
+        &mut self,
+        tape: &Tape,
+        pass: &Pass,
+        wanted: &[u64; 64],
+        point: [f64; 3],
+        mut visit: impl FnMut(usize, &Boxes, u64),
+    ) {
+        self.plan.make(tape, pass, nonempty_boards(wanted), None, &mut self.memory);
+        self.run(tape, pass, wanted, None, None, Some(point));
+        let domain = tape.has_domain.then(|| self.plan.places[tape.instructions[tape.len() - 1].operands[2] as usize]);
+        let mut boxes = Boxes::ENTIRE;
+        for block in set_bits(self.plan.blocks) {
+            self.plan.source(tape, tape.len() as u32 - 1).gather(&self.memory.numbers, block, &mut boxes);
+            let outside =
+                |place: u32| self.memory.conditions[place as usize][conditions::ALL_OUT].0.as_flattened()[block];
+            visit(block, &boxes, domain.map_or(0, outside));
         }
     }
 

@@ -26,7 +26,8 @@ use super::disc::Disc;
 use super::effort::{Patch, Stalled, classify_together, steps_for};
 use super::{Error, Formula, zoom};
 use crate::base::budget::Cancel;
-use crate::graph::dag::{Block, Cell, Dimension, DimensionQuery, Node, Set, Verdict};
+use crate::graph::complex as nodes;
+use crate::graph::dag::{Block, Cell, Dimension, DimensionQuery, Escaping, Node, Set, Verdict};
 use crate::math::lanes::LANES;
 use crate::math::num::{Interval, Rational};
 
@@ -135,6 +136,20 @@ impl Set for Julia {
 
     fn extent(&self) -> Vec<Interval> {
         vec![self.approach.extent.re, self.approach.extent.im]
+    }
+
+    fn escaping(&self, point: &[Node]) -> Option<Escaping> {
+        let Formula { coefficients, scale, shift, .. } = &self.system.formula;
+        let number = |number: &Complex<Node>| nodes::Complex { re: number.re.clone(), im: number.im.clone() };
+        let start = number(scale).multiply(&nodes::Complex::of_parts(point)).add(&number(shift));
+        // The square of the state that passes must still be a float.
+        let degree = coefficients.len() - 1;
+        let bits = zoom::BAILOUT_BITS.min(240 / degree as i64)
+            + (self.system.escape_radius.max(2.0) / 2.0).log2().ceil() as i64;
+        let orbit = Escaping::orbit(&start, bits, |z| z.polynomial(&Vec::from_iter(coefficients.iter().map(number))));
+        let growth = Some((degree, number(&coefficients[degree]).abs()));
+        Some(Escaping { orbit, growth, is_connected: false, is_filled: self.is_filled })
+            .filter(|_| !self.approach.is_magnified)
     }
 
     fn classify(&self, cell: Cell<'_>) -> Verdict<bool> {

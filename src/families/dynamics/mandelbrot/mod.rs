@@ -19,7 +19,8 @@ use super::complex::Complex;
 use super::disc::{Disc, clearance};
 use super::effort::{Patch, Stalled, classify_together, steps_for};
 use super::{formula, zoom};
-use crate::graph::dag::{Block, Cell, Plots, Set, Verdict};
+use crate::graph::complex as nodes;
+use crate::graph::dag::{Block, Cell, Escaping, Node, Plots, Set, Verdict};
 use crate::math::lanes::LANES;
 use crate::math::num::{Interval, Rational};
 
@@ -128,6 +129,12 @@ impl Set for Mandelbrot {
 
     fn extent(&self) -> Vec<Interval> {
         if self.reference.is_some() { vec![Interval::ENTIRE; 2] } else { closed_forms::EXTENT.to_vec() }
+    }
+
+    fn escaping(&self, point: &[Node]) -> Option<Escaping> {
+        let (c, zero) = (nodes::Complex::of_parts(point), nodes::Complex::real(Node::integer(0)));
+        let orbit = Escaping::orbit(&zero, zoom::BAILOUT_BITS, |z| z.natural_power(2).add(&c));
+        Some(Escaping { orbit, growth: Some((2, Node::integer(1))), is_connected: true, is_filled: true })
     }
 
     fn classify(&self, cell: Cell<'_>) -> Verdict<bool> {

@@ -159,7 +159,8 @@ impl Lowerer<'_> {
 
     pub fn precise(&mut self, number: &Node, digits: usize, span: Span) -> Result<Precise> {
         self.spend(1, span)?;
-        eval::number_to_digits(number, digits, self.cancel).map_err(|error| self.evaluation_error(error, span))
+        eval::number_to_digits(&self.with_traps(number), digits, self.cancel)
+            .map_err(|error| self.evaluation_error(error, span))
     }
 
     fn describe_function(&mut self, function: &Function, digits: usize, span: Span) -> Result<String> {

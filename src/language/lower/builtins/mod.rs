@@ -3,6 +3,7 @@
 //! To add a built-in, add an entry to the table of its topic; a test runs its example. To add a topic, add a file or
 //! a family, and list its table in [`TOPICS`].
 
+mod colors;
 mod interpolation;
 mod inverses;
 mod maps;
@@ -22,6 +23,7 @@ pub(crate) use super::values::{Arguments, Builtin, Definition};
 use super::values::{Named, Operand, Result, Value};
 use super::{Lowerer, families};
 use crate::base::diagnostic::Span;
+pub(super) use colors::ColorValue;
 pub(super) use prelude::{is_in_prelude, sources};
 pub(crate) use statements::STATEMENTS;
 
@@ -34,6 +36,7 @@ pub(crate) static TOPICS: LazyLock<Vec<(&str, &[Builtin])>> = LazyLock::new(|| {
         ("Series", series::TABLE),
         ("Maps", maps::TABLE),
         ("Shapes", shapes::TABLE),
+        ("Colours", colors::TABLE),
         ("Distances and measures", families::measures::TABLE),
         ("Integrals", families::integrals::TABLE),
         ("Noise", families::noise::TABLE),

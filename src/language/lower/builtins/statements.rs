@@ -53,9 +53,9 @@ pub(crate) const STATEMENTS: &[Statement] = &[
     Statement {
         name: "show",
         signature: "show shape [with option = value, …]",
-        text: "Adds a layer to the picture. The options are `color` (a CSS name, `\"#rrggbb\"`, or a field drawn through \
-            `palette`), `opacity`, `width` (of thin sets, in pixels), `style`, `legend`, `round`, `depth`, \
-            `method`, `iterations` and `seed`.",
+        text: "Adds a layer to the picture. The options are `color` (a CSS name, `\"#rrggbb\"`, `rgb(…)`, `oklch(…)`, or a \
+            field drawn through `palette` by `range`, `cycle` and `spread`), `samples` (of a field in a pixel), `opacity`, `width` (of thin sets, in pixels), \
+            `style`, `legend`, `round`, `depth`, `method`, `iterations` and `seed`.",
         example: "show disk(1) with color = \"teal\", opacity = 1/2",
     },
     Statement {

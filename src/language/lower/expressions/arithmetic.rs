@@ -2,7 +2,7 @@
 
 use crate::base::diagnostic::Diagnostic;
 use crate::base::limits;
-use crate::graph::dag::{Node, Op, postorder};
+use crate::graph::dag::{Node, postorder};
 use crate::language::lower::Lowerer;
 use crate::language::lower::complex::Complex;
 use crate::language::lower::values::{Operand, Result, Value};
@@ -56,7 +56,7 @@ impl Lowerer<'_> {
         }
         let (base, mut power) = (base.complex()?, exponent.complex()?);
         // An integer that a loop computes is multiplied out like any other.
-        let is_loop = |node: &Node| matches!(node.op(), Op::Fold(..) | Op::Iterate);
+        let is_loop = |node: &Node| node.op().is_binder();
         if power.re.is_closed() && postorder(std::slice::from_ref(&power.re)).iter().any(is_loop) {
             power.re = self.evaluate(&power.re, exponent.span)?.exact().cloned().map_or(power.re, Node::from);
         }

@@ -33,7 +33,8 @@ impl Lowerer<'_> {
         self.require_known(node, span)?;
         self.assume(node);
         self.spend(node.depth() as usize, span)?;
-        let value = eval::number(node, self.cancel).map_err(|error| self.evaluation_error(error, span))?;
+        let value =
+            eval::number(&self.with_traps(node), self.cancel).map_err(|error| self.evaluation_error(error, span))?;
         if value.is_undefined() || value.decoration() >= Decoration::Defined {
             return Ok(value);
         }
@@ -58,6 +59,7 @@ impl Lowerer<'_> {
     pub fn decision(&mut self, condition: &Node, span: Span) -> Result<Decision> {
         self.require_known(condition, span)?;
         self.spend(condition.depth() as usize, span)?;
+        let condition = &self.with_traps(condition);
         let mut decision = eval::decide(condition, self.cancel).map_err(|error| self.evaluation_error(error, span))?;
         if decision.truth.is_none() || (decision.truth == Some(true) && !decision.defined) {
             let subdivided = measure::decide_over_ranges(condition, self.cancel);

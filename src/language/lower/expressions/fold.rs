@@ -3,12 +3,15 @@
 //! A list or a short range is unrolled. A long, symbolic or infinite range becomes one node: its term is lowered once,
 //! with a variable for the index.
 
+use std::sync::Arc;
+
 use super::arithmetic::componentwise;
 use crate::base::diagnostic::{Diagnostic, Span};
 use crate::base::limits;
 use crate::graph::dag::{FoldKind, Node, Op, StatementId};
 use crate::graph::series;
 use crate::language::lower::Lowerer;
+use crate::language::lower::families::dynamics::OrbitValue;
 use crate::language::lower::values::{Context, Entries, Operand, Result, Value, balanced, infinite_sign, too_long};
 use crate::math::num::{Rational, Unary};
 use crate::syntax::ast::{Clause, Expression, ExpressionKind, Generator, Operator, Pattern, Setting};
@@ -52,13 +55,14 @@ enum Domain {
     Items(Vec<Operand>),
     /// The integers from the first to the second. Each is exact if it can be, and may be infinite.
     Integers(Node, Node),
+    Orbit(Arc<OrbitValue>),
 }
 
 /// The fold being lowered.
 #[derive(Clone, Copy)]
-struct Folding<'a> {
-    kind: FoldKind,
-    term: &'a Expression,
+pub(super) struct Folding<'a> {
+    pub kind: FoldKind,
+    pub term: &'a Expression,
     /// It belongs to the first `for`.
     tail: Option<&'a Setting>,
     is_inner: bool,
@@ -102,6 +106,9 @@ impl Lowerer<'_> {
             _ => match self.operand(expression)? {
                 range @ Operand { value: Value::Range(_), .. } => range.interval()?,
                 other => {
+                    if let Some(orbit) = other.value.as_object() {
+                        return Ok(Domain::Orbit(orbit));
+                    }
                     let help = "write `for k in 0..9` or `for p in [a, b, c]`";
                     let items = other.items().map_err(|_| other.mismatch("a range or a list").help(help))?;
                     return Ok(Domain::Items(items));
@@ -122,6 +129,7 @@ impl Lowerer<'_> {
     fn items(&mut self, source: Domain, span: Span) -> Result<Vec<Operand>> {
         let (first, last) = match source {
             Domain::Items(items) => return Ok(items),
+            Domain::Orbit(orbit) => return orbit.states(self, span),
             Domain::Integers(first, last) => (first, last),
         };
         let Some(length) = length(&first, &last) else {
@@ -177,7 +185,7 @@ impl Lowerer<'_> {
     }
 
     /// The fold over `clauses`, or nothing if it plainly has no terms.
-    fn fold_clauses(&mut self, folding: Folding, clauses: &[Clause]) -> Result<Option<Value>> {
+    pub(super) fn fold_clauses(&mut self, folding: Folding, clauses: &[Clause]) -> Result<Option<Value>> {
         let inner = Folding { tail: None, is_inner: true, ..folding };
         let (pattern, expression, rest) = match clauses.split_first() {
             None => return self.operand(folding.term).and_then(|term| self.term(folding.kind, &term)).map(Some),
@@ -206,6 +214,9 @@ impl Lowerer<'_> {
         };
         let (first, last) = match self.source(expression)? {
             Domain::Integers(first, last) => (first, last),
+            Domain::Orbit(orbit) if folding.kind.binary().is_some() || orbit.node.dimension() > 0 => {
+                return self.fold_orbit(inner, pattern, &orbit, rest);
+            }
             items => return unroll(self, items),
         };
         let unrolled = |lowerer: &mut Self| unroll(lowerer, Domain::Integers(first.clone(), last.clone()));

@@ -8,20 +8,12 @@ use crate::base::diagnostic::Span;
 use crate::graph::dag::{Hint, Iterate, Node, Op};
 use crate::language::lower::Lowerer;
 use crate::language::lower::complex::Complex;
-use crate::language::lower::values::{Function, Iteration, Result, Value};
+use crate::language::lower::values::{Function, Iteration, Result, Round, Value};
 
 /// Up to this many rounds are inlined.
 const INLINED_ROUNDS: usize = 64;
 /// The rounds in which the form of a state may settle, as when its parts turn complex one after another.
 const SETTLING_ROUNDS: usize = 16;
-
-/// One round, on variables.
-struct Round {
-    /// The first state, in the form of the later ones.
-    start: Value,
-    variables: Vec<Node>,
-    image: Value,
-}
 
 impl Round {
     fn repeated(&self, count: &Node) -> Value {
@@ -37,9 +29,7 @@ impl Lowerer<'_> {
             return self.map_point(&Function::Scale(factor.pow(count)), start, span);
         }
         let Some(rounds) = count.as_constant().and_then(|count| usize::try_from(count.to_i64()?).ok()) else {
-            let round = self.round(base, start, span)?;
-            let image = recast(&round.image, &round.start).unwrap_or_else(|| round.image.clone());
-            return Ok(Round { image, ..round }.repeated(count));
+            return Ok(self.settled_round(base, start, span)?.repeated(count));
         };
         if !self.loops.writes_out(rounds, INLINED_ROUNDS) {
             return self.rounds(base, start, rounds, true, span);
@@ -97,6 +87,13 @@ impl Lowerer<'_> {
         let is_same =
             has_form(&next, &round.image) && next.nodes() == self.map_point(base, round.start.clone(), span)?.nodes();
         Ok((is_same && has_form(&round.image, &round.start)).then_some(round))
+    }
+
+    /// A round whose image has the form of its state.
+    pub(super) fn settled_round(&mut self, base: &Function, start: Value, span: Span) -> Result<Round> {
+        let round = self.round(base, start, span)?;
+        let image = recast(&round.image, &round.start).unwrap_or_else(|| round.image.clone());
+        Ok(Round { image, ..round })
     }
 
     /// Lowers a round, and again each time that its image shows more of the state to be complex.

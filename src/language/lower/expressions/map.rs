@@ -38,10 +38,14 @@ impl Lowerer<'_> {
 
     /// The same with its finite loops written out, as a family needs it.
     pub fn plain_map(&mut self, function: &Function, dimension: usize, span: Span) -> Result<Map> {
+        self.plainly(|lowerer| lowerer.map(function, dimension, span))
+    }
+
+    pub(super) fn plainly<T>(&mut self, body: impl FnOnce(&mut Self) -> T) -> T {
         let was_plain = std::mem::replace(&mut self.loops.is_plain, true);
-        let map = self.map(function, dimension, span);
+        let result = body(self);
         self.loops.is_plain = was_plain;
-        map
+        result
     }
 
     /// The [`map`](Self::map) as an affine one, if it is.

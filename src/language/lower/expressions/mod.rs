@@ -13,6 +13,7 @@ mod foreign;
 mod image;
 mod iteration;
 mod map;
+mod orbits;
 mod scope;
 
 use std::sync::Arc;
@@ -179,6 +180,11 @@ impl Lowerer<'_> {
 
     fn index(&mut self, list: &Expression, index: &Expression) -> Result<Value> {
         let (list, index) = (self.operand(list)?, self.operand(index)?);
+        if let Value::Object(object) = &list.value
+            && let Some(item) = object.item(self, &index)?
+        {
+            return Ok(item);
+        }
         let Some(items) = list.value.as_sequence() else { return Err(list.mismatch("a list or a tuple")) };
         if items.is_empty() {
             return Err(Diagnostic::error("an empty list has no items")

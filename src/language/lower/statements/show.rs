@@ -4,13 +4,14 @@ use crate::base::diagnostic::{Diagnostic, abbreviate};
 use crate::base::limits;
 use crate::graph::dag::Node;
 use crate::language::import;
-use crate::language::lower::families::dynamics;
+use crate::language::lower::builtins::ColorValue;
+use crate::language::lower::families::dynamics::{self, OrbitValue};
 use crate::language::lower::provenance::file_name;
 use crate::language::lower::values::{
     Context, Function, Named, Operand, Result, SHOW_OPTIONS, Shown, Value, unknown_option,
 };
 use crate::language::lower::{Fault, Lowerer};
-use crate::output::render::{self, Color, Layer, Paint, Palette, Source, Style};
+use crate::output::render::{self, Color, Layer, Paint, Palette, Source, Spread, Style};
 use crate::syntax::ast::{Expression, ExpressionKind, Name};
 
 const METHODS: &str =
@@ -23,7 +24,10 @@ impl Lowerer<'_> {
     pub fn option_value(&mut self, expression: &Expression) -> Result<Operand> {
         self.operand(expression).map_err(|mut error| {
             if let (ExpressionKind::Name(word), Some(Fault::UnknownName(_))) = (&expression.kind, &self.fault)
-                && (word.parse::<Color>().is_ok() || word.parse::<Style>().is_ok() || Palette::named(word).is_ok())
+                && (word.parse::<Color>().is_ok()
+                    || word.parse::<Style>().is_ok()
+                    || word.parse::<Spread>().is_ok()
+                    || Palette::named(word).is_ok())
             {
                 error.help = vec![format!("put it in quotes: `\"{word}\"`")];
             }
@@ -126,16 +130,34 @@ impl Lowerer<'_> {
         let locate = |error: render::Error| Diagnostic::from(error).at(operand.span);
         Ok(match &*name.text {
             "color" => {
-                let paint = match &operand.value {
-                    Value::String(color) => Paint::Solid(color.parse().map_err(locate)?),
-                    Value::Number(field) => Paint::Field(field.clone()),
-                    _ => {
-                        return Err(operand
-                            .mismatch("a colour or a field")
-                            .help("write a name such as `\"teal\"`, or `\"#rrggbb\"`"));
-                    }
-                };
+                let paint = paint(operand)?;
                 Box::new(move |layer| layer.color = paint.clone())
+            }
+            "range" => {
+                let [low, high] = operand.interval()?.map(|end| Value::Number(end).at(operand.span));
+                let range @ [low, high] = [self.estimate(&low)?, self.estimate(&high)?];
+                if low >= high {
+                    return Err(Diagnostic::error("this range has no width")
+                        .at(operand.span)
+                        .help("give two different ends: `0..1`"));
+                }
+                Box::new(move |layer| layer.mapping.range = Some(range))
+            }
+            "cycle" => {
+                let period = self.estimate(operand)?;
+                if period <= 0.0 {
+                    let error = Diagnostic::error("the period of a palette must be positive").at(operand.span);
+                    return Err(error.help("to run it backwards, add `_r` to its name"));
+                }
+                Box::new(move |layer| layer.mapping.cycle = Some(period))
+            }
+            "spread" => {
+                let spread = operand.string()?.parse().map_err(locate)?;
+                Box::new(move |layer| layer.mapping.spread = Some(spread))
+            }
+            "samples" => {
+                let samples = self.integer(operand, "the number of samples", 1..=limits::COLOR_SAMPLES.into())? as u32;
+                Box::new(move |layer| layer.samples = Some(samples))
             }
             "opacity" => {
                 let opacity = self.estimate_within(operand, "the opacity", 1.0)?;
@@ -196,7 +218,12 @@ impl Lowerer<'_> {
             }
             Value::String(name) => Palette::named(name).map_err(locate),
             Value::List(_) => {
-                let colors = operand.items()?.into_iter().map(|color| color.string()?.parse().map_err(locate));
+                let colors = operand.items()?.into_iter().map(|item| match paint(&item)? {
+                    Paint::Solid(color) => Ok(color),
+                    _ => Err(item
+                        .mismatch("a colour")
+                        .help("write a name such as `\"teal\"`, or `rgb` of three constants")),
+                });
                 Palette::from_colors(colors.collect::<Result<_>>()?).map_err(locate)
             }
             _ => Err(operand
@@ -206,17 +233,35 @@ impl Lowerer<'_> {
     }
 }
 
+fn paint(operand: &Operand) -> Result<Paint> {
+    match (&operand.value, operand.value.as_object::<ColorValue>()) {
+        (_, Some(color)) => Ok(color.0.clone()),
+        (Value::String(color), _) => {
+            Ok(Paint::Solid(color.parse().map_err(|error| Diagnostic::from(error).at(operand.span))?))
+        }
+        (Value::Number(field), _) => Ok(Paint::Field(field.clone())),
+        (_, None) if operand.value.as_object::<OrbitValue>().is_some() => {
+            Err(operand.mismatch("a colour or a field").help("take one of its parts, as in `o.smooth`"))
+        }
+        _ => Err(operand.mismatch("a colour or a field").help("write a name such as `\"teal\"`, or `\"#rrggbb\"`")),
+    }
+}
+
 /// What to do instead, if the layer would look the same without this option.
 fn why_idle(option: &str, layer: &Layer) -> Option<&'static str> {
     let style = layer.style.unwrap_or_default();
     let has_field = matches!(layer.color, Paint::Field(_));
     match (option, &layer.source) {
-        ("color" | "palette", Source::Shape(_)) if style == Style::Cover => {
+        ("color" | "palette" | "range" | "cycle" | "spread" | "samples", Source::Shape(_)) if style == Style::Cover => {
             Some("the style \"cover\" has a colour of its own for each class")
         }
-        ("palette", _) if has_field => None,
+        ("samples", Source::Shape(shape)) if shape.dimension() > 2 => Some("a 3D picture takes one for each ray"),
+        ("palette" | "range" | "cycle" | "spread", _) if has_field => None,
+        ("samples", _) if !layer.color.fields().is_empty() => None,
         ("palette", Source::Sampled(sampler)) if sampler.has_shades(style == Style::Outline) => None,
-        ("palette", _) => Some("give it values to colour, as in `color = x`, or leave it out"),
+        ("palette" | "range" | "cycle" | "spread" | "samples", _) => {
+            Some("give it values to colour, as in `color = x`, or leave it out")
+        }
         ("width", Source::Sampled(_)) => Some("a method draws single pixels; leave it out for a certified picture"),
         ("width", Source::Shape(shape)) if shape.dimension() < 3 && matches!(style, Style::Cover | Style::Cells) => {
             Some("only the styles \"fill\" and \"outline\" widen thin sets")

@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{AffineMap, Function, Map, Named, Operand, Result, Shape, Value, require_closed};
+use super::{AffineMap, Function, Map, Named, Operand, Result, Round, Shape, Value, require_closed};
 use crate::base::budget::Cancel;
 use crate::base::diagnostic::{Diagnostic, Sources, Span};
 use crate::graph::dag::Node;
-use crate::graph::eval::EvalError;
+use crate::graph::eval::{EvalError, Precise};
 use crate::math::num::{Decoration, Interval, Rational, Scalar};
 use crate::output::render::Palette;
 use crate::syntax::ast::{Clause, Expression, Name, Setting};
@@ -37,6 +37,12 @@ pub(crate) trait Context {
     fn palette(&mut self, operand: &Operand) -> Result<Palette>;
     /// The formulas of a map, with its finite loops written out. One that has no dimension of its own takes `dimension`.
     fn plain_map(&mut self, function: &Function, dimension: usize, span: Span) -> Result<Map>;
+    /// One round of a map from a start, likewise.
+    fn plain_round(&mut self, map: &Function, start: Value, span: Span) -> Result<Round>;
+    /// A function of a state that is made of variables.
+    fn on_state(&mut self, function: &Function, state: Value, span: Span) -> Result<Value>;
+    /// A constant to as many digits as show it to be whole, if it is.
+    fn settled(&mut self, number: &Node, span: Span) -> Result<Precise>;
     fn affine(&mut self, function: &Function, dimension: usize, span: Span) -> Result<Option<AffineMap>>;
     fn image(&mut self, map: &Function, span: Span, shape: &Operand) -> Result<Value>;
     /// The nodes with `point` for the first coordinates.

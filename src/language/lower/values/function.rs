@@ -53,6 +53,14 @@ pub(crate) struct Map {
     pub outputs: Vec<Node>,
 }
 
+/// One round of a map, on variables.
+pub(crate) struct Round {
+    /// The first state, in the form of the later ones.
+    pub start: Value,
+    pub variables: Vec<Node>,
+    pub image: Value,
+}
+
 impl Closure {
     /// How it is called: `f(u, v)`.
     pub fn signature(&self) -> String {

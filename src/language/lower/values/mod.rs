@@ -14,7 +14,7 @@ mod value;
 pub(crate) use affine::{AffineMap, difference, dot, squared_length};
 pub(crate) use builtin::{Arguments, Builtin, Definition, listed_points, points_of_one_dimension};
 pub(crate) use context::{BlockContext, Built, Context, Entries};
-pub(crate) use function::{Closure, Composition, Function, Iteration, Map};
+pub(crate) use function::{Closure, Composition, Function, Iteration, Map, Round};
 pub(crate) use named::{Named, unknown_option};
 pub(crate) use object::Object;
 pub(crate) use operand::{Operand, fit, require_closed, spread};

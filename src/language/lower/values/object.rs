@@ -43,6 +43,11 @@ pub(crate) trait Object: Any + Send + Sync {
         Vec::new()
     }
 
+    /// `object[index]`
+    fn item(&self, _context: &mut dyn Context, _index: &Operand) -> Result<Option<Value>> {
+        Ok(None)
+    }
+
     /// `object(arguments)`. Without it, the object's shape is called.
     fn call(&self, _context: &mut dyn Context, _arguments: &[Operand], _span: Span) -> Result<Option<Value>> {
         Ok(None)

@@ -7,8 +7,21 @@ use crate::math::num::{Interval, Rational};
 use crate::output::render::{Layer, Sampler, Source};
 
 /// The options of `show`. The last four belong to the shapes that have methods or parts.
-pub(crate) const SHOW_OPTIONS: [&str; 10] =
-    ["color", "opacity", "width", "style", "palette", "legend", "method", "iterations", "seed", "depth"];
+pub(crate) const SHOW_OPTIONS: [&str; 14] = [
+    "color",
+    "opacity",
+    "width",
+    "style",
+    "palette",
+    "range",
+    "cycle",
+    "spread",
+    "samples", "legend",
+    "method",
+    "iterations",
+    "seed",
+    "depth",
+];
 
 /// One layer of the picture.
 #[derive(Clone)]

@@ -167,6 +167,12 @@ impl BigFloat {
         if self.is_negative() { -size } else { size }
     }
 
+    /// Its first 112 bits, rounded down, and their exponent. It must be finite.
+    pub fn leading_bits(&self) -> (i128, i64) {
+        let dropped = bit_length(&self.mantissa).saturating_sub(112);
+        (i128::try_from(&(&self.mantissa >> dropped)).unwrap_or(0), self.exponent + dropped as i64)
+    }
+
     /// A bound on the length of its numerator and denominator.
     pub fn rational_bits(&self) -> u64 {
         self.exponent.unsigned_abs() + bit_length(&self.mantissa) as u64

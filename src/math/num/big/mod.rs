@@ -12,7 +12,7 @@ use std::fmt;
 use self::float::BigFloat;
 pub(crate) use self::number::Big;
 use super::Direction::{Down, Up};
-use super::endpoints::Endpoints;
+use super::endpoints::{End, Endpoints};
 use super::special::Series;
 use super::{Binary, Decoration, Interval, Rational, Real, Signs, Unary, ranges};
 use crate::base::limits::{EXACT_BITS, PRINTED_EXPONENT};
@@ -51,6 +51,12 @@ impl BigInterval {
         Self::point(self.lo.clone())
     }
 
+    /// The first bits of the least member, and those of the width rounded up, each with its exponent.
+    pub fn leading_bits(&self) -> Option<[(i128, i64); 2]> {
+        let width = || self.hi.add(&-self.lo.clone(), LEAST_BITS, Up);
+        (self.lo.is_finite() && self.hi.is_finite()).then(|| [self.lo.leading_bits(), width().leading_bits()])
+    }
+
     /// The product with 2^`exponent`.
     fn scaled(&self, exponent: i64) -> Self {
         Self::between(self.lo.scaled(exponent, Down), self.hi.scaled(exponent, Up))
@@ -78,6 +84,10 @@ impl Endpoints for BigInterval {
     fn product(&self, other: &Self, bits: usize) -> Self {
         if self.is_empty() || other.is_empty() {
             return Self::EMPTY;
+        }
+        if self.lo == self.hi && other.lo == other.hi {
+            let exact = self.lo.mul(&other.lo, usize::MAX, Down);
+            return Self { lo: exact.rounded(bits, Down), hi: exact.rounded(bits, Up) };
         }
         let straddles = |x: &Self| x.lo.is_negative() && x.hi.is_positive();
         let (a, b) = if straddles(other) { (other, self) } else { (self, other) };

@@ -10,8 +10,9 @@ use super::surface::{Spot, Surface};
 use crate::base::budget::Cancel;
 use crate::engine::cover::{Class, Points};
 use crate::math::geometry::vector::dot;
-use crate::output::render::field::Scale;
+use crate::output::render::field::Tint;
 use crate::output::render::paint::{class_color, hatch};
+use crate::output::render::scale::UNDEFINED;
 use crate::output::render::{Color, Error, Options, Paint, Scene, Style};
 
 /// Towards the main light, which is above the viewer's left shoulder; towards a weak one on the right; and halfway
@@ -33,7 +34,7 @@ pub(super) struct Material {
     style: Style,
     color: Color,
     opacity: f32,
-    field: Option<(Points, Scale)>,
+    field: Option<(Vec<Points>, Tint)>,
     gradient: Option<Gradient>,
 }
 
@@ -92,14 +93,10 @@ impl<'a> Shader<'a> {
     ) -> Result<Self, Error> {
         let mut materials = Vec::new();
         for (index, layer) in scene.layers.iter().enumerate() {
-            let field = match &layer.color {
-                Paint::Field(field) => {
-                    let points = Points::new(field, &camera.voxels, &options.cancel)?;
-                    let scale = Scale::new(layer.palette.as_ref(), points.values(&survey(surfaces, index, size)));
-                    Some((points, scale))
-                }
-                _ => None,
-            };
+            let fields = layer.color.fields().iter().map(|field| Points::new(field, &camera.voxels, &options.cancel));
+            let fields: Vec<Points> = fields.collect::<Result<_, _>>()?;
+            let tint = Tint::of(layer, |_| Ok(fields[0].values(&survey(surfaces, index, size))))?;
+            let field = tint.map(|tint| (fields, tint));
             let color = match layer.color {
                 Paint::Auto if !scene.view.background.is_dark() => brightened(scene.solid_color(index)),
                 _ => scene.solid_color(index),
@@ -200,9 +197,12 @@ impl<'a> Shader<'a> {
         patches.iter_mut().for_each(|patch| own[patch.layer].push(patch));
         for (material, mut patches) in self.materials.iter().zip(own).filter(|(_, patches)| !patches.is_empty()) {
             let voxels: Vec<[i32; 3]> = patches.iter().map(|patch| patch.voxel).collect();
-            if let Some((points, scale)) = &material.field {
-                let values = points.values(&voxels.iter().map(|&voxel| centre(voxel)).collect::<Vec<_>>());
-                patches.iter_mut().zip(values).for_each(|(patch, value)| patch.color = scale.color(value));
+            if let Some((fields, tint)) = &material.field {
+                let centres: Vec<_> = voxels.iter().map(|&voxel| centre(voxel)).collect();
+                let values: Vec<Vec<f64>> = fields.iter().map(|field| field.values(&centres)).collect();
+                for (index, patch) in patches.iter_mut().enumerate() {
+                    patch.color = tint.color(|field| values[field][index]).unwrap_or(UNDEFINED);
+                }
             }
             if let Some(gradient) = &material.gradient {
                 patches

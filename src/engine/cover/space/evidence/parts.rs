@@ -25,7 +25,7 @@ pub(super) struct Parts {
 
 impl Parts {
     pub fn of(shape: &Node) -> Self {
-        let is_binder = |node: &Node| matches!(node.op(), Op::Fold(..) | Op::Iterate);
+        let is_binder = |node: &Node| node.op().is_binder();
         let nodes =
             postorder_within(slice::from_ref(shape), |node| if is_binder(node) { &[] } else { node.children() });
         let mut facts: FxHashMap<Node, Facts> = FxHashMap::default();

@@ -2,11 +2,13 @@
 //!
 //! The wanted cells become a list of jobs, which `orbits` feeds through a few rows of lanes, a `round` at a time. Each
 //! job leaves all its taps in a table. For a loop that depends on one axis at most, the table is kept, since every block
-//! of a column asks the same.
+//! of a column asks the same. An orbit is `traced` where that can be done, and otherwise runs to one of its `endings`.
 
+mod endings;
 mod estimates;
 mod orbits;
 mod round;
+mod traced;
 
 use std::sync::{Arc, Weak};
 
@@ -20,9 +22,9 @@ use super::kernel::Run;
 use super::plan::{Cursor, Source};
 use crate::engine::tape::Register;
 use crate::engine::tape::instruction::{Code, PLANE};
-use crate::engine::tape::loops::{Loop, Tap};
+use crate::engine::tape::loops::{Loop, Output, Tap};
 use crate::engine::tape::site::Target;
-use crate::graph::dag::set_bits;
+use crate::graph::dag::{Reading, set_bits};
 use crate::math::lanes::{Arithmetic, Centred, LANES, Lanes, Range, Ranges, SYMBOLS, outlined};
 
 /// A table is emptied once it has this many jobs, or this many entries.
@@ -66,7 +68,12 @@ impl Table {
         let place = self.entries.len();
         if mode.is_on_line {
             let mut key = SmallVec::new();
-            key.push(mode.parts as u64 | u64::from(mode.is_estimate) << 8 | u64::from(mode.splits) << 9);
+            key.push(
+                mode.parts as u64
+                    | u64::from(mode.is_estimate) << 8
+                    | u64::from(mode.splits) << 9
+                    | u64::from(mode.is_point) << 10,
+            );
             for argument in arguments {
                 key.extend(number(argument)[..mode.parts].as_flattened().iter().map(|value| value.to_bits()));
             }
@@ -91,34 +98,47 @@ impl Run<'_> {
             let site = &self.tape.sites[index as usize];
             let Target::Loop(map) = &site.target else { unreachable!("a loop's site has a loop") };
             let is_on_line = out.axes != PLANE;
+            let is_estimate = self.pass.numbers == Numbers::Estimates && (self.point.is_some() || map.ending.is_some());
+            let is_value = |tap: &Tap| matches!(tap.output, Output::Reading(reading) if reading != Reading::Fate);
+            let is_endless = map.ending.as_ref().is_some_and(|ending| ending.course.steps.is_none());
             let mode = Mode {
                 parts: if self.pass.numbers == Numbers::Centred && map.gives_planes() { UNKNOWN.len() } else { 1 },
-                is_estimate: self.pass.numbers == Numbers::Estimates && self.point.is_some(),
+                is_estimate,
                 is_on_line,
                 splits: is_on_line && map.dimension == 1 && self.point.is_none(),
+                is_point: self.point.is_some(),
+                has_values: map.taps.iter().any(is_value),
+                looks_for_traps: !is_estimate && (is_endless || !map.wants_last()),
             };
             let sources: SmallVec<[Source; 4]> = site.arguments.iter().map(|argument| self.source(*argument)).collect();
-            let Loops { tables, jobs, registers, arguments } = &mut self.memory.loops;
-            if !tables.contains_key(&Arc::as_ptr(map).addr()) {
+            let tables = &mut self.memory.loops.tables;
+            let mut table = tables.remove(&Arc::as_ptr(map).addr()).unwrap_or_else(|| {
                 tables.retain(|_, table| table.owner.strong_count() > 0);
-            }
-            let table = tables
-                .entry(Arc::as_ptr(map).addr())
-                .or_insert_with(|| Table { owner: Arc::downgrade(map), ..Table::default() });
+                Table { owner: Arc::downgrade(map), ..Table::default() }
+            });
             if !is_on_line || table.known.len() > KEPT_JOBS || table.entries.len() > KEPT_ENTRIES {
                 table.entries.clear();
                 table.known.clear();
             }
             table.parts = mode.parts;
             table.places.resize(table.places.len().max(64 - out.units(need).leading_zeros() as usize), [UNWANTED; 64]);
+            let mut left = [0; 64];
+            for unit in set_bits(out.units(need)) {
+                (left[unit], table.places[unit]) = (if is_on_line { 0xff } else { self.wanted[unit] }, [UNWANTED; 64]);
+            }
+            self.trace(site, map, out, is_estimate, &mut left, &mut table);
+
+            let Loops { tables, jobs, registers, arguments } = &mut self.memory.loops;
+            let table = tables.entry(Arc::as_ptr(map).addr()).or_insert(table);
             arguments.resize(sources.len(), Default::default());
             jobs.clear();
 
             // The cells of a merged group are one.
             let group = if is_on_line { 63 } else { 9 * (8 - (1 << self.pass.merged)) };
-            for unit in set_bits(out.units(need)) {
-                let (wanted, mut firsts) = (if is_on_line { 0xff } else { self.wanted[unit] }, [UNWANTED; 64]);
-                table.places[unit] = firsts;
+            for (unit, wanted) in
+                left.into_iter().enumerate().filter(|(_, wanted)| *wanted != 0 && !map.is_traced_only())
+            {
+                let mut firsts = [UNWANTED; 64];
                 for (row, lanes) in wanted.to_le_bytes().into_iter().enumerate().filter(|(_, lanes)| *lanes != 0) {
                     for (position, (source, parts)) in sources.iter().zip(&mut *arguments).enumerate() {
                         let cursor = if is_on_line { source.line(unit) } else { source.of_block(unit) };
@@ -138,7 +158,7 @@ impl Run<'_> {
                 }
             }
             if !jobs.places.is_empty() {
-                Orbits::new(map, mode, jobs, registers, &mut table.entries).run::<L>(&site.cancel);
+                Orbits::new(map, mode, jobs, registers, &mut table.entries, &site.cancel).run::<L>(&site.cancel);
             }
         })
     }

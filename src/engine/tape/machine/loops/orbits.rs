@@ -3,6 +3,7 @@
 //! A lane ends early when nothing is known of its state any more, or when that state repeats bit for bit: a round
 //! depends on nothing else, so all later ones repeat too. No result depends on the other lanes, or on when a repeat is seen.
 
+use super::endings::{FIRST_LOOK, Outcome, Traps};
 use super::estimates::{self, RESCALINGS, Rescaling, SIZES};
 use super::round::{Form, Number, PARTS, ROWS, Registers};
 use crate::base::budget::Cancel;
@@ -19,6 +20,8 @@ const PROMISING: f64 = 4.0;
 /// A single real state that a round bends by more than this share of its size is cut into so many pieces.
 const BENT: f64 = 1.0 / 4096.0;
 const PIECES: u32 = 32;
+/// The most rounds of an endless orbit.
+const ENDLESS_ROUNDS: u32 = 1 << 13;
 /// Rounds between two looks at the clock.
 const CHECK_INTERVAL: u64 = 1 << 12;
 
@@ -46,13 +49,18 @@ pub(super) struct Mode {
     pub is_on_line: bool,
     /// Whether a wide state is cut into pieces.
     pub splits: bool,
+    pub is_point: bool,
+    /// For an orbit: whether more than its fate is read, and whether a trap may end it.
+    pub has_values: bool,
+    pub looks_for_traps: bool,
 }
 
 #[derive(Clone, Copy, Default)]
-struct Lane {
-    place: usize,
+pub(super) struct Lane {
+    pub place: usize,
     /// The tick at which its count was 0.
-    began: u64,
+    pub began: u64,
+    pub outcome: Outcome,
     /// The first tap that it has not passed.
     next: usize,
     /// Once its state repeats: the period, and the count at which it has seen all states.
@@ -61,11 +69,12 @@ struct Lane {
 }
 
 #[derive(Clone, Copy, Default)]
-struct Row {
-    live: u8,
-    lanes: [Lane; LANES],
-    /// The tick at which each lane has a tap to write.
-    due: [f64; LANES],
+pub(super) struct Row {
+    pub live: u8,
+    pub lanes: [Lane; LANES],
+    /// The tick at which each lane has a tap to write, or needs a look.
+    pub due: [f64; LANES],
+    pub traps: Traps,
     /// The state is at least this long. If that is above the radius, the state lies outside the cube of that radius.
     length: [f64; LANES],
     /// The length at the checkpoint. NaN if the lane has not passed one.
@@ -83,16 +92,18 @@ struct Events {
 }
 
 pub(super) struct Orbits<'a> {
-    map: &'a Loop,
-    mode: Mode,
+    pub map: &'a Loop,
+    pub mode: Mode,
     jobs: &'a Jobs,
-    registers: &'a mut Registers,
-    entries: &'a mut [[f64; 2]],
-    rows: [Row; ROWS],
+    pub registers: &'a mut Registers,
+    pub entries: &'a mut [[f64; 2]],
+    pub rows: [Row; ROWS],
+    /// The last count of an orbit.
+    pub limit: u64,
     /// What each lane starts with.
     radius: f64,
     started: usize,
-    tick: u64,
+    pub tick: u64,
     /// The tick at which the states were last saved.
     checkpoint: u64,
 }
@@ -104,8 +115,14 @@ impl<'a> Orbits<'a> {
         jobs: &'a Jobs,
         registers: &'a mut Registers,
         entries: &'a mut [[f64; 2]],
+        cancel: &Cancel,
     ) -> Self {
-        let count = map.registers + 2 * map.dimension.max(map.conditions.len());
+        let limit = map.ending.as_ref().map_or(0, |ending| {
+            let chosen =
+                || ending.tracer.as_ref().map_or(ENDLESS_ROUNDS, |tracer| tracer.limit(cancel).min(ENDLESS_ROUNDS));
+            ending.course.steps.unwrap_or_else(chosen)
+        });
+        let count = map.registers + 3 * map.dimension.max(map.conditions.len());
         registers.numbers.resize(registers.numbers.len().max(count), Default::default());
         registers.truths.resize(registers.truths.len().max(count), Default::default());
         let radius = match map.taps.iter().any(|tap| tap.output == Output::Length) && !mode.is_estimate {
@@ -120,6 +137,7 @@ impl<'a> Orbits<'a> {
             registers,
             entries,
             rows: Default::default(),
+            limit: limit.into(),
             radius,
             started: 0,
             tick: 0,
@@ -129,7 +147,7 @@ impl<'a> Orbits<'a> {
 
     /// Where a component or a condition of the state waits between rounds. The next register has it at the checkpoint.
     #[inline(always)]
-    fn image(&self, position: usize) -> Register {
+    pub fn image(&self, position: usize) -> Register {
         (self.map.registers + 2 * position) as Register
     }
 
@@ -148,12 +166,17 @@ impl<'a> Orbits<'a> {
                 false => outlined!(L, self.begin::<L, SYMBOLS>(rows)),
             }
             self.registers.round::<L>(self.map, rows);
+            if let Some(ending) = &self.map.ending {
+                for row in set_bits(rows) {
+                    outlined!(L, self.finish::<L>(row));
+                    outlined!(L, self.judge::<L>(row, ending));
+                }
+                continue;
+            }
             let is_checkpoint = self.tick - self.checkpoint == interval;
             for row in set_bits(rows) {
-                let events = outlined!(L, {
-                    self.finish::<L>(row);
-                    self.survey::<L>(row)
-                });
+                outlined!(L, self.finish::<L>(row));
+                let events = outlined!(L, self.survey::<L>(row));
                 if is_checkpoint {
                     self.save(row);
                 }
@@ -182,10 +205,12 @@ impl<'a> Orbits<'a> {
                 let [lo, hi] = arguments[variable.argument][0];
                 self.registers.set_truth(self.image(position), row, lane, [lo > 0.0, hi <= 0.0]);
             }
+            let first = if map.ending.is_some() { 1 + self.next_look(FIRST_LOOK) } else { map.taps[0].count.into() };
             let own = &mut self.rows[row];
+            (own.traps.room[lane], own.traps.closest[lane]) = (0.0, f64::NAN);
             own.live |= u8::from(job == self.started) << lane;
             own.lanes[lane] = Lane { place: places[job], began: self.tick, ..Lane::default() };
-            own.due[lane] = (self.tick + u64::from(map.taps[0].count)) as f64;
+            own.due[lane] = (self.tick + first) as f64;
             (own.length[lane], own.saved_length[lane], own.radius[lane]) = (0.0, f64::NAN, self.radius);
             self.started = job + 1;
         }
@@ -408,6 +433,7 @@ impl<'a> Orbits<'a> {
         let place = place + tap * self.mode.parts;
         self.entries[place] = match self.map.taps[tap].output {
             Output::Length if self.mode.is_estimate => return,
+            Output::Reading(_) | Output::HasLast | Output::Steady => unreachable!("an orbit has its endings"),
             Output::Length => [self.rows[row].length[lane], f64::INFINITY],
             Output::Condition(position) => {
                 let [holds, fails] =

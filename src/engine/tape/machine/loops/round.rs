@@ -198,6 +198,7 @@ impl Registers {
                     self.truths[results[2] as usize][row] = [L::bits(is_defined), 0];
                     quotient
                 }),
+                _ => unreachable!("a round takes the real formulas of the others"),
             }
             for row in set_bits(if is_linear { 0 } else { rows }) {
                 for part in &results[..2] {

@@ -2,14 +2,30 @@
 
 use std::sync::{Arc, LazyLock};
 
-use super::Drawable;
 use super::recurrent::{periodic_points, recurrent};
+use super::{Drawable, estimates, orbit};
 use crate::base::diagnostic::{Diagnostic, Span};
 use crate::families::dynamics::{self, Formula, Julia, Mandelbrot, Subject};
 use crate::graph::dag::Node;
 use crate::language::lower::values::{Arguments, Builtin, Context, Definition, Map, Result, Value};
 
 pub(crate) const TABLE: &[Builtin] = &[
+    Builtin {
+        name: "orbit",
+        signature: "orbit(map, start[, until = test, steps = 1000, skip = 0])",
+        text: "Iterates a map until a state passes the test, for any escape-time fractal. Its parts are the shapes `stops` \
+            and `stays`, the fields `count`, `smooth`, `distance` and `last`, and the states `o[k]`; `for z in o` runs over them.",
+        example: "let o = orbit(z -> z^2 + x + 1i * y, 0, until = z -> abs(z) > 2)\nassert o.count(1, 0) == 3 & o.stays(-1, 0)",
+        definition: Definition::Family(orbit::orbit),
+    },
+    Builtin {
+        name: "escape",
+        signature: "escape(set[, steps = n])",
+        text: "The smooth escape time around the Mandelbrot set or a Julia set, at any depth of zoom. Without `steps`, a \
+            picture takes as many as its view needs.",
+        example: "show !mandelbrot with color = escape(mandelbrot)",
+        definition: Definition::Family(estimates::escape),
+    },
     Builtin {
         name: "julia",
         signature: "julia(c) or julia(polynomial)",

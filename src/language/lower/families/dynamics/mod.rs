@@ -3,6 +3,8 @@
 mod builtins;
 mod moved;
 mod recurrent;
+mod estimates;
+mod orbit;
 
 use std::sync::Arc;
 
@@ -15,6 +17,7 @@ use crate::language::lower::values::{Context, Named, Object, Operand, Result, Sh
 use crate::output::render::{self, Layer, PixelGrid, SampleRows, Sampler, Source};
 pub(crate) use builtins::TABLE;
 pub(crate) use moved::{make_room, moved};
+pub(crate) use orbit::OrbitValue;
 
 struct Drawable {
     pub subject: Subject,

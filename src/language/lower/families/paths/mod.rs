@@ -145,6 +145,7 @@ impl Object for PathObject {
             (shown.layer.color, shown.layer.palette) =
                 (tinted(Tint::Pen), Some(chosen.map_or(pens.clone(), |own| pens::from_palette(&own))));
             shown.layer.has_pens = true;
+            shown.layer.mapping.range = Some([0.0, 256.0]);
         }
         // A few dots must be large to be seen, and many must be small to be told apart.
         shown.layer.width = self.look.dots.map(|count| (200.0 / (count as f64).sqrt()).clamp(1.5, 7.0));

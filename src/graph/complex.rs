@@ -1,6 +1,6 @@
 //! Complex numbers, as pairs of nodes. Roots, logarithms and powers take the principal branch.
 
-use crate::graph::dag::{ComplexOp, Hint, Node};
+use super::dag::{ComplexOp, Hint, Node, Op};
 use crate::math::num::{Binary, Decoration, Interval, Operation, Unary, compute};
 
 /// The largest integer exponent that is multiplied out. That keeps rational powers exact.
@@ -15,6 +15,11 @@ pub(crate) struct Complex {
 impl Complex {
     pub fn real(re: Node) -> Self {
         Self { re, im: Node::integer(0) }
+    }
+
+    /// From one part or two.
+    pub fn of_parts(parts: &[Node]) -> Self {
+        Self { re: parts[0].clone(), im: parts.get(1).cloned().unwrap_or_else(|| Node::integer(0)) }
     }
 
     pub fn add(&self, other: &Self) -> Self {
@@ -77,7 +82,7 @@ impl Complex {
         self.im.binary(Binary::Atan2, &self.re)
     }
 
-    fn squared_length(&self) -> Node {
+    pub fn squared_length(&self) -> Node {
         self.re.square() + self.im.square()
     }
 
@@ -88,16 +93,17 @@ impl Complex {
     /// The function's value, if it has a complex form here.
     pub fn unary(&self, function: Unary) -> Option<Self> {
         let mixed = |of_re, of_im| self.re.unary(of_re) * self.im.unary(of_im);
+        let hinted = |re, im| Self { re, im }.hinted(ComplexOp::Function(function), self, self);
         Some(match function {
             Unary::Neg => Self { re: -&self.re, im: -&self.im },
             Unary::Square => self.natural_power(2),
-            Unary::Sqrt => self.sqrt(),
+            Unary::Sqrt => self.power(&Self::real(Node::ratio(1, 2))),
             Unary::Exp => self.exp(),
             Unary::Ln => self.ln(),
-            Unary::Sin => Self { re: mixed(Unary::Sin, Unary::Cosh), im: mixed(Unary::Cos, Unary::Sinh) },
-            Unary::Cos => Self { re: mixed(Unary::Cos, Unary::Cosh), im: -mixed(Unary::Sin, Unary::Sinh) },
-            Unary::Sinh => Self { re: mixed(Unary::Sinh, Unary::Cos), im: mixed(Unary::Cosh, Unary::Sin) },
-            Unary::Cosh => Self { re: mixed(Unary::Cosh, Unary::Cos), im: mixed(Unary::Sinh, Unary::Sin) },
+            Unary::Sin => hinted(mixed(Unary::Sin, Unary::Cosh), mixed(Unary::Cos, Unary::Sinh)),
+            Unary::Cos => hinted(mixed(Unary::Cos, Unary::Cosh), -mixed(Unary::Sin, Unary::Sinh)),
+            Unary::Sinh => hinted(mixed(Unary::Sinh, Unary::Cos), mixed(Unary::Cosh, Unary::Sin)),
+            Unary::Cosh => hinted(mixed(Unary::Cosh, Unary::Cos), mixed(Unary::Sinh, Unary::Sin)),
             _ => {
                 let unit = Self { re: Node::integer(0), im: Node::integer(1) };
                 compute(function.primitive().complex?, [Some(self.clone()), Some(unit)], Self::of_operation)?
@@ -124,11 +130,12 @@ impl Complex {
     }
 
     fn exp(&self) -> Self {
-        Self::polar(&self.re.unary(Unary::Exp), &self.im)
+        Self::polar(&self.re.unary(Unary::Exp), &self.im).hinted(ComplexOp::Function(Unary::Exp), self, self)
     }
 
     fn ln(&self) -> Self {
-        Self { re: self.squared_length().unary(Unary::Ln) / Node::integer(2), im: self.arg() }
+        let logarithm = Self { re: self.squared_length().unary(Unary::Ln) / Node::integer(2), im: self.arg() };
+        logarithm.hinted(ComplexOp::Function(Unary::Ln), self, self)
     }
 
     fn sqrt(&self) -> Self {
@@ -160,6 +167,10 @@ impl Complex {
             let power = self.natural_power(count.unsigned_abs());
             return if count < 0 { Self::real(Node::integer(1)).divide(&power) } else { power };
         }
+        self.real_power(exponent).hinted(ComplexOp::Power, self, &Self::real(exponent.clone()))
+    }
+
+    fn real_power(&self, exponent: &Node) -> Self {
         if *exponent == Node::ratio(1, 2) {
             return self.sqrt();
         }
@@ -169,7 +180,48 @@ impl Complex {
         Self::polar(&self.abs().pow(exponent), &(exponent * angle))
     }
 
-    fn natural_power(&self, count: u64) -> Self {
+    /// The derivatives of the parts of a map, given those of its variables. Its complex operations stay such.
+    pub fn derivatives(parts: &[Node], slopes: Vec<(Node, Node)>) -> Option<Vec<Node>> {
+        Node::derivatives(parts, slopes, |node, [a, b, c, d]| {
+            let (Op::Hinted(Hint::Complex(op, part)), [_, re, im, other_re, other_im]) = (node.op(), node.children())
+            else {
+                return None;
+            };
+            let pair = |re: &Node, im: &Node| Self { re: re.clone(), im: im.clone() };
+            let Self { re, im } = pair(re, im).slope(*op, &pair(other_re, other_im), [pair(&a, &b), pair(&c, &d)])?;
+            Some(if *part == 0 { re } else { im })
+        })
+    }
+
+    /// The derivative of an operation on this number and another, given theirs.
+    fn slope(&self, op: ComplexOp, other: &Self, [slope, other_slope]: [Self; 2]) -> Option<Self> {
+        let one = Self::real(Node::integer(1));
+        let factor = match op {
+            ComplexOp::Product => return Some(slope.multiply(other).add(&self.multiply(&other_slope))),
+            ComplexOp::Quotient => {
+                return Some(slope.subtract(&self.divide(other).multiply(&other_slope)).divide(other));
+            }
+            ComplexOp::Square => self.add(self),
+            ComplexOp::Power if other_slope.re.is_zero() => other.multiply(&self.power(&other.subtract(&one))),
+            ComplexOp::Function(Unary::Exp) => self.exp(),
+            ComplexOp::Function(Unary::Ln) => one.divide(self),
+            ComplexOp::Function(Unary::Sin) => self.unary(Unary::Cos)?,
+            ComplexOp::Function(Unary::Cos) => self.unary(Unary::Sin)?.unary(Unary::Neg)?,
+            ComplexOp::Function(Unary::Sinh) => self.unary(Unary::Cosh)?,
+            ComplexOp::Function(Unary::Cosh) => self.unary(Unary::Sinh)?,
+            _ => return None,
+        };
+        Some(factor.multiply(&slope))
+    }
+
+    /// With these coefficients, from the constant up. Each term by itself encloses better in discs than Horner's rule.
+    pub fn polynomial(&self, coefficients: &[Self]) -> Self {
+        let terms = coefficients.iter().zip(0..).filter(|(factor, _)| !factor.re.is_zero() || !factor.im.is_zero());
+        let terms = terms.map(|(factor, power)| factor.multiply(&self.natural_power(power)));
+        terms.fold(Self::real(Node::integer(0)), |total, term| total.add(&term))
+    }
+
+    pub fn natural_power(&self, count: u64) -> Self {
         match count {
             0 => Self::real(self.guard(&Node::integer(1))),
             1 => self.clone(),

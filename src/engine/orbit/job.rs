@@ -1,0 +1,67 @@
+//! What is asked of an orbit, and what is found.
+
+use smallvec::SmallVec;
+
+use crate::base::budget::Cancel;
+use crate::math::num::Interval;
+
+/// Rounds between two looks at the clock.
+pub(super) const CHECK_INTERVAL: u64 = 1 << 12;
+
+/// A point or a cell, in tape coordinates from the middle of the frame.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Job {
+    pub centre: [f64; 3],
+    /// Half of each side.
+    pub reach: [f64; 3],
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Request<'a> {
+    pub jobs: &'a [Job],
+    /// The last count.
+    pub limit: u32,
+    /// Whether the state at that count is wanted, so that no trap may end an orbit early.
+    pub wants_last: bool,
+    pub wants_slope: bool,
+    /// Whether centres alone decide, which proves nothing.
+    pub is_estimate: bool,
+    pub cancel: &'a Cancel,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Fate {
+    Stops,
+    /// For ever.
+    Stays,
+    /// No state up to the limit passes.
+    Lasts,
+    Unknown,
+}
+
+/// What holds for every point of a job.
+#[derive(Clone, Debug)]
+pub(crate) struct Trace {
+    pub fate: Fate,
+    /// At which the fate was settled.
+    pub count: u32,
+    /// Whether more digits would give a better state.
+    pub(super) is_blurred: bool,
+    /// The modulus of the derivative of the final state along u, and a bound on its error. NaN unless it was asked for.
+    pub(super) slope: [f64; 2],
+    /// The components of the final state, and then those of the one before. Empty unless there is one.
+    pub states: SmallVec<[Interval; 4]>,
+}
+
+impl Default for Trace {
+    #[inline]
+    fn default() -> Self {
+        Self { fate: Fate::Unknown, count: 0, is_blurred: false, slope: [f64::NAN; 2], states: SmallVec::new() }
+    }
+}
+
+/// Whether a ball is narrow enough for any colour that is made from it.
+#[inline(always)]
+pub(super) fn is_precise(size: f64, radius: f64) -> bool {
+    radius < (size + 1e-6) / 2048.0
+}
