@@ -27,7 +27,7 @@ SECTIONS = {
     "Fractal interpolation": r"\binterpolate\(",
     "Boundary-controlled systems": r"^bcifs |\bsolve\(",
     "Distances and noise": r"\bnoise\(|thicken\(\w+, -",
-    "Dynamics": r"julia\(|\bmandelbrot\b|\brecurrent\(",
+    "Dynamics": r"julia\(|\bmandelbrot\b|\brecurrent\(|\borbit\(",
 }
 HEADER = """\
 # Gallery

@@ -315,6 +315,10 @@ pub(crate) const EXACT_ORBIT_BITS: usize = 4_096;
 pub(crate) const PERTURBATION_BITS: i64 = 900;
 /// The most `iterations` of a classical method.
 pub(crate) const METHOD_ITERATIONS: u32 = 10_000_000;
+/// Steps of evaluation in an attempt to prove the states of an orbit that is shown.
+pub(crate) const PLOT_STEPS: u64 = 30_000_000;
+/// The precision of such an attempt, in bits.
+pub(crate) const PLOT_BITS: usize = 16_384;
 /// Points of one picture by inverse iteration.
 pub(crate) const INVERSE_POINTS: usize = 100_000_000;
 /// How often the box of a recurrent set is halved.

@@ -37,6 +37,28 @@ fn the_view_follows_and_a_part_is_the_same_as_in_the_whole() {
 }
 
 #[test]
+fn a_value_keeps_its_colour_and_a_zoom_keeps_its_contrast() {
+    let frames = |script: &str, options: &str| {
+        let folder = Folder::with(&[("a.frac", &format!("param depth = 0 in 0..3\n{script}"))]);
+        animate(&folder, &format!("-o f/%d.png {options}")).success();
+        let frame = |number| std::fs::read(folder.path(&format!("f/{number}.png"))).ok();
+        (1..=4).filter_map(frame).map(|bytes| image::load_from_memory(&bytes).unwrap().to_rgb8()).collect::<Vec<_>>()
+    };
+    for growing in [
+        "view x = 0..4, y = 0..4\nshow x <= depth + 1 with color = x",
+        "view x = 0..4, y = 0..4, z = 0..4, from = (0, 0, 1)\nshow x <= depth + 1 & z <= 2 with color = x",
+    ] {
+        let all = frames(growing, "");
+        assert!(all.iter().all(|frame| frame.get_pixel(6, 32) == all[0].get_pixel(6, 32)), "{growing}");
+        assert!(all[3].get_pixel(6, 32) != all[3].get_pixel(56, 32) && frames(growing, "--only 2..2") == all[1..2]);
+    }
+    let zoom = "view center = (1, 0), width = 1000^-depth\nshow true with color = x, palette = \"gray\"";
+    let all = frames(zoom, "");
+    assert!(all.iter().all(|frame| frame.get_pixel(2, 2)[0] < 40 && frame.get_pixel(61, 2)[0] > 215));
+    assert!(frames(zoom, "--only 3..4") == all[2..]);
+}
+
+#[test]
 fn a_film_plays_at_the_speed_asked_for() {
     let folder = Folder::with(&[("a.frac", ZOOM)]);
     animate(&folder, "-o a.gif --fps 30").success();

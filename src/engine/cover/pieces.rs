@@ -13,6 +13,7 @@ use super::Grid;
 use super::precise::Ladder;
 use crate::base::budget::Cancel;
 use crate::base::limits::FLAT_PIECES;
+use crate::base::limits::PRECISE_STEPS;
 use crate::graph::dag::{Cell, Node, Op, Set, Verdict, postorder_within};
 use crate::graph::eval::Evaluator;
 use crate::math::num::{BigInterval, Interval, Rational, Real, Scalar, Unary};
@@ -59,8 +60,7 @@ fn as_set(comparison: &Node, grid: &Grid, cancel: &Cancel) -> Option<Node> {
     }
     (count <= FLAT_PIECES as f64).then_some(())?;
     let counted: Vec<Node> = steps.iter().zip(&least).map(|(step, least)| step - Node::from(least.clone())).collect();
-    let known =
-        Mutex::new((Ladder::new(&flat, &variables, crate::limits::PRECISE_STEPS, cancel)?, FxHashMap::default()));
+    let known = Mutex::new((Ladder::new(&flat, &variables, PRECISE_STEPS, cancel)?, FxHashMap::default()));
     Some(Node::member(Arc::new(Pieces { least, known }), &counted))
 }
 

@@ -21,6 +21,7 @@ mod precise;
 mod recurrent;
 #[cfg(test)]
 mod tests;
+mod trail;
 mod zoom;
 
 use crate::math::{complex, float};
@@ -30,3 +31,4 @@ pub(crate) use julia::Julia;
 pub(crate) use mandelbrot::Mandelbrot;
 pub(crate) use methods::{Method, MethodDrawing, Subject};
 pub(crate) use recurrent::{PeriodicError, Recurrent, periodic_points};
+pub(crate) use trail::{Prover, Trail, Walker};

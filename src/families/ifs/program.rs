@@ -29,7 +29,8 @@ pub(super) fn formulas(map: &Map) -> Option<(Vec<Node>, Vec<Node>)> {
     let inputs: Vec<Node> = (0..map.input_dimension()).map(|_| Node::variable()).collect();
     let outputs = map.apply(&inputs);
     let is_opaque = |node: &Node| {
-        !node.is_closed() && matches!(node.op(), Op::Fold(..) | Op::Component(_) | Op::Reading(_) | Op::Call(_) | Op::Member(_))
+        !node.is_closed()
+            && matches!(node.op(), Op::Fold(..) | Op::Component(_) | Op::Reading(_) | Op::Call(_) | Op::Member(_))
     };
     (!postorder_within(&outputs, Node::operands).iter().any(is_opaque)).then_some((inputs, outputs))
 }

@@ -26,8 +26,8 @@ mod family;
 mod hint;
 mod node;
 mod op;
-mod polynomial;
 mod orbit;
+mod polynomial;
 mod print;
 mod rewrite;
 mod simplify;
@@ -46,7 +46,7 @@ pub(crate) use family::{
 pub(crate) use hint::{ComplexOp, Hint};
 pub(crate) use node::Node;
 pub(crate) use op::{FoldKind, Op, Relation, StatementId};
-pub(crate) use polynomial::{Expansion, Exponents};
 pub(crate) use orbit::{Course, Escaping, OpenOrbit, Reading};
+pub(crate) use polynomial::{Expansion, Exponents};
 pub(crate) use print::{to_dot, to_text};
 pub(crate) use rewrite::{postorder, postorder_within};

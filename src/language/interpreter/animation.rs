@@ -2,6 +2,7 @@
 
 use super::recipe::with_only;
 use super::scene::is_arbitrary_view;
+use super::steady::Steady;
 use super::{Error, Interpreter, RenderOptions};
 use crate::base::diagnostic::{Diagnostic, abbreviate, did_you_mean, one_of};
 use crate::base::limits::FRAMES;
@@ -56,7 +57,9 @@ impl Interpreter {
         let view = if still.view.fitted { sweep.widest_view(&still.view, engine)? } else { still.view.clone() };
         sweep.framed = view.fitted.then(|| view.ranges());
         let is_moving = view.axes && sweep.is_moving(&view)?;
-        export::animate(&view, is_moving, &reel, |index| Ok(frame(sweep.scene(index)?, index)), engine, targets)
+        let scene = |index| sweep.scene(index);
+        let mut steady = Steady::new(&scene, sweep.frames, engine);
+        export::animate(&view, is_moving, &reel, |index| Ok(frame(steady.frame(index)?, index)), engine, targets)
     }
 
     /// Adds the numbers that any frame rests on to those that the picture does.

@@ -15,6 +15,7 @@ mod recipe;
 mod rendered;
 mod scene;
 mod script;
+mod steady;
 
 use std::io;
 use std::path::Path;

@@ -170,7 +170,7 @@ fn sweep(
         done = sheet.progress();
         options.checkpoint(done)?;
     }
-    report.complete = sheet.complete;
+    (report.complete, report.certified) = (sheet.complete, sheet.is_certified());
     for feed in &sheet.feeds {
         if let Feed::Proved(bands) = feed {
             report.doubts.add(bands.doubts);

@@ -29,8 +29,13 @@ impl Tint {
     /// Absent for a layer of one colour. `survey` gives typical values of a field.
     pub fn of(layer: &Layer, survey: impl FnOnce(&Node) -> Result<Vec<f64>, Error>) -> Result<Option<Self>, Error> {
         Ok(match &layer.color {
+            Paint::Field(_) if layer.has_pens => layer.palette.as_ref().map(Scale::of_pens).map(Self::Scaled),
             Paint::Field(field) => {
-                let values = if layer.mapping.needs_survey() { survey(field)? } else { Vec::new() };
+                let values = match &layer.typical {
+                    _ if !layer.needs_survey() => Vec::new(),
+                    Some(typical) => typical.to_vec(),
+                    None => survey(field)?,
+                };
                 Some(Self::Scaled(Scale::new(layer.palette.as_ref(), layer.mapping, field.is_escape_time(), values)))
             }
             Paint::Mixed(space, _) => Some(Self::Mixed(*space)),

@@ -3,12 +3,12 @@
 use super::color::Color;
 use super::error::Error;
 use super::field::FieldColors;
-use super::scale::Scale;
 use super::ink::{self, FULL, Subcells};
 use super::nearness::Nearness;
 use super::options::Options;
 use super::palette::Palette;
 use super::sampler::Sample;
+use super::scale::Scale;
 use super::scene::{Layer, Scene, Source, Style};
 use super::sheet::{Bands, Crop, Feed, Strip};
 use super::{cells, stroke};

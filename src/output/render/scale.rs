@@ -170,6 +170,13 @@ impl Scale {
         Self { shades: (0..SHADES).map(shade).collect(), repeats, curve, rate, ends, range }
     }
 
+    /// Each whole number below 256 has a level of the palette to itself.
+    pub fn of_pens(palette: &Palette) -> Self {
+        let range = [0.0, 256.0];
+        let shades = (0..SHADES).map(|index| palette.level((index * 256 / SHADES) as _)).collect();
+        Self { shades, repeats: false, curve: Curve::Linear(0.0), rate: 1.0 / range[1], ends: range, range }
+    }
+
     /// The values at the two ends of a colour bar.
     pub fn ends(&self) -> [f64; 2] {
         self.range

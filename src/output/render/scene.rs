@@ -28,11 +28,6 @@ impl Scene {
         self.layers.iter().all(|layer| matches!(layer.source, Source::Shape(_)))
     }
 
-    /// Whether a layer is coloured by a field, which a deadline can cut short.
-    pub fn has_fields(&self) -> bool {
-        self.layers.iter().any(|layer| !layer.color.fields().is_empty())
-    }
-
     /// The one colour of each layer: its own, or else the next default.
     pub fn solid_colors(&self) -> impl Iterator<Item = Color> {
         self.layers.iter().scan(0, |automatic, layer| {
@@ -83,6 +78,8 @@ pub(crate) struct Layer {
     /// For a field's values or a method's shades.
     pub palette: Option<Palette>,
     pub mapping: Mapping,
+    /// Values of the field that take the place of those in the picture, so that the frames of an animation agree.
+    pub typical: Option<Arc<[f64]>>,
     /// Of a field, in each pixel whose colour differs from a neighbour's.
     pub samples: Option<u32>,
     /// From 0 to 1.
@@ -108,6 +105,7 @@ impl Layer {
             color: Paint::Auto,
             palette: None,
             mapping: Mapping::default(),
+            typical: None,
             samples: None,
             opacity: 1.0,
             width: None,
@@ -116,6 +114,11 @@ impl Layer {
             has_pens: false,
             legend: None,
         }
+    }
+
+    /// Whether its colours depend on the values that its field has in the picture.
+    pub fn needs_survey(&self) -> bool {
+        matches!(self.color, Paint::Field(_)) && self.mapping.needs_survey()
     }
 
     /// Whether it can be drawn in `style`. A method proves nothing, so it has no classes or cells to show.

@@ -11,7 +11,7 @@ use rayon::prelude::*;
 
 use super::error::Error;
 use super::options::Options;
-use super::sampler::{Sample, SampleRows, pixel_grid};
+use super::sampler::{Chart, Proved, Sample, SampleRows};
 use super::scene::{Scene, Source};
 use crate::base::budget::Cancel;
 use crate::base::host;
@@ -41,7 +41,12 @@ pub(super) struct Sheet<'a> {
 
 pub(super) enum Feed<'a> {
     Proved(Box<Bands>),
-    Sampled { source: SampleRows<'a>, samples: Vec<Sample> },
+    Sampled {
+        source: SampleRows<'a>,
+        samples: Vec<Sample>,
+        /// Of all pixels, if the method has proved them.
+        classes: Option<Vec<Class>>,
+    },
 }
 
 /// A shape's cover, and the bands of it that are still needed.
@@ -97,15 +102,19 @@ impl<'a> Sheet<'a> {
             }
             // Preparing a method is most of its work, so that waits for the first rows.
             Source::Sampled(sampler) => {
-                let grid = pixel_grid(grid, scene.view.turn.as_ref());
+                let chart = Chart { grid, turn: scene.view.turn.as_ref() };
+                let grid = chart.in_floats();
                 sampler.check(grid)?;
+                if let Some(Proved { classes, rows }) = sampler.prove(&chart, grid, cancel) {
+                    return Ok(Feed::Sampled { source: rows, samples: Vec::new(), classes: Some(classes) });
+                }
                 let prepared = std::sync::OnceLock::new();
                 let prepare = move || match scene.layers[index].style_under(options.style) {
                     super::Style::Outline => sampler.prepare_outline(grid, cancel),
                     _ => sampler.prepare(grid, cancel),
                 };
                 let source = move |rows| prepared.get_or_init(prepare)(rows);
-                Ok(Feed::Sampled { source: Box::new(source), samples: Vec::new() })
+                Ok(Feed::Sampled { source: Box::new(source), samples: Vec::new(), classes: None })
             }
         };
         let feeds =
@@ -143,13 +152,17 @@ impl<'a> Sheet<'a> {
             self.handed_on = if rows.end == height { height } else { rows.end - TILE };
         }
         for feed in &mut self.feeds {
-            if let Feed::Sampled { source, samples } = feed {
+            if let Feed::Sampled { source, samples, .. } = feed {
                 *samples = source(start..self.handed_on);
                 samples.resize((self.handed_on - start) as usize * width as usize, Sample::Empty);
                 self.complete &= !self.cancel.should_stop();
             }
         }
         Some(start..self.handed_on)
+    }
+
+    pub fn is_certified(&self) -> bool {
+        !self.feeds.iter().any(|feed| matches!(feed, Feed::Sampled { classes: None, .. }))
     }
 
     /// The part of the work that is done.
@@ -182,6 +195,11 @@ impl Feed<'_> {
                 for (row, out) in strip.rows.clone().zip(out.chunks_exact_mut(bands.width() as usize)) {
                     bands.band(row).classes(row, out);
                 }
+            }
+            Self::Sampled { classes: Some(classes), .. } => {
+                out.copy_from_slice(
+                    &classes[strip.rows.start as usize * (out.len() / strip.rows.len())..][..out.len()],
+                );
             }
             Self::Sampled { samples, .. } => {
                 for (out, sample) in out.iter_mut().zip(&samples[strip.offset..]) {

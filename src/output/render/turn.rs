@@ -24,6 +24,13 @@ impl Turn {
         [&self.centre[0] + &self.cos * &right - &self.sin * &up, &self.centre[1] + &self.sin * right + &self.cos * up]
     }
 
+    /// Where a point of the plane lies in the upright window.
+    pub fn undo(&self, [x, y]: [Node; 2]) -> [Node; 2] {
+        let ([a, b], norm) = (self.centre.clone().map(Node::from), &self.cos * &self.cos + &self.sin * &self.sin);
+        let ([cos, sin], right, up) = ([&self.cos, &self.sin].map(|part| Node::from(part / &norm)), x - &a, y - &b);
+        [a + (&cos * &right + &sin * &up), b + (cos * up - sin * right)]
+    }
+
     /// The layer as the turned window sees it. A sampled source is left as it is, since its pixels are turned instead.
     pub fn layer(&self, layer: &Layer) -> Layer {
         let [a, b] = self.centre.clone().map(Node::from);

@@ -257,6 +257,8 @@ fn attractors_and_languages() -> Vec<Case> {
             "limit of 200000 transitions",
         ),
         error("ATTRACTOR_PARTS", square("show s with color = \"map\", depth = 12"), "limit of 131072 pieces"),
+        says("PLOT_BITS", "show orbit(t -> 4 * t * (1 - t), 0.3, steps = 100000)", "not certified").render("--size 9"),
+        says("PLOT_STEPS", "show orbit(t -> t + 1e-7, 0, steps = 10000000)", "not certified").render("--size 9").slow(),
         error("CHAOS_ITERATIONS", square("show s with method = \"chaos\", iterations = 3e9"), "limit"),
         unknown(
             "ATTRACTOR_CELL_SPLITS ATTRACTOR_BLOCK_SPLITS",

@@ -12,6 +12,7 @@ use smallvec::SmallVec;
 use super::negated;
 use crate::base::budget::Cancel;
 use crate::base::limits::GRAPH_SPANS_IN_COLUMN;
+use crate::base::limits::PRECISE_STEPS;
 use crate::engine::cover::aids::is_formula;
 use crate::engine::cover::precise::Ladder;
 use crate::engine::cover::{Grid, TILE};
@@ -100,14 +101,8 @@ impl Graph {
         let counts = [along, axis].map(|axis| [grid.width, grid.height][axis]);
         let column = Node::variable();
         let place = Node::from(step(along).clone()) * &column + Node::from(origin[along].clone());
-        let ladder = is_formula(&height).then(|| {
-            Ladder::new(
-                &height.substitute(&free, &[place]),
-                slice::from_ref(&column),
-                crate::limits::PRECISE_STEPS,
-                cancel,
-            )
-        });
+        let ladder = is_formula(&height)
+            .then(|| Ladder::new(&height.substitute(&free, &[place]), slice::from_ref(&column), PRECISE_STEPS, cancel));
         Some(Self {
             ladder: ladder.flatten(),
             axis,

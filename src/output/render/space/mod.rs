@@ -28,10 +28,10 @@ use super::report::{Pixels, Report, timed};
 use super::rows::{Rows, Sink};
 use super::sheet::TILE;
 use super::stage::Stage;
-use super::{Error, Layer, Layout, Options, Scene, Source, Style};
+use super::{Error, Layer, Layout, Options, Scene, Size, Source, Style};
 use crate::base::budget::Cancel;
 use crate::base::limits::LAYERS_3D;
-use crate::engine::cover::{Caster, Class, Cover, Projection};
+use crate::engine::cover::{Caster, Class, Cover, Points, Projection};
 use crate::graph::dag::Node;
 
 /// The width of thin sets where a layer gives none. They need more than on a flat picture, for the shading to show.
@@ -99,6 +99,23 @@ pub(super) fn draw(
     }
     report.complete &= !options.cancel.should_stop();
     Ok(report)
+}
+
+/// The values of each layer's field on its surface, in a small picture, if its colours need them.
+pub(super) fn surveys(scene: &Scene, options: &Options) -> Result<Vec<Vec<f64>>, Error> {
+    let layout = Layout::new(&scene.view, Size::Within(128, 128))?;
+    let (Some(stage), grid) = (&layout.stage, &layout.grid) else { return Ok(Vec::new()) };
+    let options = &Options { is_for_mask: false, ..options.clone() };
+    let camera = camera(scene, stage, options)?;
+    let cast = Cast::new(scene, &camera, options, &mut Report::blank(scene, grid))?;
+    let survey = |(index, layer): (usize, &Layer)| match layer.color.fields() {
+        [field] if layer.needs_survey() => {
+            let points = shade::survey(&cast.surfaces, index, [grid.width, grid.height]);
+            Ok(Points::new(field, &camera.voxels, &options.cancel)?.values(&points))
+        }
+        _ => Ok(Vec::new()),
+    };
+    scene.layers.iter().enumerate().map(survey).collect()
 }
 
 fn camera(scene: &Scene, stage: &Stage, options: &Options) -> Result<Camera, Error> {

@@ -12,6 +12,7 @@ use crate::engine::cover::{Class, Points};
 use crate::math::geometry::vector::dot;
 use crate::output::render::field::Tint;
 use crate::output::render::paint::{class_color, hatch};
+use crate::output::render::scale::Scale;
 use crate::output::render::scale::UNDEFINED;
 use crate::output::render::{Color, Error, Options, Paint, Scene, Style};
 
@@ -131,7 +132,7 @@ impl<'a> Shader<'a> {
     }
 
     pub fn scale(&self, layer: usize) -> Option<&Scale> {
-        self.materials[layer].field.as_ref().map(|(_, scale)| scale)
+        self.materials[layer].field.as_ref()?.1.scale()
     }
 
     /// Lays the scene over `colors`, which are whole rows from row `top` on, with the given classes.
@@ -290,7 +291,7 @@ fn centre(voxel: [i32; 3]) -> Vector {
 }
 
 /// Some of the voxels of a layer that show.
-fn survey(surfaces: &[Surface], layer: usize, size: [u32; 2]) -> Vec<Vector> {
+pub(super) fn survey(surfaces: &[Surface], layer: usize, size: [u32; 2]) -> Vec<Vector> {
     let step = |k: usize, index: u32| (f64::from(index) + 0.5) * f64::from(size[k]) / f64::from(SURVEY_SIDE);
     let points =
         (0..SURVEY_SIDE * SURVEY_SIDE).map(|index| [step(0, index % SURVEY_SIDE), step(1, index / SURVEY_SIDE)]);

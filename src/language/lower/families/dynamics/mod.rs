@@ -1,10 +1,11 @@
 //! Julia sets and the Mandelbrot set as values, which `show` can draw by a classical method.
 
 mod builtins;
-mod moved;
-mod recurrent;
 mod estimates;
+mod moved;
 mod orbit;
+mod plot;
+mod recurrent;
 
 use std::sync::Arc;
 

@@ -9,7 +9,7 @@ use crate::engine::measure;
 use crate::graph::dag::Node;
 use crate::language::lower::values::{AffineMap, Context, Named, Object, Result, Shape, Shown, Value};
 use crate::math::num::Interval;
-use crate::output::render::{self, PixelGrid, Sample, SampleRows, Sampler, Source};
+use crate::output::render::{self, Chart, PixelGrid, Proved, Sample, SampleRows, Sampler, Source};
 
 /// Shades make room for this many of the layers before them.
 const NEIGHBOURS: usize = 32;
@@ -174,6 +174,11 @@ impl Sampler for Placed {
             render::Error::invalid(message, "leave the method out, or only move, turn, mirror and scale the set")
         };
         self.method.check(self.pull_back(grid).ok_or_else(slanted)?.0)
+    }
+
+    /// What can be proved is made of points, which hide no neighbour.
+    fn prove<'a>(&'a self, chart: &Chart, grid: PixelGrid, cancel: &'a Cancel) -> Option<Proved<'a>> {
+        self.inverse.is_none().then(|| self.method.prove(chart, grid, cancel))?
     }
 
     fn prepare<'a>(&'a self, grid: PixelGrid, cancel: &'a Cancel) -> SampleRows<'a> {

@@ -1,11 +1,13 @@
 //! Orbits as values: `orbit(map, start, …)` and its parts.
 
-use super::estimates;
+use std::sync::Arc;
+
+use super::{estimates, plot};
 use crate::base::diagnostic::{Diagnostic, Span, count};
 use crate::base::limits;
 use crate::graph::dag::{Course, FoldKind, Node, OpenOrbit, Reading};
 use crate::language::lower::values::{
-    AffineMap, Arguments, Context, Object, Operand, Result, Round, Shape, Value, infinite_sign, too_long,
+    AffineMap, Arguments, Context, Named, Object, Operand, Result, Round, Shape, Shown, Value, infinite_sign, too_long,
 };
 use crate::math::num::Rational;
 use crate::syntax::ast::Name;
@@ -21,6 +23,8 @@ pub(crate) struct OrbitValue {
     pub form: Value,
     /// The states that folds and plots leave out.
     pub skip: u32,
+    /// Whether a map has moved the points that it depends on. That does not move its states.
+    pub is_moved: bool,
 }
 
 pub(super) fn orbit(context: &mut dyn Context, mut arguments: Arguments) -> Result<Value> {
@@ -49,7 +53,7 @@ pub(super) fn orbit(context: &mut dyn Context, mut arguments: Arguments) -> Resu
     }
     let course = Course { steps, core: state.len(), pairs: pairs(&form).0 };
     let node = OpenOrbit { course, start: form.nodes(), state, image: image.nodes(), test }.closed();
-    Ok(Value::object(OrbitValue { node, form, skip: skip.transpose()?.unwrap_or(0) }))
+    Ok(Value::object(OrbitValue { node, form, skip: skip.transpose()?.unwrap_or(0), is_moved: false }))
 }
 
 pub(super) fn length(context: &mut dyn Context, operand: &Operand, what: &str, most: u32) -> Result<u32> {
@@ -197,6 +201,15 @@ impl Object for OrbitValue {
         Err(error.help("take its part `stays` or `stops`, as in `o.stays`"))
     }
 
+    fn layers(
+        self: Arc<Self>,
+        context: &mut dyn Context,
+        options: &mut Named,
+        span: Span,
+    ) -> Result<Option<Vec<Shown>>> {
+        plot::layer(&self, context, options, span).map(|shown| Some(vec![shown]))
+    }
+
     fn member(&self, _context: &mut dyn Context, name: &Name) -> Result<Option<Value>> {
         let (node, dimension) = (&self.node, self.form.nodes().len());
         Ok(Some(match &*name.text {
@@ -240,6 +253,8 @@ impl Object for OrbitValue {
         let Some((inverse, _)) = map.extend(self.node.dimension()).inverse().filter(|_| map.inputs() <= 3) else {
             return Ok(None);
         };
-        self.at(context, &inverse.apply(&Node::coordinates(inverse.inputs())), span).map(Some)
+        Self { is_moved: true, ..self.clone() }
+            .at(context, &inverse.apply(&Node::coordinates(inverse.inputs())), span)
+            .map(Some)
     }
 }

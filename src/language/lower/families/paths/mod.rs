@@ -140,12 +140,12 @@ impl Object for PathObject {
         let tinted = |tint: Tint| Paint::Field(Node::call(set.tint(tint), &Node::coordinates(self.dimension())));
         if is_along {
             shown.layer.color = tinted(Tint::Along);
+            shown.layer.mapping.range = Some([0.0, 1.0]);
         } else if let Some(pens) = self.look.pens.as_ref().filter(|_| options.get("color").is_none()) {
             let chosen = options.take("palette").map(|palette| context.palette(&palette)).transpose()?;
             (shown.layer.color, shown.layer.palette) =
                 (tinted(Tint::Pen), Some(chosen.map_or(pens.clone(), |own| pens::from_palette(&own))));
             shown.layer.has_pens = true;
-            shown.layer.mapping.range = Some([0.0, 256.0]);
         }
         // A few dots must be large to be seen, and many must be small to be told apart.
         shown.layer.width = self.look.dots.map(|count| (200.0 / (count as f64).sqrt()).clamp(1.5, 7.0));
