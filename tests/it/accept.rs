@@ -18,6 +18,8 @@ const SCRIPTS: &[&str] = &[
     "functions",
     "dimension",
     "lsystems",
+    "orbits",
+    "deep",
 ];
 
 #[test]

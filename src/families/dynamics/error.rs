@@ -5,11 +5,13 @@ use crate::graph::eval::EvalError;
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub(crate) enum Error {
-    #[error("this map is not a polynomial: it {0}")]
+    #[error("this map is not rational: it {0}")]
     NotPolynomial(String),
-    #[error("this map is not a polynomial: it treats the real and imaginary parts of its argument apart")]
+    #[error("this map is not rational: it treats the real and imaginary parts of its argument apart")]
     NotHolomorphic,
-    #[error("this polynomial has degree {0}, but a Julia set needs degree 2 or more")]
+    #[error("a map that divides by its argument has a Julia set, but no filled one")]
+    Divides,
+    #[error("this map has degree {0}, but a Julia set needs degree 2 or more")]
     LowDegree(usize),
     #[error("the degree of this polynomial is above {}, the limit", limits::POLYNOMIAL_DEGREE)]
     HighDegree,
@@ -30,9 +32,10 @@ impl Error {
     pub fn help(&self) -> Option<&'static str> {
         Some(match self {
             Self::NotPolynomial(_) | Self::NotHolomorphic => {
-                "write a polynomial such as `z -> z^3 - z + 0.2i`; for any other map, \
-                 `recurrent(map, x = -2..2, y = -2..2)` covers the points that return"
+                "write a polynomial or a quotient, such as `z -> z^2 + 0.01 / z^2`; for any other map, \
+                 `orbit(map, x + 1i * y, until = z -> abs(z) > 100)` finds the points that escape"
             }
+            Self::Divides => "use `julia`, or `orbit(map, x + 1i * y, until = test).stays`",
             Self::LowDegree(_) => "write `julia(c)` for z^2 + c, or a map such as `z -> z^3 + c`",
             Self::HighDegree | Self::TooLong => "an iterate `f^k` has the same Julia set as `f`",
             Self::VanishingLead => "leave the term out, or give it a coefficient that is not 0",

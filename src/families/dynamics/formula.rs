@@ -120,7 +120,7 @@ pub(super) fn enclose(constant: &Complex<Node>, cancel: &Cancel) -> Result<Compl
     Ok(Complex::new(enclose_part(&constant.re, cancel)?, enclose_part(&constant.im, cancel)?))
 }
 
-fn enclose_part(constant: &Node, cancel: &Cancel) -> Result<Interval, Error> {
+pub(super) fn enclose_part(constant: &Node, cancel: &Cancel) -> Result<Interval, Error> {
     let value = eval::number(constant, cancel).map_err(Error::Evaluation)?;
     if value.is_undefined() || value.decoration() == Decoration::Partial {
         return Err(Error::Undefined);
@@ -128,7 +128,7 @@ fn enclose_part(constant: &Node, cancel: &Cancel) -> Result<Interval, Error> {
     Some(value.to_interval()).filter(|range| range.is_bounded()).ok_or(Error::OutOfRange)
 }
 
-fn describe(coefficients: &[Complex<Node>], cancel: &Cancel) -> Result<String, Error> {
+pub(super) fn describe(coefficients: &[Complex<Node>], cancel: &Cancel) -> Result<String, Error> {
     let number = |node: &Node| -> Result<String, Error> {
         let range = enclose_part(node, cancel)?;
         Ok(node.as_constant().map_or_else(|| format!("({}..{})", range.lo(), range.hi()), Rational::to_string))

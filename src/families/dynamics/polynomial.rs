@@ -254,7 +254,7 @@ impl Polynomial {
 }
 
 /// Estimates all roots, by Aberth's method unless the polynomial is a binomial.
-fn roots(coefficients: &[Complex]) -> Roots {
+pub(super) fn roots(coefficients: &[Complex]) -> Roots {
     let degree = coefficients.len() - 1;
     let monic: Roots = coefficients.iter().map(|coefficient| coefficient.over(coefficients[degree])).collect();
     let scale = |power: usize| pxfm::f_pow(monic[power].modulus(), 1.0 / (degree - power) as f64);

@@ -11,6 +11,7 @@ fn complex(op: ComplexOp, [a, b]: &Pair, [c, d]: &Pair) -> Pair {
     let parts = match op {
         ComplexOp::Product | ComplexOp::Square => [a * c - b * d, a * d + b * c],
         ComplexOp::Quotient => [a * c + b * d, b * c - a * d].map(|part| part / (c.square() + d.square())),
+        ComplexOp::Function(_) | ComplexOp::Power => unreachable!("these maps are rational"),
     };
     [0, 1].map(|part| parts[part].hinted(Hint::Complex(op, part), &[a, b, c, d].map(Node::clone)))
 }

@@ -5,9 +5,9 @@ use std::sync::{Arc, LazyLock};
 use super::recurrent::{periodic_points, recurrent};
 use super::{Drawable, estimates, orbit};
 use crate::base::diagnostic::{Diagnostic, Span};
-use crate::families::dynamics::{self, Formula, Julia, Mandelbrot, Subject};
+use crate::families::dynamics::{self, Formula, Julia, Mandelbrot, RationalJulia, Subject};
 use crate::graph::dag::Node;
-use crate::language::lower::values::{Arguments, Builtin, Context, Definition, Map, Result, Value};
+use crate::language::lower::values::{Arguments, Builtin, Context, Definition, Map, Result, Shape, Value};
 
 pub(crate) const TABLE: &[Builtin] = &[
     Builtin {
@@ -28,8 +28,8 @@ pub(crate) const TABLE: &[Builtin] = &[
     },
     Builtin {
         name: "julia",
-        signature: "julia(c) or julia(polynomial)",
-        text: "The Julia set of z^2 + c, or of any polynomial map: the boundary of the points whose orbits stay bounded.",
+        signature: "julia(c) or julia(map)",
+        text: "The Julia set of z^2 + c, or of any polynomial or rational map: the points near which orbits part ways.",
         example: "show julia(z -> z^3 - z + 0.2i)",
         definition: Definition::Family(|context, arguments| julia(context, arguments, false)),
     },
@@ -101,7 +101,14 @@ fn julia(context: &mut dyn Context, mut arguments: Arguments, is_filled: bool) -
                 return Err(error.help("write one with a single parameter: `z -> z^2 + c`"));
             };
             fields(context, &variables, &outputs, span)?;
-            Formula::of_map(&variables, &outputs, context.cancel())
+            match Formula::of_map(&variables, &outputs, context.cancel()) {
+                Err(dynamics::Error::Divides) if !is_filled => {
+                    let set = RationalJulia::new(&variables, &outputs, context.cancel());
+                    let set = set.map_err(|error| explain(context, error, span))?;
+                    return Ok(Value::Shape(Shape::new(Node::shape(Arc::new(set), 2))));
+                }
+                formula => formula,
+            }
         }
         (_, Some(parts @ ([_] | [_, _]))) => {
             for part in parts {

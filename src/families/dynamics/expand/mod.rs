@@ -3,11 +3,14 @@
 //! Both parts of the map are multiplied out over the rationals, with each other constant, such as π, as one more
 //! unknown. That makes the Cauchy–Riemann equations an exact test.
 
+mod fraction;
+
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+pub(super) use self::fraction::{Quotient, quotient};
 use super::Error;
 use super::complex::Complex;
 use crate::base::budget::{Budget, Cancel};
@@ -26,12 +29,7 @@ pub(super) fn coefficients(
     map: &[Node; 2],
     cancel: &Cancel,
 ) -> Result<(Vec<Complex<Node>>, Vec<Node>), Error> {
-    // Two such ranges with equal ends are one node, and must not cancel like one unknown.
-    if postorder_within(map, Node::operands).iter().any(|node| matches!(node.op(), Op::Hull)) {
-        return Err(Error::NotPolynomial("has a range inside it; name the range first, as in `let a = 0..1`".into()));
-    }
-    let mut expander =
-        Expander { unknowns: variables.to_vec(), budget: Budget::until(limits::EXPANSION_STEPS, cancel) };
+    let mut expander = Expander::new(variables, map, cancel)?;
     let known = variables.iter().enumerate().map(|(index, variable)| (variable.clone(), unknown(index))).collect();
     let parts = expander.expand(map, known)?;
     let (re, im) = (&parts[0], &parts[1]);
@@ -50,6 +48,16 @@ struct Expander {
 }
 
 impl Expander {
+    fn new(variables: &[Node; 2], map: &[Node; 2], cancel: &Cancel) -> Result<Self, Error> {
+        // Two such ranges with equal ends are one node, and must not cancel like one unknown.
+        if postorder_within(map, Node::operands).iter().any(|node| matches!(node.op(), Op::Hull)) {
+            return Err(Error::NotPolynomial(
+                "has a range inside it; name the range first, as in `let a = 0..1`".into(),
+            ));
+        }
+        Ok(Self { unknowns: variables.to_vec(), budget: Budget::until(limits::EXPANSION_STEPS, cancel) })
+    }
+
     /// Multiplies out `roots`, given the expansions of the variables in them.
     fn expand(&mut self, roots: &[Node], mut sums: FxHashMap<Node, Monomials>) -> Result<Vec<Monomials>, Error> {
         for node in postorder_within(roots, |node| if is_opaque(node) { &[] } else { node.operands() }) {
@@ -78,7 +86,10 @@ impl Expander {
                 let reciprocal = self.constant(&(Node::integer(1) / right));
                 self.product(&sums[left], &reciprocal)?
             }
-            (Op::Binary(Binary::Div), _) => return Err(refusal("divides by its argument")),
+            (Op::Binary(Binary::Div), _) => return Err(Error::Divides),
+            (Op::Binary(Binary::Pow), [_, exponent]) if natural(&-exponent).is_some_and(|count| count > 0) => {
+                return Err(Error::Divides);
+            }
             (Op::Binary(Binary::Pow), [base, exponent]) => {
                 let count = natural(exponent).ok_or_else(|| refusal("has a power that is not a natural number"))?;
                 (0..count).try_fold(self.constant(&Node::integer(1)), |power, _| self.product(&power, &sums[base]))?
@@ -86,10 +97,7 @@ impl Expander {
             // The guards were expanded too, so they are defined wherever their constants are.
             (Op::Guarded(Decoration::Continuous), [value, ..]) => sums[value].clone(),
             (Op::Component(index), [iterate]) => self.iterate(iterate, sums)?.swap_remove(*index),
-            (op, _) if op.is_condition() || matches!(op, Op::Select) => return Err(refusal("tests its argument")),
-            (Op::Unary(op), _) => return Err(refusal(&format!("needs `{}` of its argument", op.name()))),
-            (Op::Binary(op), _) => return Err(refusal(&format!("needs `{}` of its argument", op.name()))),
-            _ => return Err(refusal("does more than add and multiply")),
+            (op, _) => return Err(refusal_of(op)),
         })
     }
 
@@ -152,6 +160,15 @@ impl Expander {
             })
         }))
     }
+}
+
+fn refusal_of(op: &Op) -> Error {
+    Error::NotPolynomial(match op {
+        _ if op.is_condition() || matches!(op, Op::Select) => "tests its argument".into(),
+        Op::Unary(op) => format!("needs `{}` of its argument", op.name()),
+        Op::Binary(op) => format!("needs `{}` of its argument", op.name()),
+        _ => "does more than arithmetic".into(),
+    })
 }
 
 /// Whether a node is a constant that is not multiplied out.
