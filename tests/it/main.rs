@@ -23,6 +23,7 @@ mod meshes;
 mod movies;
 mod newcomer;
 mod options;
+mod orbits;
 mod pictures;
 mod points;
 #[cfg(unix)]
