@@ -6,7 +6,7 @@ use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 use crate::support::{
-    milliseconds, peak_kibibytes, program, render, render_seconds, repository, row, scratch, wall_seconds,
+    milliseconds, peak_kibibytes, program, render, render_seconds, repository, row, scratch, script, wall_seconds,
 };
 
 const METHODS: [&str; 7] = ["iim", "miim", "bsm", "mbsm", "lsm", "cpm", "dem"];
@@ -27,12 +27,6 @@ pub fn run() {
     for (name, c) in [("the paper's c", HARD), ("the rabbit", RABBIT)] {
         compare_methods(name, c);
     }
-}
-
-fn script(name: &str, text: &str) -> PathBuf {
-    let path = PathBuf::from(scratch(name));
-    std::fs::write(&path, text).expect("the script is written");
-    path
 }
 
 fn julia_script(shape: &str, [re, im]: [f64; 2]) -> PathBuf {

@@ -11,6 +11,7 @@ mod interactive;
 mod limits;
 mod measures;
 mod meshes;
+mod orbits;
 mod paths;
 mod pictures;
 mod support;
@@ -26,6 +27,7 @@ const TOPICS: &[(&str, fn())] = &[
     ("limits", limits::run),
     ("measures", measures::run),
     ("meshes", meshes::run),
+    ("orbits", orbits::run),
     ("paths", paths::run),
     ("unknown", unknown::run),
     ("pictures", pictures::run),

@@ -19,6 +19,13 @@ pub fn scratch(name: &str) -> String {
     format!("{}/{name}", env!("CARGO_TARGET_TMPDIR"))
 }
 
+/// Writes a script for a run.
+pub fn script(name: &str, text: &str) -> PathBuf {
+    let path = PathBuf::from(scratch(name));
+    std::fs::write(&path, text).expect("the script is written");
+    path
+}
+
 /// The binary to measure. The variable `FRAC` may name another build.
 pub fn program() -> PathBuf {
     std::env::var_os("FRAC").unwrap_or(env!("CARGO_BIN_EXE_frac").into()).into()

@@ -29,6 +29,11 @@ impl Ladder {
         Some(Self { rungs: BITS.map(|bits| evaluator.clone().with_bits(bits)).into(), spent: 0, budget })
     }
 
+    /// For iterations, in which fractions would grow without end.
+    pub fn never_exact(self) -> Self {
+        Self { rungs: self.rungs.into_iter().map(Evaluator::never_exact).collect(), ..self }
+    }
+
     pub fn is_spent(&self) -> bool {
         self.spent >= self.budget
     }

@@ -21,9 +21,9 @@ use crate::math::num::Interval;
 
 /// Series get the terms for cells of side 2 to this power.
 const FINEST: i32 = -6;
-/// The steps in big numbers for all samples of an orbit at one place in the pixels, and the fewest for a tile. Those
+/// The steps in big numbers for an orbit at the centres of all pixels, and the fewest for a tile. Those
 /// that floats could not settle are mostly chaotic, and would take all the time there is.
-const ORBIT_STEPS: [u64; 2] = [1 << 19, 1 << 12];
+const ORBIT_STEPS: [u64; 2] = [1 << 18, 1 << 11];
 
 pub(crate) const CENTRE: [f64; 2] = [0.5; 2];
 
@@ -130,12 +130,25 @@ impl Samples {
         if *wanted == [0; 64] {
             return Vec::new();
         }
-        let (mut samples, mut doubtful) = (vec![Sampled::NONE; 4096], [0; 64]);
-        self.run(pass, wanted, point, Numbers::Intervals, |block, cell, enclosure| {
-            samples[place(block, cell)] = Sampled::new(enclosure, is_certain);
-            doubtful[block] |= u64::from(!samples[place(block, cell)].is_proved) << cell;
-        });
-        if doubtful != [0; 64] && !self.tape.searches() {
+        let (mut samples, mut doubtful) = (vec![Sampled::NONE; 4096], *wanted);
+        let mut enclose = |pass: &Pass| {
+            self.run(
+                pass,
+                &std::mem::replace(&mut doubtful, [0; 64]),
+                point,
+                Numbers::Intervals,
+                |block, cell, enclosure| {
+                    samples[place(block, cell)] = Sampled::new(enclosure, is_certain);
+                    doubtful[block] |= u64::from(!samples[place(block, cell)].is_proved) << cell;
+                },
+            );
+        };
+        enclose(pass);
+        let has_orbits = self.tape.orbits().is_some();
+        if has_orbits {
+            enclose(&Pass { is_careful: true, ..*pass });
+        }
+        if doubtful != [0; 64] && !self.tape.searches() && (point == CENTRE || !self.tape.has_loops()) {
             self.retry(pass, &mut doubtful, point, is_certain, &mut samples);
         }
         if doubtful != [0; 64] && self.tape.has_loops() {
@@ -154,7 +167,7 @@ impl Samples {
         numbers: Numbers,
         mut visit: impl FnMut(usize, usize, Interval),
     ) {
-        if self.cancel.should_stop() {
+        if *wanted == [0; 64] || self.cancel.should_stop() {
             return;
         }
         Worker::with(Width::default(), |worker| {
@@ -183,7 +196,8 @@ impl Samples {
             } else {
                 limits::PRECISE_STEPS / 16
             };
-            Ladder::new(&self.field, &Node::coordinates(2), steps, &self.cancel)
+            let ladder = Ladder::new(&self.field, &Node::coordinates(2), steps, &self.cancel)?;
+            Some(if self.tape.has_loops() { ladder.never_exact() } else { ladder })
         };
         let Some(mut ladder) = self.ladder.get_or_init(made).clone() else { return };
         for (block, cell) in bitboard::cells(doubtful) {

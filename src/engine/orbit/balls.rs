@@ -103,10 +103,11 @@ impl Balls {
     #[inline(always)]
     pub fn lane<N: Digits>(&self, slot: Slot, place: usize) -> [f64; 3] {
         let part = |index: usize| self.parts[slot][index % MOST_PARTS][place / LANES % ROWS].0[place % LANES];
-        [0, N::PARTS, 2 * N::PARTS].map(|first| match N::Size::PARTS {
+        let float = |first: usize| match N::Size::PARTS {
             1 => part(first),
             _ => Long::rough(N::Size::long([part(first), part(first + 1), 0.0])).to_float(),
-        })
+        };
+        [float(0), float(N::PARTS), float(2 * N::PARTS)]
     }
 
     #[inline(always)]
@@ -165,6 +166,8 @@ impl Balls {
                 }
                 Code::Around => rare!(a = first => a.around()),
                 Code::Better => rare!(a = first, b = second => a.better(b)),
+                Code::Centre => each!(a = first => Ball::new(a.centre, N::Size::fixed(0.0))),
+                Code::Spread => rare!(a = first, b = second, c = third => a.spread(b, c.radius)),
                 Code::Guard => rare!(a = first, b = second => a.only_where(b.is_known())),
                 Code::Moved => rare!(a = first, b = second => a.moved(b)),
                 Code::OffsetOfProduct => {

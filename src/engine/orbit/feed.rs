@@ -3,13 +3,12 @@
 //! A lane whose state has nearly come to rest widens its ball and keeps it. If a later ball lies within that one, all
 //! further states do too, so the orbit stays. No result depends on the other lanes.
 
-use std::array::from_fn;
 use std::cell::Cell;
 
 use smallvec::SmallVec;
 
 use super::balls::{Balls, Bases, ROWS, Setting};
-use super::job::{CHECK_INTERVAL, Fate, Job, Request, Trace, is_precise};
+use super::job::{CHECK_INTERVAL, Fate, Job, Request, Trace};
 use super::program::{Program, Slot, Variable};
 use crate::graph::dag::set_bits;
 use crate::math::complex::Complex;
@@ -187,9 +186,7 @@ impl<L: Lanes> Feed<'_, L> {
     fn prepare<N: Digits<Float = L>>(&mut self) {
         let (jobs, [plane, depth]) = (&self.request.jobs[self.started..], self.program.inputs);
         for row in 0..ROWS {
-            let jobs: [&Job; LANES] = from_fn(|lane| &jobs[(LANES * row + lane).min(jobs.len() - 1)]);
-            let [u, v, w] = [0, 1, 2].map(|axis| jobs.map(|job| job.centre[axis]));
-            let [across, down, deep] = [0, 1, 2].map(|axis| jobs.map(|job| job.reach[axis]));
+            let [[u, v, w], [across, down, deep]] = Job::columns(&jobs[(LANES * row).min(jobs.len() - 1)..]);
             let radius = Complex::new(L::load(&across), L::load(&down)).length() * L::splat(SLACK);
             let centre = Complex::new(N::of(L::load(&u)), N::of(L::load(&v)));
             self.ready.set(plane, row, Ball::new(centre, N::Size::of(radius)));
@@ -273,7 +270,7 @@ impl<L: Lanes> Feed<'_, L> {
     fn trace<N: Digits<Float = L>>(&self, place: usize, fate: Fate, count: u32) -> Trace {
         let program = self.program;
         let state = &program.variables[..program.reported];
-        let mut trace = Trace { fate, count, ..Trace::default() };
+        let trace = Trace { fate, count, ..Trace::default() };
         let is_overflow = fate == Fate::Unknown && self.request.is_estimate && program.has_test;
         if !(fate == Fate::Stops || is_overflow || (fate == Fate::Lasts && self.request.wants_last)) {
             return trace;
@@ -284,7 +281,6 @@ impl<L: Lanes> Feed<'_, L> {
                 let is_first = count as usize == self.first_count();
                 let [re, im, radius] =
                     self.balls.lane::<N>(if is_earlier && !is_first { self.earlier(index) } else { *slot }, place);
-                trace.is_blurred |= !is_precise(re.abs() + im.abs(), radius);
                 let part = |part: f64| match self.request.is_estimate {
                     true => Interval::point(if part.abs() < OVERFLOW { part } else { OVERFLOW }),
                     // A series has skipped the state before.

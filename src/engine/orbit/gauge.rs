@@ -69,7 +69,8 @@ impl Gauge {
 
     pub fn sight(&self, points: impl Iterator<Item = [f64; 2]>, may_estimate: bool, cancel: &Cancel) -> Vec<Sighting> {
         let cells = points.map(|[u, v]| [u, v, 0.0].map(Interval::point));
-        let traces = self.tracer.trace(cells, Wants { slope: true, estimates: may_estimate, last: false }, cancel);
+        let traces =
+            self.tracer.trace(cells, Wants { slope: true, estimates: may_estimate, ..Wants::default() }, cancel);
         traces.iter().map(|trace| self.sighting(trace)).collect()
     }
 

@@ -3,6 +3,7 @@
 use smallvec::SmallVec;
 
 use crate::base::budget::Cancel;
+use crate::math::lanes::LANES;
 use crate::math::num::Interval;
 
 /// Rounds between two looks at the clock.
@@ -14,6 +15,26 @@ pub(super) struct Job {
     pub centre: [f64; 3],
     /// Half of each side.
     pub reach: [f64; 3],
+}
+
+impl Job {
+    /// Or so small a cell that rounding is what widens it.
+    pub fn is_point(&self) -> bool {
+        self.reach.iter().all(|reach| *reach < 1e-9)
+    }
+
+    /// The centres and the reaches of the first jobs, by axis and lane. The last job fills the spare lanes.
+    #[inline(always)]
+    pub fn columns(jobs: &[Self]) -> [[[f64; LANES]; 3]; 2] {
+        let [mut centres, mut reaches] = [[[0.0; LANES]; 3]; 2];
+        for lane in 0..LANES {
+            let job = &jobs[lane.min(jobs.len() - 1)];
+            for axis in 0..3 {
+                (centres[axis][lane], reaches[axis][lane]) = (job.centre[axis], job.reach[axis]);
+            }
+        }
+        [centres, reaches]
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -45,8 +66,8 @@ pub(crate) struct Trace {
     pub fate: Fate,
     /// At which the fate was settled.
     pub count: u32,
-    /// Whether more digits would give a better state.
-    pub(super) is_blurred: bool,
+    /// Whether it was found with the most digits that lanes have.
+    pub(super) is_sharp: bool,
     /// The modulus of the derivative of the final state along u, and a bound on its error. NaN unless it was asked for.
     pub(super) slope: [f64; 2],
     /// The components of the final state, and then those of the one before. Empty unless there is one.
@@ -56,12 +77,6 @@ pub(crate) struct Trace {
 impl Default for Trace {
     #[inline]
     fn default() -> Self {
-        Self { fate: Fate::Unknown, count: 0, is_blurred: false, slope: [f64::NAN; 2], states: SmallVec::new() }
+        Self { fate: Fate::Unknown, count: 0, is_sharp: false, slope: [f64::NAN; 2], states: SmallVec::new() }
     }
-}
-
-/// Whether a ball is narrow enough for any colour that is made from it.
-#[inline(always)]
-pub(super) fn is_precise(size: f64, radius: f64) -> bool {
-    radius < (size + 1e-6) / 2048.0
 }

@@ -1,13 +1,14 @@
 //! Orbits at exact points, with a running bound on the error, at any depth of zoom.
 //!
 //! `translate` turns an orbit into a `program` on complex `balls`, and `feed` runs many jobs through it. A job that
-//! floats leave in doubt is run again with more digits. In a view too narrow for floats, each sample is an offset from a
+//! floats leave in doubt is run again in a `centred` form, or with more digits. In a view too narrow for floats, each sample is an offset from a
 //! `reference` orbit: `perturb` derives the program for that, and `deep` adds a `series`. The family z² + c is
 //! `quadratic`. `pace` chooses the steps of an endless orbit, and `gauge` turns a sample into a distance.
 //!
 //! An answer depends on its question alone, so the tapes of one picture share a [`Tracer`] and its `memory`.
 
 mod balls;
+mod centred;
 mod deep;
 mod feed;
 mod gauge;
@@ -57,6 +58,8 @@ pub(crate) struct Wants {
     /// The last state of an orbit that stays.
     pub last: bool,
     pub slope: bool,
+    /// The narrowest states that can be had.
+    pub digits: bool,
     /// For a job that no proof reaches, what its centre seems to do.
     pub estimates: bool,
 }
@@ -137,6 +140,11 @@ impl Tracer {
         self.orbit.course.steps.unwrap_or_else(|| self.ladder(false, cancel).map_or(0, |ladder| ladder.1.limit))
     }
 
+    /// Whether a point that it leaves in doubt is beyond the tape's loop too.
+    pub fn is_final(&self, wants_last: bool, cancel: &Cancel) -> bool {
+        self.ladder(wants_last && self.orbit.course.steps.is_some(), cancel).is_some_and(|ladder| ladder.0.is_tight)
+    }
+
     /// Absent if `cancel` cut the work on it short.
     fn ladder(&self, wants_last: bool, cancel: &Cancel) -> Option<Arc<(Ladder, Pace)>> {
         let mut made =
@@ -176,6 +184,9 @@ impl Tracer {
             _ => is_shared && trace.count >= pace.dear_count,
         };
         let mut traces = self.memory.recall(request, is_dear, |request| ladder.climb(request, pace.patience));
+        if wants.digits {
+            ladder.sharpen(request, pace.patience, &mut traces);
+        }
         if wants.estimates {
             ladder.estimate(request, pace.patience, &mut traces);
         }

@@ -34,6 +34,10 @@ pub(super) enum Code {
     Binary(Binary, bool),
     Around,
     Better,
+    /// A ball's centre alone.
+    Centre,
+    /// `[value, slope, ball]`: the value, give or take the slope times the ball's radius.
+    Spread,
     /// `[value, guard]`: the value, where the guard is defined.
     Guard,
     /// `[then, else, condition]`
@@ -86,6 +90,11 @@ impl Turn {
 }
 
 impl Code {
+    /// Whether it can be undefined at more than single points.
+    pub fn may_fail_widely(self) -> bool {
+        matches!(self, Self::Unary(_, false) | Self::Binary(_, false) | Self::Select)
+    }
+
     pub fn is_condition(self) -> bool {
         matches!(self, Self::Test(_) | Self::Not | Self::And | Self::Or | Self::Truth(_))
     }

@@ -4,7 +4,8 @@ use super::deep::Deep;
 use super::job::{Fate, Job, Request, Trace};
 use super::program::Program;
 use super::quadratic::{self, Quadratic};
-use super::{Tracer, feed};
+use super::translate::Translation;
+use super::{Tracer, centred, feed};
 use crate::base::budget::Cancel;
 use crate::math::digits::{Digits, Double, Wide};
 use crate::math::lanes::{self, Kernel, Lanes, outlined};
@@ -20,10 +21,13 @@ enum Rung {
     Floats,
     Doubles,
     Wide,
+    /// Floats again, in the mean value form.
+    Centred,
 }
 
 enum Method {
-    Plain(Program),
+    /// The second serves all rungs but `Floats`.
+    Plain([Program; 2]),
     Perturbed(Deep),
     Quadratic(Quadratic),
 }
@@ -31,6 +35,8 @@ enum Method {
 pub(super) struct Ladder {
     method: Method,
     rungs: &'static [Rung],
+    /// Whether no other arithmetic of floats would prove what these rungs leave open.
+    pub is_tight: bool,
 }
 
 struct Attempt<'a> {
@@ -46,17 +52,35 @@ impl Ladder {
         let form = tracer.form.as_ref().filter(|_| !wants_last);
         let usual = &[Rung::Floats, Rung::Doubles];
         if let Some(map) = form.and_then(|form| Quadratic::new(form, orbit.course.steps, window, cancel)) {
-            return Self { method: Method::Quadratic(map), rungs: usual };
+            return Self { method: Method::Quadratic(map), rungs: usual, is_tight: true };
         }
         let Some(deep) = tracer.is_deep().then(|| Deep::new(orbit, translation, window, cancel)).flatten() else {
-            return Self { method: Method::Plain(translation.builder.finish(translation.outline())), rungs: usual };
+            return Self::plain(translation);
         };
         let rungs: &[Rung] = match () {
             () if deep.start_exponent < SMALLEST_OFFSET => &[Rung::Wide],
             () if -(window.depth as f64) < SQUARED_OFFSET => &[Rung::Floats, Rung::Doubles, Rung::Wide],
             () => usual,
         };
-        Self { method: Method::Perturbed(deep), rungs }
+        Self { method: Method::Perturbed(deep), rungs, is_tight: true }
+    }
+
+    fn plain(translation: &Translation) -> Self {
+        let is_tight = centred::is_tight(translation);
+        let centred = (!is_tight).then(|| centred::of(translation)).flatten();
+        let programs =
+            [translation, centred.as_ref().unwrap_or(translation)].map(|own| own.builder.finish(own.outline()));
+        // Without a test an orbit is long, and plain balls would not last.
+        let rungs: &[Rung] = match (&centred, programs[0].has_test) {
+            (None, _) => &[Rung::Floats, Rung::Doubles],
+            (Some(_), true) => &[Rung::Floats, Rung::Centred, Rung::Doubles],
+            (Some(_), false) => &[Rung::Centred, Rung::Doubles],
+        };
+        // Only the tape proves an orbit undefined over an area.
+        let is_total = (translation.builder.items.iter())
+            .zip(translation.builder.needed([translation.variables[0].next, translation.test]))
+            .all(|(item, is_needed)| !is_needed || !item.code.may_fail_widely());
+        Self { method: Method::Plain(programs), rungs, is_tight: is_total && (is_tight || centred.is_some()) }
     }
 
     /// The steps that every sample skips, and the length of the reference.
@@ -81,16 +105,22 @@ impl Ladder {
     /// More digits help a point, but not a cell.
     pub fn climb(&self, request: Request, patience: u32) -> Vec<Trace> {
         let mut traces = self.begin(request, patience);
-        let has_test = !matches!(&self.method, Method::Plain(program) if !program.has_test);
-        let may_gain = |job: &Job, trace: &Trace| {
-            let may_reach = has_test || trace.count.saturating_mul(REACH_OF_DOUBLES) >= request.limit;
-            job.reach.iter().all(|reach| *reach < 1e-9)
-                && (trace.is_blurred || (trace.fate == Fate::Unknown && may_reach))
-        };
+        let has_test = !matches!(&self.method, Method::Plain([program, _]) if !program.has_test);
         for rung in &self.rungs[1..] {
-            self.retry(*rung, request, patience, &mut traces, may_gain);
+            self.retry(*rung, request, patience, &mut traces, |job, trace| {
+                let may_reach = has_test || trace.count.saturating_mul(REACH_OF_DOUBLES) >= request.limit;
+                trace.fate == Fate::Unknown && job.is_point() && may_reach
+            });
         }
         traces
+    }
+
+    /// Narrows the states that were found in plain floats.
+    pub fn sharpen(&self, request: Request, patience: u32, traces: &mut [Trace]) {
+        if self.rungs.contains(&Rung::Doubles) {
+            let is_rough = |job: &Job, trace: &Trace| job.is_point() && !trace.states.is_empty() && !trace.is_sharp;
+            self.retry(Rung::Doubles, request, patience, traces, is_rough);
+        }
     }
 
     pub fn estimate(&self, request: Request, patience: u32, traces: &mut [Trace]) {
@@ -119,7 +149,7 @@ impl Ladder {
             patience,
         });
         for (place, trace) in places.into_iter().zip(found).filter(|(_, trace)| trace.fate != Fate::Unknown) {
-            traces[place] = trace;
+            traces[place] = Trace { is_sharp: rung == Rung::Doubles, ..trace };
         }
     }
 }
@@ -128,7 +158,7 @@ impl Attempt<'_> {
     #[inline(always)]
     fn feed<L: Lanes, N: Digits<Float = L>>(&self) -> Vec<Trace> {
         let (program, track) = match self.method {
-            Method::Plain(program) => (program, None),
+            Method::Plain(programs) => (&programs[usize::from(self.rung != Rung::Floats)], None),
             Method::Perturbed(deep) => {
                 (&deep.programs[usize::from(self.rung == Rung::Doubles)], Some(deep.track::<N>(self.rung as usize)))
             }
@@ -150,7 +180,7 @@ impl Kernel for Attempt<'_> {
             (Method::Quadratic(map), _) => {
                 outlined!(L, quadratic::run::<L, Double<L>>(map, self.request, self.patience))
             }
-            (_, Rung::Floats) => outlined!(L, self.feed::<L, L>()),
+            (_, Rung::Floats | Rung::Centred) => outlined!(L, self.feed::<L, L>()),
             (_, Rung::Doubles) => outlined!(L, self.feed::<L, Double<L>>()),
             (_, Rung::Wide) => outlined!(L, self.feed::<L, Wide<L>>()),
         }

@@ -189,6 +189,13 @@ impl<N: Digits> Ball<N> {
         Self::choose(self.is_known(), Self::choose(other.radius.is_below(self.radius), other, self), other)
     }
 
+    /// Widened by all that a member of `slope` makes of a distance.
+    #[inline(always)]
+    pub fn spread(self, slope: Self, distance: N::Size) -> Self {
+        let reach = (slope.centre.length() + slope.radius).times_plus(distance, self.radius);
+        Self::new(self.centre, reach.times_plus(N::Size::fixed(SLACK), N::Size::tiny()))
+    }
+
     /// All numbers that are no larger than some member.
     #[inline(always)]
     pub fn around(self) -> Self {

@@ -13,7 +13,7 @@ use super::leaps::{LEAST_IN_FLOATS, Traveller};
 use super::series::MARGIN;
 use super::watch::Watch;
 use crate::engine::orbit::balls::{Line, ROWS};
-use crate::engine::orbit::job::{CHECK_INTERVAL, Fate, Request, Trace, is_precise};
+use crate::engine::orbit::job::{CHECK_INTERVAL, Fate, Job, Request, Trace};
 use crate::graph::dag::set_bits;
 use crate::math::complex::Complex;
 use crate::math::digits::{Digits, Long, LongDisc, SLACK, Size, Vast};
@@ -198,12 +198,14 @@ impl Sprint<'_> {
         let (map, row) = (self.map, &mut self.rows[row]);
         let (own, slack, zero) = (&mut row.samples, L::splat(SLACK), L::splat(0.0));
         macro_rules! gathered {
-            ($part:expr) => {
-                L::gather(from_fn(
-                    #[inline(always)]
-                    |lane| &map.floats[$part][row.index.0[lane].to_bits() as u32 as usize],
-                ))
-            };
+            ($part:expr) => {{
+                let table = &map.floats[$part][..];
+                let mut pairs = [&table[0]; LANES];
+                for (pair, index) in pairs.iter_mut().zip(&row.index.0) {
+                    *pair = &table[index.to_bits() as u32 as usize];
+                }
+                L::gather(pairs)
+            }};
         }
         let high = gathered!(0);
         let low = if N::PARTS == 1 { high } else { gathered!(1) };
@@ -235,13 +237,13 @@ impl Sprint<'_> {
         let events =
             (may_stop | passes | may_leap | L::bits(L::load(&row.due.0).le(L::splat(self.tick as f64)))) & row.live;
         if events != 0 {
-            let [re, im, size, blur, bulk] =
-                [re.store(), im.store(), size.store(), blur.store(), bulk.store()].map(Line);
-            *seen = Seen { z: [re, im], size, blur, bulk, may_stop, passes, may_leap };
+            (seen.z[0].0, seen.z[1].0, seen.size.0) = (re.store(), im.store(), size.store());
+            (seen.blur.0, seen.bulk.0) = (blur.store(), bulk.store());
+            (seen.may_stop, seen.passes, seen.may_leap) = (may_stop, passes, may_leap);
             return events;
         }
 
-        row.before = [re.store(), im.store(), (error + blur).store()].map(Line);
+        row.before = [Line(re.store()), Line(im.store()), Line((error + blur).store())];
         row.nearest.0 = size.min(L::load(&row.nearest.0)).store();
         let stretch = most + most;
         if HAS_SLOPE {
@@ -252,7 +254,7 @@ impl Sprint<'_> {
                 .mul_add(size.mul_add(L::splat(8.0 * f64::EPSILON), stray), L::splat(shift * f64::EPSILON + 1e-300));
             own.doubt.0 = ((stretch + stray) * slack).mul_add(L::load(&own.doubt.0), terms).store();
             let next = Complex::new(re + re, im + im).times_plus(slope, Complex::new(L::splat(shift), zero));
-            own.slope = [next.re.store(), next.im.store()].map(Line);
+            own.slope = [Line(next.re.store()), Line(next.im.store())];
         }
         let restarts = size.lt(bulk)
             | index.eq(L::splat(BIAS + map.ends[0] as f64))
@@ -295,21 +297,24 @@ impl Sprint<'_> {
         if !(self.request.is_estimate || (size / SLACK - radius * SLACK > self.map.bailout.hi() && size < 1e150)) {
             return Trace { count, ..Trace::default() };
         }
-        let (z, [re, im, error]) = (seen.z.map(|part| part.0[lane]), before.each_ref().map(|part| part.0[lane]));
-        let before = if count == 0 { [(z[0], radius), (z[1], radius)] } else { [(re, error), (im, error)] };
-        let enclose = |(part, radius)| {
-            if self.request.is_estimate { Interval::point(part) } else { LongDisc::enclosure(part, radius) }
+        let enclose = |part: &Line, radius: f64| match self.request.is_estimate {
+            true => Interval::point(part.0[lane]),
+            false => LongDisc::enclosure(part.0[lane], radius),
         };
-        let states = SmallVec::from_buf([(z[0], radius), (z[1], radius), before[0], before[1]].map(enclose));
+        let (re, im, error) = (enclose(&seen.z[0], radius), enclose(&seen.z[1], radius), before[2].0[lane]);
+        let states = SmallVec::from_buf(match count {
+            0 => [re, im, re, im],
+            _ => [re, im, enclose(&before[0], error), enclose(&before[1], error)],
+        });
         let mut slope = [f64::NAN; 2];
         if self.request.wants_slope {
             let steepness = Complex::new(samples.slope[0].0[lane], samples.slope[1].0[lane]).length();
             // Only then do the later steps add nothing to the derivative that would count.
             let is_settled = steepness * size > 1e4 * self.map.shift.to_float();
-            slope = [steepness, if is_settled { samples.doubt.0[lane] } else { f64::INFINITY }]
-                .map(|part| part * self.map.unit);
+            let doubt = if is_settled { samples.doubt.0[lane] } else { f64::INFINITY };
+            slope = [steepness * self.map.unit, doubt * self.map.unit];
         }
-        Trace { fate: Fate::Stops, count, is_blurred: !is_precise(size, radius), slope, states }
+        Trace { fate: Fate::Stops, count, is_sharp: false, slope, states }
     }
 
     /// Keeps the watch of a lane, and lets it leap. Gives its fate, if that shows.
@@ -415,11 +420,11 @@ impl Sprint<'_> {
     /// Sums the series for the next jobs. Within 1/`MARGIN` of 0, Cauchy's estimate bounds the remainder's derivative.
     #[inline(always)]
     fn prepare<L: Lanes, N: Digits<Float = L>>(&mut self) {
-        let (map, jobs, zero) = (self.map, &self.request.jobs[self.started..], L::splat(0.0));
+        let (map, zero) = (self.map, L::splat(0.0));
+        let [centres, reaches] = Job::columns(&self.request.jobs[self.started..]);
         let (mut t, mut stray) = (Complex::<N>::nought(), zero);
         for (axis, (parts, length)) in map.edges.iter().enumerate() {
-            let centre = L::load(&from_fn(|lane| jobs[lane.min(jobs.len() - 1)].centre[axis]));
-            let reach = L::load(&from_fn(|lane| jobs[lane.min(jobs.len() - 1)].reach[axis]));
+            let (centre, reach) = (L::load(&centres[axis]), L::load(&reaches[axis]));
             t = t + splat::<L, N>(parts).scaled(N::of(centre));
             stray = centre.abs().mul_add(L::splat(12.0 * N::UNIT), reach).mul_add(L::splat(*length), stray);
         }
@@ -436,7 +441,7 @@ impl Sprint<'_> {
         store(&mut ready.offset, offset.scaled(N::fixed(scale)));
         store(&mut ready.shift, t.scaled(N::fixed(shift)));
         store(&mut ready.place, t);
-        ready.slope = [(slope.re * L::splat(scale)).store(), (slope.im * L::splat(scale)).store()].map(Line);
+        ready.slope = [Line((slope.re * L::splat(scale)).store()), Line((slope.im * L::splat(scale)).store())];
         ready.error.0 = (error.mul_add(L::splat(scale), L::splat(1e-300)) * L::splat(exactness)).store();
         ready.drift.0 =
             (stray.mul_add(L::splat(shift), L::splat(map.defect.to_float() + 1e-300)) * L::splat(exactness)).store();

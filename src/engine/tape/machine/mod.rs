@@ -46,6 +46,8 @@ pub(crate) struct Pass {
     pub cases: Cases,
     /// Whether series take all their terms, however large the cells are.
     pub is_finest: bool,
+    /// Whether orbits are followed with more digits than their fates need.
+    pub is_careful: bool,
 }
 
 /// The [`Arithmetic`](crate::math::lanes::Arithmetic) of a pass.
@@ -81,6 +83,7 @@ impl Pass {
             numbers: Numbers::Intervals,
             cases: Cases::Enclose,
             is_finest: false,
+            is_careful: false,
         }
     }
 

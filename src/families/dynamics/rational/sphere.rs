@@ -69,7 +69,8 @@ impl SphereMap {
     /// With N = n + n′δ + e and D = m + m′δ + g, and any q and s, N − (q + sδ)·D is
     /// (n − qm) + (n′ − qm′ − sm)·δ − sm′δ² + e − (q + sδ)·g. The first two brackets are only rounding here.
     fn linearise(&self, spot: Spot) -> Option<(Linearised<f64>, bool)> {
-        let [above, below] = self.charts[usize::from(spot.is_far)].each_ref().map(|part| part.linearise(spot.disc));
+        let [above, below] = &self.charts[usize::from(spot.is_far)];
+        let (above, below) = (above.linearise(spot.disc), below.linearise(spot.disc));
         let is_far = above.value.norm() > HORIZON * HORIZON * below.value.norm();
         let (n, m) = if is_far { (below, above) } else { (above, below) };
         let value = n.value.over(m.value);

@@ -45,11 +45,13 @@ impl Run<'_> {
             }
         }
         debug_assert!(out.axes == PLANE || wanted.iter().all(|lanes| *lanes <= 0xff));
-        let wants = Wants { last: map.wants_last(), estimates: is_estimate, slope: false };
+        let wants =
+            Wants { last: map.wants_last(), estimates: is_estimate, digits: self.pass.is_careful, slope: false };
         let traces = tracer.trace(cells.iter().copied(), wants, &site.cancel);
+        let is_final = is_estimate || (!cells.is_empty() && tracer.is_final(wants.last, &site.cancel));
         table.entries.reserve(traces.len() * map.taps.len());
         for ((trace, cell), (unit, place)) in traces.iter().zip(&cells).zip(places) {
-            if trace.fate == Fate::Unknown && !is_estimate {
+            if trace.fate == Fate::Unknown && !is_final {
                 continue;
             }
             wanted[usize::from(unit)] &= !(1 << place);
@@ -64,7 +66,7 @@ impl Run<'_> {
 #[inline]
 fn entry(output: Output, trace: &Trace, is_finite: bool, is_point: bool, is_estimate: bool) -> [f64; 2] {
     let state = |position: usize| trace.states.get(position).map_or(ANYTHING, |part: &Interval| [part.lo(), part.hi()]);
-    let is_open = trace.fate == Fate::Lasts && !is_finite && !is_estimate;
+    let is_open = (trace.fate == Fate::Unknown || (trace.fate == Fate::Lasts && !is_finite)) && !is_estimate;
     match (output, trace.fate) {
         (Output::Reading(Reading::Fate), _) if is_open => [-1.0, 1.0],
         (Output::Reading(Reading::Fate), Fate::Stops) => [1.0; 2],
