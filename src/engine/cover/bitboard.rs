@@ -78,6 +78,7 @@ pub(super) fn of_cells(boards: &Boards, test: impl Fn(usize) -> bool) -> Boards 
 }
 
 /// The column and the row of a cell in its sheet.
+#[inline]
 pub(super) fn offset(block: usize, cell: usize) -> [u32; 2] {
-    [block % 8 * 8 + cell % 8, block / 8 * 8 + cell / 8].map(|at| at as u32)
+    [(block % 8 * 8 + cell % 8) as u32, (block / 8 * 8 + cell / 8) as u32]
 }

@@ -5,7 +5,7 @@ use std::slice;
 use crate::base::budget::Cancel;
 use crate::graph::dag::Node;
 use crate::graph::eval::Evaluator;
-use crate::math::num::{BigInterval, Decoration, Interval, Rational, Scalar};
+use crate::math::num::{BigInterval, Decoration, Interval, Rational, Real, Scalar};
 
 /// The precisions to try. Each also has an exponent that no formula of a picture is likely to outgrow.
 const BITS: [usize; 4] = [128, 512, 2048, 8192];
@@ -20,18 +20,19 @@ pub(super) struct Ladder {
     /// The steps of all evaluations so far, and the most.
     spent: u64,
     budget: u64,
+    is_exact: bool,
 }
 
 impl Ladder {
     pub fn new(node: &Node, inputs: &[Node], budget: u64, cancel: &Cancel) -> Option<Self> {
         let evaluator = Evaluator::new(slice::from_ref(node), inputs).ok()?;
         let evaluator = evaluator.with_cancel(cancel).with_max_steps(budget.min(LONGEST));
-        Some(Self { rungs: BITS.map(|bits| evaluator.clone().with_bits(bits)).into(), spent: 0, budget })
+        Some(Self { rungs: BITS.map(|bits| evaluator.clone().with_bits(bits)).into(), spent: 0, budget, is_exact: true })
     }
 
     /// For iterations, in which fractions would grow without end.
     pub fn never_exact(self) -> Self {
-        Self { rungs: self.rungs.into_iter().map(Evaluator::never_exact).collect(), ..self }
+        Self { rungs: self.rungs.into_iter().map(Evaluator::never_exact).collect(), is_exact: false, ..self }
     }
 
     pub fn is_spent(&self) -> bool {
@@ -53,8 +54,12 @@ impl Ladder {
 
     /// Encloses a number at an exact point, if that is narrow enough at some precision. It is empty where undefined.
     pub fn value(&mut self, point: &[Rational], is_certain: impl Fn(Interval) -> bool) -> Option<Interval> {
-        let point: Vec<Scalar<BigInterval>> = point.iter().cloned().map(Scalar::from).collect();
-        for evaluator in &mut self.rungs {
+        for (evaluator, bits) in self.rungs.iter_mut().zip(BITS) {
+            let input = |part: &Rational| match self.is_exact {
+                true => Scalar::from(part.clone()),
+                false => Scalar::Enclosed(BigInterval::from_rational(part, bits), Decoration::Continuous),
+            };
+            let point: Vec<Scalar<BigInterval>> = point.iter().map(input).collect();
             let values = evaluator.numbers(&point);
             self.spent += evaluator.spent();
             let value = values.ok()?.remove(0);

@@ -47,6 +47,8 @@ pub(crate) struct Samples {
     grid: Grid,
     cancel: Cancel,
     ladder: OnceLock<Option<Ladder>>,
+    /// Whether a value that no proof reaches is estimated.
+    pub estimates: bool,
 }
 
 impl Sampled {
@@ -62,7 +64,7 @@ impl Sampled {
 impl Samples {
     pub fn new(field: &Node, grid: &Grid, cancel: &Cancel) -> Result<Self, TapeError> {
         let tape = Tape::of_field(field, &grid.frame(FINEST), cancel)?;
-        Ok(Self { field: field.clone(), tape, grid: grid.clone(), cancel: cancel.clone(), ladder: OnceLock::new() })
+        Ok(Self { field: field.clone(), tape, grid: grid.clone(), cancel: cancel.clone(), ladder: OnceLock::new(), estimates: true })
     }
 
     /// The samples at one point of each pixel in some rows, which are at most a tile high. `is_wanted` takes a pixel's
@@ -151,7 +153,7 @@ impl Samples {
         if doubtful != [0; 64] && !self.tape.searches() && (point == CENTRE || !self.tape.has_loops()) {
             self.retry(pass, &mut doubtful, point, is_certain, &mut samples);
         }
-        if doubtful != [0; 64] && self.tape.has_loops() {
+        if self.estimates && self.tape.has_loops() {
             self.run(pass, &doubtful, point, Numbers::Estimates, |block, cell, estimate| {
                 samples[place(block, cell)].value = Sampled::new(estimate, &|_| false).value;
             });

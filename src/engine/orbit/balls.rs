@@ -12,12 +12,12 @@ const MOST_PARTS: usize = 8;
 
 #[derive(Clone, Copy, Default)]
 #[repr(C, align(64))]
-pub(super) struct Line(pub [f64; LANES]);
+struct Lines([[f64; LANES]; ROWS]);
 
 /// The parts of a ball are those of its real part, its imaginary part, its radius and its size.
 #[derive(Default)]
 pub(super) struct Balls {
-    parts: Vec<[[Line; ROWS]; MOST_PARTS]>,
+    parts: Vec<[Lines; MOST_PARTS]>,
     /// The lanes where a condition holds, and those where it fails.
     pub truths: Vec<[[u8; 2]; ROWS]>,
 }
@@ -63,7 +63,7 @@ impl Balls {
             ($kind:ty, $first:expr) => {
                 <$kind>::from_parts(
                     #[inline(always)]
-                    |index| L::load(&parts[$first + index][row % ROWS].0),
+                    |index| L::load(&parts[$first + index].0[row % ROWS]),
                 )
             };
         }
@@ -87,22 +87,35 @@ impl Balls {
     #[inline(always)]
     fn write<L: Lanes, N: Digits<Float = L>>(&mut self, slot: Slot, row: usize, first: usize, number: N) {
         for index in 0..N::PARTS {
-            self.parts[slot][first + index][row % ROWS].0 = number.part(index).store();
+            self.parts[slot][first + index].0[row % ROWS] = number.part(index).store();
         }
     }
 
-    /// Copies one lane of a ball, with its size.
+    /// Copies some lanes of a ball, with its size.
     #[inline(always)]
-    pub fn copy_lane<N: Digits>(&mut self, (slot, place): (Slot, usize), from: &Self, (source, origin): (Slot, usize)) {
-        for (ours, theirs) in self.parts[slot].iter_mut().zip(&from.parts[source]).take(Ball::<N>::PARTS) {
-            ours[place / LANES % ROWS].0[place % LANES] = theirs[origin / LANES % ROWS].0[origin % LANES];
+    pub fn copy_lanes<N: Digits, const COUNT: usize>(
+        &mut self,
+        (slot, place): (Slot, usize),
+        from: &Self,
+        (source, origin): (Slot, usize),
+    ) {
+        let (ours, theirs) = (&mut self.parts[slot], &from.parts[source]);
+        for part in 0..Ball::<N>::PARTS {
+            let lanes = &theirs[part].0.as_flattened()[origin..][..COUNT];
+            ours[part].0.as_flattened_mut()[place..][..COUNT].copy_from_slice(lanes);
+        }
+    }
+
+    pub fn copy_truth(&mut self, slot: Slot, place: usize, from: &Self, origin: usize) {
+        for (ours, theirs) in self.truths[slot][place / LANES].iter_mut().zip(from.truths[slot][origin / LANES]) {
+            *ours = *ours & !(1 << (place % LANES)) | (theirs >> (origin % LANES) & 1) << (place % LANES);
         }
     }
 
     /// The parts of the centre of one lane, and its radius, in floats. They may have overflowed or underflowed.
     #[inline(always)]
     pub fn lane<N: Digits>(&self, slot: Slot, place: usize) -> [f64; 3] {
-        let part = |index: usize| self.parts[slot][index % MOST_PARTS][place / LANES % ROWS].0[place % LANES];
+        let part = |index: usize| self.parts[slot][index % MOST_PARTS].0[place / LANES % ROWS][place % LANES];
         let float = |first: usize| match N::Size::PARTS {
             1 => part(first),
             _ => Long::rough(N::Size::long([part(first), part(first + 1), 0.0])).to_float(),
@@ -212,7 +225,7 @@ impl Balls {
         for (row, reached) in reached.iter().enumerate().take(setting.rows) {
             for (lane, index) in reached.iter().enumerate() {
                 for (part, float) in parts.iter_mut().zip(&floats[(index * columns + column) * count..][..count]) {
-                    part[row].0[lane] = *float;
+                    part.0[row][lane] = *float;
                 }
             }
         }

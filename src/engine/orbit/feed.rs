@@ -5,11 +5,9 @@
 
 use std::cell::Cell;
 
-use smallvec::SmallVec;
-
 use super::balls::{Balls, Bases, ROWS, Setting};
 use super::job::{CHECK_INTERVAL, Fate, Job, Request, Trace};
-use super::program::{Program, Slot, Variable};
+use super::program::{Program, Variable};
 use crate::graph::dag::set_bits;
 use crate::math::complex::Complex;
 use crate::math::digits::{Ball, Digits, LongDisc, SLACK, Size, Vast};
@@ -19,6 +17,8 @@ use crate::math::num::Interval;
 const PLACES: usize = ROWS * LANES;
 /// The count at which a lane first looks for a trap. It looks again each time that its count has grown by half.
 const FIRST_LOOK: u32 = 16;
+/// Rounds between two times that single lanes are filled.
+const REFILL_INTERVAL: u64 = 8;
 /// An estimate that overflows is taken to pass, at a state this large.
 const OVERFLOW: f64 = 1e150;
 
@@ -96,7 +96,7 @@ pub(super) fn run<L: Lanes, N: Digits<Float = L>>(
         fresh: 0,
         room: [L::splat(0.0); ROWS],
         closest: [L::splat(0.0); ROWS],
-        traces: vec![Trace::default(); request.jobs.len()],
+        traces: Trace::blanks(request.jobs.len()),
     };
     feed.run::<N>();
     IDLE.set([feed.ready, feed.balls]);
@@ -104,12 +104,6 @@ pub(super) fn run<L: Lanes, N: Digits<Float = L>>(
 }
 
 impl<L: Lanes> Feed<'_, L> {
-    /// Where a variable's value of the round before lies. The next slot has the ball that its lane keeps.
-    #[inline(always)]
-    fn earlier(&self, variable: usize) -> Slot {
-        self.program.slots + 2 * variable
-    }
-
     #[inline(always)]
     fn first_count(&self) -> usize {
         self.program.rebasing.as_ref().map_or(0, |rebasing| rebasing.first)
@@ -123,9 +117,7 @@ impl<L: Lanes> Feed<'_, L> {
     #[inline(always)]
     fn run<N: Digits<Float = L>>(&mut self) {
         loop {
-            while self.live != u32::MAX && self.started < self.request.jobs.len() {
-                self.start::<N>(self.live.trailing_ones() as usize);
-            }
+            self.refill::<N>();
             if self.live == 0 || (self.tick % CHECK_INTERVAL == CHECK_INTERVAL - 1 && self.request.cancel.should_stop())
             {
                 return;
@@ -146,33 +138,46 @@ impl<L: Lanes> Feed<'_, L> {
         }
     }
 
+    /// Neighbouring jobs mostly end together, so a row is left to run out for a while, and then filled at once.
     #[inline(always)]
-    fn start<N: Digits<Float = L>>(&mut self, place: usize) {
+    fn refill<N: Digits<Float = L>>(&mut self) {
+        let is_eager = self.tick.is_multiple_of(REFILL_INTERVAL);
+        for row in 0..ROWS {
+            let live = (self.live >> (LANES * row)) as u8;
+            if live == 0 && self.started + LANES <= self.request.jobs.len() && self.started % PLACES + LANES <= PLACES {
+                self.start::<N, LANES>(LANES * row);
+            } else if live == 0 || is_eager {
+                for lane in set_bits((!live).into()).take(self.request.jobs.len() - self.started) {
+                    self.start::<N, 1>(LANES * row + lane);
+                }
+            }
+        }
+    }
+
+    /// Puts the next jobs into lanes of one row, from `place` on.
+    #[inline(always)]
+    fn start<N: Digits<Float = L>, const COUNT: usize>(&mut self, place: usize) {
         let (program, origin) = (self.program, self.started % PLACES);
         if origin == 0 {
             outlined!(L, self.prepare::<N>());
         }
         for variable in &program.variables {
-            self.balls.copy_lane::<N>((variable.slot, place), &self.ready, (variable.start, origin));
+            self.balls.copy_lanes::<N, COUNT>((variable.slot, place), &self.ready, (variable.start, origin));
         }
-        let (row, lane) = (place / LANES, place % LANES);
         for &(slot, is_condition) in &program.parameters {
-            if is_condition {
-                for (ours, theirs) in
-                    self.balls.truths[slot][row].iter_mut().zip(self.ready.truths[slot][origin / LANES])
-                {
-                    *ours = *ours & !(1 << lane) | (theirs >> (origin % LANES) & 1) << lane;
-                }
-            } else {
-                self.balls.copy_lane::<N>((slot, place), &self.ready, (slot, origin));
+            match is_condition {
+                true => (0..COUNT).for_each(|own| self.balls.copy_truth(slot, place + own, &self.ready, origin + own)),
+                false => self.balls.copy_lanes::<N, COUNT>((slot, place), &self.ready, (slot, origin)),
             }
         }
-        let first = self.first_count();
-        (self.jobs[place], self.began[place]) = (self.started, self.tick as i64 - first as i64);
-        self.reached[row][lane] = first;
-        self.schedule(place, FIRST_LOOK);
-        (self.live, self.watching) = (self.live | 1 << place, self.watching & !(1 << place));
-        self.started += 1;
+        let (first, lanes) = (self.first_count(), ((1 << COUNT) - 1) << place);
+        for own in 0..COUNT {
+            let place = (place + own) % PLACES;
+            (self.jobs[place], self.began[place]) = (self.started + own, self.tick as i64 - first as i64);
+            self.reached[place / LANES][place % LANES] = first;
+            self.schedule(place, FIRST_LOOK);
+        }
+        (self.live, self.watching, self.started) = (self.live | lanes, self.watching & !lanes, self.started + COUNT);
     }
 
     #[inline(always)]
@@ -225,7 +230,7 @@ impl<L: Lanes> Feed<'_, L> {
                     continue;
                 }
             };
-            self.traces[self.jobs[place]] = self.trace::<N>(place, fate, count);
+            self.record::<N>(place, fate, count);
             self.live &= !(1 << place);
         }
     }
@@ -236,7 +241,7 @@ impl<L: Lanes> Feed<'_, L> {
         let (mut distance, mut reach) = (L::splat(0.0), L::splat(0.0));
         for (index, variable) in self.program.variables[..self.program.core].iter().enumerate() {
             let (now, kept): (Ball<N>, Ball<N>) =
-                (self.balls.get(variable.slot, row), self.balls.get(self.earlier(index) + 1, row));
+                (self.balls.get(variable.slot, row), self.balls.get(self.program.earlier(index) + 1, row));
             let gap = (now.centre - kept.centre).bulk().to_float();
             (distance, reach) = (distance + gap, reach + gap + now.radius.to_float());
         }
@@ -257,8 +262,8 @@ impl<L: Lanes> Feed<'_, L> {
         let room = if is_resting { 4.0 * (closest + radii) } else { 0.0 };
         for (index, variable) in core.iter().enumerate() {
             let (now, kept): (Ball<N>, Ball<N>) =
-                (self.balls.get(variable.slot, row), self.balls.get(self.earlier(index) + 1, row));
-            self.balls.set(self.earlier(index) + 1, row, Ball::choose(mask, now, kept));
+                (self.balls.get(variable.slot, row), self.balls.get(self.program.earlier(index) + 1, row));
+            self.balls.set(self.program.earlier(index) + 1, row, Ball::choose(mask, now, kept));
             let widened = Ball::new(now.centre, N::Size::fixed(room).most(now.radius));
             self.balls.set(variable.slot, row, Ball::choose(mask, widened, now));
         }
@@ -267,48 +272,47 @@ impl<L: Lanes> Feed<'_, L> {
     }
 
     #[inline(always)]
-    fn trace<N: Digits<Float = L>>(&self, place: usize, fate: Fate, count: u32) -> Trace {
-        let program = self.program;
-        let state = &program.variables[..program.reported];
-        let trace = Trace { fate, count, ..Trace::default() };
+    fn record<N: Digits<Float = L>>(&mut self, place: usize, fate: Fate, count: u32) {
+        let (program, is_first) = (self.program, count as usize == self.first_count());
+        let (state, trace) = (&program.variables[..program.reported], &mut self.traces[self.jobs[place]]);
         let is_overflow = fate == Fate::Unknown && self.request.is_estimate && program.has_test;
-        if !(fate == Fate::Stops || is_overflow || (fate == Fate::Lasts && self.request.wants_last)) {
-            return trace;
+        (trace.fate, trace.count) = (if is_overflow { Fate::Stops } else { fate }, count);
+        let has_state = trace.fate == Fate::Stops || (fate == Fate::Lasts && self.request.wants_last);
+        if !(has_state && self.request.wants_states) {
+            return;
         }
-        let mut states = SmallVec::new();
         for is_earlier in [false, true] {
             for (index, Variable { slot, is_pair, .. }) in state.iter().enumerate() {
-                let is_first = count as usize == self.first_count();
                 let [re, im, radius] =
-                    self.balls.lane::<N>(if is_earlier && !is_first { self.earlier(index) } else { *slot }, place);
+                    self.balls.lane::<N>(if is_earlier && !is_first { program.earlier(index) } else { *slot }, place);
                 let part = |part: f64| match self.request.is_estimate {
                     true => Interval::point(if part.abs() < OVERFLOW { part } else { OVERFLOW }),
                     // A series has skipped the state before.
                     false if is_earlier && is_first && count > 0 => Interval::ENTIRE,
                     false => LongDisc::enclosure(part, radius),
                 };
-                states.push(part(re));
+                trace.states.push(part(re));
                 if *is_pair {
-                    states.push(part(im));
+                    trace.states.push(part(im));
                 }
             }
         }
-        Trace { fate: if is_overflow { Fate::Stops } else { fate }, states, ..trace }
     }
 
     /// Makes the images the state.
     #[inline(always)]
     fn advance<N: Digits<Float = L>>(&mut self, rows: usize) {
         let variables = &self.program.variables;
-        for (index, variable) in variables.iter().enumerate() {
+        let is_kept = self.request.wants_states || variables.len() > 1;
+        for (index, variable) in variables.iter().enumerate().filter(|(_, own)| is_kept || own.next == own.slot) {
             for row in 0..rows {
-                self.balls.set::<L, N>(self.earlier(index), row, self.balls.get(variable.slot, row));
+                self.balls.set::<L, N>(self.program.earlier(index), row, self.balls.get(variable.slot, row));
             }
         }
         for variable in variables {
             // An image that is itself a variable may have been written over by now.
             let source = variables.iter().position(|other| other.slot == variable.next);
-            let source = source.map_or(variable.next, |index| self.earlier(index));
+            let source = source.map_or(variable.next, |index| self.program.earlier(index));
             for row in 0..rows {
                 let mut ball: Ball<N> = self.balls.get(source, row);
                 if self.request.is_estimate {

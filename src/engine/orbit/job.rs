@@ -44,6 +44,7 @@ pub(super) struct Request<'a> {
     pub limit: u32,
     /// Whether the state at that count is wanted, so that no trap may end an orbit early.
     pub wants_last: bool,
+    pub wants_states: bool,
     pub wants_slope: bool,
     /// Whether centres alone decide, which proves nothing.
     pub is_estimate: bool,
@@ -72,6 +73,13 @@ pub(crate) struct Trace {
     pub(super) slope: [f64; 2],
     /// The components of the final state, and then those of the one before. Empty unless there is one.
     pub states: SmallVec<[Interval; 4]>,
+}
+
+impl Trace {
+    #[inline]
+    pub(super) fn blanks(count: usize) -> Vec<Self> {
+        (0..count).map(|_| Self::default()).collect()
+    }
 }
 
 impl Default for Trace {

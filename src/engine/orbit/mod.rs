@@ -52,9 +52,11 @@ struct Window {
     depth: usize,
 }
 
-/// What is wanted beyond the fate and the state that passes.
+/// What is wanted beyond the fate and the count.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Wants {
+    /// The state that passes, and the one before.
+    pub states: bool,
     /// The last state of an orbit that stays.
     pub last: bool,
     pub slope: bool,
@@ -167,11 +169,12 @@ impl Tracer {
         let jobs: Vec<Job> = cells.map(|cell| self.job(cell)).collect();
         let wants_last = wants.last && self.orbit.course.steps.is_some();
         let made = (!jobs.is_empty()).then(|| self.ladder(wants_last, cancel)).flatten();
-        let Some((ladder, pace)) = made.as_deref() else { return vec![Trace::default(); jobs.len()] };
+        let Some((ladder, pace)) = made.as_deref() else { return Trace::blanks(jobs.len()) };
         let request = Request {
             jobs: &jobs,
             limit: pace.limit,
             wants_last,
+            wants_states: wants.states || wants.last || wants.slope,
             wants_slope: wants.slope,
             is_estimate: false,
             cancel,
@@ -183,8 +186,9 @@ impl Tracer {
             Fate::Lasts if is_endless => true,
             _ => is_shared && trace.count >= pace.dear_count,
         };
-        let mut traces = self.memory.recall(request, is_dear, |request| ladder.climb(request, pace.patience));
-        if wants.digits {
+        let may_repeat = is_shared || wants.digits || wants.estimates;
+        let mut traces = self.memory.recall(request, may_repeat, is_dear, |request| ladder.climb(request, pace.patience));
+        if wants.digits && request.wants_states {
             ladder.sharpen(request, pace.patience, &mut traces);
         }
         if wants.estimates {
@@ -193,9 +197,10 @@ impl Tracer {
         traces
     }
 
+    #[inline]
     fn job(&self, cell: [Interval; 3]) -> Job {
         let mut job = Job { centre: [0.0; 3], reach: [0.0; 3] };
-        for (axis, (side, half)) in cell.into_iter().zip(self.window.half).enumerate() {
+        for (axis, (side, &half)) in cell.iter().zip(&self.window.half).enumerate() {
             let within = |end: f64| end.max(0.0).min(2.0 * half);
             let (lo, hi) = (within(side.lo()), within(side.hi()));
             if lo == hi && lo - half + half == lo {

@@ -37,7 +37,7 @@ impl Pace {
         let mut limit = (2 * length + FIRST_LIMIT).min(steps.unwrap_or(u32::MAX));
         loop {
             let request =
-                Request { jobs: &jobs, limit, wants_last: false, wants_slope: false, is_estimate: false, cancel };
+                Request { jobs: &jobs, limit, wants_last: false, wants_states: false, wants_slope: false, is_estimate: false, cancel };
             let traces = ladder.begin(request, EAGER);
             // An orbit that outruns its digits is on its way out.
             let ended = traces.iter().filter(|trace| matches!(trace.fate, Fate::Stops | Fate::Unknown));

@@ -161,6 +161,14 @@ pub(super) struct Program {
     pub rebasing: Option<Rebasing>,
 }
 
+impl Program {
+    /// Where a variable's value of the round before lies. The next slot has the ball that its lane keeps.
+    #[inline(always)]
+    pub fn earlier(&self, variable: usize) -> Slot {
+        self.slots + 2 * variable
+    }
+}
+
 /// Makes each operation once.
 #[derive(Clone, Default)]
 pub(super) struct Builder {

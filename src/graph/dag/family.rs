@@ -284,6 +284,7 @@ pub(crate) struct Boxes {
 impl Boxes {
     pub const ENTIRE: Self = Self { lo: [f64::NEG_INFINITY; BLOCK_CELLS], hi: [f64::INFINITY; BLOCK_CELLS] };
 
+    #[inline]
     pub fn get(&self, index: usize) -> Interval {
         let (lo, hi) = (self.lo[index], self.hi[index]);
         if lo <= hi { Interval::new(lo, hi) } else { Interval::EMPTY }

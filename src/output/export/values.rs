@@ -47,7 +47,8 @@ pub(super) fn write(
             "give it one, as in `show shape with color = x * y`",
         ));
     };
-    let samples = timed(&mut report.seconds.compile, || Samples::new(field, grid, &options.cancel))?;
+    let mut samples = timed(&mut report.seconds.compile, || Samples::new(field, grid, &options.cancel))?;
+    samples.estimates = false;
     let mut file = AtomicFile::create(path)?;
     file.write_all(&header(grid)).map_err(Error::writing(path))?;
     for first in (0..grid.height).step_by((STRIPS * TILE) as usize) {

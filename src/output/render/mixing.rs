@@ -93,6 +93,10 @@ impl Color {
 
     /// The colour that looks a fraction `t` of the way to `other`.
     pub fn blend(self, other: Self, t: f32) -> Self {
+        // Between neighbouring levels all spaces agree, and the way back would only add rounding.
+        if self.0.iter().zip(other.0).all(|(own, other)| own.abs_diff(other) <= 1) {
+            return self.mix(other, t);
+        }
         let lab = |color: Self| {
             product(&CONES_TO_LAB, product(&LIGHT_TO_CONES, color.light().map(f64::from)).map(pxfm::f_cbrt))
         };

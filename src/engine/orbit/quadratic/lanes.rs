@@ -12,7 +12,7 @@ use super::Quadratic;
 use super::leaps::{LEAST_IN_FLOATS, Traveller};
 use super::series::MARGIN;
 use super::watch::Watch;
-use crate::engine::orbit::balls::{Line, ROWS};
+use crate::engine::orbit::balls::ROWS;
 use crate::engine::orbit::job::{CHECK_INTERVAL, Fate, Job, Request, Trace};
 use crate::graph::dag::set_bits;
 use crate::math::complex::Complex;
@@ -26,6 +26,10 @@ const BIAS: f64 = (1_u64 << 52) as f64;
 const LEAP_ROWS: [usize; 2] = [512, 64];
 /// No larger offset can take one.
 const LEAPING_SIZE: f64 = 1e-11;
+
+#[derive(Clone, Copy, Default)]
+#[repr(C, align(64))]
+struct Line([f64; LANES]);
 
 /// The parts of the real part, and those of the imaginary part.
 type Lines = [[Line; 2]; 2];
@@ -152,7 +156,7 @@ pub(in crate::engine::orbit) fn run<L: Lanes, N: Digits<Float = L>>(
         lanes: [[Lane { job: 0, began: 0, watch: Watch::new(0) }; LANES]; ROWS],
         started: 0,
         tick: 0,
-        traces: vec![Trace::default(); request.jobs.len()],
+        traces: Trace::blanks(request.jobs.len()),
     };
     for place in 0..ROWS * LANES {
         sprint.refill::<L, N>(place / LANES, place % LANES);

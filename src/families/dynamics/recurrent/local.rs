@@ -23,6 +23,9 @@ const PATCH_DEPTHS: [u32; 3] = [10, 8, 5];
 /// At most this many patches are kept. Others are computed again.
 const KEPT_PATCHES: usize = 512;
 
+/// Images that cross more rows than this, on average, thin nothing out.
+const RUNS_PER_CELL: usize = 16;
+
 /// It holds `None` if the patch has no cells, and is not set if there was no time.
 type PatchSlot = Arc<OnceLock<Option<Patch>>>;
 
@@ -154,7 +157,7 @@ impl Recurrent {
     /// Marks the cells of one layer with an image that may touch another, and the cells that those may touch.
     fn link(&self, from: &Level, images: &[Interval], to: &Level) -> [Vec<bool>; 2] {
         let (mut leads, mut is_reached, mut row) = (vec![false; from.len()], vec![false; to.len()], 0);
-        let hull = to.hull();
+        let (hull, mut runs) = (to.hull(), RUNS_PER_CELL * (from.len() + to.len()));
         for (leads, images) in leads.iter_mut().zip(images.chunks(self.components.len())) {
             let is_near = |image: &&[Interval]| {
                 image.iter().zip(&hull).all(|(own, all)| own.lo() <= all.hi() && all.lo() <= own.hi())
@@ -164,7 +167,8 @@ impl Recurrent {
             {
                 row = to.first_row(span, row);
                 for (_, cells) in to.runs(span, row) {
-                    *leads = true;
+                    let Some(left) = runs.checked_sub(1) else { return [from, to].map(|own| vec![true; own.len()]) };
+                    (*leads, runs) = (true, left);
                     is_reached[cells.start as usize..cells.end as usize].fill(true);
                 }
             }

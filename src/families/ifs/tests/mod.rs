@@ -98,7 +98,7 @@ impl Raster {
                 is_grid: true,
                 cancel: Cancel::never(),
             });
-            raster.hit.extend(set_bits(verdict.some_in).map(cell));
+            raster.hit.extend(set_bits(verdict.some_in | verdict.all_in).map(cell));
             raster.cover.extend(set_bits(!verdict.all_out).map(cell));
         }
         raster

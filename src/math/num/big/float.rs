@@ -124,6 +124,12 @@ impl BigFloat {
         }
     }
 
+    /// A product of finite numbers, rounded down and up.
+    pub fn product_bounds(&self, other: &Self, bits: usize) -> [Self; 2] {
+        let (mantissa, exponent) = (&self.mantissa * &other.mantissa, self.exponent + other.exponent);
+        [Self::new(mantissa.clone(), exponent, bits, Direction::Down), Self::new(mantissa, exponent, bits, Direction::Up)]
+    }
+
     /// The quotient by a non-negative number, which must not be 0/0 or ∞/∞.
     pub fn div(&self, other: &Self, bits: usize, direction: Direction) -> Self {
         if !self.is_finite() || other.is_zero() {

@@ -86,8 +86,8 @@ impl Endpoints for BigInterval {
             return Self::EMPTY;
         }
         if self.lo == self.hi && other.lo == other.hi {
-            let exact = self.lo.mul(&other.lo, usize::MAX, Down);
-            return Self { lo: exact.rounded(bits, Down), hi: exact.rounded(bits, Up) };
+            let [lo, hi] = self.lo.product_bounds(&other.lo, bits);
+            return Self { lo, hi };
         }
         let straddles = |x: &Self| x.lo.is_negative() && x.hi.is_positive();
         let (a, b) = if straddles(other) { (other, self) } else { (self, other) };

@@ -26,7 +26,8 @@ impl Run<'_> {
     ) {
         let Some(ending @ Ending { tracer: Some(tracer), inputs, .. }) = &map.ending else { return };
         let sources = inputs.map(|input| input.map(|position| self.source(site.arguments[position])));
-        let (mut cells, mut places) = (Vec::new(), Vec::new());
+        let count = wanted.iter().map(|cells| cells.count_ones() as usize).sum();
+        let (mut cells, mut places) = (Vec::with_capacity(count), Vec::with_capacity(count));
         let mut sides = [0; 3].map(|_| Boxes { lo: [0.0; 64], hi: [0.0; 64] });
         for (unit, wanted) in wanted.iter().enumerate().filter(|(_, wanted)| **wanted != 0) {
             // A line of rows is the first column of the first block in them.
@@ -37,7 +38,8 @@ impl Run<'_> {
                 });
             }
             for cell in set_bits(*wanted) {
-                let own = sides.each_ref().map(|sides| sides.get(if is_column { 8 * cell } else { cell }));
+                let index = if is_column { 8 * cell } else { cell };
+                let own = [sides[0].get(index), sides[1].get(index), sides[2].get(index)];
                 if map.is_traced_only() || own.iter().all(|side| side.is_point()) {
                     cells.push(own);
                     places.push((unit as u8, cell as u8));
@@ -45,8 +47,8 @@ impl Run<'_> {
             }
         }
         debug_assert!(out.axes == PLANE || wanted.iter().all(|lanes| *lanes <= 0xff));
-        let wants =
-            Wants { last: map.wants_last(), estimates: is_estimate, digits: self.pass.is_careful, slope: false };
+        let states = map.taps.iter().any(|tap| matches!(tap.output, Output::Reading(Reading::Exit(_) | Reading::Before(_) | Reading::Last(_))));
+        let wants = Wants { states, last: map.wants_last(), estimates: is_estimate, digits: self.pass.is_careful, slope: false };
         let traces = tracer.trace(cells.iter().copied(), wants, &site.cancel);
         let is_final = is_estimate || (!cells.is_empty() && tracer.is_final(wants.last, &site.cancel));
         table.entries.reserve(traces.len() * map.taps.len());
