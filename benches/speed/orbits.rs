@@ -185,12 +185,12 @@ fn locations() {
     }
 }
 
-/// Around c = -i the ship's orbit of 0 lands on a repelling cycle, so there is structure at every depth.
+/// Around c = -2 the ship's orbit of 0 lands on a repelling point, so there is structure at every depth.
 fn folded_zoom() {
     let [shallow, deep] = ["1", "1e-100"].map(|width| {
         let text = format!(
             "let o = orbit(z -> (abs(re(z)) + 1i * abs(im(z)))^2 + x + 1i * y, 0, until = z -> abs(z) > 2)
-            view center = (0, 1), width = {width}
+            view center = (-2, 0), width = {width}
             show o.stops with color = o.count"
         );
         let (seconds, _) = values(&script("ship.frac", &text), 256);

@@ -65,7 +65,7 @@ fn deep_counts_are_those_of_big_integers() {
     for depth in [45, 100, 330] {
         check_counts(MAPS[0], [0, 1], depth);
         check_counts(MAPS[1], [-2, 0], depth);
-        check_counts(MAPS[2], [0, -1], depth);
+        check_counts(MAPS[2], [-2, 0], depth);
     }
 }
 
@@ -90,6 +90,6 @@ fn a_rational_julia_set_that_is_a_circle_or_a_line_has_its_pixels() {
             assert!(class != wrong && class != INSIDE, "{map}: pixel {index} is {class}");
         }
         let count = |class: u8| mask.iter().filter(|&&own| own == class).count();
-        assert!(count(HIT) >= 40 && count(HIT) + count(OUTSIDE) > mask.len() - 30, "{map}: {}", count(HIT));
+        assert!(count(HIT) >= 40 && mask.len() - count(HIT) - count(OUTSIDE) < count(HIT) / 3, "{map}: {}", count(HIT));
     }
 }

@@ -12,6 +12,8 @@ use crate::math::num::Interval;
 
 /// A sample gives a distance only to within a factor of 4, which this many further halvings make up for.
 const EXTRA_HALVINGS: u32 = 2;
+/// What a tile may spend, in a shallow view and in a deep one, where each sample is a long orbit.
+const SAMPLES_PER_HALVING: [usize; 2] = [4 * 4096, 4096 / 2];
 
 /// A shape that is an escape-time set or its complement, on a grid.
 #[derive(Clone)]
@@ -62,8 +64,10 @@ impl EscapeSet {
         let mut parts: Vec<_> =
             bitboard::cells(pixels).map(|(block, pixel)| (block, pixel, centre(position, block, pixel))).collect();
         let (mut is_blocked, mut reach) = ([0; 64], 0.5);
+        let mut budget = halvings as usize * SAMPLES_PER_HALVING[usize::from(self.gauge.is_deep())];
         for _ in 0..halvings + EXTRA_HALVINGS {
-            reach /= 2.0;
+            let Some(left) = budget.checked_sub(4 * parts.len()) else { break };
+            (reach, budget) = (reach / 2.0, left);
             let quarters = |(block, pixel, [u, v]): (usize, usize, [f64; 2])| {
                 [[-1.0, -1.0], [1.0, -1.0], [-1.0, 1.0], [1.0, 1.0]]
                     .map(|[across, down]| (block, pixel, [u + across * reach, v + down * reach]))
@@ -87,10 +91,6 @@ impl EscapeSet {
                 let mut enclosed =
                     self.gauge.enclose(parts.iter().map(|part| square(part.2, reach)), cancel).into_iter();
                 parts.retain(|_| !enclosed.next().is_some_and(|verdict| verdict.all_out));
-            }
-            // Where nothing is decided, parts would multiply in vain.
-            if parts.len() > 4 * 4096 {
-                break;
             }
         }
         parts.iter().for_each(|(block, pixel, _)| is_blocked[*block] |= 1 << pixel);

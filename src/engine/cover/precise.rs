@@ -27,7 +27,12 @@ impl Ladder {
     pub fn new(node: &Node, inputs: &[Node], budget: u64, cancel: &Cancel) -> Option<Self> {
         let evaluator = Evaluator::new(slice::from_ref(node), inputs).ok()?;
         let evaluator = evaluator.with_cancel(cancel).with_max_steps(budget.min(LONGEST));
-        Some(Self { rungs: BITS.map(|bits| evaluator.clone().with_bits(bits)).into(), spent: 0, budget, is_exact: true })
+        Some(Self {
+            rungs: BITS.map(|bits| evaluator.clone().with_bits(bits)).into(),
+            spent: 0,
+            budget,
+            is_exact: true,
+        })
     }
 
     /// For iterations, in which fractions would grow without end.

@@ -64,7 +64,14 @@ impl Sampled {
 impl Samples {
     pub fn new(field: &Node, grid: &Grid, cancel: &Cancel) -> Result<Self, TapeError> {
         let tape = Tape::of_field(field, &grid.frame(FINEST), cancel)?;
-        Ok(Self { field: field.clone(), tape, grid: grid.clone(), cancel: cancel.clone(), ladder: OnceLock::new(), estimates: true })
+        Ok(Self {
+            field: field.clone(),
+            tape,
+            grid: grid.clone(),
+            cancel: cancel.clone(),
+            ladder: OnceLock::new(),
+            estimates: true,
+        })
     }
 
     /// The samples at one point of each pixel in some rows, which are at most a tile high. `is_wanted` takes a pixel's

@@ -193,6 +193,11 @@ impl Tiling<'_> {
             self.pixels.met[block] |= if set.is_complement { all_out | some_out } else { all_in | some_in };
             self.pixels.whole[block] |= all_in | all_out;
         }
+        if witnesses && refine > 0 && !gauge.is_deep() {
+            // Only its parts can prove that a pixel near the edge lies within the set.
+            self.wanted = from_fn(|block| self.wanted[block] & !escaping[block] & !verdicts[block].some_out);
+            self.refine();
+        }
         None
     }
 

@@ -114,6 +114,7 @@ impl Gauge {
         let verdict = |trace: Trace| match trace.fate {
             Fate::Stays if self.is_filled => Verdict::INSIDE,
             Fate::Stays | Fate::Stops => Verdict::OUTSIDE,
+            _ if trace.is_leaving => Verdict::OUTSIDE,
             _ => Verdict::UNKNOWN,
         };
         traces.into_iter().map(verdict).collect()

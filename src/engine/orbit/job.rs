@@ -67,6 +67,8 @@ pub(crate) struct Trace {
     pub fate: Fate,
     /// At which the fate was settled.
     pub count: u32,
+    /// Whether it is proved to stop, if there are steps enough, though not when.
+    pub(super) is_leaving: bool,
     /// Whether it was found with the most digits that lanes have.
     pub(super) is_sharp: bool,
     /// The modulus of the derivative of the final state along u, and a bound on its error. NaN unless it was asked for.
@@ -85,6 +87,13 @@ impl Trace {
 impl Default for Trace {
     #[inline]
     fn default() -> Self {
-        Self { fate: Fate::Unknown, count: 0, is_sharp: false, slope: [f64::NAN; 2], states: SmallVec::new() }
+        Self {
+            fate: Fate::Unknown,
+            count: 0,
+            is_leaving: false,
+            is_sharp: false,
+            slope: [f64::NAN; 2],
+            states: SmallVec::new(),
+        }
     }
 }

@@ -65,7 +65,8 @@ impl Memory {
     fn known(&self, request: Request) -> Vec<(usize, Trace)> {
         let halves = self.0.read().unwrap_or_else(PoisonError::into_inner);
         let serves = |trace: &&Trace| {
-            let lacks = (request.wants_slope && trace.slope[0].is_nan()) || (request.wants_states && trace.states.is_empty());
+            let lacks =
+                (request.wants_slope && trace.slope[0].is_nan()) || (request.wants_states && trace.states.is_empty());
             !(lacks && trace.fate == Fate::Stops)
         };
         let recall = |(place, job): (usize, &Job)| {

@@ -187,7 +187,8 @@ impl Tracer {
             _ => is_shared && trace.count >= pace.dear_count,
         };
         let may_repeat = is_shared || wants.digits || wants.estimates;
-        let mut traces = self.memory.recall(request, may_repeat, is_dear, |request| ladder.climb(request, pace.patience));
+        let mut traces =
+            self.memory.recall(request, may_repeat, is_dear, |request| ladder.climb(request, pace.patience));
         if wants.digits && request.wants_states {
             ladder.sharpen(request, pace.patience, &mut traces);
         }

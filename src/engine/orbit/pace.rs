@@ -11,7 +11,7 @@ const SAMPLES: u32 = 1024;
 /// The first limit, beyond the steps that are skipped, and that of a single point.
 const FIRST_LIMIT: u32 = 1024;
 const POINT_LIMIT: u32 = 1 << 20;
-/// The count at which lanes look for a trap, unless few of them would find one.
+/// The least count at which lanes look for a trap. They wait until most of those that stop have done so.
 const EAGER: u32 = 16;
 /// An orbit of fewer steps is followed again sooner than it is remembered.
 const CHEAP_STEPS: u32 = 128;
@@ -36,8 +36,15 @@ impl Pace {
         let blind_limit = length.saturating_mul(256).clamp(16 * FIRST_LIMIT, limits::ENDLESS_STEPS);
         let mut limit = (2 * length + FIRST_LIMIT).min(steps.unwrap_or(u32::MAX));
         loop {
-            let request =
-                Request { jobs: &jobs, limit, wants_last: false, wants_states: false, wants_slope: false, is_estimate: false, cancel };
+            let request = Request {
+                jobs: &jobs,
+                limit,
+                wants_last: false,
+                wants_states: false,
+                wants_slope: false,
+                is_estimate: false,
+                cancel,
+            };
             let traces = ladder.begin(request, EAGER);
             // An orbit that outruns its digits is on its way out.
             let ended = traces.iter().filter(|trace| matches!(trace.fate, Fate::Stops | Fate::Unknown));
@@ -57,7 +64,8 @@ impl Pace {
         let slowest = counts.last().map_or(limit, |slowest| *slowest.max(&FIRST_LIMIT));
         let limit = slowest.saturating_mul(if jobs.len() <= SAMPLES as usize / 128 { 32 } else { 2 }).max(limit);
         let is_rare = trapped + jobs.len() < SAMPLES as usize / 64;
-        let patience = counts.get(counts.len() * 7 / 8).filter(|_| is_rare).map_or(EAGER, |count| EAGER.max(*count));
+        let quickest = if is_rare { counts.len() * 31 / 32 } else { counts.len() * 3 / 4 };
+        let patience = counts.get(quickest).map_or(EAGER, |count| EAGER.max(*count));
         Self { limit: steps.unwrap_or(limit.min(limits::ENDLESS_STEPS)), patience, ..pace }
     }
 }

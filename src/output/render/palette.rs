@@ -114,7 +114,14 @@ impl Palette {
         let last = self.colors.len() - 1;
         let position = t.clamp(0.0, 1.0) * last as f32;
         let index = (position as usize).min(last);
-        self.colors[index].blend(self.colors[(index + 1).min(last)], position - index as f32)
+        let blend = if self.is_table { Color::mix } else { Color::blend };
+        blend(self.colors[index], self.colors[(index + 1).min(last)], position - index as f32)
+    }
+
+    /// Shade `index` of `count` from end to end. A table has no more shades than a `.map` file has rows.
+    pub fn shade(&self, index: usize, count: usize) -> Color {
+        let (index, count) = if self.is_table { (index * ENTRIES / count, ENTRIES) } else { (index, count) };
+        self.at(index as f32 / (count - 1) as f32)
     }
 
     pub fn for_escape_times() -> Self {

@@ -162,7 +162,7 @@ impl Scale {
         let shade = |index: usize| match () {
             () if is_flat => palette.at(0.5),
             () if repeats => palette.around(index as f32 / SHADES as f32),
-            () => palette.at(index as f32 / (SHADES - 1) as f32),
+            () => palette.shade(index, SHADES),
         };
         let ends = mapping.range.unwrap_or([if is_free { low } else { f64::NEG_INFINITY }, f64::INFINITY]);
         let (curve, rate) = if is_flat { (Curve::Linear(0.0), 0.0) } else { (curve, rate) };

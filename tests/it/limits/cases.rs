@@ -356,7 +356,7 @@ fn dynamics() -> Vec<Case> {
             "print filled_julia(z -> exp(2i * pi / 37) * z + z^2)(0.01, 0)",
             "unknown",
         ),
-        error("ORBIT_LENGTH", "print orbit(cos, 1, steps = 3e9).last", "limit"),
+        error("ORBIT_LENGTH", "print orbit(cos, 1, steps = 3e9).last", "from 0 to 2000000000"),
         says(
             "ENDLESS_STEPS_PER_BIT",
             "print orbit(t -> t + 1, 0, until = t -> t > 1e12, steps = inf).stops",

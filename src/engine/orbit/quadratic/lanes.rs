@@ -299,7 +299,13 @@ impl Sprint<'_> {
         let Row { samples, before, .. } = &self.rows[row];
         let (size, radius) = (seen.size.0[lane], seen.blur.0[lane] + samples.error.0[lane]);
         if !(self.request.is_estimate || (size / SLACK - radius * SLACK > self.map.bailout.hi() && size < 1e150)) {
-            return Trace { count, ..Trace::default() };
+            // Past 2 + |c| an orbit grows without bound. The second point of the table is about c.
+            let escape_radius = 2.0 + (self.map.points[1].bulk() + self.map.shift + self.map.defect).to_float();
+            return Trace {
+                count,
+                is_leaving: size / SLACK - radius * SLACK > 2.0 * escape_radius,
+                ..Trace::default()
+            };
         }
         let enclose = |part: &Line, radius: f64| match self.request.is_estimate {
             true => Interval::point(part.0[lane]),
@@ -318,7 +324,7 @@ impl Sprint<'_> {
             let doubt = if is_settled { samples.doubt.0[lane] } else { f64::INFINITY };
             slope = [steepness * self.map.unit, doubt * self.map.unit];
         }
-        Trace { fate: Fate::Stops, count, is_sharp: false, slope, states }
+        Trace { fate: Fate::Stops, count, is_leaving: true, is_sharp: false, slope, states }
     }
 
     /// Keeps the watch of a lane, and lets it leap. Gives its fate, if that shows.

@@ -37,7 +37,9 @@ impl Watch {
     }
 
     pub fn begin_window(&mut self, count: u32) {
-        (self.due, self.threshold) = (count.saturating_add(count / 2).max(count + 16), self.nearest.times(1.03));
+        // An orbit that is drawn to 0 gets there, once it underflows.
+        let threshold = if self.nearest.part(0) == 0.0 { Vast::fixed(1e-300) } else { self.nearest.times(1.03) };
+        (self.due, self.threshold) = (count.saturating_add(count.max(16)), threshold);
         (self.nearest, self.closest, self.passes) = (far(), far(), 0);
     }
 

@@ -127,7 +127,10 @@ impl BigFloat {
     /// A product of finite numbers, rounded down and up.
     pub fn product_bounds(&self, other: &Self, bits: usize) -> [Self; 2] {
         let (mantissa, exponent) = (&self.mantissa * &other.mantissa, self.exponent + other.exponent);
-        [Self::new(mantissa.clone(), exponent, bits, Direction::Down), Self::new(mantissa, exponent, bits, Direction::Up)]
+        [
+            Self::new(mantissa.clone(), exponent, bits, Direction::Down),
+            Self::new(mantissa, exponent, bits, Direction::Up),
+        ]
     }
 
     /// The quotient by a non-negative number, which must not be 0/0 or ∞/∞.
