@@ -174,7 +174,8 @@ fn locations() {
         let text = text.expect("the location is text");
         let field = |key: &str| text.lines().find_map(|line| line.strip_prefix(key)).expect("it is given").trim();
         let width = 4.0 / field("Zoom:").parse::<f64>().expect("it is a number");
-        if width > 1e-150 {
+        // Deeper offsets would underflow in the plain loop, and the others take it minutes.
+        if (1e-150..1e-100).contains(&width) {
             zoom(&format!("`{name}`"), &file, [field("Re:"), field("Im:")], width, 0.2);
         }
         let start = std::time::Instant::now();

@@ -6,8 +6,9 @@ use std::time::{Duration, Instant};
 
 use serde_json::Value;
 
-/// Each time is the best of this many runs.
+/// Each time is the best of this many runs, or of those that begin within `PATIENCE`.
 const RUNS: usize = 5;
+const PATIENCE: Duration = Duration::from_secs(3);
 
 /// A path in the repository.
 pub fn repository(path: &str) -> PathBuf {
@@ -82,8 +83,9 @@ pub fn wall_seconds<T>(mut work: impl FnMut() -> T) -> f64 {
     })
 }
 
-fn best(measure: impl FnMut() -> f64) -> f64 {
-    std::iter::repeat_with(measure).take(RUNS).fold(f64::INFINITY, f64::min)
+fn best(mut measure: impl FnMut() -> f64) -> f64 {
+    let start = Instant::now();
+    (0..RUNS).take_while(|_| start.elapsed() < PATIENCE).map(|_| measure()).fold(f64::INFINITY, f64::min)
 }
 
 pub fn milliseconds(seconds: f64) -> String {

@@ -5,7 +5,7 @@ use crate::support::{Folder, Outcome, repository};
 const KFR: &str = "Re: -1.25066000\nIm: 0.02012\nZoom: 1.00e003\nIterations: 900\nRotate: 0.000000\nRatio: 360.000000\n\
                    Colors: 0,0,0,\nPower: 2\nFractalType: 0\nimag: 1\nreal: 1\n";
 const SCRIPT: &str = "view center = (-1.25066, 0.02012), height = 4 / 1e3
-show !mandelbrot with color = escape(mandelbrot, steps = 900)
+show !mandelbrot with color = escape(mandelbrot)
 show mandelbrot with color = \"black\"
 ";
 const FRAKTALER: &str = "program = \"fraktaler-3\"\nlocation.real = \"\"\"\\\n-1.25\\\n066\\\n\"\"\"\nlocation.imag = \"0.02012\"\n\

@@ -13,7 +13,7 @@ use crate::math::num::Interval;
 /// A sample gives a distance only to within a factor of 4, which this many further halvings make up for.
 const EXTRA_HALVINGS: u32 = 2;
 /// What a tile may spend, in a shallow view and in a deep one, where each sample is a long orbit.
-const SAMPLES_PER_HALVING: [usize; 2] = [4 * 4096, 4096 / 2];
+const SAMPLES_PER_HALVING: [usize; 2] = [4 * 4096, 4096 / 4];
 
 /// A shape that is an escape-time set or its complement, on a grid.
 #[derive(Clone)]

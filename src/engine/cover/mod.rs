@@ -113,6 +113,11 @@ struct Job<'a> {
 }
 
 impl Cover {
+    /// Whether it follows orbits, which another layer may then find remembered.
+    pub fn has_orbits(&self) -> bool {
+        self.escape_set.is_some() || self.tape.orbits().is_some()
+    }
+
     pub fn compile(shape: &Node, grid: &Grid, settings: &Settings, cancel: &Cancel) -> Result<Self, TapeError> {
         let settings = Settings { refine: settings.refine.min(crate::base::limits::REFINE_LEVELS), ..*settings };
         let escape_set = (!settings.subcells).then(|| EscapeSet::of(shape, grid, cancel)).flatten();

@@ -14,6 +14,7 @@ use super::tile::Worker;
 use super::{Grid, TILE};
 use crate::base::budget::Cancel;
 use crate::base::limits;
+use crate::engine::orbit::Care;
 use crate::engine::tape::{Numbers, Pass, Tape, TapeError};
 use crate::graph::dag::{Node, set_bits};
 use crate::math::lanes::Width;
@@ -107,6 +108,16 @@ impl Samples {
         samples
     }
 
+    /// Whether samples at this point of a pixel are left out unless floats prove them. In a deep view more digits cost
+    /// many times as much, and the pixel has its centre.
+    pub fn is_spare(&self, point: [f64; 2]) -> bool {
+        point != CENTRE && self.is_deep()
+    }
+
+    pub fn is_deep(&self) -> bool {
+        self.tape.orbits() == Some(true)
+    }
+
     /// The values at the centres of some pixels: one in each square of 2^`exponent`, row by row.
     pub fn survey(&self, exponent: i32) -> Vec<f64> {
         let side = 1_u32 << exponent;
@@ -152,10 +163,14 @@ impl Samples {
                 },
             );
         };
+        if self.is_spare(point) && pass.exponent == 0 {
+            enclose(&Pass { care: Care::Least, ..*pass });
+            samples.iter_mut().filter(|sample| !sample.is_proved).for_each(|sample| *sample = Sampled::NONE);
+            return samples;
+        }
         enclose(pass);
-        let has_orbits = self.tape.orbits().is_some();
-        if has_orbits {
-            enclose(&Pass { is_careful: true, ..*pass });
+        if self.tape.orbits().is_some() {
+            enclose(&Pass { care: Care::Most, ..*pass });
         }
         if doubtful != [0; 64] && !self.tape.searches() && (point == CENTRE || !self.tape.has_loops()) {
             self.retry(pass, &mut doubtful, point, is_certain, &mut samples);

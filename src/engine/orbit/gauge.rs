@@ -5,6 +5,7 @@
 //! away than tanh(G/2)/|∇G|, which is at least D/(2 + G).
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use super::{Fate, Trace, Tracer, Wants};
 use crate::base::budget::Cancel;
@@ -45,6 +46,7 @@ impl Gauge {
         cancel: &Cancel,
     ) -> Option<Self> {
         let tracer = Tracer::of(&set.orbit, origin, axes, size, cancel)?;
+        tracer.is_gauged.store(true, Ordering::Relaxed);
         let edges = tracer.form.as_ref().map(|form| form.edges());
         let edges = edges.filter(|[across, down]| (across.re * down.im - across.im * down.re).is_normal());
         Some(Self { tracer, edges, is_connected: set.is_connected, is_filled: set.is_filled })
@@ -110,7 +112,11 @@ impl Gauge {
 
     /// Follows whole cells.
     pub fn enclose(&self, cells: impl Iterator<Item = [Interval; 2]>, cancel: &Cancel) -> Vec<Verdict<bool>> {
-        let traces = self.tracer.trace(cells.map(|[u, v]| [u, v, Interval::ZERO]), Wants::default(), cancel);
+        let traces = self.tracer.trace(
+            cells.map(|[u, v]| [u, v, Interval::ZERO]),
+            Wants { fate_alone: true, ..Wants::default() },
+            cancel,
+        );
         let verdict = |trace: Trace| match trace.fate {
             Fate::Stays if self.is_filled => Verdict::INSIDE,
             Fate::Stays | Fate::Stops => Verdict::OUTSIDE,

@@ -46,6 +46,8 @@ pub(super) struct Request<'a> {
     pub wants_last: bool,
     pub wants_states: bool,
     pub wants_slope: bool,
+    /// Whether an orbit that is on its way out may be left there.
+    pub is_brief: bool,
     /// Whether centres alone decide, which proves nothing.
     pub is_estimate: bool,
     pub cancel: &'a Cancel,

@@ -24,6 +24,7 @@ mod series;
 mod sums;
 mod translate;
 
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 
 pub(crate) use self::gauge::{Gauge, Sighting};
@@ -52,16 +53,29 @@ struct Window {
     depth: usize,
 }
 
+/// How far up its ladder an orbit is taken.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Care {
+    /// The first rung alone, for a sample that can be spared.
+    Least,
+    /// Until its fate is known.
+    #[default]
+    Usual,
+    /// For the narrowest states that can be had.
+    Most,
+}
+
 /// What is wanted beyond the fate and the count.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Wants {
+    /// Not even the count.
+    pub fate_alone: bool,
     /// The state that passes, and the one before.
     pub states: bool,
     /// The last state of an orbit that stays.
     pub last: bool,
     pub slope: bool,
-    /// The narrowest states that can be had.
-    pub digits: bool,
+    pub care: Care,
     /// For a job that no proof reaches, what its centre seems to do.
     pub estimates: bool,
 }
@@ -77,6 +91,8 @@ pub(crate) struct Tracer {
     /// The second is for jobs that want their last state. Each is made when it is first needed.
     ladders: [Mutex<Option<Arc<(Ladder, Pace)>>>; 2],
     memory: Memory,
+    /// Whether a gauge will ask for the slopes of what is remembered.
+    is_gauged: AtomicBool,
 }
 
 impl Tracer {
@@ -122,6 +138,7 @@ impl Tracer {
             form,
             ladders: Default::default(),
             memory: Memory::default(),
+            is_gauged: AtomicBool::new(false),
         });
         living.push(Arc::downgrade(&tracer));
         Some(tracer)
@@ -175,21 +192,26 @@ impl Tracer {
             limit: pace.limit,
             wants_last,
             wants_states: wants.states || wants.last || wants.slope,
-            wants_slope: wants.slope,
+            wants_slope: wants.slope
+                || (self.is_deep() && wants.care != Care::Least && self.is_gauged.load(Ordering::Relaxed)),
+            is_brief: wants.fate_alone,
             is_estimate: false,
             cancel,
         };
+        if wants.care == Care::Least {
+            return ladder.begin(request, pace.patience);
+        }
         // What was hard is soon asked again, for an estimate. What took long may be asked by another layer.
         let (is_shared, is_endless) = (Arc::strong_count(self) > 1, self.orbit.course.steps.is_none());
         let is_dear = |trace: &Trace| match trace.fate {
-            Fate::Unknown => true,
+            Fate::Unknown => !trace.is_leaving,
             Fate::Lasts if is_endless => true,
             _ => is_shared && trace.count >= pace.dear_count,
         };
-        let may_repeat = is_shared || wants.digits || wants.estimates;
+        let may_repeat = is_shared || wants.care == Care::Most || wants.estimates;
         let mut traces =
             self.memory.recall(request, may_repeat, is_dear, |request| ladder.climb(request, pace.patience));
-        if wants.digits && request.wants_states {
+        if wants.care == Care::Most && request.wants_states {
             ladder.sharpen(request, pace.patience, &mut traces);
         }
         if wants.estimates {

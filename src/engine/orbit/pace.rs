@@ -11,6 +11,7 @@ const SAMPLES: u32 = 1024;
 /// The first limit, beyond the steps that are skipped, and that of a single point.
 const FIRST_LIMIT: u32 = 1024;
 const POINT_LIMIT: u32 = 1 << 20;
+const LONGEST_WAIT: u32 = 1 << 19;
 /// The least count at which lanes look for a trap. They wait until most of those that stop have done so.
 const EAGER: u32 = 16;
 /// An orbit of fewer steps is followed again sooner than it is remembered.
@@ -27,14 +28,15 @@ pub(super) struct Pace {
 impl Pace {
     pub fn of(tracer: &Tracer, ladder: &Ladder, cancel: &Cancel) -> Self {
         let ([skipped, length], steps) = (ladder.lengths().map(|length| length as u32), tracer.orbit.course.steps);
-        let pace = Self { limit: steps.unwrap_or(POINT_LIMIT), patience: EAGER, dear_count: skipped + CHEAP_STEPS };
+        let pace =
+            Self { limit: steps.unwrap_or(skipped + POINT_LIMIT), patience: EAGER, dear_count: skipped + CHEAP_STEPS };
         if tracer.node.dimension() == 0 || (steps.is_some() && !ladder.takes_patience()) {
             return pace;
         }
         let (mut jobs, mut counts, mut trapped) = (survey_points(tracer.window.half), Vec::new(), 0);
         // Where nothing has ended yet, the reference tells how long an orbit may take to part from it.
         let blind_limit = length.saturating_mul(256).clamp(16 * FIRST_LIMIT, limits::ENDLESS_STEPS);
-        let mut limit = (2 * length + FIRST_LIMIT).min(steps.unwrap_or(u32::MAX));
+        let mut limit = (2 * length.max(skipped) + FIRST_LIMIT).min(steps.unwrap_or(u32::MAX));
         loop {
             let request = Request {
                 jobs: &jobs,
@@ -42,6 +44,7 @@ impl Pace {
                 wants_last: false,
                 wants_states: false,
                 wants_slope: false,
+                is_brief: false,
                 is_estimate: false,
                 cancel,
             };
@@ -62,7 +65,11 @@ impl Pace {
         counts.sort_unstable();
         // The picture has far more samples than the survey, and so slower ones. They are cheap to wait for if few stay on.
         let slowest = counts.last().map_or(limit, |slowest| *slowest.max(&FIRST_LIMIT));
-        let limit = slowest.saturating_mul(if jobs.len() <= SAMPLES as usize / 128 { 32 } else { 2 }).max(limit);
+        let limit = if jobs.len() <= SAMPLES as usize / 128 {
+            slowest.saturating_mul(4).saturating_add(slowest.saturating_mul(28).min(LONGEST_WAIT)).max(limit)
+        } else {
+            slowest.saturating_mul(2).max(limit)
+        };
         let is_rare = trapped + jobs.len() < SAMPLES as usize / 64;
         let quickest = if is_rare { counts.len() * 31 / 32 } else { counts.len() * 3 / 4 };
         let patience = counts.get(quickest).map_or(EAGER, |count| EAGER.max(*count));

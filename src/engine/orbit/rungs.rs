@@ -109,7 +109,7 @@ impl Ladder {
         for rung in &self.rungs[1..] {
             self.retry(*rung, request, patience, &mut traces, |job, trace| {
                 let may_reach = has_test || trace.count.saturating_mul(REACH_OF_DOUBLES) >= request.limit;
-                trace.fate == Fate::Unknown && job.is_point() && may_reach
+                trace.fate == Fate::Unknown && !trace.is_leaving && job.is_point() && may_reach
             });
         }
         traces

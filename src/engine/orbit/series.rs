@@ -78,6 +78,10 @@ impl Model {
         let floor = (size * other_size).times(NEGLIGIBLE / 64.0);
         let (mut terms, mut left_out) = (vec![Complex::nought()], Vast::fixed(0.0));
         for (power, term) in self.terms.iter().enumerate() {
+            if (sizes[power] * other_size).exponent() < floor.exponent() {
+                left_out = left_out + sizes[power] * other_size;
+                continue;
+            }
             for (other_power, factor) in other.terms.iter().enumerate() {
                 let (sum, product) = (power + other_power, sizes[power] * other_sizes[other_power]);
                 if sum > DEGREE || product.exponent() < floor.exponent() {

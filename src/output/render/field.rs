@@ -15,7 +15,8 @@ use crate::math::num::{Interval, Rational};
 
 /// The most points along a side of the survey in which a field's range is found.
 const SURVEY_SIDE: u32 = 192;
-const DEFAULT_SAMPLES: u32 = 5;
+/// In a pixel, and in one of a deep view.
+const DEFAULT_SAMPLES: [u32; 2] = [5, 3];
 /// Neighbours that differ by more than this, in a channel, get more samples.
 const CONTRAST: u8 = 16;
 
@@ -134,9 +135,10 @@ impl FieldColors {
     /// Absent for a layer of one colour.
     pub fn new(layer: &Layer, grid: &Grid, cancel: &Cancel) -> Result<Option<Self>, Error> {
         // They are compiled first, so that the survey shares their orbits.
-        let fields =
+        let fields: Vec<Samples> =
             layer.color.fields().iter().map(|field| Samples::new(field, grid, cancel)).collect::<Result<_, _>>()?;
-        let points = sample_points(layer.samples.unwrap_or(DEFAULT_SAMPLES) - 1);
+        let usual = DEFAULT_SAMPLES[usize::from(fields.iter().any(Samples::is_deep))];
+        let points = sample_points(layer.samples.unwrap_or(usual) - 1);
         let tint = Tint::of(layer, |field| survey(layer, field, grid, cancel))?;
         Ok(tint.map(|tint| Self { fields, tint, points, size: [grid.width, grid.height], counts: Default::default() }))
     }
@@ -153,9 +155,11 @@ impl FieldColors {
         };
         let (samples, mut counts): (Vec<Vec<Sampled>>, _) =
             (self.fields.iter().enumerate().map(sampled).collect(), [0; 2]);
+        let is_spare = self.fields.iter().any(|field| field.is_spare(point));
         let color = |(index, is_wanted): (usize, &bool)| {
-            is_wanted.then_some(())?;
-            counts[usize::from(!samples.iter().all(|samples| samples[index].is_proved))] += 1;
+            let is_proved = samples.iter().all(|samples| samples[index].is_proved);
+            (*is_wanted && (is_proved || !is_spare)).then_some(())?;
+            counts[usize::from(!is_proved)] += 1;
             self.tint.color(|field| samples[field][index].value)
         };
         let colors = wanted.iter().enumerate().map(color).collect();

@@ -7,20 +7,35 @@ use rayon::prelude::*;
 use super::ink::FULL;
 use super::sheet::{Strip, TILE};
 use crate::base::budget::Cancel;
-use crate::engine::cover::{Class, EscapeSet};
+use crate::engine::cover::{Class, EscapeSet, Grid};
 use crate::engine::orbit::{Fate, Sighting};
+
+const SURVEY_SIDE: u32 = 32;
+/// However dense the set is, only a quarter of the pixels around it get more ink than this.
+const DENSE_INK: f64 = 0.35;
 
 pub(super) struct Nearness {
     set: EscapeSet,
     /// The estimate of distance, in pixels, at which the ink ends.
     reach: f64,
+    /// The ink is 1 less this power of the share of that reach.
+    exponent: f64,
     cancel: Cancel,
 }
 
 impl Nearness {
     /// A lone filament gets as much ink as a stroke of this `width`.
-    pub fn new(set: EscapeSet, width: f64, cancel: &Cancel) -> Self {
-        Self { set, reach: 1.2 * width, cancel: cancel.clone() }
+    pub fn new(set: EscapeSet, width: f64, grid: &Grid, cancel: &Cancel) -> Self {
+        let spread = |index: u32, pixels: u32| f64::from((2 * index + 1) * pixels / (2 * SURVEY_SIDE)) + 0.5;
+        let points = (0..SURVEY_SIDE.pow(2))
+            .map(|index| [spread(index % SURVEY_SIDE, grid.width), spread(index / SURVEY_SIDE, grid.height)]);
+        let sightings = set.gauge.sight(points, true, cancel);
+        let mut estimates = Vec::from_iter(sightings.iter().map(|own| own.estimate).filter(|own| *own > 0.0));
+        estimates.sort_unstable_by(f64::total_cmp);
+        let reach = 1.2 * width;
+        let near = estimates.get(estimates.len() / 4).filter(|near| **near < reach);
+        let exponent = near.map_or(0.5, |near| (pxfm::f_log(1.0 - DENSE_INK) / pxfm::f_log(near / reach)).min(0.5));
+        Self { set, reach, exponent, cancel: cancel.clone() }
     }
 
     pub fn is_complement(&self) -> bool {
@@ -55,7 +70,9 @@ impl Nearness {
 
     fn share(&self, sighting: &Sighting) -> f64 {
         match sighting.fate {
-            Fate::Stops => (1.0 - (sighting.estimate / self.reach).sqrt()).max(0.0),
+            Fate::Stops if sighting.estimate < self.reach => {
+                1.0 - pxfm::f_pow(sighting.estimate / self.reach, self.exponent)
+            }
             Fate::Stays | Fate::Lasts if self.set.gauge.is_filled() => 1.0,
             _ => 0.0,
         }

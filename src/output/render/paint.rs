@@ -86,7 +86,7 @@ impl Brush {
             color,
             opacity: layer.opacity.clamp(0.0, 1.0) as f32,
             field,
-            nearness: escape_set.map(|set| Nearness::new(set, width, &options.cancel)),
+            nearness: escape_set.map(|set| Nearness::new(set, width, grid, &options.cancel)),
             is_completed: scene.is_completed(index, options.style),
             palette: shape.is_none().then(|| layer.palette.clone().unwrap_or_default()),
         })

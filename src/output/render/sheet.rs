@@ -147,7 +147,10 @@ impl<'a> Sheet<'a> {
                 bands.kept.push_back((rows.clone(), band));
                 is_complete
             };
-            self.complete &= self.feeds.par_iter_mut().map(classify).reduce(|| true, |all, one| all && one);
+            // Side by side, two layers would both follow each orbit.
+            let has_orbits = self.feeds.iter().any(|feed| matches!(feed, Feed::Proved(own) if own.cover.has_orbits()));
+            let feeds = self.feeds.par_iter_mut().with_min_len(if has_orbits { usize::MAX / 2 } else { 1 });
+            self.complete &= feeds.map(classify).reduce(|| true, |all, one| all && one);
             self.classified = rows.end;
             self.handed_on = if rows.end == height { height } else { rows.end - TILE };
         }

@@ -8,10 +8,10 @@ use std::array::from_fn;
 
 use smallvec::SmallVec;
 
-use super::Quadratic;
 use super::leaps::{LEAST_IN_FLOATS, Traveller};
 use super::series::MARGIN;
 use super::watch::Watch;
+use super::{Quadratic, row_after};
 use crate::engine::orbit::balls::ROWS;
 use crate::engine::orbit::job::{CHECK_INTERVAL, Fate, Job, Request, Trace};
 use crate::graph::dag::set_bits;
@@ -54,15 +54,20 @@ struct Samples {
 struct Row {
     samples: Samples,
     index: Line,
+    /// The reference point at that index, and the modulus of the state.
+    base: Lines,
+    size: Line,
     /// The radius of the image of the watch's disc.
     trap: Line,
     /// The tick at which a lane needs a look, and the watch's numbers.
     due: Line,
     threshold: Line,
     nearest: Line,
-    /// The state before, and its error.
+    /// The state before, and its error, if that was large.
     before: [Line; 3],
     live: u8,
+    /// The lanes whose watch has begun.
+    watching: u8,
 }
 
 #[derive(Clone, Copy)]
@@ -85,8 +90,45 @@ struct Seen {
     may_leap: u8,
 }
 
+/// The constants of a step.
+struct Bounds {
+    /// The blur for each unit of size, and its least.
+    unit: f64,
+    floor: f64,
+    /// A state below `large` neither passes nor has an image that does, and one beyond `horizon` is followed no further.
+    large: f64,
+    bailout: f64,
+    horizon: f64,
+    shift: f64,
+    shift_rounding: f64,
+    ends: [f64; 2],
+    has_leaps: bool,
+}
+
+impl Bounds {
+    fn new<N: Digits>(map: &Quadratic, request: &Request) -> Self {
+        let (unit, floor) = if request.is_estimate { (0.0, 0.0) } else { (N::UNIT * 1.001, 1e-150) };
+        // The second point of the table is about c, and past 2 + |c| an orbit grows without bound.
+        let constant = (map.points[1].bulk() + map.shift + map.defect).to_float() * 1.001;
+        let horizon = if request.is_brief { 2.0 * (2.0 + constant) } else { f64::INFINITY };
+        let (bailout, shift) = (map.bailout.lo() / SLACK, map.shift.to_float());
+        Self {
+            unit,
+            floor,
+            large: (0.99 * (bailout - constant).max(0.0).sqrt()).min(horizon),
+            bailout,
+            horizon,
+            shift,
+            shift_rounding: shift * f64::EPSILON + 1e-300,
+            ends: map.ends.map(|end| BIAS + end as f64),
+            has_leaps: map.leaps.is_some(),
+        }
+    }
+}
+
 struct Sprint<'a> {
     map: &'a Quadratic,
+    bounds: Bounds,
     request: Request<'a>,
     /// The count at which a lane begins to watch for a trap.
     patience: u32,
@@ -101,7 +143,9 @@ struct Sprint<'a> {
     rows: [Row; ROWS],
     lanes: [[Lane; LANES]; ROWS],
     started: usize,
+    /// The steps so far, as an integer and as a float.
     tick: i64,
+    clock: f64,
     traces: Vec<Trace>,
 }
 
@@ -144,6 +188,7 @@ pub(in crate::engine::orbit) fn run<L: Lanes, N: Digits<Float = L>>(
     let idle = Row { index: Line([BIAS; LANES]), ..Row::default() };
     let mut sprint = Sprint {
         map,
+        bounds: Bounds::new::<N>(map, &request),
         request,
         patience,
         terms: scaled.iter().map(|term| [term.re, term.im].map(N::parts_of)).collect(),
@@ -156,6 +201,7 @@ pub(in crate::engine::orbit) fn run<L: Lanes, N: Digits<Float = L>>(
         lanes: [[Lane { job: 0, began: 0, watch: Watch::new(0) }; LANES]; ROWS],
         started: 0,
         tick: 0,
+        clock: 0.0,
         traces: Trace::blanks(request.jobs.len()),
     };
     for place in 0..ROWS * LANES {
@@ -172,9 +218,15 @@ impl Sprint<'_> {
     #[inline(always)]
     fn run<L: Lanes, N: Digits<Float = L>, const HAS_SLOPE: bool>(&mut self) {
         let mut seen = Seen::default();
-        while self.rows.iter().any(|row| row.live != 0) {
+        while (0..ROWS).fold(0, |live, row| live | self.rows[row].live) != 0 {
             if self.tick as u64 % CHECK_INTERVAL == CHECK_INTERVAL - 1 && self.request.cancel.should_stop() {
                 return;
+            }
+            // The square roots of all rows are under way before any is needed.
+            for row in 0..ROWS {
+                if self.rows[row].live != 0 {
+                    self.locate::<L, N>(row);
+                }
             }
             for row in 0..ROWS {
                 // The lanes whose pass and leap have been seen to in this step.
@@ -185,10 +237,28 @@ impl Sprint<'_> {
                         break;
                     }
                     attended = attended & !events | self.attend::<L, N>(row, events, attended, &seen);
+                    self.locate::<L, N>(row);
                 }
             }
-            self.tick += 1;
+            (self.tick, self.clock) = (self.tick + 1, self.clock + 1.0);
         }
+    }
+
+    /// Finds the reference points of a row, and the moduli of its states.
+    #[inline(always)]
+    fn locate<L: Lanes, N: Digits<Float = L>>(&mut self, row: usize) {
+        let row = &mut self.rows[row];
+        for part in 0..N::PARTS {
+            let table = &self.map.floats[part][..];
+            macro_rules! pairs {
+                ($($lane:literal)*) => { [$(&table[row.index.0[$lane].to_bits() as u32 as usize]),*] };
+            }
+            let [re, im] = L::gather(pairs!(0 1 2 3 4 5 6 7));
+            (row.base[0][part].0, row.base[1][part].0) = (re.store(), im.store());
+        }
+        let z = load::<L, N>(&row.base) + load::<L, N>(&row.samples.offset);
+        let (re, im) = (z.re.part(0), z.im.part(0));
+        row.size.0 = re.mul_add(re, im * im).sqrt().store();
     }
 
     /// Takes a step, unless some lanes need a look first. It then gives those.
@@ -199,75 +269,65 @@ impl Sprint<'_> {
         attended: u8,
         seen: &mut Seen,
     ) -> u8 {
-        let (map, row) = (self.map, &mut self.rows[row]);
+        let (bounds, row) = (&self.bounds, &mut self.rows[row]);
         let (own, slack, zero) = (&mut row.samples, L::splat(SLACK), L::splat(0.0));
-        macro_rules! gathered {
-            ($part:expr) => {{
-                let table = &map.floats[$part][..];
-                let mut pairs = [&table[0]; LANES];
-                for (pair, index) in pairs.iter_mut().zip(&row.index.0) {
-                    *pair = &table[index.to_bits() as u32 as usize];
-                }
-                L::gather(pairs)
-            }};
-        }
-        let high = gathered!(0);
-        let low = if N::PARTS == 1 { high } else { gathered!(1) };
-        let base = Complex::new(
-            N::from_parts(
-                #[inline(always)]
-                |index| if index == 0 { high[0] } else { low[0] },
-            ),
-            N::from_parts(
-                #[inline(always)]
-                |index| if index == 0 { high[1] } else { low[1] },
-            ),
-        );
         let (offset, index, error) = (load::<L, N>(&own.offset), L::load(&row.index.0), L::load(&own.error.0));
-        let z = base + offset;
+        let (base, size) = (load::<L, N>(&row.base), L::load(&row.size.0));
+        let (z, bulk) = (base + offset, offset.re.part(0).abs() + offset.im.part(0).abs());
         let (re, im) = (z.re.part(0), z.im.part(0));
-        let (size, bulk) = (re.mul_add(re, im * im).sqrt(), offset.re.part(0).abs() + offset.im.part(0).abs());
-        let (unit, floor) = if self.request.is_estimate { (0.0, 0.0) } else { (N::UNIT * 1.001, 1e-150) };
-        let blur = size.mul_add(L::splat(2.0), bulk).mul_add(L::splat(unit), L::splat(floor));
+        let blur = size.mul_add(L::splat(2.0), bulk).mul_add(L::splat(bounds.unit), L::splat(bounds.floor));
         let most = size + blur;
 
-        let may_stop = !L::bits((most + error).lt(L::splat(map.bailout.lo() / SLACK)));
-        let (passes, mut may_leap) = (L::bits(size.lt(L::load(&row.threshold.0))) & !attended, 0);
-        if map.leaps.is_some() {
-            let leaps = index * L::splat(1.0 / LEAP_ROWS[N::PARTS - 1] as f64);
-            let least = L::select(leaps.floor().eq(leaps), L::splat(LEAPING_SIZE), L::splat(LEAST_IN_FLOATS));
-            may_leap = L::bits((bulk + error).lt(least)) & !attended;
+        let is_large = !L::bits((most + error).lt(L::splat(bounds.large))) & row.live;
+        let is_due = L::bits(L::load(&row.due.0).le(L::splat(self.clock)));
+        let (mut may_stop, mut leaves, mut passes, mut may_leap) = (0, 0, 0, 0);
+        if is_large != 0 {
+            may_stop = !L::bits((most + error).lt(L::splat(bounds.bailout)));
+            leaves = L::bits((blur + error + L::splat(bounds.horizon)).lt(size));
         }
-        let events =
-            (may_stop | passes | may_leap | L::bits(L::load(&row.due.0).le(L::splat(self.tick as f64)))) & row.live;
+        if row.watching != 0 {
+            passes = L::bits(size.lt(L::load(&row.threshold.0))) & !attended;
+        }
+        if bounds.has_leaps && L::bits((bulk + error).lt(L::splat(LEAPING_SIZE))) != 0 {
+            let leaps = index * L::splat(1.0 / LEAP_ROWS[N::PARTS - 1] as f64);
+            may_leap = L::bits(leaps.floor().eq(leaps) | (bulk + error).lt(L::splat(LEAST_IN_FLOATS)));
+            may_leap &= L::bits((bulk + error).lt(L::splat(LEAPING_SIZE))) & !attended;
+        }
+        let events = (may_stop | leaves | passes | may_leap | is_due) & row.live;
         if events != 0 {
             (seen.z[0].0, seen.z[1].0, seen.size.0) = (re.store(), im.store(), size.store());
             (seen.blur.0, seen.bulk.0) = (blur.store(), bulk.store());
-            (seen.may_stop, seen.passes, seen.may_leap) = (may_stop, passes, may_leap);
+            (seen.may_stop, seen.passes, seen.may_leap) = (may_stop | leaves, passes, may_leap);
             return events;
         }
 
-        row.before = [Line(re.store()), Line(im.store()), Line((error + blur).store())];
-        row.nearest.0 = size.min(L::load(&row.nearest.0)).store();
+        if is_large != 0 {
+            row.before = [Line(re.store()), Line(im.store()), Line((error + blur).store())];
+        }
         let stretch = most + most;
         if HAS_SLOPE {
             let slope = Complex::new(L::load(&own.slope[0].0), L::load(&own.slope[1].0));
-            let (shift, stray) = (map.shift.to_float(), (error + blur) * L::splat(2.0));
+            let (shift, stray) = (bounds.shift, (error + blur) * L::splat(2.0));
             let terms = slope
                 .bulk()
-                .mul_add(size.mul_add(L::splat(8.0 * f64::EPSILON), stray), L::splat(shift * f64::EPSILON + 1e-300));
+                .mul_add(size.mul_add(L::splat(8.0 * f64::EPSILON), stray), L::splat(bounds.shift_rounding));
             own.doubt.0 = ((stretch + stray) * slack).mul_add(L::load(&own.doubt.0), terms).store();
             let next = Complex::new(re + re, im + im).times_plus(slope, Complex::new(L::splat(shift), zero));
             own.slope = [Line(next.re.store()), Line(next.im.store())];
         }
-        let restarts = size.lt(bulk)
-            | index.eq(L::splat(BIAS + map.ends[0] as f64))
-            | index.eq(L::splat(BIAS + map.ends[1] as f64));
+        let restarts = size.lt(bulk) | index.eq(L::splat(bounds.ends[0])) | index.eq(L::splat(bounds.ends[1]));
         let (paid, added) = (L::select(restarts, blur, zero), L::select(restarts, size, bulk) * L::splat(7.0));
         let added = added.mul_add(blur, L::load(&own.drift.0));
-        for radius in [&mut own.error, &mut row.trap] {
-            let before = (L::load(&radius.0) + paid) * slack;
-            radius.0 = (stretch + before).mul_add(before, added).store();
+        macro_rules! grow {
+            ($radius:expr) => {{
+                let before = (L::load(&$radius.0) + paid) * slack;
+                $radius.0 = (stretch + before).mul_add(before, added).store();
+            }};
+        }
+        grow!(own.error);
+        if row.watching != 0 {
+            grow!(row.trap);
+            row.nearest.0 = size.min(L::load(&row.nearest.0)).store();
         }
         let (factor, offset) = (Complex::choose(restarts, z, base + z), Complex::choose(restarts, z, offset));
         store(&mut own.offset, factor.times_plus(offset, load::<L, N>(&own.shift)));
@@ -299,13 +359,7 @@ impl Sprint<'_> {
         let Row { samples, before, .. } = &self.rows[row];
         let (size, radius) = (seen.size.0[lane], seen.blur.0[lane] + samples.error.0[lane]);
         if !(self.request.is_estimate || (size / SLACK - radius * SLACK > self.map.bailout.hi() && size < 1e150)) {
-            // Past 2 + |c| an orbit grows without bound. The second point of the table is about c.
-            let escape_radius = 2.0 + (self.map.points[1].bulk() + self.map.shift + self.map.defect).to_float();
-            return Trace {
-                count,
-                is_leaving: size / SLACK - radius * SLACK > 2.0 * escape_radius,
-                ..Trace::default()
-            };
+            return Trace { count, is_leaving: size - radius > self.bounds.horizon / SLACK, ..Trace::default() };
         }
         let enclose = |part: &Line, radius: f64| match self.request.is_estimate {
             true => Interval::point(part.0[lane]),
@@ -330,7 +384,9 @@ impl Sprint<'_> {
     /// Keeps the watch of a lane, and lets it leap. Gives its fate, if that shows.
     fn look<N: Digits>(&mut self, row: usize, lane: usize, count: u32, seen: &Seen) -> Option<Fate> {
         let (own, watch) = (&mut self.rows[row], &mut self.lanes[row][lane].watch);
-        watch.nearest = watch.nearest.least(Vast::of(own.nearest.0[lane]));
+        if own.watching >> lane & 1 == 1 {
+            watch.nearest = watch.nearest.least(Vast::of(own.nearest.0[lane]));
+        }
         if seen.passes >> lane & 1 == 1 {
             let [re, im, blur, error, mut trap] =
                 [&seen.z[0], &seen.z[1], &seen.blur, &own.samples.error, &own.trap].map(|line| Vast::of(line.0[lane]));
@@ -359,6 +415,7 @@ impl Sprint<'_> {
         let (own, Lane { began, watch, .. }) = (&mut self.rows[row], &self.lanes[row][lane]);
         own.due.0[lane] = (began + i64::from(watch.due.min(self.request.limit))) as f64;
         (own.threshold.0[lane], own.nearest.0[lane]) = (watch.threshold.to_float(), f64::MAX);
+        own.watching = own.watching & !(1 << lane) | u8::from(watch.has_begun) << lane;
     }
 
     /// Takes a lane, whose numbers are still to be multiplied by `scale`, through its leaps.
@@ -399,6 +456,7 @@ impl Sprint<'_> {
     fn refill<L: Lanes, N: Digits<Float = L>>(&mut self, row: usize, lane: usize) {
         let steps = self.map.shortcuts[N::PARTS - 1].steps;
         self.rows[row].live &= !(1 << lane);
+        self.rows[row].watching &= !(1 << lane);
         while self.started < self.request.jobs.len() {
             let (job, origin) = (self.started, self.started % LANES);
             if origin == 0 {
@@ -415,7 +473,8 @@ impl Sprint<'_> {
             for part in 0..N::PARTS {
                 copy!(offset[0][part], offset[1][part], shift[0][part], shift[1][part], place[0][part], place[1][part]);
             }
-            (own.index.0[lane], own.trap.0[lane]) = (BIAS + (self.map.first + steps) as f64, 0.0);
+            (own.index.0[lane], own.trap.0[lane]) =
+                (BIAS + row_after(steps, self.map.first, self.map.ends) as f64, 0.0);
             own.before[2].0[lane] = f64::INFINITY;
             let watch = Watch::new(self.patience.max(steps as u32));
             self.lanes[row][lane] = Lane { job, began: self.tick - steps as i64, watch };

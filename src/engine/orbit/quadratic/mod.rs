@@ -26,6 +26,8 @@ use crate::math::num::{Interval, Unary};
 const CLEARANCE: f64 = 1.0 / (1_u64 << 30) as f64;
 /// In a view that is not so deep, no offset is small enough for a leap.
 const LEAPING_DEPTH: usize = 64;
+/// How often the series may run through the reference.
+const SERIES_PERIODS: usize = 16;
 
 /// An orbit that is z² + c.
 pub(super) struct Form {
@@ -152,6 +154,11 @@ impl Form {
     }
 }
 
+/// The row after some steps, for a sample that goes on from 0 only where the table ends.
+fn row_after(steps: usize, first: usize, [critical_end, end]: [usize; 2]) -> usize {
+    if first + steps <= end { first + steps } else { (first + steps - end - 1) % critical_end + 1 }
+}
+
 /// The coefficients of the three coordinates in the real part, and then in the imaginary part.
 fn affine_steps(number: &nodes::Complex) -> Option<Vec<Node>> {
     let forms = [&number.re, &number.im].map(|part| part.affine_form(&Node::coordinates(3)));
@@ -175,8 +182,9 @@ impl Quadratic {
         let is_clear = |[re, im]: &[f64; 2]| ((re * re + im * im).sqrt() / bailout.lo() - 1.0).abs() > 2.0 * CLEARANCE;
         floats[0].iter().all(is_clear).then_some(())?;
 
-        let spans = form.steps.iter().zip(window.half).map(|(step, half)| step.centre.length().times(half));
-        let span = spans.fold(Vast::fixed(0.0), |total, span| total + span).times(MARGIN * SLACK);
+        let [across, down, deep] = [0, 1, 2].map(|axis| form.steps[axis].centre.scaled(Long::of(window.half[axis])));
+        let corner = (across + down).length().most((across - down).length());
+        let span = (corner + deep.length()).times(MARGIN * 1.001);
         let radius = Vast::scaled(1.0, span.exponent() + 1.0);
         let edges = form.steps.map(|step| step.centre.scaled(radius.inverse().lengthened()));
         let edges =
@@ -185,11 +193,19 @@ impl Quadratic {
 
         let defect = reference::defect(form.bits);
         let [start_model, shift_model] = [start, shift].map(|slope| Model::linear(slope.lengthened(), defect));
-        let shortcuts = series::shortcuts(vec![start_model], ends[1] - first, cancel, |row, offsets| {
-            let (point, offset) = (points[first + row], &offsets[0]);
+        let longest = (SERIES_PERIODS * (ends[1] - first)).min(steps.unwrap_or(limits::ENDLESS_STEPS) as usize);
+        let exactly = |centre: Complex<Long>| Model::constant(LongDisc { centre, radius: Vast::fixed(0.0) });
+        let shortcuts = series::shortcuts(vec![start_model], longest, cancel, |count, offsets| {
+            let row = row_after(count, first, ends);
+            let (point, offset) = (points[row], &offsets[0]);
             (point.length() + offset.reach()).times(SLACK).is_below(Vast::of(bailout.lo())).then_some(())?;
-            let twice = Model::constant(LongDisc { centre: point + point, radius: Vast::fixed(0.0) });
-            Some(vec![twice.plus(offset).times(offset).plus(&shift_model)])
+            let square = if ends.contains(&row) {
+                let state = exactly(point).plus(offset);
+                state.times(&state)
+            } else {
+                exactly(point + point).plus(offset).times(offset)
+            };
+            Some(vec![square.plus(&shift_model)])
         })?;
         let mut this = Self {
             points,

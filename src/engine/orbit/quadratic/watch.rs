@@ -15,6 +15,7 @@ const LAST_PASS: u32 = 8;
 pub(super) struct Watch {
     /// The count at which the next window begins.
     pub due: u32,
+    pub has_begun: bool,
     /// A state nearer to 0 than this is a pass.
     pub threshold: Vast,
     /// The least modulus in this window.
@@ -33,14 +34,23 @@ fn far() -> Vast {
 impl Watch {
     pub fn new(due: u32) -> Self {
         let zero = Vast::fixed(0.0);
-        Self { due, threshold: zero, nearest: far(), centre: Complex::nought(), room: zero, closest: far(), passes: 0 }
+        Self {
+            due,
+            has_begun: false,
+            threshold: zero,
+            nearest: far(),
+            centre: Complex::nought(),
+            room: zero,
+            closest: far(),
+            passes: 0,
+        }
     }
 
     pub fn begin_window(&mut self, count: u32) {
         // An orbit that is drawn to 0 gets there, once it underflows.
         let threshold = if self.nearest.part(0) == 0.0 { Vast::fixed(1e-300) } else { self.nearest.times(1.03) };
         (self.due, self.threshold) = (count.saturating_add(count.max(16)), threshold);
-        (self.nearest, self.closest, self.passes) = (far(), far(), 0);
+        (self.nearest, self.closest, self.passes, self.has_begun) = (far(), far(), 0, true);
     }
 
     /// Looks at a state, whose centre is `z` give or take `blur`. The orbit is within `error` of that centre, and the

@@ -23,6 +23,7 @@ use plan::Plan;
 use separable::Line;
 
 use super::Tape;
+use crate::engine::orbit::Care;
 use crate::graph::dag::{Boxes, Verdict, set_bits};
 use crate::math::lanes::{Ranges, Width};
 use crate::math::num::Interval;
@@ -46,8 +47,7 @@ pub(crate) struct Pass {
     pub cases: Cases,
     /// Whether series take all their terms, however large the cells are.
     pub is_finest: bool,
-    /// Whether orbits are followed with more digits than their fates need.
-    pub is_careful: bool,
+    pub care: Care,
 }
 
 /// The [`Arithmetic`](crate::math::lanes::Arithmetic) of a pass.
@@ -83,7 +83,7 @@ impl Pass {
             numbers: Numbers::Intervals,
             cases: Cases::Enclose,
             is_finest: false,
-            is_careful: false,
+            care: Care::Usual,
         }
     }
 

@@ -118,7 +118,7 @@ impl Location {
         let view = format!("view center = ({re}, {im}), height = 4 / {zoom}{angle}");
         let steps = steps.map(|steps| format!(", steps = {steps}")).unwrap_or_default();
         let (outside, time, inside) = match power {
-            2 => ("!mandelbrot", format!("escape(mandelbrot{steps})"), "mandelbrot"),
+            2 => ("!mandelbrot", "escape(mandelbrot)".to_owned(), "mandelbrot"),
             _ if (3..=POLYNOMIAL_DEGREE as u64).contains(&power) => {
                 script +=
                     &format!("let set = orbit(z -> z^{power} + x + 1i * y, 0, until = z -> abs(z) > 2{steps})\n\n");

@@ -51,13 +51,8 @@ impl Run<'_> {
             .taps
             .iter()
             .any(|tap| matches!(tap.output, Output::Reading(Reading::Exit(_) | Reading::Before(_) | Reading::Last(_))));
-        let wants = Wants {
-            states,
-            last: map.wants_last(),
-            estimates: is_estimate,
-            digits: self.pass.is_careful,
-            slope: false,
-        };
+        let wants =
+            Wants { states, last: map.wants_last(), estimates: is_estimate, care: self.pass.care, ..Wants::default() };
         let traces = tracer.trace(cells.iter().copied(), wants, &site.cancel);
         let is_final = is_estimate || (!cells.is_empty() && tracer.is_final(wants.last, &site.cancel));
         table.entries.reserve(traces.len() * map.taps.len());
