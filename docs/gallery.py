@@ -18,16 +18,16 @@ DOCS = Path(__file__).resolve().parent
 PICTURES = DOCS / "pictures" / "gallery"
 SIDE = 240
 MOST_BYTES = 24_000
-# An example goes under the last heading whose pattern its script matches.
+# In the order of the page. An example goes under the first heading whose pattern its script matches.
 SECTIONS = {
-    "Equations and series": r"",
-    "Iterated function systems": r"^ifs ",
-    "Automata and languages": r"^(automaton|lang) ",
-    "L-systems and paths": r"^lsystem |\bpath\(",
-    "Fractal interpolation": r"\binterpolate\(",
-    "Boundary-controlled systems": r"^bcifs |\bsolve\(",
-    "Distances and noise": r"\bnoise\(|thicken\(\w+, -",
-    "Dynamics": r"julia\(|\bmandelbrot\b|\brecurrent\(|\borbit\(",
+    "Colour: escape times, orbits and flames": r"\bescape\(|\borbit\(|method = \"chaos\"",
+    "Julia sets and strange attractors": r"julia\(|\bmandelbrot\b|\brecurrent\(",
+    "Plants, curves for pens, and figures": r"^lsystem |\bpath\(",
+    "Landscapes and offsets": r"\bnoise\(|thicken\(\w+, -",
+    "Curves and surfaces through data and control points": r"^bcifs |\bsolve\(|\binterpolate\(",
+    "Patterns from automata and languages": r"^(automaton|lang) ",
+    "Ferns, dragons, tiles and limit sets": r"^ifs ",
+    "Classics from equations and series": r"",
 }
 HEADER = """\
 # Gallery
@@ -81,8 +81,8 @@ def main(program: str, *wanted: str) -> None:
 
     rows = {heading: "" for heading in SECTIONS}
     for name, script in sorted(scripts.items()):
-        matching = [heading for heading, pattern in SECTIONS.items() if re.search(pattern, script, re.M)]
-        rows[matching[-1]] += entry(name, script)
+        heading = next(heading for heading, pattern in SECTIONS.items() if re.search(pattern, script, re.M))
+        rows[heading] += entry(name, script)
     tables = "".join(f"\n## {heading}\n\n<table>\n{table}</table>\n" for heading, table in rows.items())
     (DOCS / "gallery.md").write_text(HEADER + tables, "utf-8")
 

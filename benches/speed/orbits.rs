@@ -136,7 +136,8 @@ fn reference(centre: [&str; 2], steps: usize) -> Vec<Pair> {
         (text.replace('.', "").parse::<BigInt>().expect("it is a decimal") << BITS)
             / BigInt::from(10).pow(decimals as u32)
     });
-    let float = |part: &BigInt| (part >> (BITS - 900)).to_f64().expect("it is small") * 2_f64.powi(-900);
+    let float =
+        |part: &BigInt| (part >> (BITS - 900)).to_f64().expect("it is small") * f64::from_bits((1023 - 900) << 52);
     let (mut x, mut y, mut orbit) = (BigInt::ZERO, BigInt::ZERO, vec![(0.0, 0.0)]);
     while orbit.len() <= steps && norm(orbit[orbit.len() - 1]) <= 4.0 {
         (x, y) = (((&x * &x - &y * &y) >> BITS) + &re, ((&x * &y) >> (BITS - 1)) + &im);

@@ -62,9 +62,15 @@ fn commands_tell_about_values() {
         piped("x + 1 <= y\n:dag x + 1").success().split_once('\n').unwrap().1,
         Folder::with(&[]).frac(&["dag", "-e", "x + 1"]).success()
     );
-    for (subject, words) in
-        [("", ":zoom"), ("disk", "disk(r)"), ("show", "opacity"), ("maps", "rotate"), (":save", "FILE")]
-    {
+    for (subject, words) in [
+        ("", ":zoom"),
+        ("disk", "disk(r)"),
+        ("show", "opacity"),
+        ("maps", "rotate"),
+        (":save", "FILE"),
+        ("iterate", "orbit("),
+        ("turtle", "lsystem"),
+    ] {
         assert!(piped(&format!(":help {subject}")).success().contains(words), "{subject}");
     }
     let timed = piped(":time 1 + 1");

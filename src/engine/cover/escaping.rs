@@ -6,7 +6,7 @@ use std::array::from_fn;
 use super::Grid;
 use super::bitboard::{self, Boards};
 use crate::base::budget::Cancel;
-use crate::engine::orbit::{Fate, Gauge};
+use crate::engine::orbit::{Care, Fate, Gauge, Wants};
 use crate::graph::dag::{Node, Verdict};
 use crate::math::num::Interval;
 
@@ -37,7 +37,9 @@ impl EscapeSet {
     pub(super) fn sample(&self, position: [u32; 2], pixels: &Boards, cancel: &Cancel) -> (Verdicts, Boards) {
         let (mut verdicts, mut escaping) = ([Verdict::default(); 64], [0; 64]);
         let centres = bitboard::cells(pixels).map(|(block, pixel)| centre(position, block, pixel));
-        for ((block, pixel), sighting) in bitboard::cells(pixels).zip(self.gauge.sight(centres, false, cancel)) {
+        for ((block, pixel), sighting) in
+            bitboard::cells(pixels).zip(self.gauge.sight(centres, Wants::default(), cancel))
+        {
             verdicts[block].set(pixel, self.gauge.verdict(&sighting, [0.5; 2], [0.5; 2]));
             escaping[block] |= u64::from(sighting.fate == Fate::Stops) << pixel;
         }
@@ -73,7 +75,8 @@ impl EscapeSet {
                     .map(|[across, down]| (block, pixel, [u + across * reach, v + down * reach]))
             };
             let children: Vec<_> = parts.drain(..).flat_map(quarters).collect();
-            let sightings = self.gauge.sight(children.iter().map(|part| part.2), false, cancel);
+            let wants = Wants { care: Care::Least, ..Wants::default() };
+            let sightings = self.gauge.sight(children.iter().map(|part| part.2), wants, cancel);
             for (part @ (block, pixel, _), sighting) in children.into_iter().zip(sightings) {
                 // The pixel reaches further than its part.
                 let middle = centre(position, block, pixel);

@@ -108,10 +108,10 @@ impl Samples {
         samples
     }
 
-    /// Whether samples at this point of a pixel are left out unless floats prove them. In a deep view more digits cost
-    /// many times as much, and the pixel has its centre.
+    /// Whether samples at this point of a pixel are left out unless floats soon prove them. In a deep view, or near
+    /// a set with endless orbits, the others cost many times as much, and the pixel has its centre.
     pub fn is_spare(&self, point: [f64; 2]) -> bool {
-        point != CENTRE && self.is_deep()
+        point != CENTRE && (self.is_deep() || self.tape.has_endless_orbits())
     }
 
     pub fn is_deep(&self) -> bool {

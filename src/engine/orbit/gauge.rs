@@ -69,10 +69,9 @@ impl Gauge {
         self.is_connected
     }
 
-    pub fn sight(&self, points: impl Iterator<Item = [f64; 2]>, may_estimate: bool, cancel: &Cancel) -> Vec<Sighting> {
+    pub fn sight(&self, points: impl Iterator<Item = [f64; 2]>, wants: Wants, cancel: &Cancel) -> Vec<Sighting> {
         let cells = points.map(|[u, v]| [u, v, 0.0].map(Interval::point));
-        let traces =
-            self.tracer.trace(cells, Wants { slope: true, estimates: may_estimate, ..Wants::default() }, cancel);
+        let traces = self.tracer.trace(cells, Wants { slope: true, ..wants }, cancel);
         traces.iter().map(|trace| self.sighting(trace)).collect()
     }
 

@@ -56,7 +56,7 @@ struct Window {
 /// How far up its ladder an orbit is taken.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Care {
-    /// The first rung alone, for a sample that can be spared.
+    /// The first rung alone, and fewer steps of an endless orbit, for a sample that can be spared.
     Least,
     /// Until its fate is known.
     #[default]
@@ -80,6 +80,13 @@ pub(crate) struct Wants {
     pub estimates: bool,
 }
 
+impl Wants {
+    pub const ESTIMATES: Self =
+        Self { fate_alone: false, states: false, last: false, slope: false, care: Care::Usual, estimates: true };
+}
+
+type Prepared = Arc<(Ladder, Pace)>;
+
 /// An orbit, prepared for one view.
 pub(crate) struct Tracer {
     /// In tape coordinates from the middle of the window.
@@ -89,7 +96,7 @@ pub(crate) struct Tracer {
     translation: Translation,
     form: Option<Form>,
     /// The second is for jobs that want their last state. Each is made when it is first needed.
-    ladders: [Mutex<Option<Arc<(Ladder, Pace)>>>; 2],
+    ladders: [Mutex<Option<Prepared>>; 2],
     memory: Memory,
     /// Whether a gauge will ask for the slopes of what is remembered.
     is_gauged: AtomicBool,
@@ -165,7 +172,7 @@ impl Tracer {
     }
 
     /// Absent if `cancel` cut the work on it short.
-    fn ladder(&self, wants_last: bool, cancel: &Cancel) -> Option<Arc<(Ladder, Pace)>> {
+    fn ladder(&self, wants_last: bool, cancel: &Cancel) -> Option<Prepared> {
         let mut made =
             self.ladders[usize::from(wants_last && self.form.is_some())].lock().unwrap_or_else(PoisonError::into_inner);
         if made.is_none() && !cancel.should_stop() {
@@ -199,7 +206,7 @@ impl Tracer {
             cancel,
         };
         if wants.care == Care::Least {
-            return ladder.begin(request, pace.patience);
+            return ladder.begin(Request { limit: pace.brief_limit, ..request }, pace.patience);
         }
         // What was hard is soon asked again, for an estimate. What took long may be asked by another layer.
         let (is_shared, is_endless) = (Arc::strong_count(self) > 1, self.orbit.course.steps.is_none());

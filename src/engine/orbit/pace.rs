@@ -19,6 +19,8 @@ const CHEAP_STEPS: u32 = 128;
 
 pub(super) struct Pace {
     pub limit: u32,
+    /// That of a sample that can be spared.
+    pub brief_limit: u32,
     /// The count at which lanes begin to look for a trap.
     pub patience: u32,
     /// From this count on, an answer is worth remembering.
@@ -28,8 +30,8 @@ pub(super) struct Pace {
 impl Pace {
     pub fn of(tracer: &Tracer, ladder: &Ladder, cancel: &Cancel) -> Self {
         let ([skipped, length], steps) = (ladder.lengths().map(|length| length as u32), tracer.orbit.course.steps);
-        let pace =
-            Self { limit: steps.unwrap_or(skipped + POINT_LIMIT), patience: EAGER, dear_count: skipped + CHEAP_STEPS };
+        let limit = steps.unwrap_or(skipped + POINT_LIMIT);
+        let pace = Self { limit, brief_limit: limit, patience: EAGER, dear_count: skipped + CHEAP_STEPS };
         if tracer.node.dimension() == 0 || (steps.is_some() && !ladder.takes_patience()) {
             return pace;
         }
@@ -73,7 +75,10 @@ impl Pace {
         let is_rare = trapped + jobs.len() < SAMPLES as usize / 64;
         let quickest = if is_rare { counts.len() * 31 / 32 } else { counts.len() * 3 / 4 };
         let patience = counts.get(quickest).map_or(EAGER, |count| EAGER.max(*count));
-        Self { limit: steps.unwrap_or(limit.min(limits::ENDLESS_STEPS)), patience, ..pace }
+        let usual =
+            counts.get(counts.len() * 127 / 128).map_or(limit, |count| count.saturating_mul(2).max(FIRST_LIMIT));
+        let [limit, brief_limit] = [limit, usual.min(limit)].map(|own| steps.unwrap_or(own.min(limits::ENDLESS_STEPS)));
+        Self { limit, brief_limit, patience, ..pace }
     }
 }
 

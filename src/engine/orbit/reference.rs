@@ -18,8 +18,10 @@ const KEPT: usize = 2;
 const SPARE_BITS: usize = 64;
 const TASK: &str = "reference orbit";
 
-/// By its orbit, with the columns as passengers, and by its precision.
-static RECENT: Mutex<Vec<((Node, usize), Arc<Mutex<Reference>>)>> = Mutex::new(Vec::new());
+/// An orbit, with the columns as passengers, and a precision.
+type Key = (Node, usize);
+
+static RECENT: Mutex<Vec<(Key, Arc<Mutex<Reference>>)>> = Mutex::new(Vec::new());
 
 struct Reference {
     /// Gives the next state, whether this one passes, and the parts of the columns.

@@ -122,6 +122,14 @@ impl Tape {
         self.sites.iter().filter_map(orbit).max()
     }
 
+    /// Whether a tracer follows an orbit that has no last step.
+    pub fn has_endless_orbits(&self) -> bool {
+        let is_endless = |ending: &loops::Ending| ending.tracer.is_some() && ending.course.steps.is_none();
+        self.sites
+            .iter()
+            .any(|site| matches!(&site.target, Target::Loop(map) if map.ending.as_ref().is_some_and(is_endless)))
+    }
+
     /// Whether centred forms can be tighter than intervals: two numbers meet that vary along the same axis.
     pub fn suits_centred_form(&self) -> bool {
         let mut is_used = vec![false; self.len()];

@@ -4,7 +4,7 @@ use super::session::Session;
 use crate::base::diagnostic::{Diagnostic, abbreviate, did_you_mean};
 use crate::front::terminal::{self, console};
 use crate::language::interpreter::Error;
-use crate::language::lower::builtins::{self, Builtin, STATEMENTS, TOPICS};
+use crate::language::lower::builtins::{self, STATEMENTS, TOPICS};
 use crate::language::lower::{Function, Value};
 
 const INTRODUCTION: &str = "Type a number to compute it, or a shape to draw it. `ans` is the last value.
@@ -62,23 +62,35 @@ fn topic(word: &str) -> Option<String> {
     if word == "statements" {
         return Some(STATEMENTS.iter().map(|statement| statement.signature).collect::<Vec<_>>().join("\n"));
     }
-    Some(listing(TOPICS[topics().position(|topic| topic == word)?].1.iter()))
+    let builtins = TOPICS[topics().position(|topic| topic == word)?].1.iter();
+    Some(listing(builtins.map(|builtin| (builtin.signature, builtin.text))))
 }
 
-/// The built-ins whose text has this word.
+/// The built-ins and statements whose text has some form of this word.
 fn search(word: &str) -> Option<String> {
-    let mentions = |builtin: &&Builtin| {
-        builtin.text.split(|letter: char| !letter.is_alphanumeric()).any(|own| own.eq_ignore_ascii_case(word))
+    let stem = |word: &str| {
+        let word = word.to_lowercase().replace("colour", "color");
+        let endings = ["ions", "ion", "ing", "ed", "es", "s", "e"];
+        endings
+            .iter()
+            .find_map(|ending| word.strip_suffix(ending).filter(|rest| rest.len() > 2))
+            .unwrap_or(&word)
+            .to_owned()
     };
-    Some(listing(builtins::all().filter(mentions))).filter(|listing| !listing.is_empty())
+    let (wanted, builtins) = (stem(word), builtins::all().map(|builtin| (builtin.signature, builtin.text)));
+    let entries = builtins.chain(STATEMENTS.iter().map(|statement| (statement.signature, statement.text)));
+    let found =
+        entries.filter(|(_, text)| text.split(|letter: char| !letter.is_alphanumeric()).any(|own| stem(own) == wanted));
+    Some(listing(found)).filter(|listing| !listing.is_empty())
 }
 
-fn listing<'a>(builtins: impl Iterator<Item = &'a Builtin>) -> String {
-    let item = |builtin: &Builtin| {
-        let first_sentence = builtin.text.split_inclusive(". ").next().unwrap_or_default();
-        format!("{}\n{}", builtin.signature, indented(&wrap(first_sentence), "    "))
+/// Signatures, each with the first sentence of its text.
+fn listing<'a>(entries: impl Iterator<Item = (&'a str, &'a str)>) -> String {
+    let item = |(signature, text): (&str, &str)| {
+        let first_sentence = text.split_inclusive(". ").next().unwrap_or_default();
+        format!("{signature}\n{}", indented(&wrap(first_sentence), "    "))
     };
-    builtins.map(item).collect::<Vec<_>>().join("\n")
+    entries.map(item).collect::<Vec<_>>().join("\n")
 }
 
 fn entry(signature: &str, text: &str, example: &str) -> String {

@@ -8,7 +8,7 @@ use super::ink::FULL;
 use super::sheet::{Strip, TILE};
 use crate::base::budget::Cancel;
 use crate::engine::cover::{Class, EscapeSet, Grid};
-use crate::engine::orbit::{Fate, Sighting};
+use crate::engine::orbit::{Fate, Sighting, Wants};
 
 const SURVEY_SIDE: u32 = 32;
 /// However dense the set is, only a quarter of the pixels around it get more ink than this.
@@ -29,7 +29,7 @@ impl Nearness {
         let spread = |index: u32, pixels: u32| f64::from((2 * index + 1) * pixels / (2 * SURVEY_SIDE)) + 0.5;
         let points = (0..SURVEY_SIDE.pow(2))
             .map(|index| [spread(index % SURVEY_SIDE, grid.width), spread(index / SURVEY_SIDE, grid.height)]);
-        let sightings = set.gauge.sight(points, true, cancel);
+        let sightings = set.gauge.sight(points, Wants::ESTIMATES, cancel);
         let mut estimates = Vec::from_iter(sightings.iter().map(|own| own.estimate).filter(|own| *own > 0.0));
         estimates.sort_unstable_by(f64::total_cmp);
         let reach = 1.2 * width;
@@ -53,7 +53,7 @@ impl Nearness {
             let centre = |place: &usize| {
                 [(place % width) as f64 + 0.5, (place / width) as f64 + f64::from(strip.rows.start) + 0.5]
             };
-            let sightings = gauge.sight(places.iter().map(centre), true, &self.cancel);
+            let sightings = gauge.sight(places.iter().map(centre), Wants::ESTIMATES, &self.cancel);
             places
                 .into_iter()
                 .zip(sightings)

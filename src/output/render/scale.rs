@@ -72,7 +72,7 @@ pub(crate) struct Scale {
     /// Rounds for each unit of the curve.
     rate: f64,
     /// Values past these get their colours.
-    ends: [f64; 2],
+    limits: [f64; 2],
     /// The values that the picture mostly has.
     range: [f64; 2],
 }
@@ -164,17 +164,17 @@ impl Scale {
             () if repeats => palette.around(index as f32 / SHADES as f32),
             () => palette.shade(index, SHADES),
         };
-        let ends = mapping.range.unwrap_or([if is_free { low } else { f64::NEG_INFINITY }, f64::INFINITY]);
+        let limits = mapping.range.unwrap_or([if is_free { low } else { f64::NEG_INFINITY }, f64::INFINITY]);
         let (curve, rate) = if is_flat { (Curve::Linear(0.0), 0.0) } else { (curve, rate) };
         let range = if low < high { range } else { mapping.cycle.map_or(range, |period| [low, low + period]) };
-        Self { shades: (0..SHADES).map(shade).collect(), repeats, curve, rate, ends, range }
+        Self { shades: (0..SHADES).map(shade).collect(), repeats, curve, rate, limits, range }
     }
 
     /// Each whole number below 256 has a level of the palette to itself.
     pub fn of_pens(palette: &Palette) -> Self {
         let range = [0.0, 256.0];
         let shades = (0..SHADES).map(|index| palette.level((index * 256 / SHADES) as _)).collect();
-        Self { shades, repeats: false, curve: Curve::Linear(0.0), rate: 1.0 / range[1], ends: range, range }
+        Self { shades, repeats: false, curve: Curve::Linear(0.0), rate: 1.0 / range[1], limits: range, range }
     }
 
     /// The values at the two ends of a colour bar.
@@ -185,7 +185,8 @@ impl Scale {
     /// In rounds of the palette.
     #[inline]
     pub fn position(&self, value: f64) -> f64 {
-        let position = self.curve.at(value.max(self.ends[0]).min(self.ends[1]).clamp(f64::MIN, f64::MAX)) * self.rate;
+        let position =
+            self.curve.at(value.max(self.limits[0]).min(self.limits[1]).clamp(f64::MIN, f64::MAX)) * self.rate;
         if self.repeats { position } else { position.clamp(0.0, 1.0) }
     }
 

@@ -164,8 +164,9 @@ fn load<L: Lanes, N: Digits<Float = L>>(lines: &Lines) -> Complex<N> {
 
 #[inline(always)]
 fn store<L: Lanes, N: Digits<Float = L>>(lines: &mut Lines, value: Complex<N>) {
+    let [re, im] = lines;
     for index in 0..N::PARTS {
-        (lines[0][index].0, lines[1][index].0) = (value.re.part(index).store(), value.im.part(index).store());
+        (re[index].0, im[index].0) = (value.re.part(index).store(), value.im.part(index).store());
     }
 }
 

@@ -99,6 +99,8 @@ fn flags(field: &Field) -> [Flag; 2] {
     [field.domain, field.smooth]
 }
 
+type Arguments = SmallVec<[Register; 3]>;
+
 impl Compiler<'_> {
     /// How a loop gives this component of an iteration, and the nodes that it needs first. Absent if none does.
     pub fn looped(&mut self, component: &Node) -> Option<(Glimpse, Vec<Node>)> {
@@ -155,7 +157,7 @@ impl Compiler<'_> {
     }
 
     /// A loop, its arguments, and whether its states have a domain and a flag for continuity.
-    pub fn round(&mut self, map: &Map) -> Result<(Loop, SmallVec<[Register; 3]>, [bool; 2]), TapeError> {
+    pub fn round(&mut self, map: &Map) -> Result<(Loop, Arguments, [bool; 2]), TapeError> {
         let given: Vec<Rc<Field>> = map.arguments.iter().map(|argument| self.field(argument)).collect();
         let (dimension, nodes) = (map.state.len(), map.variables());
         let ranges: Vec<Interval> = given[dimension..].iter().map(|field| self.range(&field.form)).collect();
