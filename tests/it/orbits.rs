@@ -93,3 +93,30 @@ fn a_rational_julia_set_that_is_a_circle_or_a_line_has_its_pixels() {
         assert!(count(HIT) >= 40 && mask.len() - count(HIT) - count(OUTSIDE) < count(HIT) / 3, "{map}: {}", count(HIT));
     }
 }
+
+/// The first ends of `--values`, for an orbit `o`.
+fn low_counts(orbit: &str, view: &str) -> Vec<f64> {
+    let script = format!("let o = orbit({orbit})\nview {view}\nshow o.stops with color = o.count");
+    let folder = Folder::with(&[("a.frac", &script)]);
+    folder.frac(&["render", "a.frac", "--size", "4x4", "--values", "a.npy"]).success();
+    folder.read("a.npy")[128..].chunks(16).map(|ends| f64::from_le_bytes(ends[..8].try_into().unwrap())).collect()
+}
+
+#[test]
+fn an_undefined_term_that_adds_nothing_still_leaves_an_orbit_undefined() {
+    for view in ["center = (0, 0), width = 4", "center = (0, 1), width = 1e-30"] {
+        let counts = low_counts("z -> z^2 + x + 1i * y + 0 * ln(x), 0, until = z -> abs(z) > 2, steps = 200", view);
+        assert!(counts.chunks(4).all(|row| !row[0].is_finite() && !row[1].is_finite()), "{view}: {counts:?}");
+    }
+}
+
+/// The map is w ↦ w³ for z = w + 1/w, so |z| passes 3 once 3^k·ln|w| passes a level between 0.9 and 1.2.
+#[test]
+fn a_map_that_uses_its_state_twice_keeps_its_proofs_at_depth() {
+    let counts = low_counts("z -> z^3 - 3 * z, x + 1i * y, until = z -> abs(z) > 3", "center = (1/2, 0), width = 1e-100");
+    for (index, count) in counts.into_iter().enumerate() {
+        let logarithm = [0.375, 0.125, 0.125, 0.375][index / 4] * 1e-100 / 3.75_f64.sqrt();
+        let level = (0..count as usize).fold(logarithm, |level, _| 3.0 * level);
+        assert!((0.9..3.6).contains(&level), "pixel {index}: {count}");
+    }
+}

@@ -198,7 +198,7 @@ impl Balls {
                 Code::Base(column) => self.load::<N>(out, column, setting),
                 Code::Test(relation) => {
                     for row in 0..setting.rows {
-                        let [positive, negative] = setting.sharp(self.get::<L, N>(first, row)).signs();
+                        let [positive, negative] = setting.lenient(self.get::<L, N>(first, row)).signs();
                         self.truths[out][row % ROWS] = setting.judge(relation, L::bits(positive), L::bits(negative));
                     }
                 }
@@ -237,6 +237,12 @@ impl Setting<'_> {
     #[inline(always)]
     fn sharp<N: Digits>(self, ball: Ball<N>) -> Ball<N> {
         if self.is_estimate { Ball::new(ball.centre, N::Size::fixed(0.0)) } else { ball }
+    }
+
+    /// For an estimate, a gap that is only the rounding of this round is a tie.
+    #[inline(always)]
+    fn lenient<N: Digits>(self, ball: Ball<N>) -> Ball<N> {
+        if self.is_estimate { Ball::choose(ball.is_known(), ball, self.sharp(ball)) } else { ball }
     }
 
     /// Where 0 is proved to stand in a relation to a number, and where not. An estimate takes the rest for 0.

@@ -3,26 +3,37 @@
 //! Balls forget that two uses of the state are one number, so t·(1 − t) or Newton's step widens a ball that it really
 //! shrinks. But f(ball) lies within |f′(ball)|·radius of f(centre), since a ball is convex.
 
-use super::program::{Builder, Code, Slot, Turn, Variable};
+use super::program::{Builder, Code, Item, Slot, Turn};
 use super::translate::Translation;
 use crate::graph::dag::Node;
 use crate::math::num::Unary;
 
-/// For each slot up to the image, whether it depends on the variable.
-fn dependents(builder: &Builder, variable: &Variable) -> Vec<bool> {
-    let is_needed = builder.needed([variable.next]);
-    let mut depends = Vec::new();
+/// For each slot, whether it lies on a way from `leaf` to `root`.
+fn dependents(builder: &Builder, leaf: Slot, root: Slot) -> Vec<bool> {
+    let (is_needed, mut depends) = (builder.needed([root]), Vec::new());
     for (slot, item) in builder.items.iter().enumerate() {
-        depends.push(is_needed[slot] && (slot == variable.slot || item.operands.iter().any(|own| depends[*own])));
+        depends.push(is_needed[slot] && (slot == leaf || item.operands.iter().any(|own| depends[*own])));
     }
     depends
+}
+
+/// What `root` would be with `other` in place of `leaf`.
+fn replaced(builder: &mut Builder, root: Slot, leaf: Slot, other: Slot) -> Slot {
+    let depends = dependents(builder, leaf, root);
+    let mut copies: Vec<Slot> = (0..depends.len()).collect();
+    copies[leaf] = other;
+    for slot in (leaf + 1..depends.len()).filter(|slot| depends[*slot]) {
+        let Item { code, operands, .. } = builder.items[slot].clone();
+        copies[slot] = builder.push(code, &Vec::from_iter(operands.iter().map(|own| copies[*own])));
+    }
+    copies[root]
 }
 
 /// Whether a step widens a ball by no more than the map does: each operation takes one number that depends on the state,
 /// or multiplies powers of one, and treats all directions alike. No proof rests on this.
 pub(super) fn is_tight(translation: &Translation) -> bool {
     let (builder, variable) = (&translation.builder, &translation.variables[0]);
-    let depends = dependents(builder, variable);
+    let depends = dependents(builder, variable.slot, variable.next);
     // The slot of which each is a power.
     let mut roots: Vec<Slot> = (0..depends.len()).collect();
     for (slot, item) in builder.items.iter().enumerate().filter(|(slot, _)| depends[*slot]) {
@@ -39,27 +50,33 @@ pub(super) fn is_tight(translation: &Translation) -> bool {
     translation.core == 1
 }
 
-/// The same orbit, with its step in the mean value form. Absent unless that step is smooth, and for a complex state
-/// holomorphic.
+/// The same orbit, with its step in the mean value form.
 pub(super) fn of(translation: &Translation) -> Option<Translation> {
-    (translation.core == 1).then_some(())?;
     let (mut this, variable) = (translation.clone(), translation.variables[0]);
-    let (one, depends) = (this.real(&Node::integer(1))?, dependents(&translation.builder, &variable));
-    let builder = &mut this.builder;
-    let (mut at_centre, mut slopes): (Vec<Slot>, _) = ((0..depends.len()).collect(), vec![None; depends.len()]);
-    (at_centre[variable.slot], slopes[variable.slot]) = (builder.push(Code::Centre, &[variable.slot]), Some(one));
-    for (slot, item) in translation.builder.items.iter().enumerate() {
-        if depends[slot] && slot != variable.slot {
-            at_centre[slot] = builder.push(item.code, &Vec::from_iter(item.operands.iter().map(|own| at_centre[*own])));
-            let given: Vec<Option<Slot>> = item.operands.iter().map(|own| slopes[*own]).collect();
-            slopes[slot] = Some(Slopes { builder, one, is_complex: variable.is_pair }.of(slot, &given)?);
-        }
-    }
-    let spread = builder.push(Code::Spread, &[at_centre[variable.next], slopes[variable.next]?, variable.slot]);
-    // Only the plain step shows that the ball meets no pole and no cut.
-    let spread = builder.push(Code::Guard, &[spread, variable.next]);
-    this.variables[0].next = builder.push(Code::Better, &[spread, variable.next]);
+    this.variables[0].next = narrowed(&mut this, variable.slot, [variable.slot, variable.next])?;
     Some(this)
+}
+
+/// A narrower `image` of a `ball`, which is the state or its offset from a point. The slot `state` holds every state that
+/// the ball stands for. Absent unless the step is smooth, and for a complex state holomorphic.
+pub(super) fn narrowed(translation: &mut Translation, state: Slot, [ball, image]: [Slot; 2]) -> Option<Slot> {
+    (translation.core == 1).then_some(())?;
+    let (variable, one) = (translation.variables[0], translation.real(&Node::integer(1))?);
+    let builder = &mut translation.builder;
+    let next = replaced(builder, variable.next, variable.slot, state);
+    let depends = dependents(builder, state, next);
+    let mut slopes = vec![None; depends.len()];
+    slopes[state] = Some(one);
+    for slot in (state + 1..depends.len()).filter(|slot| depends[*slot]) {
+        let given: Vec<Option<Slot>> = builder.items[slot].operands.iter().map(|own| slopes[*own]).collect();
+        slopes[slot] = Some(Slopes { builder, one, is_complex: variable.is_pair }.of(slot, &given)?);
+    }
+    let centre = builder.push(Code::Centre, &[ball]);
+    let operands = [replaced(builder, image, ball, centre), slopes[next]?, ball];
+    let spread = builder.push(Code::Spread, &operands);
+    // Only the plain step shows that the ball meets no pole and no cut.
+    let spread = builder.push(Code::Guard, &[spread, next]);
+    Some(builder.push(Code::Better, &[spread, image]))
 }
 
 struct Slopes<'a> {

@@ -8,11 +8,11 @@ use rustc_hash::FxHashMap;
 
 use super::balls::Bases;
 use super::feed::Track;
-use super::perturb::{Perturbation, centred};
+use super::perturb::{Perturbation, at_centre};
 use super::program::{Code, Program, Rebasing, Slot, Stage, Turn, Variable};
 use super::series::{self, MARGIN, Model, Shortcut};
 use super::translate::Translation;
-use super::{Window, reference};
+use super::{Window, centred, reference};
 use crate::base::budget::Cancel;
 use crate::base::limits;
 use crate::graph::complex::Complex;
@@ -39,6 +39,8 @@ pub(super) struct Deep {
 struct Moving {
     offset: Variable,
     anchored: Slot,
+    /// The next offset, without the mean value form.
+    unnarrowed: Slot,
     /// The next plain value.
     plain: Slot,
     column: usize,
@@ -47,9 +49,9 @@ struct Moving {
 impl Deep {
     pub fn new(orbit: &OpenOrbit, translation: &Translation, window: &Window, cancel: &Cancel) -> Option<Self> {
         let (core, bits) = (orbit.course.core, translation.bits);
-        let at_centre = |nodes: &[Node]| nodes[..core].iter().map(centred).collect();
-        let (start, image, state) = (at_centre(&orbit.start), at_centre(&orbit.image), orbit.state[..core].to_vec());
-        let centre = OpenOrbit { start, image, state, test: centred(&orbit.test), ..*orbit };
+        let fixed = |nodes: &[Node]| nodes[..core].iter().map(at_centre).collect();
+        let (start, image, state) = (fixed(&orbit.start), fixed(&orbit.image), orbit.state[..core].to_vec());
+        let centre = OpenOrbit { start, image, state, test: at_centre(&orbit.test), ..*orbit };
         // Samples that pass near the usual critical point go on along its orbit, where their offsets are small again.
         let zeros = vec![Node::integer(0); core];
         let is_defined =
@@ -115,14 +117,21 @@ fn moving(perturbation: &mut Perturbation, slots: &[Slot], anchor: &[Node], defe
     let doubt = perturbation.translation.builder.constant(doubt, true);
     for (variable, &slot) in perturbation.translation.variables.clone().into_iter().zip(slots) {
         let own = Complex::of_parts(anchor.split_off(..1 + usize::from(variable.is_pair))?);
-        let (start, next) = (perturbation.offset(variable.start)?, perturbation.offset(variable.next)?);
+        let (start, unnarrowed) = (perturbation.offset(variable.start)?, perturbation.offset(variable.next)?);
+        let mut next = unnarrowed;
+        if !centred::is_tight(&perturbation.translation) {
+            let state = perturbation.moved(variable.slot)?;
+            next = centred::narrowed(&mut perturbation.translation, state, [slot, next]).unwrap_or(next);
+        }
+        let base = perturbation.base(variable.next)?;
         let from_anchor = perturbation.meaning(variable.next)?.subtract(&own);
         let (from_anchor, state) = (perturbation.base_of(&from_anchor)?, perturbation.base(variable.slot)?);
         let Code::Base(column) = perturbation.translation.builder.items[state].code else { return None };
         moving.push(Moving {
             offset: Variable { slot, start: perturbation.push(Code::Add, &[start, doubt]), next, ..variable },
             anchored: perturbation.push(Code::Moved, &[from_anchor, next]),
-            plain: perturbation.moved(variable.next)?,
+            unnarrowed,
+            plain: perturbation.push(Code::Moved, &[base, next]),
             column,
         });
     }
@@ -155,7 +164,7 @@ impl Expansion<'_> {
         let inputs = [&orbit.state[..], &Node::coordinates(3)].concat();
         let mut test = Evaluator::<Interval>::new(slice::from_ref(&orbit.test), &inputs).ok()?;
         let (starts, images): (Vec<Slot>, Vec<Slot>) =
-            self.moving.iter().map(|own| (own.offset.start, own.offset.next)).unzip();
+            self.moving.iter().map(|own| (own.offset.start, own.unnarrowed)).unzip();
         let candidates = [self.perturbation.push(Code::Turn(Turn::MIRROR), &[plane]), plane];
         candidates.into_iter().find_map(|point| {
             let given = (point, Model::linear(Long::of(self.radius()), Vast::fixed(0.0)));
@@ -221,7 +230,7 @@ impl Expansion<'_> {
         let first = shortcut.map_or(0, |(_, shortcut)| shortcut.steps);
         let mut offsets = Vec::new();
         for index in 0..self.moving.len() {
-            let Moving { mut offset, anchored, plain, column } = self.moving[index];
+            let Moving { mut offset, anchored, plain, column, .. } = self.moving[index];
             if let Some((point, shortcut)) = shortcut {
                 offset.start = self.polynomial(point, &shortcut.offsets[index]);
                 let base = self.row(first)[column];

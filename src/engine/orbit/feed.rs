@@ -286,7 +286,10 @@ impl<L: Lanes> Feed<'_, L> {
                 let [re, im, radius] =
                     self.balls.lane::<N>(if is_earlier && !is_first { program.earlier(index) } else { *slot }, place);
                 let part = |part: f64| match self.request.is_estimate {
-                    true => Interval::point(if part.abs() < OVERFLOW { part } else { OVERFLOW }),
+                    true if index >= program.core && !part.is_finite() => Interval::ENTIRE,
+                    true => {
+                        Interval::point(if part.abs() < OVERFLOW || index >= program.core { part } else { OVERFLOW })
+                    }
                     // A series has skipped the state before.
                     false if is_earlier && is_first && count > 0 => Interval::ENTIRE,
                     false => LongDisc::enclosure(part, radius),

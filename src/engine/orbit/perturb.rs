@@ -22,7 +22,7 @@ pub(super) struct Perturbation {
 }
 
 /// A number at the centre of the view.
-pub(super) fn centred(node: &Node) -> Node {
+pub(super) fn at_centre(node: &Node) -> Node {
     node.at(&[0; 3].map(Node::integer))
 }
 
@@ -96,7 +96,7 @@ impl Perturbation {
 
     /// The value of a number on the reference orbit.
     pub fn base_of(&mut self, number: &Complex) -> Option<Slot> {
-        let number = Complex { re: centred(&number.re), im: centred(&number.im) };
+        let number = Complex { re: at_centre(&number.re), im: at_centre(&number.im) };
         if number.re.is_closed() && number.im.is_closed() {
             let value = self.translation.evaluate(&number)?;
             return Some(self.translation.builder.base(value));

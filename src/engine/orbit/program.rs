@@ -90,6 +90,10 @@ impl Turn {
 }
 
 impl Code {
+    pub fn is_polynomial(self) -> bool {
+        matches!(self, Self::Given | Self::Turn(_) | Self::RealPart | Self::Add | Self::Sub | Self::Mul | Self::Square)
+    }
+
     /// Whether it can be undefined at more than single points.
     pub fn may_fail_widely(self) -> bool {
         matches!(self, Self::Unary(_, false) | Self::Binary(_, false) | Self::Select)

@@ -43,7 +43,8 @@ pub(crate) fn doubts(report: &Report) -> Vec<Diagnostic> {
         let warning = Diagnostic::warning(format!("frac could not decide {share} of the picture, which is {fate}"));
         doubts.push(warning.help(
             "a larger `--refine` or `--size` may decide more; \
-             sides that are equal all over, or a range in the formula, stay undecided until you rewrite them",
+             sides that are equal all over, or a range in the formula, stay undecided until you rewrite them, \
+             and so do an orbit that overflows for want of `until` and a map with no attracting cycle",
         ));
     }
     if report.doubts.estimated > 0 {

@@ -153,6 +153,8 @@ fn float(op: Unary) -> Option<fn(f64) -> f64> {
         Enclosure::Sine => pxfm::f_sin,
         Enclosure::Cosine => pxfm::f_cos,
         Enclosure::Tangent => pxfm::f_tan,
+        _ if op == Unary::Exp => pxfm::f_exp,
+        _ if op == Unary::Ln => |number| if number > 0.0 { pxfm::f_log(number) } else { f64::NAN },
         Enclosure::Monotone(Monotone { float, .. }) => float?,
         _ => return None,
     })

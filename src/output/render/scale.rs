@@ -143,7 +143,7 @@ impl Scale {
             Some(Spread::Log) if low > 0.0 => Curve::Log { origin: low, unit: low },
             Some(Spread::Log) => Curve::Log {
                 origin: low,
-                unit: if mapping.range.is_some() { (high - low) / 1000.0 } else { middle / 4.0 },
+                unit: if mapping.range.is_some() { (high - low) / 32.0 } else { middle / 4.0 },
             },
             Some(Spread::Equal) => {
                 Curve::Equal((0..=QUANTILES).map(|knot| quantile(knot as f64 / QUANTILES as f64)).collect())

@@ -9,7 +9,7 @@ mod watch;
 
 pub(super) use self::lanes::run;
 use self::leaps::Leaps;
-use super::perturb::{Perturbation, centred};
+use super::perturb::{Perturbation, at_centre};
 use super::program::{Code, Slot};
 use super::series::{self, MARGIN, Model, Shortcut};
 use super::translate::Translation;
@@ -64,6 +64,9 @@ impl Form {
         let ([variable], items) = (&translation.variables[..], &translation.builder.items) else { return None };
         let operands = |slot: Slot, code: Code| (items[slot].code == code).then(|| &items[slot].operands[..]);
         let is_square = |slot: Slot| operands(slot, Code::Square) == Some(&[variable.slot]) && variable.is_pair;
+        // The meaning of a slot is its value where it has one.
+        let is_needed = translation.builder.needed([variable.start, variable.next]);
+        items.iter().zip(is_needed).all(|(item, is_needed)| !is_needed || item.code.is_polynomial()).then_some(())?;
         let (mut meanings, _) = Perturbation::new(translation.clone())?;
         let constant = match operands(variable.next, Code::Add) {
             Some(&[square, constant]) if is_square(square) => meanings.meaning(constant)?,
@@ -117,8 +120,8 @@ impl Form {
         let image = z.unary(Unary::Square)?.add(&self.constant);
         let orbit = OpenOrbit::plain(
             &state,
-            &[centred(&start.re), centred(&start.im)],
-            &[centred(&image.re), centred(&image.im)],
+            &[at_centre(&start.re), at_centre(&start.im)],
+            &[at_centre(&image.re), at_centre(&image.im)],
         );
 
         let pixel = self.steps.iter().fold(Vast::fixed(0.0), |longest, step| longest.most(step.centre.bulk()));
@@ -171,7 +174,7 @@ impl Quadratic {
         let follow = |start: &nodes::Complex| form.follow(start, steps, window.depth, cancel);
         let mut points = follow(&nodes::Complex::real(Node::integer(0)))?;
         let (mut first, critical_end) = (0, points.len() - 1);
-        if !centred(&form.start.re).is_zero() || !centred(&form.start.im).is_zero() {
+        if !at_centre(&form.start.re).is_zero() || !at_centre(&form.start.im).is_zero() {
             first = points.len();
             points.extend(follow(&form.start)?);
         }

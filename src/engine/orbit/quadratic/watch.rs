@@ -9,7 +9,7 @@ use crate::math::digits::{Digits, SLACK, Size, Vast};
 
 /// The pass of a window at which a new disc is chosen, and the last that is looked at.
 const CHOOSING_PASS: u32 = 3;
-const LAST_PASS: u32 = 8;
+const LAST_PASS: u32 = 6;
 
 #[derive(Clone, Copy)]
 pub(super) struct Watch {
@@ -56,14 +56,14 @@ impl Watch {
     /// Looks at a state, whose centre is `z` give or take `blur`. The orbit is within `error` of that centre, and the
     /// image of the disc within `trap`. Tells whether that image lies in the disc.
     pub fn pass(&mut self, z: Complex<Vast>, blur: Vast, error: Vast, trap: &mut Vast) -> bool {
-        let (gap, size) = ((z - self.centre).length(), z.length());
+        let (gap, size) = ((z - self.centre).length(), z.bulk());
         let blur = blur + size.times(f64::EPSILON);
         if (gap + *trap + blur).times(SLACK).is_below(self.room) {
             return true;
         }
         (self.closest, self.passes) = (self.closest.least(gap), self.passes + 1);
         if self.passes == CHOOSING_PASS {
-            *trap = (error + blur).times(4.0) + self.closest.times(2.0).least(size.times(0.25));
+            *trap = (error + blur).times(4.0) + self.closest.times(2.0).least(size.times(0.2));
             (self.centre, self.room) = (z, (*trap - blur).times(1.0 / SLACK));
         }
         if self.passes == LAST_PASS {

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::Recurrent;
 use super::level::{Axis, IndexBox, Level, Position};
+use super::stepper::Region;
 use super::witnesses::Terrain;
 use crate::base::budget::Cancel;
 use crate::base::limits;
@@ -25,6 +26,8 @@ const REGION_PIXELS: f64 = 512.0;
 const SUBPIXEL_HALVINGS: u32 = 3;
 /// The first walk serves pixels of this depth, and each later one those of the next.
 const FIRST_WALK_DEPTH: u32 = 2;
+
+type Accepts<'a> = &'a mut dyn FnMut(&Region) -> bool;
 
 /// The set, as one picture sees it.
 struct RecurrentView {
@@ -50,15 +53,15 @@ impl Recurrent {
         (0..deepest).find(|depth| share * f64::from(1_u32 << depth) >= 0.375).unwrap_or(deepest)
     }
 
-    /// Whether a box is proved to hold a periodic point, by so many `walks`.
-    fn has_witness(&self, inner: &[Interval], walks: usize, cancel: &Cancel) -> bool {
+    /// Whether `accepts` takes a periodic point that so many `walks` prove to lie in a box.
+    fn has_witness(&self, inner: &[Interval], walks: usize, accepts: Accepts, cancel: &Cancel) -> bool {
         let is_coarse = |level: &Level| level.len() <= WALKED_CELLS && level.depth < WALKED_DEPTH;
         let terrain = || Terrain {
             components: &self.components,
             sides: &self.sides,
             cover: self.levels(is_coarse, Cancel::never()).last().expect("the whole box is a level"),
         };
-        !inner.iter().any(|side| side.is_empty()) && self.witnesses.meet(inner, walks, terrain, cancel)
+        !inner.iter().any(|side| side.is_empty()) && self.witnesses.any_within(inner, walks, terrain, accepts, cancel)
     }
 }
 
@@ -94,9 +97,9 @@ impl RecurrentView {
     }
 
     /// Walks go over the whole set, so long ones would be lost on a zoom, or on the tiny boxes of a search.
-    fn has_witness(&self, inner: &[Interval], cancel: &Cancel) -> bool {
+    fn has_witness(&self, inner: &[Interval], accepts: Accepts, cancel: &Cancel) -> bool {
         let depth = self.pixel_depth.filter(|depth| *depth <= WHOLE_DEPTH).unwrap_or(0);
-        self.set.has_witness(inner, depth.saturating_sub(FIRST_WALK_DEPTH) as usize + 1, cancel)
+        self.set.has_witness(inner, depth.saturating_sub(FIRST_WALK_DEPTH) as usize + 1, accepts, cancel)
     }
 
     fn may_touch(&self, outer: &[Interval], cancel: &Cancel) -> bool {
@@ -140,7 +143,10 @@ impl Set for RecurrentView {
         if !self.may_touch(cell.outer, cell.cancel) {
             return Verdict::OUTSIDE;
         }
-        Verdict { some_in: cell.inner.is_some_and(|inner| self.has_witness(inner, cell.cancel)), ..Verdict::UNKNOWN }
+        Verdict {
+            some_in: cell.inner.is_some_and(|inner| self.has_witness(inner, &mut |_| true, cell.cancel)),
+            ..Verdict::UNKNOWN
+        }
     }
 
     fn classify_block(&self, block: &Block<'_>) -> Verdict<u64> {
@@ -152,8 +158,24 @@ impl Set for RecurrentView {
             true => self.touched(block, &Boxes::cell(block.outer, first)),
             false => those(block.wanted, &|index| self.may_touch(&Boxes::cell(block.outer, index), block.cancel)),
         };
-        let is_hit = |inner| those(touched, &|index| self.has_witness(&Boxes::cell(inner, index), block.cancel));
-        Verdict { all_out: !touched, some_in: block.inner.map_or(0, is_hit), ..Verdict::default() }
+        // One search serves all cells.
+        let mut hit = 0;
+        if let Some(inner) = block.inner.filter(|_| touched != 0) {
+            let hull =
+                |boxes: &Boxes| set_bits(touched).fold(Interval::EMPTY, |hull, index| hull.hull(boxes.get(index)));
+            let mut marks = |point: &Region| {
+                let holds = |index: usize| {
+                    inner
+                        .iter()
+                        .zip(point)
+                        .all(|(boxes, own)| boxes.lo[index] <= own.lo() && own.hi() <= boxes.hi[index])
+                };
+                hit |= those(touched & !hit, &holds);
+                hit == touched
+            };
+            self.has_witness(&Vec::from_iter(inner.iter().map(hull)), &mut marks, block.cancel);
+        }
+        Verdict { all_out: !touched, some_in: hit, ..Verdict::default() }
     }
 
     fn restrict(&self, region: &[Interval]) -> Option<Arc<dyn Set>> {

@@ -32,7 +32,7 @@ struct Location {
 pub(super) fn import_kfr(bytes: &[u8], request: &Request) -> Result<Imported> {
     request.refuse_entry()?;
     let settings = Settings::of_lines(bytes)?;
-    settings.require(&["FractalType", "UseHybrid"], "0", "a formula")?;
+    settings.require(&["FractalType", "UseHybrid", "UseHybridFormula"], "0", "a formula")?;
     settings.require(&["SeedR", "SeedI"], "0", "a formula")?;
     settings.require(&["StretchAmount", "ExponentialMap"], "0", "a skew")?;
     if settings.number("Ratio")?.is_some_and(|ratio| !ratio.parse().is_ok_and(|ratio| PLAIN_RATIOS.contains(&ratio))) {

@@ -46,12 +46,13 @@ pub(super) struct Terrain<'a> {
 }
 
 impl Witnesses {
-    /// Whether one of the first `walks` proves that a box holds a periodic point.
-    pub fn meet<'a>(
+    /// Whether `accepts` takes one of the periodic points within a box that the first `walks` prove.
+    pub fn any_within<'a>(
         &self,
         cell: &[Interval],
         walks: usize,
         terrain: impl Fn() -> Terrain<'a>,
+        accepts: &mut dyn FnMut(&Region) -> bool,
         cancel: &Cancel,
     ) -> bool {
         (0..WALKS.min(walks)).any(|number| {
@@ -60,7 +61,7 @@ impl Witnesses {
                 // A walk is never cut short, so that later pictures get the same points.
                 slot.get_or_init(|| terrain().walk(number).unwrap_or_default());
             }
-            slot.get().is_some_and(|tree| holds_one(cell, tree, 0))
+            slot.get().is_some_and(|tree| holds_one(cell, tree, 0, accepts))
         })
     }
 }
@@ -74,12 +75,12 @@ fn arrange(boxes: &mut [Region], axis: usize, dimension: usize) {
     }
 }
 
-fn holds_one(cell: &[Interval], tree: &[Region], axis: usize) -> bool {
+fn holds_one(cell: &[Interval], tree: &[Region], axis: usize, accepts: &mut dyn FnMut(&Region) -> bool) -> bool {
     let (before, [middle, after @ ..]) = tree.split_at(tree.len() / 2) else { return false };
     let (cut, next) = (middle[axis].lo(), (axis + 1) % cell.len());
-    cell.iter().zip(middle).all(|(side, own)| own.is_subset(*side))
-        || cell[axis].lo() <= cut && holds_one(cell, before, next)
-        || cell[axis].hi() >= cut && holds_one(cell, after, next)
+    cell.iter().zip(middle).all(|(side, own)| own.is_subset(*side)) && accepts(middle)
+        || cell[axis].lo() <= cut && holds_one(cell, before, next, accepts)
+        || cell[axis].hi() >= cut && holds_one(cell, after, next, accepts)
 }
 
 impl Terrain<'_> {

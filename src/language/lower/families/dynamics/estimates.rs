@@ -84,7 +84,10 @@ pub(super) fn distance(orbit: &OrbitValue) -> Result<Node> {
     open.course.pairs |= (open.course.pairs | u64::from(dimension == 2)).checked_shl(dimension as u32).unwrap_or(0);
     let (whole, size) = (open.closed(), tested.abs());
     let exits = Vec::from_iter((0..open.state.len()).map(|part| whole.reading(Reading::Exit(part))));
-    Ok((&size * ln(size.clone()).abs() / tested_slope.abs()).substitute(&open.state, &exits))
+    // In a deep view the square of the derivative would overflow.
+    let (re, im) = (tested_slope.re.abs(), tested_slope.im.abs());
+    let steepness = re.max(&im) * ((re.min(&im) / re.max(&im)).square() + Node::integer(1)).sqrt();
+    Ok((&size * ln(size.clone()).abs() / steepness).substitute(&open.state, &exits))
 }
 
 /// The complex number whose modulus the test takes, or else the first of the state.
