@@ -2,7 +2,7 @@
 
 Usage: python3 docs/gallery.py PATH_TO_FRAC [EXAMPLE...]
 
-With names, it draws only those examples again. It needs Pillow.
+With names, it draws only those examples again, and `README` stands for that picture. It needs Pillow.
 """
 
 import io
@@ -17,7 +17,7 @@ from PIL import Image
 DOCS = Path(__file__).resolve().parent
 PICTURES = DOCS / "pictures" / "gallery"
 SIDE = 240
-MOST_BYTES = 24_000
+MOST_BYTES = 48_000
 # In the order of the page. An example goes under the first heading whose pattern its script matches.
 SECTIONS = {
     "Colour: escape times, orbits and flames": r"\bescape\(|\borbit\(|method = \"chaos\"",
@@ -72,9 +72,10 @@ def main(program: str, *wanted: str) -> None:
     if not wanted:
         for old in PICTURES.glob("*.png"):
             old.unlink()
+    if not wanted or "README" in wanted:
         front = re.findall(r"```frac\n(.*?)```", (DOCS.parent / "README.md").read_text("utf-8"), re.S)[0]
-        save_small(draw(frac, front, 5 * SIDE), DOCS / "pictures" / "readme.png", 5 * MOST_BYTES)
-    for name in wanted or sorted(scripts):
+        save_small(draw(frac, front, 5 * SIDE), DOCS / "pictures" / "readme.png", 10 * MOST_BYTES)
+    for name in sorted(scripts.keys() & wanted if wanted else scripts):
         picture = draw(frac, scripts[name], SIDE)
         picture.thumbnail((SIDE, SIDE * 5 // 4), Image.Resampling.LANCZOS)
         save_small(picture, PICTURES / f"{name}.png", MOST_BYTES)

@@ -113,7 +113,8 @@ fn an_undefined_term_that_adds_nothing_still_leaves_an_orbit_undefined() {
 /// The map is w ↦ w³ for z = w + 1/w, so |z| passes 3 once 3^k·ln|w| passes a level between 0.9 and 1.2.
 #[test]
 fn a_map_that_uses_its_state_twice_keeps_its_proofs_at_depth() {
-    let counts = low_counts("z -> z^3 - 3 * z, x + 1i * y, until = z -> abs(z) > 3", "center = (1/2, 0), width = 1e-100");
+    let counts =
+        low_counts("z -> z^3 - 3 * z, x + 1i * y, until = z -> abs(z) > 3", "center = (1/2, 0), width = 1e-100");
     for (index, count) in counts.into_iter().enumerate() {
         let logarithm = [0.375, 0.125, 0.125, 0.375][index / 4] * 1e-100 / 3.75_f64.sqrt();
         let level = (0..count as usize).fold(logarithm, |level, _| 3.0 * level);

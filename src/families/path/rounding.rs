@@ -9,6 +9,8 @@ use crate::math::num::{Binary, Interval, Real};
 
 /// Points are taken for the same place if they agree to this share of the path's size.
 const SAME_PLACE: f64 = 1e-9;
+/// In radii. At a sharper corner the arc is smaller, so that it does not eat up the sides.
+const LONGEST_CUT: f64 = 4.0;
 
 struct Side {
     ends: [Spot; 2],
@@ -39,16 +41,17 @@ impl Side {
 }
 
 impl Fillet {
-    /// The arc between two sides, which may take at most `room` of each. There is none where the path goes straight on.
+    /// The arc between two sides, which may take at most `room` of each. There is none where the path goes straight on,
+    /// or straight back.
     fn new(before: &Side, after: &Side, radius: Interval, room: Interval) -> Option<Self> {
         let (into, out, half, unit) =
             (before.direction(), after.direction(), Interval::point(0.5), Interval::new(0.0, 1.0));
         let sine = (distance(&into, &out) * half).intersect(unit);
         let weight = (distance(&into, &out.map(|part| -part)) * half).intersect(unit);
-        if sine == Interval::ZERO {
+        if sine == Interval::ZERO || weight.lo() <= 0.0 {
             return None;
         }
-        let cut = if weight == Interval::ZERO { room } else { (radius * sine / weight).min(room) };
+        let cut = (radius * (sine / weight).min(Interval::point(LONGEST_CUT))).min(room);
         // The length is 2 · cut · weight · θ / sin θ for half the turn θ, and that quotient lies in 1..1 + sin² θ.
         let mut quotient = Interval::ONE.hull(Interval::ONE + sine.square());
         if sine.lo() > 0.0 {

@@ -9,7 +9,9 @@ use super::{Error, Path};
 use crate::base::budget::Cancel;
 use crate::base::limits::ATTRACTOR_MAGNITUDE;
 use crate::families::ifs::ExactAffine;
-use crate::graph::dag::{Block, Boxes, Cell, Function, Node, Raster, Rasterised, Set, Stroke, Verdict, set_bits};
+use crate::graph::dag::{
+    Block, Boxes, Cell, Dimension, DimensionQuery, Function, Node, Raster, Rasterised, Set, Stroke, Verdict, set_bits,
+};
 use crate::math::geometry::Matrix;
 use crate::math::num::{Interval, Rational};
 
@@ -84,6 +86,11 @@ impl<T: Track> Local<T> {
         is_moderate(&region).then_some(())?;
         let pieces = query::pieces_near(&self.whole.track, self.pieces_for(&region), &region);
         Some(Self { whole: self.whole.clone(), region: corners(&region), pieces })
+    }
+
+    fn finite_length(&self, cancel: &Cancel) -> Option<Interval> {
+        let length = self.whole.path.as_ref()?.length(self.size() / 16.0, cancel).ok()?;
+        Some(length.range()).filter(|length| length.is_bounded())
     }
 
     fn size(&self) -> f64 {
@@ -166,6 +173,20 @@ impl<T: Track> Set for Local<T> {
             self.support([0, 1, 2].map(|k| if k == axis { sign } else { 0.0 }), tolerance, cancel)
         };
         Some((0..self.whole.path.as_ref()?.dimension()).map(|axis| [-reach(axis, -1.0), reach(axis, 1.0)]).collect())
+    }
+
+    /// A path of finite length has at most dimension 1, and one that has any length holds an arc.
+    fn dimension(&self, query: &DimensionQuery<'_>) -> Option<Dimension> {
+        let length = self.finite_length(query.cancel)?;
+        Some(match query.is_whole() && length.lo() > 0.0 {
+            true => Dimension::integer(1),
+            false if length == Interval::ZERO => Dimension::integer(0),
+            false => Dimension::between(0, 1, "frac finds no arc in this part of the path"),
+        })
+    }
+
+    fn content(&self, cancel: &Cancel) -> Option<Node> {
+        self.finite_length(cancel).map(|_| Node::integer(0))
     }
 
     fn strokes(&self, window: [Interval; 2], tolerance: [f64; 2]) -> Option<Vec<Stroke>> {

@@ -19,6 +19,8 @@ use crate::math::num::{Decoration, Interval, Jet};
 
 /// What the bookkeeping for a cell costs, in steps of evaluation.
 const CELL_STEPS: u64 = 40;
+/// Where the field is undefined, cells are split down to this share of the region, in search of one within the shape.
+const SEARCHED_SIZE: f64 = 1.0 / 256.0;
 /// A cell on which the field has no bound is given up at this share of the shape's size.
 const DOUBTFUL_SIZE: f64 = 1e-9;
 
@@ -55,7 +57,8 @@ pub(super) fn integral(
     let mut fresh = vec![(region, Some(probe.whole.clone()))];
     loop {
         for (cell, circuit) in fresh.drain(..) {
-            let Some(part) = contribution(&mut probe, &mut slopes, &cell, circuit)? else { continue };
+            let is_large = longest_side(&cell) > SEARCHED_SIZE * size;
+            let Some(part) = contribution(&mut probe, &mut slopes, &cell, circuit, is_large)? else { continue };
             // The cells without a bound come first, the smallest of them before the others.
             let is_bounded = part.value.is_bounded();
             width += if is_bounded { part.value.width() } else { 0.0 };
@@ -94,6 +97,7 @@ fn contribution(
     slopes: &mut Slopes,
     cell: &[Interval],
     circuit: Option<Circuit>,
+    is_large: bool,
 ) -> Result<Option<Contribution>> {
     probe.spent += CELL_STEPS;
     let mut tangents = Vec::new();
@@ -106,6 +110,7 @@ fn contribution(
     let is_defined = decoration >= Decoration::Defined;
     let mean = match &circuit {
         None if jet.range.is_empty() => return Err(IntegralError::Undefined(cell.into())),
+        Some(_) if jet.range.is_empty() && is_large => Interval::ENTIRE,
         None if is_defined => mean_of(&jet, cell),
         Some(circuit) if is_defined => share(circuit, cell, &tangents) * jet.range,
         _ => jet.range.hull(Interval::ZERO),

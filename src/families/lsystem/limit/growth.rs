@@ -9,9 +9,12 @@ use super::polynomial::Polynomial;
 use super::rhythm::{Moves, Rhythm};
 use crate::base::limits::{LIMIT_ORDER, LIMIT_PERIOD};
 use crate::graph::dag::Node;
+use crate::math::num::Rational;
 
 /// Roots whose sizes differ by less than this share lead together.
 const TIE: f64 = 1e-9;
+/// A root of a lower multiplicity is taken to be no larger than the leading one if it is not so within these digits.
+const TIE_DIGITS: i64 = 60;
 
 pub(super) struct Growth {
     pub period: usize,
@@ -62,10 +65,18 @@ pub(super) fn find(
         Some(multiple @ 2..) => return Ok(Err(multiple)),
         _ => return Err(NoLimit::Spin),
     }
-    let factor = simple.exact_root(leading[0], judge).ok_or(NoLimit::TooLarge)?;
+    let factor = simple.exact_root(leading[0], judge).ok_or(NoLimit::NearTie)?;
     let filter = polynomial.divided(&Polynomial::with_root(&factor), judge).0;
     let others =
         (1..multiplicity).fold(filter.clone(), |rest, _| rest.divided(&Polynomial::with_root(&factor), judge).0);
+    // Floats only suggested which root leads. One of a lower multiplicity may be as large.
+    let (size, rivals) = (factor.squared_length().sqrt(), simple.divided(&Polynomial::with_root(&factor), judge).0);
+    let margin = Node::integer(1) + Node::constant(Rational::power_of_ten(-TIE_DIGITS));
+    if !(rivals.has_roots_within(&size, judge)
+        && (multiplicity == 1 || others.has_roots_within(&(size * margin), judge)))
+    {
+        return Err(NoLimit::NearTie);
+    }
     let mut divisor = judge.tidy(&others.at(&factor));
     for scale in (0..depth / period + multiplicity - 1)
         .map(|_| factor.clone())

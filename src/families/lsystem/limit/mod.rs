@@ -31,6 +31,8 @@ pub(crate) enum NoLimit {
     Drift(usize),
     /// Two parts grow equally fast, and turn against each other without end.
     Spin,
+    /// Two parts grow so nearly alike that floats mistake which one leads.
+    NearTie,
     /// The generations take turns among this many shapes.
     Alternation(usize),
     /// The symbol's drawing holds a copy of itself that is no smaller.
@@ -51,6 +53,7 @@ impl NoLimit {
             Self::NoGrowth => "the turtle's moves cancel, so there is no growth to divide by".to_owned(),
             Self::Drift(_) => format!("`{letter}` turns or scales what follows it differently in each generation"),
             Self::Spin => "two of its parts grow equally fast, and turn against each other without end".to_owned(),
+            Self::NearTie => "two of its parts grow too nearly alike for frac to tell which leads".to_owned(),
             Self::Alternation(count) => format!("its generations take turns among {count} different shapes"),
             Self::NoContraction(_) => format!(
                 "the copy of `{letter}` within `{letter}` does not shrink, as it would if the steps grew by a factor"
@@ -98,7 +101,11 @@ impl LSystem {
             [cos * (1.0 - z * z).sqrt(), sin * (1.0 - z * z).sqrt(), z]
         };
         let measures = |depth: usize| {
-            let set = self.generation(depth, cancel).ok()?.set().ok()?;
+            let generation = self.generation(depth, cancel).ok()?;
+            if generation.is_empty() {
+                return Some([0.0; 2]);
+            }
+            let set = generation.set().ok()?;
             let size = set.extent().iter().map(|side| side.width()).fold(0.0, f64::max);
             let reaches: Vec<f64> =
                 (0..count).map(|index| set.support(direction(index), size / 1000.0, cancel).mid()).collect();

@@ -55,6 +55,28 @@ impl Polynomial {
         larger
     }
 
+    /// Whether all its roots are proved nearer to 0 than `radius`, by the test of Schur and Cohn.
+    pub fn has_roots_within(&self, radius: &Node, judge: &mut Judge) -> bool {
+        let mut power = Node::integer(1);
+        let mut terms = self.0.clone();
+        for term in terms.iter_mut().rev() {
+            (*term, power) = (term.over(&Complex::real(power.clone())), power * radius);
+        }
+        while let [constant, higher @ ..] = &terms[..]
+            && !higher.is_empty()
+        {
+            let room = Node::integer(1) - constant.squared_length();
+            if judge.enclose(&room).lo() <= 0.0 {
+                return false;
+            }
+            let mirrored = terms.iter().rev().skip(1).map(|term| Complex { re: term.re.clone(), im: -&term.im });
+            let reduced =
+                |(term, other): (&Complex, Complex)| (term - &(constant * &other)).over(&Complex::real(room.clone()));
+            terms = higher.iter().zip(mirrored).map(reduced).collect();
+        }
+        true
+    }
+
     /// Estimates of its roots, which must be simple, by the method of Durand and Kerner.
     pub fn roots(&self, judge: &mut Judge) -> Vec<Estimate> {
         let coefficients: Vec<Estimate> = self.0.iter().map(|coefficient| judge.estimate(coefficient)).collect();

@@ -190,7 +190,8 @@ fn weight_of(context: &mut dyn BlockContext, entry: &Generated) -> Result<Option
             return Err(unknown_option("a map", &name, &["weight"]));
         }
         weight = Some(operand.number()?);
-        if context.estimate(&operand)? < 0.0 {
+        if context.estimate(&operand)? < 0.0 || operand.number()?.as_constant().is_some_and(|exact| exact.is_negative())
+        {
             return Err(Diagnostic::error("a weight cannot be negative")
                 .at(operand.span)
                 .help("it is the map's share in the chaos game"));
