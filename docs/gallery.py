@@ -18,6 +18,8 @@ DOCS = Path(__file__).resolve().parent
 PICTURES = DOCS / "pictures" / "gallery"
 SIDE = 240
 MOST_BYTES = 48_000
+# A picture with more colours would get bands unless it is dithered.
+SMOOTH_COLOURS = 1_000
 # In the order of the page. An example goes under the first heading whose pattern its script matches.
 SECTIONS = {
     "Colour: escape times, orbits and flames": r"\bescape\(|\borbit\(|method = \"chaos\"",
@@ -51,7 +53,10 @@ def save_small(picture: Image.Image, path: Path, most_bytes: int) -> None:
     """Saves the picture with as many colours as fit in that many bytes."""
     for colours in (256, 128, 64, 32, 16):
         encoded = io.BytesIO()
-        picture.quantize(colours, Image.Quantize.MAXCOVERAGE, kmeans=3).save(encoded, "PNG", optimize=True)
+        reduced = picture.quantize(colours, Image.Quantize.MAXCOVERAGE, kmeans=3)
+        if picture.getcolors(SMOOTH_COLOURS) is None:
+            reduced = picture.quantize(palette=reduced, dither=Image.Dither.FLOYDSTEINBERG)
+        reduced.save(encoded, "PNG", optimize=True)
         if encoded.tell() <= most_bytes:
             break
     path.write_bytes(encoded.getvalue())
