@@ -84,13 +84,18 @@ fn a_rational_julia_set_that_is_a_circle_or_a_line_has_its_pixels() {
     let cases: [(&str, &dyn Fn(_) -> bool); 3] =
         [("1 / z^2", &on_circle), ("z^2 * (z - 1/5) / (1 - z / 5)", &on_circle), ("(z + 1 / z) / 2", &on_axis)];
     for (map, meets) in cases {
-        let mask = square_mask(&format!("view x = -1.3..1.7, y = -1.3..1.7\nshow julia(z -> {map})"), 48, &[]);
+        let mask =
+            square_mask(&format!("view x = -1.3..1.7, y = -1.3..1.7\nshow julia(z -> {map})"), 48, &["--refine", "6"]);
         for (index, &class) in mask.iter().enumerate() {
             let wrong = if meets(pixel(index)) { OUTSIDE } else { HIT };
             assert!(class != wrong && class != INSIDE, "{map}: pixel {index} is {class}");
         }
         let count = |class: u8| mask.iter().filter(|&&own| own == class).count();
-        assert!(count(HIT) >= 40 && mask.len() - count(HIT) - count(OUTSIDE) < count(HIT) / 3, "{map}: {}", count(HIT));
+        assert!(
+            count(HIT) >= 40 && mask.len() - count(HIT) - count(OUTSIDE) < count(HIT) / 10,
+            "{map}: {}",
+            count(HIT)
+        );
     }
 }
 

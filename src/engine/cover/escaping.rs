@@ -10,9 +10,10 @@ use crate::engine::orbit::{Care, Fate, Gauge, Wants};
 use crate::graph::dag::{Node, Verdict};
 use crate::math::num::Interval;
 
-/// A sample gives a distance only to within a factor of 4, which this many further halvings make up for.
-const EXTRA_HALVINGS: u32 = 2;
-/// What a tile may spend, in a shallow view and in a deep one, where each sample is a long orbit.
+/// A sample gives a distance only to within a factor of 4, and a cell widens on its way out. This many further halvings
+/// make up for that.
+const EXTRA_HALVINGS: u32 = 3;
+/// What a tile may spend, and what it may in a deep view of the Mandelbrot set, where each sample is a long orbit.
 const SAMPLES_PER_HALVING: [usize; 2] = [4 * 4096, 4096 / 4];
 
 /// A shape that is an escape-time set or its complement, on a grid.
@@ -24,6 +25,9 @@ pub(crate) struct EscapeSet {
 
 /// What is proved of the set, not of its complement, in each block of a tile.
 pub(super) type Verdicts = [Verdict<u64>; 64];
+
+/// A block, a pixel of it, and the centre of a part of that.
+type Part = (usize, usize, [f64; 2]);
 
 impl EscapeSet {
     /// Absent unless samples do better than the set's own cells.
@@ -66,15 +70,12 @@ impl EscapeSet {
         let mut parts: Vec<_> =
             bitboard::cells(pixels).map(|(block, pixel)| (block, pixel, centre(position, block, pixel))).collect();
         let (mut is_blocked, mut reach) = ([0; 64], 0.5);
-        let mut budget = halvings as usize * SAMPLES_PER_HALVING[usize::from(self.gauge.is_deep())];
+        let mut budget =
+            halvings as usize * SAMPLES_PER_HALVING[usize::from(self.gauge.is_deep() && self.gauge.is_connected())];
         for _ in 0..halvings + EXTRA_HALVINGS {
             let Some(left) = budget.checked_sub(4 * parts.len()) else { break };
             (reach, budget) = (reach / 2.0, left);
-            let quarters = |(block, pixel, [u, v]): (usize, usize, [f64; 2])| {
-                [[-1.0, -1.0], [1.0, -1.0], [-1.0, 1.0], [1.0, 1.0]]
-                    .map(|[across, down]| (block, pixel, [u + across * reach, v + down * reach]))
-            };
-            let children: Vec<_> = parts.drain(..).flat_map(quarters).collect();
+            let children = quarters(std::mem::take(&mut parts), reach);
             let wants = Wants { care: Care::Least, ..Wants::default() };
             let sightings = self.gauge.sight(children.iter().map(|part| part.2), wants, cancel);
             for (part @ (block, pixel, _), sighting) in children.into_iter().zip(sightings) {
@@ -101,6 +102,42 @@ impl EscapeSet {
             verdict.all_out |= pixels[block] & !is_blocked[block] & !verdict.some_in;
         }
     }
+
+    /// Halves some pixels until all parts of each are inside, or one is outside.
+    pub(super) fn fill(
+        &self,
+        position: [u32; 2],
+        pixels: &Boards,
+        halvings: u32,
+        verdicts: &mut Verdicts,
+        cancel: &Cancel,
+    ) {
+        let mut parts: Vec<Part> =
+            bitboard::cells(pixels).map(|(block, pixel)| (block, pixel, centre(position, block, pixel))).collect();
+        let (mut hopeful, mut reach, mut budget) = (*pixels, 0.5, halvings as usize * SAMPLES_PER_HALVING[0]);
+        for _ in 0..halvings + EXTRA_HALVINGS {
+            let Some(left) = budget.checked_sub(4 * parts.len()) else { break };
+            (reach, budget) = (reach / 2.0, left);
+            let children = quarters(std::mem::take(&mut parts), reach);
+            let found = self.gauge.enclose(children.iter().map(|part| square(part.2, reach)), cancel);
+            for (part @ (block, pixel, _), verdict) in children.into_iter().zip(found) {
+                hopeful[block] &= !(u64::from(verdict.all_out) << pixel);
+                parts.extend((!verdict.all_in).then_some(part));
+            }
+            parts.retain(|(block, pixel, _)| hopeful[*block] >> pixel & 1 == 1);
+        }
+        parts.iter().for_each(|(block, pixel, _)| hopeful[*block] &= !(1 << pixel));
+        verdicts.iter_mut().zip(hopeful).for_each(|(verdict, filled)| verdict.all_in |= filled);
+    }
+}
+
+/// `reach` is half the side of a quarter.
+fn quarters(parts: Vec<Part>, reach: f64) -> Vec<Part> {
+    let of_one = |(block, pixel, [u, v]): Part| {
+        [[-1.0, -1.0], [1.0, -1.0], [-1.0, 1.0], [1.0, 1.0]]
+            .map(|[across, down]| (block, pixel, [u + across * reach, v + down * reach]))
+    };
+    parts.into_iter().flat_map(of_one).collect()
 }
 
 fn centre(position: [u32; 2], block: usize, pixel: usize) -> [f64; 2] {

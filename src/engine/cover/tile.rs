@@ -188,6 +188,13 @@ impl Tiling<'_> {
                 lacks_hit & !(all_in | all_out) & u64::from(refine > 0).wrapping_neg()
             });
             set.refine(self.position, &undecided, refine, &mut verdicts, self.cancel);
+            if gauge.is_deep() && gauge.is_filled() && !gauge.is_connected() {
+                let within = from_fn(|block| {
+                    let Verdict { all_in, some_in, some_out, .. } = verdicts[block];
+                    some_in & !all_in & !some_out
+                });
+                set.fill(self.position, &within, refine, &mut verdicts, self.cancel);
+            }
         }
         for (block, Verdict { all_in, all_out, some_in, some_out }) in verdicts.into_iter().enumerate() {
             self.pixels.met[block] |= if set.is_complement { all_out | some_out } else { all_in | some_in };

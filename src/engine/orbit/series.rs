@@ -119,8 +119,12 @@ pub(super) fn shortcuts(
     for steps in 0..rows {
         (steps % 1024 != 1023 || !cancel.should_stop()).then_some(())?;
         let is_within = |excess: f64| offsets.iter().all(|own| !own.rounding.times(excess).is_below(own.truncation));
-        let serves = [is_within(f64::UNIT / Long::UNIT / 8.0), is_within(2.0)];
-        let is_small = offsets.iter().all(|own| own.reach().is_below(Vast::fixed(LARGEST)));
+        // Where terms cancel, the bound on rounding outgrows the offsets.
+        let sum = |part: fn(&Model) -> Vast| offsets.iter().fold(Vast::fixed(0.0), |sum, own| sum + part(own));
+        let (rounding, reach) = (sum(|own| own.rounding), sum(Model::reach));
+        let is_sharp = |share: f64| steps == 0 || rounding.is_below(reach.times(share));
+        let serves = [is_within(f64::UNIT / Long::UNIT / 8.0) && is_sharp(1e-15), is_within(2.0) && is_sharp(1e-22)];
+        let is_small = reach.is_below(Vast::fixed(LARGEST));
         let Some(next) = (serves[0] && is_small).then(|| step(steps, &offsets)).flatten() else { break };
         if serves[1] {
             longest[1] = Shortcut { steps, offsets: offsets.clone() };
