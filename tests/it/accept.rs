@@ -28,6 +28,8 @@ fn acceptance_scripts_run_and_draw() {
     for name in SCRIPTS {
         let report = draw(&repository(&format!("../shared/accept/{name}.frac")), "256");
         assert!(report["certified"] == true && report["complete"] == true, "{name}: {report}");
-        assert!(report["pixels"]["outside"].as_u64().unwrap() > 0, "{name}: {report}");
+        // These two colour a set and its complement, so nothing is outside.
+        let class = if matches!(*name, "orbits" | "deep") { "inside" } else { "outside" };
+        assert!(report["pixels"][class].as_u64().unwrap() > 0, "{name}: {report}");
     }
 }
