@@ -175,7 +175,7 @@ fn every_shared_entry_draws() {
     for file in files_in("../shared/data/l", "l") {
         let text = String::from_utf8_lossy(&std::fs::read(&file).unwrap()).into_owned();
         let heads = text.lines().filter_map(|line| line.split(';').next()?.split_once('{'));
-        for (name, _) in heads {
+        for (name, _) in heads.filter(|(name, _)| !name.trim().is_empty()) {
             let arguments =
                 ["render", file.to_str().unwrap(), "--entry", name.trim(), "--size", "48", "-o", "a.png", "--json"];
             let report: serde_json::Value =

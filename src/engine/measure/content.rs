@@ -137,7 +137,9 @@ impl Survey {
             return self.passes.iter().all(|[_, steps]| *steps <= self.steps as f64);
         };
         let growth = (steps / fewer).clamp(1.0, 8.0);
-        if !is_patient || cancel.has_deadline() {
+        // The sum of many cells in floats gets no narrower than this.
+        let is_patient = is_patient && goal > 1e-13 * self.total().lo();
+        if steps * growth <= self.steps as f64 || !is_patient || cancel.has_deadline() {
             return is_patient || steps * growth <= self.steps as f64;
         }
         let passes = pxfm::f_log(width / goal) / pxfm::f_log(wider / width);
