@@ -25,7 +25,8 @@
 //! [`picture`](Interpreter::picture), [`mesh`](Interpreter::mesh) and [`encode`](Interpreter::encode) answer in memory,
 //! [`render`](Interpreter::render) writes files, and a [`Recipe`] opens a PNG again. Mistakes come as [`Problem`]s, from
 //! an [`Error`] or from a quick [`check`](Interpreter::check). A [`Cancel`] stops a request or gives it a deadline, and
-//! [`read_files_with`](Interpreter::read_files_with) decides which files a script can reach.
+//! [`read_files_with`](Interpreter::read_files_with) decides which files a script can reach. [`editor`] has completion,
+//! help and the rest of what an editor asks.
 //!
 //! Without the default feature `cli`, the library also builds for WebAssembly.
 
@@ -54,6 +55,7 @@ pub use base::diagnostic::Severity;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use front::cli::main as command_line;
+pub use language::editor;
 pub use language::interpreter::{
     Encoded, Error, Interpreter, Mesh, Picture, Place, Problem, Recipe, RenderOptions, Rendered, Script,
 };

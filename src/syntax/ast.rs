@@ -17,6 +17,22 @@ pub(crate) struct Statement {
     pub span: Span,
 }
 
+impl Statement {
+    pub fn defined_names(&self) -> &[Name] {
+        use StatementKind as Kind;
+        std::slice::from_ref(match &self.kind {
+            Kind::Let(pattern, _) => return pattern.names(),
+            Kind::Function(name, _) | Kind::Param { name, .. } | Kind::Broken(Some(name)) => name,
+            Kind::Ifs(block) => &block.name,
+            Kind::Automaton(block) => &block.name,
+            Kind::Bcifs(block) => &block.name,
+            Kind::LSystem(block) => &block.name,
+            Kind::Lang(lang) => &lang.name,
+            _ => return &[],
+        })
+    }
+}
+
 #[derive(Debug)]
 pub(crate) enum StatementKind {
     Let(Pattern, Expression),

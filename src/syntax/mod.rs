@@ -11,6 +11,7 @@ mod format;
 mod layout;
 mod mistakes;
 mod operators;
+pub(crate) mod scopes;
 mod statements;
 #[cfg(test)]
 mod tests;
@@ -22,7 +23,7 @@ use pest::Parser as _;
 use pest::iterators::Pairs;
 use rayon::prelude::*;
 
-use crate::base::diagnostic::{Diagnostic, FileId, Span};
+use crate::base::diagnostic::{Diagnostic, FileId, Span, abbreviate};
 use crate::base::host;
 use crate::base::limits;
 use ast::{Block, Expression, Name, Statement, StatementKind};
@@ -91,6 +92,27 @@ pub(crate) fn is_unfinished(text: &str) -> bool {
     let words = layout::words(text);
     let last = layout::pieces(text, &words).last();
     last.is_some_and(|piece| layout::is_unfinished(piece) && range(piece).end == range(&words).end)
+}
+
+/// The bytes of the statement that is being written at `offset`. They start there if a new one may.
+pub(crate) fn statement_around(text: &str, offset: usize) -> Range<usize> {
+    let words = layout::words(text);
+    let Some(piece) = layout::pieces(text, &words).take_while(|piece| piece[0].start <= offset).last() else {
+        return offset..offset;
+    };
+    let Range { start, end } = range(piece);
+    let gap = &text[end.min(offset)..offset];
+    let is_over = gap.trim_start().starts_with(';') || gap.contains(['\n', '\r']) && !layout::is_unfinished(piece);
+    if is_over { offset..offset } else { start..end.max(offset) }
+}
+
+/// Fails unless `let` could define this.
+pub(crate) fn check_name(name: &str) -> Result<()> {
+    match tokens::tokens(name).next() {
+        Some(token) if token.kind == TokenKind::Name && token.text == name && name != "_" => Ok(()),
+        _ => Err(Diagnostic::error(format!("`{}` cannot be a name", abbreviate(name)))
+            .help("start with a letter, go on with letters, digits and `_`, and avoid reserved words such as `for`")),
+    }
 }
 
 /// Whether a line begins a statement, whatever the lines before it left open.

@@ -90,6 +90,19 @@ pub(crate) fn tokens(text: &str) -> impl Iterator<Item = Token<'_>> {
     })
 }
 
+/// The indices of the brackets that are not closed, outermost first.
+pub(crate) fn open_brackets(tokens: &[Token]) -> Vec<usize> {
+    let mut open = Vec::new();
+    for (index, token) in tokens.iter().enumerate() {
+        match token.kind {
+            TokenKind::Open => open.push(index),
+            TokenKind::Close => _ = open.pop(),
+            _ => {}
+        }
+    }
+    open
+}
+
 /// The kind and length of the token that starts `text`.
 fn scan(text: &str) -> Option<(TokenKind, usize)> {
     let first = text.chars().next()?;

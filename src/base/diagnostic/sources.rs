@@ -94,6 +94,10 @@ impl Sources {
         &self.sources[file.0 as usize]
     }
 
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = &Arc<Source>> {
+        self.sources.iter()
+    }
+
     pub fn text(&self, span: Span) -> &str {
         &self.get(span.file).text[span.range()]
     }

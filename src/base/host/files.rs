@@ -30,6 +30,12 @@ pub(crate) fn read_regular_file(path: &Path) -> io::Result<Vec<u8>> {
     read_bounded(std::fs::File::open(path)?)
 }
 
+/// The name of each entry of a folder, and whether that is a folder too. A folder that cannot be read has none.
+pub(crate) fn entries(folder: &Path) -> impl Iterator<Item = (String, bool)> + use<> {
+    let entries = std::fs::read_dir(folder.join(".")).into_iter().flatten().flatten();
+    entries.filter_map(|entry| Some((entry.file_name().into_string().ok()?, entry.path().is_dir())))
+}
+
 /// Makes the folder in which a file is to lie, unless it is there.
 pub(crate) fn create_folder_of(file: &Path) -> io::Result<()> {
     file.parent().map_or(Ok(()), std::fs::create_dir_all)

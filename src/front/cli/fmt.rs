@@ -6,8 +6,8 @@ use super::Failure;
 use super::arguments::Fmt;
 use crate::base::host::AtomicFile;
 use crate::front::terminal::{console, report};
-use crate::language::interpreter::{Error, Interpreter, Script};
-use crate::syntax;
+use crate::language::editor;
+use crate::language::interpreter::{Error, Script};
 
 pub(super) fn fmt(arguments: &Fmt) -> Result<(), Failure> {
     let mut is_well = true;
@@ -21,10 +21,7 @@ pub(super) fn fmt(arguments: &Fmt) -> Result<(), Failure> {
 fn format_file(file: &Path, only_check: bool) -> Result<bool, Error> {
     let is_piped = file == Path::new("-");
     let script = if is_piped { Script::read("<stdin>", std::io::stdin().lock()) } else { Script::open(file) }?;
-    let formatted = Interpreter::new().attempt(None, |lowerer| {
-        let file = lowerer.environment.sources.add(script.source()?);
-        Ok(syntax::format(file, &script.text).map_err(|errors| lowerer.diagnostics = errors).unwrap_or_default())
-    })?;
+    let formatted = editor::format(&script)?;
     let has_changed = formatted != script.text;
     if only_check {
         if has_changed {

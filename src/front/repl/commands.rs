@@ -11,6 +11,7 @@ use crate::base::host::AtomicFile;
 use crate::base::host::{is_same_file, resolve};
 use crate::base::limits;
 use crate::front::terminal::console;
+use crate::language::editor;
 use crate::language::interpreter::{Error, Script, operand};
 use crate::language::lower::{Function, PRINTED_DIGITS, Value};
 use crate::output::render::Size;
@@ -135,7 +136,7 @@ fn names(session: &mut Session, _: &str) -> Result<(), Error> {
     globals.sort_by_key(|(_, binding)| binding.span);
     let rows = globals.into_iter().filter_map(|(name, binding)| {
         let value = binding.value.as_ref()?;
-        Some((help::signature(name, value).unwrap_or_else(|| name.to_string()), value.kind()))
+        Some((editor::call_of(name, value).unwrap_or_else(|| name.to_string()), value.kind()))
     });
     match help::table(rows) {
         table if table.is_empty() => console::say("nothing is defined yet; try `let a = 1`"),

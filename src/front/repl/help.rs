@@ -5,7 +5,6 @@ use crate::base::diagnostic::{Diagnostic, abbreviate, did_you_mean};
 use crate::front::terminal::{self, console};
 use crate::language::interpreter::Error;
 use crate::language::lower::builtins::{self, STATEMENTS, TOPICS};
-use crate::language::lower::{Function, Value};
 
 const INTRODUCTION: &str = "Type a number to compute it, or a shape to draw it. `ans` is the last value.
 
@@ -121,14 +120,4 @@ pub(super) fn table(rows: impl Iterator<Item = (String, String)>) -> String {
     let rows: Vec<_> = rows.collect();
     let width = rows.iter().map(|(left, _)| left.chars().count()).max().unwrap_or(0).min(WIDEST);
     rows.iter().map(|(left, right)| format!("{left:width$}  {right}")).collect::<Vec<_>>().join("\n")
-}
-
-/// How to call the value of `name`, if it has parameters with names.
-pub(super) fn signature(name: &str, value: &Value) -> Option<String> {
-    let own = match value {
-        Value::Function(Function::Closure(closure)) => closure.signature(),
-        Value::Function(Function::Builtin(builtin)) => builtin.signature.to_owned(),
-        _ => return None,
-    };
-    Some(format!("{name}{}", own[own.find('(')?..].trim_end_matches(" -> …")))
 }

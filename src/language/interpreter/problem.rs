@@ -4,7 +4,8 @@ use std::fmt;
 use std::ops::Range;
 use std::path::PathBuf;
 
-use crate::base::diagnostic::{Diagnostic, Label, Severity, Sources, printable};
+use super::Script;
+use crate::base::diagnostic::{Diagnostic, Label, Severity, Sources, Span, printable};
 
 /// An error, a warning or a note. It displays as a line or two: the place, the cause and a fix.
 #[derive(Clone, Debug)]
@@ -40,13 +41,30 @@ pub struct Place {
     pub remark: String,
 }
 
+impl Place {
+    pub(crate) fn of(span: Span, sources: &Sources) -> Self {
+        let source = sources.get(span.file);
+        let (line, column) = source.line_and_column(span.start());
+        let (script, path) = (source.name.clone(), source.path.clone());
+        Self { script, path, bytes: span.range(), line, column, remark: String::new() }
+    }
+
+    /// Whether it is a piece of `script`, and not of another that this uses.
+    pub fn is_in(&self, script: &Script) -> bool {
+        self.script == script.name && self.path == script.path
+    }
+}
+
 impl Problem {
-    pub(super) fn all(diagnostics: &[Diagnostic], sources: &Sources) -> Vec<Self> {
-        let place = |Label { span, text }: &Label| {
-            let source = sources.get(span.file);
-            let (line, column) = source.line_and_column(span.start());
-            let remark = if text == "here" { String::new() } else { text.clone() };
-            Place { script: source.name.clone(), path: source.path.clone(), bytes: span.range(), line, column, remark }
+    /// Where to mark it in `script`: at the fault, or else at the call or the `use` that led there.
+    pub fn place_in(&self, script: &Script) -> Option<&Place> {
+        self.places.iter().take(1).chain(&self.calls).chain(&self.places).find(|place| place.is_in(script))
+    }
+
+    pub(crate) fn all(diagnostics: &[Diagnostic], sources: &Sources) -> Vec<Self> {
+        let place = |Label { span, text }: &Label| Place {
+            remark: if text == "here" { String::new() } else { text.clone() },
+            ..Place::of(*span, sources)
         };
         let problem = |diagnostic: &Diagnostic| Self {
             severity: diagnostic.severity,

@@ -36,7 +36,7 @@ impl Files {
     }
 
     /// One path for all the paths that lead to a file.
-    pub(super) fn identity(&self, path: &Path) -> PathBuf {
+    pub fn identity(&self, path: &Path) -> PathBuf {
         if self.reader.is_none() {
             return host::resolve(path);
         }

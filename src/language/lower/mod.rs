@@ -27,19 +27,24 @@ mod values;
 
 use std::sync::Arc;
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use crate::base::budget::Cancel;
-use crate::base::diagnostic::{Diagnostic, Sources, Span};
+use crate::base::diagnostic::{Diagnostic, FileId, Sources, Span};
 use crate::base::{host, limits};
 use crate::graph::dag::Node;
 use crate::syntax::ast::Expression;
 pub(crate) use answers::PRINTED_DIGITS;
 pub use answers::{Answer, Enclosure};
-pub(crate) use expressions::Globals;
+pub(crate) use expressions::{Binding, Globals};
 pub(crate) use families::dimensions::printed_object;
+pub(crate) use families::paths::{ACTIONS as TURTLE_ACTIONS, KEYWORDS as LSYSTEM_KEYWORDS};
 pub(crate) use files::{Files, check_source_size, decode_script};
 pub(crate) use statements::{Parameter, Role, VIEW_OPTIONS, ViewSettings};
 use values::compare;
 pub(crate) use values::{Context, Function, Named, Operand, Result, SHOW_OPTIONS, Shown, Value};
+
+pub(crate) const TIMED_OUT: &str = "the timeout ran out before there was an answer";
 
 /// What the statements so far have defined and shown. A clone shares the values.
 #[derive(Clone)]
@@ -86,6 +91,17 @@ pub(crate) struct Overrides {
     pub is_for_picture: bool,
     /// Whether only names and types are checked: no assertion is decided, nothing is measured and nothing is printed.
     pub is_check_only: bool,
+    /// The only statements to run, besides each `use`.
+    pub only: Option<FxHashSet<Span>>,
+}
+
+/// What a run met on its way, for an editor.
+#[derive(Default)]
+pub(crate) struct Trace {
+    /// Every definition by its place, even one that a later one hides.
+    pub bindings: FxHashMap<Span, Binding>,
+    /// The script that each `use` led to, by the place of its path.
+    pub scripts: FxHashMap<Span, FileId>,
 }
 
 /// Takes each line that `print` makes.
@@ -98,6 +114,8 @@ pub(crate) struct Lowerer<'a> {
     pub diagnostics: Vec<Diagnostic>,
     pub cancel: &'a Cancel,
     pub overrides: &'a Overrides,
+    /// Absent unless somebody wants it.
+    pub trace: Option<Trace>,
     /// Absent when nobody reads what is printed, which then is not computed.
     printer: Option<Printer<'a>>,
     /// After an error nothing more is printed, though it is still computed, to find further errors.
@@ -141,6 +159,7 @@ impl<'a> Lowerer<'a> {
             diagnostics: Vec::new(),
             cancel,
             overrides,
+            trace: None,
             printer,
             is_muted: false,
             scope: expressions::Scope::default(),
@@ -187,7 +206,7 @@ impl<'a> Lowerer<'a> {
     pub fn interrupted(&mut self) -> Diagnostic {
         self.fault = Some(Fault::Fatal);
         if self.cancel.is_timed_out() {
-            return Diagnostic::error("the timeout ran out before there was an answer").help("allow more time");
+            return Diagnostic::error(TIMED_OUT).help("allow more time");
         }
         Diagnostic::error("interrupted")
     }

@@ -4,9 +4,9 @@ use std::borrow::Cow;
 
 use rustyline::highlight::{CmdKind, Highlighter};
 
-use super::{Helper, open_brackets};
+use super::Helper;
 use crate::language::lower::builtins;
-use crate::syntax::tokens::{STATEMENT_WORDS, Token, TokenKind, tokens};
+use crate::syntax::tokens::{STATEMENT_WORDS, Token, TokenKind, open_brackets, tokens};
 
 const KEYWORD: &str = "35";
 const BUILTIN: &str = "36";

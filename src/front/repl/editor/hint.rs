@@ -3,11 +3,10 @@
 use rustyline::Context;
 use rustyline::hint::Hinter;
 
-use super::{Helper, PROMPT, callees};
-use crate::front::repl::{commands, help};
+use super::{Helper, PROMPT};
+use crate::front::repl::commands;
 use crate::front::terminal;
-use crate::language::lower::builtins;
-use crate::syntax::tokens::{Token, tokens};
+use crate::language::editor;
 
 pub(super) struct Hint {
     pub text: String,
@@ -56,11 +55,7 @@ impl Helper {
         {
             return Some(Hint { text: word[typed.len()..].to_owned(), is_completion: true });
         }
-        let tokens: Vec<Token> = tokens(line).collect();
-        let signature = callees(&tokens).into_iter().find_map(|name| match self.globals.get(name) {
-            Some(binding) => help::signature(name, binding.value.as_ref()?),
-            None => builtins::find(name).map(|builtin| builtin.signature.to_owned()),
-        })?;
+        let signature = editor::signature(line, line.len(), &self.globals)?.help.signature;
         Some(Hint { text: format!("  # {signature}"), is_completion: false })
     }
 }

@@ -27,7 +27,7 @@ use crate::front::terminal::{self, console, report};
 use crate::language::interpreter::{Error, Script};
 use crate::language::lower::Globals;
 use crate::syntax::is_unfinished;
-use crate::syntax::tokens::{Token, TokenKind, tokens};
+use crate::syntax::tokens::{open_brackets, tokens};
 
 const PROMPT: &str = "frac> ";
 const COLORED_PROMPT: &str = "\x1b[1;34mfrac>\x1b[0m ";
@@ -114,24 +114,4 @@ impl ConditionalEventHandler for Indenter {
 
 fn new_line(depth: usize) -> String {
     format!("\n{}", " ".repeat((PROMPT.len() + 2 * depth).min(terminal::columns() / 2)))
-}
-
-/// The indices of the brackets that are not closed, outermost first.
-fn open_brackets(tokens: &[Token]) -> Vec<usize> {
-    let mut open = Vec::new();
-    for (index, token) in tokens.iter().enumerate() {
-        match token.kind {
-            TokenKind::Open => open.push(index),
-            TokenKind::Close => _ = open.pop(),
-            _ => {}
-        }
-    }
-    open
-}
-
-/// The names being called where `tokens` end, innermost first.
-fn callees<'a>(tokens: &[Token<'a>]) -> Vec<&'a str> {
-    let before = open_brackets(tokens).into_iter().rev().filter(|&open| tokens[open].text == "(");
-    let before = before.filter_map(|open| Some(tokens[open.checked_sub(1)?]));
-    before.filter(|token| token.kind == TokenKind::Name).map(|token| token.text).collect()
 }

@@ -23,9 +23,9 @@ pub(crate) use super::values::{Arguments, Builtin, Definition};
 use super::values::{Named, Operand, Result, Value};
 use super::{Lowerer, families};
 use crate::base::diagnostic::Span;
-pub(super) use colors::ColorValue;
+pub(crate) use colors::ColorValue;
 pub(super) use prelude::{is_in_prelude, sources};
-pub(crate) use statements::STATEMENTS;
+pub(crate) use statements::{STATEMENTS, Statement};
 
 /// Each topic's title and table, in the order of the reference.
 pub(crate) static TOPICS: LazyLock<Vec<(&str, &[Builtin])>> = LazyLock::new(|| {

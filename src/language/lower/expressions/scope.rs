@@ -97,6 +97,9 @@ impl Lowerer<'_> {
         if binding.value.is_none() {
             binding.hidden = self.environment.globals.get(&name).and_then(Binding::last_sound).map(Arc::new);
         }
+        if let Some(trace) = &mut self.trace {
+            trace.bindings.insert(binding.span, binding.clone());
+        }
         Arc::make_mut(&mut self.environment.globals).insert(name, binding);
     }
 

@@ -58,6 +58,11 @@ impl Lowerer<'_> {
         for (index, statement) in statements.iter().enumerate() {
             let is_due = |error: &Diagnostic| error.span().is_none_or(|span| span.start() < statement.span.end());
             self.diagnostics.extend(std::iter::from_fn(|| errors.next_if(is_due)));
+            if self.overrides.only.as_ref().is_some_and(|only| !only.contains(&statement.span))
+                && !matches!(statement.kind, StatementKind::Use { .. })
+            {
+                continue;
+            }
             let mut work = |lowerer: &mut Self| match (&statement.kind, role) {
                 (StatementKind::Expression(expression), Role::Interactive) => {
                     lowerer.operand(expression).map(|operand| {
@@ -126,7 +131,7 @@ impl Lowerer<'_> {
     }
 
     fn leave_undefined(&mut self, statement: &Statement) {
-        for name in defined_names(statement) {
+        for name in statement.defined_names() {
             self.bind(name.text.clone(), Binding::failed(name.span));
         }
     }
@@ -148,7 +153,7 @@ impl Lowerer<'_> {
             Some(Fault::UnknownName(unknown)) => {
                 // Its further uses are the same mistake.
                 self.bind(unknown.clone(), Binding::failed(statements[0].span));
-                if let Some(later) = statements.iter().flat_map(defined_names).find(|name| name.text == unknown) {
+                if let Some(later) = statements.iter().flat_map(Statement::defined_names).find(|name| name.text == unknown) {
                     error.help.clear();
                     error = match statements[0].span.contains(later.span) {
                         true => {
@@ -254,19 +259,4 @@ impl Lowerer<'_> {
         }
         Ok(())
     }
-}
-
-fn defined_names(statement: &Statement) -> &[Name] {
-    std::slice::from_ref(match &statement.kind {
-        StatementKind::Let(pattern, _) => return pattern.names(),
-        StatementKind::Function(name, _) | StatementKind::Param { name, .. } | StatementKind::Broken(Some(name)) => {
-            name
-        }
-        StatementKind::Ifs(block) => &block.name,
-        StatementKind::Automaton(block) => &block.name,
-        StatementKind::Bcifs(block) => &block.name,
-        StatementKind::LSystem(block) => &block.name,
-        StatementKind::Lang(lang) => &lang.name,
-        _ => return &[],
-    })
 }

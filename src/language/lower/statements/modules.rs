@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use rustc_hash::FxHashMap;
 
 use super::Role;
-use crate::base::diagnostic::{Diagnostic, Span, abbreviate};
+use crate::base::diagnostic::{Diagnostic, FileId, Span, abbreviate};
 use crate::base::limits;
 use crate::language::lower::expressions::Globals;
 use crate::language::lower::values::Result;
@@ -15,7 +15,7 @@ use crate::language::lower::{Fault, Lowerer};
 #[derive(Default)]
 pub(crate) struct Modules {
     /// Each runs once, so a definition that arrives by two routes is one definition.
-    finished: FxHashMap<PathBuf, Globals>,
+    finished: FxHashMap<PathBuf, (FileId, Globals)>,
     open: Vec<PathBuf>,
     /// Whether a `use` failed, so that an unknown name may be one of its definitions.
     pub is_incomplete: bool,
@@ -23,16 +23,19 @@ pub(crate) struct Modules {
 
 impl Lowerer<'_> {
     pub(super) fn use_file(&mut self, written: &str, span: Span) -> Result<()> {
-        let definitions = self.module(written, span).inspect_err(|_| self.modules.is_incomplete = true)?;
+        let (file, definitions) = self.module(written, span).inspect_err(|_| self.modules.is_incomplete = true)?;
+        if let Some(trace) = &mut self.trace {
+            trace.scripts.insert(span, file);
+        }
         self.spend(definitions.len(), span)?;
         definitions.iter().for_each(|(name, binding)| self.bind(name.clone(), binding.clone()));
         Ok(())
     }
 
-    fn module(&mut self, written: &str, span: Span) -> Result<Globals> {
+    fn module(&mut self, written: &str, span: Span) -> Result<(FileId, Globals)> {
         let (source, identity) = self.read_script(written, span)?;
-        if let Some(definitions) = self.modules.finished.get(&identity) {
-            return Ok(definitions.clone());
+        if let Some(finished) = self.modules.finished.get(&identity) {
+            return Ok(finished.clone());
         }
         let outer = self.modules.open.len();
         let user =
@@ -60,9 +63,9 @@ impl Lowerer<'_> {
             *error = error.clone().called_from(span, "in the file used");
         }
         if matches!(self.fault, Some(Fault::Fatal)) {
-            return Ok(Globals::default());
+            return Ok((file, Globals::default()));
         }
-        self.modules.finished.insert(identity, definitions.clone());
-        Ok(definitions)
+        self.modules.finished.insert(identity, (file, definitions.clone()));
+        Ok((file, definitions))
     }
 }

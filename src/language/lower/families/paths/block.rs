@@ -14,7 +14,7 @@ use crate::language::lower::values::{BlockContext, Result, Value};
 use crate::output::render::Color;
 use crate::syntax::ast::{Block, Expression, ExpressionKind, LSystemEntry, Name};
 
-const KEYWORDS: [&str; 5] = ["start", "angle", "heading", "draw", "color"];
+pub(crate) const KEYWORDS: [&str; 5] = ["start", "angle", "heading", "draw", "color"];
 
 /// A symbol, as far as the entries have told of it.
 struct Entry {

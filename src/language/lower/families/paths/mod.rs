@@ -16,7 +16,8 @@ use crate::graph::dag::Node;
 use crate::language::lower::values::{AffineMap, Context, Named, Object, Operand, Result, Shape, Shown, Value};
 use crate::math::num::Interval;
 use crate::output::render::{Paint, Palette};
-pub(crate) use block::lsystem;
+pub(crate) use actions::ACTIONS;
+pub(crate) use block::{KEYWORDS, lsystem};
 pub(crate) use builtins::TABLE;
 
 #[derive(Clone)]
