@@ -53,7 +53,7 @@ pub(crate) fn complete(text: &str, offset: usize, globals: &Globals, locate: Loc
     let statement = statement_around(text, offset);
     let words = sketch::words(text, statement.clone());
     let current = tokens(text).take_while(|token| token.start < offset).last().filter(|token| offset <= token.end());
-    let before = |start: usize| &words[..words.partition_point(|word| word.start < start)];
+    let before = |start: usize| &words[..words.partition_point(|word| word.end() <= start)];
     let (bytes, mut items) = match current {
         Some(string)
             if string.text.starts_with('"') && (string.kind == TokenKind::Invalid || offset < string.end()) =>

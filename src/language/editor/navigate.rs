@@ -79,7 +79,9 @@ impl Analysis {
             return Err(Diagnostic::error(message).help("choose a name that is not in use there").into());
         }
         let is_part = |place| self.index.definitions.get(place).is_some_and(|defined| defined.kind == Kind::Part);
-        let is_namesake = |span: Span| self.sources.text(span) == self.sources.text(any);
+        // The parts of a `tensor` are named after those of its factors, as in `edge_vertex`.
+        let fenced = |span: Span| format!("_{}_", self.sources.text(span));
+        let is_namesake = |span: Span| fenced(span).contains(&fenced(any));
         let loose = mentions().filter(|(span, meaning)| **meaning == Meaning::Part && is_namesake(**span));
         if let Some(span) = loose.map(|(span, _)| *span).min().filter(|_| places.iter().any(is_part)) {
             let message = format!("the part at {} may or may not be this one", self.sources.place(span));

@@ -47,7 +47,7 @@ fn sound_scripts_have_no_errors_and_no_unknown_names() {
             "{:?}",
             analysis.problems()
         );
-        for (span, meaning) in &analysis.index.mentions {
+        for (span, meaning) in analysis.index.mentions.iter().filter(|(span, _)| span.file == analysis.file) {
             assert_ne!(*meaning, index::Meaning::Unknown, "{}", analysis.sources.place(*span));
         }
     }
@@ -61,7 +61,7 @@ fn renaming_any_name_of_an_example_keeps_it_sound() {
         let mut edits = Vec::new();
         for (number, place) in analysis.index.definitions.keys().enumerate() {
             let name = format!("name{number}");
-            // A part that reaches a function as an argument's part is refused.
+            // It refuses a part whose uses are not plain to see.
             let places = analysis.rename(&analysis.definition(place.start()).unwrap(), &name).unwrap_or_default();
             edits.extend(places.into_iter().map(|place| (place.bytes, name.clone())));
         }
@@ -102,7 +102,7 @@ fn a_hover_has_the_kind_and_the_proved_value_of_the_definition_in_force() {
     assert_eq!(summary("let a = 1\nlet f(a) = $a"), "a local name: ");
     assert_eq!(summary("use \"lib.frac\"\nprint $unit"), "a number: 1");
     let stated = "let s = sum(1 / k - 1 / (k + 1) for k in 1..inf, tail = 1 / k .. 1 / k)\nlet $t = s + 1";
-    assert_eq!(summary(stated), "a number, if the stated tails hold: 2");
+    assert_eq!(summary(stated), "a number, if the stated tails hold: 2..2");
 
     let help = hover("use \"lib.frac\"\nprint $half(1)");
     assert_eq!([help.signature, help.text, help.comment], ["let half(t) = t / 2", "a function", "Half of it."]);

@@ -8,7 +8,8 @@ use crate::language::lower::values::{BlockContext, Context, Operand, Result, Val
 use crate::output::render::{self, Color};
 use crate::syntax::ast::{Expression, ExpressionKind};
 
-pub(crate) const ACTIONS: [&str; 9] = ["draw", "move", "turn", "pitch", "roll", "scale", "mirror", "color", "next_color"];
+pub(crate) const ACTIONS: [&str; 9] =
+    ["draw", "move", "turn", "pitch", "roll", "scale", "mirror", "color", "next_color"];
 
 pub(super) const DRAW: Action = Action::Step { draws: true, is_second: false };
 
