@@ -51,13 +51,15 @@ mod syntax;
 
 pub use base::budget::Cancel;
 pub use base::diagnostic::Severity;
-// For `main.rs` alone.
+pub use base::host::on_own_threads;
+// For `main.rs`, and the command of the Python package.
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use front::cli::main as command_line;
 pub use language::editor;
 pub use language::interpreter::{
-    Encoded, Error, Interpreter, Mesh, Picture, Place, Problem, Recipe, RenderOptions, Rendered, Script,
+    Encoded, Error, Interpreter, Mesh, Parameter, Picture, Place, Problem, Recipe, RenderOptions, Rendered, Reply,
+    Script,
 };
 pub use language::lower::{Answer, Enclosure};
 pub use output::render::Pixels;

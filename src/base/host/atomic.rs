@@ -72,10 +72,10 @@ impl AtomicFile {
         Self { out, unnamed: None, path: path.to_owned(), target: None, temporary: None }
     }
 
-    /// Makes `text` the whole of a file.
-    pub fn replace(path: &Path, text: &str) -> Result<(), WriteError> {
+    /// Makes `content` the whole of a file.
+    pub fn replace(path: &Path, content: impl AsRef<[u8]>) -> Result<(), WriteError> {
         let mut file = Self::create(path)?;
-        file.write_all(text.as_bytes()).map_err(writing(path))?;
+        file.write_all(content.as_ref()).map_err(writing(path))?;
         file.commit()
     }
 

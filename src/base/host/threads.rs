@@ -7,6 +7,8 @@ use std::thread::Builder;
 
 use rayon::ThreadPoolBuilder;
 
+use crate::base::limits;
+
 /// How much of a stranger's stack is taken to be free.
 const BORROWED_STACK: usize = 768 << 10;
 
@@ -37,6 +39,20 @@ pub(crate) fn with_stack<T: Send>(bytes: usize, work: impl FnOnce() -> T + Send)
     };
     let mut sizes = (0..).map(|tries| bytes >> (2 * tries)).take_while(|size| *size > BORROWED_STACK);
     sizes.find_map(on_own_thread).unwrap_or_else(|| run(BORROWED_STACK))
+}
+
+/// Runs `work` on a thread with a deep stack and with helpers of its own, and waits for it.
+///
+/// Requests that it makes start no further thread, so many short ones run sooner. They also run in a process that
+/// `fork` made, which has lost the threads that all other requests share.
+pub fn on_own_threads<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    let caller = std::thread::current().id();
+    with_stack(limits::LOWERING_STACK, || {
+        // A thread cannot leave a pool again, so only one that ends with the work may join.
+        let is_own = std::thread::current().id() != caller;
+        let _pool = is_own.then(|| ThreadPoolBuilder::new().use_current_thread().build());
+        work()
+    })
 }
 
 /// Whether work that [`with_stack`] runs may go deeper.

@@ -67,6 +67,7 @@ fn options(arguments: &Render, stored: RenderOptions) -> RenderOptions {
         millimetres: arguments.mm,
         threads: arguments.threads.map(|threads| threads as usize),
         omits_script: arguments.no_script,
+        omits_mask: false,
         progress: None,
         is_uncounted: !arguments.json,
     }

@@ -50,7 +50,7 @@ impl Session {
             match entry.kind {
                 Kind::Value => {
                     let operand = values.next().expect("each expression has a value");
-                    let is_shape = self.is_shape(&operand)?;
+                    let is_shape = self.interpreter.is_shape(&operand)?;
                     if !is_shape || !io::stdout().is_terminal() || matches!(operand.value, Value::Object(_)) {
                         let answer = self.interpreter.answer(&operand)?;
                         self.print(&answer);
@@ -71,15 +71,6 @@ impl Session {
             self.transcript.push(entry);
         }
         Ok(has_changed && self.has_picture())
-    }
-
-    fn is_shape(&mut self, operand: &Operand) -> Result<bool, Error> {
-        match &operand.value {
-            Value::Shape(shape) => Ok(shape.node.dimension() > 0),
-            // An object that cannot be drawn, such as a system that does not contract, can still be described.
-            Value::Object(_) => self.interpreter.attempt(None, |lowerer| Ok(lowerer.shape(operand).is_ok())),
-            _ => Ok(false),
-        }
     }
 
     fn print(&self, answer: &Answer) {

@@ -5,9 +5,11 @@
 //! `recipe` is the script that a PNG carries. `graph` prints what was lowered.
 
 mod animation;
+mod define;
 mod error;
 mod graph;
 mod idle;
+mod interact;
 mod options;
 mod picture;
 mod problem;
@@ -18,7 +20,7 @@ mod script;
 mod steady;
 
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -29,6 +31,7 @@ use crate::language::lower::{self, Answer, Environment, Lowerer, Operand, Overri
 use crate::output::render::timed;
 use crate::syntax;
 pub use error::Error;
+pub use interact::{Parameter, Reply};
 pub use options::RenderOptions;
 pub use problem::{Place, Problem};
 pub use recipe::Recipe;
@@ -52,6 +55,8 @@ pub struct Interpreter {
     /// The text of each `set`, and every text that has run: what it takes to get here again.
     settings: Vec<(String, String)>,
     history: Vec<(FileId, Role)>,
+    /// How many texts at the start of the history are known to have no `show` and no `view`.
+    cleared: usize,
     /// The time spent on lowering.
     seconds: f64,
 }
@@ -66,6 +71,23 @@ impl Interpreter {
     /// [`Cancel::reset`] the interpreter goes on as it was.
     pub fn cancel_handle(&self) -> Cancel {
         self.cancel.clone()
+    }
+
+    /// Makes `cancel` the handle of this interpreter alone, in place of the one that it shares with its clones. Work
+    /// that a value has put off, such as the proof of an attractor, still has the deadline of the old one.
+    pub fn set_cancel_handle(&mut self, cancel: Cancel) {
+        self.cancel = cancel;
+    }
+
+    /// Each file that the scripts have read, as it was last read.
+    pub fn files(&self) -> Vec<(PathBuf, Arc<[u8]>)> {
+        self.environment.files.contents()
+    }
+
+    /// Makes scripts see these [`files`](Self::files) of another interpreter as they were then, whatever has become of
+    /// them. After `None` every file is read anew.
+    pub fn reuse_files(&mut self, files: Option<Vec<(PathBuf, Arc<[u8]>)>>) {
+        self.environment.files.reuse(files);
     }
 
     /// Makes scripts get their files from `reader`, and never from the disk. One that always fails forbids all files.
@@ -162,7 +184,7 @@ impl Interpreter {
     /// Makes pictures carry `script`, in place of the texts that have run. It must give the same picture.
     pub(crate) fn retell(&mut self, script: &Script) -> Result<(), Error> {
         if self.environment.files.provenance.answers.is_empty() {
-            self.history = vec![(self.environment.sources.add(script.source()?), Role::Script)];
+            (self.history, self.cleared) = (vec![(self.environment.sources.add(script.source()?), Role::Script)], 0);
         } else {
             // Only running it tells which of the files' numbers it needs.
             *self = self.for_replay();
@@ -193,7 +215,7 @@ impl Interpreter {
     }
 
     /// Whether the deadline may have left answers wider than they were asked for.
-    pub(crate) fn is_timed_out(&self) -> bool {
+    pub fn is_timed_out(&self) -> bool {
         self.cancel.with_overtime(OVERTIME).is_timed_out()
     }
 

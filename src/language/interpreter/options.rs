@@ -39,6 +39,9 @@ pub struct RenderOptions {
     pub only: Option<[usize; 2]>,
     /// Its frames a second.
     pub fps: Option<f64>,
+    /// Whether [`picture`](super::Interpreter::picture) leaves the mask empty, and with it the proofs that change no
+    /// colour. That can halve its time. Its counts of hit and unknown pixels then mean nothing.
+    pub omits_mask: bool,
     pub(crate) progress: Option<Progress>,
     /// Whether nobody will read the counts of pixels.
     pub(crate) is_uncounted: bool,

@@ -5,12 +5,12 @@ use std::path::Path;
 use super::scene::arbitrary_range;
 use super::{Encoded, Error, Interpreter, Mesh, Picture, RenderOptions, Rendered};
 use crate::base::diagnostic::Diagnostic;
-use crate::base::host::{Memory, is_same_file};
+use crate::base::host::{self, AtomicFile, Memory, is_same_file};
 use crate::base::limits::REFINE_LEVELS;
 use crate::graph::eval::EvalError;
 use crate::output::export::{self, Format, Targets};
 use crate::output::mesh::{self, MeshFacts};
-use crate::output::render::{self, Options, Report, Scene};
+use crate::output::render::{self, Layout, Options, Report, Scene};
 
 impl Interpreter {
     /// Draws what has been shown. A PNG carries the scripts, so that it can be drawn again. If this fails, files that
@@ -34,11 +34,52 @@ impl Interpreter {
     /// The pixels and the mask of what has been shown.
     pub fn picture(&mut self, options: &RenderOptions) -> Result<Picture, Error> {
         self.draw(&options.for_memory("png"), |drawing, scene, engine| {
-            let picture = render::picture(scene, &Options { is_for_mask: true, ..engine.clone() });
+            let picture = render::picture(scene, &Options { is_for_mask: !options.omits_mask, ..engine.clone() });
             let render::Picture { rgba, classes, report } = picture.map_err(|error| drawing.locate(error))?;
-            let mask = classes.into_iter().map(|class| class as u8).collect();
+            let mask =
+                if options.omits_mask { Vec::new() } else { classes.into_iter().map(|class| class as u8).collect() };
             Ok(Picture { rgba, mask, facts: drawing.rendered(report, None) })
         })
+    }
+
+    /// The ends of what `--values` writes for each pixel of the [`picture`](Self::picture), top row first.
+    pub fn values(&mut self, options: &RenderOptions) -> Result<Vec<[f64; 2]>, Error> {
+        self.draw(&options.for_memory("png"), |drawing, scene, engine| {
+            let mut values = Vec::new();
+            let sampled = engine.run(|engine| {
+                let layout = Layout::for_scene(scene, engine)?;
+                layout.check_held(1)?;
+                export::sample_values(scene, &layout.grid, engine, &mut Report::blank(scene, &layout.grid), |strip| {
+                    values.extend_from_slice(strip);
+                    Ok(())
+                })
+            });
+            sampled.map(|()| values).map_err(|error| drawing.locate(error))
+        })
+    }
+
+    /// The PNG of the pixels that [`picture`](Self::picture) gave with these options, without drawing them again. It
+    /// is also written to the options' `output`, if they have one.
+    pub fn png(
+        &mut self,
+        rgba: &[u8],
+        width: u32,
+        is_complete: bool,
+        options: &RenderOptions,
+    ) -> Result<Vec<u8>, Error> {
+        let row = 4 * width as usize;
+        let height = u32::try_from(rgba.len().checked_div(row).unwrap_or(0)).unwrap_or(0);
+        if height == 0 || rgba.len() % row != 0 {
+            return Err(Diagnostic::error(format!("{} bytes are not rows of {width} pixels", rgba.len())).into());
+        }
+        self.check_targets(options)?;
+        let recipe =
+            (!options.omits_script).then(|| self.staged(options)).transpose()?.map(|staged| staged.recipe(options));
+        let carried = recipe.and_then(|recipe| recipe.map_err(|warning| self.warnings.push(warning)).ok());
+        let encode = || export::encode_pixels(rgba, [width, height], carried.as_ref(), is_complete);
+        let bytes = host::on_threads(options.threads, encode)?;
+        options.output.iter().try_for_each(|path| AtomicFile::replace(path, &bytes))?;
+        Ok(bytes)
     }
 
     /// The mesh of what has been shown.
@@ -71,13 +112,10 @@ impl Interpreter {
             threads: options.threads,
             cancel: self.cancel.clone(),
             progress: options.progress.clone(),
-            is_uncounted: options.is_uncounted,
+            is_uncounted: options.is_uncounted || options.omits_mask,
             ..Options::default()
         };
-        let mut drawing = Self { warnings: Vec::new(), ..self.clone() };
-        drawing.overrides.is_for_picture = true;
-        options.shape.iter().try_for_each(|shape| drawing.show_only(shape))?;
-        options.view.iter().try_for_each(|view| drawing.set_window("--view", view))?;
+        let mut drawing = self.staged(options)?;
         if drawing.environment.is_cut_short && options.mesh_path().is_some() {
             drawing.environment.view.window[2].get_or_insert_with(arbitrary_range);
         }
@@ -87,6 +125,15 @@ impl Interpreter {
         self.environment.sources = drawing.environment.sources;
         self.warnings.extend(drawing.warnings);
         Ok(result)
+    }
+
+    /// A copy with the options' shape and view.
+    fn staged(&self, options: &RenderOptions) -> Result<Self, Error> {
+        let mut staged = Self { warnings: Vec::new(), ..self.clone() };
+        staged.overrides.is_for_picture = true;
+        options.shape.iter().try_for_each(|shape| staged.show_only(shape))?;
+        options.view.iter().try_for_each(|view| staged.set_window("--view", view))?;
+        Ok(staged)
     }
 
     fn write(

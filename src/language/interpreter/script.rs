@@ -44,6 +44,11 @@ impl Script {
         Self { name: name.to_owned(), path: None, text: text.to_owned() }
     }
 
+    /// Its text.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
     pub(crate) fn read(name: &str, reader: impl Read) -> Result<Self, Error> {
         let bytes = read_bounded(reader).map_err(|error| unreadable(name, &error))?;
         Ok(Self { name: name.to_owned(), path: None, text: decode_script(name, &bytes)? })

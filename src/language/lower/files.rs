@@ -35,6 +35,15 @@ impl Files {
         Self { provenance: Provenance { carried, verbatim, ..Provenance::default() }, is_replay: true, ..self.clone() }
     }
 
+    pub fn contents(&self) -> Vec<(PathBuf, Arc<[u8]>)> {
+        self.contents.clone().into_iter().collect()
+    }
+
+    pub fn reuse(&mut self, contents: Option<Vec<(PathBuf, Arc<[u8]>)>>) {
+        self.is_replay = contents.is_some();
+        self.contents.extend(contents.into_iter().flatten());
+    }
+
     /// One path for all the paths that lead to a file.
     pub fn identity(&self, path: &Path) -> PathBuf {
         if self.reader.is_none() {

@@ -42,7 +42,7 @@ pub(crate) use families::paths::{ACTIONS as TURTLE_ACTIONS, KEYWORDS as LSYSTEM_
 pub(crate) use files::{Files, check_source_size, decode_script};
 pub(crate) use statements::{Parameter, Role, VIEW_OPTIONS, ViewSettings};
 use values::compare;
-pub(crate) use values::{Context, Function, Named, Operand, Result, SHOW_OPTIONS, Shown, Value};
+pub(crate) use values::{Context, Function, Named, Operand, Range, Result, SHOW_OPTIONS, Shown, Value};
 
 pub(crate) const TIMED_OUT: &str = "the timeout ran out before there was an answer";
 

@@ -37,8 +37,9 @@ use self::mask::MaskFile;
 pub(crate) use self::mesh::write_mesh;
 pub(crate) use self::numbered::numbered_path;
 use self::png::PngEncoder;
-pub(crate) use self::png::encode_png;
+pub(crate) use self::png::{encode_pixels, encode_png};
 pub(crate) use self::text::{Carried, RECIPE_CHUNK, SCRIPT_CHUNK, is_own_png, png_text};
+pub(crate) use self::values::sample as sample_values;
 use crate::base::host::{AtomicFile, Memory};
 use crate::output::render::{self, Error, Layout, Options, Report, Rows, Scene, timed};
 

@@ -237,9 +237,18 @@ pub(super) fn colors_of(picture: &Picture) -> Vec<Color> {
 
 /// The bytes of a PNG file of `picture`.
 pub(crate) fn encode_png(picture: &Picture) -> Result<Vec<u8>, Error> {
-    let (colors, size) = (colors_of(picture), [picture.report.width, picture.report.height]);
+    encode_pixels(&picture.rgba, [picture.report.width, picture.report.height], None, true)
+}
+
+pub(crate) fn encode_pixels(
+    rgba: &[u8],
+    size: [u32; 2],
+    carried: Option<&Carried>,
+    is_complete: bool,
+) -> Result<Vec<u8>, Error> {
+    let colors: Vec<Color> = rgba.as_chunks().0.iter().map(|&rgba| Color(rgba)).collect();
     let mut bytes = Vec::new();
-    let mut encoder = PngEncoder::new(&mut bytes, size, colors.iter().all(|color| color.is_opaque()), None);
-    encoder.push(&colors).and_then(|()| encoder.finish(true)).map_err(Error::plain)?;
+    let mut encoder = PngEncoder::new(&mut bytes, size, colors.iter().all(|color| color.is_opaque()), carried);
+    encoder.push(&colors).and_then(|()| encoder.finish(is_complete)).map_err(Error::plain)?;
     Ok(bytes)
 }

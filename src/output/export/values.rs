@@ -33,6 +33,23 @@ pub(super) fn write(
             "end the name with .npy",
         ));
     }
+    let mut file = AtomicFile::create(path)?;
+    file.write_all(&header(grid)).map_err(Error::writing(path))?;
+    sample(scene, grid, options, report, |ends| {
+        let bytes: Vec<[u8; 8]> = ends.as_flattened().iter().map(|end| end.to_le_bytes()).collect();
+        file.write_all(bytes.as_flattened()).map_err(Error::writing(path))
+    })?;
+    Ok(file)
+}
+
+/// Hands `sink` the two ends for each pixel, a strip at a time from the top.
+pub(crate) fn sample(
+    scene: &Scene,
+    grid: &Grid,
+    options: &Options,
+    report: &mut Report,
+    mut sink: impl FnMut(&[[f64; 2]]) -> Result<(), Error>,
+) -> Result<(), Error> {
     if scene.view.z.is_some() {
         return Err(Error::invalid(
             "values belong to a flat picture, but this one is 3D",
@@ -49,8 +66,6 @@ pub(super) fn write(
     };
     let mut samples = timed(&mut report.seconds.compile, || Samples::new(field, grid, &options.cancel))?;
     samples.estimates = false;
-    let mut file = AtomicFile::create(path)?;
-    file.write_all(&header(grid)).map_err(Error::writing(path))?;
     for first in (0..grid.height).step_by((STRIPS * TILE) as usize) {
         options.checkpoint(f64::from(first) / f64::from(grid.height))?;
         let strip = |top: u32| samples.rows(top..grid.height.min(top + TILE), CENTRE, |_| true, &is_certain);
@@ -63,12 +78,11 @@ pub(super) fn write(
             let ends = |Sampled { enclosure, .. }: &Sampled| {
                 if enclosure.is_empty() { [f64::NAN; 2] } else { [enclosure.lo(), enclosure.hi()] }
             };
-            let bytes: Vec<[u8; 8]> = strip.iter().flat_map(ends).map(f64::to_le_bytes).collect();
-            timed(&mut report.seconds.write, || file.write_all(bytes.as_flattened())).map_err(Error::writing(path))?;
+            timed(&mut report.seconds.write, || sink(&strip.iter().map(ends).collect::<Vec<_>>()))?;
         }
     }
     report.complete &= !options.cancel.should_stop();
-    Ok(file)
+    Ok(())
 }
 
 /// Version 1.0 of the format: a mark, the length of a description, and that, padded to a multiple of 64 bytes.

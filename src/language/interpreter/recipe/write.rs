@@ -44,6 +44,12 @@ impl Interpreter {
         let provenance = &self.environment.files.provenance;
         let sources: Vec<_> = self.history.iter().map(|(file, _)| self.environment.sources.get(*file)).collect();
         let script = sources.iter().map(|source| source.text.as_str()).collect::<Vec<_>>().join("\n;");
+        if script.len() > limits::SOURCE_BYTES {
+            return Err(Diagnostic::warning(format!(
+                "together the scripts pass the limit on source size, {} MiB, so no picture carries them",
+                limits::SOURCE_BYTES >> 20
+            )));
+        }
         let mut used = BTreeMap::new();
         for (_, content) in provenance.needed() {
             if let Content::Script { identity, text } = content {

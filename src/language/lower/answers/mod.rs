@@ -54,6 +54,18 @@ pub struct Enclosure {
     pub defined: bool,
 }
 
+impl Enclosure {
+    /// The number that is written as an integer, a decimal or a fraction.
+    pub fn exactly(number: String) -> Self {
+        Self { exact: Some(number.clone()), ..Self::between(number.clone(), number) }
+    }
+
+    /// One unknown number between two such numbers, which may also be `-inf` or `inf`.
+    pub fn between(lo: String, hi: String) -> Self {
+        Self { lo, hi, exact: None, defined: true }
+    }
+}
+
 impl Answer {
     pub(crate) fn to_json(&self) -> Json {
         match self {

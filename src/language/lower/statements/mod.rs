@@ -19,7 +19,7 @@ use super::expressions::{Binding, unpack};
 use super::families::{attractors, bcifs, paths};
 use super::values::{Context, Operand, Result, Value, require_closed};
 use super::{Fault, Lowerer};
-use crate::base::diagnostic::{Diagnostic, FileId};
+use crate::base::diagnostic::{Diagnostic, FileId, Span};
 use crate::base::limits;
 use crate::graph::dag::Node;
 use crate::syntax;
@@ -32,6 +32,8 @@ pub(crate) use view::{OPTIONS as VIEW_OPTIONS, ViewSettings};
 #[derive(Clone)]
 pub(crate) struct Parameter {
     pub name: Arc<str>,
+    /// Where it is declared.
+    pub span: Span,
     pub value: Value,
     pub range: Option<[Node; 2]>,
 }
@@ -153,7 +155,9 @@ impl Lowerer<'_> {
             Some(Fault::UnknownName(unknown)) => {
                 // Its further uses are the same mistake.
                 self.bind(unknown.clone(), Binding::failed(statements[0].span));
-                if let Some(later) = statements.iter().flat_map(Statement::defined_names).find(|name| name.text == unknown) {
+                if let Some(later) =
+                    statements.iter().flat_map(Statement::defined_names).find(|name| name.text == unknown)
+                {
                     error.help.clear();
                     error = match statements[0].span.contains(later.span) {
                         true => {
@@ -223,7 +227,8 @@ impl Lowerer<'_> {
         let set = overrides.parameters.iter().rfind(|(set, _)| **set == *name.text).map(|(_, value)| &**value);
         // It is listed first, so that a setting for it is not also reported as unknown if it has an error.
         self.environment.parameters.retain(|earlier| earlier.name != name.text);
-        self.environment.parameters.push(Parameter { name: name.text.clone(), value: Value::Blank, range: None });
+        let declared = Parameter { name: name.text.clone(), span: name.span, value: Value::Blank, range: None };
+        self.environment.parameters.push(declared.clone());
         let mut constant = |expression| -> Result<Value> {
             let operand = self.operand(expression)?;
             operand.complex()?;
@@ -240,7 +245,7 @@ impl Lowerer<'_> {
         };
         let range = range.map(ends).transpose()?;
         self.environment.parameters.pop();
-        self.environment.parameters.push(Parameter { name: name.text.clone(), value: value.clone(), range });
+        self.environment.parameters.push(Parameter { value: value.clone(), range, ..declared });
         self.define(name, value);
         Ok(())
     }
