@@ -49,6 +49,8 @@ pub(super) struct Index {
     pub needs: FxHashMap<Span, Vec<Span>>,
     /// Whether a script has so many syntax errors that its end was not read.
     pub is_partial: bool,
+    /// The names without a definition in the expressions that parse, up to a `use` that failed.
+    pub unknown: Vec<Span>,
 }
 
 /// A new name, and the places that get it.
@@ -75,6 +77,7 @@ impl Index {
             parts: FxHashMap::default(),
             blocks: FxHashMap::default(),
             statement: Span::default(),
+            has_failed_use: false,
         };
         let arrivals = indexer.script(file);
         Self { arrivals, ..indexer.index }
@@ -100,6 +103,7 @@ struct Indexer<'a> {
     /// The block whose parts a definition has.
     blocks: FxHashMap<Span, Span>,
     statement: Span,
+    has_failed_use: bool,
 }
 
 impl Indexer<'_> {
@@ -116,10 +120,11 @@ impl Indexer<'_> {
                 self.blocks.extend(block.map(|block| (name.span, block)));
                 new.push((self.spelling(&name.text, name.span), name.span));
             }
-            if let StatementKind::Use { span, .. } = statement.kind
-                && let Some(&used) = self.trace.scripts.get(&span)
-            {
-                new.extend(self.module(used));
+            if let StatementKind::Use { span, .. } = statement.kind {
+                match self.trace.scripts.get(&span) {
+                    Some(&used) => new.extend(self.module(used)),
+                    None => self.has_failed_use = true,
+                }
             }
             arrivals.extend(new.iter().map(|(name, place)| (statement.span.end(), name.clone(), *place)));
             self.globals.extend(new);
@@ -350,7 +355,12 @@ impl Indexer<'_> {
     fn visit(&mut self, expression: &Expression, bound: &[&Name]) {
         let span = expression.span;
         match &expression.kind {
-            ExpressionKind::Name(text) => _ = self.mention(&Name { text: text.clone(), span }, bound),
+            ExpressionKind::Name(text) => {
+                self.mention(&Name { text: text.clone(), span }, bound);
+                if self.index.mentions[&span] == Meaning::Unknown && !self.has_failed_use {
+                    self.index.unknown.push(span);
+                }
+            }
             ExpressionKind::Lambda(lambda) => {
                 lambda.parameters.iter().for_each(|name| self.define(name, Kind::Variable, span, Some(span)));
             }

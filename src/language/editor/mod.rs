@@ -28,6 +28,8 @@ mod tests;
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use crate::base::diagnostic::{Diagnostic, FileId, Severity, Source, Sources};
 use crate::base::{host, limits};
 use crate::language::interpreter::{Error, Interpreter, Place, Problem, Script};
@@ -67,6 +69,9 @@ impl Interpreter {
         let found = checker.survey(script, |lowerer, file| {
             let (trace, sources) = (lowerer.trace.take().unwrap_or_default(), &lowerer.environment.sources);
             let index = Index::new(sources, file, &trace, &self.environment.globals, None);
+            if lowerer.overrides.only.is_some() {
+                report_unknown_names(lowerer, &index, file);
+            }
             Ok((file, trace, index, problems(lowerer)))
         });
         match found {
@@ -85,7 +90,8 @@ impl Interpreter {
         }
     }
 
-    /// An analysis in which only each `use` has run. It is quick and knows every name, but no value.
+    /// An analysis in which only each `use` has run. It is quick and knows every name, but no value. Its problems are
+    /// the syntax errors and the unknown names.
     pub(crate) fn skim(&self, script: &Script) -> Analysis {
         let mut skimmer = self.clone();
         skimmer.overrides.only = Some(Default::default());
@@ -111,6 +117,21 @@ impl Interpreter {
             lowerer.diagnostics.clear();
             result
         })
+    }
+}
+
+/// Has lowering say what it would of each, had the statements before it run.
+fn report_unknown_names(lowerer: &mut Lowerer, index: &Index, file: FileId) {
+    let (mut arrivals, mut reported) = (index.arrivals.iter().peekable(), FxHashSet::default());
+    for &span in index.unknown.iter().filter(|span| span.file == file) {
+        while let Some((_, name, place)) = arrivals.next_if(|(from, ..)| *from <= span.start()) {
+            lowerer.bind(name.clone(), Binding::failed(*place));
+        }
+        let name: Arc<str> = lowerer.environment.sources.text(span).into();
+        if lowerer.diagnostics.len() < limits::ERRORS && reported.insert(name.clone()) {
+            let error = lowerer.lookup(&name, span).err();
+            lowerer.diagnostics.extend(error);
+        }
     }
 }
 

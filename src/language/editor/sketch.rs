@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::base::limits;
 use crate::syntax::tokens::{STATEMENT_WORDS, Token, TokenKind, open_brackets, tokens};
 
 /// The tokens that mean something in a part of `text`, with their offsets in the whole.
@@ -42,15 +43,17 @@ pub(super) struct OpenCall<'w, 'a> {
 
 /// The calls that are open where `words` end, innermost first.
 pub(super) fn open_calls<'w, 'a>(words: &'w [Token<'a>]) -> impl Iterator<Item = OpenCall<'w, 'a>> {
-    open_brackets(words).into_iter().rev().filter(|&open| words[open].text == "(").filter_map(|open| {
-        let (name, before) = words[..open].split_last().filter(|(name, _)| name.kind == TokenKind::Name)?;
-        let is_head = match before {
-            [] => STATEMENT_WORDS.contains(&name.text),
-            [first] => first.text == "let",
-            [.., last] => last.text == ".",
-        };
-        (!is_head).then(|| OpenCall { name: name.text, arguments: arguments(&words[open + 1..]) })
-    })
+    open_brackets(words).into_iter().rev().take(limits::NESTING).filter(|&open| words[open].text == "(").filter_map(
+        |open| {
+            let (name, before) = words[..open].split_last().filter(|(name, _)| name.kind == TokenKind::Name)?;
+            let is_head = match before {
+                [] => STATEMENT_WORDS.contains(&name.text),
+                [first] => first.text == "let",
+                [.., last] => last.text == ".",
+            };
+            (!is_head).then(|| OpenCall { name: name.text, arguments: arguments(&words[open + 1..]) })
+        },
+    )
 }
 
 /// Cuts at each comma that is in no bracket.

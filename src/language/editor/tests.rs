@@ -89,6 +89,18 @@ fn every_question_has_an_answer_anywhere_in_any_start_of_a_text() {
 }
 
 #[test]
+fn a_skim_finds_syntax_errors_and_unknown_names_as_the_check_does() {
+    let texts = |analysis: &Analysis| analysis.problems().iter().map(Problem::to_string).collect::<Vec<_>>();
+    for text in
+        ["let (\nlet width = 1\nprint widht\nprint widht", "use \"none.frac\"\nprint a", "use \"lib.frac\"\nprint hlaf"]
+    {
+        let (analysis, _) = at(text);
+        assert!(!analysis.problems().is_empty());
+        assert_eq!(texts(&analysis.interpreter.skim(&analysis.script)), texts(&analysis));
+    }
+}
+
+#[test]
 fn a_hover_has_the_kind_and_the_proved_value_of_the_definition_in_force() {
     let summary = |marked| {
         let help = hover(marked);
