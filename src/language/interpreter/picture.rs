@@ -69,7 +69,7 @@ impl Interpreter {
     ) -> Result<Vec<u8>, Error> {
         let row = 4 * width as usize;
         let height = u32::try_from(rgba.len().checked_div(row).unwrap_or(0)).unwrap_or(0);
-        if height == 0 || rgba.len() % row != 0 {
+        if height == 0 || !rgba.len().is_multiple_of(row) {
             return Err(Diagnostic::error(format!("{} bytes are not rows of {width} pixels", rgba.len())).into());
         }
         self.check_targets(options)?;
