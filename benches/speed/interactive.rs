@@ -1,4 +1,4 @@
-//! How soon the REPL and the viewer answer.
+//! How soon the REPL, the viewer and the language server answer.
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::TcpStream;
@@ -12,6 +12,7 @@ pub fn run() {
     #[cfg(unix)]
     prompt();
     viewer();
+    language_server();
 }
 
 /// From starting the process on a terminal to its prompt.
@@ -66,6 +67,44 @@ fn viewer() {
     frac.kill().and_then(|()| frac.wait()).expect("frac ends");
     row("From a save to the carpet's coarse frame, 256²", &milliseconds(coarse), Some(("under 100 ms", coarse < 0.1)));
     row("From a save to its sharp frame, 1024²", &milliseconds(sharp), None);
+}
+
+/// From sending an edit of a script of 200 lines, which is made of examples, to holding its errors.
+fn language_server() {
+    let names = [
+        "arc",
+        "branches",
+        "carpet",
+        "fern",
+        "koch-flake",
+        "construction-tree",
+        "penrose",
+        "plant",
+        "takagi",
+        "rabbit",
+        "dragon",
+        "weierstrass",
+        "cantor",
+        "triangle",
+    ];
+    let read = |name| std::fs::read_to_string(repository(&format!("examples/{name}.frac"))).expect("it is an example");
+    let script = names.map(read).concat();
+    assert!(script.lines().count() >= 200);
+    let mut frac =
+        Command::new(program()).arg("lsp").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().expect("frac starts");
+    let (mut input, mut output) =
+        (frac.stdin.take().expect("it is piped"), BufReader::new(frac.stdout.take().expect("it is piped")));
+    let mut exchange = |message: Value| {
+        let message: lsp_server::Message = serde_json::from_value(message).expect("it is a message");
+        message.write(&mut input).and_then(|()| lsp_server::Message::read(&mut output)).expect("frac answers")
+    };
+    exchange(json!({ "id": 1, "method": "initialize" }));
+    let document = json!({ "uri": "untitled:1", "text": script });
+    exchange(json!({ "method": "textDocument/didOpen", "params": { "textDocument": document } }));
+    let edit = json!({ "textDocument": document, "contentChanges": [{ "text": script + "print oops" }] });
+    let seconds = wall_seconds(|| _ = exchange(json!({ "method": "textDocument/didChange", "params": edit })));
+    frac.kill().and_then(|()| frac.wait()).expect("frac ends");
+    row("From an edit of 200 lines to their errors", &milliseconds(seconds), Some(("under 50 ms", seconds < 0.05)));
 }
 
 /// The body of the answer.

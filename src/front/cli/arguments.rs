@@ -44,6 +44,8 @@ pub(super) enum Command {
     Fmt(Fmt),
     /// Open a live viewer, which redraws a script whenever it is saved
     Watch(Watch),
+    /// Serve an editor as a language server, on standard input and output
+    Lsp(Lsp),
     /// List, print or copy the built-in examples
     Examples(Examples),
     /// Print the script that makes a shell complete frac's arguments
@@ -231,6 +233,13 @@ pub(super) struct Watch {
 }
 
 #[derive(Args)]
+pub(super) struct Lsp {
+    /// Some editors pass this. There is no other way to serve
+    #[arg(long, hide = true)]
+    stdio: bool,
+}
+
+#[derive(Args)]
 pub(super) struct Examples {
     /// The example to print [default: list them all]
     pub name: Option<String>,
@@ -256,9 +265,8 @@ pub(super) struct Import {
 }
 
 impl CommandLine {
-    /// Reads the process's arguments. It exits after help, or with status 2 after wrong usage.
-    pub fn read() -> Self {
-        let mut words: Vec<OsString> = std::env::args_os().collect();
+    /// Reads the command's name and arguments. It exits after help, or with status 2 after wrong usage.
+    pub fn read(mut words: Vec<OsString>) -> Self {
         if words.get(1).is_some_and(starts_run) {
             words.insert(1, "run".into());
         }

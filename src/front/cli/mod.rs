@@ -14,12 +14,12 @@ mod render;
 mod table;
 mod watch;
 
-use std::process::ExitCode;
+use std::ffi::OsString;
 
 use crate::base::diagnostic::Diagnostic;
-use crate::front::repl;
 use crate::front::terminal::console::{self, INTERRUPTED};
 use crate::front::terminal::report;
+use crate::front::{lsp, repl};
 use crate::language::interpreter::Error;
 use arguments::{Command, CommandLine};
 
@@ -45,9 +45,9 @@ impl Failure {
     }
 }
 
-/// Runs the `frac` command on the process's arguments.
-pub fn main() -> ExitCode {
-    let command = CommandLine::read().command;
+/// Runs the `frac` command on its name and arguments, and returns its exit status. It takes over the process's signals.
+pub fn main(words: Vec<OsString>) -> u8 {
+    let command = CommandLine::read(words).command;
     if !matches!(command, Some(Command::Watch(_))) {
         console::survive_size_limits();
         console::tidy_up_when_ended();
@@ -64,6 +64,7 @@ pub fn main() -> ExitCode {
         Some(Command::Dag(dag)) => commands::dag(&dag),
         Some(Command::Fmt(fmt)) => fmt::fmt(&fmt),
         Some(Command::Watch(watch)) => watch::watch(&watch),
+        Some(Command::Lsp(_)) => lsp::serve().then_some(()).ok_or(Failure::Reported),
         Some(Command::Examples(examples)) => examples::examples(&examples),
         Some(Command::Completions(completions)) => completions::completions(&completions),
         Some(Command::Import(import)) => import::import(&import),
@@ -72,15 +73,15 @@ pub fn main() -> ExitCode {
         }
     };
     let (error, status) = match outcome.and_then(|()| Ok(console::finish()?)) {
-        Ok(()) => return ExitCode::SUCCESS,
-        Err(Failure::Reported) => return ExitCode::FAILURE,
+        Ok(()) => return 0,
+        Err(Failure::Reported) => return 1,
         Err(Failure::Input(error) | Failure::Usage(error)) if error.is_interrupted() => {
             console::say("interrupted");
-            return ExitCode::from(INTERRUPTED);
+            return INTERRUPTED;
         }
         Err(Failure::Input(error)) => (error, 1),
         Err(Failure::Usage(error)) => (error, 2),
     };
     report::error(&error);
-    ExitCode::from(status)
+    status
 }
