@@ -73,19 +73,17 @@ fn viewer() {
 fn language_server() {
     let names = [
         "arc",
-        "branches",
+        "arc-tangents",
+        "b-spline",
+        "cantor",
         "carpet",
+        "concatenations",
+        "construction-tree",
         "fern",
         "koch-flake",
-        "construction-tree",
-        "penrose",
-        "plant",
+        "language-operations",
         "takagi",
-        "rabbit",
-        "dragon",
         "weierstrass",
-        "cantor",
-        "triangle",
     ];
     let read = |name| std::fs::read_to_string(repository(&format!("examples/{name}.frac"))).expect("it is an example");
     let script = names.map(read).concat();

@@ -1,10 +1,13 @@
 """Times the installed package beside its own `frac` command: `python bindings/python/speed.py`."""
 
 import os
+import resource
 import subprocess
 import sys
 import tempfile
+import time
 import timeit
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -23,18 +26,28 @@ def draw(script: Path, output: str) -> None:
     it.render(2048).save(output)
 
 
+def processor_seconds(work: Callable[[], object], repeat: int) -> float:
+    """The least time that all threads and child processes took together."""
+
+    def clock() -> float:
+        children = resource.getrusage(resource.RUSAGE_CHILDREN)
+        return time.process_time() + children.ru_utime + children.ru_stime
+
+    return min(timeit.repeat(work, timer=clock, number=1, repeat=repeat))
+
+
 def main() -> None:
     it = frac.Interpreter()
-    calls = timeit.repeat(lambda: it.eval("1 + 1"), number=1000, repeat=10)
-    print(f'| `it.eval("1 + 1")` | {min(calls) * 1000:.0f} µs |')
+    calls = timeit.repeat(lambda: it.eval("1 + 1"), number=10, repeat=300)
+    print(f'| `it.eval("1 + 1")` | {min(calls) * 1e5:.0f} µs |')
     # A compiled `frac` does not wait for Python to start.
-    start = min(timeit.repeat(partial(command, "--version"), number=1, repeat=10))
+    start = processor_seconds(partial(command, "--version"), 10)
     with tempfile.TemporaryDirectory() as folder:
         output = os.path.join(folder, "picture.png")
-        for name in ["carpet", "dragon", "mandelbrot"]:
+        for name in ["carpet", "takagi", "dragon"]:
             script = EXAMPLES / f"{name}.frac"
-            ways = [partial(draw, script, output), partial(command, "render", script, "--size", 2048, "-o", output)]
-            own, whole = map(min, zip(*([timeit.timeit(way, number=1) for way in ways] for _ in range(7)), strict=True))
+            own = processor_seconds(partial(draw, script, output), 3)
+            whole = processor_seconds(partial(command, "render", script, "--size", 2048, "-o", output), 3)
             print(f"| {name} | {own * 1000:.0f} ms | {(whole - start) * 1000:.0f} ms |")
 
 
