@@ -7,3 +7,8 @@ pub(crate) mod float;
 pub(crate) mod geometry;
 pub(crate) mod lanes;
 pub(crate) mod num;
+pub(crate) mod random;
+#[cfg(any(test, target_feature = "simd128"))]
+mod unfused;
+#[cfg(target_feature = "simd128")]
+mod wasm;

@@ -12,6 +12,7 @@ use crate::base::limits;
 use crate::graph::dag::Node;
 use crate::graph::series;
 use crate::math::num::{Interval, Rational};
+use crate::math::random::Choices;
 
 /// A rough box is right to about this share of its longest side.
 const ROUGHNESS: f64 = 1.0 / 128.0;
@@ -169,7 +170,7 @@ pub(crate) fn frame(shapes: &[Node], dimension: usize, cancel: &Cancel) -> Resul
     let (mut cell, mut failure) = (vec![Interval::EMPTY; dimension], MeasureError::Empty);
     // In a random order, few shapes reach beyond all those before them.
     let mut shapes: Vec<&Node> = shapes.iter().collect();
-    fastrand::Rng::with_seed(0).shuffle(&mut shapes);
+    fastrand::Rng::with_seed(0).reorder(&mut shapes);
     for (index, shape) in shapes.into_iter().enumerate() {
         if index >= MEASURED_SHAPES && is_roughly_within(shape, &cell) {
             continue;

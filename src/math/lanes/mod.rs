@@ -19,8 +19,11 @@ mod ellipsoid;
 mod functions;
 pub(super) mod kernels;
 mod linear;
+#[cfg(not(target_feature = "simd128"))]
 mod portable;
 mod range;
+#[cfg(target_feature = "simd128")]
+mod simd128;
 #[cfg(test)]
 mod tests;
 
@@ -33,6 +36,9 @@ pub(crate) use discs::Disc;
 pub(crate) use ellipsoid::renew;
 pub(crate) use linear::{Linear, SYMBOLS};
 pub(crate) use range::{Range, Ranges};
+// WebAssembly cannot choose its instructions as it runs.
+#[cfg(target_feature = "simd128")]
+use simd128 as portable;
 
 pub(crate) const LANES: usize = 8;
 
@@ -63,6 +69,15 @@ pub(crate) trait Lanes:
     #[expect(clippy::disallowed_methods, reason = "these lanes have the instruction")]
     fn fused(factor: f32, other: f32, addend: f32) -> f32 {
         factor.mul_add(other, addend)
+    }
+    /// x·xs + (y·ys + at) for sixteen points, in two such steps.
+    #[inline(always)]
+    fn affine([x, y, at]: [f32; 3], [xs, ys]: &[[f32; 16]; 2]) -> [f32; 16] {
+        let mut values = [0.0; 16];
+        for (lane, value) in values.iter_mut().enumerate() {
+            *value = Self::fused(x, xs[lane], Self::fused(y, ys[lane], at));
+        }
+        values
     }
     fn sqrt(self) -> Self;
     fn abs(self) -> Self;
@@ -206,7 +221,7 @@ macro_rules! operators {
         }
     )*};
 }
-use operators;
+pub(super) use operators;
 
 /// Runs a block by [`Lanes::outlined`].
 macro_rules! outlined {

@@ -6,8 +6,11 @@
 #[cfg(any(target_arch = "aarch64", target_feature = "fma"))]
 pub(crate) use fused::{fma, fmaf};
 // Without the instruction, `mul_add` calls the platform's library, and not every one of those rounds only once.
-#[cfg(not(any(target_arch = "aarch64", target_feature = "fma")))]
+#[cfg(not(any(target_arch = "aarch64", target_feature = "fma", target_feature = "simd128")))]
 pub(crate) use libm::{fma, fmaf};
+
+#[cfg(target_feature = "simd128")]
+pub(crate) use crate::math::wasm::{fma, fmaf};
 
 #[cfg(any(target_arch = "aarch64", target_feature = "fma"))]
 #[expect(clippy::disallowed_methods, reason = "this build has the instruction")]

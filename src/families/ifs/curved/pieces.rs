@@ -13,6 +13,7 @@ use crate::families::ifs::system::System;
 use crate::families::ifs::tree::{Children, Extent, Extents, LANES, Tree, lanes};
 use crate::math::geometry::{Affine, Norm};
 use crate::math::num::{Interval, add_ru, mul_ru};
+use crate::math::random::Choices;
 
 /// The longest word that is followed in the search for a witness, and the words that measure all the attractors.
 const WITNESS_STEPS: usize = 4000;
@@ -78,7 +79,7 @@ impl Regions {
                 while self.states[end].ball.witness.is_none() && word.len() < WITNESS_STEPS {
                     let live: Vec<usize> =
                         self.states[end].outgoing.clone().filter(|&step| is_live[self.steps[step].to]).collect();
-                    let step = live[random.usize(..live.len())];
+                    let step = live[random.index(0..live.len())];
                     word.push(step as u32);
                     end = self.steps[step].to;
                 }

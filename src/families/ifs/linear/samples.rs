@@ -19,13 +19,15 @@ impl Branches {
             for sample in 0..SAMPLES {
                 // Some paths keep to one lane: they find the corners.
                 let is_straight = sample % 4 == 0;
-                let (mut branch, mut path, mut choice) = (state as u32, Vec::new(), random.usize(..));
+                let (mut branch, mut path, mut choice) = (state as u32, Vec::new(), random.u64(..));
                 let axis = sample % frame.ranges.len();
                 let mut row = Row::<AnyWidth>::enclosing(to_world.matrix.row(axis), Interval::ZERO, self.width);
                 for step in 0..12 {
                     let head = &self.heads[branch as usize];
-                    choice = if is_straight && step != 1 { choice } else { random.usize(..) };
-                    let Some(lane) = lanes(head.present).nth(choice % head.present.count_ones().max(1) as usize) else {
+                    choice = if is_straight && step != 1 { choice } else { random.u64(..) };
+                    let Some(lane) =
+                        lanes(head.present).nth((choice % u64::from(head.present.count_ones().max(1))) as usize)
+                    else {
                         break;
                     };
                     path.push((branch, lane));

@@ -9,6 +9,7 @@ use crate::families::ifs::cylinders::Cylinders;
 use crate::graph::algebra::Algebra;
 use crate::math::complex::Complex;
 use crate::math::num::Rational;
+use crate::math::random::Choices;
 
 const ROUNDS: usize = 400;
 /// The share by which a disc is larger than the images in it.
@@ -73,7 +74,7 @@ pub(super) fn find(
     let (mut discs, mut random) =
         (vec![Disc { centre: Complex::new(0.137, 0.291), radius: 0.0 }; anchors.len()], fastrand::Rng::with_seed(0));
     for vertex in (0..64).flat_map(|_| (0..anchors.len()).rev()) {
-        let edge = cylinders.edges[random.usize(cylinders.outgoing(vertex))];
+        let edge = cylinders.edges[random.index(cylinders.outgoing(vertex))];
         discs[vertex] = maps[edge.step].image(discs[edge.to])?;
     }
     let mut heights = vec![f64::INFINITY; anchors.len()];

@@ -26,6 +26,7 @@ use super::cylinders::Cylinders;
 use super::system::System;
 use crate::base::limits::CURVED_TRANSITIONS;
 use crate::graph::algebra::Algebra;
+use crate::math::random::Choices;
 use ball::Ball;
 use cusp::Cusp;
 use form::Form;
@@ -100,7 +101,7 @@ impl MobiusDiscs {
     fn witness(&self, mut vertex: usize) -> Option<Ball> {
         let (mut form, mut random) = (Form::identity(), fastrand::Rng::with_seed(vertex as u64));
         for _ in 0..2000 {
-            let edge = random.usize(self.cylinders.outgoing(vertex));
+            let edge = random.index(self.cylinders.outgoing(vertex));
             (form, vertex) = (form.compose(&self.forms[edge]), self.cylinders.edges[edge].to);
             if form.scale.size() < 1e-18 {
                 break;

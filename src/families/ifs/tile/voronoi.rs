@@ -19,6 +19,7 @@ use crate::graph::dag::Node;
 use crate::graph::eval;
 use crate::math::geometry::{Matrix, Norm};
 use crate::math::num::{Big, Interval, Rational, mul_ru};
+use crate::math::random::Choices;
 
 /// Steps of the random walk into the interior.
 const WALK: usize = 1500;
@@ -158,7 +159,7 @@ fn mark(tile: &Attractor, state: usize, seed: u64, algebra: &mut Algebra) -> Opt
         while word.iter().filter(|&&step: &&usize| system.outgoing(system.transitions()[step].from).len() > 1).count()
             < 3
         {
-            word.push(random.usize(system.outgoing(end)));
+            word.push(random.index(system.outgoing(end)));
             end = system.end_of(&word);
         }
         let point = periodic_points(system, end, 1, algebra).pop()?;

@@ -19,6 +19,7 @@ use crate::base::budget::{Budget, Cancel};
 use crate::base::limits;
 use crate::graph::dag::Node;
 use crate::math::num::Interval;
+use crate::math::random::Choices;
 
 /// The steps of the first walk. Each later one takes as many as all before it.
 const FIRST_STEPS: usize = 1 << 12;
@@ -96,7 +97,7 @@ impl Terrain<'_> {
         let (mut found, mut trail, mut visited) = (Vec::new(), Vec::new(), FxHashMap::default());
         let (mut point, mut loops) = (None, 0);
         for _ in 0..steps {
-            let at = point.or_else(|| Some(self.middle(*random.choice(&starts)?)))?;
+            let at = point.or_else(|| Some(self.middle(*random.pick(&starts)?)))?;
             let bucket =
                 |(side, at): (&Interval, f64)| ((at - side.lo()) / side.width() * RETURN_CELLS[dimension - 1]) as u64;
             let key = self.sides.iter().zip(at).map(bucket).fold(0, |key, own| key << 21 | own);
@@ -146,7 +147,7 @@ impl Terrain<'_> {
         random: &mut Rng,
         budget: &mut Budget,
     ) -> Option<(Station, [f64; 3])> {
-        let (first, count, dimension) = (random.usize(..steppers.len()), steppers.len(), self.sides.len());
+        let (first, count, dimension) = (random.index(0..steppers.len()), steppers.len(), self.sides.len());
         (first..first + count).map(|map| map % count).find_map(|map| {
             let station = Station::new(steppers, map, at, reach, budget)?;
             let next = station.step.value.map(Interval::mid);
@@ -160,7 +161,7 @@ impl Terrain<'_> {
             };
             let span = self.cover.span((0..dimension).map(around))?;
             let runs: Vec<_> = self.cover.runs(span, self.cover.first_row(span, 0)).take(64).collect();
-            let (row, cells) = random.choice(runs)?;
+            let (row, cells) = random.pick(&runs)?.clone();
             Some((station, self.middle(self.cover.position(row, random.u32(cells)))))
         })
     }

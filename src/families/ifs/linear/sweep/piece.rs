@@ -128,7 +128,7 @@ impl FanPiece {
         let place = |axis: usize, margin: f32, points: &Points| {
             let [x, y, at] = self.rows[axis];
             let at = at + (FIXED + margin - f32::from(corner[axis]));
-            lanes(|lane| L::fused(x, points[0][lane], L::fused(y, points[1][lane], at)))
+            L::affine([x, y, at], points)
         };
         let line = |at: f32, last: u8| {
             ((at.to_bits().wrapping_sub(FIXED.to_bits()) as i32) >> FRACTION).min(last.into()).max(0) as u32
