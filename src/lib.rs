@@ -61,5 +61,8 @@ pub use language::interpreter::{
     Encoded, Error, Interpreter, Mesh, Parameter, Picture, Place, Problem, Recipe, RenderOptions, Rendered, Reply,
     Script,
 };
+// For `web/engine` alone.
+#[doc(hidden)]
+pub use language::live::Playground;
 pub use language::lower::{Answer, Enclosure};
 pub use output::render::Pixels;

@@ -58,7 +58,8 @@ fn viewer() {
                 ask(
                     address,
                     "POST /frame",
-                    &json!({ "view": state["view"], "width": side, "height": side }).to_string(),
+                    &json!({ "view": state["run"]["view"], "width": side, "height": side, "coarse": *side < 1024 })
+                        .to_string(),
                 );
             }
         })

@@ -63,6 +63,8 @@ struct Shared {
     /// In nanoseconds of [`host::now`], or 0 for none.
     deadline: AtomicU64,
     watcher: Watcher,
+    /// Tells whether the work is cancelled, where no other thread could set the flag.
+    ask: Option<fn() -> bool>,
 }
 
 /// Is told the name of a task, and the share of it that is done.
@@ -80,6 +82,11 @@ impl std::fmt::Debug for Watcher {
 impl Cancel {
     pub(crate) fn new() -> Self {
         Self::default()
+    }
+
+    /// A handle that also counts as cancelled while `ask` says so.
+    pub(crate) fn asking(ask: fn() -> bool) -> Self {
+        Self { shared: Arc::new(Shared { ask: Some(ask), ..Shared::default() }), ..Self::default() }
     }
 
     /// For work that is short, or that repeats what was once done in time.
@@ -122,7 +129,8 @@ impl Cancel {
 
     /// Whether [`cancel`](Self::cancel) was called.
     pub(crate) fn is_cancelled(&self) -> bool {
-        !self.heeds_only_deadline && self.shared.is_cancelled.load(Ordering::Relaxed)
+        let Shared { is_cancelled, ask, .. } = &*self.shared;
+        !self.heeds_only_deadline && (is_cancelled.load(Ordering::Relaxed) || ask.is_some_and(|ask| ask()))
     }
 
     /// A clone whose deadline is later by `extra`. The second half of that is a reserve, for giving the answer.

@@ -42,8 +42,6 @@ pub const VIEWER_SIDE: u64 = 4_096;
 pub const VIEWER_FRAMES: usize = 4;
 /// Bytes in a request to the viewer.
 pub const VIEWER_REQUEST_BYTES: usize = 64 << 10;
-/// Bytes of a longer request that the viewer skips in order to refuse it. One that is longer still gets no answer.
-pub const VIEWER_SKIPPED_BYTES: usize = 256 << 20;
 /// Requests that the viewer works on at once.
 pub const VIEWER_REQUESTS: usize = 64;
 /// Bytes of a script's output that the viewer shows.

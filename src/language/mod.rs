@@ -3,4 +3,5 @@
 pub mod editor;
 pub(crate) mod import;
 pub(crate) mod interpreter;
+pub(crate) mod live;
 pub(crate) mod lower;

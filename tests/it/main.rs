@@ -25,6 +25,7 @@ mod newcomer;
 mod options;
 mod orbits;
 mod pictures;
+mod playground;
 mod points;
 #[cfg(unix)]
 mod pseudo_terminal;

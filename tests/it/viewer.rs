@@ -37,9 +37,9 @@ impl Viewer {
     /// One whose large frames take minutes.
     fn of_slow_shape() -> Self {
         let viewer = Self::start();
-        viewer.state(|_| true);
+        viewer.state(has_ended);
         std::fs::write(viewer.folder.path("a.frac"), "show y == sum(sin(n^2 * x) / n^2 for n in 1..inf)").unwrap();
-        viewer.state(|state| state["parameters"] == json!([]) && !state["view"].is_null());
+        viewer.state(|state| state["run"]["parameters"] == json!([]) && !state["run"]["view"].is_null());
         viewer
     }
 
@@ -50,8 +50,8 @@ impl Viewer {
     fn open(&self, request: &str, headers: &str, body: &str) -> TcpStream {
         let mut stream = TcpStream::connect(&self.address).unwrap();
         stream.set_read_timeout(Some(PATIENCE)).unwrap();
-        let head =
-            format!("{request} HTTP/1.1\r\n{headers}Connection: close\r\nContent-Length: {}\r\n\r\n", body.len());
+        // In this version, an answer comes in one piece and ends its connection.
+        let head = format!("{request} HTTP/1.0\r\n{headers}Content-Length: {}\r\n\r\n", body.len());
         stream.write_all((head + body).as_bytes()).unwrap();
         stream
     }
@@ -91,8 +91,21 @@ impl Viewer {
     fn classes(&self, changes: &Value) -> Vec<u8> {
         let (status, body) = self.frame(changes);
         assert_eq!(status, 200, "{}", String::from_utf8_lossy(&body));
-        body[body.len() - 5..].to_vec()
+        let (mut rest, mut line) = (&body[..], String::new());
+        loop {
+            line.clear();
+            rest.read_line(&mut line).unwrap();
+            let message: Value = serde_json::from_str(&line).unwrap();
+            let bytes = rest.split_off(..message["bytes"].as_u64().unwrap() as usize).unwrap();
+            if message["rows"] == 1 {
+                return bytes[4 * 5..].to_vec();
+            }
+        }
     }
+}
+
+fn has_ended(state: &Value) -> bool {
+    state["isRunning"] == false
 }
 
 impl Drop for Viewer {
@@ -105,8 +118,8 @@ impl Drop for Viewer {
 #[test]
 fn follows_the_script_and_its_files_and_keeps_the_last_good_run() {
     let viewer = Viewer::start();
-    let first = viewer.state(|_| true);
-    assert_eq!(first["parameters"], json!([{ "name": "r", "value": "1/2", "range": ["0", "1"] }]));
+    let first = viewer.state(has_ended);
+    assert_eq!(first["run"]["parameters"], json!([{ "name": "r", "value": "1/2", "range": ["0", "1"] }]));
     assert_eq!(viewer.classes(&json!({})), [0, 0, 85, 255, 255]);
 
     std::fs::remove_file(viewer.folder.path("size.frac")).unwrap();
@@ -121,18 +134,23 @@ fn follows_the_script_and_its_files_and_keeps_the_last_good_run() {
 }
 
 #[test]
-fn a_newer_frame_cancels_the_one_before() {
-    let viewer = Viewer::of_slow_shape();
-    let slow = json!({ "serial": 1, "width": 4096, "height": 4096, "view": { "ranges": [["0", "1"], ["0", "1"]] } });
-    let quick = json!({ "serial": 2, "width": 1, "view": { "ranges": [["0", "1"], ["8", "9"]] } });
-    std::thread::scope(|scope| {
-        let first = scope.spawn(|| viewer.frame(&slow));
-        // The first request may be the second to arrive.
-        while !first.is_finished() {
-            assert_eq!(viewer.frame(&quick).0, 200);
-        }
-        assert_eq!(first.join().unwrap(), (422, b"Error: interrupted\n".to_vec()));
-    });
+fn follows_a_folder_that_is_deleted_and_made_anew() {
+    let viewer = Viewer::start();
+    viewer.state(has_ended);
+    for round in ["1", "2"] {
+        std::fs::remove_dir_all(viewer.folder.path("")).unwrap();
+        viewer.state(|state| state["error"].is_string());
+        std::fs::create_dir(viewer.folder.path("")).unwrap();
+        std::fs::write(viewer.folder.path("a.frac"), format!("print {round}")).unwrap();
+        viewer.state(|state| state["run"]["output"] == format!("{round}\n"));
+    }
+}
+
+#[test]
+fn answers_beside_idle_connections_and_with_any_cookie() {
+    let viewer = Viewer::start();
+    let _idle: Vec<_> = (0..20).map(|_| TcpStream::connect(&viewer.address).unwrap()).collect();
+    assert_eq!(viewer.send("GET /", &format!("{}Cookie: name=Zoë\r\n", viewer.host()), "").0, 200);
 }
 
 #[test]
@@ -158,7 +176,7 @@ fn answers_only_its_own_page() {
 #[test]
 fn refuses_frames_that_are_too_large_or_ill_formed() {
     let viewer = Viewer::start();
-    viewer.state(|_| true);
+    viewer.state(has_ended);
     let cases = [
         (json!({ "width": 100_000 }), 400, "limit"),
         (json!({ "height": 0 }), 400, "limit"),
@@ -167,6 +185,7 @@ fn refuses_frames_that_are_too_large_or_ill_formed() {
         (json!({ "parameters": { "q": "1" } }), 422, "no parameter"),
         (json!({ "view": { "ranges": [["1", "0"], ["0", "1"]] } }), 422, "no extent"),
         (json!({ "view": { "ranges": [["0", "1e999999999"], ["0", "1"]] } }), 400, "limit"),
+        (json!({ "format": "../a.frac" }), 400, "format"),
         (json!({ "style": "fil" }), 400, "unknown style"),
         (json!({ "style": " ".repeat(1 << 16) }), 413, "limit"),
     ];
@@ -189,32 +208,27 @@ fn a_missing_script_or_a_taken_port_is_an_error() {
 fn long_output_is_cut() {
     let viewer = Viewer::start();
     std::fs::write(viewer.folder.path("a.frac"), "print [k for k in 1..100000]").unwrap();
-    let state = viewer.state(|state| state["output"].as_str().is_some_and(|output| !output.is_empty()));
-    let output = state["output"].as_str().unwrap();
+    let state = viewer.state(|state| state["run"]["output"].as_str().is_some_and(|output| !output.is_empty()));
+    let output = state["run"]["output"].as_str().unwrap();
     assert!(output.starts_with("[1, 2") && output.contains("limit on the viewer's output") && output.len() < 66_000);
 }
 
 #[test]
-fn the_oldest_of_too_many_frames_is_dropped() {
+fn frames_that_are_given_up_make_room_for_others() {
     let viewer = Viewer::of_slow_shape();
-    let (sender, answers) = mpsc::channel();
-    for page in 1..=5 {
-        let view = json!({ "ranges": [["0", "1"], ["0", "1"]] });
-        let body = json!({ "page": page, "width": 4096, "height": 4096, "view": view }).to_string();
-        let (mut stream, sender) = (viewer.open("POST /frame", &viewer.host(), &body), sender.clone());
-        std::thread::spawn(move || {
-            let mut answer = String::new();
-            _ = stream.read_to_string(&mut answer);
-            sender.send(answer)
-        });
-    }
-    assert!(answers.recv_timeout(PATIENCE).unwrap().ends_with("Error: interrupted\n"));
+    let slow = json!({ "width": 4096, "height": 4096, "view": { "ranges": [["0", "1"], ["0", "1"]] } }).to_string();
+    let open = || viewer.open("POST /frame", &viewer.host(), &slow);
+    let begin = |mut stream: TcpStream| stream.read_exact(&mut [0]).map(|()| stream);
+    // One more than are drawn at once.
+    drop([begin(open()).unwrap(), open(), open(), open(), open()]);
+    let quick = json!({ "view": { "ranges": [["0", "1"], ["8", "9"]] } });
+    assert_eq!(viewer.classes(&quick), [255; 5]);
 }
 
 #[test]
 fn too_many_requests_at_once_are_refused() {
     let viewer = Viewer::start();
-    let (mut waiting, version) = (Vec::new(), &viewer.state(|_| true)["version"]);
+    let (mut waiting, version) = (Vec::new(), &viewer.state(has_ended)["version"]);
     let refusal = (0..1000).find_map(|_| {
         waiting.push(viewer.open(&format!("GET /state?known={version}"), &viewer.host(), ""));
         Some(viewer.ask("GET /", "")).filter(|(status, _)| *status == 503)

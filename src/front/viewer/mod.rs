@@ -1,11 +1,11 @@
 //! The live viewer: a page in the browser that follows a script.
 //!
 //! `follow` runs the script whenever it or a file that it reads changes, and publishes a [`State`](state::State).
-//! `server` hands the page its files, the state, and each `frame` that it asks for. The page, in `page/`, owns the view
-//! and the sliders, so any number of pages may be open.
+//! `server` hands the page its files, the state, and a `reply` for each picture that it asks of `language::live`. The
+//! page, in `page/`, owns the view and the sliders, so any number of pages may be open. The playground shares it.
 
 mod follow;
-mod frame;
+mod reply;
 mod server;
 mod state;
 
@@ -38,7 +38,7 @@ pub(crate) fn serve(
             .help("`--port 0` picks a free port")
     })?;
     let failed = |error: std::io::Error| Diagnostic::error(format!("cannot serve the viewer: {error}"));
-    let board = Arc::new(state::Board::new(file));
+    let board = state::Board::new(state::State::new(file));
     follow::start(file, open, base, board.clone()).map_err(failed)?;
     ready(&format!("http://{}/", listener.local_addr().map_err(failed)?));
     Ok(server::run(listener, board).map_err(failed)?)

@@ -31,15 +31,27 @@ pub(crate) struct Format {
     /// What such a file is, with an article.
     pub name: &'static str,
     pub import: fn(&[u8], &Request) -> Result<Imported, Diagnostic>,
+    /// The names of a library's entries, or none if it cannot be read.
+    pub entries: fn(&[u8]) -> Vec<String>,
 }
 
 pub(crate) const FORMATS: &[Format] = &[
-    Format { extension: "ifs", name: "a Fractint library", import: script::import },
-    Format { extension: "l", name: "a library of Fractint L-systems", import: lsystems::import },
-    Format { extension: "frm", name: "a library of Fractint formulas", import: frm::import },
-    Format { extension: "par", name: "a Fractint parameter file", import: frm::refuse_parameters },
-    Format { extension: "kfr", name: "a zoom location", import: location::import_kfr },
-    Format { extension: "toml", name: "a zoom location", import: location::import_toml },
+    Format { extension: "ifs", name: "a Fractint library", import: script::import, entries: script::names },
+    Format {
+        extension: "l",
+        name: "a library of Fractint L-systems",
+        import: lsystems::import,
+        entries: lsystems::names,
+    },
+    Format { extension: "frm", name: "a library of Fractint formulas", import: frm::import, entries: frm::names },
+    Format {
+        extension: "par",
+        name: "a Fractint parameter file",
+        import: frm::refuse_parameters,
+        entries: |_| Vec::new(),
+    },
+    Format { extension: "kfr", name: "a zoom location", import: location::import_kfr, entries: |_| Vec::new() },
+    Format { extension: "toml", name: "a zoom location", import: location::import_toml, entries: |_| Vec::new() },
 ];
 
 /// What is wanted of a file.

@@ -5,6 +5,10 @@ use super::names::identifiers;
 use super::{ImportError, Imported, Library, Request};
 use crate::base::diagnostic::{Diagnostic, did_you_mean};
 
+pub(super) fn names(bytes: &[u8]) -> Vec<String> {
+    Library::read(bytes, "").into_iter().flat_map(|library| library.entries).map(|entry| entry.name).collect()
+}
+
 pub(super) fn import(bytes: &[u8], request: &Request) -> Result<Imported, Diagnostic> {
     let explain = |error: ImportError| {
         let nearest = match &error {

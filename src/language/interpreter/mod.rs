@@ -53,7 +53,7 @@ pub struct Interpreter {
     /// The warnings and notes that nobody has taken yet.
     pub(crate) warnings: Vec<Diagnostic>,
     /// The text of each `set`, and every text that has run: what it takes to get here again.
-    settings: Vec<(String, String)>,
+    pub(crate) settings: Vec<(String, String)>,
     history: Vec<(FileId, Role)>,
     /// How many texts at the start of the history are known to have no `show` and no `view`.
     cleared: usize,

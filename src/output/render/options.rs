@@ -1,10 +1,11 @@
 //! How to draw a scene: the size, the effort, and ways to watch and stop the work.
 
 use std::str::FromStr;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::error::Error;
 use super::scene::Style;
+use super::space::Relief;
 use crate::base::budget::Cancel;
 use crate::base::diagnostic::abbreviate;
 use crate::base::host;
@@ -68,6 +69,8 @@ pub(crate) struct Options {
     pub is_for_mask: bool,
     /// Whether nobody will read the counts of pixels. A plain picture then need not tell hit from unknown.
     pub is_uncounted: bool,
+    /// Is filled in by a 3D picture.
+    pub relief: Option<Arc<OnceLock<Relief>>>,
 }
 
 impl Options {

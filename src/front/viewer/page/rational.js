@@ -1,3 +1,5 @@
+const LARGEST_EXPONENT = 10_000;
+
 /**
  * An exact fraction with a positive denominator. Views are made of these, so zooms have no floor. It is not kept in
  * lowest terms, which would take long with thousands of digits; rounding keeps the edges of a view short.
@@ -15,12 +17,15 @@ export class Rational {
   }
 
   /**
-   * Reads `-3` or `22/7`.
+   * Reads a decimal or a quotient of two, such as `-3`, `0,7`, `1e-3` or `1 / 1.5`, or throws the reason why not.
    * @param {string} text
    */
   static parse(text) {
-    const [numerator, denominator = "1"] = text.split("/");
-    return new Rational(BigInt(numerator), BigInt(denominator));
+    const [above, below = "1", ...others] = text.replace(/[−–]/g, "-").split(/[/÷]/);
+    if (others.length > 0) throw new Error("A fraction has only one slash.");
+    const [numerator, denominator] = [above, below].map(decimal);
+    if (denominator.numerator === 0n) throw new Error("A fraction's denominator must not be 0.");
+    return numerator.over(denominator);
   }
 
   /**
@@ -99,10 +104,18 @@ export class Rational {
     const exponent = Math.max(least, least + this.over(Rational.powerOfTen(least)).rounded(0).toString().length - 1);
     return exponent < -4 ? `${this.over(Rational.powerOfTen(exponent))}e${exponent}` : `${this}`;
   }
+}
 
-  toJSON() {
-    return this.toString();
+/** @param {string} text */
+function decimal(text) {
+  const parts = /^([+-]?)\s*(?=[.,]?\d)(\d*)(?:([.,])(\d*))?(?:e([+-]?\d+))?$/i.exec(text.trim());
+  if (!parts) throw new Error("Type a decimal such as 0.75, or a fraction such as 3/4. A formula belongs in the script.");
+  const [, sign, whole, mark, fraction = "", exponent = "0"] = parts;
+  if (mark === "," && /^[1-9]\d{0,2}$/.test(whole) && fraction.length === 3) {
+    throw new Error(`That comma could mean two things. Type ${whole}${fraction} or ${whole}.${fraction}.`);
   }
+  if (Math.abs(Number(exponent)) > LARGEST_EXPONENT) throw new Error(`An exponent may be at most ${LARGEST_EXPONENT}.`);
+  return new Rational(BigInt(sign + whole + fraction)).times(Rational.powerOfTen(Number(exponent) - fraction.length));
 }
 
 /** @param {bigint} value */

@@ -1,14 +1,15 @@
 // A slider and a text box for each `param`.
 
+import { make } from "./dom.js";
 import { Rational } from "./rational.js";
 
-/** @import { Parameter } from "./server.js" */
+/** @import { Parameter } from "./backend.js" */
 
 export class Sliders {
   /** The values that differ from the script's. @type {Map<string, string>} */
   #moved = new Map();
-  /** @type {Parameter[]} */
-  #parameters = [];
+  /** Null until a script has run. @type {Parameter[] | null} */
+  #parameters = null;
   #container;
   #changed;
 
@@ -22,13 +23,21 @@ export class Sliders {
     return Object.fromEntries(this.#moved);
   }
 
+  get isMoved() {
+    return this.#moved.size > 0;
+  }
+
+  /** Keeps these values for the next script. @param {Record<string, string>} values */
+  restore(values) {
+    [this.#moved, this.#parameters] = [new Map(Object.entries(values)), null];
+  }
+
   /** Follows a new run of the script. A slider stays where it is unless its `param` was edited. @param {Parameter[]} parameters */
   update(parameters) {
     if (JSON.stringify(parameters) === JSON.stringify(this.#parameters)) return;
-    const current = new Set(parameters.map((parameter) => JSON.stringify(parameter)));
-    for (const old of this.#parameters) {
-      if (!current.has(JSON.stringify(old))) this.#moved.delete(old.name);
-    }
+    const before = new Set((this.#parameters ?? parameters).map((parameter) => JSON.stringify(parameter)));
+    const kept = new Set(parameters.filter((parameter) => before.has(JSON.stringify(parameter))).map(({ name }) => name));
+    this.#moved = new Map([...this.#moved].filter(([name]) => kept.has(name)));
     this.#parameters = parameters;
     this.#build();
   }
@@ -40,7 +49,9 @@ export class Sliders {
   }
 
   #build() {
-    this.#container.replaceChildren(...this.#parameters.map((parameter) => this.#row(parameter)));
+    const focused = this.#container.contains(document.activeElement) ? document.activeElement?.id : null;
+    this.#container.replaceChildren(...(this.#parameters ?? []).map((parameter) => this.#row(parameter)));
+    if (focused) document.getElementById(focused)?.focus();
   }
 
   /** @param {Parameter} parameter */
@@ -53,26 +64,28 @@ export class Sliders {
     const step = isCount ? 1 : `1e${stepExponent}`;
     const shown = this.#moved.get(name) ?? `${initial}`;
 
-    const label = Object.assign(document.createElement("span"), { textContent: name });
-    const box = Object.assign(document.createElement("input"), { type: "text", value: shown, required: true });
-    box.pattern = String.raw`\s*[+\-]?(\d+\.?\d*|\.\d+)([eE][+\-]?\d+)?(/\d+)?\s*`;
-    box.ariaLabel = `${name}, exactly`;
-    const slider = Object.assign(document.createElement("input"), { type: "range", name, ariaLabel: name });
-    Object.assign(slider, { min: low.toNumber(), max: high.toNumber(), step, value: approximate(shown) });
+    const reason = make("p", { id: `reason-${name}`, className: "reason", role: "alert" });
+    const box = make("input", { id: `box-${name}`, type: "text", value: shown, autocomplete: "off", spellcheck: false });
+    box.setAttribute("aria-describedby", reason.id);
+    const slider = make("input", { id: `slider-${name}`, type: "range", name, ariaLabel: name });
+    Object.assign(slider, { min: low.toNumber(), max: high.toNumber(), step, value: Rational.parse(shown).toNumber() });
 
-    const move = (/** @type {string} */ text) => {
-      this.#moved.set(name, text);
+    const take = () => {
+      try {
+        const number = Rational.parse(box.value);
+        [slider.value, reason.textContent, box.ariaInvalid] = [`${number.toNumber()}`, "", "false"];
+        this.#moved.set(name, `${number}`);
+      } catch (error) {
+        [reason.textContent, box.ariaInvalid] = [/** @type {Error} */ (error).message, "true"];
+      }
       this.#changed();
     };
-    slider.addEventListener("input", () => move((box.value = slider.value)));
-    box.addEventListener("change", () => {
-      if (!box.checkValidity()) return;
-      slider.value = `${approximate(box.value)}`;
-      move(box.value.trim());
+    slider.addEventListener("input", () => {
+      box.value = slider.value;
+      take();
     });
-    const row = Object.assign(document.createElement("div"), { className: "parameter" });
-    row.append(label, box, slider);
-    return row;
+    box.addEventListener("change", take);
+    return make("div", { className: "parameter" }, make("label", { htmlFor: box.id }, name), box, slider, reason);
   }
 }
 
@@ -81,10 +94,4 @@ function guessRange(value) {
   if (value.numerator === 0n) return [new Rational(-1n), new Rational(1n)];
   const ends = [new Rational(0n), value.plus(value)];
   return value.numerator > 0n ? ends : ends.reverse();
-}
-
-/** @param {string} text A decimal or a fraction. */
-function approximate(text) {
-  const [numerator, denominator = 1] = text.split("/").map(Number);
-  return numerator / denominator;
 }

@@ -28,6 +28,10 @@ struct Entry<'a> {
     is_closed: bool,
 }
 
+pub(super) fn names(bytes: &[u8]) -> Vec<String> {
+    entries(&text::visible(bytes).unwrap_or_default()).iter().map(|entry| entry.name.to_owned()).collect()
+}
+
 pub(super) fn import(bytes: &[u8], request: &Request) -> Result<Imported> {
     let text = text::required(bytes)?;
     let entries = entries(&text);

@@ -42,6 +42,10 @@ impl Entry<'_> {
     }
 }
 
+pub(super) fn names(bytes: &[u8]) -> Vec<String> {
+    entries(&text::visible(bytes).unwrap_or_default()).iter().map(|entry| entry.name.to_owned()).collect()
+}
+
 pub(super) fn import(bytes: &[u8], request: &Request) -> Result<Imported> {
     let text = text::required(bytes)?;
     if text.len() > LIBRARY_WORDS {

@@ -10,6 +10,7 @@ mod camera;
 mod gradient;
 mod occlusion;
 mod rays;
+mod relief;
 mod shade;
 mod staging;
 mod surface;
@@ -21,6 +22,7 @@ use rayon::prelude::*;
 
 use self::camera::Camera;
 use self::rays::Rays;
+pub(super) use self::relief::Relief;
 use self::shade::{Material, Shader};
 use self::surface::Surface;
 use super::paint::stroke_width;
@@ -65,6 +67,9 @@ pub(super) fn draw(
     let camera = camera(scene, stage, options)?;
     let cast = Cast::new(scene, &camera, options, &mut report)?;
     report.doubts.unsettled = cast.unsettled(size);
+    if let Some(relief) = &options.relief {
+        relief.get_or_init(|| Relief::new(&cast.surfaces, &camera, stage, size));
+    }
     let shader = timed(&mut report.seconds.write, || {
         colored.then(|| Shader::new(scene, &camera, &cast.surfaces, size, options))
     });
