@@ -84,6 +84,8 @@ def test_a_timeout_gives_what_is_proved_and_does_not_last(it):
     ],
 )
 def test_ctrl_c_stops_a_call_while_other_threads_run(it, call):
+    # A job in the background starts with the signal ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     timer = threading.Timer(0.3, os.kill, [os.getpid(), signal.SIGINT])
     with pytest.raises(KeyboardInterrupt):
         timer.start()
