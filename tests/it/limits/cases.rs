@@ -435,7 +435,51 @@ fn pictures_and_meshes() -> Vec<Case> {
 fn dimensions_and_tiles() -> Vec<Case> {
     let dimension = |maps: &str| format!("ifs a {{ {maps} }}\nprint dimension(a)");
     let gasket = 3f64.log2();
+    // Two maps are equal, since `one` is 1.
+    let twins =
+        |one: &str| format!("{one}\nifs a {{ z -> z/3 + d for d in [0, 1, one] }}\nprint open_set_condition(a)");
+    let roots = "let r = sum(sqrt(p) for p in [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43])";
+    let grid = |last: usize| format!("z -> (z + j + k * 1i) / 2 for j in 0..{last} for k in 0..{last}");
     vec![
+        says("ALGEBRA_STEPS", twins(&format!("{roots}\nlet one = (r + 1)^16 / (r^2 + 2 * r + 1)^8")), "unknown").slow(),
+        says(
+            "ALGEBRA_BITS",
+            twins("let b = 1 + 1e-2000\nlet one = sqrt(b^2 + 2 + 2 * b * sqrt(2)) - sqrt(2) - b + 1"),
+            "unknown",
+        ),
+        wider(
+            "NEIGHBOUR_STATES",
+            format!("{SQUARE}lang l over s = any{{20001}} a any*\nprint area(l, tol = 0.9)"),
+            0.25,
+            0.0,
+        )
+        .slow(),
+        // Each `a q` makes a square of 16 pieces.
+        wider(
+            "BALANCED_STATES",
+            format!(
+                "ifs t {{ a = z -> z/2; m = {}; q = {} }}\nlang l over t = (a q m{{200}})*\nprint area(l, tol = 0.9)",
+                grid(1),
+                grid(3)
+            ),
+            1.0,
+            0.0,
+        )
+        .slow(),
+        // The first two pieces touch at a corner of a 60-gon, with endlessly many neighbours.
+        says(
+            "HULL_CORNERS",
+            "ifs a { z -> (z - 1) / 5; z -> (z + 1) / 7\n\
+             z -> (z + (99 + k) * exp(2i * pi * k / 60)) / (100 + k) for k in 1..60 }\nprint open_set_condition(a)",
+            "unknown",
+        )
+        .slow(),
+        wider(
+            "DIMENSION_TERMS",
+            format!("print dimension({})", joined(30, " & ", |k| format!("(x == {k} | y == {k} | x == y)"))),
+            1.0,
+            0.5,
+        ),
         error(
             "NEIGHBOUR_STEPS NEIGHBOUR_FIRST_STEPS",
             "ifs a { z -> 0.7 * z + d for d in [0, 1] }\nprint neighbours(a)",
