@@ -22,13 +22,13 @@ MOST_BYTES = 48_000
 SMOOTH_COLOURS = 1_000
 # In the order of the page. An example goes under the first heading whose pattern its script matches.
 SECTIONS = {
-    "Colour: escape times, orbits and flames": r"\bescape\(|\borbit\(|method = \"chaos\"",
-    "Julia sets and strange attractors": r"julia\(|\bmandelbrot\b|\brecurrent\(",
+    "Colour: escape times, orbits and flames": r'\bescape\(|\borbit\([\s\S]*(palette|color = \w)|"chaos", color',
+    "Julia sets and strange attractors": r"julia\(|\bmandelbrot\b|\brecurrent\(|\borbit\(",
     "Plants, curves for pens, and figures": r"^lsystem |\bpath\(",
     "Landscapes and offsets": r"\bnoise\(|thicken\(\w+, -",
     "Curves and surfaces through data and control points": r"^bcifs |\bsolve\(|\binterpolate\(",
-    "Patterns from automata and languages": r"^(automaton|lang) ",
-    "Ferns, dragons, tiles and limit sets": r"^ifs ",
+    "Limit sets, tiles and patterns from languages": r"^(automaton|lang) ",
+    "Ferns, dragons and other self-similar sets": r"^ifs ",
     "Classics from equations and series": r"",
 }
 HEADER = """\
