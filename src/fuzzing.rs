@@ -10,6 +10,11 @@ use crate::language::import::{self, Format, Library, Request};
 use crate::syntax;
 use crate::syntax::tokens::{TokenKind, tokens};
 
+/// An operation on balls of any kind holds its true result.
+pub fn balls(bytes: &[u8]) {
+    crate::math::digits::oracle::check(bytes);
+}
+
 /// Formatting keeps the tree and the comments, and a second pass changes nothing.
 pub fn format(bytes: &[u8]) {
     let text = String::from_utf8_lossy(bytes);

@@ -85,6 +85,14 @@ impl<T: Float> Complex<T> {
         (self.modulus() + T::constant(ROOT_OF_UNDERFLOW)).lesser(self.taxicab())
     }
 
+    /// The same without a root, and up to 9% too large.
+    #[inline(always)]
+    pub fn octagon(self) -> T {
+        let (re, im) = (self.re.magnitude(), self.im.magnitude());
+        // The product with the smaller part may underflow, which the second term makes up for.
+        re.greater(im) + re.lesser(im) * T::constant(0.415) + T::constant(f64::MIN_POSITIVE).lesser(re + im)
+    }
+
     /// At most the modulus, up to two roundings, however small that is.
     #[inline(always)]
     pub fn modulus_below(self) -> T {

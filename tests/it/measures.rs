@@ -160,3 +160,13 @@ fn a_table_has_a_header_both_ends_and_text_that_stays_text() {
     assert_eq!(table(&[r#"["=1+1", "a, b", "-2", "1/2"]"#]).success(), "value\n'=1+1\n\"a, b\"\n'-2\n'1/2\n");
     table(&["[disk(1)]"]).failure(1, "writes numbers and text");
 }
+
+#[test]
+fn a_convergent_integral_is_never_said_to_diverge() {
+    for field in ["if y <= x then 1/x else 0", "max(0, y - 2) / x + 1", "floor(y) / x"] {
+        let script = format!("print integral({field}, box(0..1, 0..1), tol = 0.1)");
+        let outcome = Folder::with(&[("a.frac", &script)]).frac(&["run", "a.frac"]);
+        assert!(!outcome.stderr.contains("integral diverges"), "{field}: {}", outcome.stderr);
+        assert!(outcome.stderr.contains("may diverge") || !outcome.stdout.is_empty(), "{field}: {}", outcome.stderr);
+    }
+}

@@ -70,6 +70,9 @@ fn commands_tell_about_values() {
         (":save", "FILE"),
         ("iterate", "orbit("),
         ("turtle", "lsystem"),
+        ("circle", "disk(r)"),
+        ("random", "noise("),
+        ("koch", "koch-flake"),
     ] {
         assert!(piped(&format!(":help {subject}")).success().contains(words), "{subject}");
     }

@@ -55,3 +55,11 @@ fn every_example_draws() {
     }
     assert!(faults.is_empty(), "{}", faults.join("\n"));
 }
+
+#[test]
+fn calls_on_complex_numbers_and_tuples_are_remembered() {
+    let doubling = "let f(t) = f(t) + f(t)\n".repeat(40);
+    let script =
+        format!("let f(t) = t\n{doubling}assert f(x + 1i * y)(1, 0) == 2^40 & f((x, 2))(1, 0) == (2^40, 2^41)");
+    crate::support::Folder::with(&[("a.frac", &script)]).frac(&["run", "a.frac"]).success();
+}

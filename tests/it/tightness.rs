@@ -213,3 +213,36 @@ fn the_shadow_of_the_tetrahedron_is_the_triangle() {
     });
     tally.assert_unknown_within(2);
 }
+
+#[test]
+fn copies_of_a_condensation_set_get_their_pixels() {
+    let mut tally = Tally::default();
+    let views = [(-1.03, 2.0), (0.11, 0.7), (0.42, 0.13)];
+    for ((corner, side), is_round) in views.into_iter().flat_map(|view| [(view, true), (view, false)]) {
+        let shape = if is_round { "disk(0.3)" } else { "box(-0.3..0.3, -0.2..0.2)" };
+        let script = format!(
+            "ifs spiral {{ {shape}; translate(0.5, 0.4) * rotate(0.7) * scale(0.6) }}
+             view x = {corner}..{0}, y = {corner}..{0}\nshow spiral",
+            corner + side
+        );
+        // The copy that holds a point, if any does.
+        let copy = |point: [f64; 2]| {
+            let (sin, cos) = 0.7_f64.sin_cos();
+            let back = |&[x, y]: &[f64; 2]| {
+                let (x, y) = ((x - 0.5) / 0.6, (y - 0.4) / 0.6);
+                Some([cos * x + sin * y, cos * y - sin * x])
+            };
+            let holds = |[x, y]: [f64; 2]| if is_round { x.hypot(y) <= 0.3 } else { x.abs() <= 0.3 && y.abs() <= 0.2 };
+            std::iter::successors(Some(point), back).take(30).position(holds)
+        };
+        tally.check(&script, "3", |column, row| {
+            let at = |cell: i64, step: i64| corner + side * (cell as f64 + step as f64 / 16.0) / SIZE as f64;
+            let copies = Vec::from_iter((0..17 * 17).map(|k| copy([at(column, k % 17), at(row, k / 17)])));
+            // Samples cannot show that a pixel is outside. The copies are convex, so its corners show that it is inside.
+            let is_inside = copies[0].is_some() && copies.iter().all(|own| *own == copies[0]);
+            (is_inside || (copies.contains(&None) && copies.iter().any(Option::is_some)))
+                .then(|| class(true, is_inside))
+        });
+    }
+    tally.assert_unknown_within(3);
+}

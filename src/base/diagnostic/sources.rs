@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// A text in [`Sources`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -59,14 +59,23 @@ pub(crate) struct Source {
     /// The file that it came from. Paths in the text are relative to that file's folder.
     pub path: Option<PathBuf>,
     pub text: String,
+    /// Where each line end begins. An editor asks for thousands of places.
+    line_ends: OnceLock<Vec<usize>>,
 }
 
 impl Source {
+    pub fn new(name: String, path: Option<PathBuf>, text: String) -> Self {
+        Self { name, path, text, line_ends: OnceLock::new() }
+    }
+
     /// The line and the column of a byte, both from 1. Columns count characters.
     pub fn line_and_column(&self, offset: usize) -> (usize, usize) {
-        let before = &self.text[..offset];
-        let line_ends = before.matches(['\n', '\r']).count() - before.matches("\r\n").count();
-        let line = &before[self.line_around(offset).start..];
+        let ends = self.line_ends.get_or_init(|| {
+            let ends = self.text.match_indices(['\n', '\r']).map(|(at, _)| at);
+            ends.filter(|&at| !self.text[..=at].ends_with("\r\n")).collect()
+        });
+        let line_ends = ends.partition_point(|&end| end < offset);
+        let line = &self.text[self.line_around(offset).start..offset];
         (line_ends + 1, line.trim_start_matches('\u{feff}').chars().count() + 1)
     }
 
@@ -116,7 +125,7 @@ mod tests {
 
     #[test]
     fn lines_end_in_any_way_and_columns_count_characters() {
-        let source = Source { name: "a".into(), path: None, text: "\u{feff}a\r\nb\rc\nθ d".into() };
+        let source = Source::new("a".into(), None, "\u{feff}a\r\nb\rc\nθ d".into());
         let place = |letter| source.line_and_column(source.text.find(letter).unwrap());
         assert_eq!(['a', 'b', 'c', 'd'].map(place), [(1, 1), (2, 1), (3, 1), (4, 3)]);
     }

@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 use std::error::Error;
-use std::sync::LazyLock;
+use std::sync::{LazyLock, Mutex, PoisonError};
 use std::thread::Builder;
 
 use rayon::ThreadPoolBuilder;
@@ -71,6 +71,21 @@ pub(crate) fn on_threads<T: Send>(count: Option<usize>, work: impl FnOnce() -> T
     }
     ensure_pool();
     work()
+}
+
+/// Does `work` on each item, on as many new threads as the pool has. That is for work that the pool's own threads may be
+/// waiting for: while one of them waited for a parallel iterator, it could take up a task that waits for this very work.
+pub(crate) fn side_by_side<T>(items: impl Iterator<Item = T> + Send, work: impl Fn(T) + Sync) {
+    let helpers = rayon::current_num_threads().min(items.size_hint().0).saturating_sub(1);
+    let items = Mutex::new(items);
+    let next = || items.lock().unwrap_or_else(PoisonError::into_inner).next();
+    let run = || std::iter::from_fn(next).for_each(&work);
+    std::thread::scope(|scope| {
+        for _ in 0..helpers {
+            _ = Builder::new().stack_size(limits::THREAD_STACK).spawn_scoped(scope, run);
+        }
+        run();
+    });
 }
 
 /// Parallel iterators panic without a pool. So if the shared one cannot start, this thread becomes a pool of one.

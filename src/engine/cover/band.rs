@@ -276,17 +276,23 @@ impl Band {
         }
     }
 
-    /// Writes, for each pixel from there on, which of its 8×8 subcells are proved inside and which are not proved outside.
-    pub fn subcells(&self, column: u32, row: u32, inside: &mut [u64], maybe: &mut [u64]) {
-        let (tiles, first, shift) = self.line(column, row);
-        let all_if = |bit: u64| (bit & 1).wrapping_neg();
-        for ((tile, inside), maybe) in
-            tiles.iter().zip(inside.chunks_mut(TILE as usize)).zip(maybe.chunks_mut(TILE as usize))
-        {
+    /// Writes, for each pixel from a column on at which a block starts, which of its 8×8 subcells are proved inside and
+    /// which are not proved outside.
+    #[inline(always)]
+    pub fn subcells(&self, column: u32, row: u32, mut inside: &mut [u64], mut maybe: &mut [u64]) {
+        let (tiles, first, shift) = self.line(column / TILE * TILE, row);
+        let mut skipped = (column % TILE) as usize;
+        for tile in tiles {
+            let (count, first) =
+                ((TILE as usize - skipped).min(inside.len()), first + std::mem::take(&mut skipped) / 8);
+            let (Some(inside), Some(maybe), 1..) = (inside.split_off_mut(..count), maybe.split_off_mut(..count), count)
+            else {
+                return;
+            };
             let (pixels, subcells) = match tile {
                 Tile::Uniform(class) => {
-                    inside.fill(all_if((*class == Class::Inside).into()));
-                    maybe.fill(all_if((*class == Class::Inside).into()));
+                    inside.fill(u64::from(*class == Class::Inside).wrapping_neg());
+                    maybe.fill(u64::from(*class == Class::Inside).wrapping_neg());
                     continue;
                 }
                 Tile::Mixed(pixels, subcells) => (pixels, subcells),
@@ -298,7 +304,8 @@ impl Band {
                 let Some(subcells) = subcells else { continue };
                 let present = subcells.present[block];
                 let start = usize::from(subcells.starts[block]) + (present & ((1 << shift) - 1)).count_ones() as usize;
-                for (column, boards) in set_bits(present >> shift & 0xff).zip(&subcells.boards[start..]) {
+                let columns = present >> shift & 0xff >> (8 - inside.len());
+                for (column, boards) in set_bits(columns).zip(&subcells.boards[start..]) {
                     [inside[column], maybe[column]] = *boards;
                 }
             }
@@ -307,7 +314,7 @@ impl Band {
 }
 
 /// Writes a full or an empty board for each of the first bits.
-#[inline]
+#[inline(always)]
 fn expand(bits: u64, boards: &mut [u64]) {
     const NIBBLES: [[u64; 4]; 16] = {
         let mut table = [[0; 4]; 16];

@@ -39,7 +39,7 @@ use self::aids::Aids;
 use self::tile::Worker;
 use crate::base::budget::Cancel;
 use crate::engine::descent::{Block, Visitor, descend};
-use crate::engine::tape::{Frame, Pass, Tape, TapeError, Trace};
+use crate::engine::tape::{Frame, Hits, Pass, Tape, TapeError, Trace};
 use crate::graph::dag::{Node, set_bits};
 use crate::math::lanes::Width;
 use crate::math::num::Rational;
@@ -92,6 +92,12 @@ pub(crate) struct Settings {
 impl Default for Settings {
     fn default() -> Self {
         Self { refine: 3, subcells: false, witnesses: true, lanes: Width::default() }
+    }
+}
+
+impl Settings {
+    fn hits_of_sets(&self, tape: &Tape) -> Hits {
+        if self.witnesses || !tape.has_dear_witnesses() { Hits::Witnesses } else { Hits::None }
     }
 }
 

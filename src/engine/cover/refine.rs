@@ -85,9 +85,8 @@ impl Refiner<'_> {
         let parts = Pass { exponent: -3, merged: 3_u32.saturating_sub(self.settings.refine), ..*pass };
         // A set need not look for witnesses in a pixel that already has one.
         let hit = if tape.has_sets() { open & met } else { 0 };
-        for (pixels, hits) in
-            [(hit, Hits::None), (open & !hit, Hits::Witnesses)].into_iter().filter(|group| group.0 != 0)
-        {
+        let sought = self.settings.hits_of_sets(tape);
+        for (pixels, hits) in [(hit, Hits::None), (open & !hit, sought)].into_iter().filter(|group| group.0 != 0) {
             let sheet = self.machine.sheet(tape, &Pass { hits, ..parts }, trace, &bitboard::whole_boards(pixels));
             for pixel in set_bits(pixels) {
                 let verdict = sheet.block(pixel);

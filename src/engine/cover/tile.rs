@@ -129,12 +129,10 @@ impl Tiling<'_> {
         if let Some(set) = &self.cover.escape_set {
             return self.by_distance(set);
         }
-        // Parts of a pixel prove little more of an orbit than the pixel does, and in a deep view that costs a sample.
+        // Parts of a pixel prove little more of an orbit than the pixel does, and samples draw it for less than that.
         let tape = &self.worker.tile.tape;
-        if let Some(is_deep) =
-            tape.orbits().filter(|_| (1..=3).contains(&refine) && !tape.has_equality() && self.is_formula())
-        {
-            if witnesses || !is_deep {
+        if tape.orbits().is_some() && (1..=3).contains(&refine) && !tape.has_equality() && self.is_formula() {
+            if witnesses {
                 self.enclose(self.wanted);
             }
             return Some(self.weigh(Box::default(), None));
@@ -215,7 +213,7 @@ impl Tiling<'_> {
         }
         let pass = self.pass();
         let (Worker { machine, tile: Level { tape, trace }, .. }, pixels) = (&mut *self.worker, &mut self.pixels);
-        let hits = if tape.has_equality() { Hits::Corners } else { Hits::Witnesses };
+        let hits = if tape.has_equality() { Hits::Corners } else { self.cover.settings.hits_of_sets(tape) };
         let sheet = machine.sheet(tape, &Pass { hits, ..pass }, trace, &wanted);
         for (block, wanted) in wanted.iter().enumerate() {
             let verdict = sheet.block(block);
@@ -341,7 +339,9 @@ impl Tiling<'_> {
     fn worth_refining(&self) -> Boards {
         let (tape, Pixels { met, whole }, open) = (&self.worker.tile.tape, &*self.pixels, self.open());
         let hits = match self.cover.settings.subcells || tape.may_be_inside() {
-            true if tape.has_sets() => bitboard::spread(&from_fn(|block| !met[block] | whole[block])),
+            true if tape.has_sets() && !tape.has_dear_witnesses() => {
+                bitboard::spread(&from_fn(|block| !met[block] | whole[block]))
+            }
             true => [u64::MAX; 64],
             false => [0; 64],
         };

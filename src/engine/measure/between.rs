@@ -65,7 +65,10 @@ pub(crate) fn diameter(shape: &Node, tolerance: f64, cancel: &Cancel) -> Result<
 /// The greatest distance from a point of either shape to the other shape.
 pub(crate) fn hausdorff(shapes: [&Node; 2], tolerance: f64, cancel: &Cancel) -> Result<Interval, MeasureError> {
     let mut search = PairSearch::new(&shapes, shapes, tolerance, cancel)?;
-    if shapes[0] == shapes[1] && !shapes[0].is_vague() {
+    let is_inhabited = || {
+        super::bounds(shapes[0], shapes[0].dimension(), tolerance.max(1e-3), cancel).is_ok_and(|own| own.is_inhabited)
+    };
+    if shapes[0] == shapes[1] && !shapes[0].is_vague() && is_inhabited() {
         return Ok(Interval::ZERO);
     }
     let [lower, upper] = search.most_remote()?;

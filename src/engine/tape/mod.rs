@@ -92,6 +92,12 @@ impl Tape {
         self.sites.iter().any(|site| matches!(&site.target, site::Target::Set(set) if set.gives_up()))
     }
 
+    /// Whether it asks sets, and all of them [have dear witnesses](crate::graph::dag::Set::has_dear_witnesses).
+    pub fn has_dear_witnesses(&self) -> bool {
+        let is_cheap = |site: &Site| matches!(&site.target, Target::Set(set) if !set.has_dear_witnesses());
+        self.has_sets() && !self.sites.iter().any(is_cheap)
+    }
+
     /// Whether all arithmetic is by column or by row, so that little is saved by skipping it for some cells.
     pub fn is_separable(&self) -> bool {
         let is_per_cell = |Instruction { axes, code, .. }: &Instruction| axes & PLANE == PLANE && !code.is_connective();

@@ -37,10 +37,19 @@ struct RoundedTerm {
 }
 
 /// The image of a disc, as a linear map and a bound on the rest.
+#[derive(Clone, Copy)]
 pub(super) struct Linearised<T> {
     pub value: Complex<T>,
     pub slope: Complex<T>,
     pub rest: T,
+}
+
+impl<T: Float> Linearised<T> {
+    /// A disc that holds the image, if the disc had this radius.
+    #[inline(always)]
+    pub fn outer(self, radius: T) -> Disc<T> {
+        Disc { centre: self.value, radius: (self.slope.modulus_above() * radius + self.rest) * T::constant(UP) }
+    }
 }
 
 impl Polynomial {
@@ -125,8 +134,7 @@ impl Polynomial {
             let radius = (radius * (modulus + modulus + radius) + Self::square_error(constant, norm)) * T::constant(UP);
             return Disc { centre: self.value(centre), radius };
         }
-        let Linearised { value, slope, rest } = self.linearise(disc);
-        Disc { centre: value, radius: (slope.modulus_above() * radius + rest) * T::constant(UP) }
+        self.linearise(disc).outer(radius)
     }
 
     /// A disc of which each point has exactly one preimage in `disc`, by Rouché's theorem. Its radius may be 0.

@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
-use super::chaos::{FRAMING_POINTS, FloatMap, Game};
+use super::chaos::{FRAMING_POINTS, Game};
 use super::curved::Regions;
 use super::graph::{Condensation, Graph, State, StateKind, Transition};
 use super::linear::Compiled;
@@ -277,18 +277,9 @@ impl Attractor {
 
     /// Plays the chaos game for about `steps` maps, and shows each finite point to `visit`, with its shade: each map
     /// takes that halfway to its own, which runs from 0 for the first of the [`maps`](Self::maps) to 1 for the last.
-    pub fn sample(&self, steps: usize, seed: u64, mut visit: impl FnMut(&[f64], f64)) -> Result<(), Error> {
-        if self.is_empty() {
-            return Ok(());
-        }
-        let (mut game, mut map) = (Game::new(&self.system, seed)?, FloatMap::affine(&self.placement()));
-        let (mut point, mut placed) = (Vec::new(), Vec::new());
-        for path in self.paths.iter().cycle().take(steps / game.steps_per_point()) {
-            let shade = game.next(path, &mut point);
-            map.apply(&point, &mut placed);
-            if placed.iter().all(|at| at.is_finite()) {
-                visit(&placed, shade);
-            }
+    pub fn sample(&self, steps: usize, seed: u64, visit: impl FnMut(&[f64], f64)) -> Result<(), Error> {
+        if !self.is_empty() {
+            Game::new(&self.system, seed)?.sample(&self.paths, &self.placement(), steps, visit);
         }
         Ok(())
     }

@@ -9,7 +9,7 @@ use super::{Attractor, ExactAffine, flat};
 use crate::base::budget::{Budget, Cancel};
 use crate::base::limits::{ATTRACTOR_CELL_SPLITS, ATTRACTOR_MAGNITUDE, ATTRACTOR_QUERY_SPLITS};
 use crate::graph::dag::{
-    Block, Boxes, Cell, Dimension, DimensionQuery, Flattened, Function, Node, Raster, Rasterised, Set, Verdict,
+    Block, Boxes, Cell, Dimension, DimensionQuery, Flattened, Function, Node, Raster, Rasterised, Set, Verdict, Volley,
     set_bits,
 };
 use crate::math::geometry::{Matrix, Norm};
@@ -121,6 +121,10 @@ impl<const N: usize, T: Tree<N>> Set for LocalPieces<N, T> {
             cells.outside.fill(0);
         }
         Some(cells)
+    }
+
+    fn cast(&self, volley: &mut Volley<'_>) -> Option<()> {
+        (self.whole.scope == Coverage::Entire).then(|| self.whole.tree.cast(&self.whole.roots, volley))?
     }
 
     fn contains(&self, point: &[Rational]) -> Option<bool> {

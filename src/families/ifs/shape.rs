@@ -3,16 +3,19 @@
 //! The shape lies in the image of the cube [−1, 1]ᴰ. Each cell is a subcube, and is classified when first asked for.
 
 use std::collections::VecDeque;
-use std::sync::{PoisonError, RwLock};
+use std::sync::{OnceLock, PoisonError, RwLock};
 
 use rustc_hash::FxHashMap;
 
 use super::graph::Condensation;
 use super::tree::lanes;
-use crate::graph::dag::Node;
+use crate::base::budget::Cancel;
+use crate::engine::descent::with_machine;
+use crate::engine::tape::{Frame, Tape};
+use crate::graph::dag::{BLOCK_CELLS, Node};
 use crate::graph::eval::Evaluator;
 use crate::math::geometry::{Affine, Matrix};
-use crate::math::num::{Decoration, Interval, Powers, Scalar};
+use crate::math::num::{Decoration, Interval, Powers, Rational, Scalar};
 
 /// The point of a cube that is tried as a witness. It is off centre, to stay off the edges of pixels.
 pub(super) const PROBE: [Interval; 3] = [Interval::point(0.0731), Interval::point(-0.0457), Interval::point(0.0293)];
@@ -22,6 +25,9 @@ const REMEMBERED_CELLS: usize = 1 << 20;
 const SEARCHED_CELLS: usize = 512;
 /// A side is thin if it is at most this share of the longest.
 const THIN: f64 = 1e-9;
+/// The units of a tape from the middle of the cube to a face, and the exponent of the smallest cells that it is made for.
+const TAPE_RADIUS: f64 = 512.0;
+const TAPE_FINEST: i32 = -8;
 
 /// The way from the whole cube to a cell: a one, then three bits for each lane taken.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -41,6 +47,8 @@ pub(super) struct Cells {
 }
 
 pub(super) struct Shape {
+    node: Node,
+    tape: OnceLock<Option<Tape>>,
     /// Absent if the shape cannot be evaluated, so that nothing is proved of it.
     evaluator: Option<Evaluator>,
     distance: Option<Evaluator>,
@@ -95,7 +103,15 @@ impl Shape {
         let longest = out_of_cube.matrix.row_sum_norm();
         let is_thin = |axis: usize| out_of_cube.matrix[(axis, axis)].mag() <= THIN * longest;
         let thin = (0..out_of_cube.offset.len()).fold(0, |mask, axis| mask | usize::from(is_thin(axis)) << axis);
-        Self { evaluator, distance, out_of_cube, thin, cells: RwLock::default() }
+        Self {
+            node: condensation.shape.clone(),
+            tape: OnceLock::new(),
+            evaluator,
+            distance,
+            out_of_cube,
+            thin,
+            cells: RwLock::default(),
+        }
     }
 
     pub fn dimension(&self) -> usize {
@@ -125,12 +141,39 @@ impl Shape {
         cells
     }
 
-    /// A test of a box in the cube's coordinates: whether all of it is in the shape, or none, if either is proved.
-    pub fn holder(&self) -> impl FnMut(&[Interval]) -> Option<bool> {
-        let mut truth = self.truth();
-        move |cell| {
-            if cell.iter().any(|side| side.mig() > 1.0) { Some(false) } else { truth(&self.out_of_cube.apply(cell)) }
+    /// Of some `cells`, which are boxes in the cube's coordinates with these centres and half-sides: those that are proved
+    /// to lie in the shape, and those proved to miss it.
+    pub fn sides(&self, centres: &[[f64; BLOCK_CELLS]], radii: &[f64], cells: u64) -> Option<[u64; 2]> {
+        let tape = self.tape.get_or_init(|| self.compile()).as_ref()?;
+        let (mut corners, mut lengths) = ([[0.0; BLOCK_CELLS]; 3], [0.0; 3]);
+        let (mut within, mut near) = (cells, cells);
+        for (axis, (centres, &radius)) in centres.iter().zip(radii).enumerate() {
+            let those = |reach: f64| {
+                (0..BLOCK_CELLS).fold(0, |all, cell| all | u64::from(centres[cell].abs() <= reach) << cell)
+            };
+            (within, near) = (within & those(1.0 - radius), near & those(1.0 + radius));
+            // A box that starts before the cube is moved into it, and then still holds its part of the cube.
+            for (corner, centre) in corners[axis].iter_mut().zip(centres) {
+                *corner = (centre + 1.0 - radius).max(0.0).min(2.0) * TAPE_RADIUS;
+            }
+            lengths[axis] = 2.0 * radius * TAPE_RADIUS;
         }
+        let [inside, outside] =
+            if near == 0 { [0; 2] } else { with_machine(|machine| machine.boxes_in(tape, &corners, lengths, near)) };
+        Some([inside & within, cells & (outside | !near)])
+    }
+
+    /// The shape's tape, in a frame that the cube fills.
+    fn compile(&self) -> Option<Tape> {
+        let side = |axis: usize| {
+            let (middle, radius) = (self.out_of_cube.offset[axis], self.out_of_cube.matrix[(axis, axis)]);
+            (middle.is_point() && radius.is_point() && self.thin == 0).then_some(())?;
+            let (middle, radius) = (Rational::from_f64(middle.lo())?, Rational::from_f64(radius.lo())?);
+            Some([&middle - &radius, middle + radius])
+        };
+        let sides: Vec<_> = (0..self.dimension()).map(side).collect::<Option<_>>()?;
+        let frame = Frame::aligned(&sides, &[2 * TAPE_RADIUS as u32; 3], TAPE_FINEST);
+        Tape::of_shape(&self.node, &frame, Cancel::never()).ok().map(Tape::scattered)
     }
 
     /// A small box, in the cube's coordinates, that holds a point of the shape.

@@ -2,7 +2,7 @@
 
 use std::hash::Hash;
 
-use crate::graph::dag::{Raster, Rasterised, set_bits};
+use crate::graph::dag::{Boxes, Raster, Rasterised, Volley, set_bits};
 use crate::math::num::Interval;
 
 /// The most children of a piece. They are computed together, one in each lane.
@@ -56,6 +56,11 @@ pub(super) trait Tree<const N: usize>: Send + Sync + 'static {
         None
     }
 
+    /// The same for rays in space.
+    fn cast(&self, _pieces: &[Self::Piece], _volley: &mut Volley<'_>) -> Option<()> {
+        None
+    }
+
     /// An upper bound of `direction` · p over the piece.
     fn support(&self, piece: &Self::Piece, direction: &[f64; N]) -> f64 {
         self.extent(piece).support(direction)
@@ -92,10 +97,10 @@ pub(super) trait Tree<const N: usize>: Send + Sync + 'static {
         false
     }
 
-    /// Those of the `cells` that are proved to lie within a piece that [is a shape](Self::is_shape). `hull_of` gives a
-    /// box around any mask of cells.
-    fn filled(&self, _piece: &Self::Piece, _cells: u64, _hull_of: &dyn Fn(u64) -> Extent<N>) -> u64 {
-        0
+    /// For a piece that [is a shape](Self::is_shape), and is not flat: those of some `cells` of a block that are proved to
+    /// lie within it, and those proved to miss it.
+    fn sides_of_copy(&self, _piece: &Self::Piece, _boxes: &[Boxes], _cells: u64) -> Option<[u64; 2]> {
+        None
     }
 }
 
@@ -112,6 +117,16 @@ impl<const N: usize> Extent<N> {
     pub fn new(sides: &[Interval], spare: Interval) -> Self {
         let side = |axis: usize| sides.get(axis).copied().unwrap_or(spare);
         Self { low: std::array::from_fn(|axis| side(axis).lo()), high: std::array::from_fn(|axis| side(axis).hi()) }
+    }
+
+    /// One cell of a block. It is unbounded along any further coordinates.
+    #[inline(always)]
+    pub fn of_cell(coordinates: &[Boxes], index: usize) -> Self {
+        let mut cell = Self::ENTIRE;
+        for (axis, boxes) in coordinates.iter().enumerate().take(N) {
+            (cell.low[axis], cell.high[axis]) = (boxes.lo[index], boxes.hi[index]);
+        }
+        cell
     }
 
     pub fn side(&self, axis: usize) -> Interval {

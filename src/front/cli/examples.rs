@@ -30,7 +30,7 @@ pub(super) fn examples(arguments: &Examples) -> Result<(), Failure> {
     Ok(())
 }
 
-pub(super) fn names() -> impl Iterator<Item = &'static str> {
+pub(crate) fn names() -> impl Iterator<Item = &'static str> {
     FILES.iter().filter_map(|(name, _)| name.strip_suffix(".frac"))
 }
 

@@ -6,7 +6,7 @@
 mod arguments;
 mod commands;
 mod completions;
-mod examples;
+pub(super) mod examples;
 mod fmt;
 mod import;
 mod input;

@@ -2,8 +2,10 @@
 
 use super::session::Session;
 use crate::base::diagnostic::{Diagnostic, abbreviate, did_you_mean};
+use crate::front::cli::examples;
 use crate::front::terminal::{self, console};
 use crate::language::interpreter::Error;
+use crate::language::lower::advice;
 use crate::language::lower::builtins::{self, STATEMENTS, TOPICS};
 
 const INTRODUCTION: &str = "Type a number to compute it, or a shape to draw it. `ans` is the last value.
@@ -51,7 +53,7 @@ fn explain(session: &Session, subject: &str, command: Option<String>) -> Option<
     let statement = STATEMENTS.iter().find(|statement| statement.name == subject);
     let statement = statement.map(|statement| entry(statement.signature, statement.text, statement.example));
     let parts: Vec<String> = [own, builtin, statement, command].into_iter().flatten().collect();
-    if parts.is_empty() { topic(&subject.to_lowercase()).or_else(|| search(subject)) } else { Some(parts.join("\n\n")) }
+    if parts.is_empty() { topic(&subject.to_lowercase()).or_else(|| hints(subject)) } else { Some(parts.join("\n\n")) }
 }
 
 fn topic(word: &str) -> Option<String> {
@@ -63,6 +65,17 @@ fn topic(word: &str) -> Option<String> {
     }
     let builtins = TOPICS[topics().position(|topic| topic == word)?].1.iter();
     Some(listing(builtins.map(|builtin| (builtin.signature, builtin.text))))
+}
+
+/// For a word that is no name: what frac calls it, the entries that mention it, and the examples that it names.
+fn hints(word: &str) -> Option<String> {
+    let lower = word.to_lowercase();
+    let named: Vec<&str> = examples::names().filter(|name| name.split('-').any(|part| part == lower)).collect();
+    let examples =
+        (!named.is_empty()).then(|| wrap(&format!("`frac examples NAME` prints these scripts: {}", named.join(", "))));
+    let parts: Vec<String> =
+        [advice(word).map(|advice| wrap(&advice)), search(word), examples].into_iter().flatten().collect();
+    (!parts.is_empty()).then(|| parts.join("\n\n"))
 }
 
 /// The built-ins and statements whose text has some form of this word.

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::{Dimension, DimensionQuery, Escaping, Node};
+use super::{Dimension, DimensionQuery, Escaping, Node, Volley};
 use crate::base::budget::Cancel;
 use crate::math::geometry::Matrix;
 use crate::math::num::{Interval, Rational};
@@ -48,6 +48,12 @@ pub(crate) trait Set: Any + Send + Sync {
         None
     }
 
+    /// Ends each ray at the first voxel that a set in space may meet, where that is faster than block by block. If it
+    /// fails, the volley is of no more use.
+    fn cast(&self, _volley: &mut Volley<'_>) -> Option<()> {
+        None
+    }
+
     /// About what an answer for one point costs, in operations of a tape.
     fn steps(&self) -> u64 {
         SEARCH_STEPS
@@ -56,6 +62,11 @@ pub(crate) trait Set: Any + Send + Sync {
     /// Whether a cell may stay unknown for lack of effort, however far it is from the set's edge. A picture then takes
     /// no area for the set without a hit.
     fn gives_up(&self) -> bool {
+        false
+    }
+
+    /// Whether its witnesses cost more than the work that they spare. A picture then seeks them only to count them.
+    fn has_dear_witnesses(&self) -> bool {
         false
     }
 
@@ -256,6 +267,7 @@ pub(crate) struct Raster<'a> {
     pub blocks: u64,
     pub cells: &'a [u64],
     pub wants_hits: bool,
+    pub cancel: &'a Cancel,
 }
 
 impl Raster<'_> {

@@ -7,7 +7,8 @@
 //! - `build` has the constructors. They fold exact constants, and never define what was undefined.
 //! - `binder` builds folds and iterations from [`Node::variable`]s, stores them with de Bruijn indices and opens them
 //!   again; `unroll` writes them out; `rewrite` substitutes. An `orbit` is an iteration that a test may stop.
-//! - `family` has the traits through which attractors, Julia sets and lattices join the graph.
+//! - `family` has the traits through which attractors, Julia sets and lattices join the graph, and `volley` the rays
+//!   that a set in space may end.
 //! - `affine` and `polynomial` see those forms in a number.
 //! - `computed` makes a number of a search, and `dimension` has what sets tell of theirs.
 //! - `hint` lets a number carry a second way to compute it, for tapes.
@@ -34,6 +35,7 @@ mod simplify;
 #[cfg(test)]
 mod tests;
 mod unroll;
+mod volley;
 
 pub(crate) use affine::AffineForm;
 pub(crate) use binder::{Fold, Iterate};
@@ -50,3 +52,4 @@ pub(crate) use orbit::{Course, Escaping, OpenOrbit, Reading};
 pub(crate) use polynomial::{Expansion, Exponents};
 pub(crate) use print::{to_dot, to_text};
 pub(crate) use rewrite::{postorder, postorder_within};
+pub(crate) use volley::{RAY_TILE, Volley, VoxelSpan};

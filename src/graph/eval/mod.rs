@@ -17,7 +17,7 @@ mod program;
 mod value;
 
 pub(crate) use branch::Branching;
-pub(crate) use estimate::Estimator;
+pub(crate) use estimate::{BATCH, Batch, Estimator};
 pub(crate) use machine::Evaluator;
 pub(crate) use precision::{Decision, Precise, big_numbers, decide, number, number_to_digits};
 

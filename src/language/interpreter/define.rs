@@ -26,7 +26,7 @@ impl Interpreter {
             syntax::check_name(name)?;
             // The text is for pictures to carry, and is not parsed here.
             let text = format!("let {name} = {}", Literal(value));
-            let file = lowerer.environment.sources.add(Source { name: "<value>".into(), path: None, text });
+            let file = lowerer.environment.sources.add(Source::new("<value>".into(), None, text));
             let span = Span::new(file, "let ".len().."let ".len() + name.len());
             let value = lowerer.in_time(|lowerer| value_of(lowerer, value, span))?;
             lowerer.define(&Name { text: name.into(), span }, value);

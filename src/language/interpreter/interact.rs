@@ -100,7 +100,7 @@ impl Interpreter {
                         text.replace_range(statement.span.range(), ";");
                     }
                 }
-                *file = environment.sources.add(Source { name: source.name.clone(), path: source.path.clone(), text });
+                *file = environment.sources.add(Source::new(source.name.clone(), source.path.clone(), text));
             }
         }
         self.cleared = self.history.len();

@@ -56,7 +56,7 @@ impl Script {
 
     pub(crate) fn source(&self) -> lower::Result<Source> {
         check_source_size(&self.name, self.text.len())?;
-        Ok(Source { name: self.name.clone(), path: self.path.clone(), text: self.text.clone() })
+        Ok(Source::new(self.name.clone(), self.path.clone(), self.text.clone()))
     }
 }
 

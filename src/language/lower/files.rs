@@ -118,7 +118,7 @@ impl Lowerer<'_> {
         };
         let content = Content::Script { identity: identity.clone(), text: text.as_str().into() };
         self.environment.files.provenance.answers.insert(request, content);
-        Ok((Source { name: path.display().to_string(), path: Some(path), text }, identity))
+        Ok((Source::new(path.display().to_string(), Some(path), text), identity))
     }
 
     /// The rows of numbers that `extract` finds in the file named at `span`. `part` says which those are.

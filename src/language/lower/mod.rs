@@ -14,7 +14,6 @@
 
 mod answers;
 pub(crate) mod builtins;
-use crate::graph::complex;
 mod context;
 mod expressions;
 mod families;
@@ -29,9 +28,11 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub(crate) use self::expressions::foreign::advice;
 use crate::base::budget::Cancel;
 use crate::base::diagnostic::{Diagnostic, FileId, Sources, Span};
 use crate::base::{host, limits};
+use crate::graph::complex;
 use crate::graph::dag::Node;
 use crate::syntax::ast::Expression;
 pub(crate) use answers::PRINTED_DIGITS;

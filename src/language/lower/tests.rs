@@ -6,7 +6,7 @@ use crate::base::diagnostic::Source;
 fn check(text: &str) -> (Vec<String>, Environment) {
     let (overrides, cancel) = (Overrides { is_check_only: true, ..Overrides::default() }, Cancel::new());
     let mut lowerer = Lowerer::new(Environment::default(), &overrides, &cancel, None);
-    let file = lowerer.environment.sources.add(Source { name: "test".into(), path: None, text: text.into() });
+    let file = lowerer.environment.sources.add(Source::new("test".into(), None, text.into()));
     lowerer.run(file, Role::Script);
     (lowerer.diagnostics.iter().map(|one| one.message.clone()).collect(), lowerer.environment)
 }

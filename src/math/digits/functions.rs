@@ -40,6 +40,12 @@ impl<L: Lanes, N: Digits<Float = L>> Ball<N> {
     #[inline(always)]
     pub fn unary(self, op: Unary, is_total: bool) -> Self {
         let (range, is_known) = self.range();
+        if op == Unary::Ln {
+            // The slope at the lower end bounds the change, so that one value is enough.
+            let (x, _, radius) = self.in_floats();
+            let ((value, doubt), room) = (kernels::ln(x).middle(), range.lo * L::splat(1.0 / SLACK));
+            return Self::of_floats(value, L::splat(0.0), radius / room + doubt, is_known & L::splat(1e-290).lt(room));
+        }
         let domain = if is_total { Interval::ENTIRE } else { op.primitive().domain.closure };
         let is_within = L::splat(domain.lo()).lt(range.lo) & range.hi.lt(L::splat(domain.hi()));
         Self::of_range(range.function(op), is_known & is_within)

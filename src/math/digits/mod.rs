@@ -7,6 +7,8 @@ mod ball;
 mod double;
 mod functions;
 mod offsets;
+#[cfg(any(fuzzing, test))]
+pub(crate) mod oracle;
 mod wide;
 
 use std::ops::{Add, Div, Mul, Neg, Sub};

@@ -1,11 +1,10 @@
-//! Lanes as two AVX2 registers. Directed rounding works as in `num::rounding`: round to nearest, then step if a
-//! residual shows that this fell on the wrong side.
+//! Lanes as two AVX2 registers.
 #![expect(unsafe_code, reason = "intrinsics; docs/performance.md measures the gain")]
 
 use std::arch::x86_64::*;
 use std::mem::transmute;
 
-use super::{Kernel, LANES, Lanes, operators};
+use super::{Kernel, LANES, Lanes, by_residuals, operators};
 
 pub(super) fn is_available() -> bool {
     is_x86_feature_detected!("avx2")
@@ -102,6 +101,12 @@ impl Pair {
         Self(step_up(self.0, mask.0), step_up(self.1, mask.1))
     }
 
+    /// Negated where `other` has its sign bit set.
+    #[inline(always)]
+    fn negated_by(self, other: Self) -> Self {
+        self ^ (other & Self::splat(-0.0))
+    }
+
     /// Whether the exact value of a fused residual is negative. One that underflows keeps its sign.
     #[inline(always)]
     fn is_negative(self) -> Self {
@@ -176,36 +181,7 @@ impl Lanes for Pair {
         self & !Self::splat(-0.0)
     }
 
-    #[inline(always)]
-    fn add_ru(self, other: Self) -> Self {
-        let sum = self + other;
-        sum.up_where((sum - self).lt(other) | (sum - other).lt(self))
-    }
-
-    #[inline(always)]
-    fn mul_ru(self, other: Self) -> Self {
-        let product = self * other;
-        product.up_where((-self).mul_add(other, product).is_negative())
-    }
-
-    #[inline(always)]
-    fn div_ru(self, other: Self) -> Self {
-        let (dividend, divisor) = (self ^ (other & Self::splat(-0.0)), other.abs());
-        let quotient = dividend / divisor;
-        quotient.up_where(quotient.mul_add(divisor, -dividend).is_negative())
-    }
-
-    #[inline(always)]
-    fn sqrt_ru(self) -> Self {
-        let root = self.sqrt();
-        root.up_where(root.mul_add(root, -self).is_negative())
-    }
-
-    #[inline(always)]
-    fn sqrt_rd(self) -> Self {
-        let root = self.sqrt();
-        -(-root).up_where(Self::splat(0.0).lt(self) & (-root).mul_add(root, self).is_negative())
-    }
+    by_residuals!();
 
     #[inline(always)]
     fn select(mask: Self, then: Self, otherwise: Self) -> Self {

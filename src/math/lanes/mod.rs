@@ -13,17 +13,21 @@ mod arithmetic;
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+// The lanes that need no test at run time.
+#[cfg_attr(target_feature = "simd128", path = "simd128.rs")]
+#[cfg_attr(all(target_arch = "aarch64", target_feature = "neon"), path = "neon.rs")]
+#[cfg_attr(
+    not(any(target_feature = "simd128", all(target_arch = "aarch64", target_feature = "neon"))),
+    path = "portable.rs"
+)]
+mod baseline;
 mod centred;
 mod discs;
 mod ellipsoid;
 mod functions;
-pub(super) mod kernels;
+pub(crate) mod kernels;
 mod linear;
-#[cfg(not(target_feature = "simd128"))]
-mod portable;
 mod range;
-#[cfg(target_feature = "simd128")]
-mod simd128;
 #[cfg(test)]
 mod tests;
 
@@ -36,9 +40,6 @@ pub(crate) use discs::Disc;
 pub(crate) use ellipsoid::renew;
 pub(crate) use linear::{Linear, SYMBOLS};
 pub(crate) use range::{Range, Ranges};
-// WebAssembly cannot choose its instructions as it runs.
-#[cfg(target_feature = "simd128")]
-use simd128 as portable;
 
 pub(crate) const LANES: usize = 8;
 
@@ -143,7 +144,7 @@ pub(crate) struct Width(Instructions);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Instructions {
-    Portable,
+    Baseline,
     #[cfg(target_arch = "x86_64")]
     Avx2,
     #[cfg(target_arch = "x86_64")]
@@ -154,7 +155,7 @@ impl Width {
     /// All that this processor has, narrowest first.
     pub fn available() -> Vec<Self> {
         #[cfg_attr(not(target_arch = "x86_64"), allow(unused_mut))]
-        let mut widths = vec![Self(Instructions::Portable)];
+        let mut widths = vec![Self(Instructions::Baseline)];
         #[cfg(target_arch = "x86_64")]
         widths.extend(
             [(avx2::is_available(), Instructions::Avx2), (avx512::is_available(), Instructions::Avx512)]
@@ -166,7 +167,7 @@ impl Width {
 
     pub fn name(self) -> &'static str {
         match self.0 {
-            Instructions::Portable => "portable",
+            Instructions::Baseline => baseline::NAME,
             #[cfg(target_arch = "x86_64")]
             Instructions::Avx2 => "avx2",
             #[cfg(target_arch = "x86_64")]
@@ -178,7 +179,7 @@ impl Width {
     #[cfg_attr(target_arch = "x86_64", expect(unsafe_code))]
     pub fn run<K: Kernel>(self, kernel: K) -> K::Output {
         match self.0 {
-            Instructions::Portable => portable::run(kernel),
+            Instructions::Baseline => baseline::run(kernel),
             #[cfg(target_arch = "x86_64")]
             // SAFETY: only `available` makes this width, after it has detected the instructions.
             Instructions::Avx2 => unsafe { avx2::run(kernel) },
@@ -222,6 +223,46 @@ macro_rules! operators {
     )*};
 }
 pub(super) use operators;
+
+/// Implements directed rounding as in `num::rounding`: round to nearest, then step if a residual shows that this fell on
+/// the wrong side. The type supplies `up_where`, `is_negative` and `negated_by`.
+#[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_feature = "neon")))]
+macro_rules! by_residuals {
+    () => {
+        #[inline(always)]
+        fn add_ru(self, other: Self) -> Self {
+            let sum = self + other;
+            sum.up_where((sum - self).lt(other) | (sum - other).lt(self))
+        }
+
+        #[inline(always)]
+        fn mul_ru(self, other: Self) -> Self {
+            let product = self * other;
+            product.up_where((-self).mul_add(other, product).is_negative())
+        }
+
+        #[inline(always)]
+        fn div_ru(self, other: Self) -> Self {
+            let (dividend, divisor) = (self.negated_by(other), other.abs());
+            let quotient = dividend / divisor;
+            quotient.up_where(quotient.mul_add(divisor, -dividend).is_negative())
+        }
+
+        #[inline(always)]
+        fn sqrt_ru(self) -> Self {
+            let root = self.sqrt();
+            root.up_where(root.mul_add(root, -self).is_negative())
+        }
+
+        #[inline(always)]
+        fn sqrt_rd(self) -> Self {
+            let root = self.sqrt();
+            -(-root).up_where(Self::splat(0.0).lt(self) & (-root).mul_add(root, self).is_negative())
+        }
+    };
+}
+#[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_feature = "neon")))]
+use by_residuals;
 
 /// Runs a block by [`Lanes::outlined`].
 macro_rules! outlined {

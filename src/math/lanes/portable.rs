@@ -7,6 +7,8 @@ use std::array::from_fn;
 use super::{Kernel, LANES, Lanes, operators};
 use crate::math::num;
 
+pub(super) const NAME: &str = "portable";
+
 #[inline(never)]
 pub(super) fn run<K: Kernel>(kernel: K) -> K::Output {
     kernel.run::<Array>()

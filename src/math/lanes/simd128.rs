@@ -5,6 +5,8 @@ use std::arch::wasm32::*;
 use super::{Kernel, LANES, Lanes, operators};
 use crate::math::wasm::{frac_multiply_add, frac_multiply_add_singles, frac_residual};
 
+pub(super) const NAME: &str = "simd128";
+
 #[inline(never)]
 pub(super) fn run<K: Kernel>(kernel: K) -> K::Output {
     kernel.run::<Quad>()

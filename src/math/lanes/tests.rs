@@ -180,3 +180,37 @@ fn every_width_finds_the_words_that_are_not_zero() {
         Width::available().iter().for_each(|width| assert_eq!(width.run(Nonzero(words)), bits, "{width:?}"));
     }
 }
+
+struct Masked([f64; LANES], [f64; LANES], u8);
+
+impl Kernel for Masked {
+    type Output = ([u8; 4], [[f64; LANES]; 6]);
+    #[inline(always)]
+    fn run<L: Lanes>(self) -> Self::Output {
+        let (a, b, mask) = (L::load(&self.0), L::load(&self.1), L::mask(self.2));
+        let numbers = [a.min(b), a.max(b), L::select(mask, a, b), a.floor(), a.round_ties_even(), a.mul_add(b, a)];
+        ([a.lt(b), a.le(b) & mask, a.eq(b) | mask, !mask].map(L::bits), numbers.map(L::store))
+    }
+}
+
+#[test]
+fn every_width_compares_and_chooses_like_the_scalar_code() {
+    let mut random = fastrand::Rng::with_seed(4);
+    for mask in (0..=u8::MAX).cycle().take(5000) {
+        let mut float = || if random.u8(..8) == 0 { f64::NAN } else { random_float(&mut random) };
+        let [a, b] = [(); 2].map(|()| [(); LANES].map(|()| float()));
+        let those = |test: fn(&f64, &f64) -> bool| (0..LANES).fold(0, |all, k| all | u8::from(test(&a[k], &b[k])) << k);
+        for width in Width::available() {
+            let (masks, numbers) = width.run(Masked(a, b, mask));
+            assert_eq!(masks, [those(f64::lt), those(f64::le) & mask, those(f64::eq) | mask, !mask], "{width:?}");
+            for (k, (a, b)) in a.into_iter().zip(b).enumerate() {
+                let [least, most, chosen] = [a < b, a > b, mask >> k & 1 == 1].map(|is_a| if is_a { a } else { b });
+                for (got, expected) in
+                    numbers.iter().zip([least, most, chosen, a.floor(), a.round_ties_even(), num::fma(a, b, a)])
+                {
+                    assert!(got[k] == expected || (got[k].is_nan() && expected.is_nan()), "{width:?} {a:e} {b:e}");
+                }
+            }
+        }
+    }
+}

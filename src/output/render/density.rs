@@ -68,24 +68,31 @@ impl<'a> Density<'a> {
         (task, batches): (&'static str, u64),
         cancel: &Cancel,
     ) {
-        let (mut running, mut done) = (Vec::new(), 0);
+        let (mut running, mut landed, mut spare, mut done) = (Vec::new(), Vec::new(), Vec::new(), 0);
         while !cancel.should_stop() {
             let free = rayon::current_num_threads() - running.len();
-            let landings = || Landings { grid: self.grid, points: Vec::new() };
-            running.extend(sources.by_ref().take(free).map(|source| (source, landings(), true)));
+            running.extend(sources.by_ref().take(free).map(|source| (source, true)));
             if running.is_empty() {
                 break;
             }
-            running.par_iter_mut().for_each(|(source, landings, has_more)| *has_more = source(landings));
-            running.iter_mut().for_each(|(_, landings, _)| self.add(landings));
+            // The last batches are added while the next are made.
+            spare.resize_with(running.len(), || Landings { grid: self.grid, points: Vec::new() });
+            let batch = |((source, has_more), landings): (&mut (S, bool), _)| *has_more = source(landings);
+            rayon::join(|| running.par_iter_mut().zip(&mut spare).for_each(batch), || self.add(&mut landed));
+            std::mem::swap(&mut landed, &mut spare);
             done += running.len() as u64;
-            running.retain(|(.., has_more)| *has_more);
+            running.retain(|(_, has_more)| *has_more);
             cancel.report(task, done.min(batches), batches);
         }
+        self.add(&mut landed);
         cancel.report(task, batches, batches);
     }
 
-    fn add(&mut self, landings: &mut Landings) {
+    fn add(&mut self, batches: &mut [Landings]) {
+        batches.iter_mut().for_each(|landings| self.add_one(landings));
+    }
+
+    fn add_one(&mut self, landings: &mut Landings) {
         for (pixel, shade) in landings.points.drain(..) {
             let visits = &mut self.visits[pixel as usize];
             *visits = visits.saturating_add(1);

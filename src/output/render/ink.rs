@@ -12,8 +12,9 @@
 
 use std::ops::Range;
 
-use super::sheet::{Bands, Crop};
+use super::sheet::{Bands, Crop, TILE};
 use super::stroke;
+use crate::math::lanes::{Kernel, Lanes, dispatch, outlined};
 
 /// The ink of a covered pixel. With so few levels, several layers fit in one PNG palette.
 pub(super) const FULL: u8 = 32;
@@ -21,6 +22,9 @@ pub(super) const FULL: u8 = 32;
 const WHOLE: u32 = 16;
 /// How many pixels away an outside or thin subcell shows that a set is not dense.
 const DENSE_REACH: usize = 3;
+
+/// The columns that are worked on at a time. So few keep their planes in the processor's cache.
+const COLUMNS: u32 = 8 * TILE;
 
 const HAS_INSIDE: u8 = 1;
 const HAS_OUTSIDE: u8 = 2;
@@ -36,18 +40,20 @@ pub(super) struct Mark {
 }
 
 impl Mark {
+    #[inline(always)]
     fn solid(solid: u64) -> Self {
         Self { solid, partial: 0, strength: 0 }
     }
 
     /// From 0 to [`FULL`].
-    #[inline]
+    #[inline(always)]
     pub fn ink(self) -> u8 {
         let partial = if self.partial == 0 { 0 } else { self.partial.count_ones() * self.strength };
         ((self.solid.count_ones() * WHOLE + partial + WHOLE) / (2 * WHOLE)) as u8
     }
 
     /// The subcells that are drawn at half strength or more.
+    #[inline(always)]
     pub fn silhouette(self) -> u64 {
         if 2 * self.strength >= WHOLE { self.solid | self.partial } else { self.solid }
     }
@@ -74,7 +80,38 @@ pub(super) fn halo(radius: u32) -> u32 {
     radius.div_ceil(8).max(DENSE_REACH as u32) + 1
 }
 
+/// The work of [`Subcells::fill`].
+struct Filling<'a, T, F> {
+    subcells: &'a mut Subcells,
+    bands: &'a Bands,
+    crop: &'a Crop,
+    radius: u32,
+    out: &'a mut [T],
+    convert: F,
+}
+
+impl<T, F: Fn(Mark) -> T> Kernel for Filling<'_, T, F> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<L: Lanes>(self) {
+        let Self { subcells, bands, crop: Crop { columns, rows }, radius, out, convert } = self;
+        let margin = halo(radius).next_multiple_of(8);
+        for left in columns.clone().step_by(COLUMNS as usize) {
+            let right = (left + COLUMNS).min(columns.end);
+            let loaded = left.saturating_sub(margin).max(columns.start)..(right + margin).min(columns.end);
+            outlined!(L, subcells.load(bands, &Crop { columns: loaded.clone(), rows: rows.clone() }, radius));
+            outlined!(L, subcells.widen_thin_parts(radius));
+            for (row, out) in (subcells.halo..).zip(out.chunks_exact_mut(columns.len())) {
+                let out = &mut out[(left - columns.start) as usize..(right - columns.start) as usize];
+                subcells.mark(row, (left - loaded.start) as usize + 1, out, &convert);
+            }
+        }
+    }
+}
+
 impl Subcells {
+    #[inline(always)]
     fn load(&mut self, bands: &Bands, crop: &Crop, radius: u32) {
         let (rows, width, halo) = (&crop.rows, crop.columns.len(), halo(radius));
         (self.stride, self.halo) = (width + 2, halo as usize);
@@ -101,6 +138,7 @@ impl Subcells {
     }
 
     /// The flags of each pixel of `row` together with those of its eight neighbours.
+    #[inline(always)]
     fn around(&self, row: usize, near: &mut Vec<u8>) {
         let width = self.stride - 2;
         near.clear();
@@ -114,13 +152,19 @@ impl Subcells {
     }
 
     /// The indices of the pixels of `row`, without the repeated edges.
+    #[inline(always)]
     fn line(&self, row: usize) -> Range<usize> {
         row * self.stride + 1..(row + 1) * self.stride - 1
     }
 
     /// Draws the shape in `crop`, giving each pixel's mark to `convert`.
     pub fn fill<T>(&mut self, bands: &Bands, crop: &Crop, radius: u32, out: &mut [T], convert: impl Fn(Mark) -> T) {
-        self.load(bands, crop, radius);
+        dispatch(Filling { subcells: self, bands, crop, radius, out, convert });
+    }
+
+    /// Makes `stroke` the undecided subcells that have nothing inside near them, widened.
+    #[inline(always)]
+    fn widen_thin_parts(&mut self, radius: u32) {
         let mut near = Vec::new();
         self.stroke.fill(0);
         let last = self.flags.len() / self.stride - 1;
@@ -136,15 +180,30 @@ impl Subcells {
             }
         }
         stroke::widen(&mut self.stroke, self.stride, radius);
-        for (row, out) in (self.halo..).zip(out.chunks_exact_mut(self.stride - 2)) {
-            self.around(row, &mut near);
-            let line = self.line(row);
-            let boards = self.inside[line.clone()].iter().zip(&self.stroke[line.clone()]).zip(&self.undecided[line]);
-            for (column, (((inside, stroke), undecided), out)) in boards.zip(out).enumerate() {
-                let solid = inside | stroke;
-                let partial = undecided & !solid;
-                let strength = if partial == 0 { 0 } else { self.strength(row, column + 1, near[column]) };
-                *out = convert(Mark { solid, partial, strength });
+    }
+
+    /// Draws the pixels of a row from column `first` on.
+    #[inline(always)]
+    fn mark<T>(&self, row: usize, first: usize, out: &mut [T], convert: impl Fn(Mark) -> T) {
+        let line = row * self.stride + first..row * self.stride + first + out.len();
+        let (inside, stroke, undecided) =
+            (&self.inside[line.clone()], &self.stroke[line.clone()], &self.undecided[line]);
+        let mut any_partial = 0;
+        for (((inside, stroke), undecided), out) in inside.iter().zip(stroke).zip(undecided).zip(&mut *out) {
+            *out = convert(Mark::solid(inside | stroke));
+            any_partial |= undecided & !(inside | stroke);
+        }
+        if any_partial == 0 {
+            return;
+        }
+        let mut near = Vec::new();
+        self.around(row, &mut near);
+        for (index, (((inside, stroke), undecided), out)) in
+            inside.iter().zip(stroke).zip(undecided).zip(out).enumerate()
+        {
+            let (solid, partial, column) = (inside | stroke, undecided & !(inside | stroke), first + index);
+            if partial != 0 {
+                *out = convert(Mark { solid, partial, strength: self.strength(row, column, near[column - 1]) });
             }
         }
     }

@@ -60,7 +60,7 @@ pub(super) struct Bands {
     pub doubts: Doubts,
 }
 
-/// A rectangle of pixels that starts at the left edge of a tile.
+/// A rectangle of pixels that starts at the left edge of a block of 8×8.
 pub(super) struct Crop {
     pub columns: Range<u32>,
     pub rows: Range<u32>,
@@ -254,6 +254,7 @@ impl Bands {
     }
 
     /// The subcells of a row that are drawn as inside, and those not drawn as outside. Unsettled pixels have neither.
+    #[inline(always)]
     pub fn subcells(&self, crop: &Crop, row: u32, inside: &mut [u64], maybe: &mut [u64]) {
         self.band(row).subcells(crop.columns.start, row, inside, maybe);
     }

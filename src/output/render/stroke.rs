@@ -17,6 +17,7 @@ pub(super) fn radius(width: f64, refine: u32) -> u32 {
 
 /// Grows the set in `boards`, which has rows of `stride` pixels, by `radius` subcells.
 /// The first and last column stay as they are.
+#[inline(always)]
 pub(super) fn widen(boards: &mut [u64], stride: usize, radius: u32) {
     let squares = (f64::from(radius) * (std::f64::consts::SQRT_2 - 1.0)).round() as u32;
     for columns in occupied(boards, stride, radius.div_ceil(8) as usize) {
@@ -34,6 +35,7 @@ pub(super) fn widen(boards: &mut [u64], stride: usize, radius: u32) {
 }
 
 /// The runs of columns that come within `reach` of the set. An empty column lies between any two.
+#[inline(always)]
 fn occupied(boards: &[u64], stride: usize, reach: usize) -> Vec<Range<usize>> {
     /// A shorter gap is cheaper to work through than to skip.
     const GAP: usize = 16;
@@ -52,7 +54,7 @@ fn occupied(boards: &[u64], stride: usize, reach: usize) -> Vec<Range<usize>> {
     runs
 }
 
-#[inline]
+#[inline(always)]
 fn sideways(left: u64, board: u64, right: u64) -> u64 {
     board
         | (board << 1 & !LEFT_COLUMN)
@@ -61,13 +63,13 @@ fn sideways(left: u64, board: u64, right: u64) -> u64 {
         | (right << 7 & RIGHT_COLUMN)
 }
 
-#[inline]
+#[inline(always)]
 fn upright(above: u64, board: u64, below: u64) -> u64 {
     board | board << 8 | board >> 8 | above >> 56 | below << 56
 }
 
 /// Replaces each board in `columns` by a function of it with its old left and right, and upper and lower, neighbours.
-#[inline]
+#[inline(always)]
 fn step(boards: &mut [u64], stride: usize, columns: &Range<usize>, grow: impl Fn([u64; 3], [u64; 2]) -> u64) {
     let count = columns.len();
     let (mut above, mut old, nothing) = (vec![0; count + 2], vec![0; count + 2], vec![0; count]);

@@ -2,20 +2,23 @@
 //!
 //! A tile of rays goes through the box from front to back, in cubes of 64 voxels a side, then bricks of 8, then
 //! slices. At each level only what lies across a ray that is still open is evaluated, so hidden parts cost nothing,
-//! and no voxel is stored but each ray's first.
+//! and no voxel is stored but each ray's first. A union of sets that can end a whole [`Volley`] needs none of that.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::evidence::{Evidence, Findings};
+use super::shadow::united;
 use super::voxels::{RAY_TILE, Voxels};
 use crate::base::budget::Cancel;
 use crate::engine::cover::bitboard::overlapping;
 use crate::engine::descent::{Block, Visitor, descend, with_machine};
 use crate::engine::tape::{Pass, Tape, TapeError};
-use crate::graph::dag::{Node, Op, set_bits};
+use crate::graph::dag::{Node, Op, Set, Volley, set_bits};
 use crate::math::geometry::Matrix;
+use crate::math::num::Interval;
 
 /// The 8x8 boards along the side of a tile.
 const BOARDS: usize = RAY_TILE / 8;
@@ -28,6 +31,14 @@ pub(crate) struct Caster<'a> {
     tape: Tape,
     evidence: Option<Evidence>,
     voxels: &'a Voxels,
+    union: Option<Union>,
+}
+
+/// A shape that is a union of sets, with what their volleys share.
+struct Union {
+    sets: Vec<Arc<dyn Set>>,
+    numbering: [(usize, [Interval; 2]); 3],
+    shifts: Vec<[i32; 2]>,
 }
 
 /// What the rays of one tile met.
@@ -77,9 +88,13 @@ impl RayTile {
 
 impl<'a> Caster<'a> {
     pub fn new(shape: &Node, voxels: &'a Voxels, cancel: &Cancel) -> Result<Self, TapeError> {
+        let union = united(shape).map(|sets| {
+            let shift = |slice: u32| voxels.shift(slice.into()).map(|shift| shift as i32);
+            Union { sets, numbering: voxels.numbering(), shifts: (0..voxels.counts[2]).map(shift).collect() }
+        });
         let shape = facing(shape, voxels.axes, &mut FxHashMap::default(), SET_DEPTH);
         let tape = Tape::of_shape(&shape, &voxels.frame(), cancel)?;
-        Ok(Self { evidence: Evidence::new(&shape, &tape, &voxels.frame(), cancel)?, tape, voxels })
+        Ok(Self { evidence: Evidence::new(&shape, &tape, &voxels.frame(), cancel)?, tape, voxels, union })
     }
 
     /// Casts the rays of the tile in this column and row of tiles.
@@ -90,6 +105,12 @@ impl<'a> Caster<'a> {
             firsts: Vec::new(),
             passed: Vec::new(),
         };
+        if let Some(Union { sets, numbering, shifts }) = &self.union {
+            let mut volley = Volley::new(numbering, self.voxels.counts, shifts, tile.corner, cancel);
+            if sets.iter().all(|set| set.cast(&mut volley).is_some()) {
+                return RayTile { firsts: volley.into_firsts(), ..tile };
+            }
+        }
         let mut cast = Cast {
             voxels: self.voxels,
             evidence: self.evidence.as_ref(),

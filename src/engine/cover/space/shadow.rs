@@ -4,10 +4,11 @@
 //! search in the plane then answers for all the voxels of a ray, and for every point between them.
 
 use std::slice;
+use std::sync::Arc;
 
 use crate::base::budget::Cancel;
 use crate::engine::tape::Frame;
-use crate::graph::dag::{Node, Op, postorder_within};
+use crate::graph::dag::{Node, Op, Set, postorder_within};
 use crate::math::geometry::Matrix;
 use crate::math::num::{Interval, Rational};
 
@@ -24,8 +25,7 @@ pub(super) fn shadow(shape: &Node, frame: &Frame, sides: &[[Rational; 2]; 3], ca
         };
         extent.iter().zip(sides).all(holds)
     };
-    let project = |part: &Node| {
-        let set = part.as_set().filter(|_| part.children().len() == 3)?;
+    let project = |set: &Arc<dyn Set>| {
         let image = set.image(&matrix, &offset)?;
         let tight = || {
             let tolerance = set.extent().iter().map(|side| side.width()).fold(0.0, f64::max) / 1024.0;
@@ -33,8 +33,13 @@ pub(super) fn shadow(shape: &Node, frame: &Frame, sides: &[[Rational; 2]; 3], ca
         };
         (is_in_view(&set.extent()) || is_in_view(&tight()?)).then(|| Node::shape(image, 2))
     };
+    united(shape)?.iter().try_fold(Node::truth(false), |union, set| Some(union.or(&project(set)?)))
+}
+
+/// The sets in space whose union is the shape, if it has no other parts.
+pub(super) fn united(shape: &Node) -> Option<Vec<Arc<dyn Set>>> {
     let is_union = |node: &Node| matches!(node.op(), Op::Or);
     let nodes = postorder_within(slice::from_ref(shape), |node| if is_union(node) { node.children() } else { &[] });
-    let mut parts = nodes.iter().filter(|node| !is_union(node));
-    parts.try_fold(Node::truth(false), |union, part| Some(union.or(&project(part)?)))
+    let set = |part: &Node| part.as_set().filter(|_| part.children().len() == 3).cloned();
+    nodes.iter().filter(|node| !is_union(node)).map(set).collect()
 }

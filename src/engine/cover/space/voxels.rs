@@ -5,10 +5,8 @@
 //! rays shift alike, by at most one voxel. So a block of 8x8 rays meets each slice in a block of 8x8 voxels.
 
 use crate::engine::tape::Frame;
-use crate::math::num::Rational;
-
-/// The rays along the side of a tile.
-pub(crate) const RAY_TILE: usize = 256;
+pub(crate) use crate::graph::dag::RAY_TILE;
+use crate::math::num::{Interval, Rational};
 
 /// Voxels and rays. Arrays of three are for columns, rows and slices.
 #[derive(Clone, Debug)]
@@ -49,6 +47,15 @@ impl Voxels {
     pub fn tiles(&self) -> [usize; 2] {
         let travel = |k: usize| (self.shear[k].abs() * f64::from(self.counts[2])).ceil() as usize;
         [0, 1].map(|k| (self.counts[k] as usize + travel(k) + 2 * self.border as usize).div_ceil(RAY_TILE))
+    }
+
+    /// For the column, the row and the slice: the coordinate that gives it, then a factor and an addend.
+    pub(super) fn numbering(&self) -> [(usize, [Interval; 2]); 3] {
+        let Frame { origin, axes: steps, .. } = self.frame();
+        [0, 1, 2].map(|k| {
+            let (axis, step) = (self.axes[k], &steps[k][self.axes[k]]);
+            (axis, [Rational::one() / step, -&origin[axis] / step].map(|part| part.enclose()))
+        })
     }
 
     /// The frame whose unit cubes are the voxels.

@@ -69,7 +69,8 @@ impl<N: Real> Integrator<'_, N> {
     ) -> Result<(i64, N)> {
         let tail = match series::real_tail(index, term) {
             Ok(tail) => tail,
-            Err(NoTailBound::Diverges(_)) => return Err(IntegralError::Diverges(place)),
+            // That verdict comes from sample points, which need not lie in the box.
+            Err(NoTailBound::Diverges(_)) if term.dimension() == 0 => return Err(IntegralError::Diverges(place)),
             Err(_) => return Err(IntegralError::Doubtful(place)),
         };
         let rest = |k: i64| {

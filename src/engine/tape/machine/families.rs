@@ -4,6 +4,7 @@ use super::Hits;
 use super::conditions::{ALL_IN, ALL_OUT, SOME_IN, SOME_OUT};
 use super::kernel::Run;
 use super::plan::Source;
+use crate::base::budget::Cancel;
 use crate::engine::tape::instruction::PLANE;
 use crate::engine::tape::site::{Inner, Placement, Site, Target};
 use crate::graph::dag::{Block, Boxes, Raster, Verdict, set_bits};
@@ -67,7 +68,7 @@ impl Run<'_> {
             let is_corner = self.point.is_some() && self.pass.hits == Hits::Corners;
             let sheet = placement
                 .filter(|_| self.point.is_none() && !cancel.should_stop())
-                .and_then(|placement| set.rasterise(&self.raster(placement, need, witnessed.is_some())?));
+                .and_then(|placement| set.rasterise(&self.raster(placement, need, witnessed.is_some(), cancel)?));
             for block in set_bits(need) {
                 let mut verdict = Verdict::default();
                 let mut wanted = if is_corner { 0 } else { self.wanted[block] };
@@ -105,7 +106,13 @@ impl Run<'_> {
 
     /// The needed blocks of this pass, as a set in the plane sees them.
     #[inline(never)]
-    fn raster(&self, placement: &Placement, blocks: u64, wants_hits: bool) -> Option<Raster<'_>> {
+    fn raster<'a>(
+        &'a self,
+        placement: &Placement,
+        blocks: u64,
+        wants_hits: bool,
+        cancel: &'a Cancel,
+    ) -> Option<Raster<'a>> {
         let inverse = placement.inverse.filter(|_| self.pass.merged == 0 && blocks != 0)?;
         let (origin, side) = (self.pass.origin.map(Interval::point), Interval::point(self.pass.side()));
         let to_cells = [0, 1].map(|axis| {
@@ -119,7 +126,7 @@ impl Run<'_> {
             origin[axis] + side * Interval::new(f64::from(8 * first), f64::from(8 * last + 8))
         });
         let region = [0, 1].map(|k| placement.rows[k][0] * u + placement.rows[k][1] * v + placement.rows[k][3]);
-        Some(Raster { to_cells, region, blocks, cells: self.wanted, wants_hits })
+        Some(Raster { to_cells, region, blocks, cells: self.wanted, wants_hits, cancel })
     }
 
     /// Puts a site's arguments on one block into `outer`.

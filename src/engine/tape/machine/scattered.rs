@@ -1,11 +1,12 @@
 //! Running a tape at points that lie on no grid.
 
-use super::conditions::ALL_IN;
+use super::conditions::{ALL_IN, ALL_OUT};
 use super::plan::Source;
 use super::{Machine, Memory, Pass};
 use crate::engine::tape::Tape;
 use crate::engine::tape::instruction::PLANE;
 use crate::graph::dag::{Boxes, set_bits};
+use crate::math::float::Float;
 use crate::math::lanes::Ranges;
 use crate::math::num::Interval;
 
@@ -95,6 +96,22 @@ impl Machine {
             let (blocks, _) = self.run_scattered(tape, &pass, points.len());
             masks.extend(&self.memory.conditions[self.plan.result()][ALL_IN].0[0][..blocks]);
         }
+    }
+
+    /// Of the `wanted` ones of 64 boxes, those that are proved to be in the shape, and those proved out. Each reaches from
+    /// its corner for these `lengths`, up to rounding. The tape must be a scattered one.
+    pub fn boxes_in(&mut self, tape: &Tape, corners: &[[f64; 64]; 3], lengths: [f64; 3], wanted: u64) -> [u64; 2] {
+        for (rows, corners) in self.memory.scattered.iter_mut().zip(corners) {
+            rows.clear();
+            rows.extend_from_slice(corners.as_chunks().0);
+        }
+        self.memory.scattered_lengths = lengths;
+        let longest = lengths.into_iter().fold(f64::MIN_POSITIVE, f64::max);
+        let pass = Pass::new([0.0; 2], longest.binade().clamp(-60.0, 60.0) as i32);
+        self.plan.make(tape, &pass, 1, None, &mut self.memory);
+        self.run(tape, &pass, &[wanted], None, None, None);
+        self.memory.scattered_lengths = [0.0; 3];
+        [ALL_IN, ALL_OUT].map(|plane| self.memory.conditions[self.plan.result()][plane].0[0][0] & wanted)
     }
 
     /// Runs a tape on the first `count` points in memory. Returns how many blocks they fill, and their cells in each.

@@ -3,27 +3,27 @@
 //! A cell is outside if its disc falls into a trap. It meets the set if two of its points tend to different cycles,
 //! since it is connected, or if an image of a disc within it holds a landmark.
 
+mod basins;
 mod sphere;
 mod survey;
 
 use std::iter::successors;
 use std::sync::OnceLock;
 
+use self::basins::basins;
 use self::sphere::{SphereMap, Spot};
 use self::survey::Landmarks;
 use super::Error;
 use super::disc::{DOWN, Disc, UP};
-use super::effort::{Patch, steps_for};
+use super::effort::{Patch, classify_together, steps_for};
 use super::expand::{self, Quotient};
 use super::formula::{describe, enclose, enclose_part};
 use crate::base::budget::Cancel;
 use crate::graph::complex as nodes;
-use crate::graph::dag::{Cell, Escaping, Node, OpenOrbit, Set, Verdict};
+use crate::graph::dag::{Block, Cell, Escaping, Node, OpenOrbit, Set, Verdict};
 use crate::math::complex::Complex;
 use crate::math::num::{Interval, Rational};
 
-/// A disc that has grown past this radius is given up.
-const SPREAD: f64 = 0.6;
 /// The escape time counts the steps until an orbit is this near to its cycle, or well within a smaller trap.
 const ARRIVAL: f64 = 1.0 / 4096.0;
 
@@ -52,20 +52,37 @@ impl RationalJulia {
         Ok(Self { quotient, text, traps: survey::traps(&map), map, landmarks: OnceLock::new() })
     }
 
-    /// The trap that all of a disc falls into.
-    fn basin(&self, disc: Disc, steps: usize) -> Option<usize> {
-        self.traps.first()?;
-        let next = |&spot: &Spot| self.map.outer(spot).filter(|image| image.disc.radius < SPREAD);
-        successors(Some(Spot::near(disc)), next)
-            .take(steps)
-            .find_map(|spot| self.traps.iter().position(|trap| trap.holds(spot)))
-    }
-
-    fn has_two_basins(&self, [x, y]: [Interval; 2], steps: usize) -> bool {
-        let corners = [(x.lo(), y.lo()), (x.hi(), y.hi()), (x.lo(), y.hi()), (x.hi(), y.lo()), (x.mid(), y.mid())];
-        let mut basins =
-            corners.into_iter().filter_map(|(re, im)| self.basin(Disc::point(Complex::new(re, im)), steps));
-        self.traps.len() > 1 && basins.next().is_some_and(|first| basins.any(|other| other != first))
+    fn classify_all(&self, patches: &[Patch], verdicts: &mut [Verdict<bool>]) {
+        let disc = |(index, Patch { outer: [x, y], .. }): (usize, &Patch)| Some((index, Disc::around(*x, *y)?));
+        let (numbers, discs): (Vec<usize>, Vec<Disc>) = patches.iter().enumerate().filter_map(disc).unzip();
+        let Some(steps) = discs.iter().map(|disc| disc.radius).reduce(f64::min).map(steps_for) else { return };
+        let (mut searched, mut corners) = (Vec::new(), Vec::new());
+        for (index, basin) in numbers.into_iter().zip(basins(&self.map, &self.traps, &discs, steps)) {
+            if basin.is_some() {
+                verdicts[index] = Verdict::OUTSIDE;
+            } else if let Some(([x, y], within)) =
+                patches[index].inner.and_then(|[x, y]| Some(([x, y], Disc::within(x, y)?)))
+            {
+                let points =
+                    [(x.lo(), y.lo()), (x.hi(), y.hi()), (x.lo(), y.hi()), (x.hi(), y.lo()), (x.mid(), y.mid())];
+                corners.extend(
+                    points
+                        .map(|(re, im)| Disc::point(Complex::new(re, im)))
+                        .into_iter()
+                        .filter(|_| self.traps.len() > 1),
+                );
+                searched.push((index, within));
+            }
+        }
+        let of_corners = basins(&self.map, &self.traps, &corners, steps);
+        let mut of_corners = of_corners.chunks(5);
+        for (index, within) in searched {
+            let mut basins = of_corners.next().into_iter().flatten().flatten();
+            let has_two_basins = basins.next().is_some_and(|first| basins.any(|other| other != first));
+            let some_in = has_two_basins || self.reaches_landmark(within, steps.min(256));
+            // A Julia set that is not the whole sphere has no interior.
+            verdicts[index] = Verdict { some_in, some_out: !self.traps.is_empty(), ..Verdict::UNKNOWN };
+        }
     }
 
     fn reaches_landmark(&self, disc: Disc, steps: usize) -> bool {
@@ -124,17 +141,12 @@ impl Set for RationalJulia {
     }
 
     fn classify(&self, cell: Cell<'_>) -> Verdict<bool> {
-        let Patch { outer: [x, y], inner } = Patch::of_cell(cell);
-        let Some(disc) = Disc::around(x, y) else { return Verdict::UNKNOWN };
-        let steps = steps_for(disc.radius);
-        if self.basin(disc, steps).is_some() {
-            return Verdict::OUTSIDE;
-        }
-        let Some((sides, within)) = inner.and_then(|[x, y]| Some(([x, y], Disc::within(x, y)?))) else {
-            return Verdict::UNKNOWN;
-        };
-        let some_in = self.has_two_basins(sides, steps) || self.reaches_landmark(within, steps.min(256));
-        // A Julia set that is not the whole sphere has no interior.
-        Verdict { some_in, some_out: !self.traps.is_empty(), ..Verdict::UNKNOWN }
+        let mut verdict = [Verdict::UNKNOWN];
+        self.classify_all(&[Patch::of_cell(cell)], &mut verdict);
+        verdict[0]
+    }
+
+    fn classify_block(&self, block: &Block<'_>) -> Verdict<u64> {
+        classify_together(block, |patches, verdicts| self.classify_all(patches, verdicts))
     }
 }

@@ -3,6 +3,8 @@
 use crate::families::dynamics::disc::{DOWN, Disc, SLACK, UP};
 use crate::families::dynamics::polynomial::{Linearised, Polynomial, Roots, roots};
 use crate::math::complex::Complex;
+use crate::math::float::Float;
+use crate::math::lanes::Lanes;
 use crate::math::num::Interval;
 
 /// The modulus from which on the far chart is used. Attractors often lie on the unit circle, and should not straddle it.
@@ -65,31 +67,30 @@ impl SphereMap {
     }
 
     /// The image of a disc as a linear map and a bound on the rest, and whether it is in the far chart.
-    ///
-    /// With N = n + n′δ + e and D = m + m′δ + g, and any q and s, N − (q + sδ)·D is
-    /// (n − qm) + (n′ − qm′ − sm)·δ − sm′δ² + e − (q + sδ)·g. The first two brackets are only rounding here.
     fn linearise(&self, spot: Spot) -> Option<(Linearised<f64>, bool)> {
         let [above, below] = &self.charts[usize::from(spot.is_far)];
-        let (above, below) = (above.linearise(spot.disc), below.linearise(spot.disc));
-        let is_far = above.value.norm() > HORIZON * HORIZON * below.value.norm();
-        let (n, m) = if is_far { (below, above) } else { (above, below) };
-        let value = n.value.over(m.value);
-        let slope = (n.slope - value * m.slope).over(m.value);
-        let (radius, size, stretch, drift) =
-            (spot.disc.radius, value.modulus_above(), slope.modulus_above(), m.slope.modulus_above());
-        let rounding = 2.0 * SLACK * (n.value.taxicab() + (n.slope.taxicab() + size * drift) * radius);
-        let excess = rounding + stretch * drift * radius * radius + n.rest + (size + stretch * radius) * m.rest;
-        let least = m.value.modulus_below() * DOWN - (drift * radius + m.rest) * UP;
-        let rest = (excess * UP / least + TINY * (1.0 + radius)) * UP;
-        let is_sound = least > TINY && m.value.taxicab() < TINY.recip() && rest.is_finite();
-        is_sound.then_some((Linearised { value, slope, rest }, is_far))
+        let (image, is_far) = quotient(above.linearise(spot.disc), below.linearise(spot.disc), spot.disc.radius);
+        image.rest.is_finite().then_some((image, is_far))
     }
 
     /// A disc that holds the image.
     pub fn outer(&self, spot: Spot) -> Option<Spot> {
-        let (Linearised { value, slope, rest }, is_far) = self.linearise(spot)?;
-        let radius = (slope.modulus_above() * spot.disc.radius + rest) * UP;
-        Some(Spot { disc: Disc { centre: value, radius }, is_far })
+        let (image, is_far) = self.linearise(spot)?;
+        Some(Spot { disc: image.outer(spot.disc.radius), is_far })
+    }
+
+    /// The same for the `active` ones of eight discs, of which some are in the `far` chart. A radius that is not finite
+    /// bounds nothing.
+    #[inline(always)]
+    pub fn outer_lanes<L: Lanes>(&self, disc: Disc<L>, far: u8, active: u8) -> (Disc<L>, L::Mask) {
+        let [above, below] = &self.charts[usize::from(active & !far == 0)];
+        let (mut above, mut below) = (above.linearise(disc), below.linearise(disc));
+        if active & !far != 0 && active & far != 0 {
+            above = choose(L::mask(far), self.charts[1][0].linearise(disc), above);
+            below = choose(L::mask(far), self.charts[1][1].linearise(disc), below);
+        }
+        let (image, is_far) = quotient(above, below, disc.radius);
+        (image.outer(disc.radius), is_far)
     }
 
     /// A disc of which each point has exactly one preimage in `spot`, by Rouché's theorem.
@@ -129,6 +130,36 @@ impl SphereMap {
         }
         solutions(terms)
     }
+}
+
+#[inline(always)]
+fn choose<T: Float>(truth: T::Truth, then: Linearised<T>, otherwise: Linearised<T>) -> Linearised<T> {
+    Linearised {
+        value: Complex::choose(truth, then.value, otherwise.value),
+        slope: Complex::choose(truth, then.slope, otherwise.slope),
+        rest: T::either(truth, then.rest, otherwise.rest),
+    }
+}
+
+/// The quotient of two maps on a disc of this radius, and whether it is in the far chart. Its rest may not be finite.
+///
+/// With N = n + n′δ + e and D = m + m′δ + g, and any q and s, N − (q + sδ)·D is
+/// (n − qm) + (n′ − qm′ − sm)·δ − sm′δ² + e − (q + sδ)·g. The first two brackets are only rounding here.
+#[inline(always)]
+fn quotient<T: Float>(above: Linearised<T>, below: Linearised<T>, radius: T) -> (Linearised<T>, T::Truth) {
+    let is_far = (T::constant(HORIZON * HORIZON) * below.value.norm()).is_less(above.value.norm());
+    let (n, m) = (choose(is_far, below, above), choose(is_far, above, below));
+    let (up, tiny, one) = (T::constant(UP), T::constant(TINY), T::constant(1.0));
+    let (conjugate, share) = (Complex::new(m.value.re, -m.value.im), one / m.value.norm());
+    let value = (n.value * conjugate).scaled(share);
+    let slope = ((n.slope - value * m.slope) * conjugate).scaled(share);
+    let (size, stretch, drift) = (value.octagon(), slope.octagon(), m.slope.octagon());
+    let rounding = T::constant(2.0 * SLACK) * (n.value.taxicab() + (n.slope.taxicab() + size * drift) * radius);
+    let excess = rounding + stretch * drift * radius * radius + n.rest + (size + stretch * radius) * m.rest;
+    let least = m.value.modulus_below() * T::constant(DOWN) - (drift * radius + m.rest) * up;
+    let rest = (excess * up / least + tiny * (one + radius)) * up;
+    let is_sound = tiny.is_less(least) & m.value.taxicab().is_less(T::constant(TINY.recip()));
+    (Linearised { value, slope, rest: T::either(is_sound, rest, T::constant(f64::INFINITY)) }, is_far)
 }
 
 /// Estimates of a polynomial's roots, and infinity.

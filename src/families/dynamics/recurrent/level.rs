@@ -40,8 +40,9 @@ impl Axis {
     }
 
     /// The first and the last piece that `range` may touch.
+    #[inline]
     pub fn indices(&self, range: Interval) -> Option<[u32; 2]> {
-        let range = Some(range.intersect(self.side)).filter(|range| !range.is_empty())?;
+        (range.lo() <= self.side.hi() && self.side.lo() <= range.hi()).then_some(())?;
         let lo = (range.lo() - self.side.lo()) * self.density * DOWN;
         let hi = (range.hi() - self.side.lo()) * self.density * UP;
         // The margin makes `lo` strictly lower, so a point on an edge is in the pieces on both sides.
@@ -87,7 +88,15 @@ impl Level {
     }
 
     pub fn positions(&self) -> impl Iterator<Item = Position> {
-        self.rows.iter().flat_map(|(row, cells)| cells.clone().map(|cell| self.position(*row, cell)))
+        self.positions_from(0)
+    }
+
+    /// Those from cell number `first` on.
+    pub fn positions_from(&self, first: usize) -> impl Iterator<Item = Position> {
+        let rows = &self.rows[self.rows.partition_point(|(_, cells)| cells.end as usize <= first)..];
+        rows.iter().flat_map(move |(row, cells)| {
+            (cells.start.max(first as u32)..cells.end).map(|cell| self.position(*row, cell))
+        })
     }
 
     pub fn position(&self, row: Position, cell: u32) -> Position {
@@ -183,8 +192,25 @@ impl Level {
         })
     }
 
+    /// For each of some `rows` of boxes, the `columns` in which it has a cell of `span`. Each is given by its first and last
+    /// index, if it has any. There are at most 64 of each, and the columns rise.
+    pub fn touched(&self, span: IndexBox, columns: &[Option<[u32; 2]>], rows: &[Option<[u32; 2]>]) -> [u64; 64] {
+        let mut touched = [0; 64];
+        for (Position { y, .. }, cells) in self.runs(span, self.first_row(span, 0)) {
+            let (mut own, mut line) = (&self.columns[cells.start as usize..cells.end as usize], 0);
+            for (column, [first, last]) in columns.iter().enumerate().filter_map(|(at, own)| Some((at, (*own)?))) {
+                own = &own[own.iter().take_while(|&&x| x < first).count()..];
+                line |= u64::from(own.first().is_some_and(|&x| x <= last)) << column;
+            }
+            for (touched, row) in touched.iter_mut().zip(rows) {
+                *touched |= if row.is_some_and(|[first, last]| first <= y && y <= last) { line } else { 0 };
+            }
+        }
+        touched
+    }
+
     /// Those of some cells of one row whose x index is from `first` to `last`.
-    pub fn columns_within(&self, cells: Range<u32>, [first, last]: [u32; 2]) -> Range<u32> {
+    fn columns_within(&self, cells: Range<u32>, [first, last]: [u32; 2]) -> Range<u32> {
         let columns = &self.columns[cells.start as usize..cells.end as usize];
         let start = columns.partition_point(|&x| x < first);
         // Most runs are unbroken, which one look shows.

@@ -7,6 +7,7 @@
 //!
 //! `witnesses` proves that cells of the cover hold points of the set, and `periodic` lists all those of one period.
 
+mod core;
 mod graph;
 mod images;
 mod level;
@@ -18,23 +19,27 @@ mod stepper;
 mod tests;
 mod witnesses;
 
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
+use self::core::Core;
 use self::graph::CellGraph;
 use self::images::{CompiledMaps, Images, SERIES_TERMS};
-use self::level::Level;
+use self::level::{IndexBox, Level};
 use self::local::Patches;
 pub(crate) use self::periodic::{PeriodicError, periodic_points};
 use self::witnesses::Witnesses;
 use super::Error;
 use crate::base::budget::Cancel;
-use crate::base::limits;
+use crate::base::{host, limits};
 use crate::graph::dag::{Node, postorder};
 use crate::graph::eval::Evaluator;
 use crate::math::num::Interval;
 
 /// The cells that are linked between two looks at the clock.
 const CELLS_UNTIMED: usize = 64;
+/// The cells whose images one thread encloses at a time.
+const CELLS_IN_TASK: usize = 1 << 15;
 
 pub(crate) struct Recurrent {
     /// The components of each map in turn, as fields.
@@ -87,15 +92,14 @@ impl Recurrent {
         (!cancel.should_stop()).then_some(ranges)
     }
 
-    /// The level after `coarser`. It is built on one thread, since others may be waiting for it in the same pool.
+    /// The level after `coarser`.
     fn refine(&self, coarser: &Level, cancel: &Cancel) -> Option<&Level> {
         let build = || {
             if coarser.len() == 0 || coarser.len() << self.sides.len() > self.capacity {
                 return None;
             }
             let candidates = coarser.subdivided(&self.sides);
-            let keep = self.graph(&candidates, cancel)?.on_cycles();
-            Some(candidates.retain(&keep))
+            Some(candidates.retain(&on_cycles(&candidates, &self.spans(&candidates, cancel)?, cancel)?))
         };
         let slot = self.levels.get(coarser.depth as usize + 1)?;
         if slot.get().is_none() {
@@ -108,23 +112,31 @@ impl Recurrent {
         slot.get()?.as_ref()
     }
 
-    fn graph(&self, level: &Level, cancel: &Cancel) -> Option<CellGraph> {
-        let mut images = self.images_on(level, cancel)?;
-        let mut graph = CellGraph::with_capacity(level.len());
-        let mut ranges = vec![Interval::ENTIRE; self.components.len()];
-        let mut row = 0;
-        for (number, position) in level.positions().enumerate() {
-            images.of_cell(position, &mut ranges)?;
-            for span in ranges.chunks(self.sides.len()).filter_map(|image| level.span(image.iter().copied())) {
-                row = level.first_row(span, row);
-                level.runs(span, row).for_each(|(_, targets)| graph.add_edges(targets));
+    /// For each cell and map in turn, the part of the grid that the image may touch.
+    fn spans(&self, level: &Level, cancel: &Cancel) -> Option<Vec<Option<IndexBox>>> {
+        let (maps, is_whole) = (self.components.len() / self.sides.len(), AtomicBool::new(true));
+        // Each takes about the memory of a run of edges.
+        (16 * level.len() * maps <= limits::RECURRENT_EDGES).then_some(())?;
+        let mut spans = vec![None; level.len() * maps];
+        let task = |(index, spans): (usize, &mut [Option<IndexBox>])| {
+            let (mut images, mut ranges) =
+                (self.images_on(level, cancel)?, vec![Interval::ENTIRE; self.components.len()]);
+            for (number, (position, spans)) in
+                level.positions_from(index * CELLS_IN_TASK).zip(spans.chunks_mut(maps)).enumerate()
+            {
+                (number % CELLS_UNTIMED != 0 || !cancel.should_stop()).then_some(())?;
+                images.of_cell(position, &mut ranges)?;
+                for (span, image) in spans.iter_mut().zip(ranges.chunks(self.sides.len())) {
+                    *span = level.span(image.iter().copied());
+                }
             }
-            graph.end_vertex();
-            if graph.is_over_limit() || (number % CELLS_UNTIMED == 0 && cancel.should_stop()) {
-                return None;
-            }
-        }
-        Some(graph)
+            Some(())
+        };
+        self.images_on(level, cancel)?;
+        host::side_by_side(spans.chunks_mut(CELLS_IN_TASK * maps).enumerate(), |own| {
+            is_whole.fetch_and(task(own).is_some(), Ordering::Relaxed);
+        });
+        is_whole.into_inner().then_some(spans)
     }
 
     /// The levels from coarse to fine, for as long as each `wants_finer`.
@@ -142,4 +154,37 @@ impl Recurrent {
         })
         .fuse()
     }
+}
+
+/// Marks the cells that lie on cycles, unless their edges are past the limit. The `core` is one vertex of the graph, after
+/// those of all other cells.
+fn on_cycles(level: &Level, spans: &[Option<IndexBox>], cancel: &Cancel) -> Option<Vec<bool>> {
+    let lines = |[first, last]: [u32; 2]| f64::from(last - first + 1);
+    let words: f64 = spans.iter().flatten().map(|&[xs, ys, zs]| (1.0 + lines(xs) / 64.0) * lines(ys) * lines(zs)).sum();
+    let core = (4.0 * words <= limits::RECURRENT_EDGES as f64).then(|| Core::find(level, spans, cancel)).flatten();
+    let mut is_kept: Vec<bool> =
+        level.positions().map(|position| core.as_ref().is_some_and(|core| core.members.has(position))).collect();
+    let others = level.retain(&Vec::from_iter(is_kept.iter().map(|is_member| !is_member)));
+    let (mut graph, mut row, last) = (CellGraph::with_capacity(others.len() + 1), 0, others.len() as u32);
+    for (number, (spans, _)) in spans.chunks(spans.len() / level.len()).zip(&is_kept).filter(|own| !own.1).enumerate() {
+        for &span in spans.iter().flatten() {
+            row = others.first_row(span, row);
+            others.runs(span, row).for_each(|(_, targets)| graph.add_edges(targets));
+            if core.as_ref().is_some_and(|core| core.members.meets(span)) {
+                graph.add_edges(last..last + 1);
+            }
+        }
+        graph.end_vertex();
+        if graph.is_over_limit() || (number % CELLS_UNTIMED == 0 && cancel.should_stop()) {
+            return None;
+        }
+    }
+    for (number, position) in (0..).zip(others.positions()) {
+        if core.as_ref().is_some_and(|core| core.reached.has(position)) {
+            graph.add_edges(number..number + 1);
+        }
+    }
+    graph.end_vertex();
+    is_kept.iter_mut().filter(|own| !**own).zip(graph.on_cycles()).for_each(|(own, is_on_cycle)| *own = is_on_cycle);
+    Some(is_kept)
 }

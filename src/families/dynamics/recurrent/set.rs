@@ -1,14 +1,15 @@
 //! A recurrent set as a [`Set`]: which of its covers answers each question.
 
+use std::array::from_fn;
 use std::sync::Arc;
 
 use super::Recurrent;
-use super::level::{Axis, IndexBox, Level, Position};
+use super::level::Level;
 use super::stepper::Region;
 use super::witnesses::Terrain;
 use crate::base::budget::Cancel;
 use crate::base::limits;
-use crate::graph::dag::{Block, Boxes, Cell, Set, Verdict, set_bits, to_text};
+use crate::graph::dag::{Block, Boxes, Cell, Raster, Rasterised, Set, Verdict, set_bits, to_text};
 use crate::math::num::Interval;
 
 /// A level with no more cells than this is cheap to refine, so it is refined beyond the size of the question. The first
@@ -178,6 +179,27 @@ impl Set for RecurrentView {
         Verdict { all_out: !touched, some_in: hit, ..Verdict::default() }
     }
 
+    fn rasterise(&self, raster: &Raster<'_>) -> Option<Rasterised> {
+        let [[across, skew, left], [shear, down, top]] = raster.to_cells;
+        let is_upright = [skew, shear] == [Interval::ZERO; 2] && across.lo() > 0.0;
+        (is_upright && !raster.wants_hits && self.set.sides.len() == 2).then_some(())?;
+        let side =
+            |line: usize, factor: Interval, at: Interval| (Interval::new(line as f64, line as f64 + 1.0) - at) / factor;
+        let question = [side(0, across, left), side(0, down, top)];
+        let level = self.levels_for(&question, raster.cancel).last()?;
+        self.patch_depth(level, &question, raster.cancel).is_none().then_some(())?;
+        let columns: [_; 64] = from_fn(|column| level.axes[0].indices(side(column, across, left)));
+        let rows: [_; 64] = from_fn(|row| level.axes[1].indices(side(row, down, top)));
+        let lines = level.span(raster.region.into_iter()).map_or([0; 64], |span| level.touched(span, &columns, &rows));
+        let outside =
+            from_fn(|block| !u64::from_le_bytes(from_fn(|row| (lines[block / 8 * 8 + row] >> (block % 8 * 8)) as u8)));
+        Some(Rasterised { inside: [0; 64], hit: [0; 64], outside, left: [0; 64] })
+    }
+
+    fn has_dear_witnesses(&self) -> bool {
+        true
+    }
+
     fn restrict(&self, region: &[Interval]) -> Option<Arc<dyn Set>> {
         let pixel_depth = Some(Recurrent::depth_for(self.set.share(region) / REGION_PIXELS));
         self.pixel_depth.is_none().then(|| Arc::new(Self { set: self.set.clone(), pixel_depth }) as _)
@@ -188,22 +210,11 @@ impl Set for RecurrentView {
 fn touched_in_grid(level: &Level, boxes: &[Boxes], wanted: u64) -> u64 {
     const FIRST_COLUMN: u64 = 0x0101_0101_0101_0101;
     const FIRST_ROW: u64 = 0xff;
-    let lines = |axis: &Axis, boxes: &Boxes, masks: [u64; 8]| {
-        masks.map(|mask| Some((axis.indices(boxes.get(set_bits(mask & wanted).next()?))?, mask)))
-    };
-    let columns = lines(&level.axes[0], &boxes[0], std::array::from_fn(|column| FIRST_COLUMN << column));
-    let rows = lines(&level.axes[1], &boxes[1], std::array::from_fn(|row| FIRST_ROW << (8 * row)));
+    let indices = |axis: usize, line: u64| level.axes[axis].indices(boxes[axis].get(set_bits(line & wanted).next()?));
+    let columns: [_; 8] = from_fn(|column| indices(0, FIRST_COLUMN << column));
+    let rows: [_; 8] = from_fn(|row| indices(1, FIRST_ROW << (8 * row)));
     let hull = |boxes: &Boxes| set_bits(wanted).fold(Interval::EMPTY, |hull, index| hull.hull(boxes.get(index)));
-    let Some(span): Option<IndexBox> = level.span(boxes.iter().map(hull)) else { return 0 };
-    let mut touched = 0;
-    for (Position { y, .. }, cells) in level.runs(span, level.first_row(span, 0)) {
-        let is_here = |line: &&([u32; 2], u64)| line.0[0] <= y && y <= line.0[1];
-        let row = rows.iter().flatten().filter(is_here).fold(0, |all, line| all | line.1);
-        for &(indices, column) in columns.iter().flatten() {
-            if row & column & !touched != 0 && !level.columns_within(cells.clone(), indices).is_empty() {
-                touched |= row & column;
-            }
-        }
-    }
-    touched
+    let Some(span) = level.span(boxes.iter().map(hull)) else { return 0 };
+    let lines = level.touched(span, &columns, &rows);
+    u64::from_le_bytes(from_fn(|row| lines[row] as u8))
 }

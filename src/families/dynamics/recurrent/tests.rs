@@ -98,3 +98,22 @@ fn cycles_are_those_of_the_transitive_closure() {
         assert_eq!(graph.on_cycles(), expected);
     }
 }
+
+#[test]
+fn a_core_changes_no_cell_of_a_level() {
+    let squared = recurrent([(-2.0, 2.0); 2], |v| {
+        vec![vec![v[0].square() - v[1].square() - Node::integer(1), Node::integer(2) * &v[0] * &v[1]]]
+    });
+    for set in [henon(), squared] {
+        let never = Cancel::never();
+        let level = set.levels(|_| true, never).find(|level| level.depth == 7).unwrap().subdivided(&set.sides);
+        let (spans, mut graph) = (set.spans(&level, never).unwrap(), CellGraph::with_capacity(0));
+        assert!(Core::find(&level, &spans, never).is_some());
+        for span in &spans {
+            let runs = span.iter().flat_map(|&span| level.runs(span, level.first_row(span, 0)));
+            runs.for_each(|(_, targets)| graph.add_edges(targets));
+            graph.end_vertex();
+        }
+        assert_eq!(on_cycles(&level, &spans, never).unwrap(), graph.on_cycles());
+    }
+}

@@ -1,10 +1,11 @@
-//! A system's branches, with the tables that only plane pictures need.
+//! A system's branches, with the tables that only pictures need.
 
 use std::ops::Deref;
 use std::sync::{Arc, OnceLock};
 
 use super::branches::Branches;
 use super::hull::Hulls;
+use super::stamp::{LeafCover, Leaves};
 use super::sweep::{self, Fan};
 
 /// Each table is made when it is first wanted.
@@ -12,11 +13,12 @@ pub(in crate::families::ifs) struct Compiled {
     branches: Branches,
     hulls: OnceLock<Hulls>,
     fans: OnceLock<Option<Vec<Fan>>>,
+    covers: OnceLock<Vec<(OnceLock<LeafCover>, OnceLock<Leaves>)>>,
 }
 
 impl Compiled {
     pub(super) fn new(branches: Branches) -> Arc<Self> {
-        Arc::new(Self { branches, hulls: OnceLock::new(), fans: OnceLock::new() })
+        Arc::new(Self { branches, hulls: OnceLock::new(), fans: OnceLock::new(), covers: OnceLock::new() })
     }
 
     pub(super) fn hulls(&self) -> &Hulls {
@@ -25,6 +27,21 @@ impl Compiled {
 
     pub(super) fn fans(&self) -> Option<&[Fan]> {
         self.fans.get_or_init(|| sweep::fans(self, self.hulls())).as_deref()
+    }
+
+    #[inline]
+    fn covers(&self, branch: u32) -> &(OnceLock<LeafCover>, OnceLock<Leaves>) {
+        &self.covers.get_or_init(|| self.heads.iter().map(|_| Default::default()).collect())[branch as usize]
+    }
+
+    #[inline]
+    pub(super) fn outline(&self, branch: u32) -> &LeafCover {
+        self.covers(branch).0.get_or_init(|| LeafCover::outline(self, branch))
+    }
+
+    #[inline]
+    pub(super) fn leaves(&self, branch: u32) -> &Leaves {
+        self.covers(branch).1.get_or_init(|| Leaves::new(self, branch))
     }
 }
 

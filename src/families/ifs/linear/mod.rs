@@ -3,16 +3,19 @@
 //! `boxes` proves contraction and finds a first box for each state. `branches` compiles the system for those boxes,
 //! which gives a tree that can measure the attractors; so the boxes shrink, `frame` turns them to fit `samples`, and
 //! the system is compiled again. `row` is the arithmetic of a step down, and `pieces` the tree itself. `sweep` is the
-//! fast way to draw a plane attractor, from the tables in `compiled`. No map is ever inverted.
+//! fast way to draw a plane attractor and `stamp` one in space, from the tables in `compiled`. Only
+//! `copy` inverts a map.
 
 mod boxes;
 mod branches;
 mod compiled;
+mod copy;
 mod frame;
 mod hull;
 mod pieces;
 mod row;
 mod samples;
+mod stamp;
 mod sweep;
 mod witness;
 

@@ -7,13 +7,14 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::compiled::Compiled;
+use super::copy::pulled_back;
 use super::hull::Hull;
 use super::row::{Coefficients, Row};
-use super::sweep;
+use super::{stamp, sweep};
 use crate::families::ifs::shape::{Address, Shape};
 use crate::families::ifs::tree::{Children, Extent, Extents, Tree, lanes};
-use crate::graph::dag::{Raster, Rasterised};
-use crate::math::geometry::{Affine, Matrix};
+use crate::graph::dag::{Boxes, Raster, Rasterised, Volley};
+use crate::math::geometry::Affine;
 use crate::math::num::{Interval, Powers};
 
 pub(in crate::families::ifs) struct LinearTree<const N: usize, C> {
@@ -177,6 +178,11 @@ impl<const N: usize, C: Coefficients> Tree<N> for LinearTree<N, C> {
         sweep::sweep(fans, pieces.iter().map(|piece| ([&piece.rows[0], &piece.rows[N - 1]], piece.branch)), raster)
     }
 
+    fn cast(&self, pieces: &[Self::Piece], volley: &mut Volley<'_>) -> Option<()> {
+        let roots = pieces.iter().map(|piece| (&piece.rows[..], piece.branch));
+        (N == 3 && !self.has_shapes()).then(|| stamp::cast(&self.branches, roots, volley))?
+    }
+
     fn support(&self, piece: &Self::Piece, direction: &[f64; N]) -> f64 {
         let pulled = |j: usize| piece.pulled_back(direction, j);
         let linear = match self.hull(piece) {
@@ -240,40 +246,9 @@ impl<const N: usize, C: Coefficients> Tree<N> for LinearTree<N, C> {
         self.shape(piece).is_some() && piece.address == Address::WHOLE
     }
 
-    /// If a cell, widened by the map's error, pulls back into the shape, then by Brouwer's theorem the true map takes a
-    /// point of the shape to each point of the cell.
-    fn filled(&self, piece: &Self::Piece, cells: u64, hull_of: &dyn Fn(u64) -> Extent<N>) -> u64 {
-        let Some(shape) = self.shape(piece).filter(|shape| shape.dimension() == N) else { return 0 };
-        let Some(inverse) = Matrix::from_fn(N, N, |i, j| Interval::point(piece.entry(i, j))).inverse() else {
-            return 0;
-        };
-        let pulled_back = |cells: u64| {
-            let cell = hull_of(cells);
-            let side = |(axis, row): (usize, &Row<C>)| {
-                cell.side(axis) - Interval::point(row.centre) + Interval::new(-row.error, row.error)
-            };
-            inverse.apply(&piece.rows.iter().enumerate().map(side).collect::<SmallVec<[_; 3]>>())
-        };
-        // Groups of cells are halved, by rows and by columns in turn, until they are decided.
-        const HALVES: [u64; 6] = [
-            0xffff_ffff,
-            0x0f0f_0f0f_0f0f_0f0f,
-            0xffff_0000_ffff,
-            0x3333_3333_3333_3333,
-            0x00ff_00ff_00ff_00ff,
-            0x5555_5555_5555_5555,
-        ];
-        let (mut holds, mut pending, mut filled) = (shape.holder(), vec![cells], 0);
-        while let Some(cells) = pending.pop() {
-            match holds(&pulled_back(cells)) {
-                Some(true) => filled |= cells,
-                Some(false) => {}
-                None => {
-                    let half = HALVES.into_iter().find(|half| cells & half != 0 && cells & !half != 0);
-                    pending.extend(half.into_iter().flat_map(|half| [cells & half, cells & !half]));
-                }
-            }
-        }
-        filled
+    fn sides_of_copy(&self, piece: &Self::Piece, boxes: &[Boxes], cells: u64) -> Option<[u64; 2]> {
+        let shape = self.shape(piece).filter(|shape| shape.dimension() == N && boxes.len() == N && N <= 3)?;
+        let (centres, radii) = pulled_back(&piece.rows, boxes, cells)?;
+        shape.sides(&centres, &radii, cells)
     }
 }

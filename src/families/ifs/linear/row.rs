@@ -123,6 +123,17 @@ impl<C: Coefficients> Row<C> {
         Self { linear, centre: column(width) + self.centre, error: self.next_error(table.errors()) }
     }
 
+    /// For all children: writes their coefficients and then their centres, and returns their error.
+    #[inline(always)]
+    pub fn all_children(&self, table: Table<'_>, columns: &mut [Lanes]) -> f64 {
+        let linear = self.linear.as_ref();
+        for (j, column) in columns.iter_mut().enumerate() {
+            *column = combine(linear, table.column(j));
+        }
+        columns[linear.len()].iter_mut().for_each(|centre| *centre += self.centre);
+        self.next_error(table.errors())
+    }
+
     /// For all children: the low and high ends of their ranges, then of their witnesses.
     #[inline(always)]
     pub fn children(&self, table: Table<'_>) -> [Lanes; 4] {

@@ -54,7 +54,7 @@ impl Branches {
         lanes(head.present).filter(|&lane| is_live[head.targets[lane] as usize])
     }
 
-    fn identity(&self) -> Vec<Row<AnyWidth>> {
+    pub(super) fn identity(&self) -> Vec<Row<AnyWidth>> {
         let row = |i| Row { linear: (0..self.width).map(|j| f64::from(i == j)).collect(), centre: 0.0, error: 0.0 };
         (0..self.width).map(row).collect()
     }

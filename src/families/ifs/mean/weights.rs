@@ -12,17 +12,18 @@ use super::equations::{Equation, solve};
 use crate::base::budget::{Budget, Cancel};
 use crate::base::limits;
 use crate::engine::measure::simple_fraction;
-use crate::families::ifs::Map;
 use crate::families::ifs::graph::components;
 use crate::families::ifs::map::enclose;
 use crate::families::ifs::system::System;
+use crate::families::ifs::{Map, Transition};
 use crate::families::pressure::{Step, similarity_exponent};
+use crate::graph::algebra::{Algebra, determinant};
 use crate::graph::dag::Node;
 use crate::math::automata::reachable;
 use crate::math::geometry::Matrix;
 use crate::math::num::{Binary, Interval, Rational, Unary};
 
-/// Larger matrices are measured by the sum of the squares of their entries.
+/// Larger matrices are measured as singular ones are, without expanding a determinant.
 const LARGEST_DETERMINANT: usize = 4;
 /// How far the estimate of an exponent, or of a power by it, is trusted.
 const ESTIMATE: Interval = Interval::new(-1e-9, 1e-9);
@@ -86,7 +87,7 @@ fn given(system: &System) -> Vec<Node> {
 
 /// Each transition's term of the mass of its state.
 fn natural(system: &System, cancel: &Cancel) -> Result<Vec<Node>, MeanError> {
-    let sizes = sizes(system).ok_or(MeanError::Curved)?;
+    let sizes = sizes(system, cancel)?;
     if system.states().len() == 1 && sizes.iter().all(|size| *size == sizes[0]) {
         return Ok(vec![Node::integer(1); sizes.len()]);
     }
@@ -105,29 +106,56 @@ fn natural(system: &System, cancel: &Cancel) -> Result<Vec<Node>, MeanError> {
     terms(system, &raised(&exponent), hub, cancel).ok_or(MeanError::Ambiguous)
 }
 
-/// The size of each map, if all are affine.
-fn sizes(system: &System) -> Option<Vec<Node>> {
+/// The size of each map.
+fn sizes(system: &System, cancel: &Cancel) -> Result<Vec<Node>, MeanError> {
     let matrices = system.transitions().iter().map(|transition| match &transition.map {
         Map::Affine(map) => Some(&map.matrix),
         _ => None,
     });
-    let matrices: Vec<&Matrix<Node>> = matrices.collect::<Option<_>>()?;
+    let matrices: Vec<&Matrix<Node>> = matrices.collect::<Option<_>>().ok_or(MeanError::Curved)?;
     let side = matrices[0].rows();
     let has_determinants =
         side <= LARGEST_DETERMINANT && matrices.iter().all(|matrix| [matrix.rows(), matrix.columns()] == [side; 2]);
     let by_volume =
         has_determinants.then(|| matrices.iter().map(|matrix| determinant(matrix).square()).collect::<Vec<_>>());
-    let by_entries = || matrices.iter().map(|matrix| Node::sum(matrix.entries().iter().map(Node::square))).collect();
-    Some(by_volume.filter(|sizes| !sizes.iter().all(Node::is_zero)).unwrap_or_else(by_entries))
+    let by_volume = by_volume.filter(|sizes| !sizes.iter().all(Node::is_zero));
+    by_volume.or_else(|| by_rank(system, &matrices, cancel)).ok_or(MeanError::Ambiguous)
 }
 
-fn determinant(matrix: &Matrix<Node>) -> Node {
-    let side = matrix.rows();
-    let term = |column: usize| {
-        let minor = Matrix::from_fn(side - 1, side - 1, |i, j| matrix[(i + 1, j + usize::from(j >= column))].clone());
-        Node::integer(1 - 2 * (column % 2) as i64) * &matrix[(0, column)] * determinant(&minor)
+/// Within a strongly connected part, volumes have the greatest rank of its maps. A map between parts has its own.
+fn by_rank(system: &System, matrices: &[&Matrix<Node>], cancel: &Cancel) -> Option<Vec<Node>> {
+    let (steps, count, algebra) = (system.transitions(), system.states().len(), &mut Algebra::new(cancel));
+    let own: Vec<usize> = matrices.iter().map(|matrix| algebra.rank(matrix)).collect::<Option<_>>()?;
+    let (mut part_of, mut greatest) = (vec![0; count], vec![0; count]);
+    for (part, states) in components(count, steps.iter().map(|step| (step.from, step.to))).into_iter().enumerate() {
+        states.into_iter().for_each(|state| part_of[state] = part);
+    }
+    let within = |step: &Transition| Some(part_of[step.from]).filter(|&part| part == part_of[step.to]);
+    for (step, &rank) in steps.iter().zip(&own) {
+        within(step).into_iter().for_each(|part| greatest[part] = rank.max(greatest[part]));
+    }
+    let most = *own.iter().max()? as i64;
+    let size =
+        |((matrix, step), &own): ((&&Matrix<Node>, _), &usize)| match within(step).map_or(own, |part| greatest[part]) {
+            0 => Node::integer(0),
+            rank => squared_volume(matrix, rank).pow(&Node::ratio(most, rank as i64)),
+        };
+    Some(matrices.iter().zip(steps).zip(&own).map(size).collect())
+}
+
+/// The sum of the squares of the minors of this order, by Faddeev and LeVerrier's recurrence on MᵀM.
+fn squared_volume(matrix: &Matrix<Node>, order: usize) -> Node {
+    let side = matrix.columns();
+    let product = |left: &Matrix<Node>, right: &Matrix<Node>, i: usize, j: usize| {
+        Node::sum((0..left.rows()).map(|k| &left[(k, i)] * &right[(k, j)]))
     };
-    if side == 0 { Node::integer(1) } else { Node::sum((0..side).map(term)) }
+    let gram = Matrix::from_fn(side, side, |i, j| product(matrix, matrix, i, j));
+    let (mut rest, mut sum) = (gram.clone(), Node::integer(1));
+    for step in 1..=order {
+        sum = Node::sum((0..side).map(|i| rest[(i, i)].clone())) / Node::integer(step as i64);
+        rest = Matrix::from_fn(side, side, |i, j| &sum * &gram[(i, j)] - product(&gram, &rest, i, j));
+    }
+    sum
 }
 
 /// The exponent in floats, and a hub. Shares die out just if the elimination of the identity less them has no pivot

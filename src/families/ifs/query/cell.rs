@@ -5,9 +5,10 @@
 
 use std::cmp::Ordering;
 
+use super::copies::filled;
 use crate::base::budget::Budget;
-use crate::families::ifs::tree::{Extent, Tree, lanes};
-use crate::graph::dag::Verdict;
+use crate::families::ifs::tree::{Extent, Extents, Tree, lanes};
+use crate::graph::dag::{BLOCK_CELLS, Boxes, Verdict};
 
 /// Classifies the cell that lies between `inner` and `outer`. Pieces within `resolution` are not split further.
 pub(in crate::families::ifs) fn classify<const N: usize, T: Tree<N>>(
@@ -18,8 +19,16 @@ pub(in crate::families::ifs) fn classify<const N: usize, T: Tree<N>>(
     resolution: &[f64; N],
     budget: &mut Budget,
 ) -> Verdict<bool> {
-    if tree.has_shapes() && filled(tree, pieces, 1, &|_| *outer, &|_| 1, &mut budget.clone()) == 1 {
-        return Verdict::INSIDE;
+    if tree.has_shapes() {
+        let boxes: [Boxes; N] = std::array::from_fn(|axis| Boxes {
+            lo: [outer.low[axis]; BLOCK_CELLS],
+            hi: [outer.high[axis]; BLOCK_CELLS],
+        });
+        let near = |extent: &Extent<N>| u64::from(extent.meets(outer));
+        let near_each = |extents: &Extents<N>| std::array::from_fn(|lane| near(&extents.get(lane)));
+        if filled(tree, pieces, (&boxes, 1), (near, near_each), &mut budget.clone(), |_| {}) == 1 {
+            return Verdict::INSIDE;
+        }
     }
     let target = inner.unwrap_or(outer);
     // The siblings at each level are sorted, with the most promising last.
@@ -52,35 +61,4 @@ pub(in crate::families::ifs) fn classify<const N: usize, T: Tree<N>>(
         add(&mut pending, &mut lanes(meeting).map(|lane| tree.child(&piece, lane)));
     }
     Verdict { all_out: doubts == 0, ..Verdict::UNKNOWN }
-}
-
-/// Those of `cells` that lie within one copy of a condensation set. `hull_of` gives a box around a mask of cells, and
-/// `near` the cells that may meet a box.
-pub(super) fn filled<const N: usize, T: Tree<N>>(
-    tree: &T,
-    pieces: &[T::Piece],
-    cells: u64,
-    hull_of: &dyn Fn(u64) -> Extent<N>,
-    near: &dyn Fn(&Extent<N>) -> u64,
-    budget: &mut Budget,
-) -> u64 {
-    /// Smaller copies are many, and hold few cells.
-    const LEAST_CELLS_ACROSS: f64 = 3.0;
-    let (region, one) = (hull_of(cells), hull_of(1 << cells.trailing_zeros()));
-    let is_large = |extent: &Extent<N>| (0..N).all(|axis| extent.width(axis) > LEAST_CELLS_ACROSS * one.width(axis));
-    let may_hold = |extent: &Extent<N>| extent.meets(&region) && is_large(extent);
-    let mut pending: std::collections::VecDeque<_> =
-        pieces.iter().filter(|piece| may_hold(&tree.extent(piece))).cloned().collect();
-    let mut filled = 0;
-    while let Some(piece) = pending.pop_front().filter(|_| filled != cells && budget.spend(1)) {
-        let open = near(&tree.extent(&piece)) & cells & !filled;
-        if open != 0 && tree.is_shape(&piece) {
-            filled |= tree.filled(&piece, open, hull_of);
-        } else if open != 0 && !tree.is_spent(&piece) {
-            let children = tree.children(&piece);
-            let large = lanes(children.present).filter(|&lane| may_hold(&children.extents.get(lane)));
-            pending.extend(large.map(|lane| tree.child(&piece, lane)));
-        }
-    }
-    filled
 }

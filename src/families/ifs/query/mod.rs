@@ -5,6 +5,7 @@
 
 mod bounds;
 mod cell;
+mod copies;
 mod distance;
 mod field;
 mod grid;

@@ -4,13 +4,13 @@
 //! piece is dropped once all of its cells are marked. The walk is breadth first, so that coarse witnesses from all over
 //! the block spare the work on fine pieces. Cells that it leaves open are searched one at a time.
 
-use super::cell::{classify, filled};
+use super::cell::classify;
+use super::copies::{Remnant, filled};
 use super::grid::EvenBlock;
 use crate::base::budget::Budget;
 use crate::base::limits::{ATTRACTOR_BLOCK_SPLITS, ATTRACTOR_CELL_SPLITS};
-use crate::families::ifs::tree::{Extent, LANES, Tree};
+use crate::families::ifs::tree::{Extent, Extents, LANES, Tree};
 use crate::graph::dag::{Block, Boxes, Verdict, set_bits};
-use crate::math::num::Interval;
 
 /// Pieces are split down to this share of a cell: further when a hit would be of use than when only misses are.
 const FINE: f64 = 1.0 / 16.0;
@@ -59,7 +59,7 @@ pub(in crate::families::ifs) fn classify_grid<const N: usize, T: Tree<N>>(
     let grid = EvenBlock::new(block, targets)?;
     let share = if inner.is_some() { FINE } else { COARSE };
     let slab_of = |boxes: &[Boxes]| {
-        let mut slab = cell_of::<N>(boxes, first);
+        let mut slab = Extent::<N>::of_cell(boxes, first);
         for axis in (0..N).filter(|&axis| grid.spacing(axis).is_some()) {
             (slab.low[axis], slab.high[axis]) = (f64::NEG_INFINITY, f64::INFINITY);
         }
@@ -82,9 +82,8 @@ pub(in crate::families::ifs) fn classify_grid<const N: usize, T: Tree<N>>(
         queue: vec![Pending::default(); 256],
         queued: 0,
     };
-    let all_in = if tree.has_shapes() { walk.filled(pieces) } else { 0 };
-    walk.open &= !all_in;
-    let unfinished = walk.run(pieces);
+    let (all_in, roots) = walk.roots(pieces, inner.is_some());
+    let unfinished = walk.run(roots);
     let mut verdict = Verdict { all_in, all_out: walk.open & !unfinished, some_in: walk.hit, some_out: 0 };
     walk.finish(pieces, unfinished, inner.is_some(), &mut verdict);
     if inner.is_none() {
@@ -93,32 +92,42 @@ pub(in crate::families::ifs) fn classify_grid<const N: usize, T: Tree<N>>(
     Some(verdict)
 }
 
-#[inline(always)]
-fn cell_of<const N: usize>(coordinates: &[Boxes], index: usize) -> Extent<N> {
-    let mut cell = Extent::ENTIRE;
-    for (axis, boxes) in coordinates.iter().enumerate().take(N) {
-        (cell.low[axis], cell.high[axis]) = (boxes.lo[index], boxes.hi[index]);
-    }
-    cell
-}
-
 impl<const N: usize, T: Tree<N>> BlockWalk<'_, N, T> {
     /// In the plane the cells share no coordinate, so the slabs need no test.
     const FIRST_SHARED: usize = if N == 2 { N } else { 0 };
 
-    fn filled(&self, pieces: &[T::Piece]) -> u64 {
-        let hull_of = |cells: u64| super::hull(&Block { wanted: cells, ..*self.block }, Interval::ENTIRE);
-        let near = |extent: &Extent<N>| self.grid.meeting_one(&extent.low, &extent.high);
-        filled(self.tree, pieces, self.block.wanted, &hull_of, &near, &mut Budget::new(SHARED_SPLITS as u64))
+    /// The cells that lie within copies of shapes, and the pieces to walk from, each with the cells that it may meet.
+    fn roots(&mut self, pieces: &[T::Piece], wants_hits: bool) -> (u64, Vec<(T::Piece, u64)>) {
+        let near = |extent: &Extent<N>| match extent.meets(&self.slab) {
+            true => self.grid.meeting_one(&extent.low, &extent.high) & self.block.wanted,
+            false => 0,
+        };
+        if !self.tree.has_shapes() {
+            let meeting = pieces.iter().map(|piece| (piece, near(&self.tree.extent(piece))));
+            return (0, meeting.filter(|own| own.1 != 0).map(|(piece, cells)| (piece.clone(), cells)).collect());
+        }
+        let near_each = |extents: &Extents<N>| {
+            let (mut cells, present) = (self.grid.meeting(extents), extents.meeting(&self.slab, Self::FIRST_SHARED));
+            (0..LANES).for_each(|lane| cells[lane] &= u64::from(present >> lane & 1).wrapping_neg());
+            cells
+        };
+        let (mut roots, mut edges) = (Vec::new(), 0);
+        // Splitting a copy along its edge would find witnesses, and little else.
+        let leave = |Remnant { piece, cells, is_edge }| match is_edge && !wants_hits {
+            true => edges |= cells,
+            false => roots.push((piece, cells)),
+        };
+        let (cells, budget) = ((self.block.outer, self.open), &mut Budget::new(SHARED_SPLITS as u64));
+        let all_in = filled(self.tree, pieces, cells, (near, near_each), budget, leave);
+        self.open &= !all_in & !edges;
+        (all_in, roots)
     }
 
     /// Walks the tree, and returns the open cells that pieces were still left in at the end of the budget.
-    fn run(&mut self, pieces: &[T::Piece]) -> u64 {
-        for piece in pieces {
-            let extent = self.tree.extent(piece);
-            let cells = self.grid.meeting_one(&extent.low, &extent.high);
-            if cells & self.open != 0 && extent.meets(&self.slab) {
-                self.split(piece.clone(), cells);
+    fn run(&mut self, roots: Vec<(T::Piece, u64)>) -> u64 {
+        for (piece, cells) in roots {
+            if cells & self.open != 0 {
+                self.split(piece, cells);
             }
         }
         let most = self.parents.len() + SHARED_SPLITS;
@@ -147,10 +156,10 @@ impl<const N: usize, T: Tree<N>> BlockWalk<'_, N, T> {
         if self.tree.extent(&piece).fits(&self.resolution) | self.tree.is_spent(&piece) {
             // The last word goes to exact comparisons, which also see a flat attractor on the edge between two cells.
             for index in set_bits(cells & self.open) {
-                if witnessed & children.witnesses.within(&cell_of(self.targets, index), 0) != 0 {
+                if witnessed & children.witnesses.within(&Extent::of_cell(self.targets, index), 0) != 0 {
                     self.hit |= 1 << index;
                     self.open ^= 1 << index;
-                } else if present & children.extents.meeting(&cell_of(self.block.outer, index), 0) != 0 {
+                } else if present & children.extents.meeting(&Extent::of_cell(self.block.outer, index), 0) != 0 {
                     self.open ^= 1 << index;
                 }
             }
@@ -176,7 +185,7 @@ impl<const N: usize, T: Tree<N>> BlockWalk<'_, N, T> {
         let mut left = ATTRACTOR_BLOCK_SPLITS;
         for (done, index) in set_bits(cells).enumerate() {
             let share = (left / (u64::from(cells.count_ones()) - done as u64)).min(ATTRACTOR_CELL_SPLITS);
-            let (outer, target) = (cell_of(self.block.outer, index), cell_of(self.targets, index));
+            let (outer, target) = (Extent::of_cell(self.block.outer, index), Extent::of_cell(self.targets, index));
             let mut budget = Budget::new(share);
             let inner = wants_hits.then_some(&target);
             verdict.set(index, classify(self.tree, pieces, &outer, inner, &self.resolution, &mut budget));

@@ -2,6 +2,7 @@
 
 mod languages;
 mod sheets;
+mod volleys;
 
 use std::sync::Arc;
 

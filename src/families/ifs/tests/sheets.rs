@@ -8,7 +8,14 @@ fn sheet(set: &Arc<dyn Set>, rows: [[f64; 3]; 2], wants_hits: bool) -> Rasterise
     let [[a, b, e], [c, d, f]] = rows.map(|row| row.map(Interval::point));
     let (across, down, determinant) = (Interval::new(0.0, 64.0) - e, Interval::new(0.0, 64.0) - f, a * d - b * c);
     let region = [(d * across - b * down) / determinant, (a * down - c * across) / determinant];
-    let raster = Raster { to_cells: [[a, b, e], [c, d, f]], region, blocks: !0, cells: &[!0; 64], wants_hits };
+    let raster = Raster {
+        to_cells: [[a, b, e], [c, d, f]],
+        region,
+        blocks: !0,
+        cells: &[!0; 64],
+        wants_hits,
+        cancel: Cancel::never(),
+    };
     set.restrict(&region).unwrap().rasterise(&raster).expect("the pieces are small enough")
 }
 

@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use crate::base::budget::Cancel;
 use crate::graph::dag::{
-    Block, Boxes, Cell, Dimension, DimensionQuery, Function, Node, Raster, Rasterised, Set, Verdict, set_bits,
+    Block, Boxes, Cell, Dimension, DimensionQuery, Function, Node, Raster, Rasterised, Set, Verdict, Volley, set_bits,
 };
 use crate::math::geometry::Matrix;
 use crate::math::num::{Interval, Rational};
@@ -76,6 +76,10 @@ impl Set for Tile {
             cells.inside[block] = cells.hit[block] & rim.outside[block];
         }
         Some(cells)
+    }
+
+    fn cast(&self, volley: &mut Volley<'_>) -> Option<()> {
+        self.body.cast(volley)
     }
 
     fn contains(&self, point: &[Rational]) -> Option<bool> {

@@ -10,7 +10,7 @@ use crate::language::lower::{Environment, Globals, Lowerer, Overrides, Role};
 /// Sources that start with the prelude, so that its spans mean the same in every environment.
 pub(in crate::language::lower) fn sources() -> Sources {
     let mut sources = Sources::default();
-    sources.add(Source { name: "prelude.frac".into(), path: None, text: include_str!("prelude.frac").into() });
+    sources.add(Source::new("prelude.frac".into(), None, include_str!("prelude.frac").into()));
     sources
 }
 

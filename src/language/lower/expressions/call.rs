@@ -24,9 +24,41 @@ const STEPS_TO_REBUILD: usize = 4;
 const REMEMBERED_CALLS: usize = 1 << 17;
 /// Once a whole half has been of no use, calls of fewer steps than this are not remembered, until a result is used again.
 const WORTHY_STEPS: u64 = 256;
+/// A call on tuples with more items than this is not remembered.
+const REMEMBERED_ITEMS: usize = 128;
 
 /// By the function's address. Each entry holds its function, so that the address stays its own.
-type Results = FxHashMap<(usize, SmallVec<[Node; 2]>), (Arc<Closure>, Value, Needs)>;
+type Results = FxHashMap<(usize, Arguments), (Arc<Closure>, Value, Needs)>;
+
+/// The numbers among the arguments of a call, with the way in which they are grouped.
+#[derive(Default, PartialEq, Eq, Hash)]
+struct Arguments {
+    numbers: SmallVec<[Node; 2]>,
+    /// For each value in turn: 0 for a real number, 1 for a complex one, and 2 more than its length for a tuple.
+    kinds: SmallVec<[u8; 16]>,
+}
+
+impl Arguments {
+    /// It fails unless the value is a number, or a short tuple of those.
+    fn add(&mut self, value: &Value) -> Option<()> {
+        match value {
+            Value::Number(node) => {
+                self.kinds.push(0);
+                self.numbers.push(node.clone());
+            }
+            Value::Complex(number) => {
+                self.kinds.push(1);
+                self.numbers.extend([number.re.clone(), number.im.clone()]);
+            }
+            Value::Tuple(items) if items.len() + self.kinds.len() < REMEMBERED_ITEMS => {
+                self.kinds.push(2 + items.len() as u8);
+                items.iter().try_for_each(|item| self.add(item))?;
+            }
+            _ => return None,
+        }
+        Some(())
+    }
+}
 
 /// The results of calls on numbers, so that functions which each call the one before twice do not take exponential time.
 #[derive(Default)]
@@ -155,11 +187,9 @@ impl Lowerer<'_> {
     fn call_closure(&mut self, closure: &Arc<Closure>, arguments: Vec<Operand>, span: Span) -> Result<Value> {
         let arguments =
             fit(arguments, closure.lambda.parameters.len()).map_err(|given| closure.wrong_count(given, span))?;
-        let numbers = arguments.iter().map(|argument| match &argument.value {
-            Value::Number(node) => Some(node.clone()),
-            _ => None,
-        });
-        let key = numbers.collect::<Option<_>>().map(|numbers| (Arc::as_ptr(closure).addr(), numbers));
+        let mut numbers = Arguments::default();
+        let added = arguments.iter().try_for_each(|argument| numbers.add(&argument.value));
+        let key = added.map(|()| (Arc::as_ptr(closure).addr(), numbers));
         if let Some((_, known, needs)) =
             key.as_ref().and_then(|key| self.calls.results.get(key).or_else(|| self.calls.older.get(key)))
         {

@@ -1,6 +1,6 @@
 //! Advice for the names of other languages and of mathematics that frac lacks.
 
-pub(super) fn advice(name: &str) -> Option<String> {
+pub(crate) fn advice(name: &str) -> Option<String> {
     let plain = name.to_lowercase().replace('_', "");
     let lacking =
         |kind| format!("frac does not have {kind}; a series, `sum(… for n in 0..inf)`, may define what you need");
@@ -29,6 +29,13 @@ fn foreign_name(name: &str) -> Option<&'static str> {
         "label" | "title" | "caption" => {
             "write `view title = \"Title\"`, or `show text(\"A\", at = (0, 1), size = 0.1)`"
         }
+        "loop" | "while" => {
+            "write `f^n` to repeat a map, or `orbit(f, start, until = test)` to repeat it until a test holds"
+        }
+        "random" | "rand" | "perlin" => "write `noise((x, y), seed = 1)`, which is the same on every run",
+        "distance" => "write `dist(shape)`",
+        "integrate" => "write `integral(t -> sin(t), 0..1)`",
+        "export" => "write `frac render script.frac -o picture.png`; in the REPL, `:help` lists the commands",
         "triangle" => "write `polygon([(0, 0), (1, 0), (0, 1)])`",
         _ => return None,
     })

@@ -9,7 +9,7 @@ mod capture;
 mod comparison;
 mod constants;
 mod fold;
-mod foreign;
+pub(super) mod foreign;
 mod image;
 mod iteration;
 mod map;

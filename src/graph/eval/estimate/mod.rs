@@ -1,7 +1,10 @@
 //! Formulas in plain floats, for the methods that take millions of points and prove nothing.
 
+mod batch;
+
 use rustc_hash::FxHashMap;
 
+pub(crate) use self::batch::{BATCH, Batch};
 use super::{EvalError, Evaluator};
 use crate::base::budget::Cancel;
 use crate::graph::dag::{Node, Op, Relation, postorder_within};
@@ -13,6 +16,8 @@ use crate::math::num::{Binary, Decoration, Interval, Scalar, Unary};
 pub(crate) struct Estimator {
     /// The inputs first, and then the value of each node.
     values: Vec<f64>,
+    /// The same for many points. Empty until those are asked for.
+    batches: Vec<Batch>,
     /// Each with the slot that it fills.
     steps: Vec<(usize, Step)>,
     outputs: Vec<usize>,
@@ -21,7 +26,8 @@ pub(crate) struct Estimator {
 
 #[derive(Clone)]
 enum Step {
-    Function(fn(f64) -> f64, usize),
+    Function(Unary, fn(f64) -> f64, usize),
+    Not(usize),
     Unary(Unary, usize),
     Binary(Binary, [usize; 2]),
     Compare(Relation, [usize; 2]),
@@ -43,7 +49,7 @@ impl Estimator {
     pub fn new(outputs: &[Node], inputs: &[Node], cancel: &Cancel) -> Result<Self, EvalError> {
         let mut slots: FxHashMap<Node, usize> = inputs.iter().cloned().zip(0..).collect();
         let (values, steps) = (vec![0.0; inputs.len()], Vec::new());
-        let mut estimator = Self { values, steps, outputs: Vec::new(), inputs: inputs.len() };
+        let mut estimator = Self { values, batches: Vec::new(), steps, outputs: Vec::new(), inputs: inputs.len() };
         for node in postorder_within(outputs, |node| if is_plain(node) { node.own_children() } else { &[] }) {
             if slots.contains_key(&node) {
                 continue;
@@ -54,7 +60,7 @@ impl Estimator {
                 let evaluator = Evaluator::new(std::slice::from_ref(&node), inputs)?.with_cancel(cancel).never_exact();
                 let mut step = Step::Enclosed { evaluator: Box::new(evaluator), is_condition: node.is_condition() };
                 match node.is_closed() {
-                    true => estimator.constant(step.value(&estimator.values, inputs.len())),
+                    true => estimator.constant(step.value(|slot| estimator.values[slot], inputs.len())),
                     false => estimator.push(step),
                 }
             };
@@ -68,7 +74,7 @@ impl Estimator {
     pub fn run(&mut self, inputs: &[f64]) -> impl Iterator<Item = f64> {
         self.values[..self.inputs].copy_from_slice(inputs);
         for (slot, step) in &mut self.steps {
-            self.values[*slot] = step.value(&self.values, self.inputs);
+            self.values[*slot] = step.value(|slot| self.values[slot], self.inputs);
         }
         self.outputs.iter().map(|&slot| self.values[slot])
     }
@@ -82,9 +88,9 @@ impl Estimator {
             Op::Binary(op) => joined(op),
             Op::And => joined(Binary::Min),
             Op::Or => joined(Binary::Max),
-            Op::Not => self.push(Step::Function(|truth| 1.0 - truth, operands[0])),
+            Op::Not => self.push(Step::Not(operands[0])),
             Op::Unary(op) => {
-                self.push(float(op).map_or(Step::Unary(op, operands[0]), |f| Step::Function(f, operands[0])))
+                self.push(float(op).map_or(Step::Unary(op, operands[0]), |f| Step::Function(op, f, operands[0])))
             }
             Op::Compare(relation) => self.push(Step::Compare(relation, [operands[0], operands[1]])),
             Op::Select => self.push(Step::Select([operands[0], operands[1], operands[2]])),
@@ -116,15 +122,16 @@ fn is_plain(node: &Node) -> bool {
 
 impl Step {
     #[inline(always)]
-    fn value(&mut self, values: &[f64], inputs: usize) -> f64 {
+    fn value(&mut self, of: impl Fn(usize) -> f64, inputs: usize) -> f64 {
         match *self {
-            Self::Function(function, operand) => function(values[operand]),
-            Self::Unary(Unary::Neg, operand) => -values[operand],
-            Self::Unary(Unary::Square, operand) => values[operand] * values[operand],
-            Self::Unary(op, operand) => middle(&point(values[operand]).unary(op, 53)),
-            Self::Binary(op, [left, right]) => binary(op, values[left], values[right]),
+            Self::Function(_, function, operand) => function(of(operand)),
+            Self::Not(operand) => 1.0 - of(operand),
+            Self::Unary(Unary::Neg, operand) => -of(operand),
+            Self::Unary(Unary::Square, operand) => of(operand) * of(operand),
+            Self::Unary(op, operand) => middle(&point(of(operand)).unary(op, 53)),
+            Self::Binary(op, [left, right]) => binary(op, of(left), of(right)),
             Self::Compare(relation, [left, right]) => {
-                let (left, right) = (values[left], values[right]);
+                let (left, right) = (of(left), of(right));
                 f64::from(match relation {
                     Relation::Less => left < right,
                     Relation::LessEqual => left <= right,
@@ -132,13 +139,17 @@ impl Step {
                     Relation::NotEqual => left.partial_cmp(&right).is_some_and(|order| order.is_ne()),
                 })
             }
-            Self::Select([condition, then, otherwise]) => {
-                values[if values[condition] > 0.0 { then } else { otherwise }]
-            }
+            Self::Select([condition, then, otherwise]) => of(if of(condition) > 0.0 { then } else { otherwise }),
             Self::Guard { value, guard, is_condition } => {
-                if values[guard].is_nan() || (is_condition && values[guard] == 0.0) { f64::NAN } else { values[value] }
+                if of(guard).is_nan() || (is_condition && of(guard) == 0.0) {
+                    f64::NAN
+                } else {
+                    of(value)
+                }
             }
-            Self::Enclosed { ref mut evaluator, is_condition } => enclosed(evaluator, is_condition, &values[..inputs]),
+            Self::Enclosed { ref mut evaluator, is_condition } => {
+                enclosed(evaluator, is_condition, (0..inputs).map(of))
+            }
         }
     }
 }
@@ -179,8 +190,8 @@ fn binary(op: Binary, a: f64, b: f64) -> f64 {
     }
 }
 
-fn enclosed(evaluator: &mut Evaluator, is_condition: bool, inputs: &[f64]) -> f64 {
-    let inputs: Vec<Scalar> = inputs.iter().map(|&input| point(input)).collect();
+fn enclosed(evaluator: &mut Evaluator, is_condition: bool, inputs: impl Iterator<Item = f64>) -> f64 {
+    let inputs: Vec<Scalar> = inputs.map(point).collect();
     match is_condition {
         true => f64::from(evaluator.truth(&inputs).is_ok_and(|truth| truth.value == Some(true))),
         false => evaluator.numbers(&inputs).map_or(f64::NAN, |numbers| middle(&numbers[0])),
