@@ -7,6 +7,7 @@ mod design;
 mod dimensions;
 mod dynamics;
 mod engine;
+mod examples;
 mod interactive;
 mod limits;
 mod measures;
@@ -23,6 +24,7 @@ const TOPICS: &[(&str, fn())] = &[
     ("dimensions", dimensions::run),
     ("dynamics", dynamics::run),
     ("engine", engine::run),
+    ("examples", examples::run),
     ("interactive", interactive::run),
     ("limits", limits::run),
     ("measures", measures::run),

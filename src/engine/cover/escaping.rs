@@ -67,15 +67,10 @@ impl EscapeSet {
         verdicts: &mut Verdicts,
         cancel: &Cancel,
     ) {
-        let mut parts: Vec<_> =
-            bitboard::cells(pixels).map(|(block, pixel)| (block, pixel, centre(position, block, pixel))).collect();
-        let (mut is_blocked, mut reach) = ([0; 64], 0.5);
-        let mut budget =
-            halvings as usize * SAMPLES_PER_HALVING[usize::from(self.gauge.is_deep() && self.gauge.is_connected())];
-        for _ in 0..halvings + EXTRA_HALVINGS {
-            let Some(left) = budget.checked_sub(4 * parts.len()) else { break };
-            (reach, budget) = (reach / 2.0, left);
-            let children = quarters(std::mem::take(&mut parts), reach);
+        let each = SAMPLES_PER_HALVING[usize::from(self.gauge.is_deep() && self.gauge.is_connected())];
+        let mut is_blocked = [0; 64];
+        let left = halve(position, pixels, halvings, each, |children, reach| {
+            let mut parts = Vec::new();
             let wants = Wants { care: Care::Least, ..Wants::default() };
             let sightings = self.gauge.sight(children.iter().map(|part| part.2), wants, cancel);
             for (part @ (block, pixel, _), sighting) in children.into_iter().zip(sightings) {
@@ -96,8 +91,9 @@ impl EscapeSet {
                     self.gauge.enclose(parts.iter().map(|part| square(part.2, reach)), cancel).into_iter();
                 parts.retain(|_| !enclosed.next().is_some_and(|verdict| verdict.all_out));
             }
-        }
-        parts.iter().for_each(|(block, pixel, _)| is_blocked[*block] |= 1 << pixel);
+            parts
+        });
+        left.iter().for_each(|(block, pixel, _)| is_blocked[*block] |= 1 << pixel);
         for (block, verdict) in verdicts.iter_mut().enumerate() {
             verdict.all_out |= pixels[block] & !is_blocked[block] & !verdict.some_in;
         }
@@ -112,23 +108,40 @@ impl EscapeSet {
         verdicts: &mut Verdicts,
         cancel: &Cancel,
     ) {
-        let mut parts: Vec<Part> =
-            bitboard::cells(pixels).map(|(block, pixel)| (block, pixel, centre(position, block, pixel))).collect();
-        let (mut hopeful, mut reach, mut budget) = (*pixels, 0.5, halvings as usize * SAMPLES_PER_HALVING[0]);
-        for _ in 0..halvings + EXTRA_HALVINGS {
-            let Some(left) = budget.checked_sub(4 * parts.len()) else { break };
-            (reach, budget) = (reach / 2.0, left);
-            let children = quarters(std::mem::take(&mut parts), reach);
+        let mut hopeful = *pixels;
+        let left = halve(position, pixels, halvings, SAMPLES_PER_HALVING[0], |children, reach| {
+            let mut parts = Vec::new();
             let found = self.gauge.enclose(children.iter().map(|part| square(part.2, reach)), cancel);
             for (part @ (block, pixel, _), verdict) in children.into_iter().zip(found) {
                 hopeful[block] &= !(u64::from(verdict.all_out) << pixel);
                 parts.extend((!verdict.all_in).then_some(part));
             }
             parts.retain(|(block, pixel, _)| hopeful[*block] >> pixel & 1 == 1);
-        }
-        parts.iter().for_each(|(block, pixel, _)| hopeful[*block] &= !(1 << pixel));
+            parts
+        });
+        left.iter().for_each(|(block, pixel, _)| hopeful[*block] &= !(1 << pixel));
         verdicts.iter_mut().zip(hopeful).for_each(|(verdict, filled)| verdict.all_in |= filled);
     }
+}
+
+/// Halves some pixels again and again, within a budget of so many parts for `each` halving. `sift` takes the quarters and half
+/// their side, and gives those to go on with. Returns the last of those.
+fn halve(
+    position: [u32; 2],
+    pixels: &Boards,
+    halvings: u32,
+    each: usize,
+    mut sift: impl FnMut(Vec<Part>, f64) -> Vec<Part>,
+) -> Vec<Part> {
+    let mut parts: Vec<Part> =
+        bitboard::cells(pixels).map(|(block, pixel)| (block, pixel, centre(position, block, pixel))).collect();
+    let (mut reach, mut budget) = (0.5, halvings as usize * each);
+    for _ in 0..halvings + EXTRA_HALVINGS {
+        let Some(left) = budget.checked_sub(4 * parts.len()) else { break };
+        (reach, budget) = (reach / 2.0, left);
+        parts = sift(quarters(parts, reach), reach);
+    }
+    parts
 }
 
 /// `reach` is half the side of a quarter.

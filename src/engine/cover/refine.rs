@@ -85,7 +85,9 @@ impl Refiner<'_> {
         let parts = Pass { exponent: -3, merged: 3_u32.saturating_sub(self.settings.refine), ..*pass };
         // A set need not look for witnesses in a pixel that already has one.
         let hit = if tape.has_sets() { open & met } else { 0 };
-        let sought = self.settings.hits_of_sets(tape);
+        // In a picture that is not counted, the hits of a set that gives up matter only beside a pixel that is all undecided.
+        let is_put_off = !self.settings.witnesses && tape.gives_up();
+        let sought = if is_put_off { Hits::None } else { self.settings.hits_of_sets(tape) };
         for (pixels, hits) in [(hit, Hits::None), (open & !hit, sought)].into_iter().filter(|group| group.0 != 0) {
             let sheet = self.machine.sheet(tape, &Pass { hits, ..parts }, trace, &bitboard::whole_boards(pixels));
             for pixel in set_bits(pixels) {
@@ -95,6 +97,12 @@ impl Refiner<'_> {
             }
         }
         refined.conclude(open);
+        let unhit = open & !(hit | refined.met | refined.whole);
+        if is_put_off && set_bits(unhit).any(|pixel| refined.boards[pixel] == [0, u64::MAX]) {
+            let pass = Pass { hits: Hits::Witnesses, ..parts };
+            let sheet = self.machine.sheet(tape, &pass, trace, &bitboard::whole_boards(unhit));
+            set_bits(unhit).for_each(|pixel| refined.met |= u64::from(sheet.block(pixel).some_in != 0) << pixel);
+        }
 
         let unknown = |refined: &Refined| open & !(met | refined.met | refined.whole);
         self.sharpen(tape, trace, &parts, [open, met], &mut refined);

@@ -139,8 +139,9 @@ impl Survey {
         let growth = (steps / fewer).clamp(1.0, 8.0);
         // The sum of many cells in floats gets no narrower than this.
         let is_patient = is_patient && goal > 1e-13 * self.total().lo();
-        if steps * growth <= self.steps as f64 || !is_patient || cancel.has_deadline() {
-            return is_patient || steps * growth <= self.steps as f64;
+        let has_room = steps * growth <= self.steps as f64;
+        if has_room || !is_patient || cancel.has_deadline() {
+            return has_room || is_patient;
         }
         let passes = pxfm::f_log(width / goal) / pxfm::f_log(wider / width);
         pxfm::f_pow(growth.max(1.5), passes) * steps <= (self.steps * limits::MEASURING_PATIENCE) as f64

@@ -1,5 +1,7 @@
 //! Runs instructions on a few rows of balls.
 
+use std::ops::Range;
+
 use super::program::{Code, Instruction, Slot};
 use crate::graph::dag::Relation;
 use crate::math::complex::Complex;
@@ -17,7 +19,8 @@ struct Lines([[f64; LANES]; ROWS]);
 /// The parts of a ball are those of its real part, its imaginary part, its radius and its size.
 #[derive(Default)]
 pub(super) struct Balls {
-    parts: Vec<[Lines; MOST_PARTS]>,
+    /// Each slot takes just its own, so that none of the nearest cache is passed over.
+    parts: Vec<Lines>,
     /// The lanes where a condition holds, and those where it fails.
     pub truths: Vec<[[u8; 2]; ROWS]>,
 }
@@ -50,45 +53,64 @@ pub(super) struct Setting<'a> {
     pub bases: Option<(&'a Bases, &'a [[usize; LANES]; ROWS])>,
 }
 
+#[inline(always)]
+fn place_of<N: Digits>(slot: Slot) -> Range<usize> {
+    slot * Ball::<N>::PARTS..slot * Ball::<N>::PARTS + Ball::<N>::PARTS
+}
+
+#[inline(always)]
+fn read<L: Lanes, N: Digits<Float = L>>(parts: &[Lines], row: usize) -> Ball<N> {
+    macro_rules! read {
+        ($kind:ty, $first:expr) => {
+            <$kind>::from_parts(
+                #[inline(always)]
+                |index| L::load(&parts[$first + index].0[row % ROWS]),
+            )
+        };
+    }
+    let centre = Complex::new(read!(N, 0), read!(N, N::PARTS));
+    Ball { centre, radius: read!(N::Size, 2 * N::PARTS), size: read!(N::Size, 2 * N::PARTS + N::Size::PARTS) }
+}
+
+#[inline(always)]
+fn set<L: Lanes, N: Digits<Float = L>>(parts: &mut [Lines], row: usize, ball: Ball<N>) {
+    write(parts, row, 0, ball.centre.re);
+    write(parts, row, N::PARTS, ball.centre.im);
+    write(parts, row, 2 * N::PARTS, ball.radius);
+}
+
+#[inline(always)]
+fn set_size<L: Lanes, N: Digits<Float = L>>(parts: &mut [Lines], row: usize, ball: Ball<N>) {
+    write(parts, row, 2 * N::PARTS + N::Size::PARTS, ball.size);
+}
+
+#[inline(always)]
+fn write<L: Lanes, N: Digits<Float = L>>(parts: &mut [Lines], row: usize, first: usize, number: N) {
+    for index in 0..N::PARTS {
+        parts[first + index].0[row % ROWS] = number.part(index).store();
+    }
+}
+
 impl Balls {
     pub fn reserve(&mut self, slots: usize) {
-        self.parts.resize(self.parts.len().max(slots), Default::default());
+        self.parts.resize(self.parts.len().max(slots * MOST_PARTS), Default::default());
         self.truths.resize(self.truths.len().max(slots), Default::default());
     }
 
     #[inline(always)]
     pub fn get<L: Lanes, N: Digits<Float = L>>(&self, slot: Slot, row: usize) -> Ball<N> {
-        let parts = &self.parts[slot];
-        macro_rules! read {
-            ($kind:ty, $first:expr) => {
-                <$kind>::from_parts(
-                    #[inline(always)]
-                    |index| L::load(&parts[$first + index].0[row % ROWS]),
-                )
-            };
-        }
-        let centre = Complex::new(read!(N, 0), read!(N, N::PARTS));
-        Ball { centre, radius: read!(N::Size, 2 * N::PARTS), size: read!(N::Size, 2 * N::PARTS + N::Size::PARTS) }
+        read(&self.parts[place_of::<N>(slot)], row)
     }
 
     /// Writes all but the size.
     #[inline(always)]
     pub fn set<L: Lanes, N: Digits<Float = L>>(&mut self, slot: Slot, row: usize, ball: Ball<N>) {
-        self.write(slot, row, 0, ball.centre.re);
-        self.write(slot, row, N::PARTS, ball.centre.im);
-        self.write(slot, row, 2 * N::PARTS, ball.radius);
+        set(&mut self.parts[place_of::<N>(slot)], row, ball);
     }
 
     #[inline(always)]
     pub fn set_size<L: Lanes, N: Digits<Float = L>>(&mut self, slot: Slot, row: usize, ball: Ball<N>) {
-        self.write(slot, row, 2 * N::PARTS + N::Size::PARTS, ball.size);
-    }
-
-    #[inline(always)]
-    fn write<L: Lanes, N: Digits<Float = L>>(&mut self, slot: Slot, row: usize, first: usize, number: N) {
-        for index in 0..N::PARTS {
-            self.parts[slot][first + index].0[row % ROWS] = number.part(index).store();
-        }
+        set_size(&mut self.parts[place_of::<N>(slot)], row, ball);
     }
 
     /// Copies some lanes of a ball, with its size.
@@ -99,7 +121,7 @@ impl Balls {
         from: &Self,
         (source, origin): (Slot, usize),
     ) {
-        let (ours, theirs) = (&mut self.parts[slot], &from.parts[source]);
+        let (ours, theirs) = (&mut self.parts[place_of::<N>(slot)], &from.parts[place_of::<N>(source)]);
         for part in 0..Ball::<N>::PARTS {
             let lanes = &theirs[part].0.as_flattened()[origin..][..COUNT];
             ours[part].0.as_flattened_mut()[place..][..COUNT].copy_from_slice(lanes);
@@ -115,7 +137,8 @@ impl Balls {
     /// The parts of the centre of one lane, and its radius, in floats. They may have overflowed or underflowed.
     #[inline(always)]
     pub fn lane<N: Digits>(&self, slot: Slot, place: usize) -> [f64; 3] {
-        let part = |index: usize| self.parts[slot][index % MOST_PARTS].0[place / LANES % ROWS][place % LANES];
+        let parts = &self.parts[place_of::<N>(slot)];
+        let part = |index: usize| parts[index].0[place / LANES % ROWS][place % LANES];
         let float = |first: usize| match N::Size::PARTS {
             1 => part(first),
             _ => Long::rough(N::Size::long([part(first), part(first + 1), 0.0])).to_float(),
@@ -125,17 +148,21 @@ impl Balls {
 
     #[inline(always)]
     pub fn run<L: Lanes, N: Digits<Float = L>>(&mut self, instructions: &[Instruction], setting: Setting<'_>) {
+        let rows = setting.rows.min(ROWS);
         for instruction in instructions {
             let Instruction { code, out, operands: [first, second, third, fourth] } = *instruction;
             macro_rules! each {
-                ($($name:ident = $operand:ident),* => $result:expr $(, $also:ident)?) => {
-                    for row in 0..setting.rows {
-                        $(let $name: Ball<N> = self.get($operand, row);)*
+                ($($name:ident = $operand:ident),* => $result:expr $(, $also:ident)?) => {{
+                    // Operands come before their result.
+                    let (known, parts) = self.parts[..place_of::<N>(out).end].split_at_mut(place_of::<N>(out).start);
+                    $(let $name = &known[place_of::<N>($operand)];)*
+                    for row in 0..rows {
+                        $(let $name: Ball<N> = read($name, row);)*
                         let result: Ball<N> = $result;
-                        self.set(out, row, result);
-                        $(self.$also(out, row, result);)?
+                        set(parts, row, result);
+                        $($also(parts, row, result);)?
                     }
-                };
+                }};
             }
             // Only the plain floats' commonest operations are worth their size in one function.
             macro_rules! common {
@@ -163,9 +190,10 @@ impl Balls {
                 }, set_size),
                 Code::RealPart => each!(a = first => Ball::new(Complex::new(a.centre.re, N::fixed(0.0)), a.radius)),
                 Code::Measure { is_real } => {
-                    for row in 0..setting.rows {
-                        let ball: Ball<N> = self.get(out, row);
-                        self.set_size(out, row, if is_real { ball.measured_as_real() } else { ball.measured() });
+                    let parts = &mut self.parts[place_of::<N>(out)];
+                    for row in 0..rows {
+                        let ball: Ball<N> = read(parts, row);
+                        set_size(parts, row, if is_real { ball.measured_as_real() } else { ball.measured() });
                     }
                 }
                 Code::Inverse => rare!(a = first => a.inverse()),
@@ -221,7 +249,7 @@ impl Balls {
 
     fn load<N: Digits>(&mut self, out: Slot, column: usize, setting: Setting<'_>) {
         let (Bases { floats, columns }, reached) = setting.bases.expect("a perturbed round has a reference");
-        let (parts, count) = (&mut self.parts[out], Ball::<N>::PARTS - N::Size::PARTS);
+        let (parts, count) = (&mut self.parts[place_of::<N>(out)], Ball::<N>::PARTS - N::Size::PARTS);
         for (row, reached) in reached.iter().enumerate().take(setting.rows) {
             for (lane, index) in reached.iter().enumerate() {
                 for (part, float) in parts.iter_mut().zip(&floats[(index * columns + column) * count..][..count]) {

@@ -1,9 +1,9 @@
 //! Orbits at exact points, with a running bound on the error, at any depth of zoom.
 //!
 //! `translate` turns an orbit into a `program` on complex `balls`, and `feed` runs many jobs through it. A job that
-//! floats leave in doubt is run again in a `centred` form, or with more digits. In a view too narrow for floats, each sample is an offset from a
-//! `reference` orbit: `perturb` derives the program for that, and `deep` adds a `series`. The family z² + c is
-//! `quadratic`. `pace` chooses the steps of an endless orbit, and `gauge` turns a sample into a distance.
+//! floats leave in doubt is run again in a `centred` form, or with more digits. In a view too narrow for floats, each
+//! sample is an offset from a `reference` orbit: `perturb` derives the program for that, and `deep` adds a `series`. The
+//! family z² + c is `quadratic`. `pace` chooses the steps of an endless orbit, and `gauge` turns a sample into a distance.
 //!
 //! An answer depends on its question alone, so the tapes of one picture share a [`Tracer`] and its `memory`.
 

@@ -26,8 +26,8 @@ enum Rung {
 }
 
 enum Method {
-    /// The second serves all rungs but `Floats`.
-    Plain([Program; 2]),
+    /// The last serves all rungs but `Floats`.
+    Plain(Vec<Program>),
     Perturbed(Deep),
     Quadratic(Quadratic),
 }
@@ -68,8 +68,8 @@ impl Ladder {
     fn plain(translation: &Translation) -> Self {
         let is_tight = centred::is_tight(translation);
         let centred = (!is_tight).then(|| centred::of(translation)).flatten();
-        let programs =
-            [translation, centred.as_ref().unwrap_or(translation)].map(|own| own.builder.finish(own.outline()));
+        let program = |own: &Translation| own.builder.finish(own.outline());
+        let programs = Vec::from_iter([translation].into_iter().chain(&centred).map(program));
         // Without a test an orbit is long, and plain balls would not last.
         let rungs: &[Rung] = match (&centred, programs[0].has_test) {
             (None, _) => &[Rung::Floats, Rung::Doubles],
@@ -105,7 +105,7 @@ impl Ladder {
     /// More digits help a point, but not a cell.
     pub fn climb(&self, request: Request, patience: u32) -> Vec<Trace> {
         let mut traces = self.begin(request, patience);
-        let has_test = !matches!(&self.method, Method::Plain([program, _]) if !program.has_test);
+        let has_test = !matches!(&self.method, Method::Plain(programs) if !programs[0].has_test);
         for rung in &self.rungs[1..] {
             self.retry(*rung, request, patience, &mut traces, |job, trace| {
                 let may_reach = has_test || trace.count.saturating_mul(REACH_OF_DOUBLES) >= request.limit;
@@ -158,7 +158,9 @@ impl Attempt<'_> {
     #[inline(always)]
     fn feed<L: Lanes, N: Digits<Float = L>>(&self) -> Vec<Trace> {
         let (program, track) = match self.method {
-            Method::Plain(programs) => (&programs[usize::from(self.rung != Rung::Floats)], None),
+            Method::Plain(programs) => {
+                (&programs[if self.rung == Rung::Floats { 0 } else { programs.len() - 1 }], None)
+            }
             Method::Perturbed(deep) => {
                 (&deep.programs[usize::from(self.rung == Rung::Doubles)], Some(deep.track::<N>(self.rung as usize)))
             }

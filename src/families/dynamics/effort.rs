@@ -33,7 +33,8 @@ pub(super) fn classify_together(
 ) -> Verdict<u64> {
     let sides = |boxes: &[Boxes], index| [boxes[0].get(index), boxes[1].get(index)];
     let patch = |index| Patch { outer: sides(block.outer, index), inner: block.inner.map(|inner| sides(inner, index)) };
-    let patches: Vec<Patch> = set_bits(block.wanted).map(patch).collect();
+    let mut patches = Vec::with_capacity(block.wanted.count_ones() as usize);
+    set_bits(block.wanted).for_each(|index| patches.push(patch(index)));
     let mut verdicts = [Verdict::UNKNOWN; crate::graph::dag::BLOCK_CELLS];
     classify(&patches, &mut verdicts[..patches.len()]);
     let mut all = Verdict::default();

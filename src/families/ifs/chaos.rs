@@ -19,7 +19,7 @@ const WARM_UP_STEPS: usize = 4000;
 /// Moves in which walkers that start together part.
 const PARTING_MOVES: usize = 16;
 /// The most walkers, and the most points of them all.
-const WALKERS: usize = 512;
+const WALKERS: usize = 1024;
 const POINTS: usize = 1 << 16;
 /// Points to sample for an estimate of the bounds.
 pub(super) const FRAMING_POINTS: usize = 100_000;

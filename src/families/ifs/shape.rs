@@ -14,6 +14,7 @@ use crate::engine::descent::with_machine;
 use crate::engine::tape::{Frame, Tape};
 use crate::graph::dag::{BLOCK_CELLS, Node};
 use crate::graph::eval::Evaluator;
+use crate::math::float::Float;
 use crate::math::geometry::{Affine, Matrix};
 use crate::math::num::{Decoration, Interval, Powers, Rational, Scalar};
 
@@ -154,7 +155,7 @@ impl Shape {
             (within, near) = (within & those(1.0 - radius), near & those(1.0 + radius));
             // A box that starts before the cube is moved into it, and then still holds its part of the cube.
             for (corner, centre) in corners[axis].iter_mut().zip(centres) {
-                *corner = (centre + 1.0 - radius).max(0.0).min(2.0) * TAPE_RADIUS;
+                *corner = (centre + 1.0 - radius).greater(0.0).lesser(2.0) * TAPE_RADIUS;
             }
             lengths[axis] = 2.0 * radius * TAPE_RADIUS;
         }

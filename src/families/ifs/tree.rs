@@ -97,6 +97,11 @@ pub(super) trait Tree<const N: usize>: Send + Sync + 'static {
         false
     }
 
+    /// If it [has shapes](Self::has_shapes): about the size of the largest copy within a piece, as a share of the piece's.
+    fn copy_share(&self, _piece: &Self::Piece) -> f64 {
+        1.0
+    }
+
     /// For a piece that [is a shape](Self::is_shape), and is not flat: those of some `cells` of a block that are proved to
     /// lie within it, and those proved to miss it.
     fn sides_of_copy(&self, _piece: &Self::Piece, _boxes: &[Boxes], _cells: u64) -> Option<[u64; 2]> {

@@ -81,7 +81,9 @@ impl<'a> Volley<'a> {
             (least.max(0), most.min(RAY_TILE as i32 - 1))
         };
         let ((left, right), (top, bottom)) = (rays(0, columns.into_inner()), rays(1, rows.into_inner()));
-        if (left > right) | (top > bottom) || self.nearness.is_empty() {
+        // Within a window, `open` says more in less time.
+        let fits_window = span.iter().fold(true, |all, &[first, last]| all & (last.saturating_sub(first) < 4));
+        if (left > right) | (top > bottom) | fits_window || self.nearness.is_empty() {
             return (left <= right) & (top <= bottom);
         }
         let near = (self.counts[2] - front) as u32;

@@ -124,6 +124,7 @@ macro_rules! direct {
 
 impl Lanes for Pair {
     type Mask = Self;
+    const REGISTERS: usize = 2;
 
     direct! {
         unary: sqrt => _mm256_sqrt_pd, floor => _mm256_floor_pd,

@@ -65,6 +65,7 @@ macro_rules! direct {
 
 impl Lanes for Wide {
     type Mask = u8;
+    const REGISTERS: usize = 1;
 
     direct! {
         unary: sqrt => _mm512_sqrt_pd, abs => _mm512_abs_pd,

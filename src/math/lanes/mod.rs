@@ -50,6 +50,9 @@ pub(crate) trait Lanes:
     /// A truth value for each lane.
     type Mask: Copy + BitAnd<Output = Self::Mask> + BitOr<Output = Self::Mask> + Not<Output = Self::Mask>;
 
+    /// The registers that one takes.
+    const REGISTERS: usize = 4;
+
     /// Runs `work` as a function of its own. A kernel that is inlined into one huge function compiles for minutes.
     fn outlined<T>(work: impl FnOnce() -> T) -> T;
 

@@ -32,6 +32,7 @@ pub(crate) struct Caster<'a> {
     evidence: Option<Evidence>,
     voxels: &'a Voxels,
     union: Option<Union>,
+    is_counted: bool,
 }
 
 /// A shape that is a union of sets, with what their volleys share.
@@ -87,14 +88,15 @@ impl RayTile {
 }
 
 impl<'a> Caster<'a> {
-    pub fn new(shape: &Node, voxels: &'a Voxels, cancel: &Cancel) -> Result<Self, TapeError> {
+    /// Unless the rays are counted, fewer may be proved clear, but they meet the same.
+    pub fn new(shape: &Node, voxels: &'a Voxels, is_counted: bool, cancel: &Cancel) -> Result<Self, TapeError> {
         let union = united(shape).map(|sets| {
             let shift = |slice: u32| voxels.shift(slice.into()).map(|shift| shift as i32);
             Union { sets, numbering: voxels.numbering(), shifts: (0..voxels.counts[2]).map(shift).collect() }
         });
         let shape = facing(shape, voxels.axes, &mut FxHashMap::default(), SET_DEPTH);
         let tape = Tape::of_shape(&shape, &voxels.frame(), cancel)?;
-        Ok(Self { evidence: Evidence::new(&shape, &tape, &voxels.frame(), cancel)?, tape, voxels, union })
+        Ok(Self { evidence: Evidence::new(&shape, &tape, &voxels.frame(), cancel)?, tape, voxels, union, is_counted })
     }
 
     /// Casts the rays of the tile in this column and row of tiles.
@@ -114,6 +116,7 @@ impl<'a> Caster<'a> {
         let mut cast = Cast {
             voxels: self.voxels,
             evidence: self.evidence.as_ref(),
+            encloses_voxels: self.is_counted || !self.evidence.as_ref().is_some_and(Evidence::is_by_orbits),
             cancel,
             tile,
             open: Open::new(),
@@ -157,6 +160,7 @@ fn facing(shape: &Node, axes: [usize; 3], known: &mut FxHashMap<Node, Node>, dep
 struct Cast<'a> {
     voxels: &'a Voxels,
     evidence: Option<&'a Evidence>,
+    encloses_voxels: bool,
     cancel: &'a Cancel,
     tile: RayTile,
     open: Open,
@@ -210,11 +214,16 @@ impl Visitor for Cast<'_> {
             }
             if is_asking {
                 let voxels = Pass::new(block.pass.origin, 0).through(slice..slice + 1);
-                let sheet = block.machine.sheet(block.tape, &voxels, block.trace, &asked);
-                set_bits(bricks).for_each(|brick| open[brick] &= !(asked[brick] & sheet.block(brick).all_out));
+                let mut due = asked;
+                if self.encloses_voxels {
+                    let sheet = block.machine.sheet(block.tape, &voxels, block.trace, &asked);
+                    for brick in set_bits(bricks) {
+                        open[brick] &= !(asked[brick] & sheet.block(brick).all_out);
+                        due[brick] &= open[brick] & !sheet.block(brick).all_in;
+                    }
+                }
                 if let Some(evidence) = self.evidence.filter(|_| doubted != 0) {
-                    let mut due = [0; 64];
-                    set_bits(doubted).for_each(|brick| due[brick] = open[brick] & !sheet.block(brick).all_in);
+                    set_bits(!doubted).for_each(|brick| due[brick] = 0);
                     let Findings { shown, unsettled } = evidence.voxels(block.machine, &voxels, &due);
                     for brick in set_bits(doubted) {
                         open[brick] &= !due[brick] | shown[brick];

@@ -8,7 +8,7 @@ use crate::base::budget::Cancel;
 use crate::engine::tape::instruction::PLANE;
 use crate::engine::tape::site::{Inner, Placement, Site, Target};
 use crate::graph::dag::{Block, Boxes, Raster, Verdict, set_bits};
-use crate::math::lanes::{Arithmetic, Lanes, Range, outlined};
+use crate::math::lanes::{Arithmetic, Lanes, Range, Ranges, outlined};
 use crate::math::num::Interval;
 
 impl Run<'_> {
@@ -17,41 +17,49 @@ impl Run<'_> {
         let site @ Site { cancel, .. } = &self.tape.sites[index as usize];
         let Target::Function(function) = &site.target else { unreachable!("a call has a function") };
         let is_grid = out.axes == PLANE && site.placement.as_ref().is_some_and(|placement| placement.is_grid);
-        let mut units_left = out.units(need);
-        for block in set_bits(need) {
-            // Along one axis, the first row or column of one block answers for the whole line.
-            let (unit, wanted, cell_of): (usize, u64, fn(usize) -> usize) = match out.axes {
-                0 => (0, 1, |_| 0),
-                1 => (block % 8, 0xff, |lane| lane),
-                2 => (block / 8, 0x0101_0101_0101_0101, |lane| 8 * lane),
-                _ => (block, self.wanted[block], |cell| cell),
-            };
-            if units_left >> unit & 1 == 0 {
-                continue;
-            }
-            units_left &= !(1 << unit);
-            self.gather(site, index, block);
+        let ask = |outer: &[Boxes], wanted: u64| {
             let mut ranges = Boxes::ENTIRE;
             if !cancel.should_stop() {
-                function.range_block(
-                    &Block { outer: &self.memory.outer, inner: None, wanted, is_grid, cancel },
-                    &mut ranges,
-                );
+                function.range_block(&Block { outer, inner: None, wanted, is_grid, cancel }, &mut ranges);
             }
-            let start = out.of_block(block).start;
+            ranges
+        };
+        if out.axes != PLANE {
+            // Along one axis, each line of blocks is one row of a single question.
+            self.memory.outer.resize(site.arguments.len(), Boxes::ENTIRE);
+            if self.record.is_some() {
+                self.gather(site, index, 0);
+            }
+            let (lines, lanes) = (out.units(need), if out.axes == 0 { 1 } else { 0xff });
+            for (position, argument) in site.arguments.iter().enumerate() {
+                let (source, boxes) = (self.source(*argument), &mut self.memory.outer[position]);
+                for row in 0..8 {
+                    let line = if lines >> row & 1 == 1 { row } else { lines.trailing_zeros() as usize };
+                    let Ranges { lo, hi } = self.memory.numbers[source.of_line(line)];
+                    (boxes.lo.as_chunks_mut().0[row], boxes.hi.as_chunks_mut().0[row]) = (lo, hi);
+                }
+            }
+            let ranges = ask(&self.memory.outer, set_bits(lines).fold(0, |all, line| all | lanes << (8 * line)));
+            for line in set_bits(lines) {
+                let own = &mut self.memory.numbers[out.of_line(line)];
+                (0..8).for_each(|lane| own.set(lane, ranges.get(if out.axes == 0 { 0 } else { 8 * line + lane })));
+            }
+            return;
+        }
+        for block in set_bits(need) {
+            self.gather(site, index, block);
+            let (ranges, start) = (ask(&self.memory.outer, self.wanted[block]), out.of_block(block).start);
             // Rows are copied whole, unless some range is empty.
-            let mut is_plain = out.axes == PLANE;
+            let mut is_plain = true;
             for cell in 0..64 {
                 is_plain &= ranges.hi[cell] - ranges.lo[cell] >= 0.0;
             }
-            if is_plain {
-                for (row, own) in self.memory.numbers[start..][..8].iter_mut().enumerate() {
+            for (row, own) in self.memory.numbers[start..][..8].iter_mut().enumerate() {
+                if is_plain {
                     (own.lo, own.hi) = (ranges.lo.as_chunks().0[row], ranges.hi.as_chunks().0[row]);
+                } else {
+                    (0..8).for_each(|lane| own.set(lane, ranges.get(8 * row + lane)));
                 }
-                continue;
-            }
-            for position in 0..if out.axes == PLANE { 64 } else { 8 } {
-                self.memory.numbers[start + position / 8].set(position % 8, ranges.get(cell_of(position)));
             }
         }
     }

@@ -1,7 +1,7 @@
 //! The escape loop of the forward methods.
 //!
-//! One step waits for the last, so four vectors of orbits run side by side. They count their steps without branching,
-//! and are looked at only now and then.
+//! One step waits for the last, so the orbits of four registers run side by side. They count their steps without
+//! branching, and are looked at only now and then.
 
 use std::ops::Range;
 
@@ -205,23 +205,33 @@ impl Group<'_> {
     #[inline(always)]
     fn follow<L: Lanes>(&self, detail: OrbitDetail, is_square: bool) -> Option<[Exit; GROUP]> {
         let mut all: [Orbits<L>; VECTORS] = [self.start(0), self.start(1), self.start(2), self.start(3)];
-        let mut taken = 0;
-        while taken < self.escape.limit {
-            let mut is_any_within = L::mask(0);
-            for _ in 0..STRIDE.min(self.escape.limit - taken) {
-                let [first, second, third, fourth] = &mut all;
-                is_any_within = self.step(first, detail, is_square)
-                    | self.step(second, detail, is_square)
-                    | self.step(third, detail, is_square)
-                    | self.step(fourth, detail, is_square);
+        // More orbits at once would not fit the registers.
+        let count = VECTORS / L::REGISTERS;
+        for first in (0..VECTORS).step_by(count) {
+            let (mut own, mut taken) = ([all[first]; VECTORS], 0);
+            own[..count].copy_from_slice(&all[first..first + count]);
+            while taken < self.escape.limit {
+                let mut is_any_within = L::mask(0);
+                for _ in 0..STRIDE.min(self.escape.limit - taken) {
+                    let [first, second, third, fourth] = &mut own;
+                    is_any_within = self.step(first, detail, is_square);
+                    if count > 1 {
+                        is_any_within = is_any_within | self.step(second, detail, is_square);
+                    }
+                    if count > 2 {
+                        is_any_within =
+                            is_any_within | self.step(third, detail, is_square) | self.step(fourth, detail, is_square);
+                    }
+                }
+                taken += STRIDE;
+                if L::bits(is_any_within) == 0 {
+                    break;
+                }
+                if taken % PATIENCE == 0 && self.escape.cancel.should_stop() {
+                    return None;
+                }
             }
-            taken += STRIDE;
-            if L::bits(is_any_within) == 0 {
-                break;
-            }
-            if taken % PATIENCE == 0 && self.escape.cancel.should_stop() {
-                return None;
-            }
+            all[first..first + count].copy_from_slice(&own[..count]);
         }
         let mut exits = [Exit::default(); GROUP];
         for (exits, orbits) in exits.chunks_mut(LANES).zip(all) {

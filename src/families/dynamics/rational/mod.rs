@@ -53,8 +53,13 @@ impl RationalJulia {
     }
 
     fn classify_all(&self, patches: &[Patch], verdicts: &mut [Verdict<bool>]) {
-        let disc = |(index, Patch { outer: [x, y], .. }): (usize, &Patch)| Some((index, Disc::around(*x, *y)?));
-        let (numbers, discs): (Vec<usize>, Vec<Disc>) = patches.iter().enumerate().filter_map(disc).unzip();
+        let (mut numbers, mut discs) = (Vec::with_capacity(patches.len()), Vec::with_capacity(patches.len()));
+        for (index, Patch { outer: [x, y], .. }) in patches.iter().enumerate() {
+            if let Some(disc) = Disc::around(*x, *y) {
+                numbers.push(index);
+                discs.push(disc);
+            }
+        }
         let Some(steps) = discs.iter().map(|disc| disc.radius).reduce(f64::min).map(steps_for) else { return };
         let (mut searched, mut corners) = (Vec::new(), Vec::new());
         for (index, basin) in numbers.into_iter().zip(basins(&self.map, &self.traps, &discs, steps)) {

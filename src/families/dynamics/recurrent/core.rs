@@ -1,9 +1,9 @@
 //! One large strongly connected component of a level, found by floods on a bitmap of its grid.
 //!
-//! Most cells of a cover lie in one component, and have a hundred edges each. Here the edges are never listed: a row of an
+//! Most cells of a cover lie in one component, and have dozens of edges each. Here the edges are never listed: a row of an
 //! image is one or two words. Only the other cells then need a graph.
 
-use super::level::{IndexBox, Level, Position};
+use super::level::{IndexBox, Level, Position, is_somewhere};
 use crate::base::budget::Cancel;
 use crate::graph::dag::set_bits;
 
@@ -14,7 +14,8 @@ const BITS_FOR_CELL: usize = 256;
 const PIVOTS: usize = 4;
 /// A pivot has a path of this many steps that leads to it, and one that leads on.
 const PIVOT_STEPS: usize = 4;
-const CELLS_UNTIMED: usize = 4096;
+/// A flood that takes more sweeps, as along a slowly turning circle, is given up.
+const MOST_SWEEPS: usize = 256;
 
 /// A set of the cells of a grid, row by row.
 #[derive(Clone)]
@@ -32,6 +33,7 @@ impl Bitmap {
         self.words[bit / 64] |= 1 << (bit % 64);
     }
 
+    #[inline(always)]
     pub fn has(&self, position: Position) -> bool {
         self.words[self.bit(position) / 64] >> (self.bit(position) % 64) & 1 == 1
     }
@@ -49,6 +51,7 @@ impl Bitmap {
         }
     }
 
+    #[inline(always)]
     pub fn meets(&self, span: IndexBox) -> bool {
         let mut met = 0;
         Self::each_word(self.depth, span, |word, mask| met |= self.words[word] & mask);
@@ -68,14 +71,14 @@ struct Flood<'a> {
     cells: Bitmap,
     /// For each word of that, the number of its first cell.
     numbers: Vec<u32>,
-    spans: &'a [Option<IndexBox>],
+    spans: &'a [IndexBox],
     maps: usize,
     cancel: &'a Cancel,
 }
 
 impl Core {
     /// `spans` has an entry for each cell and map. There is no core if the grid is too large, or no pivot has one.
-    pub fn find(level: &Level, spans: &[Option<IndexBox>], cancel: &Cancel) -> Option<Self> {
+    pub fn find(level: &Level, spans: &[IndexBox], cancel: &Cancel) -> Option<Self> {
         let halvings = level.depth * level.axes.len() as u32;
         (level.depth >= 6 && halvings <= MOST_HALVINGS && 1 << halvings <= BITS_FOR_CELL * level.len()).then_some(())?;
         let mut cells = Bitmap { depth: level.depth, words: vec![0; 1 << (halvings - 6)] };
@@ -94,16 +97,16 @@ impl Core {
 
 impl Flood<'_> {
     #[inline(always)]
-    fn spans_of(&self, bit: usize) -> impl Iterator<Item = IndexBox> {
+    fn spans_of(&self, bit: usize) -> &[IndexBox] {
         let before = (self.cells.words[bit / 64] & ((1 << (bit % 64)) - 1)).count_ones();
-        self.spans[(self.numbers[bit / 64] + before) as usize * self.maps..][..self.maps].iter().flatten().copied()
+        &self.spans[(self.numbers[bit / 64] + before) as usize * self.maps..][..self.maps]
     }
 
     /// The middle of a path that starts at a cell, unless that soon ends.
     fn pivot_after(&self, start: usize) -> Option<usize> {
         let step = |&bit: &usize| {
             let mut targets = Vec::new();
-            for span in self.spans_of(bit) {
+            for span in self.spans_of(bit).iter().copied().filter(is_somewhere) {
                 Bitmap::each_word(self.cells.depth, span, |word, mask| {
                     targets.extend(set_bits(self.cells.words[word] & mask).take(2).map(|own| 64 * word + own));
                 });
@@ -114,53 +117,62 @@ impl Flood<'_> {
         path.nth(PIVOT_STEPS).filter(|_| path.nth(PIVOT_STEPS).is_some())
     }
 
+    /// Makes members of those `cells` of a word that have an edge to a member, and counts them.
+    #[inline(always)]
+    fn join(&self, word: usize, cells: u64, members: &mut Bitmap) -> usize {
+        let mut joining = 0;
+        for own in set_bits(cells) {
+            for span in self.spans_of(64 * word + own) {
+                joining |= u64::from(is_somewhere(span) && members.meets(*span)) << own;
+            }
+        }
+        members.words[word] |= joining;
+        joining.count_ones() as usize
+    }
+
     /// The core around a pivot, if it has a fair share of the cells.
     ///
-    /// A cell that the pivot leads to joins once it has an edge to a member. Members soon lie everywhere, so the flood
-    /// itself finds most of them.
+    /// A cell that the pivot leads to joins once it has an edge to a member. Members soon lie everywhere, so a round or
+    /// two after the flood find nearly all.
     fn from(&self, pivot: usize) -> Option<Core> {
         let (depth, mut unseen) = (self.cells.depth, self.cells.clone());
         let mut members = Bitmap { depth, words: vec![0; unseen.words.len()] };
         members.insert(pivot);
         unseen.words[pivot / 64] &= !(1 << (pivot % 64));
-        let (mut pending, mut strays, mut joined) = (vec![pivot as u32], Vec::new(), 0);
-        while let Some(bit) = pending.pop().map(|bit| bit as usize) {
-            let mut met = 0;
-            for span in self.spans_of(bit) {
-                Bitmap::each_word(depth, span, |word, mask| {
-                    let new = unseen.words[word] & mask;
-                    met |= members.words[word] & mask;
-                    if new != 0 {
-                        unseen.words[word] ^= new;
-                        pending.extend(set_bits(new).map(|own| (64 * word + own) as u32));
+        // Cells are taken in sweeps, which read their edges in the order of memory.
+        let (mut waiting, mut joined, mut sweeps) = (members.words.clone(), 0, 0);
+        while waiting.iter().any(|word| *word != 0) {
+            for word in 0..waiting.len() {
+                let cells = std::mem::take(&mut waiting[word]);
+                if cells == 0 {
+                    continue;
+                }
+                for own in set_bits(cells) {
+                    for span in self.spans_of(64 * word + own).iter().copied().filter(is_somewhere) {
+                        Bitmap::each_word(depth, span, |word, mask| {
+                            waiting[word] |= unseen.words[word] & mask;
+                            unseen.words[word] &= !mask;
+                        });
                     }
-                });
+                }
+                joined += self.join(word, cells, &mut members);
             }
-            if met == 0 {
-                strays.push(bit);
-            } else {
-                members.insert(bit);
-                joined += 1;
-            }
-            if (joined + strays.len()) % CELLS_UNTIMED == 0 && self.cancel.should_stop() {
-                return None;
-            }
+            sweeps += 1;
+            (sweeps < MOST_SWEEPS && !self.cancel.should_stop()).then_some(())?;
         }
+        unseen.words.iter_mut().zip(&self.cells.words).for_each(|(word, all)| *word ^= all);
         // Further rounds go on while they pay. What they leave is left to the graph.
-        loop {
-            let before = strays.len();
-            strays.retain(|&bit| {
-                let joins = self.spans_of(bit).any(|span| members.meets(span));
-                members.words[bit / 64] |= u64::from(joins) << (bit % 64);
-                !joins
-            });
-            let gained = before - strays.len();
-            joined += gained;
-            if gained <= (before / 16).min(joined / 4) || self.cancel.should_stop() {
+        while !self.cancel.should_stop() {
+            let (mut tried, before) = (0, joined);
+            for (word, reached) in unseen.words.iter().enumerate() {
+                let strays = reached & !members.words[word];
+                (tried, joined) =
+                    (tried + strays.count_ones() as usize, joined + self.join(word, strays, &mut members));
+            }
+            if joined - before <= (tried / 16).min(joined / 4) {
                 break;
             }
         }
-        unseen.words.iter_mut().zip(&self.cells.words).for_each(|(word, all)| *word ^= all);
         // The first cell to join has closed a cycle through the pivot.
         (joined > self.spans.len() / self.maps / 16).then_some(Core { members, reached: unseen })
     }

@@ -16,6 +16,14 @@ pub(super) struct Position {
 /// The first and the last index along x, y and z.
 pub(super) type IndexBox = [[u32; 2]; 3];
 
+/// Stands for no part of the grid, in lists too long for options.
+pub(super) const NOWHERE: IndexBox = [[1, 0]; 3];
+
+#[inline]
+pub(super) fn is_somewhere([[first, last], ..]: &IndexBox) -> bool {
+    first <= last
+}
+
 /// One side of the box, cut into equal closed pieces.
 #[derive(Clone, Debug)]
 pub(super) struct Axis {

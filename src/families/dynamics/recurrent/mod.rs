@@ -25,7 +25,7 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 use self::core::Core;
 use self::graph::CellGraph;
 use self::images::{CompiledMaps, Images, SERIES_TERMS};
-use self::level::{IndexBox, Level};
+use self::level::{IndexBox, Level, NOWHERE, is_somewhere};
 use self::local::Patches;
 pub(crate) use self::periodic::{PeriodicError, periodic_points};
 use self::witnesses::Witnesses;
@@ -113,12 +113,12 @@ impl Recurrent {
     }
 
     /// For each cell and map in turn, the part of the grid that the image may touch.
-    fn spans(&self, level: &Level, cancel: &Cancel) -> Option<Vec<Option<IndexBox>>> {
+    fn spans(&self, level: &Level, cancel: &Cancel) -> Option<Vec<IndexBox>> {
         let (maps, is_whole) = (self.components.len() / self.sides.len(), AtomicBool::new(true));
         // Each takes about the memory of a run of edges.
         (16 * level.len() * maps <= limits::RECURRENT_EDGES).then_some(())?;
-        let mut spans = vec![None; level.len() * maps];
-        let task = |(index, spans): (usize, &mut [Option<IndexBox>])| {
+        let mut spans = vec![[[0; 2]; 3]; level.len() * maps];
+        let task = |(index, spans): (usize, &mut [IndexBox])| {
             let (mut images, mut ranges) =
                 (self.images_on(level, cancel)?, vec![Interval::ENTIRE; self.components.len()]);
             for (number, (position, spans)) in
@@ -127,7 +127,7 @@ impl Recurrent {
                 (number % CELLS_UNTIMED != 0 || !cancel.should_stop()).then_some(())?;
                 images.of_cell(position, &mut ranges)?;
                 for (span, image) in spans.iter_mut().zip(ranges.chunks(self.sides.len())) {
-                    *span = level.span(image.iter().copied());
+                    *span = level.span(image.iter().copied()).unwrap_or(NOWHERE);
                 }
             }
             Some(())
@@ -158,16 +158,21 @@ impl Recurrent {
 
 /// Marks the cells that lie on cycles, unless their edges are past the limit. The `core` is one vertex of the graph, after
 /// those of all other cells.
-fn on_cycles(level: &Level, spans: &[Option<IndexBox>], cancel: &Cancel) -> Option<Vec<bool>> {
+fn on_cycles(level: &Level, spans: &[IndexBox], cancel: &Cancel) -> Option<Vec<bool>> {
     let lines = |[first, last]: [u32; 2]| f64::from(last - first + 1);
-    let words: f64 = spans.iter().flatten().map(|&[xs, ys, zs]| (1.0 + lines(xs) / 64.0) * lines(ys) * lines(zs)).sum();
+    let words: f64 = spans
+        .iter()
+        .copied()
+        .filter(is_somewhere)
+        .map(|[xs, ys, zs]| (1.0 + lines(xs) / 64.0) * lines(ys) * lines(zs))
+        .sum();
     let core = (4.0 * words <= limits::RECURRENT_EDGES as f64).then(|| Core::find(level, spans, cancel)).flatten();
     let mut is_kept: Vec<bool> =
         level.positions().map(|position| core.as_ref().is_some_and(|core| core.members.has(position))).collect();
     let others = level.retain(&Vec::from_iter(is_kept.iter().map(|is_member| !is_member)));
     let (mut graph, mut row, last) = (CellGraph::with_capacity(others.len() + 1), 0, others.len() as u32);
     for (number, (spans, _)) in spans.chunks(spans.len() / level.len()).zip(&is_kept).filter(|own| !own.1).enumerate() {
-        for &span in spans.iter().flatten() {
+        for span in spans.iter().copied().filter(is_somewhere) {
             row = others.first_row(span, row);
             others.runs(span, row).for_each(|(_, targets)| graph.add_edges(targets));
             if core.as_ref().is_some_and(|core| core.members.meets(span)) {

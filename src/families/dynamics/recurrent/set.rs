@@ -183,8 +183,9 @@ impl Set for RecurrentView {
         let [[across, skew, left], [shear, down, top]] = raster.to_cells;
         let is_upright = [skew, shear] == [Interval::ZERO; 2] && across.lo() > 0.0;
         (is_upright && !raster.wants_hits && self.set.sides.len() == 2).then_some(())?;
+        let [across, down] = [across, down].map(|factor| Interval::ONE / factor);
         let side =
-            |line: usize, factor: Interval, at: Interval| (Interval::new(line as f64, line as f64 + 1.0) - at) / factor;
+            |line: usize, step: Interval, at: Interval| (Interval::new(line as f64, line as f64 + 1.0) - at) * step;
         let question = [side(0, across, left), side(0, down, top)];
         let level = self.levels_for(&question, raster.cancel).last()?;
         self.patch_depth(level, &question, raster.cancel).is_none().then_some(())?;

@@ -110,7 +110,10 @@ fn a_core_changes_no_cell_of_a_level() {
         let (spans, mut graph) = (set.spans(&level, never).unwrap(), CellGraph::with_capacity(0));
         assert!(Core::find(&level, &spans, never).is_some());
         for span in &spans {
-            let runs = span.iter().flat_map(|&span| level.runs(span, level.first_row(span, 0)));
+            let runs = Some(*span)
+                .into_iter()
+                .filter(is_somewhere)
+                .flat_map(|span| level.runs(span, level.first_row(span, 0)));
             runs.for_each(|(_, targets)| graph.add_edges(targets));
             graph.end_vertex();
         }

@@ -12,7 +12,7 @@ use super::frame::Frame;
 use super::row::{Table, radius};
 use crate::families::ifs::shape::{PROBE, Shape, subcube};
 use crate::families::ifs::system::System;
-use crate::families::ifs::tree::{LANES, Lanes};
+use crate::families::ifs::tree::{LANES, Lanes, lanes};
 use crate::math::geometry::{Affine, Matrix};
 use crate::math::num::{Interval, Powers, add_ru, mul_ru};
 
@@ -20,6 +20,8 @@ use crate::math::num::{Interval, Powers, add_ru, mul_ru};
 pub(super) const FAN_CHILDREN: usize = 16;
 /// With more, the fans would not stay in the processor's cache.
 const MOST_FANS: usize = 128;
+/// Rounds in which the sizes of copies must settle. Otherwise each may be as large as its piece.
+const SHARE_ROUNDS: usize = 8;
 
 #[derive(Default)]
 pub(in crate::families::ifs) struct Branches {
@@ -34,6 +36,8 @@ pub(in crate::families::ifs) struct Branches {
     errors: Vec<f64>,
     /// One for each state, if any state is a shape.
     pub(super) shapes: Vec<Option<Arc<Shape>>>,
+    /// For each branch, about the size of its largest copy of a shape, beside its own. Empty if no state is a shape.
+    pub(super) copy_shares: Vec<f64>,
     /// For each branch, the fewest children that make it up. Empty unless the system may have fans.
     pub(super) steps: Vec<Vec<Child>>,
 }
@@ -80,6 +84,7 @@ impl Branches {
             }
         }
         branches.find_witnesses(system, &solids);
+        branches.copy_shares = branches.copy_shares();
         if width == 2 && shapes.is_empty() && branches.heads.len() <= MOST_FANS {
             let few = branches.steps.iter_mut().zip(children).filter(|(_, own)| own.len() <= FAN_CHILDREN);
             few.for_each(|(steps, own)| *steps = own);
@@ -116,6 +121,32 @@ impl Branches {
     /// The number of coefficients that a row needs.
     pub(in crate::families::ifs) fn width(&self) -> usize {
         self.width
+    }
+
+    fn copy_shares(&self) -> Vec<f64> {
+        if self.shapes.is_empty() {
+            return Vec::new();
+        }
+        let mut shares = Vec::from_iter(self.heads.iter().map(|head| f64::from(head.solid.is_some())));
+        for round in 0.. {
+            let mut has_risen = false;
+            for (branch, head) in self.heads.iter().enumerate().rev() {
+                let table = self.table(branch as u32, self.width);
+                for lane in lanes(head.present) {
+                    let spread = |k: usize| (0..self.width).map(|j| table.column(j)[k][lane].abs()).sum::<f64>();
+                    let share = ((0..self.width).map(spread).fold(0.0, f64::max) * shares[head.targets[lane] as usize])
+                        .min(1.0);
+                    has_risen |= share > shares[branch];
+                    shares[branch] = share.max(shares[branch]);
+                }
+            }
+            if !has_risen {
+                break;
+            } else if round == SHARE_ROUNDS {
+                return vec![1.0; shares.len()];
+            }
+        }
+        shares
     }
 
     fn add_branch(&mut self) -> usize {

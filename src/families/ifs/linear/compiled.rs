@@ -13,12 +13,20 @@ pub(in crate::families::ifs) struct Compiled {
     branches: Branches,
     hulls: OnceLock<Hulls>,
     fans: OnceLock<Option<Vec<Fan>>>,
+    /// For each state, how much each coordinate counts in the rows of its small pieces. Empty if the states are many.
+    weights: OnceLock<Vec<Vec<f64>>>,
     covers: OnceLock<Vec<(OnceLock<LeafCover>, OnceLock<Leaves>)>>,
 }
 
 impl Compiled {
     pub(super) fn new(branches: Branches) -> Arc<Self> {
-        Arc::new(Self { branches, hulls: OnceLock::new(), fans: OnceLock::new(), covers: OnceLock::new() })
+        Arc::new(Self {
+            branches,
+            hulls: OnceLock::new(),
+            fans: OnceLock::new(),
+            weights: OnceLock::new(),
+            covers: OnceLock::new(),
+        })
     }
 
     pub(super) fn hulls(&self) -> &Hulls {
@@ -27,6 +35,19 @@ impl Compiled {
 
     pub(super) fn fans(&self) -> Option<&[Fan]> {
         self.fans.get_or_init(|| sweep::fans(self, self.hulls())).as_deref()
+    }
+
+    /// An estimate of each coordinate's share in the size of a branch's pieces.
+    pub(super) fn weights(&self, branch: u32) -> Vec<f64> {
+        let total = |list: &Vec<f64>| list.iter().map(|entry| entry.abs()).sum();
+        let sampled = self.weights.get_or_init(|| {
+            let samples = if self.frames.len() <= super::TURNED_STATES { self.samples() } else { Vec::new() };
+            samples.iter().map(|own| own.rows.iter().map(total).collect()).collect()
+        });
+        // Every coordinate counts for a little, since the rows of a view may be unlike the samples.
+        let own = |k: usize| 1.0 + sampled.get(branch as usize).map_or(0.0, |totals| totals[k]);
+        let sum: f64 = (0..self.width).map(own).sum();
+        (0..self.width).map(|k| own(k) / sum).collect()
     }
 
     #[inline]

@@ -1,11 +1,14 @@
 //! The parallelepiped that holds a state's attractor, and the choice of its axes.
 
+use super::balance;
 use super::row::radius;
 use crate::math::geometry::{Affine, Matrix};
 use crate::math::num::Interval;
 
 /// A side is flat, or at least this long, so that dividing by it cannot overflow.
 const LEAST_RADIUS: f64 = 1e-140;
+/// With more free axes than this, small steps seldom find the best ones, and start from those of `balance`.
+const SEARCHED_AXES: usize = 3;
 
 /// The points p for which `axes` · p lies in `ranges`.
 #[derive(Clone)]
@@ -54,13 +57,23 @@ impl Frame {
     /// A piece's radius along a coordinate is Σ |rowₖ| · radiusₖ. The axes are turned and sheared, a pair at a time, to
     /// lower the mean of that over sampled rows, with the radii taken from sampled points.
     pub fn turned(&self, samples: Samples) -> Option<Self> {
-        let Samples { mut points, mut rows } = samples;
         let size = self.ranges.len();
-        let free: Vec<usize> = (0..size).filter(|&axis| half_range(points[axis].iter().copied()) > 1e-6).collect();
+        let free: Vec<usize> =
+            (0..size).filter(|&axis| half_range(samples.points[axis].iter().copied()) > 1e-6).collect();
         let cost = |points: &[Vec<f64>], rows: &[Vec<f64>]| {
             free.iter().map(|&k| total(rows[k].iter().copied()) * half_range(points[k].iter().copied())).sum::<f64>()
         };
-        let (first_cost, mut turn) = (cost(&points, &rows), rows_of(&Matrix::identity(size)));
+        let start = if free.len() > SEARCHED_AXES { balance::moves(&samples, &free) } else { Vec::new() };
+        let (first_cost, unturned) = (cost(&samples.points, &samples.rows), rows_of(&Matrix::identity(size)));
+        let (mut points, mut rows, mut turn) = (samples.points.clone(), samples.rows.clone(), unturned.clone());
+        for (j, k, [a, b, c, d]) in start {
+            mix(&mut points, j, k, [a, b, c, d]);
+            mix(&mut turn, j, k, [a, b, c, d]);
+            mix(&mut rows, j, k, [d, -c, -b, a]);
+        }
+        if cost(&points, &rows).partial_cmp(&first_cost) != Some(std::cmp::Ordering::Less) {
+            (points, rows, turn) = (samples.points, samples.rows, unturned);
+        }
         for _ in 0..6 {
             let before = cost(&points, &rows);
             for (j, k) in free.iter().flat_map(|&k| free.iter().filter(move |&&j| j < k).map(move |&j| (j, k))) {
@@ -121,7 +134,7 @@ fn combination([first, second]: [&[f64]; 2], a: f64, b: f64) -> impl Iterator<It
     first.iter().zip(second).map(move |(x, y)| a * x + b * y)
 }
 
-fn mix(lists: &mut [Vec<f64>], j: usize, k: usize, [a, b, c, d]: [f64; 4]) {
+pub(super) fn mix(lists: &mut [Vec<f64>], j: usize, k: usize, [a, b, c, d]: [f64; 4]) {
     let pair = [&lists[j][..], &lists[k][..]];
     (lists[j], lists[k]) = (combination(pair, a, b).collect(), combination(pair, c, d).collect());
 }

@@ -6,6 +6,7 @@
 //! fast way to draw a plane attractor and `stamp` one in space, from the tables in `compiled`. Only
 //! `copy` inverts a map.
 
+mod balance;
 mod boxes;
 mod branches;
 mod compiled;

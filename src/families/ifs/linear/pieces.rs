@@ -246,6 +246,11 @@ impl<const N: usize, C: Coefficients> Tree<N> for LinearTree<N, C> {
         self.shape(piece).is_some() && piece.address == Address::WHOLE
     }
 
+    #[inline(always)]
+    fn copy_share(&self, piece: &Self::Piece) -> f64 {
+        self.branches.copy_shares[piece.branch as usize]
+    }
+
     fn sides_of_copy(&self, piece: &Self::Piece, boxes: &[Boxes], cells: u64) -> Option<[u64; 2]> {
         let shape = self.shape(piece).filter(|shape| shape.dimension() == N && boxes.len() == N && N <= 3)?;
         let (centres, radii) = pulled_back(&piece.rows, boxes, cells)?;

@@ -1,6 +1,7 @@
 //! Comparing cells with the large copies of condensation sets, which alone can hold whole cells.
 
 use std::collections::VecDeque;
+use std::f64::consts::SQRT_2;
 
 use crate::base::budget::Budget;
 use crate::families::ifs::tree::{Extent, Extents, LANES, Tree, lanes};
@@ -30,7 +31,11 @@ pub(super) fn filled<const N: usize, T: Tree<N>>(
     mut leave: impl FnMut(Remnant<T::Piece>),
 ) -> u64 {
     let one = Extent::<N>::of_cell(boxes, wanted.trailing_zeros() as usize);
-    let is_large = |extent: &Extent<N>| (0..N).all(|axis| extent.width(axis) > LEAST_CELLS_ACROSS * one.width(axis));
+    let has_large_copy = |piece: &T::Piece| {
+        // A copy may be turned against its piece.
+        let (extent, share) = (tree.extent(piece), (SQRT_2 * tree.copy_share(piece)).min(1.0));
+        (0..N).all(|axis| share * extent.width(axis) > LEAST_CELLS_ACROSS * one.width(axis))
+    };
     let (mut pending, mut filled) = (VecDeque::with_capacity(64), 0);
     for piece in pieces {
         let cells = near(&tree.extent(piece)) & wanted;
@@ -43,7 +48,7 @@ pub(super) fn filled<const N: usize, T: Tree<N>>(
         if cells == 0 {
             continue;
         }
-        if !is_large(&tree.extent(&piece)) || tree.is_spent(&piece) || !budget.spend(1) {
+        if !has_large_copy(&piece) || tree.is_spent(&piece) || !budget.spend(1) {
             leave(Remnant { piece, cells, is_edge: false });
         } else if tree.is_shape(&piece) {
             let sides = tree.sides_of_copy(&piece, boxes, cells);

@@ -159,14 +159,17 @@ impl<'a> Cast<'a> {
         let proved = vec![Class::Unknown; size[0] as usize * size[1] as usize];
         let is_missed = vec![true; proved.len()];
         let mut cast = Self { surfaces: vec![Surface::new(camera)], proved, is_missed, width: size[0] };
+        let has_cover = scene.layers.iter().any(|layer| layer.style_under(options.style) == Style::Cover);
         for (index, layer) in scene.layers.iter().enumerate() {
             let (shape, options) = (shape(layer)?, options.for_piece(index, scene.layers.len()));
             options.checkpoint(0.0)?;
             let thorough = options.is_for_mask || layer.style_under(options.style) == Style::Cover;
             let thorough = thorough.then(|| options.cover_settings(false));
+            let is_counted = thorough.is_some() || !options.is_uncounted || has_cover;
             let (caster, projection) = timed(&mut seconds.compile, || {
-                let projection = Projection::new(shape, &camera.voxels, camera.warp, size, thorough, &options.cancel)?;
-                Caster::new(shape, &camera.voxels, &options.cancel).map(|caster| (caster, projection))
+                let project = || Projection::new(shape, &camera.voxels, camera.warp, size, thorough, &options.cancel);
+                let projection = if is_counted { project()? } else { None };
+                Caster::new(shape, &camera.voxels, is_counted, &options.cancel).map(|caster| (caster, projection))
             })?;
             let mut home = 0;
             if !Material::is_opaque(scene, index) {

@@ -25,6 +25,8 @@ pub(super) struct Fog {
     shape: Tape,
     /// Ways to be in the shape: by what whole voxels must leave possible, and what a point must prove.
     cases: Vec<[Tape; 2]>,
+    /// Whether it has one case, whose orbits are all left to samples.
+    pub is_by_orbits: bool,
 }
 
 /// The front and the back of a brick, and their voxels within the frame.
@@ -102,7 +104,9 @@ impl Fog {
         }
         cases.retain(|[rest, _]| rest.as_truth() != Some(false));
         let cases = cases.iter().map(|[rest, proved]| Ok([compile(rest)?, compile(proved)?]));
-        Ok(Some(Self { shape: tape.clone(), cases: cases.collect::<Result<_, TapeError>>()? }))
+        let cases: Vec<[Tape; 2]> = cases.collect::<Result<_, TapeError>>()?;
+        let is_sampled = matches!(&cases[..], [[rest, proved]] if rest.orbits().is_none() && proved.orbits().is_some());
+        Ok(Some(Self { shape: tape.clone(), is_by_orbits: is_sampled && !tape.has_equality(), cases }))
     }
 
     pub fn judge(
@@ -112,6 +116,9 @@ impl Fog {
         undecided: &Boards,
         samples: &[[f64; 3]],
     ) -> Findings<Boards> {
+        if self.is_by_orbits {
+            return self.sampled(machine, pass, undecided, samples);
+        }
         let (open, mut shown) = (possible(machine, &self.shape, pass, undecided), NO_CELLS);
         for [rest, proved] in &self.cases {
             let allowed = possible(machine, rest, pass, &without(&open, &shown));
@@ -124,6 +131,30 @@ impl Fog {
             |verdict| !(verdict.all_in | verdict.all_out),
         );
         Findings { shown, unsettled }
+    }
+
+    fn sampled(
+        &self,
+        machine: &mut Machine,
+        pass: &Pass,
+        undecided: &Boards,
+        samples: &[[f64; 3]],
+    ) -> Findings<Boards> {
+        let [rest, proved] = &self.cases[0];
+        let allowed = possible(machine, rest, pass, undecided);
+        let (mut left, mut unsettled) = (allowed, allowed);
+        for sample in samples {
+            if left != NO_CELLS {
+                let sheet = machine.points(proved, pass, None, &left, *sample);
+                for (block, (left, unsettled)) in
+                    left.iter_mut().zip(&mut unsettled).enumerate().filter(|own| *own.1.0 != 0)
+                {
+                    *left &= !sheet.block(block).all_in;
+                    *unsettled &= *left & !sheet.block(block).all_out;
+                }
+            }
+        }
+        Findings { shown: without(&allowed, &left), unsettled }
     }
 }
 

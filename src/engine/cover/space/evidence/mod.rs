@@ -49,6 +49,11 @@ impl Evidence {
         Ok((breaks.is_some() || fog.is_some()).then_some(Self { breaks, fog }))
     }
 
+    /// Whether it has the fog of an orbit, in which samples cost far less than enclosures, and alone decide what shows.
+    pub fn is_by_orbits(&self) -> bool {
+        self.fog.as_ref().is_some_and(|fog| fog.is_by_orbits)
+    }
+
     /// Judges the `undecided` voxels of a sheet.
     pub fn voxels(&self, machine: &mut Machine, pass: &Pass, undecided: &Boards) -> Findings<Boards> {
         let mut findings = match &self.fog {

@@ -1,13 +1,15 @@
 //! Ever finer covers of a branch's attractor by small boxes of its cube, and the voxels that their images meet.
 
-use crate::families::ifs::linear::branches::Branches;
+use std::array::from_fn;
+
 use crate::families::ifs::linear::compiled::Compiled;
 use crate::families::ifs::linear::row::{AnyWidth, Row};
 use crate::families::ifs::tree::lanes;
 use crate::math::lanes::{Lanes, outlined};
 
-/// The most that the image of a leaf may reach from its centre, in voxels.
+/// How far the image of a typical leaf may reach from its centre, in voxels, and how far that of any leaf.
 pub(super) const RADIUS: f64 = 1.0 / 8.0;
+const GREATEST_RADIUS: f32 = 0.49;
 /// The most leaves in one cover, and about the most numbers in the finest covers of all branches.
 const MOST_LEAVES: usize = 1024;
 const MOST_NUMBERS: usize = 1 << 19;
@@ -15,34 +17,39 @@ const OUTLINE_LEAVES: usize = 2 * GROUP;
 /// The leaves of each cover are at most this share as large as those of the one before.
 const SHRINKING: f64 = 0.8;
 /// Stamping stops once it has met all the voxels that matter. It looks after so many groups of leaves.
-const GROUPS_IN_A_ROW: usize = 8;
+const GROUPS_IN_A_ROW: usize = 4;
 
 const GROUP: usize = 16;
+
+type Group = [f32; GROUP];
+
+/// A column of a map into voxels, and the same without its signs.
+pub(super) type Column = [[f32; 3]; 2];
 
 /// At most a group of covers, from the coarsest.
 pub(in crate::families::ifs::linear) struct Leaves {
     covers: Vec<LeafCover>,
-    /// For each coordinate, the radius of each cover. Spare lanes repeat the finest.
-    radii: Vec<[f32; GROUP]>,
+    /// For each coordinate, the typical and the greatest radius in each cover. Spare lanes repeat the finest.
+    radii: Vec<[Group; 2]>,
 }
 
 pub(in crate::families::ifs::linear) struct LeafCover {
-    /// For each coordinate, how far any leaf reaches from its centre.
-    radii: Vec<f32>,
-    /// For each group of leaves and each coordinate, their centres. Spare lanes repeat leaves.
-    centres: Vec<[f32; GROUP]>,
+    width: usize,
+    /// For each group of leaves and each coordinate, their centres and radii. Spare lanes repeat leaves.
+    sides: Vec<[Group; 2]>,
 }
 
 /// A descendant: the map from its cube to the branch's, and its own branch.
 type Leaf = (Vec<Row<AnyWidth>>, u32);
 
 /// Ever finer sets of descendants that make up a branch, from the branch itself on, as long as they are at most so many.
-fn generations(branches: &Branches, branch: u32, most: usize) -> impl Iterator<Item = Vec<Leaf>> {
-    let most = most.min(MOST_NUMBERS / (branches.heads.len() * branches.width));
-    let size = |(rows, _): &Leaf| rows.iter().map(|row| row.spread() + row.error).fold(0.0, f64::max);
+fn generations(branches: &Compiled, branch: u32, most: usize) -> impl Iterator<Item = Vec<Leaf>> {
+    let (most, weights) = (most.min(MOST_NUMBERS / (branches.heads.len() * branches.width)), branches.weights(branch));
+    let size =
+        move |(rows, _): &Leaf| rows.iter().zip(&weights).map(|(row, weight)| weight * row.spread()).sum::<f64>();
     let mut splits = 0;
     std::iter::successors(Some(vec![(branches.identity(), branch)]), move |leaves| {
-        let goal = SHRINKING * leaves.iter().map(size).fold(0.0, f64::max);
+        let goal = SHRINKING * leaves.iter().map(&size).fold(0.0, f64::max);
         let (mut coarse, mut leaves) = (leaves.clone(), Vec::new());
         while let Some(leaf) = coarse.pop() {
             if size(&leaf) < goal {
@@ -60,6 +67,30 @@ fn generations(branches: &Branches, branch: u32, most: usize) -> impl Iterator<I
     })
 }
 
+/// Three affine functions of each side of some `lines`, in each lane. Side k takes the factors `kinds[k]` of the `columns`.
+#[inline(always)]
+fn sums<L: Lanes>(
+    starts: [[f32; 3]; 2],
+    columns: &[Column],
+    kinds: [usize; 2],
+    lines: &[[Group; 2]],
+) -> [[Group; 3]; 2] {
+    let [[x, y, z], [u, v, w]] = starts;
+    let mut sums = [[[x; GROUP], [y; GROUP], [z; GROUP]], [[u; GROUP], [v; GROUP], [w; GROUP]]];
+    for (column, [first, second]) in columns.iter().zip(lines) {
+        let ([x, y, z], [u, v, w], [[xs, ys, zs], [us, vs, ws]]) = (column[kinds[0]], column[kinds[1]], &mut sums);
+        for lane in 0..GROUP {
+            xs[lane] = L::fused(x, first[lane], xs[lane]);
+            ys[lane] = L::fused(y, first[lane], ys[lane]);
+            zs[lane] = L::fused(z, first[lane], zs[lane]);
+            us[lane] = L::fused(u, second[lane], us[lane]);
+            vs[lane] = L::fused(v, second[lane], vs[lane]);
+            ws[lane] = L::fused(w, second[lane], ws[lane]);
+        }
+    }
+    sums
+}
+
 impl Leaves {
     pub fn new(branches: &Compiled, branch: u32) -> Self {
         let range = |row: &Row<AnyWidth>, own: u32| {
@@ -72,34 +103,32 @@ impl Leaves {
         let all = Vec::from_iter(generations(branches, branch, MOST_LEAVES));
         let covers =
             Vec::from_iter(all[all.len().saturating_sub(GROUP)..].iter().map(|own| LeafCover::new(own, range)));
-        let radii = |k: usize| std::array::from_fn(|lane| covers[lane.min(covers.len() - 1)].radii[k]);
+        let radii = |k: usize| {
+            let each: [[f32; 2]; GROUP] = from_fn(|lane| covers[lane.min(covers.len() - 1)].radii(k));
+            [0, 1].map(|kind| each.map(|radii| radii[kind]))
+        };
         Self { radii: (0..branches.width).map(radii).collect(), covers }
     }
 
     /// Those of the `open` voxels of a window that the image of the attractor may meet, unless no cover is fine enough.
     /// The map has these `columns` and this `centre`, is right within `error`, and keeps the attractor in the window.
     #[inline(always)]
-    pub fn stamp<L: Lanes>(&self, columns: &[[f32; 3]], centre: [f32; 3], error: [f32; 3], open: u64) -> Option<u64> {
-        let [mut xs, mut ys, mut zs] = [[error[0]; GROUP], [error[1]; GROUP], [error[2]; GROUP]];
-        for (&[x, y, z], radii) in columns.iter().zip(&self.radii) {
+    pub fn stamp<L: Lanes>(&self, columns: &[Column], centre: [f32; 3], error: [f32; 3], open: u64) -> Option<u64> {
+        let [typical, greatest] = sums::<L>([error; 2], columns, [1, 1], &self.radii);
+        let mut fits = [1; GROUP];
+        for (typical, greatest) in typical.iter().zip(&greatest) {
             for lane in 0..GROUP {
-                xs[lane] += x.abs() * radii[lane];
-                ys[lane] += y.abs() * radii[lane];
-                zs[lane] += z.abs() * radii[lane];
+                fits[lane] &= u32::from((typical[lane] <= RADIUS as f32) & (greatest[lane] <= GREATEST_RADIUS));
             }
         }
-        let (mut fits, most) = ([0; GROUP], RADIUS as f32);
-        (0..GROUP)
-            .for_each(|lane| fits[lane] = u32::from((xs[lane] <= most) & (ys[lane] <= most) & (zs[lane] <= most)));
-        let first = L::nonzero(&fits).trailing_zeros() as usize;
-        let (cover, radius) = (self.covers.get(first)?, [xs[first % GROUP], ys[first % GROUP], zs[first % GROUP]]);
-        Some(outlined!(L, cover.stamp::<L>(columns, centre, radius, open)))
+        let cover = self.covers.get(L::nonzero(&fits).trailing_zeros() as usize)?;
+        Some(outlined!(L, cover.stamp::<L>(columns, centre, error, open)))
     }
 }
 
 impl LeafCover {
     /// A coarse cover. Its images have far smaller boxes than those of the cube, which an attractor seldom fills.
-    pub fn outline(branches: &Branches, branch: u32) -> Self {
+    pub fn outline(branches: &Compiled, branch: u32) -> Self {
         let leaves = generations(branches, branch, OUTLINE_LEAVES).last().expect("the branch itself is the first");
         Self::new(&leaves, |row, _| row.range())
     }
@@ -107,68 +136,65 @@ impl LeafCover {
     /// `range` gives the ends of one coordinate of a leaf, from its row and its branch.
     fn new(leaves: &[Leaf], range: impl Fn(&Row<AnyWidth>, u32) -> (f64, f64)) -> Self {
         let (width, groups) = (leaves[0].0.len(), leaves.len().div_ceil(GROUP));
-        let mut cover = Self { radii: vec![0.0; width], centres: vec![[0.0; GROUP]; groups * width] };
+        let mut sides = vec![[[0.0; GROUP]; 2]; groups * width];
         // Each group is spread over the whole attractor, so that the first few already meet most of its voxels.
         for (index, (rows, branch)) in leaves.iter().cycle().take(groups * GROUP).enumerate() {
-            for (k, row) in rows.iter().enumerate() {
+            for (row, [centres, radii]) in rows.iter().zip(&mut sides[index % groups * width..]) {
                 let (low, high) = range(row, *branch);
                 let (low, high) = (low.max(-1.0), high.min(1.0));
                 let centre = (0.5 * (low + high)) as f32;
                 let radius = (high - f64::from(centre)).max(f64::from(centre) - low) + 4.0 * f64::EPSILON;
-                cover.centres[index % groups * width + k][index / groups] = centre;
-                cover.radii[k] = cover.radii[k].max((radius as f32).next_up());
+                (centres[index / groups], radii[index / groups]) = (centre, (radius as f32).next_up());
             }
         }
-        cover
+        Self { width, sides }
+    }
+
+    /// Along a coordinate: the mean radius of the leaves, each weighted by that, and the greatest.
+    fn radii(&self, k: usize) -> [f32; 2] {
+        let all = || self.sides[k..].iter().step_by(self.width).flat_map(|[_, radii]| radii);
+        [all().map(|radius| radius * radius).sum::<f32>() / all().sum::<f32>(), all().copied().fold(0.0, f32::max)]
     }
 
     /// The least and the greatest value on the cover of the linear function with these coefficients, up to rounding.
     #[inline(always)]
     pub fn reach(&self, coefficient: impl Fn(usize) -> f32) -> [f32; 2] {
-        let (mut lows, mut highs, mut radius) = ([f32::MAX; GROUP], [f32::MIN; GROUP], 0.0);
-        for group in self.centres.chunks_exact(self.radii.len()) {
-            let mut values = [0.0; GROUP];
-            for (k, centres) in group.iter().enumerate() {
-                let factor = coefficient(k);
-                (0..GROUP).for_each(|lane| values[lane] += factor * centres[lane]);
-            }
-            for lane in 0..GROUP {
-                lows[lane] = if values[lane] < lows[lane] { values[lane] } else { lows[lane] };
-                highs[lane] = if values[lane] > highs[lane] { values[lane] } else { highs[lane] };
-            }
-        }
-        (0..self.radii.len()).for_each(|k| radius += coefficient(k).abs() * self.radii[k]);
         // Integers have a minimum that vectorises. These are in the order of the floats.
         let flipped = |bits: i32| bits ^ (bits >> 31 & i32::MAX);
-        let (mut low, mut high) = (i32::MAX, i32::MIN);
-        for lane in 0..GROUP {
-            (low, high) =
-                (low.min(flipped(lows[lane].to_bits() as i32)), high.max(flipped(highs[lane].to_bits() as i32)));
+        let (mut lows, mut highs) = ([i32::MAX; GROUP], [i32::MIN; GROUP]);
+        for group in self.sides.chunks_exact(self.width) {
+            let [mut values, mut reaches] = [[0.0; GROUP]; 2];
+            for (k, [centres, radii]) in group.iter().enumerate() {
+                let factor = coefficient(k);
+                for lane in 0..GROUP {
+                    values[lane] += factor * centres[lane];
+                    reaches[lane] += factor.abs() * radii[lane];
+                }
+            }
+            for lane in 0..GROUP {
+                lows[lane] = lows[lane].min(flipped((values[lane] - reaches[lane]).to_bits() as i32));
+                highs[lane] = highs[lane].max(flipped((values[lane] + reaches[lane]).to_bits() as i32));
+            }
         }
-        [f32::from_bits(flipped(low) as u32) - radius, f32::from_bits(flipped(high) as u32) + radius]
+        let (mut low, mut high) = (i32::MAX, i32::MIN);
+        (0..GROUP).for_each(|lane| (low, high) = (low.min(lows[lane]), high.max(highs[lane])));
+        [f32::from_bits(flipped(low) as u32), f32::from_bits(flipped(high) as u32)]
     }
 
     #[inline(always)]
-    fn stamp<L: Lanes>(&self, columns: &[[f32; 3]], centre: [f32; 3], radius: [f32; 3], open: u64) -> u64 {
+    fn stamp<L: Lanes>(&self, columns: &[Column], [x, y, z]: [f32; 3], error: [f32; 3], open: u64) -> u64 {
         // From 4 to 8, the first two bits after a float's point are its integer part less 4.
         let line = |at: f32| at.to_bits().clamp(4.0_f32.to_bits(), 8.0_f32.to_bits() - 1) >> 21 & 3;
         let (mut halves, mut met) = ([[0_u32; GROUP]; 2], 0);
-        for groups in self.centres.chunks(GROUPS_IN_A_ROW * columns.len()) {
-            for group in groups.chunks_exact(columns.len()) {
-                let [mut xs, mut ys, mut zs] =
-                    [[centre[0] + 4.0; GROUP], [centre[1] + 4.0; GROUP], [centre[2] + 4.0; GROUP]];
-                for (&[x, y, z], own) in columns.iter().zip(group) {
-                    for lane in 0..GROUP {
-                        xs[lane] = L::fused(x, own[lane], xs[lane]);
-                        ys[lane] = L::fused(y, own[lane], ys[lane]);
-                        zs[lane] = L::fused(z, own[lane], zs[lane]);
-                    }
-                }
+        for groups in self.sides.chunks(GROUPS_IN_A_ROW * self.width) {
+            for group in groups.chunks_exact(self.width) {
+                let [[xs, ys, zs], [across, down, deep]] =
+                    sums::<L>([[x + 4.0, y + 4.0, z + 4.0], error], columns, [0, 1], group);
                 // A leaf is less than a voxel across, so its two ends along each axis name all that it meets.
                 for lane in 0..GROUP {
-                    let row = 1_u32 << line(xs[lane] - radius[0]) | 1 << line(xs[lane] + radius[0]);
-                    let square = row << (4 * line(ys[lane] - radius[1])) | row << (4 * line(ys[lane] + radius[1]));
-                    let (front, back) = (16 * line(zs[lane] - radius[2]), 16 * line(zs[lane] + radius[2]));
+                    let row = 1_u32 << line(xs[lane] - across[lane]) | 1 << line(xs[lane] + across[lane]);
+                    let square = row << (4 * line(ys[lane] - down[lane])) | row << (4 * line(ys[lane] + down[lane]));
+                    let (front, back) = (16 * line(zs[lane] - deep[lane]), 16 * line(zs[lane] + deep[lane]));
                     halves[0][lane] |= square.unbounded_shl(front) | square.unbounded_shl(back);
                     halves[1][lane] |= square.unbounded_shl(front ^ 32) | square.unbounded_shl(back ^ 32);
                 }

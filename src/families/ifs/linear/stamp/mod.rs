@@ -7,6 +7,7 @@ mod leaves;
 
 pub(super) use leaves::{LeafCover, Leaves};
 
+use self::leaves::Column;
 use super::compiled::Compiled;
 use super::row::{AnyWidth, Coefficients, Row};
 use crate::base::budget::Budget;
@@ -139,9 +140,9 @@ impl Brood {
     #[inline(always)]
     fn split(&mut self, branches: &Compiled, rows: &[Row<AnyWidth>; 3], branch: u32) {
         let table = branches.table(branch, branches.width);
-        for axis in 0..3 {
+        for (axis, row) in rows.iter().enumerate() {
             self.columns[axis].resize(branches.width + 1, [0.0; LANES]);
-            self.errors[axis] = rows[axis].all_children(table, &mut self.columns[axis]);
+            self.errors[axis] = row.all_children(table, &mut self.columns[axis]);
         }
         self.targets = branches.heads[branch as usize].targets;
     }
@@ -173,7 +174,7 @@ impl Brood {
 
 /// A piece of a few voxels in `f32`, in coordinates from the corner of its box.
 struct Small {
-    columns: Vec<[f32; 3]>,
+    columns: Vec<Column>,
     centre: [f32; 3],
     error: [f32; 3],
     corner: [i32; 3],
@@ -181,16 +182,19 @@ struct Small {
 
 impl Small {
     fn new(width: usize) -> Self {
-        Self { columns: vec![[0.0; 3]; width], centre: [0.0; 3], error: [0.0; 3], corner: [0; 3] }
+        Self { columns: vec![[[0.0; 3]; 2]; width], centre: [0.0; 3], error: [0.0; 3], corner: [0; 3] }
     }
 
     #[inline(always)]
     fn take(&mut self, brood: &Brood, lane: usize, span: VoxelSpan) {
-        for axis in 0..3 {
+        for (axis, [first, _]) in span.into_iter().enumerate() {
             let own = &brood.columns[axis][..=self.columns.len()];
-            (0..self.columns.len()).for_each(|k| self.columns[k][axis] = own[k][lane] as f32);
-            self.centre[axis] = (own[self.columns.len()][lane] - f64::from(span[axis][0])) as f32;
-            (self.error[axis], self.corner[axis]) = ((brood.errors[axis] + MARGIN) as f32, span[axis][0]);
+            (0..self.columns.len()).for_each(|k| {
+                let entry = own[k][lane] as f32;
+                (self.columns[k][0][axis], self.columns[k][1][axis]) = (entry, entry.abs());
+            });
+            self.centre[axis] = (own[self.columns.len()][lane] - f64::from(first)) as f32;
+            (self.error[axis], self.corner[axis]) = ((brood.errors[axis] + MARGIN) as f32, first);
         }
     }
 
@@ -198,7 +202,7 @@ impl Small {
     #[inline(always)]
     fn measure(&self, outline: &LeafCover, mut span: VoxelSpan) -> VoxelSpan {
         for (axis, [first, last]) in span.iter_mut().enumerate() {
-            let [low, high] = outline.reach(|k| self.columns[k][axis]);
+            let [low, high] = outline.reach(|k| self.columns[k][0][axis]);
             *first = (*first).max(self.corner[axis] + (low + self.centre[axis] - self.error[axis]).floor() as i32);
             *last = (*last).min(self.corner[axis] + (high + self.centre[axis] + self.error[axis]).floor() as i32);
         }
