@@ -102,11 +102,19 @@ pub(super) trait Tree<const N: usize>: Send + Sync + 'static {
         1.0
     }
 
-    /// For a piece that [is a shape](Self::is_shape), and is not flat: those of some `cells` of a block that are proved to
-    /// lie within it, and those proved to miss it.
-    fn sides_of_copy(&self, _piece: &Self::Piece, _boxes: &[Boxes], _cells: u64) -> Option<[u64; 2]> {
+    /// Compares a piece that [is a shape](Self::is_shape) with some `cells` of a block, unless it is flat.
+    fn sides_of_copy(&self, _piece: &Self::Piece, _boxes: &[Boxes], _cells: u64) -> Option<Sides> {
         None
     }
+}
+
+/// The cells that are proved to lie within a copy of a shape, and those proved to miss it.
+#[derive(Default)]
+pub(super) struct Sides {
+    pub inside: u64,
+    pub outside: u64,
+    /// Whether the copy's edge passes through the other cells, or very near.
+    pub is_tight: bool,
 }
 
 /// The positions of the ones in a mask of lanes.

@@ -12,7 +12,7 @@ use super::hull::Hull;
 use super::row::{Coefficients, Row};
 use super::{stamp, sweep};
 use crate::families::ifs::shape::{Address, Shape};
-use crate::families::ifs::tree::{Children, Extent, Extents, Tree, lanes};
+use crate::families::ifs::tree::{Children, Extent, Extents, Sides, Tree, lanes};
 use crate::graph::dag::{Boxes, Raster, Rasterised, Volley};
 use crate::math::geometry::Affine;
 use crate::math::num::{Interval, Powers};
@@ -251,9 +251,14 @@ impl<const N: usize, C: Coefficients> Tree<N> for LinearTree<N, C> {
         self.branches.copy_shares[piece.branch as usize]
     }
 
-    fn sides_of_copy(&self, piece: &Self::Piece, boxes: &[Boxes], cells: u64) -> Option<[u64; 2]> {
+    fn sides_of_copy(&self, piece: &Self::Piece, boxes: &[Boxes], cells: u64) -> Option<Sides> {
         let shape = self.shape(piece).filter(|shape| shape.dimension() == N && boxes.len() == N && N <= 3)?;
         let (centres, radii) = pulled_back(&piece.rows, boxes, cells)?;
-        shape.sides(&centres, &radii, cells)
+        let [inside, outside] = shape.sides(&centres, &radii, cells)?;
+        // The way there and back widens a cube at most N times under a similarity, and far more under a flat, slanted map.
+        let cell = Extent::<N>::of_cell(boxes, cells.trailing_zeros() as usize);
+        let reach = |axis: usize| (0..N).map(|k| piece.entry(axis, k).abs() * radii[k]).sum::<f64>();
+        let is_tight = (0..N).all(|axis| 2.0 * reach(axis) <= (N as f64 + 0.1) * cell.width(axis));
+        Some(Sides { inside, outside, is_tight })
     }
 }

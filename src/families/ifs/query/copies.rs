@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::f64::consts::SQRT_2;
 
 use crate::base::budget::Budget;
-use crate::families::ifs::tree::{Extent, Extents, LANES, Tree, lanes};
+use crate::families::ifs::tree::{Extent, Extents, LANES, Sides, Tree, lanes};
 use crate::graph::dag::Boxes;
 
 /// Smaller copies are many, and hold few cells.
@@ -51,10 +51,9 @@ pub(super) fn filled<const N: usize, T: Tree<N>>(
         if !has_large_copy(&piece) || tree.is_spent(&piece) || !budget.spend(1) {
             leave(Remnant { piece, cells, is_edge: false });
         } else if tree.is_shape(&piece) {
-            let sides = tree.sides_of_copy(&piece, boxes, cells);
-            let [inside, outside] = sides.unwrap_or_default();
+            let Sides { inside, outside, is_tight } = tree.sides_of_copy(&piece, boxes, cells).unwrap_or_default();
             filled |= inside;
-            leave(Remnant { piece, cells: cells & !inside & !outside, is_edge: sides.is_some() });
+            leave(Remnant { piece, cells: cells & !inside & !outside, is_edge: is_tight });
         } else {
             let children = tree.children(&piece);
             let near = near_each(&children.extents);
