@@ -4,7 +4,7 @@
 use std::arch::x86_64::*;
 use std::mem::transmute;
 
-use super::{Kernel, LANES, Lanes, by_residuals, operators};
+use super::{Kernel, LANES, Lanes, Singles, by_residuals, operators};
 
 pub(super) fn is_available() -> bool {
     is_x86_feature_detected!("avx2")
@@ -122,8 +122,32 @@ macro_rules! direct {
     };
 }
 
+#[derive(Clone, Copy)]
+struct PairOfSingles(__m256, __m256);
+
+impl Singles for PairOfSingles {
+    #[inline(always)]
+    fn splat(value: f32) -> Self {
+        intrinsic!(Self(_mm256_set1_ps(value), _mm256_set1_ps(value)))
+    }
+
+    #[inline(always)]
+    fn plus(self, factor: f32, values: &[f32; 16]) -> Self {
+        intrinsic!(Self(
+            _mm256_fmadd_ps(_mm256_set1_ps(factor), _mm256_loadu_ps(values.as_ptr()), self.0),
+            _mm256_fmadd_ps(_mm256_set1_ps(factor), _mm256_loadu_ps(values[8..].as_ptr()), self.1),
+        ))
+    }
+
+    #[inline(always)]
+    fn store(self) -> [f32; 16] {
+        intrinsic!(transmute::<[__m256; 2], [f32; 16]>([self.0, self.1]))
+    }
+}
+
 impl Lanes for Pair {
     type Mask = Self;
+    type Singles = PairOfSingles;
     const REGISTERS: usize = 2;
 
     direct! {

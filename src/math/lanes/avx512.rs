@@ -3,7 +3,7 @@
 
 use std::arch::x86_64::*;
 
-use super::{Kernel, LANES, Lanes, operators};
+use super::{Kernel, LANES, Lanes, Singles, operators};
 
 pub(super) fn is_available() -> bool {
     is_x86_feature_detected!("avx512f")
@@ -63,8 +63,29 @@ macro_rules! direct {
     };
 }
 
+#[derive(Clone, Copy)]
+struct WideSingles(__m512);
+
+impl Singles for WideSingles {
+    #[inline(always)]
+    fn splat(value: f32) -> Self {
+        Self(intrinsic!(_mm512_set1_ps(value)))
+    }
+
+    #[inline(always)]
+    fn plus(self, factor: f32, values: &[f32; 16]) -> Self {
+        Self(intrinsic!(_mm512_fmadd_ps(_mm512_set1_ps(factor), _mm512_loadu_ps(values.as_ptr()), self.0)))
+    }
+
+    #[inline(always)]
+    fn store(self) -> [f32; 16] {
+        intrinsic!(std::mem::transmute::<__m512, [f32; 16]>(self.0))
+    }
+}
+
 impl Lanes for Wide {
     type Mask = u8;
+    type Singles = WideSingles;
     const REGISTERS: usize = 1;
 
     direct! {

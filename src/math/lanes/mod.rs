@@ -43,12 +43,38 @@ pub(crate) use range::{Range, Ranges};
 
 pub(crate) const LANES: usize = 8;
 
+/// Sixteen sums in single precision. These stay in registers over a long loop, where the compiler may leave an array in memory.
+pub(crate) trait Singles: Copy {
+    fn splat(value: f32) -> Self;
+    /// Adds the multiples of `values`, each with one rounding.
+    fn plus(self, factor: f32, values: &[f32; 16]) -> Self;
+    fn store(self) -> [f32; 16];
+}
+
+impl Singles for [f32; 16] {
+    #[inline(always)]
+    fn splat(value: f32) -> Self {
+        [value; 16]
+    }
+
+    #[inline(always)]
+    fn plus(self, factor: f32, values: &[f32; 16]) -> Self {
+        std::array::from_fn(|lane| crate::math::num::fmaf(factor, values[lane], self[lane]))
+    }
+
+    #[inline(always)]
+    fn store(self) -> Self {
+        self
+    }
+}
+
 /// Eight floats. The operators round to nearest, `_ru` rounds up and `_rd` down.
 pub(crate) trait Lanes:
     Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self> + Neg<Output = Self>
 {
     /// A truth value for each lane.
     type Mask: Copy + BitAnd<Output = Self::Mask> + BitOr<Output = Self::Mask> + Not<Output = Self::Mask>;
+    type Singles: Singles;
 
     /// The registers that one takes.
     const REGISTERS: usize = 4;

@@ -114,6 +114,7 @@ macro_rules! direct {
 
 impl Lanes for Floats {
     type Mask = Words;
+    type Singles = [f32; 16];
 
     direct! {
         unary: sqrt => vsqrtq_f64, abs => vabsq_f64, floor => vrndmq_f64, round_ties_even => vrndnq_f64;

@@ -54,6 +54,7 @@ macro_rules! lanewise {
 
 impl Lanes for Array {
     type Mask = u8;
+    type Singles = [f32; 16];
 
     lanewise! {
         unary: sqrt => f64::sqrt, abs => f64::abs, floor => f64::floor, round_ties_even => f64::round_ties_even,

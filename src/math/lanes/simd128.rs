@@ -108,6 +108,7 @@ macro_rules! direct {
 
 impl Lanes for Quad {
     type Mask = Self;
+    type Singles = [f32; 16];
 
     direct! {
         unary: sqrt => f64x2_sqrt, abs => f64x2_abs, floor => f64x2_floor, round_ties_even => f64x2_nearest,

@@ -214,3 +214,28 @@ fn every_width_compares_and_chooses_like_the_scalar_code() {
         }
     }
 }
+
+struct Summed(f32, [(f32, [f32; 16]); 5]);
+
+impl Kernel for Summed {
+    type Output = [f32; 16];
+    #[inline(always)]
+    fn run<L: Lanes>(self) -> Self::Output {
+        self.1.iter().fold(L::Singles::splat(self.0), |sums, (factor, values)| sums.plus(*factor, values)).store()
+    }
+}
+
+#[test]
+fn every_width_sums_singles_with_one_rounding_a_term() {
+    let mut random = fastrand::Rng::with_seed(1);
+    // Of so few bits, a product and a sum are exact in double precision.
+    let mut number = || random.i32(-1 << 20..1 << 20) as f32;
+    let (start, terms) = (number(), [(); 5].map(|()| (number(), [(); 16].map(|()| number()))));
+    let expected: [f32; 16] = std::array::from_fn(|lane| {
+        let add = |sum: f32, (a, b): &(f32, [f32; 16])| (f64::from(*a) * f64::from(b[lane]) + f64::from(sum)) as f32;
+        terms.iter().fold(start, add)
+    });
+    for width in Width::available() {
+        assert_eq!(width.run(Summed(start, terms)), expected, "{}", width.name());
+    }
+}

@@ -99,7 +99,7 @@ fn a_batch_agrees_with_single_points() {
     let (x, y) = (&inputs[0], &inputs[1]);
     let binary = [Binary::Sub, Binary::Div, Binary::Atan2, Binary::Pow, Binary::Max].map(|op| x.binary(op, y));
     let outputs = Vec::from_iter(Unary::ALL.map(|op| x.unary(op)).into_iter().chain(binary));
-    let mut estimator = Estimator::new(&outputs, &inputs, crate::Cancel::never()).unwrap();
+    let mut estimator = Estimator::new(&outputs, &inputs, crate::base::budget::Cancel::never()).unwrap();
     let points = [[0.0, 0.7], [-1.3, 2.5], [2.6, -0.4], [0.3, 0.5], [f64::NAN, 1.5], [17.25, -3.1]];
     for (axis, batch) in estimator.batch_inputs().iter_mut().enumerate() {
         points.iter().zip(batch).for_each(|(point, at)| *at = point[axis]);

@@ -5,7 +5,7 @@ use std::array::from_fn;
 use crate::families::ifs::linear::compiled::Compiled;
 use crate::families::ifs::linear::row::{AnyWidth, Row};
 use crate::families::ifs::tree::lanes;
-use crate::math::lanes::{Lanes, outlined};
+use crate::math::lanes::{Lanes, Singles, outlined};
 
 /// How far the image of a typical leaf may reach from its centre, in voxels, and how far that of any leaf.
 pub(super) const RADIUS: f64 = 1.0 / 8.0;
@@ -76,19 +76,14 @@ fn sums<L: Lanes>(
     lines: &[[Group; 2]],
 ) -> [[Group; 3]; 2] {
     let [[x, y, z], [u, v, w]] = starts;
-    let mut sums = [[[x; GROUP], [y; GROUP], [z; GROUP]], [[u; GROUP], [v; GROUP], [w; GROUP]]];
+    let [mut xs, mut ys, mut zs] = [L::Singles::splat(x), L::Singles::splat(y), L::Singles::splat(z)];
+    let [mut us, mut vs, mut ws] = [L::Singles::splat(u), L::Singles::splat(v), L::Singles::splat(w)];
     for (column, [first, second]) in columns.iter().zip(lines) {
-        let ([x, y, z], [u, v, w], [[xs, ys, zs], [us, vs, ws]]) = (column[kinds[0]], column[kinds[1]], &mut sums);
-        for lane in 0..GROUP {
-            xs[lane] = L::fused(x, first[lane], xs[lane]);
-            ys[lane] = L::fused(y, first[lane], ys[lane]);
-            zs[lane] = L::fused(z, first[lane], zs[lane]);
-            us[lane] = L::fused(u, second[lane], us[lane]);
-            vs[lane] = L::fused(v, second[lane], vs[lane]);
-            ws[lane] = L::fused(w, second[lane], ws[lane]);
-        }
+        let ([x, y, z], [u, v, w]) = (column[kinds[0]], column[kinds[1]]);
+        (xs, ys, zs) = (xs.plus(x, first), ys.plus(y, first), zs.plus(z, first));
+        (us, vs, ws) = (us.plus(u, second), vs.plus(v, second), ws.plus(w, second));
     }
-    sums
+    [[xs.store(), ys.store(), zs.store()], [us.store(), vs.store(), ws.store()]]
 }
 
 impl Leaves {
