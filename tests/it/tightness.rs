@@ -246,3 +246,48 @@ fn copies_of_a_condensation_set_get_their_pixels() {
     }
     tally.assert_unknown_within(3);
 }
+
+#[test]
+fn a_flat_slanted_copy_keeps_its_outline() {
+    let mut tally = Tally::default();
+    for thickness in ["0.05", "0.001"] {
+        let script = format!(
+            "ifs flat {{
+               ball(1)
+               (x, y, z) -> (3 + 0.3*x + 0.2*y + 0.1*z, -0.1*x + 0.3*y + 0.2*z, 0.1*x + 0.25*y + (0.15 + {thickness})*z)
+             }}
+             view x = 2.52..3.48, y = -0.48..0.48, z = -0.48..0.48, from = (0, 0, 1)\nshow flat"
+        );
+        tally.check(&script, "3", |column, row| {
+            // Only the first copy is in view. Its shadow is the ellipse of the Gram matrix of the first two rows.
+            let at = |cell: i64, step: i64| 0.04 * (cell as f64 + step as f64 / 8.0) - 0.48;
+            let norm = |x: f64, y: f64| (0.14 * (x * x + y * y) - 0.1 * x * y) / (0.14 * 0.14 - 0.05 * 0.05);
+            let norms = (0..81).map(|k| norm(at(column, k % 9), at(row, k / 9)));
+            let (least, most) = (norms.clone().fold(f64::INFINITY, f64::min), norms.fold(0.0, f64::max));
+            (!(0.9..1.1).contains(&least)).then(|| class(least < 1.0, most <= 1.0))
+        });
+    }
+    tally.assert_unknown_within(5);
+}
+
+#[test]
+fn a_jump_does_not_fill_a_recurrent_set() {
+    let bakers = [
+        "(mod(2 * x, 1), y / 3 + floor(2 * x) * 2/3)",
+        "if x < 1/2 then (2 * x, y / 3) else (2 * x - 1, (y + 2) / 3)",
+        "(2 * x - trunc(2 * x), (y + 2 * sign(trunc(2 * x))) / 3)",
+    ];
+    for baker in bakers {
+        let script =
+            format!("view x = 0.01..0.97, y = 0.01..0.97\nshow recurrent((x, y) -> {baker}, x = 0..1, y = 0..1)");
+        for (index, class) in square_mask(&script, 24, &[]).into_iter().enumerate() {
+            // The set is 0..1 times the Cantor set.
+            let lo = 0.01 + 0.04 * (23 - index / 24) as f64;
+            let starts =
+                (0..32).map(|word: i32| (0..5).map(|k| f64::from(word >> k & 1) * 2.0 / 3_f64.powi(k + 1)).sum());
+            let gap = starts.map(|start: f64| (start - lo - 0.04).max(lo - start)).fold(f64::INFINITY, f64::min);
+            assert!(gap > 0.0 || class != OUTSIDE, "{index} of {baker}");
+            assert!(gap < 0.02 || class == OUTSIDE, "{index} of {baker}");
+        }
+    }
+}

@@ -97,8 +97,10 @@ impl Aids {
         let [width, height] = self.grid.pixel_sides();
         // Enough for a series in powers of 2 to get far below a pixel.
         let terms = (14 - height.log2_estimate().min(width.log2_estimate()).min(0)) as u64;
-        let mut branching =
-            self.branching.get_or_init(|| Branching::new(&self.shape, terms, &self.cancel).ok()).clone();
+        let mut branching = self
+            .branching
+            .get_or_init(|| Branching::new(std::slice::from_ref(&self.shape), 2, terms, &self.cancel).ok())
+            .clone();
         move |pixel, budget| {
             let [left, top] = self.grid.point(pixel.map(f64::from));
             let cell = [[left.clone(), left + &width], [&top - &height, top]];

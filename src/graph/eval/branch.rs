@@ -5,58 +5,83 @@
 //! is a line in one coordinate, the cell itself is cut at the exact place, with open and closed ends, so that all the
 //! terms of a series that jump there do so together.
 
-use std::slice;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::{EvalError, Evaluator};
 use crate::base::budget::{Budget, Cancel};
-use crate::graph::dag::Node;
+use crate::graph::dag::{Node, Op};
 use crate::math::num::{Binary, Decoration, Interval, Rational, Real, Scalar, Signs, Unary};
 
 /// A cell is given up after this many cases.
 const MAX_CASES: usize = 48;
 
-/// A shape in the plane, compiled for deciding cells by cases.
+/// A shape or some fields, compiled for evaluating cells by cases.
 #[derive(Clone)]
 pub(crate) struct Branching(Evaluator<Sided>);
 
 impl Branching {
-    pub fn new(shape: &Node, max_terms: u64, cancel: &Cancel) -> Result<Self, EvalError> {
-        Ok(Self(
-            Evaluator::new(slice::from_ref(shape), &Node::coordinates(2))?
-                .with_max_terms(max_terms)
-                .with_cancel(cancel),
-        ))
+    pub fn new(outputs: &[Node], dimension: usize, max_terms: u64, cancel: &Cancel) -> Result<Self, EvalError> {
+        Ok(Self(Evaluator::new(outputs, &Node::coordinates(dimension))?.with_max_terms(max_terms).with_cancel(cancel)))
+    }
+
+    /// Whether the cases follow the sides of this node's own jumps.
+    pub fn follows(node: &Node) -> bool {
+        matches!(node.op(), Op::Select | Op::Binary(Binary::Mod)) || matches!(node.op(), Op::Unary(op) if is_step(*op))
     }
 
     /// Whether the shape meets the closed cell, if that can be proved. Each case takes a step of the budget.
-    pub fn meets(&mut self, cell: &[[Rational; 2]; 2], budget: &mut Budget) -> Option<bool> {
-        let mut choices = Vec::new();
-        for _ in (0..MAX_CASES).take_while(|_| budget.spend(1)) {
-            let sides = cell.clone().map(|ends| Side { ends, is_open: [false; 2] });
-            let case = Arc::new(Mutex::new(Case { sides, choices, taken: 0, is_box: true }));
-            let coordinate = |axis| {
-                let line = Line { axis, slope: Rational::one(), offset: Rational::zero() };
-                Scalar::Enclosed(Sided { kind: Kind::Line(line), case: Some(case.clone()) }, Decoration::Continuous)
-            };
-            let truth = self.0.truth(&[coordinate(0), coordinate(1)]).ok()?.value?;
-            let mut case = lock(&case);
-            if truth {
-                return case.is_box.then_some(true);
-            }
-            choices = std::mem::take(&mut case.choices);
-            while choices.pop_if(|(chosen, count)| *chosen + 1 == *count).is_some() {}
-            let Some((chosen, _)) = choices.last_mut() else { return Some(false) };
-            *chosen += 1;
-        }
-        None
+    pub fn meets(&mut self, cell: &[[Rational; 2]], budget: &mut Budget) -> Option<bool> {
+        any_case(cell, budget, |point, case| {
+            let holds = self.0.truth(point).ok()?.value?;
+            (!holds || lock(case).is_box).then_some(holds)
+        })
     }
+
+    /// For each case, the ranges of the fields. At each point of the closed cell, one of these holds all their values.
+    pub fn ranges(&mut self, cell: &[[Rational; 2]], budget: &mut Budget) -> Option<Vec<Vec<Interval>>> {
+        let mut cases = Vec::new();
+        any_case(cell, budget, |point, _| {
+            cases.push(self.0.run(point.iter().cloned()).ok()?.map(Scalar::to_interval).collect());
+            Some(false)
+        })?;
+        Some(cases)
+    }
+}
+
+/// Whether `test` holds in some case, unless it fails or the cases are too many. It gets the coordinates.
+fn any_case(
+    cell: &[[Rational; 2]],
+    budget: &mut Budget,
+    mut test: impl FnMut(&[Scalar<Sided>], &Mutex<Case>) -> Option<bool>,
+) -> Option<bool> {
+    let mut choices = Vec::new();
+    for _ in (0..MAX_CASES).take_while(|_| budget.spend(1)) {
+        let sides = cell.iter().map(|ends| Side { ends: ends.clone(), is_open: [false; 2] }).collect();
+        let case = Arc::new(Mutex::new(Case { sides, choices, taken: 0, is_box: true }));
+        let coordinate = |axis| {
+            let line = Line { axis, slope: Rational::one(), offset: Rational::zero() };
+            Scalar::Enclosed(Sided { kind: Kind::Line(line), case: Some(case.clone()) }, Decoration::Continuous)
+        };
+        if test(&Vec::from_iter((0..cell.len()).map(coordinate)), &case)? {
+            return Some(true);
+        }
+        choices = std::mem::take(&mut lock(&case).choices);
+        while choices.pop_if(|(chosen, count)| *chosen + 1 == *count).is_some() {}
+        let Some((chosen, _)) = choices.last_mut() else { return Some(false) };
+        *chosen += 1;
+    }
+    None
+}
+
+/// Whether a function has integer values, and jumps only where its argument, or for `round` that less a half, is one of them.
+fn is_step(op: Unary) -> bool {
+    matches!(op, Unary::Floor | Unary::Ceil | Unary::Round | Unary::Trunc | Unary::Sign)
 }
 
 /// The choices of one evaluation, and the part of the cell that they leave.
 #[derive(Debug)]
 struct Case {
-    sides: [Side; 2],
+    sides: Vec<Side>,
     /// Which option is followed at each jump, and how many it has.
     choices: Vec<(usize, usize)>,
     taken: usize,
@@ -153,7 +178,7 @@ impl Sided {
         self.with(Kind::Range(case.choose(options)))
     }
 
-    /// `floor`, `ceil` or `round`, if it takes only a few values.
+    /// A function that [is a step](is_step), if it takes only a few values.
     fn step(&self, op: Unary) -> Option<(Self, Decoration)> {
         let (range, decoration) = self.to_interval().unary(op, 0);
         if range.width() > 2.0 || range.mag() > 1e15 || range.is_empty() {
@@ -247,7 +272,7 @@ impl Real for Sided {
         match op {
             Unary::Neg => return times(-1),
             Unary::Abs if is_line => return times(if self.sign().negative { -1 } else { 1 }),
-            Unary::Floor | Unary::Ceil | Unary::Round => {
+            _ if is_step(op) => {
                 if let Some(step) = self.step(op) {
                     return step;
                 }

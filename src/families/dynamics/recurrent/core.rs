@@ -72,7 +72,7 @@ struct Flood<'a> {
     /// For each word of that, the number of its first cell.
     numbers: Vec<u32>,
     spans: &'a [IndexBox],
-    maps: usize,
+    boxes: usize,
     cancel: &'a Cancel,
 }
 
@@ -85,7 +85,7 @@ impl Core {
         level.positions().for_each(|position| cells.insert(cells.bit(position)));
         let count = |sum: &mut u32, word: &u64| Some(std::mem::replace(sum, *sum + word.count_ones()));
         let numbers = cells.words.iter().scan(0, count).collect();
-        let flood = Flood { cells, numbers, spans, maps: spans.len() / level.len(), cancel };
+        let flood = Flood { cells, numbers, spans, boxes: spans.len() / level.len(), cancel };
         let starts = level.positions().skip(level.len() / 128).step_by(level.len().div_ceil(64));
         let mut pivots: Vec<usize> = starts.filter_map(|start| flood.pivot_after(flood.cells.bit(start))).collect();
         // Those in the middle come first, since the rim of a cover tends to be transient.
@@ -99,7 +99,7 @@ impl Flood<'_> {
     #[inline(always)]
     fn spans_of(&self, bit: usize) -> &[IndexBox] {
         let before = (self.cells.words[bit / 64] & ((1 << (bit % 64)) - 1)).count_ones();
-        &self.spans[(self.numbers[bit / 64] + before) as usize * self.maps..][..self.maps]
+        &self.spans[(self.numbers[bit / 64] + before) as usize * self.boxes..][..self.boxes]
     }
 
     /// The middle of a path that starts at a cell, unless that soon ends.
@@ -174,6 +174,6 @@ impl Flood<'_> {
             }
         }
         // The first cell to join has closed a cycle through the pivot.
-        (joined > self.spans.len() / self.maps / 16).then_some(Core { members, reached: unseen })
+        (joined > self.spans.len() / self.boxes / 16).then_some(Core { members, reached: unseen })
     }
 }

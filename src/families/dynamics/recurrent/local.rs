@@ -158,7 +158,7 @@ impl Recurrent {
     fn link(&self, from: &Level, images: &[Interval], to: &Level) -> [Vec<bool>; 2] {
         let (mut leads, mut is_reached, mut row) = (vec![false; from.len()], vec![false; to.len()], 0);
         let (hull, mut runs) = (to.hull(), RUNS_PER_CELL * (from.len() + to.len()));
-        for (leads, images) in leads.iter_mut().zip(images.chunks(self.components.len())) {
+        for (leads, images) in leads.iter_mut().zip(images.chunks(self.boxes * self.sides.len())) {
             let is_near = |image: &&[Interval]| {
                 image.iter().zip(&hull).all(|(own, all)| own.lo() <= all.hi() && all.lo() <= own.hi())
             };

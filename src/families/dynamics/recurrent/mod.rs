@@ -24,7 +24,7 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 
 use self::core::Core;
 use self::graph::CellGraph;
-use self::images::{CompiledMaps, Images, SERIES_TERMS};
+use self::images::{CompiledMaps, Images, SERIES_TERMS, boxes_for_image};
 use self::level::{IndexBox, Level, NOWHERE, is_somewhere};
 use self::local::Patches;
 pub(crate) use self::periodic::{PeriodicError, periodic_points};
@@ -45,6 +45,8 @@ pub(crate) struct Recurrent {
     /// The components of each map in turn, as fields.
     components: Vec<Node>,
     sides: Vec<Interval>,
+    /// The boxes that hold all images of one cell.
+    boxes: usize,
     /// The most cells that may be tested for one level.
     capacity: usize,
     /// By depth. `None` marks the first level that was over the limits.
@@ -69,7 +71,8 @@ impl Recurrent {
         let levels = (0..=limits::RECURRENT_DEPTH).map(|_| OnceLock::new()).collect();
         let compiled = (0..=limits::RECURRENT_DEPTH).map(|_| OnceLock::new()).collect();
         let (building, patches, witnesses) = Default::default();
-        Ok(Self { components, sides, capacity, levels, building, compiled, patches, witnesses })
+        let boxes = maps.len() * boxes_for_image(&components, sides.len());
+        Ok(Self { components, sides, boxes, capacity, levels, building, compiled, patches, witnesses })
     }
 
     fn images_on<'a>(&'a self, level: &'a Level, cancel: &Cancel) -> Option<Images<'a>> {
@@ -81,9 +84,9 @@ impl Recurrent {
         Some(Images::new(slot.get()?, level, cancel))
     }
 
-    /// Encloses each component over each cell in turn.
+    /// The sides of the `boxes` of each cell in turn.
     fn images(&self, level: &Level, cancel: &Cancel) -> Option<Vec<Interval>> {
-        let (mut images, count) = (self.images_on(level, cancel)?, self.components.len());
+        let (mut images, count) = (self.images_on(level, cancel)?, self.boxes * self.sides.len());
         let mut ranges = vec![Interval::ENTIRE; level.len() * count];
         level
             .positions()
@@ -112,17 +115,17 @@ impl Recurrent {
         slot.get()?.as_ref()
     }
 
-    /// For each cell and map in turn, the part of the grid that the image may touch.
+    /// For each of the `boxes` of each cell in turn, the part of the grid that it may touch.
     fn spans(&self, level: &Level, cancel: &Cancel) -> Option<Vec<IndexBox>> {
-        let (maps, is_whole) = (self.components.len() / self.sides.len(), AtomicBool::new(true));
+        let (boxes, is_whole) = (self.boxes, AtomicBool::new(true));
         // Each takes about the memory of a run of edges.
-        (16 * level.len() * maps <= limits::RECURRENT_EDGES).then_some(())?;
-        let mut spans = vec![[[0; 2]; 3]; level.len() * maps];
+        (16 * level.len() * boxes <= limits::RECURRENT_EDGES).then_some(())?;
+        let mut spans = vec![[[0; 2]; 3]; level.len() * boxes];
         let task = |(index, spans): (usize, &mut [IndexBox])| {
             let (mut images, mut ranges) =
-                (self.images_on(level, cancel)?, vec![Interval::ENTIRE; self.components.len()]);
+                (self.images_on(level, cancel)?, vec![Interval::ENTIRE; boxes * self.sides.len()]);
             for (number, (position, spans)) in
-                level.positions_from(index * CELLS_IN_TASK).zip(spans.chunks_mut(maps)).enumerate()
+                level.positions_from(index * CELLS_IN_TASK).zip(spans.chunks_mut(boxes)).enumerate()
             {
                 (number % CELLS_UNTIMED != 0 || !cancel.should_stop()).then_some(())?;
                 images.of_cell(position, &mut ranges)?;
@@ -133,7 +136,7 @@ impl Recurrent {
             Some(())
         };
         self.images_on(level, cancel)?;
-        host::side_by_side(spans.chunks_mut(CELLS_IN_TASK * maps).enumerate(), |own| {
+        host::side_by_side(spans.chunks_mut(CELLS_IN_TASK * boxes).enumerate(), |own| {
             is_whole.fetch_and(task(own).is_some(), Ordering::Relaxed);
         });
         is_whole.into_inner().then_some(spans)
