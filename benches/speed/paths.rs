@@ -48,7 +48,8 @@ fn libraries() {
     let mut times = Vec::new();
     for file in files.map(|file| file.unwrap().path()).filter(|file| file.extension().is_some_and(|own| own == "l")) {
         let text = String::from_utf8_lossy(&std::fs::read(&file).unwrap()).into_owned();
-        let names = text.lines().filter_map(|line| Some(line.split(';').next()?.split_once('{')?.0.trim()));
+        let code = Vec::from_iter(text.lines().filter_map(|line| line.split(';').next())).join("\n");
+        let names = code.split('}').filter_map(|entry| entry.split_once('{')?.0.split_whitespace().last());
         times.extend(names.map(|name| (seconds(&file, &["--entry", name]), name.to_owned())));
     }
     times.sort_by(|a, b| a.0.total_cmp(&b.0));

@@ -22,7 +22,7 @@ use crate::math::num::{Decoration, Interval, Powers, Rational};
 
 /// The ends of spans must be floats, beside the 16 bits of a column's number.
 const MAX_HALVINGS: i32 = 36;
-/// A height at a point that is wider than this many rows is computed again in big numbers.
+/// A height at a point that is wider than this many rows, and near the edge of one, is computed again in big numbers.
 const BLURRED: f64 = 1.0 / 1024.0;
 
 pub(in crate::engine::cover) struct Graph {
@@ -205,7 +205,10 @@ impl Graph {
     }
 
     fn is_blurred(&self, height: Interval) -> bool {
-        height.width() > BLURRED && height.hi() >= 0.0 && height.lo() <= f64::from(self.counts[1])
+        // Well within one row, a sharper height would prove no more.
+        let width = height.width();
+        let is_within_row = (height.lo() - width).floor() == (height.hi() + width).floor();
+        width > BLURRED && !is_within_row && height.hi() >= 0.0 && height.lo() <= f64::from(self.counts[1])
     }
 
     /// Narrows the spans' ranges, and finds which more of them are continuous.
