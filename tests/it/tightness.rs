@@ -283,8 +283,7 @@ fn a_jump_does_not_fill_a_recurrent_set() {
         for (index, class) in square_mask(&script, 24, &[]).into_iter().enumerate() {
             // The set is 0..1 times the Cantor set.
             let lo = 0.01 + 0.04 * (23 - index / 24) as f64;
-            let starts =
-                (0..32).map(|word: i32| (0..5).map(|k| f64::from(word >> k & 1) * 2.0 / 3_f64.powi(k + 1)).sum());
+            let starts = (0..32).map(|word: i32| (0..5).fold(0.0, |at, k| (at + f64::from(word >> k & 1) * 2.0) / 3.0));
             let gap = starts.map(|start: f64| (start - lo - 0.04).max(lo - start)).fold(f64::INFINITY, f64::min);
             assert!(gap > 0.0 || class != OUTSIDE, "{index} of {baker}");
             assert!(gap < 0.02 || class == OUTSIDE, "{index} of {baker}");
