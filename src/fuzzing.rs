@@ -96,9 +96,14 @@ pub fn table(bytes: &[u8]) {
 }
 
 fn plain(table: &Table) -> String {
+    // In lowest terms, a fraction such as 2021/2 would be refused as a date.
+    let cell = |number: String| match number.split_once('/') {
+        Some((above, below)) => format!("{above}0000/{below}0000"),
+        None => number,
+    };
     let mut text = String::new();
     for row in 0..table.rows() {
-        _ = writeln!(text, "{}", table.row(row).map(|number| number.to_string()).collect::<Vec<_>>().join(","));
+        _ = writeln!(text, "{}", table.row(row).map(|number| cell(number.to_string())).collect::<Vec<_>>().join(","));
     }
     text
 }
@@ -124,6 +129,7 @@ mod tests {
             (super::location, "[location]\nreal = \"-1.5\"\nzoom = \"1e9\"\n[transform]\nrotate = 30.5\n"),
             (super::lsystem, "a { ; b\nAngle 5\nAxiom c4F|X\nX=[@iq2!F]\\30D<1\nX=/.5M\n\"=G\n}\n"),
             (super::palette, "0 0 0 black\n255,128,0\n"),
+            (super::table, "1010.5,0.5\n1011.5,2\n"),
             (super::table, "hour;level\n0;1,25\n1,5;\"-2,5\"\n"),
         ];
         for (check, sample) in check {
